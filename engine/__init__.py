@@ -1,0 +1,1 @@
+"""Measures of market integration. Nothing here knows about the dashboard."""

@@ -1,0 +1,77 @@
+"""An analysis is declared once; links, controls, cache keys, commands and downloads derive from it."""
+
+import importlib
+import pkgutil
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any, Generic, TypeVar
+
+from engine.core.references import Reference
+from engine.core.result import Result
+from engine.core.settings import Settings
+from engine.errors import InputError
+from engine.panel import Panel
+
+S = TypeVar("S", bound=Settings)
+_declared: dict[str, "Analysis[Any]"] = {}
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis(Generic[S]):
+    """`function` and `seconds` receive the prepared panel and resolved settings."""
+
+    name: str
+    title: str
+    settings: type[S]
+    function: Callable[[Panel, S], Result]
+    method: str  # a paragraph that an author can put in a paper, saying how gaps are treated
+    references: tuple[Reference, ...]
+    seconds: Callable[[Panel, S], float] | None = None  # expected run time; None if it is always quick
+    kept: str | None = None  # a version label: results are then stored for good, until the label changes
+
+    def __post_init__(self) -> None:
+        if _declared.setdefault(self.name, self) is not self:
+            raise ValueError(f"Two analyses are named {self.name}")
+
+    def resolve(self, panel: Panel, values: Mapping[str, Any]) -> S:
+        return self.settings.parse(values).resolved(panel)
+
+    def expected_seconds(self, panel: Panel, settings: S) -> float:
+        return self.seconds(settings.prepare(panel), settings) if self.seconds else 0.0
+
+    def run(self, panel: Panel, **values: Any) -> Result:
+        settings = self.resolve(panel, values)
+        return self.stamp(self.function(settings.prepare(panel), settings), panel, settings)
+
+    def stamp(self, result: Result, panel: Panel, settings: S) -> Result:
+        """Record on a result what it was computed from."""
+        simulated = ("These prices are simulated, not historical.",) if panel.about.simulated else ()
+        return replace(
+            result,
+            analysis=self.name,
+            settings=settings.as_text(),
+            notes=(*simulated, *result.notes),
+            warnings=(*settings.cautions(panel), *result.warnings),
+        )
+
+
+@cache
+def _import_engine() -> None:
+    import engine
+
+    for topic in pkgutil.iter_modules(engine.__path__, "engine."):
+        if topic.ispkg:
+            importlib.import_module(topic.name)
+
+
+def analyses() -> dict[str, Analysis[Any]]:
+    """Every analysis that an engine package declares or imports in its `__init__`, by name."""
+    _import_engine()
+    return dict(sorted(_declared.items()))
+
+
+def find_analysis(name: str) -> Analysis[Any]:
+    if name not in (known := analyses()):
+        raise InputError(f"There is no analysis “{name}”. Choose from: {', '.join(known)}.")
+    return known[name]

@@ -1,0 +1,86 @@
+"""What an analysis returns, and its stored form."""
+
+import io
+import json
+import zipfile
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from engine.errors import InputError
+
+OK = "ok"  # the `status` of a row that could be estimated
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """Tidy tables, the main one first. A row that cannot be estimated stays, with a `status` that says why."""
+
+    tables: Mapping[str, pd.DataFrame]
+    nobs: int  # observations used
+    notes: tuple[str, ...] = ()  # how to read the tables
+    warnings: tuple[str, ...] = ()  # what weakens the numbers
+    summary: Mapping[str, Any] = field(default_factory=dict)  # headline figures, as JSON values
+    arrays: Mapping[str, NDArray[Any]] = field(default_factory=dict)  # bulk numbers, such as posterior draws
+    preliminary: bool = False
+    # Filled in by Analysis.run:
+    analysis: str = ""
+    settings: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """The main table."""
+        return next(iter(self.tables.values()))
+
+    def named_table(self, name: str | None) -> pd.DataFrame:
+        if name is not None and name not in self.tables:
+            raise InputError(f"There is no table “{name}”. This result has: {', '.join(self.tables)}.")
+        return self.table if name is None else self.tables[name]
+
+    def to_bytes(self) -> bytes:
+        """A zip of JSON, Arrow and NumPy files. Nothing is pickled, and every member has a checksum."""
+        header = {
+            "format": FORMAT_VERSION,
+            "tables": list(self.tables),
+            "arrays": list(self.arrays),
+            "nobs": self.nobs,
+            "notes": self.notes,
+            "warnings": self.warnings,
+            "summary": dict(self.summary),
+            "preliminary": self.preliminary,
+            "analysis": self.analysis,
+            "settings": dict(self.settings),
+        }
+        buffer = io.BytesIO()
+        with zipfile.ZipFile(buffer, "w") as archive:
+            archive.writestr("result.json", json.dumps(header, default=lambda value: value.tolist()))
+            for index, table in enumerate(self.tables.values()):
+                member = io.BytesIO()
+                table.reset_index(drop=True).to_feather(member)
+                archive.writestr(f"table-{index}.arrow", member.getvalue())
+            for index, array in enumerate(self.arrays.values()):
+                member = io.BytesIO()
+                np.save(member, array, allow_pickle=False)
+                archive.writestr(f"array-{index}.npy", member.getvalue())
+        return buffer.getvalue()
+
+    @classmethod
+    def from_bytes(cls, content: bytes) -> "Result":
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            header = json.loads(archive.read("result.json"))
+            if header.pop("format") > FORMAT_VERSION:
+                raise InputError("This result was stored by a newer One Price. Upgrade to open it.")
+            header["tables"] = {
+                name: pd.read_feather(io.BytesIO(archive.read(f"table-{index}.arrow")))
+                for index, name in enumerate(header["tables"])
+            }
+            header["arrays"] = {
+                name: np.load(io.BytesIO(archive.read(f"array-{index}.npy")), allow_pickle=False)
+                for index, name in enumerate(header["arrays"])
+            }
+        return cls(**{**header, "notes": tuple(header["notes"]), "warnings": tuple(header["warnings"])})
