@@ -19,7 +19,7 @@ FORMAT_VERSION = 1
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """Tidy tables, the main one first. A row that cannot be estimated stays, with a `status` that says why."""
+    """Tidy tables, the main one first. A row that cannot be estimated stays; its `status` says why."""
 
     tables: Mapping[str, pd.DataFrame]
     nobs: int  # observations used
