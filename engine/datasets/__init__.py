@@ -1,0 +1,37 @@
+"""Datasets by id: the library, the simulated example and stored uploads."""
+
+from engine.datasets.archive import panel_from_bytes, panel_to_bytes
+from engine.datasets.entries import Entry, SourceFile, catalogue, is_library
+from engine.datasets.loading import fetch, is_ready, load_dataset
+from engine.datasets.uploads import (
+    Upload,
+    delete_upload,
+    export_upload,
+    import_upload,
+    is_upload_id,
+    list_uploads,
+    save_upload,
+    upload_options,
+    upload_originals,
+)
+
+__all__ = [
+    "Entry",
+    "SourceFile",
+    "Upload",
+    "catalogue",
+    "delete_upload",
+    "export_upload",
+    "fetch",
+    "import_upload",
+    "is_library",
+    "is_ready",
+    "is_upload_id",
+    "list_uploads",
+    "load_dataset",
+    "panel_from_bytes",
+    "panel_to_bytes",
+    "save_upload",
+    "upload_options",
+    "upload_originals",
+]

@@ -1,0 +1,204 @@
+"""The stored form of a dataset: a zip of JSON, raw numbers and the files it was read from. Nothing is pickled.
+
+dataset.json    the format's version, calendar, markets, geography, labels, reading options, and the name
+                and SHA-256 of each original
+prices.f8       periods × markets, little-endian doubles, row by row; NaN is a gap
+originals/N     the Nth original file, byte for byte
+"""
+
+import hashlib
+import io
+import json
+import zipfile
+import zlib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass, field
+from typing import IO, Annotated, Any, Literal
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from engine.errors import InputError
+from engine.panel import About, Calendar, Frequency, Geography, Panel
+
+FORMAT_VERSION = 1
+MAX_MARKETS = 2_000
+MAX_CELLS = 50_000_000
+MAX_HEADER_BYTES = 50_000_000  # nearly all of it boundaries
+MAX_ORIGINALS = 2_010  # a file for each market, and the side files
+MAX_ORIGINAL_BYTES = 500_000_000  # all together
+
+
+@dataclass(frozen=True)
+class Stored:
+    panel: Panel
+    originals: Mapping[str, bytes] = field(default_factory=dict)
+    options: Mapping[str, str] = field(default_factory=dict)
+
+
+class _Part(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False, defer_build=True)
+
+
+class _Calendar(_Part):
+    frequency: Frequency
+    year_start: int
+    weekday: int
+
+
+class _About(_Part):
+    title: str
+    unit: str
+    source: str
+    citation: str
+    caveats: tuple[str, ...]
+    simulated: bool
+
+
+class _Geography(_Part):
+    places: dict[str, tuple[Annotated[float, Field(ge=-90, le=90)], Annotated[float, Field(ge=-360, le=360)]]]
+    regions: dict[str, str]
+    kinds: dict[str, str]
+    neighbours: list[tuple[str, str]]
+    boundaries: dict[str, dict[str, Any]]
+
+
+class _Header(_Part):
+    format: Literal[1]
+    id: str
+    calendar: _Calendar
+    resampled_from: _Calendar | None
+    first: int
+    periods: int = Field(ge=1)
+    markets: tuple[str, ...] = Field(min_length=1, max_length=MAX_MARKETS)
+    geography: _Geography
+    about: _About
+    options: dict[str, str]
+    originals: list[tuple[str, str]] = Field(max_length=MAX_ORIGINALS)
+
+
+def _facts(stored: Stored) -> dict[str, Any]:
+    panel = stored.panel
+    return {
+        "calendar": asdict(panel.calendar),
+        "resampled_from": panel.resampled_from and asdict(panel.resampled_from),
+        "first": panel.first,
+        "periods": len(panel.prices),
+        "markets": panel.markets,
+        "geography": panel.geography.to_json(),
+        "about": {name: getattr(panel.about, name) for name in _About.model_fields},
+        "options": dict(stored.options),
+        "originals": [
+            (name, hashlib.sha256(content).hexdigest()) for name, content in stored.originals.items()
+        ],
+    }
+
+
+def _price_bytes(panel: Panel) -> memoryview:
+    return panel.prices.astype("<f8", copy=False).data.cast("B")
+
+
+def content_digest(stored: Stored) -> str:
+    """A digest of the numbers, labels, options and originals. Links hold it, so it must never change."""
+    digest = hashlib.sha256(json.dumps(_facts(stored), sort_keys=True).encode())
+    digest.update(_price_bytes(stored.panel))
+    return digest.hexdigest()
+
+
+def pack(stored: Stored) -> bytes:
+    """Raises InputError for a dataset that `unpack` would refuse, so that whatever is saved opens again."""
+    panel = stored.panel
+    header = json.dumps({"format": FORMAT_VERSION, "id": panel.about.id, **_facts(stored)}).encode()
+    if len(header) > MAX_HEADER_BYTES:
+        raise InputError(f"The boundaries take over {MAX_HEADER_BYTES // 10**6} MB. Simplify them first.")
+    if sum(map(len, stored.originals.values())) > MAX_ORIGINAL_BYTES:
+        raise InputError(f"The files of one dataset may take {MAX_ORIGINAL_BYTES // 10**6} MB together.")
+    try:
+        _checked_header(header)
+    except ValueError as fault:
+        raise InputError(f"This dataset cannot be stored: {_cause(fault)}.") from None
+    members: dict[str, bytes | memoryview] = {"dataset.json": header, "prices.f8": _price_bytes(panel)}
+    members |= {f"originals/{index}": content for index, content in enumerate(stored.originals.values())}
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        for name, content in members.items():  # a bare ZipInfo has a fixed date, so the bytes repeat
+            archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED, compresslevel=1)
+    return buffer.getvalue()
+
+
+def unpack(file: IO[bytes], with_originals: bool = True) -> Stored:
+    """Read and check a stored dataset, never unpacking more than the limits allow."""
+    with _refusing_damage(), zipfile.ZipFile(file) as archive:
+        header = _checked_header(_member(archive, "dataset.json", MAX_HEADER_BYTES))
+        shape = header.periods, len(header.markets)
+        panel = Panel(
+            Calendar(**dict(header.calendar)),
+            header.first,
+            np.frombuffer(_member(archive, "prices.f8", 8 * shape[0] * shape[1]), "<f8").reshape(shape),
+            header.markets,
+            Geography.from_json(dict(header.geography)),
+            About(id=header.id, **dict(header.about)),
+            Calendar(**dict(header.resampled_from)) if header.resampled_from else None,
+        )
+        originals: dict[str, bytes] = {}
+        room = MAX_ORIGINAL_BYTES
+        for index, (name, digest) in enumerate(header.originals if with_originals else ()):
+            originals[name] = _member(archive, f"originals/{index}", room)
+            room -= len(originals[name])
+            if hashlib.sha256(originals[name]).hexdigest() != digest:
+                raise ValueError("an original file does not match its checksum")
+        return Stored(panel, originals, header.options)
+
+
+def panel_to_bytes(panel: Panel) -> bytes:
+    return pack(Stored(panel))
+
+
+def panel_from_bytes(content: bytes) -> Panel:
+    return unpack(io.BytesIO(content), with_originals=False).panel
+
+
+def _member(archive: zipfile.ZipFile, name: str, limit: int) -> bytes:
+    if name not in archive.namelist():
+        raise ValueError(f"it has no {name}")
+    info = archive.getinfo(name)
+    if info.file_size > limit:
+        raise ValueError(f"{name} is too large")
+    if info.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):  # others unpack without bound
+        raise ValueError(f"{name} is compressed in an unknown way")
+    with archive.open(info) as member:
+        return member.read(info.file_size + 1)
+
+
+def _checked_header(text: bytes) -> _Header:
+    try:
+        header = _Header.model_validate_json(text)
+    except ValidationError as refusal:
+        versions = [error["input"] for error in refusal.errors() if error["loc"] == ("format",)]
+        if any(isinstance(version, int) and version > FORMAT_VERSION for version in versions):
+            raise InputError("This dataset was stored by a newer One Price. Upgrade to open it.") from None
+        raise
+    if header.periods * len(header.markets) > MAX_CELLS:
+        raise ValueError(f"markets × periods is over {MAX_CELLS:,}")
+    earliest, latest = Calendar(**dict(header.calendar)).periods(["0001-01-01", "9999-12-31"]).tolist()
+    if not earliest <= header.first <= latest - header.periods + 1:
+        raise ValueError("its dates lie outside the years 1 to 9999")
+    return header
+
+
+def _cause(fault: Exception) -> str:
+    if isinstance(fault, ValidationError):
+        error = fault.errors()[0]
+        return f"{' / '.join(map(str, error['loc']))[:100] or 'dataset.json'}: {error['msg']}"
+    return str(fault)[:200].rstrip(".") or "it ends too early"
+
+
+@contextmanager
+def _refusing_damage() -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except (zipfile.BadZipFile, zlib.error, ValueError, EOFError, RuntimeError, OverflowError) as fault:
+        raise InputError(f"This is not a whole One Price dataset: {_cause(fault)}.") from None

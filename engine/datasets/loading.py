@@ -1,0 +1,64 @@
+"""From a dataset's id to its Panel."""
+
+from contextlib import suppress
+from dataclasses import replace
+from functools import lru_cache
+from pathlib import Path
+
+from engine.core.progress import report
+from engine.datasets import converters, simulated, uploads
+from engine.datasets.archive import panel_from_bytes, panel_to_bytes
+from engine.datasets.entries import Entry, SourceFile, catalogue, find_entry, listed_geography
+from engine.datasets.sources import find_source, obtain_source
+from engine.errors import InputError
+from engine.files import home, write_atomically
+from engine.panel import Panel
+
+
+def load_dataset(dataset_id: str) -> Panel:
+    """A library dataset, downloaded if need be, or a stored upload. Raises InputError if there is neither."""
+    if entry := find_entry(dataset_id):
+        return _load_library(entry, home())
+    if uploads.is_upload_id(dataset_id):
+        return uploads.load_upload(dataset_id)
+    known = ", ".join(entry.id for entry in catalogue())
+    raise InputError(f"There is no dataset “{dataset_id[:60]}”. The library has: {known}.")
+
+
+def is_ready(dataset_id: str) -> bool:
+    """Whether the dataset opens without a download. False for an unknown id or a deleted upload."""
+    entry = find_entry(dataset_id)
+    if entry is None:
+        return uploads.is_stored(dataset_id)
+    file = entry.file
+    return file is None or _converted_path(entry.id, file).is_file() or find_source(file) is not None
+
+
+def fetch(dataset_id: str) -> None:
+    """Make a dataset ready, reporting progress. The InputError of a failure says how to fetch it by hand."""
+    load_dataset(dataset_id)
+    report(1, "Ready")
+
+
+def _converted_path(dataset_id: str, file: SourceFile) -> Path:
+    return home() / "library" / f"{dataset_id}-{file.sha256[:12]}-{converters.VERSION}.zip"
+
+
+@lru_cache(maxsize=8)
+def _load_library(entry: Entry, _home: Path) -> Panel:
+    panel = _converted(entry.id, entry.file) if entry.file else simulated.simulate()
+    listed = listed_geography(entry.id)
+    geography = replace(listed, neighbours=listed.neighbours or panel.geography.neighbours)
+    return replace(panel, geography=geography, about=entry.about)
+
+
+def _converted(dataset_id: str, file: SourceFile) -> Panel:
+    path = _converted_path(dataset_id, file)
+    with suppress(OSError, InputError):  # absent or damaged: convert again
+        return panel_from_bytes(path.read_bytes())
+    source = obtain_source(file)
+    report(0.9, f"Reading {file.name}")
+    panel = converters.CONVERTERS[dataset_id](source)
+    with suppress(OSError):  # the copy only saves time
+        write_atomically(path, panel_to_bytes(panel))
+    return panel
