@@ -1,0 +1,98 @@
+"""What a page is made of. Blocks are plain data, drawn alike in the dashboard and in a report.
+
+All text is shown as text, never as markup. Glossary terms in it are explained on hover.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from components.figures.theme import Figure
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One or two plain sentences, computed from the result, that answer the section's question."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Text:
+    text: str
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+
+
+@dataclass(frozen=True)
+class Caution:
+    """What weakens the number beside it, or why there is none."""
+
+    text: str
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    """A figure with its title, source line and downloads. `table` holds the numbers drawn."""
+
+    title: str
+    figure: Figure
+    table: pd.DataFrame | Callable[[], pd.DataFrame]  # a function, if it is costly and only for download
+    subtitle: str = ""  # how to read it
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Shown sortable, in part if it is long, and downloadable whole as CSV, Excel and LaTeX."""
+
+    title: str
+    table: pd.DataFrame
+    subtitle: str = ""
+
+
+class Controls:
+    """Controls for the named settings of the page."""
+
+    def __init__(self, *names: str) -> None:
+        self.names = names
+
+
+@dataclass(frozen=True)
+class Link:
+    """Leads to this view with `changes` made (None removes a setting), or to another page's `path`."""
+
+    text: str
+    changes: Mapping[str, Any]
+    path: str | None = None
+
+
+@dataclass(frozen=True)
+class File:
+    """A button that downloads a file made on request, such as a template."""
+
+    text: str
+    filename: str
+    content: Callable[[], bytes]
+
+
+@dataclass(frozen=True)
+class Fold:
+    """Detail that is folded away until asked for."""
+
+    title: str
+    blocks: Sequence["Block"]
+
+
+class Row:
+    """Blocks side by side where there is room, such as two charts or several links."""
+
+    def __init__(self, *blocks: "Block") -> None:
+        self.blocks = blocks
+
+
+Block = Finding | Text | Heading | Caution | Chart | Table | Controls | Link | File | Fold | Row

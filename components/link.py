@@ -1,0 +1,62 @@
+"""Links: everything that decides what is on screen, as a path and readable parameters."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+from urllib.parse import parse_qsl, quote, urlencode, urlsplit
+
+from components.hosting.config import config
+from engine.core.settings import to_text
+
+DEFAULT_DATASET = "england-simulated"
+MAX_PARAMETERS = 200
+# Parameters of every view, beside its page's settings.
+VIEW_PARAMETERS = ("data", "data_version", "events")
+# These follow the reader from page to page, and wait quietly on a page that has no use for them.
+CARRIED = (
+    *VIEW_PARAMETERS,
+    *("start", "end", "year_start", "exclude", "frequency", "sampling", "lags", "seasonal"),
+    *("neighbours", "k", "radius", "a", "b"),
+)
+
+
+def site_url(path: str) -> str:
+    """The address of one of our own paths, under the prefix if there is one."""
+    return config().prefix + path
+
+
+@dataclass(frozen=True)
+class Address:
+    path: str
+    parameters: Mapping[str, str] = field(default_factory=dict)
+
+    @classmethod
+    def parse(cls, url: str) -> "Address":
+        """Read a link without the site's prefix, bringing one from an earlier release up to date."""
+        parts = urlsplit("/" + url.lstrip("/"))
+        parameters = dict(parse_qsl(parts.query, keep_blank_values=True)[:MAX_PARAMETERS])
+        address = cls(parts.path.rstrip("/") or "/", parameters)
+        for migrate in MIGRATIONS:
+            address = migrate(address)
+        return address
+
+    def __str__(self) -> str:
+        query = urlencode(self.parameters, safe=",:", quote_via=quote)
+        return f"{self.path}?{query}" if query else self.path
+
+    @property
+    def url(self) -> str:
+        return site_url(str(self))
+
+    def changed(self, changes: Mapping[str, Any]) -> "Address":
+        merged = {**self.parameters, **changes}
+        return Address(
+            self.path, {name: to_text(value) for name, value in merged.items() if value is not None}
+        )
+
+    def on_page(self, path: str) -> "Address":
+        return Address(path, {name: value for name, value in self.parameters.items() if name in CARRIED})
+
+
+# When a path or a setting is renamed, append the function that rewrites old links. They run in order.
+MIGRATIONS: tuple[Callable[[Address], Address], ...] = ()

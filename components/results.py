@@ -1,0 +1,84 @@
+"""Results by request: from the cache, from durable storage, or computed once however many ask."""
+
+import zipfile
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from components.cache import code_version, digest_key, shared_cache
+from engine.core.analysis import Analysis
+from engine.core.result import Result
+from engine.core.settings import Settings
+from engine.files import home, write_atomically
+from engine.panel import Panel
+
+
+@dataclass(frozen=True, eq=False)
+class Request:
+    analysis: Analysis[Any]
+    dataset: Panel
+    settings: Settings  # resolved
+
+    @cached_property
+    def key(self) -> str:
+        """Dataset content, analysis, every setting (frequency and lags among them) and the engine's version."""
+        about = self.dataset.about
+        return digest_key(
+            self.dataset.fingerprint,
+            about.simulated,
+            about.unit,
+            self.analysis.name,
+            sorted(self.settings.as_text().items()),
+            self.analysis.kept or code_version("engine"),
+        )
+
+    @cached_property
+    def seconds(self) -> float:
+        return self.analysis.expected_seconds(self.dataset, self.settings)
+
+    def run(self) -> Result:
+        return self.analysis.run(self.dataset, **dict(self.settings))
+
+
+def kept_path(key: str) -> Path:
+    return home() / "results" / f"{key}.zip"
+
+
+def preliminary_path(key: str) -> Path:
+    return home() / "jobs" / f"{key}.preliminary"
+
+
+def _read(path: Path) -> Result | None:
+    try:
+        return Result.from_bytes(path.read_bytes())
+    except (OSError, zipfile.BadZipFile, KeyError):  # absent or damaged: it can be computed again
+        return None
+
+
+def stored_result(request: Request) -> Result | None:
+    if request.analysis.kept:
+        return _read(kept_path(request.key))
+    content = shared_cache().get(request.key)
+    return Result.from_bytes(content) if content else None
+
+
+def preliminary_result(key: str) -> Result | None:
+    return _read(preliminary_path(key))
+
+
+def store_result(request: Request, content: bytes) -> bool:
+    """False if the cache had no room. A result that is to be kept raises OSError instead."""
+    if not request.analysis.kept:
+        return shared_cache().set(request.key, content)
+    write_atomically(kept_path(request.key), content)
+    return True
+
+
+def compute(request: Request) -> Result:
+    with shared_cache().only_one("result", request.key):
+        if (result := stored_result(request)) is not None:
+            return result
+        content = request.run().to_bytes()
+        store_result(request, content)
+    return Result.from_bytes(content)  # so that a first view and a cached one see the same types
