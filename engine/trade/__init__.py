@@ -1,0 +1,1 @@
+"""How often markets really traded, and at what cost."""
