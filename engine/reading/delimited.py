@@ -1,0 +1,113 @@
+"""Separated text to a grid. Arrow reads regular files; the csv module reads ragged ones."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from itertools import islice
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+
+from engine.errors import InputError
+from engine.reading import limits
+from engine.reading.decoding import as_utf8
+from engine.reading.grid import Grid, columns_of, join_columns
+from engine.reading.report import Choice, Report
+from engine.reading.settings import SEPARATORS
+
+_SAMPLE_BYTES = 200_000
+_BATCH_ROWS = 20_000
+
+
+def read_delimited(name: str, content: bytes, report: Report) -> Grid:
+    text = as_utf8(name, content, report)
+    choice = Choice("separator", "What separates the columns?", {word: word for word in SEPARATORS})
+    separator = SEPARATORS[report.decide(choice, _guess_separator(text))]
+    if separator == " ":
+        # Names keep their single spaces if the columns are set off by wider ones.
+        gap = rb" {2,}" if re.search(rb"\S {2,}\S", text[:_SAMPLE_BYTES]) else rb" +"
+        text, separator = re.sub(gap, b"\t", re.sub(rb"(?m)^ +| +(?=\r?$)", b"", text)), "\t"
+    grid = _parse(name, text, separator)
+    if b'"' in text and _swallowed_row(grid) is not None:
+        mark = re.escape(separator).encode()
+        ditto = rb'(?m)(^|%b) *" *(?=%b|\r?$)' % (mark, mark)
+        grid = _parse(name, re.sub(ditto, r"\1〃".encode(), text), separator)
+        if (row := _swallowed_row(grid)) is not None:
+            raise InputError(f"Row {row + 1} of “{name}” opens a quotation mark that it does not close.")
+    return grid
+
+
+def _guess_separator(text: bytes) -> str:
+    sample = re.sub(r'"[^"\r\n]*"', "x", text[:_SAMPLE_BYTES].decode("utf-8", "ignore"))
+    lines = [line.strip(" ") for line in sample.splitlines()[:200] if line.strip()] or [""]
+    counts = {word: sum(mark in line for line in lines) for word, mark in SEPARATORS.items()}
+    declared = [word for word, mark in SEPARATORS.items() if lines[0].casefold() == f"sep={mark}"]
+    spaced = counts.pop("space")
+    # Decimal commas and commas in titles must not outvote a rarer mark that is on most lines.
+    likely = [
+        word for word, count in counts.items() if count >= max(0.6 * max(counts.values()), spaced / 4, 1)
+    ]
+    return next(iter(declared + likely), "space")
+
+
+def _swallowed_row(grid: Grid) -> int | None:
+    """The first row with a cell that holds whole further lines of the file."""
+    mark = re.escape(grid.separator) if grid.separator != "\t" else "\t"
+    swallowed = rf"{mark}[^\r\n]*[\r\n]+[^\r\n]*{mark}|[\r\n][^\r\n]*([0-9]{mark}|{mark}[0-9])"
+    found = np.flatnonzero(pc.match_substring_regex(grid.cells, swallowed).to_numpy(zero_copy_only=False))
+    return int((found % grid.height).min()) if found.size else None
+
+
+def _records(name: str, text: bytes, separator: str) -> Iterator[list[str]]:
+    lines = io.TextIOWrapper(io.BytesIO(text), "utf-8", newline="")
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    row = 0
+    try:
+        for row, record in enumerate(reader, 1):  # noqa: B007
+            yield record
+    except csv.Error:
+        raise InputError(
+            f"Row {row + 1} of “{name}” has a cell too long to read. Is a quotation mark left open?"
+        ) from None
+
+
+def _parse(name: str, text: bytes, separator: str) -> Grid:
+    width = len(next(_records(name, text, separator), []))
+    lines = (text.count(b"\n") or text.count(b"\r")) + 1
+    limits.check_extent(name, lines - 1, width, limits.MAX_SHEET_CELLS)
+    # Arrow would not see a quoted cell after a space.
+    if width > 1 and not (b'"' in text and f'{separator} "'.encode() in text):
+        names = [str(column) for column in range(width)]
+        try:
+            table = pyarrow.csv.read_csv(
+                pa.BufferReader(text),
+                pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=1 << 24),
+                pyarrow.csv.ParseOptions(separator, newlines_in_values=True, ignore_empty_lines=False),
+                pyarrow.csv.ConvertOptions(check_utf8=False, column_types=dict.fromkeys(names, pa.string())),
+            )
+        except pa.ArrowInvalid:
+            pass
+        else:
+            cells = join_columns(column.chunks for column in table.columns)
+            return Grid(name, "", cells, table.num_rows, width, separator)
+    return _parse_ragged(name, text, separator)
+
+
+def _parse_ragged(name: str, text: bytes, separator: str) -> Grid:
+    records = _records(name, text, separator)
+    batches: list[list[pa.Array]] = []
+    lengths: list[int] = []
+    width = 1
+    while rows := list(islice(records, _BATCH_ROWS)):
+        lengths += map(len, rows)
+        width = max(width, *lengths[-len(rows) :])
+        limits.check_extent(name, len(lengths), width, limits.MAX_SHEET_CELLS)
+        batches.append(columns_of(rows, width))
+    cells = join_columns(
+        [batch[column] if column < len(batch) else pa.repeat("", len(batch[0])) for batch in batches]
+        for column in range(width)
+    )
+    return Grid(name, "", cells, len(lengths), width, separator, lengths=np.array(lengths))

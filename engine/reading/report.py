@@ -1,0 +1,151 @@
+"""What the reader understood, chose, set aside and still has to ask."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import islice
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from engine.core.settings import to_text
+from engine.errors import InputError
+from engine.reading.grid import Grid
+from engine.reading.settings import ReadSettings, assignments
+
+if TYPE_CHECKING:
+    from engine.reading.layout import Layout
+
+_ANSWERS_PRINTED = 60
+
+
+@dataclass(frozen=True)
+class Choice:
+    """A point on which a file can be read in several ways."""
+
+    setting: str
+    question: str
+    answers: Mapping[str, str]  # the setting's value -> what it means
+    key: str = ""  # for a setting that is a list of key=value
+    several: bool = False  # more than one answer may be given
+    chosen: str | None = None
+    guessed: bool = False
+
+    def command(self, answer: str) -> str:
+        """The answer as an argument of `oneprice read`."""
+        value = f"{self.key}={answer}" if self.key else answer
+        argument = f"{self.setting}={to_text([value]) if self.key or self.several else value}"
+        if all(letter.isalnum() or letter in "=-_./:" for letter in argument):
+            return argument
+        return f"'{argument}'" if '"' in argument or "$" in argument else f'"{argument}"'
+
+
+class Question(InputError):
+    """A real ambiguity. Reading goes on once `setting` is given one of `answers`."""
+
+    def __init__(self, choice: Choice) -> None:
+        super().__init__(choice)
+        self.choice = choice
+        self.question, self.setting, self.answers = choice.question, choice.setting, choice.answers
+
+    def __str__(self) -> str:
+        lines = [
+            f"  {self.choice.command(answer)}" + ("" if meaning == answer else f"    {meaning}")
+            for answer, meaning in islice(self.answers.items(), _ANSWERS_PRINTED)
+        ]
+        if len(self.answers) > _ANSWERS_PRINTED:
+            lines.append(f"  and {len(self.answers) - _ANSWERS_PRINTED:,} more")
+        return "\n".join([f"{self.question} Answer by adding one of:", *lines])
+
+
+@dataclass(frozen=True)
+class SetAside:
+    """Cells of one sheet that were not used, for one reason."""
+
+    grid: Grid
+    reason: str
+    rows: NDArray[np.int64]
+    columns: NDArray[np.int64]
+
+    def __str__(self) -> str:
+        shown = "; ".join(
+            self.grid.quote(row, column) for row, column in zip(self.rows[:5], self.columns, strict=False)
+        )
+        more = f"; and {len(self.rows) - 5:,} more" if len(self.rows) > 5 else ""
+        return (
+            f"Set aside {counted(len(self.rows), 'cell')} of {self.grid.name} ({self.reason}): {shown}{more}."
+        )
+
+
+@dataclass
+class Report:
+    """Filled in as reading goes, so that the page can show how far it came before a question."""
+
+    settings: ReadSettings = field(default_factory=ReadSettings)
+    grids: list[Grid] = field(default_factory=list)
+    layouts: list["Layout"] = field(default_factory=list)
+    choices: dict[tuple[str, str], Choice] = field(default_factory=dict)
+    understood: list[str] = field(default_factory=list)
+    cautions: list[str] = field(default_factory=list)
+    set_aside: list[SetAside] = field(default_factory=list)
+
+    def note(self, text: str) -> None:
+        if text not in self.understood:
+            self.understood.append(text)
+
+    def caution(self, text: str) -> None:
+        if text not in self.cautions:
+            self.cautions.append(text)
+
+    def put_aside(self, grid: Grid, reason: str, rows: ArrayLike, columns: ArrayLike) -> None:
+        rows, columns = np.broadcast_arrays(np.asarray(rows, np.int64), np.asarray(columns, np.int64))
+        if rows.size:
+            self.set_aside.append(SetAside(grid, reason, rows.ravel(), columns.ravel()))
+
+    def decide(self, choice: Choice, guess: str | None = None) -> str:
+        """The user's answer, or else the guess. Without either, raises the Question."""
+        given = getattr(self.settings, choice.setting)
+        if choice.key:
+            given = assignments(given).get(choice.key)
+        chosen = guess if given is None else to_text(given)
+        if chosen is None:
+            raise Question(choice)
+        self.choices[choice.setting, choice.key] = replace(choice, chosen=chosen, guessed=given is None)
+        return chosen
+
+    def reject(self, choice: Choice, problem: str) -> Question:
+        """The question again, because the answer given does not fit this file."""
+        self.choices.pop((choice.setting, choice.key), None)
+        return Question(replace(choice, question=f"{problem} {choice.question}"))
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        cautions = (f"Check: {caution}" for caution in self.cautions)
+        return (*self.understood, *cautions, *map(str, self.set_aside))
+
+    def cells_set_aside(self, limit: int | None = None) -> pd.DataFrame:
+        """One row for each cell that was not used; at most `limit` for each sheet and reason."""
+        tables = [
+            pd.DataFrame(
+                {
+                    "sheet": group.grid.name,
+                    "cell": list(map(group.grid.address, group.rows[:limit], group.columns[:limit])),
+                    "content": group.grid.take(group.rows[:limit], group.columns[:limit]).to_pylist(),
+                    "reason": group.reason,
+                }
+            )
+            for group in self.set_aside
+        ]
+        if not tables:
+            return pd.DataFrame(columns=["sheet", "cell", "content", "reason"])
+        return pd.concat(tables, ignore_index=True)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(names: Sequence[str], most: int = 8) -> str:
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(f"“{name}”" for name in names[:most]) + more

@@ -1,0 +1,130 @@
+"""The choices of the import page and of `oneprice read`. None means: work it out, or ask."""
+
+import codecs
+from typing import Annotated, Any, Literal, get_args
+
+from pydantic import AfterValidator, BeforeValidator, StringConstraints
+
+from engine.core.settings import CommaSeparated, Settings, Text, setting
+from engine.panel import Frequency
+from engine.panel.calendar import MONTH_NAMES
+
+Role = Literal[
+    "date", "year", "quarter", "month", "half-month", "week", "day",
+    "market", "price", "min", "max", "pounds", "shillings", "pence",
+    "commodity", "unit", "currency", "price_type",
+    "latitude", "longitude", "region", "kind", "other", "ignore",
+]  # fmt: skip
+ROLES: tuple[Role, ...] = get_args(Role)
+SEPARATORS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " "}  # the likelier first
+ALL, NONE = "all", "none"
+
+
+def _assignment(item: str) -> str:
+    if "=" not in item[1:]:
+        raise ValueError("each item should be written name=value")
+    return item
+
+
+def _role_assignment(item: str) -> str:
+    if item.rpartition("=")[2].strip() not in ROLES:
+        raise ValueError(f"a column is one of {', '.join(ROLES)}")
+    return item
+
+
+def _encoding(name: str) -> str:
+    try:
+        "a".encode(name)
+    except (LookupError, ValueError):
+        raise ValueError("it should be an encoding such as utf-8, cp1252 or gb18030") from None
+    return codecs.lookup(name).name
+
+
+def _separator_name(value: Any) -> Any:
+    return next((name for name, mark in SEPARATORS.items() if mark == value), value)
+
+
+def _decimal_name(value: Any) -> Any:
+    return {".": "point", ",": "comma"}.get(value, value)
+
+
+Names = Annotated[tuple[Text, ...], CommaSeparated]
+Assignment = Annotated[Text, AfterValidator(_assignment)]
+Assignments = Annotated[tuple[Assignment, ...], CommaSeparated]
+Roles = Annotated[tuple[Annotated[Assignment, AfterValidator(_role_assignment)], ...], CommaSeparated]
+Separator = Annotated[Literal["comma", "semicolon", "tab", "bar", "space"], BeforeValidator(_separator_name)]
+Years = Annotated[str, StringConstraints(pattern=r"^[0-9]{1,4}-[0-9]{1,4}$")]
+Day = Annotated[str, StringConstraints(pattern=r"^[0-9]{4}-[0-9]{2}-[0-9]{2}$")]
+
+
+def assignments(items: tuple[str, ...]) -> dict[str, str]:
+    """`("Oxxford=Oxford",)` as a mapping. A name may itself hold an equals sign."""
+    return {name.strip(): value.strip() for name, _, value in (item.rpartition("=") for item in items)}
+
+
+class ReadSettings(Settings):
+    """How to read a file."""
+
+    encoding: Annotated[Text, AfterValidator(_encoding)] | None = setting(
+        None, "Text encoding", "How a text file stores its letters, such as cp1250 or gb18030."
+    )
+    separator: Separator | None = setting(None, "Columns are separated by")
+    sheet: Names | None = setting(None, "Sheets", "The sheets to read, or all.", max_length=2000)
+    block: Names | None = setting(
+        None, "Tables", "Which of several tables on a sheet to read: their numbers, or all.", max_length=2000
+    )
+    header_row: int | None = setting(
+        None, "Headings are in row", "0 if the table has no headings.", ge=0, le=10_000
+    )
+    columns: Roles = setting(
+        (), "Columns", "What columns hold, by heading or letter: Ort=market,D=ignore.", max_length=2500
+    )
+    market_column: Text | None = setting(None, "Markets are in column")
+    price_column: Text | None = setting(None, "Prices are in column")
+
+    date_order: Literal["day-first", "month-first"] | None = setting(None, "Order of day and month")
+    century: int | None = setting(
+        None, "Two-digit years", "They fall in the hundred years that begin with this one.", ge=0, le=2100
+    )
+    year_start: int | None = setting(
+        None,
+        "Year starts in",
+        "The month in which a (harvest) year begins.",
+        labels=dict(enumerate(MONTH_NAMES, 1)),
+        ge=1,
+        le=12,
+    )
+    year_label: Literal["first", "second", "calendar"] | None = setting(
+        None, "A harvest year is named by", "Which calendar year a single year beside its months stands for."
+    )
+    new_year: Literal["1-january", "25-march"] | None = setting(
+        None, "The year's number changes on", "In Old Style dates, February 1700 follows December 1700."
+    )
+    calendar: Literal["gregorian", "julian"] | None = setting(
+        None, "Calendar", "Julian days and weeks are converted to the Gregorian calendar."
+    )
+    julian_until: Day | None = setting(
+        None, "Last Julian day", "Where the calendar changes within the data: 1752-09-02 in Britain."
+    )
+    recorded: Frequency | None = setting(None, "Prices were recorded", "The dataset's own frequency.")
+    keep_years: Years | None = setting(None, "Keep only the years", "Such as 1700-1850.")
+
+    decimal: Annotated[Literal["point", "comma"], BeforeValidator(_decimal_name)] | None = setting(
+        None, "Decimal mark", "Settles numbers such as 1,234 and 1.234."
+    )
+    price_range: Literal["midpoint", "min", "max"] | None = setting(None, "Of lowest and highest price, use")
+    missing: Names = setting((), "Also means “no price”", "Codes such as 999.", max_length=50)
+    commodity: Text | None = setting(None, "Commodity")
+    unit: Text | None = setting(None, "Unit")
+    currency: Text | None = setting(None, "Currency")
+    price_type: Text | None = setting(None, "Type of price")
+    keep: Assignments = setting((), "Keep only rows with", "Such as Quality=best.", max_length=50)
+    repeats: Literal["mean", "median", "first", "last", "drop"] | None = setting(
+        None, "Where a market has several prices for one date"
+    )
+    leave_out: Names | None = setting(
+        None, "Not markets", "Averages, totals and the like; none keeps them all.", max_length=2000
+    )
+    rename: Assignments = setting(
+        (), "Rename markets", "Such as Oxxford=Oxford. Markets given one name are joined.", max_length=2000
+    )
