@@ -1,0 +1,18 @@
+"""How quickly price gaps between two markets close (Brunt and Cannon 2013)."""
+
+from engine.pairs.fits import PairFits, PairModel, all_pairs, fit_batches, fit_pairs
+from engine.pairs.status import Status
+from engine.pairs.tables import pair_year_table
+from engine.pairs.windows import without_harvest, year_windows
+
+__all__ = [
+    "PairFits",
+    "PairModel",
+    "Status",
+    "all_pairs",
+    "fit_batches",
+    "fit_pairs",
+    "pair_year_table",
+    "without_harvest",
+    "year_windows",
+]
