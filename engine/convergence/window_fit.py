@@ -1,0 +1,91 @@
+"""All the estimates for one region in one window."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.convergence.common_level import Floats
+from engine.convergence.dependence import Overlap
+from engine.convergence.mean_group import margin, robust_mean
+from engine.convergence.sample import EXACT, NO_PRICES, Design, Sample
+from engine.core.result import OK
+
+FIGURES = (
+    "beta", "beta_low", "beta_high", "beta_se", "beta_mean", "beta_without", "cips", "ncips", "unchanged",
+    "cd_prices", "cd_without", "cd", "cd_expected", "correlation_prices", "correlation_without", "correlation",
+)  # fmt: skip
+
+
+@dataclass(frozen=True)
+class WindowFit:
+    row: dict[str, Any]  # the region's figures and status
+    markets: dict[str, NDArray[Any]]  # a column for each of its markets' figures
+    design: Design | None  # None if there is nothing to test
+
+
+def fit_window(sample: Sample) -> WindowFit:
+    design, status = sample.design, sample.status.copy()
+    own = np.full((4, len(status)), np.nan)
+    beta, se, cubed_t, beta_without = own
+    columns = sample.members[design.tested]
+    usable = design.usable[design.tested]
+    residuals = np.empty((2, *usable.shape))
+    for part in sample.chunks(len(columns)) if len(columns) else ():
+        fits = sample.regress(design.tested[part], usable[part])
+        linear, (plain, plain_residuals) = fits.linear(), fits.without_averages()
+        own[:, columns[part]] = np.concatenate([linear.beta, linear.se, fits.nonlinear().t, plain.beta])
+        residuals[:, part] = fits.residuals()[0], plain_residuals[0]
+    failed = np.isnan(own[:, columns]).any(axis=0)
+    status[columns[failed]] = EXACT
+    own[:, columns[failed]] = np.nan
+    design, columns = design.without(failed), columns[~failed]
+
+    markets = {"nobs": sample.nobs, "beta": beta, "se": se, "t_nonlinear": cubed_t}
+    markets |= {"beta_without": beta_without, "status": status}
+    row: dict[str, Any] = {"markets": len(columns), "left_out": int(sample.present.sum()) - len(columns)}
+    row |= {"nobs": int(sample.nobs[columns].sum()), **dict.fromkeys(FIGURES, math.nan)}
+    if len(columns) < 2:
+        return WindowFit(row | {"status": why_not(status)}, markets, None)
+
+    mean = robust_mean(beta[columns])
+    half_width = margin(mean.se, len(columns), se[columns])
+    row |= {
+        "beta": mean.value,
+        "beta_low": mean.value - half_width,
+        "beta_high": mean.value + half_width,
+        "beta_se": mean.se,
+        "beta_mean": beta[columns].mean(),
+        "beta_without": robust_mean(beta_without[columns]).value,
+        "cips": (beta / se)[columns].mean(),
+        "ncips": cubed_t[columns].mean(),
+        "status": OK,
+    }
+    return WindowFit(row | _shocks(sample, design, residuals[:, ~failed]), markets, design)
+
+
+def _shocks(sample: Sample, design: Design, residuals: Floats) -> dict[str, float]:
+    usable = design.usable[design.tested]
+    changes = sample.price_changes[0, design.tested, design.lags :] * usable
+    overlap = Overlap(usable)
+    figures = {
+        "unchanged": 1 - np.count_nonzero(changes) / np.count_nonzero(usable),
+        "cd_expected": overlap.expected_after_averaging(len(sample.members)),
+    }
+    for suffix, shocks in (("_prices", changes), ("", residuals[0]), ("_without", residuals[1])):
+        found = overlap.test(shocks)
+        figures |= {f"cd{suffix}": found.cd, f"correlation{suffix}": found.mean_absolute_correlation}
+    return figures
+
+
+def why_not(statuses: NDArray[Any]) -> str:
+    """Why a region has no estimate, from its markets' reasons."""
+    if len(statuses) < 2:
+        return "a region needs at least two markets"
+    reasons = Counter(status for status in statuses if status not in (OK, NO_PRICES))
+    if not reasons:
+        return "fewer than two markets have prices in this period"
+    return f"fewer than two markets can be estimated ({reasons.most_common(1)[0][0]})"
