@@ -23,28 +23,32 @@ class CommonLevel:
         paired = observed[:, 1:] & observed[:, :-1]
         self._observed: Floats = observed.astype(dtype)
         self._change_weights: Floats = (paired / np.maximum(paired.sum(axis=0), 1)).astype(dtype)
-        self._per_market = np.maximum(observed.sum(axis=1), 1)
-        self._per_period = np.maximum(observed.sum(axis=0), 1)
+        self._per_market = np.maximum(observed.sum(axis=1), 1)[:, None]
+        self._per_period = np.maximum(observed.sum(axis=0), 1)[:, None]
         self._solve_for_markets = len(observed) <= observed.shape[1]  # the smaller system
         self._links = observed.astype(float)
         self._factor = _factor_effects(self._links if self._solve_for_markets else self._links.T)
 
     def level(self, logs: Floats) -> Floats:
-        """From draws × markets × periods, with any finite number in a gap, to draws × periods."""
-        by_period = np.einsum("dmt,mt->dt", logs, self._observed)
-        by_market = np.vecdot(logs, self._observed)
+        """From markets × periods × draws, with any finite number in a gap, to periods × draws."""
+        by_period = _weighted_sum(logs.transpose(1, 0, 2), self._observed.T)
+        by_market = _weighted_sum(logs, self._observed)
         if self._solve_for_markets:
-            effects = self._solve(by_market - (by_period / self._per_period) @ self._links.T)
-            level = (by_period - effects @ self._links) / self._per_period
+            effects = self._solve(by_market - self._links @ (by_period / self._per_period))
+            level = (by_period - self._links.T @ effects) / self._per_period
         else:
-            level = self._solve(by_period - (by_market / self._per_market) @ self._links)
-        return level.astype(logs.dtype)
+            level = self._solve(by_period - self._links.T @ (by_market / self._per_market))
+        return np.ascontiguousarray(level, logs.dtype)
 
     def change(self, changes: Floats) -> Floats:
-        return np.einsum("dmt,mt->dt", changes, self._change_weights)
+        return _weighted_sum(changes.transpose(1, 0, 2), self._change_weights.T)
 
     def _solve(self, sums: Floats) -> Floats:
-        return scipy.linalg.cho_solve(self._factor, sums.T, check_finite=False).T
+        return scipy.linalg.cho_solve(self._factor, sums, check_finite=False)
+
+
+def _weighted_sum(values: Floats, weights: Floats) -> Floats:
+    return (weights[:, None] @ values)[:, 0]
 
 
 def _factor_effects(links: Floats) -> tuple[Floats, bool]:

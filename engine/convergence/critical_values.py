@@ -5,41 +5,33 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from engine.convergence.common_level import CommonLevel, Floats
-from engine.convergence.regression import Regressions, Rows
 from engine.convergence.sample import Design
 
-BATCH_CELLS = 500_000  # draws × markets × periods × columns at once, to stay in the processor's cache
-GROUP_CELLS = 4_000_000  # designs are prepared this many market-periods at a time
+BATCH_DRAWS = 128
+BATCH_CELLS = 16_000_000  # markets × periods × draws in memory at once
+GROUP_CELLS = 2_000_000  # designs are prepared this many market-periods at a time
 
 
 class NullModel:
     """The tests of one design, to be applied to simulated prices. Single precision is ample for quantiles."""
 
     def __init__(self, design: Design) -> None:
-        self.shape = design.observed.shape
-        self._lags = design.lags
+        self.design = design
         self._averages = CommonLevel(design.observed, np.float32)
-        size = max(4 * BATCH_CELLS // (self.shape[1] * (2 * design.lags + 5)), 1)
-        self._parts = []
-        for start in range(0, len(design.tested), size):
-            members = design.tested[start : start + size]
-            everyone = len(members) == self.shape[0]
-            rows = Rows(design.usable[members], design.seasons, np.float32)
-            self._parts.append((slice(None) if everyone else members, rows))
+        self._seasons = np.unique(design.seasons, return_inverse=True)[1]
 
-    def statistics(self, logs: Floats, changes: Floats) -> Floats:
-        """From draws × markets × periods to the means over markets of linear t, non-linear t and β."""
-        level, change = self._averages.level(logs), self._averages.change(changes)
-        found = []
-        for members, rows in self._parts:
-            gaps, gap_changes = logs[:, members] - level[:, None], changes[:, members] - change[:, None]
-            fits = Regressions(gaps, gap_changes, level, change, rows, self._lags)
-            linear = fits.linear()
-            found.append([linear.t, fits.nonlinear().t, linear.beta])
-        values = np.concatenate(found, axis=-1)
-        valid = ~np.isnan(values)  # a rare draw is too nearly collinear for single precision
-        with np.errstate(invalid="ignore"):
-            return np.where(valid, values, 0).sum(axis=-1) / valid.sum(axis=-1)
+    def statistics(self, logs: Floats, steps: Floats) -> Floats:
+        """The means over markets of linear t, non-linear t and β, for each draw.
+
+        `logs` is markets × periods × draws and the running sum of `steps`. It may be larger than the design.
+        """
+        from engine.convergence.null_kernel import mean_statistics
+
+        design = self.design
+        markets, periods = design.observed.shape
+        level = self._averages.level(logs[:markets, :periods])
+        change = self._averages.change(steps[:markets, 1:periods])
+        return mean_statistics(logs, level, change, design.tested, design.usable, self._seasons, design.lags)
 
 
 def simulate(
@@ -57,19 +49,18 @@ def simulate(
     total, done = replications * sum(design.observed.size for design in designs), 0
     for group in _groups(designs):
         models = [NullModel(designs[index]) for index in group]
-        markets, periods = np.max([model.shape for model in models], axis=0)
-        batch = max(BATCH_CELLS // (markets * periods * (2 * designs[0].lags + 5)), 1)
+        markets, periods = np.max([model.design.observed.shape for model in models], axis=0)
+        batch = int(np.clip(BATCH_CELLS // (markets * periods), 1, BATCH_DRAWS))
         for start in range(0, replications, batch):
             draws = min(batch, replications - start)
-            steps = rng.standard_normal((draws, markets, periods), np.float32)
-            steps += rng.standard_normal((draws, 1, periods), np.float32)
-            logs = steps.cumsum(axis=-1)
+            steps = rng.standard_normal((markets, periods, draws), np.float32)
+            steps += rng.standard_normal((periods, draws), np.float32)
+            logs = steps.copy()
+            for period in range(1, periods):  # several times faster than cumsum along a middle axis
+                logs[:, period] += logs[:, period - 1]
             for index, model in zip(group, models, strict=True):
-                n, t = model.shape
-                statistics[index, :, start : start + draws] = model.statistics(
-                    logs[:, :n, :t], steps[:, :n, 1:t]
-                )
-                done += draws * n * t
+                statistics[index, :, start : start + draws] = model.statistics(logs, steps)
+                done += draws * model.design.observed.size
             progress(done / total)
     return statistics
 

@@ -114,7 +114,7 @@ def best_break_year(sample: Sample, years: np.ndarray) -> int | None:
             sides = (usable[part] & (years < year), usable[part] & (years >= year))
             before, after = (sample.regress(design.tested[part], side).unexplained() for side in sides)
             variance = (before[0] + after[0]) / np.maximum(before[1] + after[1], 1)
-            total += float(usable[part].sum(axis=1) @ np.log(np.maximum(variance[0], 1e-18)))
+            total += float(usable[part].sum(axis=1) @ np.log(np.maximum(variance, 1e-18)))
         return total
 
     return _search(candidates, misfit) if candidates else None

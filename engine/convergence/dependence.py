@@ -1,61 +1,65 @@
 """Pesaran's CD test of whether shocks are correlated across markets."""
 
 import math
-from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+import scipy
 
 from engine.convergence.common_level import Floats, Mask
+from engine.convergence.sample import Sample
+from engine.convergence.window_fit import WindowFit
+from engine.core.result import OK
 
 MIN_OVERLAP = 4
+SHOCKS = ("price changes", "residuals without averages", "residuals with averages")
 
 
-@dataclass(frozen=True)
-class Dependence:
-    cd: float
-    mean_absolute_correlation: float
+def dependence_rows(sample: Sample, fit: WindowFit) -> list[dict[str, Any]]:
+    """CD before and after common shocks are taken out.
+
+    Taking the mean of n markets from each makes independent shocks correlate at about -1/(n - 1), so the CD
+    of residuals is centred on `cd_expected`, not zero (Juodis and Reese 2022), and is given no p-value.
+    """
+    blank = dict.fromkeys(("cd", "cd_expected", "p", "mean_absolute_correlation"), math.nan)
+    if fit.design is None:
+        return [{"shocks": name, **blank, "status": fit.row["status"]} for name in SHOCKS]
+    members, lags = fit.design.tested, fit.design.lags
+    usable = fit.design.usable[members]
+    shocks = np.empty((3, *usable.shape))
+    shocks[0] = sample.price_changes[members, lags:] * usable
+    for part in sample.chunks(len(members)):
+        fits = sample.regress(members[part], usable[part])
+        shocks[1:, part] = fits.residuals(averages=False), fits.residuals(averages=True)
+    rows = []
+    for name, values in zip(SHOCKS, shocks, strict=True):
+        correlations, shared = pair_correlations(values, usable)
+        if not len(shared):
+            rows.append({"shocks": name, **blank, "status": "no two markets share enough dates"})
+            continue
+        weights = np.sqrt(shared / len(shared))
+        cd = weights @ correlations  # Σ √T_ij ρ_ij / √pairs (Pesaran 2004, section 9)
+        raw = name == SHOCKS[0]
+        figures = {
+            "cd": cd,
+            "cd_expected": 0.0 if raw else -weights.sum() / (len(sample.members) - 1),
+            "p": 2 * scipy.special.ndtr(-abs(cd)) if raw else math.nan,
+            "mean_absolute_correlation": np.abs(correlations).mean(),
+        }
+        rows.append({"shocks": name, **figures, "status": OK})
+    return rows
 
 
-class Overlap:
-    """The rows that every two markets share. Pairs with fewer than four are left out."""
+def pair_correlations(shocks: Floats, usable: Mask) -> tuple[Floats, Floats]:
+    """Each pair's correlation over its shared rows, and their number, where there are four and both vary.
 
-    def __init__(self, usable: Mask) -> None:
-        self._usable = usable.astype(float)
-        shared = self._usable @ self._usable.T
-        self._inverse = 1 / np.maximum(shared, 1)
-        self._counted = shared >= MIN_OVERLAP
-        np.fill_diagonal(self._counted, False)
-        self._roots = np.sqrt(shared)
-
-    def test(self, shocks: Floats) -> Dependence:
-        """`CD = Σ_(i<j) √T_ij ρ_ij / √pairs`, each ρ on the pair's shared rows (Pesaran 2004, section 9).
-
-        `shocks` is markets × rows, and zero in unused rows.
-        """
-        sums = shocks @ self._usable.T
-        means = sums * self._inverse
-        variation = (shocks * shocks) @ self._usable.T
-        least = 1e-12 * variation
-        variation -= sums * means
-        varies = variation > least
-        counted = self._counted & varies & varies.T
-        if not (ordered_pairs := np.count_nonzero(counted)):
-            return Dependence(math.nan, math.nan)
-        correlations = shocks @ shocks.T
-        correlations -= means * sums.T
-        correlations *= counted
-        correlations /= np.sqrt(np.maximum(variation * variation.T, 1e-300))
-        return Dependence(
-            float(np.vdot(correlations, self._roots)) / math.sqrt(2 * ordered_pairs),
-            float(np.abs(correlations).sum()) / ordered_pairs,
-        )
-
-    def expected_after_averaging(self, members: int) -> float:
-        """Roughly the CD of independent shocks once the mean of `members` markets is taken from each.
-
-        That makes them correlate at -1/(members - 1), so CD is not centred on zero (Juodis and Reese 2022).
-        """
-        ordered_pairs = np.count_nonzero(self._counted)
-        if not ordered_pairs:
-            return math.nan
-        return -float(self._roots[self._counted].sum()) / math.sqrt(2 * ordered_pairs) / (members - 1)
+    `shocks` is markets × rows, and zero in unused rows.
+    """
+    weights = usable.astype(float)
+    shared, sums, squares = weights @ weights.T, shocks @ weights.T, shocks**2 @ weights.T
+    means = sums / np.maximum(shared, 1)
+    variation = squares - sums * means
+    varies = variation > 1e-12 * squares
+    counted = np.triu((shared >= MIN_OVERLAP) & varies & varies.T, 1)
+    covariation = shocks @ shocks.T - means * sums.T
+    return covariation[counted] / np.sqrt((variation * variation.T)[counted]), shared[counted]

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import scipy
 from numpy.typing import NDArray
 
+from engine.convergence.dependence import dependence_rows
 from engine.convergence.mean_group import NORMAL_95, half_life, half_life_bound, speed_status
 from engine.convergence.sample import FIXED_PRICE, NO_PRICES, Design, Sample
 from engine.convergence.settings import ConvergenceSettings
@@ -47,7 +47,7 @@ class Estimates:
     table: pd.DataFrame
     places: list[Place]
     designs: list[Design | None]
-    market_tables: dict[str, pd.DataFrame]
+    details: dict[str, pd.DataFrame]
 
 
 def places(panel: Panel, settings: ConvergenceSettings) -> list[Place]:
@@ -93,19 +93,21 @@ def split(table: pd.DataFrame, where: list[Place]) -> dict[str, pd.DataFrame]:
 
 def estimate(panel: Panel, settings: ConvergenceSettings, share_of_job: float = 1) -> Estimates:
     where = places(panel, settings)
-    fits = []
-    for sample in samples(panel, settings, where):
+    fits, dependence = [], []
+    for place, sample in zip(where, samples(panel, settings, where), strict=True):
         fits.append(fit_window(sample))
+        if place.is_whole:
+            dependence += [place.labels(panel) | row for row in dependence_rows(sample, fits[-1])]
         report(share_of_job * len(fits) / len(where), "Estimating each window")
     table = pd.DataFrame([place.labels(panel) | fit.row for place, fit in zip(where, fits, strict=True)])
-    table["cd_prices_p"] = 2 * scipy.special.ndtr(-table["cd_prices"].abs())
-    by_market = {
+    details = {
+        "dependence": pd.DataFrame(dependence),
         "markets": _by_market(panel, [(p, f) for p, f in zip(where, fits, strict=True) if p.is_whole], True),
         "market_windows": _by_market(
             panel, [(p, f) for p, f in zip(where, fits, strict=True) if p.is_window]
         ),
     }
-    return Estimates(table, where, [fit.design for fit in fits], by_market)
+    return Estimates(table, where, [fit.design for fit in fits], details)
 
 
 def _by_market(
@@ -134,14 +136,14 @@ def as_result(
     panel: Panel, settings: ConvergenceSettings, found: Estimates, tests: tuple[str, ...] = ("cips", "ncips")
 ) -> Result:
     tables = split(ordered(add_half_lives(found.table, panel), [*_FIRST, *tests]), found.places)
-    tables |= found.market_tables
+    tables |= found.details
     unit = panel.own_calendar.period_name
     notes = [
         f"Half-lives are in {unit}s; beta is per {panel.calendar.period_name}. Intervals are 95%.",
         "beta is the robust mean over markets and beta_mean the plain mean. Columns ending in _without come "
         "from the model without cross-section averages.",
-        "Taking an average from every market pushes cd and cd_without below zero: read them against "
-        "cd_expected, not against the normal table.",
+        "In the dependence table, taking an average from every market pushes the residuals' cd below zero: "
+        "read it against cd_expected, not against the normal table.",
         *window_notes(panel, settings),
     ]
     cautions = _cautions(tables["windows"], tables["markets"], settings.lags)

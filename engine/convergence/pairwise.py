@@ -75,10 +75,10 @@ def _fit_pairs(sample: Sample, a: Indices, b: Indices) -> dict[str, NDArray[Any]
     nobs = (usable @ usable.T)[a, b].astype(np.int64)
     beta, se = np.full((2, len(a)), np.nan)
     fitted = np.flatnonzero(nobs >= sample.needed)
-    for part in sample.chunks(len(fitted)) if len(fitted) else ():
+    for part in sample.chunks(len(fitted)):
         first, second = member[a[fitted[part]]], member[b[fitted[part]]]
         slope = sample.regress_pairs(first, second, design.usable[first] & design.usable[second]).linear()
-        beta[fitted[part]], se[fitted[part]] = slope.beta[0], slope.se[0]
+        beta[fitted[part]], se[fitted[part]] = slope.beta, slope.se
     status = np.full(len(a), sample.too_few, object)
     status[fitted] = EXACT
     status[~np.isnan(beta)] = OK

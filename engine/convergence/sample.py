@@ -6,12 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.convergence.common_level import CommonLevel, Floats, Mask
-from engine.convergence.regression import Regressions, Rows, parameter_count, usable_rows
+from engine.convergence.regression import Regressions, parameter_count, usable_rows
 from engine.core.result import OK
 
 MIN_MOVES = 3  # with fewer changes than this, a price cannot be told from a fixed one
 SPARE_ROWS = 5  # beyond the number of coefficients
-CHUNK_CELLS = 600_000  # series × rows × columns regressed at once: about what a processor's cache holds
+CHUNK_CELLS = 300_000  # series × rows × columns regressed at once: about what a processor's cache holds
 
 NO_PRICES = "no prices in this period"
 FIXED_PRICE = f"fixed price: it changes fewer than {MIN_MOVES} times"
@@ -71,27 +71,28 @@ class Sample:
         observed = self.design.observed
         # Measuring each market from its own first price keeps units out of the rounding errors.
         first = logs[np.arange(len(logs)), observed.argmax(axis=1)]
-        centred = np.where(observed, logs - first[:, None], 0)[None]
+        centred = np.where(observed, logs - first[:, None], 0)
         self.price_changes = np.diff(centred)
         averages = CommonLevel(observed)
-        self.common_level, self.common_change = averages.level(centred), averages.change(self.price_changes)
-        self.gaps = centred - self.common_level[:, None]
-        self.gap_changes = self.price_changes - self.common_change[:, None]
+        self.common_level = averages.level(centred[..., None])[:, 0]
+        self.common_change = averages.change(self.price_changes[..., None])[:, 0]
+        self.gaps = centred - self.common_level
+        self.gap_changes = self.price_changes - self.common_change
 
     def chunks(self, count: int) -> list[slice]:
         """Slices of `count` series, each small enough to regress at once."""
-        size = max(CHUNK_CELLS // (self.design.usable.shape[1] * (2 * self.design.lags + 5)), 1)
+        size = max(CHUNK_CELLS // (max(len(self.design.seasons), 1) * (2 * self.design.lags + 5)), 1)
         return [slice(start, start + size) for start in range(0, count, size)]
 
     def regress(self, members: NDArray[np.intp], usable: Mask) -> Regressions:
         """Each of these members against the common level."""
-        return self._regress(self.gaps[:, members], self.gap_changes[:, members], usable)
+        return self._regress(self.gaps[members], self.gap_changes[members], usable)
 
     def regress_pairs(self, a: NDArray[np.intp], b: NDArray[np.intp], usable: Mask) -> Regressions:
         """The gap between each two members."""
         gaps, changes = self.gaps, self.gap_changes
-        return self._regress(gaps[:, a] - gaps[:, b], changes[:, a] - changes[:, b], usable)
+        return self._regress(gaps[a] - gaps[b], changes[a] - changes[b], usable)
 
     def _regress(self, gaps: Floats, changes: Floats, usable: Mask) -> Regressions:
-        rows = Rows(usable, self.design.seasons)
-        return Regressions(gaps, changes, self.common_level, self.common_change, rows, self.design.lags)
+        averages = (self.common_level, self.common_change)
+        return Regressions(gaps, changes, *averages, usable, self.design.seasons, self.design.lags)

@@ -8,16 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.convergence.common_level import Floats
-from engine.convergence.dependence import Overlap
 from engine.convergence.mean_group import margin, robust_mean
 from engine.convergence.sample import EXACT, NO_PRICES, Design, Sample
 from engine.core.result import OK
 
-FIGURES = (
-    "beta", "beta_low", "beta_high", "beta_se", "beta_mean", "beta_without", "cips", "ncips", "unchanged",
-    "cd_prices", "cd_without", "cd", "cd_expected", "correlation_prices", "correlation_without", "correlation",
-)  # fmt: skip
+FIGURES = ("beta", "beta_low", "beta_high", "beta_mean", "beta_without", "cips", "ncips", "unchanged")
 
 
 @dataclass(frozen=True)
@@ -33,12 +28,10 @@ def fit_window(sample: Sample) -> WindowFit:
     beta, se, cubed_t, beta_without = own
     columns = sample.members[design.tested]
     usable = design.usable[design.tested]
-    residuals = np.empty((2, *usable.shape))
-    for part in sample.chunks(len(columns)) if len(columns) else ():
+    for part in sample.chunks(len(columns)):
         fits = sample.regress(design.tested[part], usable[part])
-        linear, (plain, plain_residuals) = fits.linear(), fits.without_averages()
-        own[:, columns[part]] = np.concatenate([linear.beta, linear.se, fits.nonlinear().t, plain.beta])
-        residuals[:, part] = fits.residuals()[0], plain_residuals[0]
+        linear = fits.linear()
+        own[:, columns[part]] = linear.beta, linear.se, fits.nonlinear().t, fits.without_averages().beta
     failed = np.isnan(own[:, columns]).any(axis=0)
     status[columns[failed]] = EXACT
     own[:, columns[failed]] = np.nan
@@ -53,32 +46,21 @@ def fit_window(sample: Sample) -> WindowFit:
 
     mean = robust_mean(beta[columns])
     half_width = margin(mean.se, len(columns), se[columns])
+    moved = np.count_nonzero(
+        (sample.price_changes[:, design.lags :] != 0)[sample.design.tested] & usable, axis=1
+    )
     row |= {
         "beta": mean.value,
         "beta_low": mean.value - half_width,
         "beta_high": mean.value + half_width,
-        "beta_se": mean.se,
         "beta_mean": beta[columns].mean(),
         "beta_without": robust_mean(beta_without[columns]).value,
         "cips": (beta / se)[columns].mean(),
         "ncips": cubed_t[columns].mean(),
+        "unchanged": 1 - moved[~failed].sum() / row["nobs"],
         "status": OK,
     }
-    return WindowFit(row | _shocks(sample, design, residuals[:, ~failed]), markets, design)
-
-
-def _shocks(sample: Sample, design: Design, residuals: Floats) -> dict[str, float]:
-    usable = design.usable[design.tested]
-    changes = sample.price_changes[0, design.tested, design.lags :] * usable
-    overlap = Overlap(usable)
-    figures = {
-        "unchanged": 1 - np.count_nonzero(changes) / np.count_nonzero(usable),
-        "cd_expected": overlap.expected_after_averaging(len(sample.members)),
-    }
-    for suffix, shocks in (("_prices", changes), ("", residuals[0]), ("_without", residuals[1])):
-        found = overlap.test(shocks)
-        figures |= {f"cd{suffix}": found.cd, f"correlation{suffix}": found.mean_absolute_correlation}
-    return figures
+    return WindowFit(row, markets, design)
 
 
 def why_not(statuses: NDArray[Any]) -> str:
