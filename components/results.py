@@ -7,9 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from components.cache import code_version, digest_key, shared_cache
+from components.hosting.config import config
+from components.wording import rough_time
 from engine.core.analysis import Analysis
 from engine.core.result import Result
 from engine.core.settings import Settings
+from engine.errors import InputError
 from engine.files import home, write_atomically
 from engine.panel import Panel
 
@@ -39,6 +42,14 @@ class Request:
 
     def run(self) -> Result:
         return self.analysis.run(self.dataset, **dict(self.settings))
+
+
+def refuse_if_too_long(request: Request) -> None:
+    if request.seconds > config().job_seconds:
+        raise InputError(
+            f"{request.analysis.title} would take {rough_time(request.seconds)}, which is more than this "
+            "server allows. Choose a shorter period, a lower frequency or fewer markets."
+        )
 
 
 def kept_path(key: str) -> Path:

@@ -5,11 +5,9 @@ from functools import cached_property
 from typing import Any, Generic, TypeVar
 
 from components.events import Event, parse_events
-from components.hosting.config import config
 from components.link import CARRIED, DEFAULT_DATASET, VIEW_PARAMETERS, Address
 from components.page import Page, pages
-from components.results import Request, compute, preliminary_result, stored_result
-from components.wording import rough_time
+from components.results import Request, compute, preliminary_result, refuse_if_too_long, stored_result
 from engine.core.analysis import Analysis
 from engine.core.result import Result
 from engine.core.settings import Settings
@@ -83,11 +81,7 @@ class View(Generic[S]):
         if result is None and request.seconds <= INLINE_SECONDS:
             result = compute(request)
         elif result is None:
-            if request.seconds > config().job_seconds:
-                raise InputError(
-                    f"{request.analysis.title} would take {rough_time(request.seconds)}, which is more than "
-                    "this server allows. Choose a shorter period, a lower frequency or fewer markets."
-                )
+            refuse_if_too_long(request)
             self.awaited[request.key] = request
             result = preliminary_result(request.key)
         if result is not None:

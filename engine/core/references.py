@@ -2,7 +2,10 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+
+from engine.panel import About
 
 
 def _bibtex_text(text: str) -> str:
@@ -22,15 +25,32 @@ class Reference:
         title = self.title if self.title.endswith("?") else self.title + "."
         return f"{'; '.join(self.authors)} ({self.year}). {title} {self.published}.{doi}"
 
+    @property
+    def key(self) -> str:
+        return f"{self.authors[0].split(',')[0]}{self.year}{max(self.title.split(), key=len)}"
+
     def bibtex(self) -> str:
-        longest_word = max(self.title.split(), key=len)
-        key = unicodedata.normalize("NFKD", f"{self.authors[0].split(',')[0]}{self.year}{longest_word}")
-        fields = {
-            "author": _bibtex_text(" and ".join(self.authors)),
-            "year": str(self.year),
-            "title": "{" + _bibtex_text(self.title) + "}",
-            "howpublished": _bibtex_text(self.published),
-            "doi": self.doi,
-        }
-        body = "".join(f"  {name} = {{{value}}},\n" for name, value in fields.items() if value)
-        return f"@misc{{{re.sub('[^a-z0-9]', '', key.lower())},\n{body}}}\n"
+        fields = {"author": " and ".join(self.authors), "year": str(self.year), "title": self.title}
+        return _entry(self.key, {**fields, "howpublished": self.published, "doi": self.doi})
+
+
+def _key(text: str) -> str:
+    return re.sub("[^a-z0-9]", "", unicodedata.normalize("NFKD", text).lower())
+
+
+def _entry(key: str, fields: Mapping[str, str]) -> str:
+    texts = {name: text if name == "doi" else _bibtex_text(text) for name, text in fields.items() if text}
+    texts["title"] = "{" + texts.get("title", "") + "}"  # keeps its capitals
+    body = "".join(f"  {name} = {{{text}}},\n" for name, text in texts.items())
+    return f"@misc{{{_key(key)},\n{body}}}\n"
+
+
+def distinct(references: Iterable[Reference]) -> list[Reference]:
+    return sorted({_key(reference.key): reference for reference in references}.values(), key=str)
+
+
+def bibtex_entries(references: Iterable[Reference], datasets: Iterable[About]) -> str:
+    data = [
+        _entry(about.id, {"title": about.title, "note": about.citation or about.source}) for about in datasets
+    ]
+    return "\n".join([*data, *(reference.bibtex() for reference in distinct(references))])

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from engine import export
 from engine.errors import InputError
 
 OK = "ok"  # the `status` of a row that could be estimated
@@ -41,6 +42,10 @@ class Result:
         if name is not None and name not in self.tables:
             raise InputError(f"There is no table “{name}”. This result has: {', '.join(self.tables)}.")
         return self.table if name is None else self.tables[name]
+
+    def to_csv(self, table: str | None = None) -> str:
+        """The main table, or a named one, at full precision."""
+        return export.to_csv(self.named_table(table))
 
     def to_bytes(self) -> bytes:
         """A zip of JSON, Arrow and NumPy files. Nothing is pickled, and every member has a checksum."""

@@ -1,0 +1,102 @@
+"""Controls, derived from the types of a page's settings."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any, Literal, get_args, get_origin
+
+from dash import html
+
+from components import widgets
+from components.hosting.visitor import owner
+from components.view import View
+from engine.core.settings import to_text
+from engine.datasets import catalogue, list_uploads
+from engine.panel import About
+
+IN_BAR = ("start", "end", "frequency", "lags")
+FOLDED = ("sampling", "year_start", "seasonal", "exclude", "neighbours", "k", "radius", "seed")
+
+
+def _types_in(annotation: Any) -> Iterator[Any]:
+    yield annotation
+    if get_origin(annotation) is not Literal:
+        for argument in get_args(annotation):
+            yield from _types_in(argument)
+
+
+def field(view: View[Any], name: str) -> widgets.Field:
+    settings = view.settings
+    declared, value = type(settings).model_fields[name], getattr(settings, name)
+    types = list(_types_in(declared.annotation))
+    choices = settings.choices(name, view.dataset)
+    if choices is None and not {int, float, str} & {t for t in types if isinstance(t, type)}:
+        choices = [choice for t in types if get_origin(t) is Literal for choice in get_args(t)] or None
+    several = any(get_origin(t) is tuple for t in types)
+    if settings.role(name) == "attachment":
+        kind = "file"
+    elif choices is not None:
+        kind = "several" if several else "menu"
+    else:
+        kind = "tick" if isinstance(value, bool) else "whole" if int in types and not several else "text"
+    labels = (declared.json_schema_extra or {}).get("labels", {})
+    options = [
+        [text, labels.get(text, text)] for text in map(to_text, choices if choices is not None else ())
+    ]
+    if kind == "menu" and to_text(value) not in (text for text, _ in options):
+        options.insert(0, [to_text(value), labels.get(to_text(value), to_text(value) or "(none)")])
+    partner = {"a": "b", "b": "a"}.get(name, "")
+    return widgets.Field(
+        name=name,
+        label=declared.title or name,
+        help=declared.description or "",
+        kind=kind,
+        value=[to_text(item) for item in value or ()] if kind == "several" else to_text(value),
+        options=options,
+        placeholder="automatic" if value is None else "",
+        # Changing one market of a pair keeps the other, even where that one was only a default.
+        also={partner: other} if (other := getattr(settings, partner, None)) else {},
+    )
+
+
+def controls(view: View[Any], names: Iterable[str]) -> html.Div:
+    return html.Div([field(view, name) for name in names], className="controls")
+
+
+def dataset_field(dataset_id: str, about: About | None = None) -> widgets.Field:
+    """The library, this visitor's own uploads, and the dataset in the link."""
+    titles = {entry.id: entry.about.title for entry in catalogue()}
+    titles |= {upload.id: upload.title for upload in list_uploads(owner())}
+    titles.setdefault(dataset_id, about.title if about else "(not found)")
+    return widgets.Field(
+        name="data", label="Dataset", kind="menu", value=dataset_id, options=list(titles.items())
+    )
+
+
+def _applies(view: View[Any], name: str) -> bool:
+    rule = getattr(view.settings, "neighbours", None)
+    return {"k": rule == "nearest", "radius": rule == "distance", "neighbours": rule is not None}.get(
+        name, True
+    )
+
+
+def shared_bar(view: View[Any]) -> html.Div:
+    fields = view.page.settings.model_fields
+    about = view.dataset.about
+    main = [dataset_field(about.id, about), *(field(view, name) for name in IN_BAR if name in fields)]
+    rare = [
+        name for name in dict.fromkeys((*view.page.rare, *FOLDED)) if name in fields and _applies(view, name)
+    ]
+    # A folded setting that has been changed must not go unnoticed.
+    defaults = view.page.settings.parse({}).as_text() | {"year_start": str(view.dataset.calendar.year_start)}
+    defaults |= {name: "" for name in rare if getattr(view.page.settings.parse({}), name) == ()}
+    given = view.address.parameters
+    changed = [
+        fields[name].title
+        for name in rare
+        if name in given and defaults.get(name, given[name]) != given[name]
+    ]
+    more = widgets.Details(
+        [controls(view, rare), widgets.Events(value=given.get("events", ""))],
+        name="more-settings",
+        title="More settings and events" + (f" (changed: {'; '.join(changed)})" if changed else ""),
+    )
+    return html.Div([html.Div(main, className="controls"), more], className="bar")

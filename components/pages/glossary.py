@@ -1,0 +1,20 @@
+"""The glossary, whole."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from dash import html
+
+from components.glossary import GLOSSARY
+from components.page import Page
+
+
+def layout(_parameters: Mapping[str, str]) -> Any:
+    entries = [part for term, (_, meaning) in GLOSSARY.items() for part in (html.Dt(term), html.Dd(meaning))]
+    hint = (
+        "On other pages these words have a dotted line under them: point at one, or tap it, for its meaning."
+    )
+    return [html.P(hint), html.Dl(entries, className="glossary")]
+
+
+PAGE = Page("/glossary", "Glossary", "What do these words mean?", "Learn", 90, custom=layout)

@@ -1,0 +1,75 @@
+"""Dash components whose browser halves are in assets/oneprice-*.js.
+
+They keep all state in the link rather than in callbacks, which is what makes reload, Back and sharing work.
+"""
+
+from typing import Any, ClassVar
+
+from dash.development.base_component import Component
+
+
+class Widget(Component):
+    _namespace = "onePriceWidgets"
+    _children_props: ClassVar[list[str]] = []
+    _base_nodes: ClassVar[list[str]] = ["children"]
+    properties: ClassVar[tuple[str, ...]] = ()
+
+    def __init__(self, children: Any = None, **properties: Any) -> None:
+        self._type = type(self).__name__
+        self._prop_names = self.available_properties = ["children", "id", *self.properties]
+        self._valid_wildcard_attributes = self.available_wildcard_properties = []
+        super().__init__(children=children, **properties)
+
+
+class AddressBar(Widget):
+    """Reports the browser's address as `visit`. Setting `go` moves to another."""
+
+    properties = ("visit", "go")
+
+
+class Frame(Widget):
+    """Tells the browser which visit has been drawn, and what its title and pinned link are."""
+
+    properties = ("visit", "title", "pinned", "complete")
+
+
+class Field(Widget):
+    """The control of one setting. A change goes into the link, together with `also`."""
+
+    properties = ("name", "label", "help", "kind", "value", "options", "placeholder", "also")
+
+
+class Plot(Widget):
+    """A Plotly figure, sent as JSON text and drawn when it comes into sight, with its downloads."""
+
+    properties = ("name", "figure", "height", "title", "subtitle", "source", "settings", "csv")
+
+
+class Grid(Widget):
+    properties = ("title", "columns", "numeric", "rows", "whole")
+
+
+class Details(Widget):
+    """A fold that stays open while the view is redrawn."""
+
+    properties = ("name", "title")
+
+
+class Job(Widget):
+    """A job's button, progress bar or failure."""
+
+    properties = ("jobKey", "task", "title", "estimate", "start")
+
+
+class DropZone(Widget):
+    """Streams files to the server; `files` then lists their ids and names. It restores a replication zip."""
+
+    properties = ("label", "files")
+
+
+class Events(Widget):
+    properties = ("value",)
+
+
+class Share(Widget):
+    properties = ("pinned", "question", "upload")

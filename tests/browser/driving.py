@@ -1,0 +1,60 @@
+"""Driving Chromium, for tests and benchmarks."""
+
+import os
+import shutil
+from contextlib import contextmanager
+from urllib.parse import urlsplit
+
+from playwright.sync_api import sync_playwright
+
+WIDE = {"width": 1360, "height": 900}
+PHONE = {"width": 390, "height": 844}
+PATIENCE_MS = 90_000
+_NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
+_FLAGS = ["--disable-gpu", "--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
+SETTLED = """() => document.documentElement.dataset.state === "ready"
+    && [...document.querySelectorAll('[data-drawn="false"]')].every((plot) => !plot.offsetWidth)"""
+
+
+def chromium_path():
+    return os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, _NAMES)), None)
+
+
+@contextmanager
+def chromium():
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium_path(), args=_FLAGS)
+
+
+def watched_page(browser, viewport=WIDE, **options):
+    """A page in a fresh profile. `page.problems` lists console errors and requests to other hosts."""
+    context = browser.new_context(
+        viewport=viewport, permissions=["clipboard-read", "clipboard-write"], **options
+    )
+    context.set_default_timeout(PATIENCE_MS)
+    page = context.new_page()
+    page.problems = problems = []
+
+    def check_host(request):
+        address = urlsplit(request.url)
+        if address.scheme not in ("data", "blob", "file") and address.hostname != "127.0.0.1":
+            problems.append(f"request to {request.url}")
+
+    page.on("console", lambda message: message.type == "error" and problems.append(message.text))
+    page.on("pageerror", lambda error: problems.append(str(error)))
+    page.on("request", check_host)
+    return page
+
+
+def settle(page):
+    """Wait until the whole view and all its charts are drawn."""
+    for _ in range(PATIENCE_MS // 50):  # the content security policy rules out wait_for_function
+        if page.evaluate(SETTLED):
+            return
+        page.wait_for_timeout(50)
+    raise AssertionError(f"{page.url} was not drawn: {page.problems}")
+
+
+def visit(page, url):
+    page.goto(url)
+    settle(page)
