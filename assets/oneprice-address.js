@@ -107,7 +107,9 @@
         drawnPath = location.pathname;
       }
       root.dataset.state = complete ? "ready" : "partial";
-      if (complete) root.classList.remove("new-page");
+      if (!complete) return;
+      root.classList.remove("new-page");
+      setTimeout(() => dispatchEvent(new Event("oneprice:drawn")));
     }, [drawn.number]);
     return null;
   };

@@ -52,7 +52,7 @@
         format.toUpperCase());
     return h("figure", { className: "chart" },
       h("figcaption", null, h("p", { className: "title" }, title), subtitle && h("p", { className: "subtitle" }, subtitle)),
-      h("div", { ref: plot, style: { height }, "data-plot": "" }),
+      h("div", { ref: plot, style: { "--height": `${height}px` }, "data-plot": "" }),
       h("div", { ref: controls, className: "plot-controls" }),
       source && h("div", { className: "source" }, h("span", null, source),
         h("span", { className: "downloads" }, save("svg"), save("png"), h("a", { href: csv, download: "", title: `${title} as CSV` }, "CSV"))));

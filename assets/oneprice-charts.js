@@ -21,17 +21,16 @@
   const touch = matchMedia("(pointer: coarse)").matches;
   const resizing = new ResizeObserver((entries) => {
     for (const { target, contentRect } of entries) {
-      const drawn = target._fullLayout?.width;
-      if (drawn && contentRect.width && Math.abs(drawn - contentRect.width) > 1) Plotly.Plots.resize(target).catch(() => {});
+      const width = Math.floor(contentRect.width);
+      if (width && target.layout && Math.abs(target.layout.width - width) > 1) Plotly.relayout(target, { width });
     }
   });
 
   op.drawChart = async (plot, figure, controls) => {
     await op.loadPlotly();
-    const { height = 380, ...given } = figure.layout ?? {};
-    plot.style.height = `${height}px`;
+    const size = { height: figure.layout?.height ?? 380, width: plot.clientWidth || 700 };
     // On a touch screen a drag must scroll the page, not zoom the chart.
-    const layout = { ...given, autosize: true, template: op.site.template, ...(touch && { dragmode: false }) };
+    const layout = { ...figure.layout, ...size, template: op.site.template, ...(touch && { dragmode: false }) };
     await Plotly.react(plot, figure.data, layout, config);
     resizing.observe(plot);
     controls.replaceChildren();
@@ -55,7 +54,7 @@
   // The chart as it stands, between its title and its source and settings.
   op.saveChart = async (plot, format, { title, subtitle, source, settings }) => {
     const width = 1000;
-    const height = parseInt(plot.style.height) + 40;
+    const height = plot.layout.height + 40;
     const rows = (text, size, colour, length) => wrapped(text ?? "", length).map((line) => ({ line, size, colour }));
     const above = [...rows(title, 20, "#1d2b36", 80), ...rows(subtitle, 13, "#5b6770", 130)];
     const below = [...rows(source, 12, "#1d2b36", 140), ...rows(`Settings: ${settings}`, 10, "#5b6770", 165)];

@@ -28,15 +28,19 @@
     op.change(changes);
   }
 
-  widgets.Field = ({ name, label, help, kind, value, options = [], placeholder, also }) => {
+  widgets.Field = (props) => h(Field, { ...props, key: props.name + props.kind });
+  function Field({ name, label, help, kind, value, options = [], placeholder, also }) {
     const id = useId();
     const [draft, setDraft] = useState(value);
     const [error, setError] = useState("");
     const sent = useRef(value);
     // The server has the last word, as when it refuses a value, but not over what is being typed.
     useEffect(() => {
-      if (draft === sent.current) setDraft((sent.current = value));
-    }, [value, options, also]);
+      const accept = () => draft === sent.current && setDraft((sent.current = value));
+      addEventListener("oneprice:drawn", accept);
+      return () => removeEventListener("oneprice:drawn", accept);
+    }, [value, draft]);
+    useEffect(() => setDraft((sent.current = value)), [String(value)]);
     const send = (text) => {
       if (text === sent.current) return;
       setDraft((sent.current = text));
@@ -73,7 +77,7 @@
     }
     return h("div", { className: `field field-${kind}`, "data-setting": name },
       h("label", { htmlFor: id, title: help || undefined }, label), control, help && h("small", null, help));
-  };
+  }
 
   widgets.Events = ({ value }) => {
     const events = op.splitList(value);

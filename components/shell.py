@@ -98,7 +98,7 @@ def _draw_top(visit: Mapping[str, Any]) -> tuple[Any, ...]:
             view = open_view(address)
             address, body = view.address, [*_view_top(view), rendered_section(view, 0)]
             upload = not is_library(view.dataset.about.id)
-            share = widgets.Share(pinned=str(view.pinned), question=page.question, upload=upload)
+            share = widgets.Share(question=page.question, upload=upload)
     except InputError as refusal:
         body = [caution(str(refusal))] if page and page.custom else _without_view(address, refusal)
     except Exception:

@@ -130,5 +130,5 @@ def open_view(address: Address) -> View[Any]:
             if given.pop(refusal.name, None) is None:
                 raise
             label = fields[refusal.name].title if refusal.name in fields else "Events"
-            notices.append(f"{label} ({refusal.name}): {refusal.problem} The default is used instead.")
+            notices.append(f"{label}: {refusal.problem} The default is used instead.")
     return View(page, Address(page.path, given), dataset, settings, events, tuple(notices))

@@ -28,9 +28,9 @@ class AddressBar(Widget):
 
 
 class Frame(Widget):
-    """Tells the browser which visit has been drawn, and what its title and pinned link are."""
+    """Tells the browser which visit has been drawn, and its title."""
 
-    properties = ("visit", "title", "pinned", "complete")
+    properties = ("visit", "title", "complete")
 
 
 class Field(Widget):
@@ -72,4 +72,4 @@ class Events(Widget):
 
 
 class Share(Widget):
-    properties = ("pinned", "question", "upload")
+    properties = ("question", "upload")

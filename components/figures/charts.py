@@ -13,7 +13,7 @@ Axis = dict[str, Any]
 
 
 def values(numbers: ArrayLike) -> Any:
-    """Numbers for a trace, in single precision: enough for a picture and half the size. Text passes through."""
+    """Numbers for a trace, in single precision, which is enough for a picture. Text passes through."""
     array = np.asarray(numbers)
     return np.ascontiguousarray(array, np.float32) if array.dtype.kind == "f" else array.tolist()
 

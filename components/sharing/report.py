@@ -71,7 +71,7 @@ def _block(block: b.Block, section: Outline) -> str:
             figure = with_events(figure, section.view.events, section.view.panel)
             return (
                 f"<figure class=chart><figcaption>{_tag('p', title, 'title')}{_tag('p', subtitle, 'subtitle')}"
-                f"</figcaption>{_json_script(figure, 'class=figure')}<div class=plot></div>"
+                f"</figcaption>{_json_script(figure, 'class=figure')}<div data-plot></div>"
                 f"<div class=plot-controls></div>{_tag('div', section.source, 'source')}</figure>"
             )
     return ""  # controls, links and files need the server

@@ -29,9 +29,7 @@ class Analysis(Generic[S]):
     references: tuple[Reference, ...]
     seconds: Callable[[Panel, S], float] | None = None  # expected run time; None if it is always quick
     kept: str | None = None  # a version label: results are then stored for good, until the label changes
-    repeats_prices: bool = (
-        False  # its tables hold the observed prices, which a library's owner has not licensed
-    )
+    repeats_prices: bool = False  # then a library dataset's tables are left out of a replication zip
 
     def __post_init__(self) -> None:
         if _declared.setdefault(self.name, self) is not self:

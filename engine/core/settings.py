@@ -33,6 +33,11 @@ def _number_as_text(value: Any) -> Any:
     return str(value) if isinstance(value, int) else value
 
 
+_PLAINLY = {
+    "int_parsing": "it should be a whole number",
+    "float_parsing": "it should be a number",
+    "bool_parsing": "it should be true or false",
+}
 CommaSeparated = BeforeValidator(split_list)
 Text = Annotated[str, StringConstraints(max_length=500), BeforeValidator(_number_as_text)]
 Market = Annotated[Text | None, Role("market")]
@@ -94,7 +99,8 @@ class Settings(BaseModel):
                 raise InputError(str(cause)) from None
             name = str(errors[0]["loc"][0])
             reasons = dict.fromkeys(
-                error["msg"].removeprefix("Value error, ").replace("Input should", "it should")
+                _PLAINLY.get(error["type"])
+                or error["msg"].removeprefix("Value error, ").replace("Input should", "it should")
                 for error in errors
                 if error["loc"][:1] == (name,)
             )
