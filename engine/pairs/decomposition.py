@@ -14,7 +14,7 @@ _SQUARED_PER_CENT = 100**2
 
 
 def variance_parts(fits: PairFits) -> dict[str, Floats]:
-    """E[gap²] = (mean gap)² + (ω_aa + ω_bb) − 2ω_ab + (S − 1)·v: the parts, their sum and what was observed."""
+    """E[gap²] = (mean gap)² + (ω_aa + ω_bb) − 2ω_ab + (S − 1)·v: the parts, their sum and the observed."""
     own = _SQUARED_PER_CENT * (fits.omega_aa + fits.omega_bb)
     shared = _SQUARED_PER_CENT * -2 * fits.omega_ab
     parts = (fits.mean_gap**2, own, shared, (fits.profile_sum - 1) * (own + shared))

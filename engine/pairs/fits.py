@@ -57,6 +57,11 @@ class PairFits:
         return self.status <= Status.DOES_NOT_CLOSE
 
     @property
+    def abs_gap(self) -> Floats:
+        """The absolute difference between the mean log prices, in per cent (eq. 13)."""
+        return np.abs(self.mean_gap)
+
+    @property
     def shock_size(self) -> Floats:
         """The mean of the two shocks' standard deviations, in per cent (eq. 14)."""
         return 50 * (np.sqrt(self.omega_aa) + np.sqrt(self.omega_bb))
@@ -97,7 +102,7 @@ def fit_pairs(
     """
     if len(pairs) * (1 if windows is None else len(windows)) > MAX_FITS:
         raise InputError(
-            f"That is more than {MAX_FITS:,} fits to list. Use neighbours only, fewer markets or fewer windows."
+            f"That is more than {MAX_FITS:,} fits to list. Use neighbours, fewer markets or fewer windows."
         )
     batches = list(fit_batches(panel, pairs, model, windows, intervals=intervals))
     if len(batches) == 1:

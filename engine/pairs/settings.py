@@ -83,6 +83,11 @@ class PairsSettings(ModelSettings, NeighbourSettings):
             return ["all"]
         return super().choices(name, panel)
 
+    def pair_count(self, panel: Panel) -> int:
+        return (
+            math.comb(len(panel.markets), 2) if self.pairs == "all" else int(self.adjacency(panel).sum()) // 2
+        )
+
     def chosen_pairs(self, panel: Panel) -> Integers:
         """The pairs of columns of the prepared panel to fit, as pairs × 2."""
         if self.pairs == "all":
@@ -111,14 +116,18 @@ class WindowSettings(PairsSettings):
         span = years_spanned(prepared)
         if checked.window and checked.window > span:
             raise SettingError("window", f"{checked.window} years is longer than the {span} that are in use.")
-        window = checked.window or checked._usual_window(prepared, span)
+        window = checked.window or min(checked.usual_window(prepared), span, 2000)
         return checked.replace(
             window=window, step=checked.step or (1 if span <= 120 else max(window // 5, 1))
         )
 
-    def _usual_window(self, panel: Panel, span: int) -> int:
-        needed = math.ceil(1.25 * (self.min_obs + self.lags + 1) / panel.calendar.periods_per_year)
-        return min(max(min(_USUAL_WINDOW[panel.calendar.frequency], span // 2), needed), span, 2000)
+    def usual_window(self, panel: Panel) -> int:
+        usual = min(_USUAL_WINDOW[panel.calendar.frequency], years_spanned(panel) // 2)
+        return max(usual, self.shortest_window(panel))
+
+    def shortest_window(self, panel: Panel) -> int:
+        """The years that hold enough observations, with a margin for gaps."""
+        return math.ceil(1.25 * (self.min_obs + self.lags + 1) / panel.calendar.periods_per_year)
 
     def windows(self, panel: Panel) -> Integers:
         return year_windows(panel, self.window or 1, self.step or 1)

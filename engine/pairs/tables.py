@@ -53,7 +53,7 @@ def pair_year_table(
         **name_columns(panel, np.tile(pairs, (len(windows), 1))),
         **window_columns(panel, windows, len(pairs)),
         **measure_columns(fits),
-        "abs_gap": np.abs(fits.mean_gap).ravel(),
+        "abs_gap": fits.abs_gap.ravel(),
         "status": status_column(fits.status, model.min_obs),
     }
     return pd.DataFrame(columns, copy=False)

@@ -1,0 +1,74 @@
+"""Summaries over pairs that count every pair, and the warnings that go with them."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from engine.numerics.bootstrap import quantiles
+from engine.pairs.fits import PairFits
+from engine.pairs.status import Status, status_words
+from engine.panel import Panel
+
+STICKY_SHARE = 0.25  # of price changes that are exactly zero
+NOTABLE_BIAS = 0.15  # of the speed of closing
+
+
+def half_life_note(panel: Panel) -> str:
+    return (
+        f"Half-lives are in {panel.own_calendar.period_name}s. One is infinite (inf) where the gap does not "
+        "close, so that a median counts that pair as the slowest. A gap that overshoots keeps the half-life "
+        "of its profile but has none from the loadings. Shock sizes and gaps are in per cent (100 × log)."
+    )
+
+
+def finite_or_none(value: float) -> float | None:
+    """JSON has no infinity."""
+    return float(value) if math.isfinite(value) else None
+
+
+def overview(fits: PairFits) -> dict[str, Any]:
+    """Counts by status, and the median half-life: None if there is none, or if most gaps do not close."""
+    counts = np.bincount(fits.status.ravel(), minlength=len(Status))
+    return {
+        "asked": int(counts.sum()),
+        "estimated": int(fits.estimated.sum()),
+        "not_closing": int(counts[Status.DOES_NOT_CLOSE]),
+        "overshooting": int(counts[Status.OVERSHOOTS]),
+        "half_life": finite_or_none(quantiles(fits.half_life[fits.estimated], [0.5])[0]),
+    }
+
+
+def commonest_obstacle(status: np.ndarray, min_obs: int) -> str:
+    """Why pairs without an estimate most often have none."""
+    counts = np.bincount(status.ravel(), minlength=len(Status))[Status.TOO_FEW :]
+    return status_words(min_obs)[Status.TOO_FEW + int(counts.argmax())]
+
+
+def sample_warnings(panel: Panel, half_life: float | None, nobs: float) -> list[str]:
+    """What weakens a typical half-life (in the dataset's own periods) that rests on `nobs` rows."""
+    warnings = []
+    changes = np.diff(panel.prices, axis=0)
+    unchanged = np.count_nonzero(changes == 0) / max(np.count_nonzero(changes == changes), 1)
+    period = panel.calendar.period_name
+    if unchanged > STICKY_SHARE:
+        warnings.append(
+            f"{unchanged:.0%} of prices are the same as in the {period} before. If clerks carried old prices "
+            "forward, half-lives and shocks reflect record-keeping as well as trade."
+        )
+    if half_life is None or not math.isfinite(half_life):
+        return warnings
+    rows = half_life / panel.own_periods_per_row
+    rho = 0.5 ** (1 / rows)
+    if rows < 1:
+        warnings.append(
+            f"Most of a gap had gone within one {period}, and prices are read only once a {period}. The "
+            "half-life is then an interpolation, which cannot fall below half that time: the true one may "
+            "be much shorter."
+        )
+    elif (1 + 3 * rho) / nobs > NOTABLE_BIAS * (1 - rho):  # Kendall's bias of an autoregression
+        warnings.append(
+            f"With about {nobs:,.0f} observations to a fit, half-lives of this length come out too short. "
+            "Compare them only with others from samples of a similar length."
+        )
+    return warnings
