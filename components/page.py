@@ -22,7 +22,7 @@ _declared: dict[str, "Page"] = {}
 
 @dataclass(frozen=True)
 class Section:
-    """Part of a page. If it fails or waits for a job, the blocks yielded so far and other sections still show."""
+    """Part of a page. If it fails or waits for a job, the blocks so far and other sections still show."""
 
     heading: str  # empty for the first, which stands under the page's question
     blocks: Callable[["View[Any]"], Iterable[Block]]

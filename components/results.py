@@ -25,7 +25,7 @@ class Request:
 
     @cached_property
     def key(self) -> str:
-        """Dataset content, analysis, every setting (frequency and lags among them) and the engine's version."""
+        """Dataset content, analysis, every setting (frequency and lags too) and the engine's version."""
         about = self.dataset.about
         return digest_key(
             self.dataset.fingerprint,

@@ -5,6 +5,7 @@ import re
 import subprocess
 import sys
 import tempfile
+import time
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -24,10 +25,43 @@ class Site:
         return self.log_path.read_text(errors="replace")
 
 
-def environment(home, **settings):
-    """`settings` are ONEPRICE_ variables, named in lower case."""
+def environment(home, gated=False, **settings):
+    """`settings` are ONEPRICE_ variables, named in lower case. `gated` adds the analysis in tests/gated."""
+    search_path = os.pathsep.join([str(ROOT / "tests" / "gated"), str(ROOT)]) if gated else ""
     settings = {"home": home, "sources": SHARED_DATA, "offline": 1, **settings}
-    return {**os.environ, **{f"ONEPRICE_{name.upper()}": str(value) for name, value in settings.items()}}
+    variables = {f"ONEPRICE_{name.upper()}": str(value) for name, value in settings.items()}
+    return {**os.environ, "PYTHONPATH": search_path, **variables}
+
+
+def eventually(check, seconds=120):
+    """Wait for `check` to return something true, and return it."""
+    deadline = time.monotonic() + seconds
+    while not (found := check()):
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.1)
+    return found
+
+
+def draw_request(link):
+    """What the browser posts to /_dash-update-component for the top of a page."""
+    outputs = [("menu", "children"), ("top", "children"), ("drawn", "data")]
+    return {
+        "output": ".." + "...".join(f"{name}.{part}" for name, part in outputs) + "..",
+        "outputs": [{"id": name, "property": part} for name, part in outputs],
+        "inputs": [{"id": "address", "property": "visit", "value": {"href": link, "number": 1}}],
+        "changedPropIds": ["address.visit"],
+    }
+
+
+def rest_request(link):
+    """The same for the sections after the first."""
+    drawn = {"visit": {"href": link, "number": 1}, "more": True}
+    return {
+        "output": "rest.children",
+        "outputs": {"id": "rest", "property": "children"},
+        "inputs": [{"id": "drawn", "property": "data", "value": drawn}],
+        "changedPropIds": ["drawn.data"],
+    }
 
 
 @contextmanager

@@ -69,7 +69,7 @@ def _require_room(size: int) -> None:
 
 
 def limit_rate(kind: str, per_hour: int, *, counted: bool = True) -> None:
-    """Refuse a client address that has had `per_hour` of this kind already. All web processes share the tally."""
+    """Refuse a client address that has had `per_hour` of this kind. Web processes share the tally."""
     client = digest_key(flask.request.remote_addr if flask.has_request_context() else "")
     path = home() / "limits" / f"{kind}-{client}"
     with shared_cache().only_one("limit", client):

@@ -1,4 +1,4 @@
-"""The replication zip: data, settings, tables, citations and a script. Dropped on a One Price, it restores the view."""
+"""The replication zip: data, settings, tables, citations and a script. It also restores its view."""
 
 import io
 import json

@@ -42,7 +42,8 @@ def _table(block: b.Table, source: str) -> str:
     extent = f"The first {ROWS_SHOWN} of {len(table):,} rows. " if len(table) > ROWS_SHOWN else ""
     return (
         f"<div class=table>{_tag('p', block.title, 'title')}{_tag('p', block.subtitle, 'subtitle')}"
-        f"<div class=table-scroll tabindex=0><table><thead><tr>{head}</tr></thead><tbody>{rows}</tbody></table></div>"
+        f"<div class=table-scroll tabindex=0><table><thead><tr>{head}</tr></thead>"
+        f"<tbody>{rows}</tbody></table></div>"
         f"{_tag('div', extent + source, 'source')}</div>"
     )
 

@@ -1,0 +1,30 @@
+"""The wheel, unpacked away from the checkout, serves the dashboard with its assets and data."""
+
+import re
+import subprocess
+import sys
+import zipfile
+
+from tests.hosting.visitors import Visitor
+from tests.server import running_site
+from tests.support import ROOT
+
+
+def test_the_wheel_serves_the_dashboard_from_outside_the_checkout(tmp_path):
+    subprocess.run(
+        [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True
+    )
+    installed = tmp_path / "site-packages"
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        wheel.extractall(installed)
+    assert {path.name for path in installed.iterdir() if path.suffix != ".dist-info"} == {
+        "app.py",
+        "components",
+        "engine",
+    }
+    with running_site(tmp_path / "home", (sys.executable, str(installed / "app.py")), cwd=tmp_path) as site:
+        visitor = Visitor(site)
+        assets = re.findall(r'"(/assets/[^"]+)"', visitor.ask("GET", "/").text)
+        assert len(assets) > 5 and {visitor.ask("GET", asset).status_code for asset in assets} == {200}
+        page = visitor.draw("/prices?data=england-simulated")
+        assert '"Plot"' in page and "fault of its own" not in page and not site.log
