@@ -1,4 +1,4 @@
-"""The stored form of a dataset: a zip of JSON, raw numbers and the files it was read from. Nothing is pickled.
+"""The stored form of a dataset: a zip of JSON, raw numbers and the original files. Nothing is pickled.
 
 dataset.json    the format's version, calendar, markets, geography, labels, reading options, and the name
                 and SHA-256 of each original

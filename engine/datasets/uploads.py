@@ -202,7 +202,7 @@ def _holds(path: Path, content: bytes) -> bool:
 
 def _not_stored(dataset_id: str) -> InputError:
     return InputError(
-        f"The upload “{dataset_id[:60]}” is not stored here. It was deleted, or uploaded to another One Price."
+        f"The upload “{dataset_id[:60]}” is not stored here. It was deleted, or uploaded somewhere else."
     )
 
 

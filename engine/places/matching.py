@@ -1,0 +1,126 @@
+"""Putting markets on the map by their names."""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from engine.errors import InputError
+from engine.panel.geography import EARTH_RADIUS_KM
+from engine.places.candidates import Candidates, find_candidates
+from engine.places.context import Floats, Spots, chances, on_sphere
+from engine.places.gazetteer import Gazetteer, Place, gazetteer, territories
+from engine.places.names import fold
+
+MAX_NAMES = 2_000
+MAX_ALTERNATIVES = 8
+SURE = 0.9
+SAME_PLACE_KM = 10.0
+LEAST_SHARE_SURE = 0.4
+
+
+@dataclass(frozen=True)
+class Match:
+    market: str
+    place: Place | None  # the likeliest; None if nothing in the gazetteer has such a name
+    doubtful: bool  # always true without a place
+    reason: str = ""  # why it is doubtful, in plain words
+    alternatives: tuple[Place, ...] = ()  # likeliest first
+
+
+def match_places(
+    names: Sequence[str], known: Mapping[str, tuple[float, float]] | None = None, country: str | None = None
+) -> list[Match]:
+    """A match for each name that is not in `known`, in order. Give the names in the file's own order.
+
+    `known` holds the (latitude, longitude) of markets that are already placed: they help to choose between
+    the others' namesakes. `country`, a modern country's English name or ISO code, confines the search.
+    """
+    if len(names) > MAX_NAMES:
+        raise InputError(f"At most {MAX_NAMES:,} markets can be placed; there are {len(names):,}.")
+    _check_country(country)
+    known = known or {}
+    if all(name in known for name in names):
+        return []
+    index = gazetteer()
+    found = {name: find_candidates(name, index, country) for name in names if name not in known}
+    sites = [[known[name]] if name in known else index.coordinates[found[name].rows] for name in names]
+    counts = [len(site) for site in sites]
+    spots = Spots(
+        markets=np.repeat(np.arange(len(names)), counts),
+        points=on_sphere(np.concatenate(sites)),
+        countries=np.concatenate(
+            [np.zeros(1, "S2") if name in known else index.countries[found[name].rows] for name in names]
+        ).view(np.int16),
+        weights=np.concatenate([[1.0] if name in known else found[name].weights for name in names]),
+        fixed=np.repeat([name in known for name in names], counts),
+    )
+    by_market = np.split(chances(spots, len(names)), np.cumsum(counts)[:-1])
+    matches = [
+        _judge(name, found[name], chance, index)
+        for name, chance in zip(names, by_market, strict=True)
+        if name not in known
+    ]
+    return _doubt_all_if_few_match(_doubt_shared_places(matches), len(names))
+
+
+def accepted_places(matches: Iterable[Match], accept: Collection[str] = ()) -> dict[str, tuple[float, float]]:
+    """(latitude, longitude) by market: the sure matches, and the doubtful ones named in `accept`."""
+    return {
+        match.market: (match.place.latitude, match.place.longitude)
+        for match in matches
+        if match.place and (not match.doubtful or match.market in accept)
+    }
+
+
+def search_places(text: str, country: str | None = None, limit: int = 20) -> list[Place]:
+    """The places that a typed name could mean, likeliest first, for correcting a match."""
+    _check_country(country)
+    index = gazetteer()
+    return [index.place(row) for row in find_candidates(text, index, country).rows[:limit]]
+
+
+def _check_country(country: str | None) -> None:
+    if country and fold(country) not in territories():
+        raise InputError(f"“{country[:60]}” is not a modern country's English name or two-letter code.")
+
+
+def _judge(market: str, candidates: Candidates, chance: Floats, index: Gazetteer) -> Match:
+    if not len(chance):
+        return Match(market, None, True, "No place of this name is in the gazetteer.")
+    order = np.argsort(-chance, kind="stable")
+    place, *alternatives = (index.place(row) for row in candidates.rows[order[: MAX_ALTERNATIVES + 1]])
+    points = on_sphere(index.coordinates[candidates.rows])
+    here = EARTH_RADIUS_KM * np.linalg.norm(points - points[order[0]], axis=1) <= SAME_PLACE_KM
+    reason = candidates.doubts[order[0]]
+    if not reason and chance[here].sum() < SURE:
+        if chance[~here].sum() > 1 - chance.sum():
+            rival = index.place(candidates.rows[order[~here[order]][0]])
+            reason = f"It could also be {rival.label}."
+        else:
+            reason = "It is far from the other markets for its size, so a place not listed may be meant."
+    return Match(market, place, bool(reason), reason, tuple(alternatives))
+
+
+def _doubt_shared_places(matches: list[Match]) -> list[Match]:
+    """Two names for one place, such as a town and a suburb listed under it, are more often a mistake."""
+    sharing: dict[Place | None, list[str]] = {}
+    for match in matches:
+        if not match.doubtful:
+            sharing.setdefault(match.place, []).append(match.market)
+    checked = []
+    for match in matches:
+        other = next((market for market in sharing.get(match.place, ()) if market != match.market), None)
+        if other and match.place and not match.doubtful and fold(match.market) != fold(match.place.name):
+            match = replace(match, doubtful=True, reason=f"“{other}” is matched to the same place.")
+        checked.append(match)
+    return checked
+
+
+def _doubt_all_if_few_match(matches: list[Match], market_count: int) -> list[Match]:
+    """A list of counties finds a few towns named after them, often on another continent."""
+    doubtful = sum(match.doubtful for match in matches)
+    if market_count < 4 or 1 - doubtful / market_count >= LEAST_SHARE_SURE:
+        return matches
+    reason = "Few of the names match a town. If they are counties or districts, this may be only a namesake."
+    return [match if match.doubtful else replace(match, doubtful=True, reason=reason) for match in matches]
