@@ -168,19 +168,26 @@
   }
 
   // On a narrow screen a map needs less height than it was given.
-  function fit(plot, map) {
-    const margin = plot.layout.margin;
-    const height = Math.round(Math.min(map.height, plot.clientWidth / Math.min(map.aspect, 1.2) + margin.t + margin.b));
-    if (plot.clientWidth && Math.abs(height - plot.layout.height) > 8) {
-      const half = map.aspect > 1 ? [500, 500 / map.aspect] : [500 * map.aspect, 500];
-      window.Plotly.relayout(plot, { height, "xaxis.range": [-half[0], half[0]], "yaxis.range": [-half[1], half[1]] });
+  function fit(plot, resized) {
+    const { margin, meta } = plot.layout;
+    if (!meta || !meta.map || !plot.clientWidth) return;
+    const { size: [across, up], height: most } = meta.map;
+    const needed = plot.clientWidth / Math.min(across / up, 1.2) + margin.t + margin.b;
+    const height = Math.round(Math.min(most, needed));
+    if (resized || height !== plot.layout.height) {
+      window.Plotly.relayout(plot, { height, "xaxis.range": [-across / 2, across / 2], "yaxis.range": [-up / 2, up / 2] });
     }
   }
 
   (onePrice.afterDraw = onePrice.afterDraw || []).push(function (plot, figure, controls) {
     const meta = (figure.layout && figure.layout.meta) || {};
     const spec = meta.player;
-    if (meta.map) fit(plot, meta.map);
+    fit(plot, false);
+    if (meta.map) {
+      plot.onePriceRefit ??= (change) => "width" in change && fit(plot, true);
+      plot.removeListener("plotly_relayout", plot.onePriceRefit);
+      plot.on("plotly_relayout", plot.onePriceRefit);
+    }
     if (!controls || (plot.onePricePlayer === spec && controls.querySelector(".player"))) return;
     plot.onePricePlayer = spec;
     controls.querySelector(".player")?.remove();

@@ -245,7 +245,7 @@ class Map:
             "showlegend": legend,
             "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", **_INERT},
             "annotations": [{**_CORNER, "text": escape(self._caption)}] if self._caption else [],
-            "meta": {"map": {"aspect": frame.width / frame.height, "height": height}},
+            "meta": {"map": {"size": [frame.width, frame.height], "height": height}},
         }
         if self._player:
             layout["meta"]["player"] = {**self._player, "firstArea": 1, "dots": len(under)}

@@ -11,6 +11,8 @@ from engine.panel.panel import Panel
 
 NeighbourRule = Literal["given", "borders", "delaunay", "nearest", "distance"]
 Adjacency = NDArray[np.bool_]
+BORDER_TOLERANCE = 0.002  # degrees, about 200 metres: traced borders rarely meet exactly
+LONG_EDGE = 3  # times the median distance between markets that have none between them
 
 
 def available_rules(panel: Panel) -> tuple[NeighbourRule, ...]:
@@ -50,27 +52,67 @@ def adjacency(panel: Panel, rule: NeighbourRule | None, k: int = 4, radius_km: f
     return links
 
 
+def located(panel: Panel, rule: NeighbourRule | None) -> NDArray[np.bool_]:
+    """The markets whose neighbours the rule can tell. The others are not islands: nobody knows."""
+    geography = panel.geography
+    known = {*geography.places, *geography.boundaries} if rule == "borders" else geography.places
+    return np.array([rule == "given" or market in known for market in panel.markets])
+
+
 def _link_shared_borders(panel: Panel, links: Adjacency) -> None:
+    """Areas that touch, even at a corner. A market without a boundary adjoins the area in which it lies."""
     import shapely
     import shapely.geometry
 
-    boundaries = panel.geography.boundaries
-    columns = np.array([index for index, market in enumerate(panel.markets) if market in boundaries])
-    shapes = [shapely.make_valid(shapely.geometry.shape(boundaries[panel.markets[i]])) for i in columns]
-    # Traced borders rarely meet exactly: allow about 200 metres.
-    a, b = shapely.STRtree(shapes).query(shapes, predicate="dwithin", distance=0.002)
+    geography = panel.geography
+    columns = np.flatnonzero(located(panel, "borders"))
+    shapes = [
+        shapely.make_valid(shapely.geometry.shape(geography.boundaries[market]))
+        if market in geography.boundaries
+        else shapely.Point(geography.places[market][::-1])
+        for market in (panel.markets[column] for column in columns)
+    ]
+    a, b = shapely.STRtree(shapes).query(shapes, predicate="dwithin", distance=BORDER_TOLERANCE)
     links[columns[a], columns[b]] = True
 
 
 def _link_triangles(panel: Panel, links: Adjacency) -> None:
     coordinates = panel.geography.coordinates(panel.markets)
     placed = np.flatnonzero(~np.isnan(coordinates[:, 0]))
-    sites, site_of = np.unique(coordinates[placed], axis=0, return_inverse=True)
-    points = np.column_stack([sites[:, 1] * np.cos(np.radians(sites[:, 0].mean())), sites[:, 0]])
+    latitude, longitude = np.radians(coordinates[placed]).T
+    globe = np.column_stack(
+        [np.cos(latitude) * np.cos(longitude), np.cos(latitude) * np.sin(longitude), np.sin(latitude)]
+    )
+    sites, site_of = np.unique(globe.round(7), axis=0, return_inverse=True)  # to about a metre
     joined = np.eye(len(sites), dtype=bool)  # markets on one spot are neighbours
-    try:
-        corners = scipy.spatial.Delaunay(points).simplices
-        joined[corners, np.roll(corners, 1, axis=1)] = True
-    except scipy.spatial.QhullError:  # under three sites, or all in a line: sorted order runs along it
-        joined |= np.eye(len(sites), k=1, dtype=bool)
+    a, b = _natural_neighbours(sites).T
+    joined[a, b] = True
     links[np.ix_(placed, placed)] = joined[np.ix_(site_of, site_of)]
+
+
+def _natural_neighbours(sites: NDArray[np.float64]) -> NDArray[np.intp]:
+    """The edges of the Delaunay triangulation of unit vectors, less those that skip over a market.
+
+    A triangulation closes its hull with edges between markets at opposite ends of a coast. An edge goes if a
+    third market sees its ends more than 150° apart, or more than 90° apart when the edge is also long. What
+    remains includes the Gabriel graph, so it is connected.
+    """
+    pole = sites[np.argmax(sites @ sites.mean(axis=0))]
+    across = scipy.linalg.null_space(pole[None])
+    # The stereographic projection keeps circles, so its triangulation is that of the sphere.
+    plane = sites @ across / np.maximum(1 + sites @ pole, 1e-6)[:, None]
+    try:
+        triangles = scipy.spatial.Delaunay(plane).simplices
+    except scipy.spatial.QhullError:  # under three sites, or all in a line
+        order = np.argsort(plane[:, np.ptp(plane, axis=0).argmax()])
+        return np.column_stack([order[:-1], order[1:]])
+    a, b, opposite = (np.roll(triangles, turn, axis=1).ravel() for turn in range(3))
+    to_a, to_b = sites[a] - sites[opposite], sites[b] - sites[opposite]
+    cosines = (to_a * to_b).sum(axis=1) / np.linalg.norm(to_a, axis=1) / np.linalg.norm(to_b, axis=1)
+    edges, edge_of = np.unique(np.sort([a, b], axis=0).T, axis=0, return_inverse=True)
+    widest = np.zeros(len(edges))
+    np.maximum.at(widest, edge_of, np.degrees(np.arccos(np.clip(cosines, -1, 1))))
+    lengths = np.linalg.norm(sites[edges[:, 0]] - sites[edges[:, 1]], axis=1)
+    direct = widest <= 90
+    short = lengths <= LONG_EDGE * np.median(lengths[direct])
+    return edges[direct | (short & (widest <= 150))]

@@ -1,0 +1,102 @@
+"""The pictures of the Prices page."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from components.figures import charts
+from components.figures.theme import DIVERGING, INK, MUTED, PALETTE, Figure, escape
+from engine.panel import Panel
+from engine.prices.coverage import STATE_NAMES
+
+STATE_COLOURS = ("#ffffff", "#e69f00", "#a9cbe2")
+MOST_NAMED_ROWS = 90
+EXTREMES = 10
+
+
+def price_title(panel: Panel) -> str:
+    return f"Price ({panel.about.unit or 'unit not stated'})"
+
+
+def price_series(panel: Panel, levels: pd.DataFrame, markets: Sequence[str], log: bool) -> Figure:
+    width = 2 if len(levels) < 400 else 1.2
+    traces = [
+        charts.band(levels.date, levels.lowest, levels.highest, "Lowest to highest", MUTED),
+        charts.line(levels.date, levels["mean"], "Average", INK, width=width),
+    ]
+    for rank, market in enumerate(markets):
+        prices = panel.prices[:, panel.column(market)]
+        traces.append(charts.line(levels.date, prices, market, PALETTE[rank % len(PALETTE)], width=width))
+    y = charts.axis(price_title(panel), log=log, **({} if log else {"rangemode": "tozero"}))
+    return charts.figure(traces, charts.time_axis(panel.calendar), y, 420)
+
+
+def premium_bars(ranked: pd.DataFrame) -> Figure:
+    """`ranked` runs from the dearest market to the cheapest. The middle of a long list is left out."""
+    shown = ranked if len(ranked) <= 2 * EXTREMES else pd.concat([ranked[:EXTREMES], ranked[-EXTREMES:]])
+    colours = [DIVERGING[-1 if premium > 0 else 0][1] for premium in shown.premium]
+    selects = [{"a": market} for market in shown.market]
+    bars = charts.bars(shown.market.tolist(), shown.premium, "Premium (%)", colours, customdata=selects)
+    x = charts.axis("Usual premium over the average (%)", showgrid=True)
+    return charts.figure([bars], x, charts.category_axis(dtick=1), 90 + 22 * len(shown))
+
+
+def dispersion_lines(panel: Panel, dates: pd.Series, lines: Mapping[str, pd.Series], title: str) -> Figure:
+    width = 2 if len(dates) < 400 else 1.2
+    traces = [
+        charts.line(dates, 100 * shares, name, colour, width=width)
+        for (name, shares), colour in zip(lines.items(), PALETTE, strict=False)
+    ]
+    y = charts.axis(title, rangemode="tozero")
+    return charts.figure(traces, charts.time_axis(panel.calendar), y, showlegend=True)
+
+
+def market_counts(panel: Panel, table: pd.DataFrame) -> Figure:
+    line = charts.line(table.date, table.markets, "Markets with a price", MUTED, width=1.2, fill="tozeroy")
+    line["fillcolor"] = "#eef0f2"
+    y = charts.axis("Markets", rangemode="tozero", tickformat="d", nticks=4)
+    return charts.figure([line], charts.time_axis(panel.calendar), y, 170)
+
+
+def coverage_picture(panel: Panel, states: np.ndarray, block: int) -> Figure:
+    """A row per market, earliest first. A column of `block` dates shows the poorest state among them."""
+    order = np.lexsort(
+        (panel.markets, np.where(panel.observed.any(axis=0), panel.observed.argmax(axis=0), np.inf))
+    )
+    names = [panel.markets[column] for column in order]
+    starts = np.arange(0, len(states), block)
+    named = len(names) <= MOST_NAMED_ROWS
+    picture = {
+        "type": "heatmap",
+        "x": [panel.dates[row] for row in starts],
+        "y": [escape(name) for name in names],
+        "z": np.ascontiguousarray(np.minimum.reduceat(states, starts)[:, order].T),
+        "zmin": 0,
+        "zmax": 2,
+        "colorscale": [[state / 2, colour] for state, colour in enumerate(STATE_COLOURS)],
+        "showscale": False,
+        "ygap": int(named),
+        "hovertemplate": "%{y}<br>%{x}<extra></extra>",
+    }
+    keys = [
+        {
+            "type": "scatter",
+            "mode": "markers",
+            "x": [None],
+            "y": [None],
+            "name": name.capitalize(),
+            "marker": {"symbol": "square", "size": 12, "color": colour, "line": {"color": MUTED, "width": 1}},
+        }
+        for name, colour in zip(STATE_NAMES[::-1], STATE_COLOURS[::-1], strict=True)
+    ]
+    labels = {"dtick": 1, "tickfont": {"size": 10}}
+    unlabelled = {"showticklabels": False, "title": {"text": "Markets, in order of their first price"}}
+    return charts.figure(
+        [picture, *keys],
+        charts.time_axis(panel.calendar),
+        charts.category_axis(**(labels if named else unlabelled)),
+        max(180, 90 + 12 * len(names)) if named else 680,
+        legend={"itemclick": False, "itemdoubleclick": False},
+        meta={"cells": {"x": ["date", picture["x"]], "y": ["a", names]}},
+    )
