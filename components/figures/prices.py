@@ -10,7 +10,7 @@ from components.figures.theme import DIVERGING, INK, MUTED, PALETTE, Figure, esc
 from engine.panel import Panel
 from engine.prices.coverage import STATE_NAMES
 
-STATE_COLOURS = ("#ffffff", "#e69f00", "#a9cbe2")
+STATE_COLOURS = ("#ffffff", "#f3c567", "#4b93c3")
 MOST_NAMED_ROWS = 90
 EXTREMES = 10
 
@@ -42,6 +42,12 @@ def premium_bars(ranked: pd.DataFrame) -> Figure:
     return charts.figure([bars], x, charts.category_axis(dtick=1), 90 + 22 * len(shown))
 
 
+def _whole_period(panel: Panel, dates: pd.Series) -> charts.Axis:
+    """Without padding, so that charts above one another line up."""
+    ends = {"range": dates.iloc[[0, -1]].tolist()} if len(dates) > 1 else {}
+    return charts.time_axis(panel.calendar, **ends)
+
+
 def dispersion_lines(panel: Panel, dates: pd.Series, lines: Mapping[str, pd.Series], title: str) -> Figure:
     width = 2 if len(dates) < 400 else 1.2
     traces = [
@@ -49,14 +55,14 @@ def dispersion_lines(panel: Panel, dates: pd.Series, lines: Mapping[str, pd.Seri
         for (name, shares), colour in zip(lines.items(), PALETTE, strict=False)
     ]
     y = charts.axis(title, rangemode="tozero")
-    return charts.figure(traces, charts.time_axis(panel.calendar), y, showlegend=True)
+    return charts.figure(traces, _whole_period(panel, dates), y, showlegend=True)
 
 
 def market_counts(panel: Panel, table: pd.DataFrame) -> Figure:
     line = charts.line(table.date, table.markets, "Markets with a price", MUTED, width=1.2, fill="tozeroy")
     line["fillcolor"] = "#eef0f2"
     y = charts.axis("Markets", rangemode="tozero", tickformat="d", nticks=4)
-    return charts.figure([line], charts.time_axis(panel.calendar), y, 170)
+    return charts.figure([line], _whole_period(panel, table.date), y, 170)
 
 
 def coverage_picture(panel: Panel, states: np.ndarray, block: int) -> Figure:

@@ -105,7 +105,7 @@ def _pair_points(pairs: pd.DataFrame, name: str, colour: str, size: float, opaci
 def correlation_by_distance(
     pairs: pd.DataFrame, bands: pd.DataFrame, title: str, a: str | None, b: str | None
 ) -> Figure:
-    """`pairs` all have a distance and a correlation. Of very many, an even sample is drawn."""
+    """`pairs` all have a distance and a correlation. Of very many, a random sample is drawn."""
     drawn = pairs if len(pairs) <= MOST_POINTS else pairs.sample(MOST_POINTS, random_state=0)
     crowded = len(drawn) > 300
     traces = [_pair_points(drawn, "A pair of markets", MUTED, 4 if crowded else 7, 0.25 if crowded else 0.6)]
@@ -144,11 +144,9 @@ def year_by_year(table: pd.DataFrame, step: int) -> Figure:
         [], [], matrix[::step, ::step].round(2), "Correlation", diverging=True, zmin=-1, zmax=1
     )
     picture["x"] = picture["y"] = years[::step].tolist()
-    ticks = {"tickformat": "d", "constrain": "domain", "showgrid": False} | (
-        {"dtick": 1} if len(years) < 10 else {}
-    )
-    y = charts.axis("Year", scaleanchor="x", **ticks)
-    return charts.figure([picture], charts.axis("Year", **ticks), y, 460, plot_bgcolor="#dfe3e6")
+    ticks = {"tickformat": "d", "showgrid": False} | ({"dtick": 2} if len(years) < 12 else {})
+    x, y = charts.axis("Year", **ticks), charts.axis("Year", **ticks)
+    return charts.figure([picture], x, y, 400, plot_bgcolor="#c9ced2")
 
 
 def consecutive_years(panel: Panel, table: pd.DataFrame) -> Figure:
@@ -156,5 +154,5 @@ def consecutive_years(panel: Panel, table: pd.DataFrame) -> Figure:
     x = charts.time_axis(panel.calendar) | {"hoverformat": "%Y"}
     low = min(np.nan_to_num(table.correlation.min()), 0)
     return charts.figure(
-        [line], x, charts.axis("Correlation with the year before", range=[low - 0.03, 1.03]), 460
+        [line], x, charts.axis("Correlation with the year before", range=[low - 0.03, 1.03]), 400
     )

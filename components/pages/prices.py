@@ -9,6 +9,7 @@ import pandas as pd
 from components.blocks import Block, Caution, Chart, Controls, Finding, Fold, Text
 from components.figures import prices as figures
 from components.figures.maps import Map, Scale, can_map, unplaced_note
+from components.figures.maps_settings import MapSettings
 from components.page import Page, Section
 from components.view import View
 from components.wording import count, listed, number, percent
@@ -25,11 +26,10 @@ FEW_SERIES = 4  # so few markets are all drawn without being chosen
 MEASURES = {"sd_log": "Standard deviation of log prices", "cv": "Coefficient of variation"}
 
 
-class PricesPageSettings(DispersionSettings, DateChoice):
+class PricesPageSettings(MapSettings, DispersionSettings, DateChoice):
     show: Literal["price", "premium"] = setting(
         "price", "Colour by", labels={"price": "price", "premium": "premium over the average"}
     )
-    draw: Literal["points", "areas"] = setting("points", "Draw markets as")
     a: Market = setting(None, "Market")
     b: Market = setting(None, "Compare with")
     log_axis: bool = setting(False, "Ratio scale", "Equal steps on the axis are equal percentage changes.")
@@ -154,65 +154,69 @@ def series(view: PricesView) -> Iterator[Block]:
 
 
 def _trend(panel: Panel, constant: Result, measure: str) -> str:
+    """Compares the first and last thirds of the time that the constant sample spans."""
     values = constant.table[measure].dropna()
-    third = len(values) // 3
-    if third < 2:
+    if len(values) < 6:
         return "Too few dates have the same markets to say whether that changed."
+    third = (values.index[-1] - values.index[0]) // 3
     early, late = (
-        f"{percent(part.mean())} ({_spoken(panel, part.index[0])} to {_spoken(panel, part.index[-1])})"
-        for part in (values[:third], values[-third:])
+        f"{percent(part.mean())} from {_spoken(panel, part.index[0])} to {_spoken(panel, part.index[-1])}"
+        for part in (values.loc[: values.index[0] + third], values.loc[values.index[-1] - third :])
     )
     markets = count(constant.summary["markets"], "market")
-    return f"Among the same {markets} throughout, it averaged {early} early on and {late} at the end."
+    return f"Among a constant sample of {markets} it averaged {early}, and {late}."
 
 
 def dispersion(view: PricesView) -> Iterator[Block]:
     panel, measure = view.panel, view.settings.spread
-    chosen = view.run(DISPERSION)
-    everyone, constant = view.run(DISPERSION, sample="all"), view.run(DISPERSION, sample="constant")
-    if not everyone.summary["dates"]:
-        yield Caution("No two markets have a price on the same date, so there is no dispersion to measure.")
+    chosen, constant = view.run(DISPERSION), view.run(DISPERSION, sample="constant")
+    if chosen.summary["dates"]:
+        yield Finding(
+            f"The spread of prices across markets was typically {percent(chosen.table[measure].median())} of "
+            f"the average price. {_trend(panel, constant, measure)}"
+        )
+    else:
+        yield Caution(f"There is no dispersion to measure: {chosen.table.status[0]}.")
+    yield Controls("spread", "sample", "min_coverage")
+    if not chosen.summary["dates"]:
         return
-    yield Finding(
-        f"A market's price typically lay {percent(everyone.table[measure].median())} from the average of all "
-        f"markets. {_trend(panel, constant, measure)}"
-    )
-    yield Controls("spread", "min_coverage")
-    lines = {"All markets with a price": everyone.table[measure]}
     members = constant.tables["sample"].query("used").market.tolist()
-    same = np.allclose(everyone.table[measure], constant.table[measure], equal_nan=True)
-    if constant.summary["dates"] and not same:
+    lines, table = {}, chosen.table
+    if view.settings.sample == "all":
+        lines["All markets with a price"] = table[measure]
+        table = table.merge(constant.table, on="date", suffixes=("", "_constant_sample"))
+    same = np.allclose(chosen.table[measure], constant.table[measure], equal_nan=True)
+    if not lines or (constant.summary["dates"] and not same):
         lines[f"Constant sample of {len(members)}"] = constant.table[measure]
     title = f"{MEASURES[measure]} (%)"
     yield Chart(
         "Dispersion of prices across markets",
-        figures.dispersion_lines(panel, everyone.table.date, lines, title),
-        everyone.table.merge(constant.table, on="date", suffixes=("", "_constant_sample")),
+        figures.dispersion_lines(panel, chosen.table.date, lines, title),
+        table,
         "Lower means closer together. The constant sample is drawn only on dates when all its markets have a "
         "price.",
     )
     if constant.summary["dates"]:
         dates = f"{constant.summary['dates']:,} of {count(len(panel.dates), 'date')}"
-        yield Text(f"The constant sample is {listed(members, 12)}. All have a price on {dates}.")
+        yield Text(f"The constant sample is {listed(members, 8)}. All have a price on {dates}.")
     else:
         yield Caution(
             "There is no date on which all of the constant sample has a price. Try another coverage."
         )
-    counts = everyone.table[["date", "markets"]]
+    counts = chosen.table[["date", "markets"]]
     yield Chart("Markets with a price", figures.market_counts(panel, counts), counts)
     if panel.calendar.frequency != "annual" and len(chosen.tables["years"]) > 1:
-        yield Controls("sample")
         yield _yearly_dispersion(panel, chosen.tables["years"], measure)
 
 
 def _yearly_dispersion(panel: Panel, years: pd.DataFrame, measure: str) -> Chart:
     lines = {
-        f"Average of each date's {MEASURES[measure].lower()}": years[f"mean_{measure}"],
-        "Standard deviation of yearly mean log prices": years.sd_of_means,
+        "Yearly average of the dispersion": years[f"mean_{measure}"],
+        "Dispersion of yearly mean log prices": years.sd_of_means,
     }
     figure = figures.dispersion_lines(panel, years.year, lines, "Dispersion (%)")
     figure["layout"]["xaxis"]["hoverformat"] = "%Y"
-    reading = "Yearly means smooth passing gaps away, so their line shows the differences that lasted."
+    reading = "Yearly means smooth passing differences away, so their line shows those that lasted."
     return Chart("Dispersion year by year", figure, years, reading)
 
 

@@ -1,7 +1,6 @@
 """Space: whether neighbours had similar prices, where, over what distance, and for how long."""
 
 from collections.abc import Iterator
-from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -9,6 +8,7 @@ import pandas as pd
 from components.blocks import Block, Caution, Chart, Controls, Finding, Fold, Link, Row, Table, Text
 from components.figures import space as figures
 from components.figures.maps import can_map, unplaced_note
+from components.figures.maps_settings import MapSettings
 from components.page import Page, Section
 from components.view import View
 from components.wording import count, number
@@ -33,8 +33,7 @@ NO_NEIGHBOURS = (
 )
 
 
-class SpacePageSettings(MoranSettings, ClusterSettings, CorrelationSettings, PriceMapSettings):
-    draw: Literal["points", "areas"] = setting("points", "Draw markets as")
+class SpacePageSettings(MapSettings, MoranSettings, ClusterSettings, CorrelationSettings, PriceMapSettings):
     a: Market = setting(None, "Market")
     b: Market = setting(None, "Second market")
 
@@ -53,7 +52,8 @@ def _commonest_reason(table: pd.DataFrame) -> str:
 def _moran_finding(result: Result) -> str:
     facts = result.summary
     dates, alike, unlike = facts["dates"], facts["alike"], facts["unlike"]
-    chance = _two_places(result.table.expected.mean())
+    expected = result.table.expected.mean()
+    chance = _two_places(expected) if expected < -0.05 else "0"
     finding = (
         f"Neighbours' prices were more alike than chance allows on {alike:,} of {count(dates, 'date')}"
         f"{f', and less alike on {unlike:,}' if unlike > LEVEL * dates else ''}."
@@ -83,7 +83,7 @@ def overview(view: SpaceView) -> Iterator[Block]:
             figures.moran_through_time(panel, result.table, str(settings.date)),
             result.table,
             "Above the band, dear markets lay beside dear ones and cheap beside cheap; by chance alone that "
-            "happens on 1 date in 40. Click a date to map it below.",
+            "happens on 1 date in 40. Click a date to map it below; the dashed line marks the one shown.",
         )
         if settings.permutations:
             agreed = count(result.summary["alike_by_permutation"], "date")
@@ -122,7 +122,7 @@ def _cluster_finding(result: Result, date: str) -> str:
     else:
         found = f"of {facts['tested']} markets tested, {dear or 'none'} lay in a dear cluster"
         found += f" and {cheap or 'none'} in a cheap one"
-        found += f", while {odd} stood out from their neighbours" if odd else ""
+        found += f", while {odd} went against the local pattern" if odd else ""
     return f"{date}: {found}. Moran's I was {_two_places(facts['moran_i'])}."
 
 

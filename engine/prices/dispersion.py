@@ -47,16 +47,18 @@ def _coverage(observed: Mask) -> NDArray[np.int64]:
 
 
 def best_coverage(observed: Mask) -> int:
-    """The threshold whose constant sample holds most prices, keeping half of the dates if any can."""
+    """The threshold whose constant sample holds most prices, among those that keep many dates."""
     coverage = _coverage(observed)
     order = np.argsort(-coverage, kind="stable")
     ranked = coverage[order]
     dates = np.logical_and.accumulate(observed[:, order], axis=1).sum(axis=0)
     markets = np.arange(1, len(order) + 1)
     possible = (markets > 1) & (np.diff(ranked, append=-1) < 0)
-    long_enough = possible & (2 * dates >= observed.any(axis=1).sum())
-    prices = markets * dates * (long_enough if long_enough.any() else possible)
-    return max(int(ranked[prices.argmax()]), 1)
+    share = dates / max(observed.any(axis=1).sum(), 1)
+    for wanted in ((share >= 0.75) & (markets >= 10), share >= 0.5, share >= 0):
+        if (possible & wanted).any():
+            return max(int(ranked[(markets * dates * (possible & wanted)).argmax()]), 1)
+    return 100
 
 
 def dispersion(panel: Panel, settings: DispersionSettings) -> Result:

@@ -19,7 +19,7 @@ NO_CLUSTER = "no clear pattern"
 
 class ClusterSettings(WeightSettings, DateChoice):
     local_permutations: int = setting(
-        999, "Shuffles for local clusters", "More give steadier p-values.", ge=99, le=9999
+        9999, "Shuffles for local clusters", "Too few hide clusters among many markets.", ge=99, le=19999
     )
 
 
