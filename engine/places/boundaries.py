@@ -44,8 +44,8 @@ def read_boundaries(
 
     A market gets the area of its own name, or else the one that `regions` names for it, whatever the case
     and accents. Shapes with one name are joined. `name_field` is by default the attribute that matches most
-    markets, and `layer` the first layer of areas. `crs`, such as `EPSG:27700`, overrides what the file states.
-    `filename` is only for messages. Raises InputError if the file cannot be read or no market is in it.
+    markets, and `layer` the first layer of areas. `crs`, such as `EPSG:27700`, overrides the file's own.
+    `filename` is only for messages. Raises InputError if the file is unreadable or holds no market.
     """
     import shapely
 
@@ -66,7 +66,7 @@ def read_boundaries(
     if not area_of:
         raise InputError(
             f"No area in “{filename}” is named after a market. Its “{name_field}” holds names such as "
-            f"{', '.join(list(rows_of)[:3])}. Add a markets file whose region column gives each market's area."
+            f"{', '.join(list(rows_of)[:3])}. Add a markets file whose region column names the areas."
         )
 
     used = list(dict.fromkeys(area_of.values()))

@@ -109,7 +109,7 @@ def _geopackage(content: bytes, wanted: str | None) -> Layer:
         listed = database.execute(
             "SELECT table_name, column_name, organization, organization_coordsys_id, definition "
             "FROM gpkg_geometry_columns LEFT JOIN gpkg_spatial_ref_sys USING (srs_id) "
-            "WHERE upper(geometry_type_name) IN ('POLYGON', 'MULTIPOLYGON', 'GEOMETRY', 'GEOMETRYCOLLECTION') "
+            "WHERE geometry_type_name NOT LIKE '%POINT' AND geometry_type_name NOT LIKE '%STRING' "
             "AND table_name IN (SELECT name FROM sqlite_master WHERE type = 'table') LIMIT 200"
         )
         layers = {row[0]: row[1:] for row in listed}
