@@ -1,0 +1,57 @@
+from xml.etree import ElementTree
+
+from playwright.sync_api import expect
+
+from tests.browser.driving import settle, visit
+from tests.server import running_site
+
+PAIRS = "/pairs?data=england-simulated&end=1779&lags=1"
+
+
+def saved(page, button, folder):
+    with page.expect_download() as download:
+        button.click()
+    download.value.save_as(path := folder / download.value.suggested_filename)
+    return path
+
+
+def test_a_chart_downloads_with_its_source_and_settings(site, page, tmp_path):
+    visit(page, site.url + PAIRS)
+    chart = page.locator(".chart").first
+    svg, png, csv = (saved(page, chart.get_by_text(kind, exact=True), tmp_path) for kind in ("SVG", "PNG", "CSV"))
+    for text in (" ".join(ElementTree.parse(svg).getroot().itertext()), csv.read_text(encoding="utf-8")):
+        assert "SIMULATED" in text and "lags=1" in text
+    assert png.read_bytes().startswith(b"\x89PNG") and png.stat().st_size > 20_000
+
+
+def test_a_report_of_two_views_opens_with_no_network(site, page, new_page, tmp_path):
+    visit(page, site.url + PAIRS)
+    finding = page.locator(".finding").first.inner_text()
+    page.get_by_role("button", name="Share").click()
+    expect(page.locator("dialog")).to_contain_text("works only on this computer")
+    page.get_by_role("button", name="Keep it").click()
+    visit(page, site.url + "/prices?data=england-simulated&end=1772")
+    page.get_by_role("button", name="Share").click()
+    page.get_by_label("Your notes").fill("</script><b>Mine</b>")
+    report = saved(page, page.get_by_role("button", name="Download report"), tmp_path)
+
+    reader = new_page(offline=True)
+    reader.goto(report.as_uri())
+    expect(reader.locator(".chart:not(:has(.main-svg))")).to_have_count(0)
+    assert reader.locator(".chart").count() > 8 and reader.locator(".player").count() == 1
+    text = reader.inner_text("main")
+    assert all(part in text for part in (finding, "</script><b>Mine</b>", "Methods", "Brunt", "SIMULATED"))
+
+
+def test_a_replication_zip_dropped_on_another_server_restores_the_view(site, page, tmp_path):
+    visit(page, site.url + PAIRS)
+    shown = page.locator(".finding").all_inner_texts()
+    page.get_by_role("button", name="Share").click()
+    archive = saved(page, page.get_by_role("button", name="Download replication zip"), tmp_path)
+    with running_site(tmp_path / "elsewhere") as elsewhere:
+        visit(page, elsewhere.url + "/import")
+        page.locator(".drop-zone input").first.set_input_files(archive)
+        expect(page.locator(".chart").first).to_be_visible()
+        settle(page)
+        assert page.locator(".finding").all_inner_texts() == shown
+        page.goto("about:blank")
