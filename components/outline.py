@@ -53,6 +53,7 @@ class Outline:
         datasets = [self.view.dataset, *(request.dataset for request, _ in self.used)]
         abouts = list({dataset.about.id: dataset.about for dataset in datasets}.values())
         marks = ["PRELIMINARY: the fit is still running."] if self.preliminary else []
+        marks += dict.fromkeys(result.mark for _, result in self.used if result.mark)
         if any(about.simulated for about in abouts):
             marks.append("SIMULATED DATA, not historical prices.")
         sources = "; ".join((about.source or about.title).rstrip(".") for about in abouts)

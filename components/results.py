@@ -1,19 +1,19 @@
 """Results by request: from the cache, from durable storage, or computed once however many ask."""
 
-import zipfile
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from components.cache import code_version, digest_key, shared_cache
+from components.cache import code_version, shared_cache
 from components.hosting.config import config
 from components.wording import rough_time
 from engine.core.analysis import Analysis
+from engine.core.kept import keep, kept_path, read_result, result_key
 from engine.core.result import Result
 from engine.core.settings import Settings
 from engine.errors import InputError
-from engine.files import home, write_atomically
+from engine.files import home
 from engine.panel import Panel
 
 
@@ -26,15 +26,8 @@ class Request:
     @cached_property
     def key(self) -> str:
         """Dataset content, analysis, every setting (frequency and lags too) and the engine's version."""
-        about = self.dataset.about
-        return digest_key(
-            self.dataset.fingerprint,
-            about.simulated,
-            about.unit,
-            self.analysis.name,
-            sorted(self.settings.as_text().items()),
-            self.analysis.kept or code_version("engine"),
-        )
+        version = self.analysis.kept or code_version("engine")
+        return result_key(self.analysis.name, version, self.dataset, self.settings)
 
     @cached_property
     def seconds(self) -> float:
@@ -52,37 +45,26 @@ def refuse_if_too_long(request: Request) -> None:
         )
 
 
-def kept_path(key: str) -> Path:
-    return home() / "results" / f"{key}.zip"
-
-
 def preliminary_path(key: str) -> Path:
     return home() / "jobs" / f"{key}.preliminary"
 
 
-def _read(path: Path) -> Result | None:
-    try:
-        return Result.from_bytes(path.read_bytes())
-    except (OSError, zipfile.BadZipFile, KeyError):  # absent or damaged: it can be computed again
-        return None
-
-
 def stored_result(request: Request) -> Result | None:
     if request.analysis.kept:
-        return _read(kept_path(request.key))
+        return read_result(kept_path(request.key))
     content = shared_cache().get(request.key)
     return Result.from_bytes(content) if content else None
 
 
 def preliminary_result(key: str) -> Result | None:
-    return _read(preliminary_path(key))
+    return read_result(preliminary_path(key))
 
 
 def store_result(request: Request, content: bytes) -> bool:
     """False if the cache had no room. A result that is to be kept raises OSError instead."""
     if not request.analysis.kept:
         return shared_cache().set(request.key, content)
-    write_atomically(kept_path(request.key), content)
+    keep(request.key, content)
     return True
 
 

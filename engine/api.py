@@ -94,4 +94,4 @@ def run(analysis: str, source: Panel | File, /, **settings: Any) -> Result:
     """Run an analysis on a Panel, a dataset id or a file. Settings are named as in a link."""
     declared = find_analysis(analysis)
     panel = source if isinstance(source, Panel) else load(source)
-    return declared.run(panel, **_with_files_attached(declared, settings))
+    return declared.run_or_recall(panel, **_with_files_attached(declared, settings))

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any, Generic, TypeVar
 
+from engine.core.kept import keep, kept_path, read_result, result_key
 from engine.core.references import Reference
 from engine.core.result import Result
 from engine.core.settings import Settings
@@ -44,6 +45,27 @@ class Analysis(Generic[S]):
     def run(self, panel: Panel, **values: Any) -> Result:
         settings = self.resolve(panel, values)
         return self.stamp(self.function(settings.prepare(panel), settings), panel, settings)
+
+    def run_or_recall(self, panel: Panel, **values: Any) -> Result:
+        """As `run`, but a result that is to be kept is computed only once, here or in the dashboard."""
+        if not self.kept:
+            return self.run(panel, **values)
+        key = result_key(self.name, self.kept, panel, self.resolve(panel, values))
+        if (result := read_result(kept_path(key))) is None:
+            result = self.run(panel, **values)
+            try:
+                keep(key, result.to_bytes())
+            except OSError as failure:
+                return replace(
+                    result, notes=(*result.notes, f"This fit could not be saved: {failure.strerror}.")
+                )
+        return result
+
+    def kept_result(self, panel: Panel, settings: S) -> Result | None:
+        """The stored result for a whole dataset and resolved settings, if there is one."""
+        return (
+            read_result(kept_path(result_key(self.name, self.kept, panel, settings))) if self.kept else None
+        )
 
     def stamp(self, result: Result, panel: Panel, settings: S) -> Result:
         """Record on a result what it was computed from."""

@@ -29,6 +29,7 @@ class Result:
     summary: Mapping[str, Any] = field(default_factory=dict)  # headline figures, as JSON values
     arrays: Mapping[str, NDArray[Any]] = field(default_factory=dict)  # bulk numbers, such as posterior draws
     preliminary: bool = False
+    mark: str = ""  # a warning so grave that it stands on every chart and download, such as "NOT CONVERGED."
     # Filled in by Analysis.run:
     analysis: str = ""
     settings: Mapping[str, str] = field(default_factory=dict)
@@ -58,6 +59,7 @@ class Result:
             "warnings": self.warnings,
             "summary": dict(self.summary),
             "preliminary": self.preliminary,
+            "mark": self.mark,
             "analysis": self.analysis,
             "settings": dict(self.settings),
         }
