@@ -32,6 +32,11 @@ def check_extent(name: str, rows: int, columns: int, cells: int) -> None:
         )
 
 
+def check_cells(count: int) -> None:
+    if count > 2 * MAX_SHEET_CELLS:
+        raise InputError(f"Together the files hold over {2 * MAX_SHEET_CELLS:,} cells, the limit.")
+
+
 def check_prices(count: int) -> None:
     if count > MAX_PRICES:
         raise InputError(f"There are {count:,} prices or more, and the limit is {MAX_PRICES:,}.")

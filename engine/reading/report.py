@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from engine.reading.layout import Layout
 
 _ANSWERS_PRINTED = 60
+_LISTS = ("sheet", "subtable", "leave_out")
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,7 @@ class Choice:
     def command(self, answer: str) -> str:
         """The answer as an argument of `oneprice read`."""
         value = f"{self.key}={answer}" if self.key else answer
-        argument = f"{self.setting}={to_text([value]) if self.key or self.several else value}"
+        argument = f"{self.setting}={to_text([value]) if self.key or self.setting in _LISTS else value}"
         if all(letter.isalnum() or letter in "=-_./:" for letter in argument):
             return argument
         return f"'{argument}'" if '"' in argument or "$" in argument else f'"{argument}"'
@@ -113,6 +114,10 @@ class Report:
             raise Question(choice)
         self.choices[choice.setting, choice.key] = replace(choice, chosen=chosen, guessed=given is None)
         return chosen
+
+    def record(self, choice: Choice, answers: Sequence[str], guessed: bool) -> None:
+        """A choice of several answers that was settled without `decide`."""
+        self.choices[choice.setting, choice.key] = replace(choice, chosen=to_text(answers), guessed=guessed)
 
     def reject(self, choice: Choice, problem: str) -> Question:
         """The question again, because the answer given does not fit this file."""

@@ -70,7 +70,7 @@ class ReadSettings(Settings):
     )
     separator: Separator | None = setting(None, "Columns are separated by")
     sheet: Names | None = setting(None, "Sheets", "The sheets to read, or all.", max_length=2000)
-    block: Names | None = setting(
+    subtable: Names | None = setting(
         None, "Tables", "Which of several tables on a sheet to read: their numbers, or all.", max_length=2000
     )
     header_row: int | None = setting(
@@ -78,6 +78,12 @@ class ReadSettings(Settings):
     )
     columns: Roles = setting(
         (), "Columns", "What columns hold, by heading or letter: Ort=market,D=ignore.", max_length=2500
+    )
+    rows: Roles = setting(
+        (),
+        "Rows",
+        "What rows of headings hold, or rows to skip, by number: 3=unit,40=ignore.",
+        max_length=500,
     )
     market_column: Text | None = setting(None, "Markets are in column")
     price_column: Text | None = setting(None, "Prices are in column")

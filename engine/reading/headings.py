@@ -1,0 +1,115 @@
+"""What the rows above the price columns say: markets, months, dates, units, coordinates..."""
+
+from dataclasses import dataclass
+
+from engine.reading import words
+from engine.reading.column_roles import DATE_ROLES, FACETS, PLACE_ROLES, Column
+from engine.reading.date_text import parse_date, parse_part
+from engine.reading.grid import tidy
+from engine.reading.kinds import Sample, kind_of
+from engine.reading.report import Report
+from engine.reading.settings import Role, assignments
+from engine.reading.tables import Table
+
+_ROWS_ABOVE = 3  # further above the main headings, a row is a title
+
+
+@dataclass
+class HeadingRow:
+    row: int
+    cells: list[str]  # one for each column of prices
+    role: Role | None = None  # None: names, of markets or of something else
+
+    def spread_right(self) -> None:
+        """A merged cell is stored in its first column only."""
+        for position in range(1, len(self.cells)):
+            if not self.cells[position] or words.ditto_remark(self.cells[position]) == "":
+                self.cells[position] = self.cells[position - 1]
+
+
+def heading_rows(
+    table: Table, main: int | None, columns: list[Column], priced: list[Column], report: Report
+) -> list[HeadingRow]:
+    """From the top down, without titles and hashtags."""
+    if main is None:
+        return []
+    given = {int(number) - 1: role for number, role in assignments(report.settings.rows).items()}
+    dated = {column.role for column in columns} & set(DATE_ROLES)
+    stubs = [column.index for column in columns if column.index < priced[0].index]
+    found: list[HeadingRow] = []
+    for row in map(int, table.head):
+        cells = [tidy(text[:500]) for text in table.grid.texts(row, [column.index for column in priced])]
+        stub = next((text for text in reversed(table.grid.texts(row, stubs)) if text), "")
+        filled = [cell for cell in cells if cell]
+        label = words.exact_role(stub)
+        if row in given:
+            found.append(HeadingRow(row, cells, given[row]))  # type: ignore[arg-type]
+            continue
+        apart = row < main and (row < main - _ROWS_ABOVE or not set(range(row, main)) <= set(table.head))
+        title = row < main and len(filled) == 1 and label is None and bool(cells[0])
+        title = title and (bool(stub) or len(cells[0].split()) > 3)
+        if not filled or (row != main and all(cell[0] == "#" for cell in filled)) or title:
+            continue
+        if apart and label not in (*FACETS, *PLACE_ROLES):
+            continue
+        role = _role(cells, label, row == main, dated)
+        dated |= {role} & set(DATE_ROLES)  # type: ignore[arg-type]
+        found.append(HeadingRow(row, cells, role))
+    for heading in found:
+        if heading.role == "month":
+            _mend_months(table, heading, priced, report)
+    return found
+
+
+def _role(cells: list[str], label: Role | None, is_main: bool, dated: set[Role]) -> Role | None:
+    sample = Sample(cells)
+    has_year = not dated.isdisjoint(("date", "year"))
+    if label in ("latitude", "longitude") and sample.mostly("number", "integer"):
+        return label
+    if not has_year and sample.mostly("date", "year"):
+        return "date" if sample.kinds["date"] else "year"
+    if "month" not in dated and sample.mostly("month") and len(set(sample.texts)) > 1:
+        return "month"
+    if sample.mostly("integer"):
+        numbers = {int(float(text)) for text in sample.texts if kind_of(text) == "integer"}
+        if label in DATE_ROLES and label not in dated and not (label in ("date", "year") and has_year):
+            return label
+        if has_year and "month" not in dated and numbers == set(range(1, 13)) and "year" in dated:
+            return "month"
+        if "year" in dated and "month" not in dated and numbers in (set(range(1, 53)), set(range(1, 54))):
+            return "week"
+    if "year" in dated and {words.fold(text) for text in sample.texts} >= set(words.ROMAN):
+        return "month"
+    if not is_main and label in (*FACETS, *PLACE_ROLES, "ignore"):
+        return label
+    if any(words.split_measure(text)[0] for text in sample.texts) and len(set(sample.texts)) > 1:
+        parts = {words.split_measure(text)[0] for text in sample.texts}
+        if {"min", "max"} <= parts or {"shillings", "pence"} <= parts or {"pounds", "shillings"} <= parts:
+            return None
+    if sample.mostly_are(words.is_commodity) and not all(words.exact_role(text) for text in sample.texts):
+        # "Paris wheat, Lyon wheat" are markets; "Wheat, Rye" are not.
+        kinds = {
+            word for text in sample.texts for word in words.fold(text).split() if words.is_commodity(word)
+        }
+        if len(kinds) > 1 or len(set(sample.texts)) == 1:
+            return "commodity"
+    if sample.mostly_are(words.is_price_type):
+        return "price_type"
+    return "unit" if not is_main and sample.mostly_are(words.is_unit) else None
+
+
+def _mend_months(table: Table, heading: HeadingRow, priced: list[Column], report: Report) -> None:
+    """A mistyped month is accepted if it begins like the one month that its neighbours leave room for."""
+    dates = [parse_part(cell, "month") for cell in heading.cells]
+    months = [date.month if date else 0 for date in dates]
+    for position, cell in enumerate(heading.cells):
+        start = parse_date(cell[:3])
+        if dates[position] or not start or not start.month or start.month in months:
+            continue
+        before, after = ([0, *months, 0][position + shift] for shift in (0, 2))
+        if (before and before % 12 + 1 == start.month) or (after and start.month % 12 + 1 == after):
+            heading.cells[position] = cell[:3]
+            where = table.grid.quote(heading.row, priced[position].index)
+            report.caution(
+                f"In {table.grid.name}, {where} was read as month {start.month}, from its position."
+            )

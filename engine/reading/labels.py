@@ -1,0 +1,44 @@
+"""The texts of a line, with ditto marks and labels written only once carried forward."""
+
+import numpy as np
+
+from engine.reading.grid import Indices, Mask, distinct, tidy
+from engine.reading.layout import Line
+from engine.reading.words import ditto_remark
+
+_WRITTEN_ONCE = 0.3  # the share of empty cells from which they are taken to continue the label above
+
+
+def last_where(stated: Mask) -> Indices:
+    """For each position the latest one, itself included, where `stated` holds; else itself."""
+    positions = np.arange(len(stated))
+    latest = np.maximum.accumulate(np.where(stated, positions, -1))
+    return np.where(latest < 0, positions, latest)
+
+
+def read_labels(line: Line, carry: bool | Mask | None = None) -> tuple[Indices, list[str], Mask]:
+    """Each cell's code, the texts by code, and which cells were empty and took the text above.
+
+    Empty cells are carried where `carry` says; if it is None, when the line looks written that way.
+    """
+    codes, texts = distinct(line.cells)
+    texts = [text if text.isascii() and text.isalnum() else tidy(text) for text in texts]
+    remarks = [None if text[:1].isdigit() else ditto_remark(text) for text in texts]
+    empty = np.array([not text for text in texts])[codes]
+    ditto = np.array([remark is not None for remark in remarks])[codes]
+    if not empty.any() and not ditto.any():
+        return codes, texts, empty
+    if line.written_once:
+        carry = True
+    elif carry is None:
+        stated = codes[~empty & ~ditto]
+        carry = bool(
+            line.down and empty.mean() >= _WRITTEN_ONCE and (np.diff(stated) == 0).sum() <= len(stated) / 10
+        )
+    carried = empty & carry
+    above = codes[last_where(~empty & ~ditto)]
+    filled = np.where(carried | ditto, above, codes)
+    for position in np.flatnonzero(np.array([bool(remark) for remark in remarks])[codes] & (above != codes)):
+        filled[position] = len(texts)  # "Idem (flour)" is not the same series as the one above
+        texts.append(f"{texts[above[position]]} ({remarks[codes[position]]})")
+    return filled, texts, carried
