@@ -79,8 +79,8 @@ def pair_detail(panel: Panel, settings: DetailSettings) -> Result:
         tables["responses"], tables["forecast_errors"] = _responses(panel, fit, horizon)
     low, high = scale * percentile_interval(dynamics.half_lives(*drawn))
     may_not_close = tables["pair"].t_ratio[0] > DICKEY_FULLER_5 or chosen.status[0] == Status.DOES_NOT_CLOSE
-    tables["pair"].insert(9, "bootstrap_low", low)
-    tables["pair"].insert(10, "bootstrap_high", np.inf if may_not_close else high)
+    tables["pair"].insert(9, "bootstrap_low", min(low, chosen.half_life[0]))
+    tables["pair"].insert(10, "bootstrap_high", np.inf if may_not_close else max(high, chosen.half_life[0]))
     parts = variance_parts(chosen)
     tables["decomposition"] = pd.DataFrame({"part": list(parts), "value": np.ravel(list(parts.values()))})
     tables["autocorrelation"] = _autocorrelation(panel, fit)

@@ -46,8 +46,8 @@ def fit_each_pair(panel: Panel, settings: PairsSettings) -> Result:
         warnings = sample_warnings(panel, summary["half_life"], float(np.median(fits.nobs[fits.estimated])))
     if summary["unbounded"] > summary["estimated"] / 10:
         warnings.append(
-            f"For {summary['unbounded']:,} of the {summary['estimated']:,} estimated, the prices cannot rule "
-            "out a gap that never closes, so the half-life has no upper limit."
+            f"In {summary['unbounded']:,} of {summary['estimated']:,} pairs the prices cannot rule out a gap "
+            "that never closes, so those half-lives have no upper limit."
         )
     table = pd.DataFrame(columns, copy=False)
     return Result({"pairs": table}, panel.nobs, tuple(notes), tuple(warnings), summary)

@@ -1,0 +1,45 @@
+"""How the pair model's measures are named on the Pairs and Over time pages."""
+
+from dataclasses import dataclass
+
+from components.wording import duration, number, time_unit
+from engine.panel import Panel
+
+
+@dataclass(frozen=True)
+class Measure:
+    name: str
+    unit: str  # "time" stands for the dataset's own periods
+    reading: str
+
+    def title(self, panel: Panel) -> str:
+        return f"{self.name} ({time_unit(panel) if self.unit == 'time' else self.unit})"
+
+    def worded(self, value: float, panel: Panel) -> str:
+        return duration(value, panel) if self.unit == "time" else number(value) + "%" * (self.unit == "%")
+
+
+MEASURES = {
+    "half_life": Measure("Half-life", "time", "Shorter means that gaps closed sooner."),
+    "half_life_loadings": Measure(
+        "Half-life from the loadings", "time", "It ignores the lagged changes, so with lags it can mislead."
+    ),
+    "shock_size": Measure("Size of shocks", "%", "The usual unexpected move in a price."),
+    "shock_correlation": Measure(
+        "Correlation of shocks", "−1 to 1", "Higher means that the same news moved both prices at once."
+    ),
+    "shock_ratio": Measure("Ratio of shocks", "times", "1 means that the two prices were equally unsteady."),
+    "abs_gap": Measure("Permanent gap", "%", "How much dearer one market was on average."),
+    "gap_sd": Measure("Swings in the gap", "%", "The standard deviation of the gap around its average."),
+}
+PART_NAMES = {
+    "permanent_gap": "Permanent gap",
+    "size_of_shocks": "Size of shocks",
+    "shared_shocks": "Shared shocks",
+    "slow_arbitrage": "Slow arbitrage",
+}
+SQUARED_GAP = "Mean squared gap (%²)"
+PARTS_READING = (
+    "Gaps are squared so that the parts add up. Shocks push prices apart, less so when both markets share "
+    "them, and slow arbitrage lets old shocks linger."
+)

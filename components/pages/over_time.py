@@ -1,0 +1,221 @@
+"""The Over time page: when pairs of markets drew together or apart, and why."""
+
+import math
+from collections.abc import Iterator
+from typing import Literal, Self
+
+import pandas as pd
+
+from components.blocks import Block, Chart, Controls, Finding, Fold, Heading, Link, Row, Table, Text
+from components.figures import over_time as figures
+from components.figures.pair_measures import MEASURES, PARTS_READING, SQUARED_GAP
+from components.page import Page, Section
+from components.pages.pairs.chosen import shares
+from components.view import View
+from components.wording import count, duration, number, time_unit
+from engine.core.result import OK, Result
+from engine.core.settings import setting
+from engine.errors import InputError
+from engine.pairs import GAP_CHANGE, PAIR_YEARS, ROLLING
+from engine.pairs.change import ChangeSettings
+from engine.pairs.fits import PairModel, expected_seconds
+from engine.pairs.settings import WindowSettings
+from engine.panel import Calendar, Panel
+from engine.panel.neighbours import available_rules
+
+OVERLAID_LAGS = (0, 1, 2, 3)
+QUICK_SECONDS = 0.15  # for the slowest of the overlaid fits
+_PAIRS = WindowSettings.model_fields["pairs"]
+
+
+class OverTimeSettings(WindowSettings, ChangeSettings):
+    pairs: Literal["all", "neighbours"] | None = setting(  # type: ignore[assignment]
+        None,
+        str(_PAIRS.title),
+        str(_PAIRS.description),
+        labels={"all": "all pairs", "neighbours": "neighbours only"},
+    )
+    overlay: bool | None = setting(
+        None, "Compare 0 to 3 lags", "A change that is real should show at every number of lags."
+    )
+    list_pairs: bool = setting(False, "List every pair in every window")
+
+    def resolved(self, panel: Panel) -> Self:
+        if self.pairs is None:  # neighbours, as in the paper, where the data says who they are
+            known = {"given", "borders"} & set(available_rules(self.included(panel)))
+            return self.replace(pairs="neighbours" if known else "all").resolved(panel)
+        checked = super().resolved(panel)
+        if checked.overlay is not None:
+            return checked
+        prepared = checked.prepare(panel)
+        slowest = PairModel(max(OVERLAID_LAGS), self.seasonal, self.min_obs)
+        seconds = expected_seconds(prepared, checked.pair_count(prepared), slowest, checked.windows(prepared))
+        return checked.replace(overlay=seconds < QUICK_SECONDS)
+
+
+def through_time(view: View[OverTimeSettings]) -> Iterator[Block]:
+    settings, panel = view.settings, view.panel
+    controls = ["window", "step", "pairs", "overlay"]
+    if panel.calendar.periods_per_year > 4:
+        controls.append("skip_harvest")
+    try:
+        result = view.attempt(ROLLING, compare_lags=OVERLAID_LAGS if settings.overlay else ())
+    except InputError:
+        yield Controls(*controls)  # the way out of most refusals
+        raise
+    if result is not None:
+        yield Finding(headline(result, settings, panel))
+    yield Controls(*controls)
+    if result is None or not result.table.pairs.any():
+        return
+    table = result.table
+    by_lags = result.tables.get("by_lags", table.assign(lags=settings.lags))
+
+    def chart(measure: str, height: int = 340) -> Chart:
+        about = MEASURES[measure]
+        columns = ["start", "end", "lags", "pairs", *(measure + end for end in ("", "_q25", "_q75", "_mean"))]
+        figure = figures.through_time(panel, by_lags, settings.lags, measure, height)
+        title = f"{about.name}, in windows of {count(settings.window or 1, 'year')}"
+        return Chart(title, figure, by_lags.filter([*columns, "status"]), about.reading)
+
+    yield chart("half_life", 420)
+    if panel.calendar.periods_per_year > 50 and settings.window != 1:
+        changes = {"window": 1, "step": 1, "skip_harvest": True}
+        yield Link("Fit each harvest year on its own, as Brunt and Cannon do", changes)
+    counts = table[["start", "end", "pairs", "not_closing", "overshooting", "not_estimated"]]
+    reading = "The medians count gaps that overshoot, and count those that do not close as the slowest."
+    yield Row(chart("shock_size"), chart("shock_correlation"))
+    yield Row(
+        chart("shock_ratio"),
+        Chart("Pairs behind each figure", figures.pair_counts(panel, table), counts, reading),
+    )
+    yield Fold("The gaps themselves", [Row(chart("abs_gap"), chart("gap_sd"))])
+    yield from _decomposition(result.tables["decomposition"], panel)
+
+
+def headline(result: Result, settings: OverTimeSettings, panel: Panel) -> str:
+    fitted, shift = result.table[result.table.pairs > 0], result.summary["shift"]
+    if fitted.empty:
+        return f"No window could be estimated: {result.table.status.mode()[0]}. A longer window may help."
+    gap = "price gap between " + ("neighbours" if settings.pairs == "neighbours" else "two markets")
+    if shift and shift["distinct"]:
+        before, after = (math.inf if shift[side] is None else shift[side] for side in ("before", "after"))
+        return (
+            f"Gaps closed {'faster' if after < before else 'more slowly'} from about {shift['year']}, the "
+            "clearest shift in these years. "
+        ) + _closing(gap, {"before then": before, "afterwards": after}, panel)
+    ends = {f"in {_years(row, panel)}": row.half_life for _, row in fitted.iloc[[0, -1]].iterrows()}
+    return ("No single lasting shift stands out. " if shift else "") + _closing(gap, ends, panel)
+
+
+def _closing(gap: str, half_lives: dict[str, float], panel: Panel) -> str:
+    if all(map(math.isfinite, half_lives.values())):
+        clauses = [f"within {duration(time, panel)} {when}" for when, time in half_lives.items()]
+        return f"Half of a {gap} closed {', and '.join(clauses)}."
+    clauses = [
+        f"halved within {duration(time, panel)} {when}" if math.isfinite(time) else f"did not close {when}"
+        for when, time in half_lives.items()
+    ]
+    return f"A typical {gap} {', and '.join(clauses)}."
+
+
+def _years(row: pd.Series, panel: Panel) -> str:
+    """The (harvest) years from a row's start to its end."""
+    calendar = panel.calendar
+    years = calendar.years([calendar.span(date)[0] for date in (row.start, row.end)])
+    first, last = (Calendar("annual", calendar.year_start).spoken(year) for year in years)
+    return first if first == last else f"{first}–{last}"
+
+
+def _decomposition(table: pd.DataFrame, panel: Panel) -> Iterator[Block]:
+    yield Heading("What kept prices apart?")
+    if not table.pairs.any():
+        yield Text("No gap halved within a window, so none can be split into parts.")
+        return
+    yield Finding(f"{shares(table.mean(numeric_only=True))} That is the average of the windows.")
+    reading = PARTS_READING
+    if table.too_slow.any():
+        slow = count(int(table.too_slow.max()), "pair")
+        reading += f" Gaps that did not halve within their window are left out (at most {slow})."
+    yield Chart("The parts of the gap through time", figures.decomposition(panel, table), table, reading)
+
+
+def why_it_changed(view: View[OverTimeSettings]) -> Iterator[Block]:
+    yield Controls("before_start", "before_end", "after_start", "after_end")
+    panel, result = view.panel, view.run(GAP_CHANGE)
+    if result.summary["status"] != OK:
+        yield Finding(f"No pair can be compared between these periods: {result.summary['status']}.")
+        return
+    periods, changes = result.tables["periods"], result.table.set_index("cause").change
+    yield Finding(explanation(periods, changes, panel, view.settings.pairs == "neighbours"))
+    used, asked = result.summary["pairs"], result.summary["asked"]
+    sample = count(used, "pair") + (f" (of {asked:,})" if used < asked else "")
+    yield Chart(
+        "What widened or narrowed the gaps",
+        figures.causes(changes),
+        result.table,
+        f"Bars to the left drew prices together. Both periods use the same {sample}. This is an accounting, "
+        "not a test of cause.",
+    )
+    columns = {
+        "start": "From",
+        "end": "To",
+        "observed_squared_gap": SQUARED_GAP,
+        "model_squared_gap": "The model's (%²)",
+        "abs_gap": "Permanent gap (%)",
+        "shock_size": "Size of shocks (%)",
+        "shock_correlation": "Correlation of shocks",
+        "half_life": f"Half-life ({time_unit(panel)})",
+    }
+    yield Table(
+        "The two periods",
+        periods[list(columns)].rename(columns=columns),
+        "The last four are medians over pairs.",
+    )
+
+
+_CAUSES = {  # as it reads when it narrowed the gaps, and when it widened them
+    "permanent_gap": ("smaller permanent differences in price", "larger permanent differences in price"),
+    "shock_size": ("smaller shocks", "larger shocks"),
+    "shock_correlation": ("shocks that were more widely shared", "shocks that were less widely shared"),
+    "speed": ("gaps that closed faster", "gaps that closed more slowly"),
+}
+
+
+def explanation(periods: pd.DataFrame, changes: pd.Series, panel: Panel, neighbours: bool) -> str:
+    who = "Neighbours'" if neighbours else "Two markets'"
+    before, after = (f"{number(math.sqrt(square), 3)}%" for square in periods.observed_squared_gap)
+    first, second = (_years(row, panel) for _, row in periods.iterrows())
+    text = f"{who} prices typically lay {before} apart in {first} and {after} apart in {second}."
+    widened = bool(changes.observed > 0)
+    towards = changes[list(_CAUSES)] * (1 if widened else -1)
+    if before == after or towards.max() <= 0:
+        return text
+    main = _CAUSES[towards.idxmax()][widened]
+    text += f" The largest part of the {'rise' if widened else 'fall'} came from {main}"
+    if -towards.min() > towards.max() / 4:
+        text += f", while {_CAUSES[towards.idxmin()][not widened]} worked the other way"
+    return text + "."
+
+
+def every_fit(view: View[OverTimeSettings]) -> Iterator[Block]:
+    yield Controls("list_pairs")
+    if view.settings.list_pairs:
+        result = view.run(PAIR_YEARS)
+        yield Table("Every pair in every window", result.table, result.notes[-1])
+
+
+PAGE = Page(
+    "/over-time",
+    "Over time",
+    "Did price gaps close faster as time went on?",
+    "Measure",
+    20,
+    OverTimeSettings,
+    (
+        Section("", through_time),
+        Section("Why did dispersion change between two periods?", why_it_changed),
+        Section("The fits one by one", every_fit),
+    ),
+    rare=("min_obs", "harvest_from", "harvest_to"),
+)

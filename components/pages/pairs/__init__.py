@@ -1,0 +1,17 @@
+"""The Pairs page: how quickly price gaps closed, among all markets and for a chosen two."""
+
+from components.page import Page, Section
+from components.pages.pairs.chosen import chosen_pair
+from components.pages.pairs.overview import overview
+from components.pages.pairs.settings import PairsPageSettings
+
+PAGE = Page(
+    "/pairs",
+    "Pairs",
+    "How quickly did price gaps between markets close?",
+    "Measure",
+    10,
+    PairsPageSettings,
+    (Section("", overview), Section("One pair in detail", chosen_pair)),
+    rare=("min_obs", "skip_harvest", "harvest_from", "harvest_to", "horizon", "draws"),
+)

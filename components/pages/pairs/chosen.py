@@ -1,0 +1,162 @@
+"""The chosen pair: its gap, how a shock faded, which price gave way, and what the gap was made of."""
+
+import math
+from collections.abc import Iterator
+
+import pandas as pd
+
+from components.blocks import Block, Chart, Controls, Finding, Fold, Heading, Link, Row, Table, Text
+from components.figures import pair_detail as figures
+from components.figures.pair_measures import MEASURES, PARTS_READING
+from components.pages.pairs.settings import PairsPageSettings
+from components.view import View
+from components.wording import duration, number, percent
+from engine.core.result import OK, Result
+from engine.pairs import PAIR_DETAIL
+from engine.panel import Panel
+
+
+def chosen_pair(view: View[PairsPageSettings]) -> Iterator[Block]:
+    yield Controls("a", "b")
+    panel, result = view.panel, view.run(PAIR_DETAIL)
+    tables, row = result.tables, result.table.iloc[0]
+    a, b = row.market_a, row.market_b
+    yield Finding(headline(row, panel))
+    if tables["gap"].gap.isna().all():
+        return
+    gap = Chart(
+        f"The price gap between {a} and {b}",
+        figures.gap(panel, tables["gap"], a),
+        tables["gap"],
+        f"Above zero {a} was dearer, and below it {b}. The gap is 100 times the difference in log prices.",
+    )
+    if "profile" not in tables:
+        yield gap
+        return
+    yield Row(
+        gap,
+        Chart(
+            "How a new gap faded",
+            figures.profile(panel, tables["profile"], view.settings.lags),
+            tables["profile"],
+            "The persistence profile, with a bootstrap band. If the lines disagree, the half-life depends on "
+            "the lags.",
+        ),
+    )
+    yield Fold("The half-life at other lags, and the check on the model's errors", _checks(result, panel))
+    yield from _responses(view, result)
+    yield from _decomposition(result)
+
+
+def headline(row: pd.Series, panel: Panel) -> str:
+    between = f"between {row.market_a} and {row.market_b}"
+    if math.isnan(row.half_life):
+        return f"The gap {between} cannot be estimated: {row.status}."
+    if math.isinf(row.half_life):
+        return f"A gap {between} did not close: nothing in these prices pulled them back together."
+    first = f"Half of a gap {between} closed within {duration(row.half_life, panel)}"
+    if math.isfinite(row.bootstrap_high):
+        text = f"{first} (95% interval {number(row.bootstrap_low)} to {number(row.bootstrap_high)})."
+    else:
+        text = f"{first}, but these prices cannot rule out a gap that never closed."
+    return (
+        text if row.status == OK else f"{text} It overshot: the dearer market tended to become the cheaper."
+    )
+
+
+def _checks(result: Result, panel: Panel) -> list[Block]:
+    by_lags = {
+        "lags": "Lags",
+        "nobs": "Observations",
+        "half_life": MEASURES["half_life"].title(panel),
+        "half_life_low": "Quick 95% interval, from",
+        "half_life_high": "to",
+        "half_life_loadings": "From the loadings alone",
+        "status": "Status",
+    }
+    tests = {"series": "Errors of", "order": "Periods looked back", "statistic": "F", "p": "p"}
+    return [
+        Table(
+            "The half-life at several lags", result.tables["by_lags"][list(by_lags)].rename(columns=by_lags)
+        ),
+        Table(
+            "Autocorrelation in the model's errors",
+            result.tables["autocorrelation"].rename(columns=tests),
+            "Breusch–Godfrey tests. A small p means that the model has missed a pattern.",
+        ),
+    ]
+
+
+def _responses(view: View[PairsPageSettings], result: Result) -> Iterator[Block]:
+    panel, row = view.panel, result.table.iloc[0]
+    a, b = row.market_a, row.market_b
+    yield Heading("Which price gave way?")
+    moves = [
+        f"its price {'fell' if row.alpha_a < 0 else 'rose'} by {number(10 * abs(row.alpha_a))}%",
+        f"the price in {b} {'fell' if row.alpha_b < 0 else 'rose'} by {number(10 * abs(row.alpha_b))}%",
+    ]
+    yield Finding(
+        f"When {a} was 10% dearer than usual against {b}, {' and '.join(moves)} over the next "
+        f"{panel.calendar.period_name}, other things being equal."
+    )
+    yield Controls("shocks")
+    generalised = view.settings.shocks == "generalised"
+    if not generalised:
+        yield Link(f"Put {b} first instead", {"a": b, "b": a})
+    responses, errors = (
+        table[table.method == view.settings.shocks]
+        for table in (result.tables["responses"], result.tables["forecast_errors"])
+    )
+    yield Row(
+        *(
+            Chart(
+                f"After a shock in {market}",
+                figures.responses(panel, responses, market),
+                responses[responses.shock == market],
+                "Each price's impulse response to a shock of the usual size. "
+                + (
+                    "The other price jumps too, by as much as it usually did."
+                    if generalised or market == a
+                    else f"{a} is held still at first."
+                ),
+            )
+            for market in (a, b)
+        )
+    )
+    yield Chart(
+        "How much of each price's surprises came from the other market",
+        figures.forecast_errors(panel, errors),
+        errors,
+        "The forecast-error decomposition. "
+        + (
+            "The market with the higher line followed more than it led."
+            if generalised
+            else f"Shared shocks are credited to {a}, which flatters it."
+        ),
+    )
+
+
+def _decomposition(result: Result) -> Iterator[Block]:
+    yield Heading("What kept the two prices apart?")
+    table, row = result.tables["decomposition"], result.table.iloc[0]
+    parts = table.set_index("part").value
+    if not math.isfinite(parts.model_squared_gap):
+        yield Text("A gap that does not close has no settled size, so it cannot be split into parts.")
+        return
+    yield Finding(
+        f"The prices typically lay {number(math.sqrt(parts.observed_squared_gap))}% apart. {shares(parts)}"
+    )
+    if abs(parts.model_squared_gap / parts.observed_squared_gap - 1) > 0.25:
+        yield Text("The model's sum is far from what was observed, so take its parts as a rough guide.")
+    title = f"The parts of the gap between {row.market_a} and {row.market_b}"
+    yield Chart(title, figures.decomposition(parts), table, PARTS_READING)
+
+
+def shares(parts: pd.Series) -> str:
+    """The decomposition in three shares that are never negative."""
+    sizes = [parts.permanent_gap, parts.size_of_shocks + parts.shared_shocks, parts.slow_arbitrage]
+    permanent, fresh, lingering = (percent(round(size / parts.model_squared_gap, 2), 1) for size in sizes)
+    return (
+        f"Of the squared gap, {permanent} was a permanent difference, {fresh} new shocks that the markets "
+        f"did not share, and {lingering} old shocks that arbitrage had not yet removed."
+    )

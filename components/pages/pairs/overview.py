@@ -1,0 +1,131 @@
+"""All the pairs: the map of neighbours, the matrix, and distance."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from components.blocks import Block, Chart, Controls, Finding, Text
+from components.figures import pairs as figures
+from components.figures.maps import can_map, unplaced_note
+from components.figures.pair_measures import MEASURES
+from components.pages.pairs.settings import PairsPageSettings
+from components.view import View
+from components.wording import count, duration, listed, number
+from engine.errors import InputError
+from engine.pairs import PAIRS
+from engine.panel import Panel
+
+MOST_LINKS = 4000
+
+
+def overview(view: View[PairsPageSettings]) -> Iterator[Block]:
+    settings, panel = view.settings, view.panel
+    try:
+        result = view.attempt(PAIRS)
+    except InputError:
+        yield Controls("pairs")  # the way out of most refusals
+        raise
+    if result is not None:
+        yield Finding(headline(result.summary, settings.pairs == "all", panel))
+        if result.summary["estimated"] and (remark := accounting(result.summary)):
+            yield Text(remark)
+    yield Controls("measure", "pairs")
+    if result is None or not result.summary["estimated"]:
+        return
+    measure, chosen = MEASURES[settings.measure], (settings.a, settings.b)
+    kept = ["market_a", "market_b", "distance_km", "neighbours", "nobs", settings.measure, "status"]
+    table = result.table.assign(abs_gap=result.table.mean_gap.abs()).filter(kept)
+    links = table[table.neighbours] if "neighbours" in table else table[:0]
+    if can_map(panel) and 0 < len(links) <= MOST_LINKS:
+        islands = [market for market in result.summary["islands"] if market in panel.geography.places]
+        remarks = [measure.reading, "Click a link to see that pair in detail below.", unplaced_note(panel)]
+        remarks.append(f"Without a neighbour: {listed(islands)}." if islands else "")
+        figure = figures.link_map(panel, links, settings.measure, *chosen)
+        yield Chart(f"{measure.name} between neighbours", figure, links, " ".join(filter(None, remarks)))
+        for row in table[table.market_a.isin(chosen) & table.market_b.isin(chosen)].itertuples():
+            value = getattr(row, settings.measure)
+            reading = (
+                f"{measure.name.lower()} {measure.worded(value, panel)}" if np.isfinite(value) else row.status
+            )
+            yield Text(f"Selected: {row.market_a} and {row.market_b}, {reading}.")
+    elif not can_map(panel):
+        yield Text(unplaced_note(panel))
+    else:
+        yield Text(f"There is no map, because this rule for neighbours gives {count(len(links), 'link')}.")
+    order = "Markets run from north to south. " if panel.geography.places else ""
+    crosses = ", and a cross is a gap that did not close" if np.isinf(table[settings.measure]).any() else ""
+    yield Chart(
+        f"{measure.name}, pair by pair",
+        figures.matrix(panel, table, settings.measure, *chosen),
+        table,
+        f"{order}A blank has no estimate{crosses}. The most extreme 2% at each end share a colour. Click a "
+        "cell to see that pair in detail below.",
+    )
+    if "distance_km" in table and len(placed := table.dropna(subset=["distance_km", settings.measure])) > 2:
+        figure = figures.against_distance(panel, placed, settings.measure, *chosen)
+        yield Chart(f"{measure.name} against distance", figure, placed, _distance_reading(placed, view))
+
+
+def headline(summary: Mapping[str, Any], every_pair: bool, panel: Panel) -> str:
+    if not summary["estimated"]:
+        return f"No pair could be estimated: {summary['obstacle']}."
+    if summary["asked"] == 1:
+        return _closing(summary, "between these two markets", panel) + "."
+    everywhere = f"the median of {count(summary['estimated'], 'pair')}"
+    near = summary.get("neighbours")
+    if not near or not near["estimated"]:
+        return f"{_closing(summary, 'between two markets', panel)} ({everywhere})."
+    first = (
+        f"{_closing(near, 'between neighbours', panel)} (the median of {count(near['estimated'], 'pair')})."
+    )
+    if not every_pair or near["asked"] == summary["asked"]:
+        return first
+    if summary["half_life"] is None:
+        return f"{first} Among all {summary['estimated']:,} pairs, half or more of the gaps did not close."
+    return f"{first} Over all {summary['estimated']:,} pairs it took {duration(summary['half_life'], panel)}."
+
+
+def _closing(summary: Mapping[str, Any], where: str, panel: Panel) -> str:
+    if summary["half_life"] is None:
+        return f"A price gap {where} did not close"
+    return f"Half of a price gap {where} closed within {duration(summary['half_life'], panel)}"
+
+
+def accounting(summary: Mapping[str, Any]) -> str:
+    """What became of the pairs that have no ordinary half-life."""
+    sentences = []
+    if summary["not_closing"]:
+        sentences.append(
+            f"In {count(summary['not_closing'], 'pair')} the gap did not close: the median counts that as "
+            "slowest."
+        )
+    if summary["overshooting"]:
+        sentences.append(f"In {count(summary['overshooting'], 'pair')} the gap overshot; those count too.")
+    if missing := summary["asked"] - summary["estimated"]:
+        sentences.append(
+            f"There is no estimate for {missing:,} of the {summary['asked']:,} pairs. The commonest reason: "
+            f"{summary['obstacle']}."
+        )
+    return " ".join(sentences)
+
+
+def _distance_reading(table: pd.DataFrame, view: View[PairsPageSettings]) -> str:
+    measure = view.settings.measure
+    bands = figures.distance_bands(table, measure)
+    sentences = []
+    if len(bands) > 1:
+        near, far = bands.iloc[0], bands.iloc[-1]
+        first, last = (MEASURES[measure].worded(band[measure], view.panel) for band in (near, far))
+        sentences.append(
+            f"The median was {first} at about {number(near.distance_km)} km and "
+            f"{last} at about {number(far.distance_km)} km."
+        )
+    if (finite := int(np.isfinite(table[measure]).sum())) > figures.MOST_POINTS:
+        sentences.append(
+            f"A random {figures.MOST_POINTS:,} of {finite:,} pairs are drawn; the line uses all."
+        )
+    if finite < len(table):
+        sentences.append(f"The line also counts {count(len(table) - finite, 'gap')} that did not close.")
+    return " ".join(sentences)

@@ -1,0 +1,34 @@
+from urllib.parse import parse_qs, urlsplit
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser.driving import settle, visit
+
+# The screen position of a point on the page's nth chart, and the pair that it stands for.
+LOCATE = """([index, kind]) => {
+    const plot = document.querySelectorAll(".js-plotly-plot")[index];
+    plot.scrollIntoView({block: "center", behavior: "instant"});
+    const {xaxis, yaxis, meta} = plot._fullLayout, box = plot.getBoundingClientRect();
+    let x = 3, y = 30, pair;
+    if (kind === "link") {
+        const links = plot._fullData.find((trace) => trace.customdata?.[0]?.b);
+        [x, y, pair] = [links.x[5], links.y[5], links.customdata[5]];
+    } else {
+        pair = {a: meta.cells.y[1][y], b: meta.cells.x[1][x]};
+    }
+    return [box.left + xaxis._offset + xaxis.l2p(x), box.top + yaxis._offset + yaxis.l2p(y), pair];
+}"""
+
+
+@pytest.mark.parametrize(("chart", "kind"), [(0, "link"), (1, "cell")])
+def test_a_click_selects_the_pair(site, page, chart, kind):
+    visit(page, f"{site}/pairs?data=england-simulated")
+    x, y, pair = page.evaluate(LOCATE, [chart, kind])
+    page.mouse.move(x, y, steps=2)
+    expect(page.locator(".hovertext").first).to_be_visible()
+    page.mouse.click(x, y)
+    expect(page.get_by_text(f"Half of a gap between {pair['a']} and {pair['b']} closed")).to_be_visible()
+    settle(page)
+    query = parse_qs(urlsplit(page.url).query)
+    assert {"a": query["a"][0], "b": query["b"][0]} == pair
