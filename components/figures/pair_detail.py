@@ -19,7 +19,7 @@ def gap(panel: Panel, table: pd.DataFrame, a: str) -> Figure:
         [charts.line(table.date, table.gap, "Gap (%)", width=1.2 if len(table) > 400 else 2)],
         charts.time_axis(panel.calendar),
         charts.axis(f"{a} dearer by (%)"),
-        shapes=[charts.rule(y=float(seen.mean()), label="average")],
+        shapes=[charts.rule(y=float(seen.mean()))],
     )
 
 

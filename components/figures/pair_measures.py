@@ -38,6 +38,7 @@ PART_NAMES = {
     "shared_shocks": "Shared shocks",
     "slow_arbitrage": "Slow arbitrage",
 }
+LOG_PER_CENT = "Per cent is on a log scale, where twice the price is 69%."
 SQUARED_GAP = "Mean squared gap (%²)"
 PARTS_READING = (
     "Gaps are squared so that the parts add up. Shocks push prices apart, less so when both markets share "

@@ -8,7 +8,7 @@ import pandas as pd
 
 from components.blocks import Block, Chart, Controls, Finding, Fold, Heading, Link, Row, Table, Text
 from components.figures import over_time as figures
-from components.figures.pair_measures import MEASURES, PARTS_READING, SQUARED_GAP
+from components.figures.pair_measures import LOG_PER_CENT, MEASURES, PARTS_READING, SQUARED_GAP
 from components.page import Page, Section
 from components.pages.pairs.chosen import shares
 from components.view import View
@@ -155,7 +155,7 @@ def why_it_changed(view: View[OverTimeSettings]) -> Iterator[Block]:
         figures.causes(changes),
         result.table,
         f"Bars to the left drew prices together. Both periods use the same {sample}. This is an accounting, "
-        "not a test of cause.",
+        f"not a test of cause. {LOG_PER_CENT}",
     )
     columns = {
         "start": "From",

@@ -109,6 +109,7 @@ def gap_change(panel: Panel, settings: ChangeSettings) -> Result:
         {
             **{name: column for name, column in window_columns(panel, windows).items() if name != "year"},
             "pairs": len(kept),
+            "nobs": quantiles(fits.nobs.astype(float), [0.5])[0],
             **{name: mean(part) for name, part in parts.items()},
             **{name: quantiles(getattr(fits, name), [0.5])[0] for name in _MEDIANS},
             "status": status,
@@ -126,14 +127,23 @@ def gap_change(panel: Panel, settings: ChangeSettings) -> Result:
         half_life_note(panel),
     )
     tables = {"causes": causes, "periods": periods, "pairs": by_pair}
-    return Result(tables, panel.nobs, notes, _warnings(causes, windows, estimated, len(kept)), summary)
+    warnings = _warnings(causes, periods.nobs, windows, estimated, len(kept))
+    return Result(tables, panel.nobs, notes, warnings, summary)
 
 
-def _warnings(causes: pd.DataFrame, windows: Integers, estimated: int, kept: int) -> tuple[str, ...]:
+def _warnings(
+    causes: pd.DataFrame, nobs: pd.Series, windows: Integers, estimated: int, kept: int
+) -> tuple[str, ...]:
     warnings = []
     size = causes.set_index("cause").change.abs()
     if windows[:, 0].max() < windows[:, 1].min():
         warnings.append("The two periods overlap, which makes them look more alike than they were.")
+    if nobs.max() > 2 * nobs.min():
+        warnings.append(
+            f"A pair has about {nobs[0]:,.0f} observations in the first period and {nobs[1]:,.0f} in the "
+            "second. In the shorter sample, slow swings pass for a permanent gap and closing looks faster. "
+            "Choose periods with similar amounts of data."
+        )
     if size["unexplained"] > size[list(CAUSES)].max() / 2:
         warnings.append(
             "The model leaves much of this change unexplained, so the causes are only a rough guide. Try "

@@ -88,11 +88,12 @@ def pair_detail(panel: Panel, settings: DetailSettings) -> Result:
     warnings = sample_warnings(panel, chosen.half_life[0], chosen.nobs[0])
     p = min(3 * tables["autocorrelation"].p.min(), 1)  # Bonferroni: three series are tested
     if p < 0.05:
+        seasons = "" if settings.seasonal or settings.frequency == "annual" else ", or allow for seasons"
         evidence = "p < 0.001" if p < 0.001 else f"p = {p:.3f}"
         warnings.insert(
             0,
             f"The model's errors still follow a pattern (autocorrelation, {evidence}), so the half-life and "
-            "the responses may be biased. Try more lags, or allow for seasons.",
+            f"the responses may be biased. Try more lags{seasons}.",
         )
     return Result(tables, int(chosen.nobs[0]), notes, tuple(warnings), {"autocorrelation_p": float(p)})
 

@@ -1,7 +1,7 @@
 """The `rolling` and `pair-years` analyses: the pair model in windows of whole years."""
 
 from dataclasses import replace
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 import pandas as pd
@@ -16,8 +16,9 @@ from engine.pairs.decomposition import decomposable, variance_parts
 from engine.pairs.fits import PairFits, PairModel, expected_seconds, fit_batches
 from engine.pairs.references import BRUNT_CANNON, PAIR_MODEL, PESARAN_SHIN
 from engine.pairs.settings import WindowSettings
+from engine.pairs.shift import clearest_shift
 from engine.pairs.status import Status
-from engine.pairs.summaries import commonest_obstacle, finite_or_none, half_life_note, sample_warnings
+from engine.pairs.summaries import commonest_obstacle, half_life_note, sample_warnings
 from engine.pairs.tables import pair_year_table, window_columns
 from engine.panel import Panel
 
@@ -64,7 +65,7 @@ def rolling(panel: Panel, settings: RollingSettings) -> Result:
     ]
     if windows[-1, 1] < len(panel.prices):
         notes.append(f"No window reaches the prices after {table.end.iloc[-1]}. A smaller step would.")
-    shift = _clearest_shift(table, settings.window or 1, np.diff(windows).max() * panel.own_periods_per_row)
+    shift = clearest_shift(table, settings.window or 1, panel.own_periods_per_row)
     return Result(tables, panel.nobs, tuple(notes), _warnings(panel, table), {"shift": shift})
 
 
@@ -106,35 +107,6 @@ def _summarise(fits: PairFits, model: PairModel, periods_per_row: float) -> tupl
 
 def _mean(values: np.ndarray, kept: np.ndarray) -> np.ndarray:
     return np.sum(values, axis=1, where=kept) / np.where(kept.any(axis=1), kept.sum(axis=1), np.nan)
-
-
-def _clearest_shift(table: pd.DataFrame, window: int, longest: float) -> dict[str, Any] | None:
-    """The year that best splits the log half-lives into two levels, with the medians on each side.
-
-    It describes the series and is not a test. Each side needs windows that lie wholly on it, and windows
-    with few of the pairs are passed over.
-    """
-    usable = table[table.pairs >= max(min(10, table.pairs.max() / 2), 1)]
-    years, half_lives = usable.year.to_numpy(), usable.half_life.to_numpy()
-    if len(usable) < 4 or years[-1] - years[0] < 2 * window:
-        return None
-    logs = np.log(np.minimum(half_lives, longest))
-    left = np.arange(1, len(logs))
-    explained = np.cumsum(logs - logs.mean())[:-1] ** 2 / (left * (len(logs) - left))
-    splits = (years[:-1] + years[1:] + window + 1) // 2
-    possible = (years[1] + window <= splits) & (splits <= years[-2])
-    if not possible.any():
-        return None
-    year = int(splits[np.where(possible, explained, -1).argmax()])
-    before, after = (
-        quantiles(half_lives[side], [0.5, 0.25, 0.75]) for side in (years + window <= year, years >= year)
-    )
-    return {
-        "year": year,
-        "before": finite_or_none(before[0]),
-        "after": finite_or_none(after[0]),
-        "distinct": bool(before[1] > 1.1 * after[2] or after[1] > 1.1 * before[2]),
-    }
 
 
 def _warnings(panel: Panel, table: pd.DataFrame) -> tuple[str, ...]:

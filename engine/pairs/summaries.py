@@ -62,8 +62,8 @@ def sample_warnings(panel: Panel, half_life: float | None, nobs: float) -> list[
     rho = 0.5 ** (1 / rows)
     if rows < 1:
         warnings.append(
-            f"Most of a gap had gone before the next {period}'s price was recorded, so this half-life is an "
-            "interpolation. The true one may be much shorter."
+            f"A half-life under one {period} is an interpolation, because prices are read only once a "
+            f"{period}. The true one may be much shorter."
         )
     elif (1 + 3 * rho) / nobs > NOTABLE_BIAS * (1 - rho):  # Kendall's bias of an autoregression
         warnings.append(

@@ -41,9 +41,11 @@ def fit_each_pair(panel: Panel, settings: PairsSettings) -> Result:
             notes.append(f"These have no neighbour and are in no pair: {', '.join(summary['islands'])}.")
     columns["status"] = status_column(fits.status, settings.min_obs)
 
-    warnings = []
+    warnings: list[str] = []
     if summary["estimated"]:
-        warnings = sample_warnings(panel, summary["half_life"], float(np.median(fits.nobs[fits.estimated])))
+        nobs = float(np.median(fits.nobs[fits.estimated]))
+        for median in (summary["half_life"], summary.get("neighbours", summary)["half_life"]):
+            warnings += [text for text in sample_warnings(panel, median, nobs) if text not in warnings]
     if summary["unbounded"] > summary["estimated"] / 10:
         warnings.append(
             f"In {summary['unbounded']:,} of {summary['estimated']:,} pairs the prices cannot rule out a gap "

@@ -23,7 +23,7 @@ LOCATE = """([index, kind]) => {
 
 @pytest.mark.parametrize(("chart", "kind"), [(0, "link"), (1, "cell")])
 def test_a_click_selects_the_pair(site, page, chart, kind):
-    visit(page, f"{site}/pairs?data=england-simulated")
+    visit(page, f"{site.url}/pairs?data=england-simulated")
     x, y, pair = page.evaluate(LOCATE, [chart, kind])
     page.mouse.move(x, y, steps=2)
     expect(page.locator(".hovertext").first).to_be_visible()

@@ -7,7 +7,7 @@ import pandas as pd
 
 from components.blocks import Block, Chart, Controls, Finding, Fold, Heading, Link, Row, Table, Text
 from components.figures import pair_detail as figures
-from components.figures.pair_measures import MEASURES, PARTS_READING
+from components.figures.pair_measures import LOG_PER_CENT, MEASURES, PARTS_READING
 from components.pages.pairs.settings import PairsPageSettings
 from components.view import View
 from components.wording import duration, number, percent
@@ -28,7 +28,7 @@ def chosen_pair(view: View[PairsPageSettings]) -> Iterator[Block]:
         f"The price gap between {a} and {b}",
         figures.gap(panel, tables["gap"], a),
         tables["gap"],
-        f"Above zero {a} was dearer, and below it {b}. The gap is 100 times the difference in log prices.",
+        f"Above zero {a} was dearer; the dashed line is the average. {LOG_PER_CENT}",
     )
     if "profile" not in tables:
         yield gap

@@ -66,8 +66,16 @@ def test_the_rolling_view_finds_the_planted_change():
         assert shift["before"] > 1.3 * shift["after"]
 
 
-def test_a_steady_panel_shows_no_distinct_shift():
-    assert not ROLLING.run(noisy_panel(720, 12)).summary["shift"]["distinct"]
+@pytest.mark.parametrize("markets", [2, 8])
+def test_steady_panels_seldom_show_a_distinct_shift(markets):
+    rng = np.random.default_rng(0)
+    panels = [make_panel(integrated_logs(720, markets, rng, 0.85)) for _ in range(15)]
+    assert sum(ROLLING.run(panel).summary["shift"]["distinct"] for panel in panels) <= 1
+
+
+def test_periods_with_unequal_amounts_of_data_are_flagged():
+    assert "similar amounts" in " ".join(GAP_CHANGE.run(noisy_panel(), before_end="1804").warnings)
+    assert "similar amounts" not in " ".join(GAP_CHANGE.run(noisy_panel()).warnings)
 
 
 def test_half_lives_are_in_the_datasets_own_periods():
