@@ -1,0 +1,22 @@
+"""Ripples: how a price shock in one market spread to the others."""
+
+from components.page import Page, Section
+from components.pages.ripples import fitted, spreading
+from components.pages.ripples.shared import RipplePageSettings
+
+PAGE = Page(
+    "/ripples",
+    "Ripples",
+    "How did a price shock in one market spread to the others?",
+    "Explain",
+    40,
+    RipplePageSettings,
+    (
+        Section("", spreading.ripple),
+        Section("Who followed whom, and how fast?", fitted.adjustment),
+        Section("What moved all markets at once?", fitted.common_trend),
+        Section("What lay behind the recorded prices?", fitted.latent_prices),
+        Section("Can this fit be trusted?", fitted.trust),
+    ),
+    rare=("horizon", "draws", "best_covered", "min_coverage"),
+)

@@ -1,0 +1,44 @@
+"""What the sections of the Ripples page have in common."""
+
+from collections.abc import Callable, Iterator
+from functools import wraps
+
+from components.blocks import Block
+from components.view import View
+from engine.core.result import Result
+from engine.core.settings import Market, setting
+from engine.errors import InputError
+from engine.panel import Panel
+from engine.ripples import RIPPLES
+from engine.ripples.sample import checked_sample
+from engine.ripples.shock import ShockSettings
+
+
+class RipplePageSettings(ShockSettings):
+    b: Market = setting(
+        None, "Response of", "The market whose response is drawn. Leave it empty for the largest."
+    )
+    after: int = setting(3, "Periods after the shock", "Where the maps stand.", ge=0, le=104)
+
+
+RippleView = View[RipplePageSettings]
+
+
+def spoken(panel: Panel, date: str) -> str:
+    return panel.calendar.spoken(panel.calendar.span(date)[0])
+
+
+def from_the_fit(
+    blocks: Callable[[RippleView, Result], Iterator[Block]],
+) -> Callable[[RippleView], Iterator[Block]]:
+    """A later section. It stays empty where there can be no fit, because the first section says why."""
+
+    @wraps(blocks)
+    def section(view: RippleView) -> Iterator[Block]:
+        try:
+            checked_sample(view.panel, view.settings)
+        except InputError:
+            return
+        yield from blocks(view, view.run(RIPPLES))
+
+    return section
