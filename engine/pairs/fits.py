@@ -190,7 +190,7 @@ def _measures(fit: Estimates, intervals: bool) -> dict[str, Floats]:
 
 def _observed_gaps(samples: Samples, a: Integers, b: Integers) -> tuple[Floats, Floats]:
     """The mean and standard deviation of each pair's gap, in per cent."""
-    present = samples.seen.any(axis=(0, 2))
+    present = np.asarray(samples.seen.any(axis=(0, 2)))
     shared = np.flatnonzero(present[a] & present[b])
     i, j = (np.cumsum(present) - 1)[[a[shared], b[shared]]]
     levels, seen = (x.compress(present, 1) for x in (samples.levels, samples.seen.astype(float)))

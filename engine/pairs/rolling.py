@@ -41,7 +41,8 @@ def rolling(panel: Panel, settings: RollingSettings) -> Result:
     compared = sorted({settings.lags, *settings.compare_lags})
     by_lags = {}
     for turn, lags in enumerate(compared):
-        model, batches = replace(settings.model, lags=lags), []
+        model = replace(settings.model, lags=lags)
+        batches: list[tuple[pd.DataFrame, pd.DataFrame]] = []
         fitted = fit_batches(panel, pairs, model, windows)
         while (done := sum(len(batch[0]) for batch in batches)) < len(windows):
             report((turn + done / len(windows)) / len(compared), "Fitting pairs of markets in each window")

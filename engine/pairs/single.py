@@ -48,7 +48,7 @@ def fit_single(panel: Panel, model: PairModel) -> SingleFit:
     constants = group[:, None] == np.unique(group)
     changes = [logs[rows - lag] - logs[rows - lag - 1] for lag in range(model.lags + 1)]
     x = np.column_stack([logs[rows - 1, 0] - logs[rows - 1, 1], *changes[1:], constants])
-    solved = np.linalg.lstsq(x, changes[0])[0]
+    solved = np.asarray(np.linalg.lstsq(x, changes[0])[0], np.float64)
     slopes = 1 + 2 * model.lags
     return SingleFit(
         logs, seasons, rows, x, solved[:slopes], constants @ solved[slopes:], changes[0] - x @ solved

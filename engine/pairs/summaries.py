@@ -49,7 +49,7 @@ def sample_warnings(panel: Panel, half_life: float | None, nobs: float) -> list[
     """What weakens a typical half-life (in the dataset's own periods) that rests on `nobs` rows."""
     warnings = []
     changes = np.diff(panel.prices, axis=0)
-    unchanged = np.count_nonzero(changes == 0) / max(np.count_nonzero(changes == changes), 1)
+    unchanged = int((changes == 0).sum()) / max(int(np.isfinite(changes).sum()), 1)
     period = panel.calendar.period_name
     if unchanged > STICKY_SHARE:
         warnings.append(

@@ -84,7 +84,8 @@ def headline(summary: Mapping[str, Any], every_pair: bool, panel: Panel) -> str:
         return first
     if summary["half_life"] is None:
         return f"{first} Among all {summary['estimated']:,} pairs, half or more of the gaps did not close."
-    return f"{first} Over all {summary['estimated']:,} estimated pairs it took {duration(summary['half_life'], panel)}."
+    overall = duration(summary["half_life"], panel)
+    return f"{first} Over all {summary['estimated']:,} estimated pairs it took {overall}."
 
 
 def _closing(summary: Mapping[str, Any], where: str, panel: Panel) -> str:

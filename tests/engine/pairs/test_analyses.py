@@ -69,8 +69,8 @@ def test_the_rolling_view_finds_the_planted_change():
 @pytest.mark.parametrize("markets", [2, 8])
 def test_steady_panels_seldom_show_a_distinct_shift(markets):
     rng = np.random.default_rng(0)
-    panels = [make_panel(integrated_logs(720, markets, rng, 0.85)) for _ in range(15)]
-    assert sum(ROLLING.run(panel).summary["shift"]["distinct"] for panel in panels) <= 1
+    panels = [make_panel(integrated_logs(720, markets, rng, 0.85)) for _ in range(40)]
+    assert sum(ROLLING.run(panel).summary["shift"]["distinct"] for panel in panels) <= 5  # 4% are expected
 
 
 def test_periods_with_unequal_amounts_of_data_are_flagged():
