@@ -52,7 +52,12 @@ def main_heading_row(table: Table, report: Report) -> int | None:
     def merit(row: int) -> tuple[int, int, int, int]:
         cells = [text for text in table.grid.texts(row, table.columns) if text]
         roles = [words.exact_role(text) for text in cells[:12]]
-        aside = not cells or cells[0].endswith(":") or sum(text[0] == "#" for text in cells) > 1
+        aside = (
+            not cells
+            or cells[0].endswith(":")
+            or cells[0].startswith("# ")
+            or sum(text[0] == "#" for text in cells) > 1
+        )
         aside = aside or (roles[0] in ("latitude", "longitude", *FACETS) and not any(roles[1:]))
         aside = aside and not any(kind_of(text) in DATED for text in cells[2:])
         named = any(role in (*DATE_ROLES, "market", "price") for role in roles)

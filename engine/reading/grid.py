@@ -16,7 +16,10 @@ File = tuple[str, bytes]  # name and content
 Indices = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 _BLANKS = " \t\r\n\x00\x1a\xa0\u2009\u200b\u202f\u3000\ufeff"
-_INVISIBLE = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f-\x9f\xad\u200b\u200e\u200f\ufeff]")
+# An apostrophe before a formula's first sign is what spreadsheets and our own exports add to keep it text.
+_INVISIBLE = re.compile(
+    r"^'(?=[=+@-])|\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f-\x9f\xad\u200b\u200e\u200f\ufeff]"
+)
 
 
 def tidy(text: str) -> str:

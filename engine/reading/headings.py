@@ -48,7 +48,8 @@ def heading_rows(
         apart = row < main and (row < main - _ROWS_ABOVE or not set(range(row, main)) <= set(table.head))
         title = row < main and len(filled) == 1 and label is None and bool(cells[0])
         title = title and (bool(stub) or len(cells[0].split()) > 3)
-        if not filled or (row != main and all(cell[0] == "#" for cell in filled)) or title:
+        remark = table.grid.cell(row, table.columns[0]).startswith("#") or all(c[0] == "#" for c in filled)
+        if not filled or title or (remark and row != main):
             continue
         if apart and label not in (*FACETS, *PLACE_ROLES):
             continue

@@ -15,6 +15,7 @@ from engine.reading.frequency import to_periods
 from engine.reading.grid import File, column_letters
 from engine.reading.layout import Layout
 from engine.reading.observations import Observations, observe
+from engine.reading.placing import add_geography
 from engine.reading.report import Report, counted, listed
 from engine.reading.settings import ReadSettings, assignments
 from engine.reading.sheets import choose_layouts
@@ -78,21 +79,6 @@ def read_prices(files: Sequence[File], report: Report) -> Panel:
     )
     about = _about(observations, titles)
     return replace(panel, geography=geography.from_prices(observations.frame, report), about=about)
-
-
-def add_geography(
-    panel: Panel, markets: Sequence[File], neighbours: File | None, boundaries: File | None, report: Report
-) -> Panel:
-    facts, renamed = panel.geography, assignments(report.settings.rename)
-    for file in markets:
-        facts = geography.add_markets_file(facts, file, panel.markets, renamed, report)
-    if neighbours:
-        facts = geography.add_neighbours_file(facts, neighbours, panel.markets, renamed, report)
-    if facts.places:
-        unplaced = [market for market in panel.markets if market not in facts.places]
-        lacking = f"; not {listed(unplaced)}" if unplaced else ""
-        report.note(f"Coordinates are known for {counted(len(facts.places), 'market')}{lacking}.")
-    return replace(panel, geography=facts)
 
 
 def _describe(layouts: list[Layout], report: Report) -> None:

@@ -15,6 +15,7 @@ from engine.reading.grid import Grid
 from engine.reading.settings import ReadSettings, assignments
 
 if TYPE_CHECKING:
+    from engine.places import Match
     from engine.reading.layout import Layout
 
 _ANSWERS_PRINTED = 60
@@ -33,10 +34,15 @@ class Choice:
     chosen: str | None = None
     guessed: bool = False
 
+    @property
+    def is_list(self) -> bool:
+        """Whether the setting is a list, in which an answer with a comma must be quoted."""
+        return self.setting in _LISTS
+
     def command(self, answer: str) -> str:
         """The answer as an argument of `oneprice read`."""
         value = f"{self.key}={answer}" if self.key else answer
-        argument = f"{self.setting}={to_text([value]) if self.key or self.setting in _LISTS else value}"
+        argument = f"{self.setting}={to_text([value]) if self.key or self.is_list else value}"
         if all(letter.isalnum() or letter in "=-_./:" for letter in argument):
             return argument
         return f"'{argument}'" if '"' in argument or "$" in argument else f'"{argument}"'
@@ -90,6 +96,7 @@ class Report:
     understood: list[str] = field(default_factory=list)
     cautions: list[str] = field(default_factory=list)
     set_aside: list[SetAside] = field(default_factory=list)
+    matches: list["Match"] = field(default_factory=list)  # of the markets that were looked up by name
 
     def note(self, text: str) -> None:
         if text not in self.understood:

@@ -134,3 +134,25 @@ class ReadSettings(Settings):
     rename: Assignments = setting(
         (), "Rename markets", "Such as Oxxford=Oxford. Markets given one name are joined.", max_length=2000
     )
+
+    places: Literal["match", "none"] = setting(
+        "none",
+        "Markets without coordinates",
+        labels={"match": "look their names up", "none": "leave them off the map"},
+    )
+    country: Text | None = setting(
+        None, "Look only in", "A modern country's English name or two-letter code."
+    )
+    accept: Names = setting((), "Accept doubtful matches", "Markets' names, or all.", max_length=2000)
+    place: Assignments = setting(
+        (),
+        "Place markets",
+        "By coordinates or another name: Medina=41.88 -5.04,Lemberg=Lviv,Coast=none.",
+        max_length=2000,
+    )
+    area_name: Text | None = setting(None, "Areas are named by", "An attribute of the boundary file.")
+    area_layer: Text | None = setting(None, "Layer of the boundary file")
+    area_crs: Text | None = setting(None, "Coordinate system of the boundaries", "Such as EPSG:27700.")
+
+
+PLACE_SETTINGS = ("places", "country", "accept", "place", "area_name", "area_layer", "area_crs")

@@ -86,7 +86,9 @@ def _leading_cells(grid: Grid, row: int, columns: Indices) -> list[str]:
 
 def _is_data(cells: list[str], below_named_columns: bool = False) -> bool:
     filled = [cell for cell in cells if cell]
-    if len(filled) < 2 or exact_role(filled[0]) in ("date", "year", "month", "latitude", "longitude"):
+    if len(filled) < 2 or filled[0].startswith("# "):
+        return False
+    if exact_role(filled[0]) in ("date", "year", "month", "latitude", "longitude"):
         return False
     sample = Sample(filled)
     values = [text for text in sample.texts if kind_of(text) != "text"]

@@ -1,0 +1,226 @@
+"""The import page: send files, see what was understood, correct it, place the markets, save."""
+
+import logging
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import flask
+import orjson
+from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update
+
+from components import widgets
+from components.hosting import guards
+from components.hosting.staging import staged
+from components.link import Address, site_url
+from components.outline import FAULT
+from components.page import Page
+from components.pages.importing import state as importing
+from components.pages.importing.controls import ImportButton, ImportField, ImportPaste, ImportState
+from components.pages.importing.places import places
+from components.pages.importing.templates import TEMPLATES
+from components.pages.importing.understood import file_list, reading, stop
+from components.rendering import caution, to_json
+from components.wording import count
+from engine.datasets import load_dataset
+from engine.errors import InputError
+from engine.export import to_csv
+from engine.panel import About
+from engine.reading import MAX_FILE_BYTES
+from engine.reading.file_roles import guess_role
+
+log = logging.getLogger(__name__)
+_DESCRIPTION = {
+    "title": ("Title", "How the dataset is listed."),
+    "unit": ("Unit of the prices", "Such as shillings per quarter. It labels the axes."),
+    "source": ("Source", "In short: it stands under every chart."),
+    "citation": ("Full citation", "Optional. It goes with every download."),
+}
+
+
+def layout(parameters: Mapping[str, str]) -> Any:
+    if saved := parameters.get("saved"):
+        return _saved(saved)
+    guards.require_writable()
+    names = {
+        "long": "a row for each price",
+        "wide": "a column for each market",
+        "markets": "markets' coordinates and regions",
+        "neighbours": "neighbours",
+    }
+    links = [
+        html.Li(
+            html.A(
+                f"Template: {words}", href=site_url(f"/import/template-{name}.csv"), download=f"{name}.csv"
+            )
+        )
+        for name, words in names.items()
+    ]
+    advice = html.P(
+        "Each price needs a date and a market; leave a gap empty. Markets' coordinates or regions, a list of "
+        "neighbours and boundaries (GeoJSON, GeoPackage or a zipped shapefile) are optional: send them as "
+        "further files. The prices in the templates are made up."
+    )
+    return [
+        html.P(
+            "Send your spreadsheet as it is. You will see what One Price understood, and can correct it, "
+            "before anything is saved."
+        ),
+        widgets.DropZone(
+            id="import-drop",
+            label="Drop files here, or click to choose them: CSV, text, Excel, OpenDocument or Stata, "
+            f"up to {MAX_FILE_BYTES // 10**6} MB each",
+        ),
+        widgets.Details(
+            ImportPaste(id="import-paste"), name="paste", title="Or paste cells from a spreadsheet"
+        ),
+        widgets.Details([advice, html.Ul(links)], name="templates", title="What a file needs, and templates"),
+        html.Div(id="import-reading"),
+        html.Div(id="import-places"),
+        html.Div(id="import-refusal", role="alert"),
+        ImportState(id="import-state"),
+        dcc.Store(id="import-read"),
+        dcc.Download(id="import-download"),
+    ]
+
+
+def _saved(dataset_id: str) -> list[Any]:
+    panel = load_dataset(dataset_id)
+    prices, health = (Address(path, {"data": dataset_id}).url for path in ("/prices", "/health"))
+    extent = f"{count(panel.nobs, 'price')} of {count(len(panel.markets), 'market')}"
+    return [
+        html.P(f"“{panel.about.title}” is saved: {extent}.", className="finding", role="status"),
+        html.P(html.A("Explore the prices", href=prices, className="button primary")),
+        html.P(
+            [
+                "Before you quote a result, look at ",
+                html.A("data health", href=health),
+                ". It finds outliers, changes of unit, and stretches that look copied or filled in.",
+            ]
+        ),
+        html.P(html.A("Import another dataset", href=site_url("/import"))),
+    ]
+
+
+def _save_form(about: About, typed: Mapping[str, str]) -> list[Any]:
+    fields = [
+        ImportField(
+            path=["about", name],
+            kind="note",
+            label=label,
+            help=help,
+            value=typed.get(name, getattr(about, name)),
+        )
+        for name, (label, help) in _DESCRIPTION.items()
+    ]
+    return [
+        html.H2("Save"),
+        html.Div(fields, className="import-choices"),
+        html.P(ImportButton("Save the dataset", action="save", className="button primary")),
+        html.P(
+            "Your original files are kept with it. It is listed in this browser only, but anyone you give a link "
+            "to can open it.",
+            className="muted",
+        ),
+    ]
+
+
+def _drawn(draw: Callable[[importing.State], list[Any]], values: Any) -> Any:
+    again = ImportButton("Start again", action="reset", className="plain")
+    try:
+        parts = draw(importing.State.parse(values))
+    except InputError as refusal:
+        parts = [stop(refusal), again]
+    except Exception:
+        log.exception("The import page failed")
+        parts = [caution(FAULT), again]
+    return orjson.loads(to_json(parts))
+
+
+def _reading(state: importing.State) -> list[Any]:
+    if not state.files:
+        return []
+    if not state.with_role("prices"):
+        return [
+            file_list(state),
+            caution("None of these files holds prices yet. Add one, or change what a file holds."),
+        ]
+    return [file_list(state), *reading(state, importing.prices_attempt(state))]
+
+
+def _places(state: importing.State) -> list[Any]:
+    panel = importing.prices_attempt(state).panel if state.with_role("prices") else None
+    if panel is None:
+        return []
+    attempt = importing.places_attempt(state, panel)
+    return [*places(state, attempt), *(_save_form(panel.about, state.about) if attempt.panel else [])]
+
+
+def register(app: Dash) -> None:
+    @app.server.get(site_url("/import/template-<name>.csv"))
+    def template(name: str) -> flask.Response:
+        if name not in TEMPLATES:
+            flask.abort(404)
+        headers = {"Content-Disposition": f"attachment; filename={name}.csv"}
+        return flask.Response(TEMPLATES[name], mimetype="text/csv", headers=headers)
+
+    @app.callback(
+        Output("import-state", "added"),
+        Input("import-drop", "files"),
+        Input("import-paste", "files"),
+        prevent_initial_call=True,
+    )
+    def add_files(*_: Any) -> Any:
+        def role(file: Mapping[str, str]) -> str:
+            try:
+                return guess_role(file["name"], staged(file["id"]))
+            except InputError:
+                return "prices"  # reading it will say what is wrong
+
+        return [{**file, "role": role(file)} for file in ctx.triggered[0]["value"] or ()]
+
+    # Looking names up can take seconds, so the prices are shown first.
+    @app.callback(
+        Output("import-reading", "children"),
+        Output("import-read", "data"),
+        Input("import-state", "state"),
+        prevent_initial_call=True,
+    )
+    def draw_reading(state: Any) -> tuple[Any, Any]:
+        return _drawn(_reading, state), state
+
+    @app.callback(
+        Output("import-places", "children"),
+        Output("import-state", "drawn"),
+        Input("import-read", "data"),
+        prevent_initial_call=True,
+    )
+    def draw_places(state: Any) -> tuple[Any, Any]:
+        return _drawn(_places, state), state.get("number")
+
+    @app.callback(
+        Output("import-state", "saved"),
+        Output("import-refusal", "children"),
+        Input("import-state", "save"),
+        prevent_initial_call=True,
+    )
+    def save(request: Any) -> tuple[Any, Any]:
+        try:
+            dataset_id = importing.save(importing.State.parse(request))
+        except InputError as refusal:
+            return {"number": request.get("number")}, caution(str(refusal))
+        return {"go": Address("/import", {"saved": dataset_id}).url}, None
+
+    @app.callback(
+        Output("import-download", "data"),
+        Input({"import": ALL}, "n_clicks"),
+        State("import-state", "state"),
+        prevent_initial_call=True,
+    )
+    def list_set_aside(clicks: list[int | None], state: Any) -> Any:
+        if not any(clicks):  # the button was only drawn
+            return no_update
+        cells = importing.prices_attempt(importing.State.parse(state)).report.cells_set_aside()
+        return {"content": to_csv(cells), "filename": "cells-set-aside.csv"}
+
+
+PAGE = Page("/import", "Import", "Bring your own prices", "Data", 10, custom=layout, register=register)

@@ -1,0 +1,160 @@
+"""The markets on a map, with doubtful matches to accept or correct."""
+
+from dataclasses import replace
+from typing import Any
+
+from dash import html
+
+from components.figures.maps import Map, can_map
+from components.figures.theme import PALETTE
+from components.pages.importing.controls import ImportButton, ImportField, choice_field, setting_field, table
+from components.pages.importing.state import Attempt, State
+from components.pages.importing.understood import stop
+from components.rendering import caution, plot
+from components.widgets import Details
+from components.wording import count
+from engine.panel import Panel
+from engine.places import CREDIT, Match, Place
+from engine.reading.settings import NONE, assignments
+
+_GIVEN, _MATCHED, _DOUBTFUL = "From your files or your choice", "Matched by name", "Doubtful: not placed yet"
+_COLOURS = {_GIVEN: PALETTE[2], _MATCHED: PALETTE[0], _DOUBTFUL: PALETTE[1]}
+_ROWS = 200
+
+
+def places(state: State, attempt: Attempt) -> list[Any]:
+    report, panel = attempt.report, attempt.panel
+    names = ["places", "country", *(["area_crs"] if state.with_role("boundaries") else [])]
+    fields = [setting_field(name, state.settings) for name in names] + list(
+        map(choice_field, report.choices.values())
+    )
+    settings = html.Div(fields, className="import-choices")
+    if panel is None:
+        return [html.H2("Places"), stop(attempt.problem), settings]
+    placed = panel.geography.places
+    matches = {match.market: match for match in report.matches}
+    asked = assignments(report.settings.place)
+    doubtful = [match.market for match in report.matches if match.place and match.market not in placed]
+    # A market that the user has settled keeps its row, so that the list does not shift under the pointer.
+    unsettled = [market for market in panel.markets if market not in placed or market in asked]
+    parts: list[Any] = [html.H2("Places"), html.P(_summary(panel, len(doubtful)))]
+    parts += [caution(text) for text in report.cautions if not text.startswith("Left off the map until")]
+    parts += [html.P(note, className="muted") for note in report.understood if " gives " in note]
+    parts += _map(panel, matches)
+    if unsettled:
+        parts += [html.H3("To check"), *_table(unsettled, panel, matches, asked, "Markets to check")]
+    if len(doubtful) > 1:
+        changes = [[["options", "place"], _position(matches[market].place), market] for market in doubtful]
+        parts.append(
+            ImportButton(
+                f"Accept all {len(doubtful)} suggestions", changes=changes, className="button action"
+            )
+        )
+    if settled := [market for market in panel.markets if market in placed and market not in asked]:
+        rows = _table(settled, panel, matches, asked, "Markets on the map")
+        parts.append(
+            Details(rows, name="placed", title=f"Review the {count(len(settled), 'market')} on the map")
+        )
+    return [*parts, settings]
+
+
+def _summary(panel: Panel, doubtful: int) -> str:
+    placed, markets = len(panel.geography.places), len(panel.markets)
+    if placed == markets:
+        return "Every market is on the map. Check that each is where you expect it."
+    waiting = (
+        f" Suggestions for {doubtful:,} more are doubtful and are not used until you accept them."
+        if doubtful
+        else ""
+    )
+    return (
+        f"On the map: {placed:,} of {count(markets, 'market')}.{waiting} You can save without placing the rest: "
+        "only maps and distances need coordinates."
+    )
+
+
+def _map(panel: Panel, matches: dict[str, Match]) -> list[Any]:
+    placed = panel.geography.places
+    suggested = {name: (m.place.latitude, m.place.longitude) for name, m in matches.items() if m.place}
+    shown = replace(panel, geography=replace(panel.geography, places={**suggested, **placed}))
+    if not can_map(shown):
+        return []
+    status = {
+        market: _GIVEN if market not in matches else _MATCHED if market in placed else _DOUBTFUL
+        for market in panel.markets
+    }
+    notes = {name: match.place.label for name, match in matches.items() if match.place}
+    chart = Map(shown, select=None).categories(
+        status, _COLOURS, areas=bool(panel.geography.boundaries), notes=notes
+    )
+    if links := panel.geography.neighbours:
+        chart.links([a for a, _ in links], [b for _, b in links], name="Neighbours", select=None)
+    credit = (
+        [html.P(f"{CREDIT}. Matches are made by a program: check them.", className="muted")]
+        if matches
+        else []
+    )
+    return [plot("import-map", chart.figure(460), "Where the markets were placed"), *credit]
+
+
+def _position(place: Place | None) -> str:
+    return f"{place.latitude:.5f} {place.longitude:.5f}" if place else NONE
+
+
+def _table(
+    markets: list[str], panel: Panel, matches: dict[str, Match], asked: dict[str, str], label: str
+) -> list[Any]:
+    if len(markets) > _ROWS:
+        # Too many rows of controls would make the page slow, so the rest are reached one at a time.
+        rest = ImportField(
+            path=["options", "place"],
+            kind="place",
+            label=f"One of the other {len(markets) - _ROWS:,}",
+            options=[(market, asked.get(market, "")) for market in sorted(markets[_ROWS:], key=str.casefold)],
+        )
+        return [*_table(markets[:_ROWS], panel, matches, asked, label), rest]
+    rows = [_row(market, panel, matches.get(market), asked.get(market, "")) for market in markets]
+    return [table(["Market", "Place", "Or type a name or coordinates"], rows, label, "places")]
+
+
+def _row(market: str, panel: Panel, match: Match | None, asked: str) -> list[Any]:
+    position = panel.geography.places.get(market)
+    candidates = [match.place, *match.alternatives] if match and match.place else []
+    options = {_position(place): place.label for place in candidates}
+    value = f"{position[0]:.5f} {position[1]:.5f}" if position else ""
+    if position:
+        options = {
+            value: f"Latitude {position[0]:.2f}, longitude {position[1]:.2f}",
+            **options,
+            NONE: "Leave off the map",
+        }
+    shared = {"path": ["options", "place"], "entry": market, "bare": True}
+    place: list[Any] = []
+    if candidates and not position:
+        accept = [[["options", "place"], _position(candidates[0]), market]]
+        place += [
+            html.Span(f"{candidates[0].label}? "),
+            ImportButton("Accept", label=f"Accept the place of {market}", changes=accept, className="button"),
+        ]
+    if position or len(candidates) > 1:
+        other = "" if position else "Another place of this name…"
+        place.append(
+            ImportField(
+                kind="menu",
+                label=f"Place of {market}",
+                value=value,
+                options=list(options.items()),
+                placeholder=other,
+                **shared,
+            )
+        )
+    if not position:
+        place.append(html.Div(match.reason if match else "Not on the map.", className="muted"))
+    typed = ImportField(
+        kind="text",
+        label=f"Name or coordinates of {market}",
+        value=asked,
+        placeholder="52.52 13.41",
+        **shared,
+    )
+    return [market, place, typed]

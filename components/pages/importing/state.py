@@ -1,0 +1,145 @@
+"""The import in progress. The browser holds it, as ids of staged files and the reader's options."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Any
+
+from pydantic import BaseModel, Field, ValidationError
+
+from components.hosting import guards
+from components.hosting.staging import staged
+from components.hosting.visitor import owner
+from engine.core.settings import Text, to_text
+from engine.datasets import save_upload
+from engine.errors import InputError
+from engine.panel import Panel
+from engine.reading.file_roles import FileRole
+from engine.reading.grid import File, tidy
+from engine.reading.limits import MAX_FILES
+from engine.reading.placing import add_geography
+from engine.reading.reader import read_prices
+from engine.reading.report import Report
+from engine.reading.settings import PLACE_SETTINGS, ReadSettings
+
+
+class Staged(BaseModel, frozen=True):
+    id: Text
+    name: Text
+    role: FileRole = "prices"
+
+    @property
+    def file(self) -> File:
+        return self.name, staged(self.id)
+
+
+class Window(BaseModel):
+    """The part of the raw sheet that is on show."""
+
+    sheet: int | None = Field(None, ge=0)
+    row: int = Field(0, ge=0)
+    column: int = Field(0, ge=0)
+
+
+class Description(BaseModel):
+    title: str = Field("", max_length=200)
+    unit: str = Field("", max_length=100)
+    source: str = Field("", max_length=200)
+    citation: str = Field("", max_length=2000)
+
+
+class State(BaseModel):
+    files: list[Staged] = Field([], max_length=MAX_FILES)
+    options: dict[Text, str] = Field({}, max_length=100)
+    window: Window = Window()
+    about: dict[Text, str] = {}  # what the user typed over the suggested description
+    number: int = 0  # counts changes, so that the browser knows when the page has caught up
+
+    @classmethod
+    def parse(cls, values: Any) -> "State":
+        try:
+            return cls.model_validate(values)
+        except ValidationError as refusal:
+            error = refusal.errors()[0]
+            where = ".".join(map(str, error["loc"]))
+            raise InputError(f"This import cannot go on ({where}: {error['msg']}). Start again.") from None
+
+    def with_role(self, role: FileRole) -> tuple[Staged, ...]:
+        return tuple(file for file in self.files if file.role == role)
+
+    @property
+    def settings(self) -> dict[str, str]:
+        """Here the matches are shown for checking, so names are looked up unless the user declines."""
+        return {"places": "match", **self.options}
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """How far reading came: a panel, or the question or refusal that stopped it."""
+
+    report: Report
+    panel: Panel | None = None
+    problem: InputError | None = None
+
+
+def prices_attempt(state: State) -> Attempt:
+    options = tuple(sorted(item for item in state.options.items() if item[0] not in PLACE_SETTINGS))
+    return _read_prices(state.with_role("prices"), options)
+
+
+@lru_cache(maxsize=2)  # paging through the sheet or placing markets must not read it all again
+def _read_prices(files: tuple[Staged, ...], options: tuple[tuple[str, str], ...]) -> Attempt:
+    report = Report()
+    try:
+        report.settings = ReadSettings.parse(dict(options))
+        return Attempt(report, read_prices([file.file for file in files], report))
+    except InputError as problem:
+        return Attempt(report, problem=problem.with_traceback(None))
+
+
+def places_attempt(state: State, panel: Panel) -> Attempt:
+    report = Report()
+    try:
+        report.settings = ReadSettings.parse(state.settings)
+        neighbours, boundaries = (_only(state, role) for role in ("neighbours", "boundaries"))
+        markets = [file.file for file in state.with_role("markets")]
+        return Attempt(report, add_geography(panel, markets, neighbours, boundaries, report))
+    except InputError as problem:
+        return Attempt(report, problem=problem)
+
+
+def _only(state: State, role: FileRole) -> File | None:
+    files = state.with_role(role)
+    if len(files) > 1:
+        raise InputError(f"There are {len(files)} files of {role}. Remove all but one.")
+    return files[0].file if files else None
+
+
+def save(state: State) -> str:
+    """Store the dataset with its original files and the choices that it was read with."""
+    attempt = prices_attempt(state)
+    if attempt.panel:
+        attempt = places_attempt(state, attempt.panel)
+    if attempt.panel is None:
+        raise InputError(str(attempt.problem))
+    described = _described(attempt.panel, state.about)
+    originals: dict[str, bytes] = {}
+    by_role: dict[str, list[str]] = {}
+    for number, file in enumerate(state.files, 1):
+        name = f"{number} {file.name}" if file.name in originals else file.name
+        originals[name] = staged(file.id)
+        by_role.setdefault(f"{file.role}_file", []).append(name)
+    guards.admit_upload(sum(map(len, originals.values())) + 8 * described.nobs)
+    options = state.settings | {role: to_text(names) for role, names in by_role.items()}
+    with guards.storing():
+        return save_upload(described, originals, options, owner())
+
+
+def _described(panel: Panel, typed: Mapping[str, str]) -> Panel:
+    try:
+        description = Description.model_validate(typed)
+    except ValidationError as refusal:
+        raise InputError(f"The {refusal.errors()[0]['loc'][0]} is too long.") from None
+    texts: dict[str, Any] = {name: tidy(getattr(description, name)) for name in description.model_fields_set}
+    texts["title"] = texts.get("title") or panel.about.title
+    return replace(panel, about=replace(panel.about, **texts))
