@@ -25,13 +25,15 @@ def paper_sized_panel() -> Panel:
 
 
 def common_terms(logs: Floats) -> tuple[Floats, Floats]:
-    """The period effects of a two-way fit, by alternating means, and the mean change."""
+    """The period effects of a two-way fit, by alternating means, and the mean change of two or more markets."""
     level = np.nanmean(logs, axis=1)
     for _ in range(5000):
         previous, level = level, np.nanmean(logs - np.nanmean(logs - level[:, None], axis=0), axis=1)
         if np.abs(level - previous).max() < 1e-13:
             break
-    return level, np.nanmean(np.diff(logs, axis=0), axis=1)
+    steps = np.diff(logs, axis=0)
+    counts = (~np.isnan(steps)).sum(axis=1)
+    return level, np.nansum(steps, axis=1) / np.where(counts > 1, counts, np.nan)
 
 
 def statsmodels_window(logs: Floats, seasons: NDArray[np.int64], lags: int) -> pd.DataFrame:

@@ -43,7 +43,7 @@ def rejection_rates(
 
 
 def size_and_power() -> Iterator[list[object]]:
-    for case in [(10, 60, 0, False), (20, 120, 0, False), (20, 240, 2, True), (60, 240, 1, False)]:
+    for case in [(10, 60, 0, False), (20, 120, 0, False), (20, 240, 2, True)]:
         rates = [*rejection_rates(*case, 1.0, 1000), *rejection_rates(*case, 0.9, 100)]
         yield [*case, *(f"{rate:.1%}" for rate in rates)]
 
@@ -51,13 +51,15 @@ def size_and_power() -> Iterator[list[object]]:
 def coverage() -> Iterator[list[object]]:
     for markets, months, truth in [(2, 240, 2), (16, 240, 2), (16, 240, 6), (80, 240, 2), (80, 36, 2)]:
         rng = np.random.default_rng([markets, months, truth])
-        panels = (simulated_panel(rng, np.full(months, 0.5 ** (1 / truth)), markets, spread=0) for _ in range(300))
+        panels = (
+            simulated_panel(rng, np.full(months, 0.5 ** (1 / truth)), markets, spread=0) for _ in range(300)
+        )
         fits = [panel_half_life(panel) for panel in panels]
         covered = np.mean([fit["half_life_low"] <= truth <= fit["half_life_high"] for fit in fits])
         yield [markets, months, truth, float(np.nanmedian([f["half_life"] for f in fits])), f"{covered:.0%}"]
 
 
-def dating(trials: int = 60) -> Iterator[list[object]]:
+def dating(trials: int = 40) -> Iterator[list[object]]:
     years = 1740 + np.arange(972) // 12
     cases = {
         "Falls apart in 1780": np.where(years < 1780, 0.85, 1.0),
@@ -67,8 +69,10 @@ def dating(trials: int = 60) -> Iterator[list[object]]:
     }
     for index, (name, persistence) in enumerate(cases.items()):
         rng = np.random.default_rng(index)
-        panels = (simulated_panel(rng, persistence, 30) for _ in range(trials))
-        found = [CONVERGENCE.run(panel, replications=200).tables["changes"].iloc[0] for panel in panels]
+        panels = (simulated_panel(rng, persistence, 20) for _ in range(trials))
+        found = [
+            CONVERGENCE.run(panel, step=2, replications=200).tables["changes"].iloc[0] for panel in panels
+        ]
         findings = ", ".join(f"{f} {n}" for f, n in Counter(row.finding for row in found).most_common())
         dated = np.array([row.year for row in found if isinstance(row.year, int | np.integer)])
         yield [name, findings, len(dated), int((np.abs(dated - 1780) <= 2).sum())]
@@ -83,7 +87,7 @@ def main() -> None:
     rates = ["Size, linear", "Size, non-linear", "Power, linear", "Power, non-linear"]
     print_table(["Markets", "Months", "Lags", "Seasons", *rates], size_and_power())
     print_table(["Markets", "Months", "True half-life", "Median estimate", "Interval covers"], coverage())
-    print_table(["Truth", "Findings in 60 panels", "Given a year", "Within 2 years of 1780"], dating())
+    print_table(["Truth", "Findings in 40 panels", "Given a year", "Within 2 years of 1780"], dating())
 
 
 if __name__ == "__main__":

@@ -32,15 +32,15 @@ HAMILTON = Reference(
 )
 
 _GAPS = (
-    "Only rows with every term observed are used, and nothing is interpolated. With gaps, the average level is "
-    "the period effect of a two-way fit of log prices, and the average change is that of the markets priced in "
-    "both periods. Markets with a fixed price are left out."
+    "Only rows with every term observed are used, and nothing is interpolated. With gaps, the average level "
+    "is the period effect of a two-way fit of log prices, and the average change is that of the markets "
+    "priced in both periods. Markets with a fixed price are left out."
 )
 _MODEL = (
-    "In each window, the change in each market's log price relative to its region's average is regressed on a "
-    "constant (or seasonal constants), the lagged relative price, its own lagged changes, and the lagged level "
-    "and the current and lagged changes of the region's average log price. The coefficients β on the lagged "
-    "relative price are averaged by robust regression (Huber, then biweight), and the half-life is "
+    "In each window, the change in each market's log price relative to its region's average is regressed on "
+    "a constant (or seasonal constants), the lagged relative price, its own lagged changes, and the lagged "
+    "level and the current and lagged changes of the region's average log price. The coefficients β on the "
+    "lagged relative price are averaged by robust regression (Huber, then biweight), and the half-life is "
     f"ln 0.5 / ln(1 + β). {_GAPS}"
 )
 
@@ -60,7 +60,8 @@ CONVERGENCE = Analysis(
     function=convergence,
     method=f"{_MODEL} The linear fragmentation test (CIPS) is the plain mean of the t-ratios of β. The "
     "non-linear test cubes the lagged relative price, net of its constants and the average level. Critical "
-    "values are simulated from random walks with a common shock, for each window's own markets, length and gaps.",
+    "values are simulated from random walks with a common shock, for each window's own markets, length and "
+    "gaps.",
     references=(BERNHOFEN, PESARAN, CERRATO, HAMILTON),
     seconds=convergence_seconds,
 )

@@ -40,11 +40,13 @@ def _region(
     finding, switch = classify(windows, bool(spans) and spans[0].stop <= spans[-1].start)
     row: dict[str, Any] = {"finding": finding, "year": None, "window_start": None, "window_end": None}
     row |= {"windows": len(windows), "rejecting": int((windows["cips_p"] <= LEVEL).sum())}
-    searched = None
+    searched, exceptions = None, 0
     if switch is not None:
         span = spans[switch]
         length = span.stop - span.start
         row |= {"window_start": windows["start"].iloc[switch], "window_end": windows["end"].iloc[switch]}
+        unconnected = windows.iloc[switch:] if finding == FELL_APART else windows.iloc[: switch + 1]
+        exceptions = int((unconnected["cips_p"] <= LEVEL).sum())
         searched = slice(max(span.start - length, 0), min(span.stop + length, len(years)))
     elif finding in (SLOWED, QUICKENED):
         searched = slice(spans[0].start, spans[-1].stop)
@@ -52,7 +54,7 @@ def _region(
         sample = next(samples(panel, settings, [Place(whole.region, whole.columns, searched, False, False)]))
         row["year"] = best_break_year(sample, years[searched][settings.lags + 1 :])
     named = f"{years[spans[switch].start]}–{years[spans[switch].stop - 1]}" if switch is not None else ""
-    return row | {"sentence": _sentence(row, named)}
+    return row | {"sentence": _sentence(row, named, exceptions)}
 
 
 def classify(windows: pd.DataFrame, ends_are_apart: bool) -> tuple[str, int | None]:
@@ -77,10 +79,12 @@ def classify(windows: pd.DataFrame, ends_are_apart: bool) -> tuple[str, int | No
     falling = fitting.max() >= len(rejects) - fitting.min()
     after = int(fitting.argmax() if falling else fitting.argmin()) + 1
     connected = (np.arange(len(rejects)) < after) == falling
+    firm = (windows["cips_p"] <= FIRM_LEVEL).to_numpy()
     if (
         min(rejects[connected].mean(), 1 - rejects[~connected].mean()) >= AGREEMENT
-        and windows["cips_p"][connected].min() <= FIRM_LEVEL
-        and _faster(windows[connected & (windows["cips_p"] <= FIRM_LEVEL)], windows[~connected])
+        and not firm[-1 if falling else 0]
+        and firm[connected].any()
+        and _faster(windows[connected & firm], windows[~connected])
     ):
         return (FELL_APART, after) if falling else (CAME_TOGETHER, after - 1)
     return UNCLEAR, None
@@ -99,13 +103,14 @@ def best_break_year(sample: Sample, years: np.ndarray) -> int | None:
     """The year from which new coefficients for every market fit best: a common break, as in Bai (2010).
 
     Minimises `Σ_i n_i log s²_i`, where `s²_i` pools market i's residuals on both sides over their degrees of
-    freedom. `years` is the year of each regression row. The first and last twentieth are not candidates.
+    freedom. `years` is the year of each regression row. The first and last tenth are not candidates, and
+    a best fit at either end of the rest is no answer.
     """
     design = sample.design
     if not len(design.tested):
         return None
     usable = design.usable[design.tested]
-    edge = len(years) // 20
+    edge = len(years) // 10
     candidates = np.unique(years[edge : len(years) - edge])[1:].tolist()
 
     def misfit(year: int) -> float:
@@ -117,7 +122,8 @@ def best_break_year(sample: Sample, years: np.ndarray) -> int | None:
             total += float(usable[part].sum(axis=1) @ np.log(np.maximum(variance, 1e-18)))
         return total
 
-    return _search(candidates, misfit) if candidates else None
+    best = _search(candidates, misfit) if candidates else None
+    return best if best in candidates[1:-1] else None
 
 
 def _search(candidates: list[int], misfit: Callable[[int], float]) -> int:
@@ -136,26 +142,28 @@ def _search(candidates: list[int], misfit: Callable[[int], float]) -> int:
         )
 
 
-def _sentence(row: dict[str, Any], window: str) -> str:
+def _sentence(row: dict[str, Any], window: str, exceptions: int) -> str:
     finding, count = row["finding"], row["windows"]
     sudden = f" If the change was sudden, {row['year']} fits best." if row["year"] is not None else ""
+    but = f" ({exceptions} of those windows {'is an exception' if exceptions == 1 else 'are exceptions'})"
+    but = but if exceptions else ""
     if count == 1:
         verdict = "shows" if row["rejecting"] else "cannot show"
         return f"The test {verdict} that these markets were connected. One window cannot date a change."
     return {
-        FELL_APART: f"These markets fell apart: from the window {window} on, the test no longer shows that they "
-        f"were connected.{sudden}",
-        CAME_TOGETHER: f"These markets came together: the test shows that they were connected only after the "
-        f"window {window}.{sudden}",
-        SLOWED: f"These markets were connected in every window, but gaps closed more slowly in the last than in "
-        f"the first.{sudden}",
-        QUICKENED: f"These markets were connected in every window, and gaps closed faster in the last than in "
-        f"the first.{sudden}",
+        FELL_APART: f"These markets fell apart: from the window {window} on, the test no longer shows that "
+        f"they were connected{but}.{sudden}",
+        CAME_TOGETHER: "These markets came together: the test shows a connection in later windows, but not "
+        f"up to the window {window}{but}.{sudden}",
+        SLOWED: "These markets were connected in every window, but gaps closed more slowly in the last than "
+        f"in the first.{sudden}",
+        QUICKENED: "These markets were connected in every window, and gaps closed faster in the last than "
+        f"in the first.{sudden}",
         CONNECTED: "These markets were connected in every window, so the data dates no coming together or "
         "falling apart.",
-        NEVER_SHOWN: "In no window can the test show that these markets were connected, so the data cannot date "
-        "a change. They may have been fragmented, or the series may be too short.",
-        UNCLEAR: f"The test shows that these markets were connected in {row['rejecting']} of {count} windows, "
-        "but with no single clear switch, so the data cannot date a change.",
+        NEVER_SHOWN: "In no window can the test show that these markets were connected, so the data cannot "
+        "date a change. They may have been fragmented, or the series may be too short.",
+        UNCLEAR: f"The test shows that these markets were connected in {row['rejecting']} of {count} "
+        "windows, but with no single clear switch, so the data cannot date a change.",
         UNTESTED: "No window has enough prices for the test, so the data cannot date a change.",
     }[finding]

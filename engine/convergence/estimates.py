@@ -177,8 +177,14 @@ def _cautions(windows: pd.DataFrame, markets: pd.DataFrame, lags: int) -> dict[s
     short = fitted["beta"].abs() * fitted["nobs"] / fitted["markets"] < SHORT_WINDOW
     if short.any():
         cautions["short"] = (
-            f"{_in_windows(short)} the series are short for gaps this slow, so the half-life and its interval "
-            "are too low, by a fifth or more. Even unconnected markets show a half-life in a short window."
+            f"{_in_windows(short)} the series are short for gaps this slow, so the half-life and its "
+            "interval are too low, by a fifth or more. Even unconnected markets show a half-life in a short "
+            "window."
+        )
+    if (fast := fitted["beta"] < -0.5).mean() > 0.5:
+        cautions["fast"] = (
+            f"{_in_windows(fast)} more than half of a gap closes between one price and the next, so the "
+            "half-life is inferred, not observed. More frequent prices could give a very different figure."
         )
     if (few := fitted["markets"] < 5).any():
         cautions["few"] = (

@@ -29,9 +29,9 @@ def convergence(panel: Panel, settings: FragmentationSettings) -> Result:
     changes = date_changes(panel, settings, table, found.places)
     note = (
         "cips is the linear test and ncips the non-linear one. A value below its critical value rejects the "
-        "hypothesis that all markets are fragmented, which shows that some were connected, not that all were. "
-        f"Critical values come from {settings.replications:,} simulated panels with each window's own markets "
-        "and gaps; half_life_unconnected is what such panels typically show."
+        "hypothesis that all markets are fragmented, which shows that some were connected, not that all "
+        f"were. Critical values come from {settings.replications:,} simulated panels with each window's own "
+        "markets and gaps; half_life_unconnected is what such panels typically show."
     )
     return replace(result, tables={**result.tables, "changes": changes}, notes=(*result.notes, note))
 

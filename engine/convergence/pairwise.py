@@ -55,7 +55,8 @@ def pairwise_convergence(panel: Panel, settings: PairwiseSettings) -> Result:
         estimates.add_half_lives(pd.concat(whole_period, ignore_index=True), panel), []
     )
     notes = (
-        f"Half-lives are in {panel.own_calendar.period_name}s. The 95% interval allows for pairs that share a market.",
+        f"Half-lives are in {panel.own_calendar.period_name}s. The 95% interval allows for pairs that share "
+        "a market.",
         *estimates.window_notes(panel, settings),
     )
     return Result(tables, nobs=int(tables["whole_period"]["nobs"].sum()), notes=notes)

@@ -79,7 +79,7 @@ class Regressions:
         self._products = np.zeros((len(columns), *columns.shape[:2]))  # only the upper triangle is used
         for i, column in enumerate(columns):
             np.vecdot(column, columns[i:], out=self._products[i, i:])
-        # Below this, what is left of a column is rounding error. The constant catches a gap that never varies.
+        # Below this, what is left of a column is rounding error. The constant is for a gap that never varies.
         self._floor = 1e-11 * self._products.diagonal().T + 1e-22
         self._products -= (self._means.transpose(1, 0, 2) @ sums.transpose(1, 2, 0)).transpose(1, 2, 0)
         self._reduced = self._products.copy()
@@ -121,8 +121,8 @@ class Regressions:
     def _fill_cube(self, sums: Floats, per_season: Floats) -> None:
         """Cube the lagged gap net of its constants and the common level.
 
-        Those terms are in the regression, so the linear test ignores them. A cube does not: left in, they would
-        make the test depend on each market's unit and on how strongly it feels common shocks.
+        Those terms are in the regression, so the linear test ignores them. A cube does not: left in, they
+        would make the test depend on each market's unit and on how strongly it feels common shocks.
         """
         levels, means = self._columns[COMMON_LEVEL:CHANGE], sums / per_season
         variance, covariance = np.vecdot(levels[0], levels) - np.vecdot(means[0], sums)
@@ -138,7 +138,7 @@ def _inverse(pivot: Floats, floor: Any) -> Floats:
 
 
 def _partial_out(products: Floats, floor: Floats, count: int) -> NDArray[np.int64]:
-    """Remove the first `count` columns from the rest, in place, skipping redundant ones. Returns their rank."""
+    """Remove the first `count` columns from the rest, in place, skipping redundant ones; give their rank."""
     rank = np.zeros(products.shape[2:], np.int64)
     for i in range(count):
         rank += products[i, i] > floor[i]

@@ -1,0 +1,248 @@
+"""The sections on how fast gaps closed: through time, by market, without common shocks, and by pair."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+
+from components.blocks import Block, Caution, Chart, Controls, Finding, Fold, Link, Row, Table, Text
+from components.figures.maps import Map, Scale, can_map, unplaced_note
+from components.figures.theme import PALETTE
+from components.pages.convergence import figures
+from components.pages.convergence.settings import PageSettings
+from components.view import View
+from components.wording import count, duration, number, time_unit
+from engine.convergence import ESTIMATES, PAIRWISE
+from engine.convergence.settings import OWN_REGIONS
+from engine.core.result import OK, Result
+from engine.panel import Panel
+
+PageView = View[PageSettings]
+
+
+def estimates(view: PageView) -> Result:
+    """For later sections: the first has already shown this result's warnings, method and any job."""
+    return view.fresh().run(ESTIMATES)
+
+
+def in_focus(view: PageView, table: pd.DataFrame) -> pd.DataFrame:
+    return table[table.region == view.settings.region]
+
+
+def place(view: PageView, table: pd.DataFrame) -> str:
+    """Names the region in detail, if there are several."""
+    return f" ({view.settings.region})" if table.region.nunique() > 1 else ""
+
+
+def years(row: Any, panel: Panel) -> str:
+    first, last = panel.calendar.years([panel.calendar.span(row.start)[0], panel.calendar.span(row.end)[1]])
+    return f"{first}–{last}" if last > first else str(first)
+
+
+def interval(row: Any) -> str:
+    high = number(row.half_life_high) if math.isfinite(row.half_life_high) else "never"
+    return f"95% interval {number(row.half_life_low)} to {high}"
+
+
+def overview(view: PageView) -> Iterator[Block]:
+    controls = [
+        Controls("regions", "window", "step"),
+        Fold("Choose regions of your own", [Controls(*OWN_REGIONS, "region_names")]),
+    ]
+    result = view.attempt(ESTIMATES)
+    if result is None:
+        yield from controls
+        return
+    windows, panel = result.table, view.panel
+    fitted = windows[windows.status == OK]
+    if fitted.empty:
+        yield Finding(f"There is no half-life to show: {windows.status.mode()[0]}.")
+    else:
+        yield Finding(_lead(view, fitted, result.tables["whole_period"]))
+    yield from controls
+    if len(fitted):
+        regions = _regions_drawn(view, fitted)
+        lines = {name: windows[windows.region == name] for name in regions}
+        reading = "Lower means better integrated. The range around each estimate is its 95% interval."
+        if len(regions) > figures.MOST_BANDS and len(in_focus(view, windows)) > 1:
+            reading = (
+                f"Lower means better integrated. Shading gives the 95% interval for {view.settings.region}."
+            )
+        if len(regions) < fitted.region.nunique():
+            reading += f" The {len(regions)} largest of {fitted.region.nunique()} regions are drawn."
+        figure = figures.half_lives(lines, panel, view.settings.region)
+        yield Chart("Time for half of a gap from the regional price to close", figure, windows, reading)
+    if len(fitted) and len(missing := windows.status[windows.status != OK]):
+        yield Caution(
+            f"{len(missing)} of {len(windows)} windows have no half-life, most often because "
+            f"{_because(missing)}."
+        )
+    yield from (Caution(warning) for warning in result.warnings)
+    if view.settings.window != "all":
+        yield Link("Treat the whole period as one window", {"window": "all"})
+    elif "window" in view.address.parameters:
+        yield Link("Go back to moving windows", {"window": None})
+
+
+def _because(statuses: pd.Series) -> str:
+    return str(statuses.mode()[0])
+
+
+def _regions_drawn(view: PageView, fitted: pd.DataFrame) -> list[str]:
+    sizes = fitted.groupby("region", sort=False).markets.max()
+    largest = sorted(sizes.index, key=lambda name: (name != view.settings.region, -sizes[name]))
+    return [name for name in sizes.index if name in largest[: len(PALETTE)]]
+
+
+def _lead(view: PageView, fitted: pd.DataFrame, whole: pd.DataFrame) -> str:
+    panel, ranked = view.panel, whole[whole.status == OK].sort_values("half_life")
+    if len(ranked) > 1:
+        fastest, slowest = ranked.iloc[0], ranked.iloc[-1]
+        overlap = " Their intervals overlap." if fastest.half_life_high >= slowest.half_life_low else ""
+        return (
+            f"Over {years(fastest, panel)}, gaps from the regional price closed fastest in "
+            f"{fastest.region}, by half in {duration(fastest.half_life, panel)}, and slowest in "
+            f"{slowest.region}, in {duration(slowest.half_life, panel)}.{overlap}"
+        )
+    own = fitted[fitted.region == fitted.region.iloc[0]]
+    first, last = own.iloc[0], own.iloc[-1]
+    subject = "the average price" + (f" of {first.region}" if len(whole) > 1 else "")
+    time = duration(first.half_life, panel)
+    opening = f"In {years(first, panel)}, half of a market's gap from {subject} closed in {time}"
+    if len(own) == 1:
+        return f"{opening} ({interval(first)})."
+    apart = first.half_life_high < last.half_life_low or last.half_life_high < first.half_life_low
+    doubt = "" if apart else ", though the two intervals overlap"
+    return f"{opening}. In {years(last, panel)} it took {duration(last.half_life, panel)}{doubt}."
+
+
+def by_market(view: PageView) -> Iterator[Block]:
+    result, panel = estimates(view), view.panel
+    markets = result.tables["markets"]
+    fitted = markets[markets.status == OK].sort_values("half_life")
+    if fitted.empty:
+        yield Finding(f"No market has a half-life of its own: {_because(markets.status)}.")
+        yield Table("Each market", markets)
+        return
+    first, last = fitted.iloc[0], fitted.iloc[-1]
+    yield Finding(
+        f"Over {years(first, panel)}, {first.market} returned to the common price fastest (a half-life of "
+        f"{duration(first.half_life, panel)}) and {last.market} slowest ({duration(last.half_life, panel)})."
+    )
+    if len(markets) == 2:
+        yield Caution("Two markets have only one gap between them, so they share one half-life.")
+    elif len(others := markets.status[markets.status != OK]):
+        yield Caution(
+            f"{count(len(others), 'market')} of {len(markets)} without a half-life, most often: "
+            f"{_because(others)}."
+        )
+    yield Controls("a")
+    for row in markets[markets.market == view.settings.a].itertuples():
+        own = f"{duration(row.half_life, panel)} ({interval(row)})" if row.status == OK else row.status
+        yield Text(f"{row.market}: {own}.")
+    title, reading = (
+        "Each market's own half-life",
+        "For the whole period chosen. One market's figure is far less certain than its region's.",
+    )
+    if can_map(panel):
+        named = markets.set_index("market")
+        notes = {
+            row.market: interval(row) if row.status == OK else row.status for row in markets.itertuples()
+        }
+        scale = Scale(f"Half-life ({time_unit(panel)})", "log")
+        drawn = Map(panel).values(named.half_life, scale, notes=notes, missing="No half-life")
+        figure = drawn.highlight(view.settings.a).figure()
+    else:
+        figure = figures.ranking(markets, panel)
+    yield Chart(title, figure, markets, f"{reading} {unplaced_note(panel)}".strip())
+    yield Fold("Every market, with the reason where there is no estimate", [Table("Each market", markets)])
+
+
+def common_shocks(view: PageView) -> Iterator[Block]:
+    result, panel = estimates(view), view.panel
+    windows, whole = in_focus(view, result.table), in_focus(view, result.tables["whole_period"]).iloc[0]
+    where = place(view, result.table)
+    if math.isnan(whole.beta):
+        yield Finding(f"There is nothing to compare{where}: {whole.status}.")
+        return
+    allowing, ignoring = (
+        duration(value, panel) if math.isfinite(value) else "undefined"
+        for value in (whole.half_life, whole.half_life_without)
+    )
+    yield Finding(
+        f"Over {years(whole, panel)}{where}, the half-life is {allowing} when markets may feel common shocks "
+        f"unequally, and {ignoring} when that is ignored."
+    )
+    if whole.half_life > windows.half_life.max():
+        yield Text(
+            "The whole period's half-life is longer than any window's. A short window understates it, and "
+            "takes a slow drift between markets for a permanent difference."
+        )
+    lines = {
+        "Allowing for common shocks": windows,
+        "Ignoring them": variant(windows, "half_life_without"),
+        "Allowing for them, plain mean": variant(windows, "half_life_mean"),
+    }
+    if any(table.half_life.notna().any() for table in lines.values()):
+        reading = "The main estimate gives less weight to outlying markets; the plain mean weights all alike."
+        yield Chart(
+            f"The half-life with and without common shocks{where}",
+            figures.half_lives(lines, panel),
+            windows,
+            reading,
+        )
+    dependence = in_focus(view, result.tables["dependence"])
+    prices, _, after = dependence.itertuples()
+    if prices.status == OK == after.status:
+        verdict = "finds" if prices.p < 0.05 else "does not find"
+        p = "p < 0.001" if prices.p < 0.001 else f"p = {number(prices.p)}"
+        yield Text(
+            f"The CD test {verdict} that prices moved together (CD = {number(prices.cd, 3)}, {p}). Once "
+            f"common shocks are taken out, CD is {number(after.cd, 3)}; about "
+            f"{number(after.cd_expected, 3)}, not zero, is what independent markets would give, because an "
+            "average has been taken from each."
+        )
+    else:
+        yield Text(f"There is no CD test: {after.status if prices.status == OK else prices.status}.")
+    yield Fold("The CD test in full", [Table("CD test", result.tables["dependence"])])
+
+
+def variant(table: pd.DataFrame, column: str) -> pd.DataFrame:
+    return table[["start", "end", "markets"]].assign(half_life=table[column])
+
+
+def pairwise(view: PageView) -> Iterator[Block]:
+    regional, panel = estimates(view), view.panel
+    result = view.attempt(PAIRWISE)
+    if result is None:
+        yield Controls("pairs")
+        return
+    whole, where = in_focus(view, result.tables["whole_period"]).iloc[0], place(view, result.table)
+    own = in_focus(view, regional.tables["whole_period"]).iloc[0]
+    if whole.status == OK:
+        against = (
+            f", against {duration(own.half_life, panel)} for a gap from the average"
+            if own.status == OK
+            else ""
+        )
+        yield Finding(
+            f"Over {years(whole, panel)}{where}, half of the gap between two markets closed in "
+            f"{duration(whole.half_life, panel)} ({count(whole.pairs, 'pair')}){against}."
+        )
+    else:
+        yield Finding(f"Pairs give no half-life for the whole period{where}: {whole.status}.")
+    yield Controls("pairs")
+    windows = in_focus(view, result.table)
+    if windows.half_life.notna().any():
+        lines = {
+            "Between two markets": windows,
+            "From the average": variant(in_focus(view, regional.table), "half_life"),
+        }
+        reading = (
+            "A check that the result does not depend on comparing with an average. The cautions above apply."
+        )
+        yield Chart(
+            f"The half-life from pairs of markets{where}", figures.half_lives(lines, panel), windows, reading
+        )
+    yield Row(Link("Look at single pairs", {}, "/pairs"), Link("Ask what drove the change", {}, "/drivers"))

@@ -1,0 +1,224 @@
+"""What went with closer integration? The user's covariates against a measure for each pair and period."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from components.blocks import Block, Caution, Chart, Controls, File, Finding, Fold, Link, Row, Table, Text
+from components.figures import charts
+from components.figures.theme import MUTED, PALETTE, Figure, escape
+from components.page import Page, Section
+from components.view import View
+from components.wording import count, listed, number
+from engine.core.result import OK, Result
+from engine.datasets import simulated
+from engine.drivers import DRIVERS, DriversSettings
+from engine.drivers.covariates import Covariates, find_covariates, has_own_covariates, template
+from engine.drivers.regression import measure_unit
+from engine.drivers.settings import MEASURES
+from engine.errors import InputError
+from engine.export import to_csv
+
+PageView = View[DriversSettings]
+
+
+def overview(view: PageView) -> Iterator[Block]:
+    settings = view.settings
+    if not settings.covariates and not has_own_covariates(view.dataset):
+        yield Finding(
+            "Add a table of what changed where and when, such as roads, canals, railways or newspapers."
+        )
+        yield from _upload(view)
+        yield Link("See an example with simulated data", {"data": simulated.ID, "start": None, "end": None})
+        return
+    covariates = None
+    try:
+        covariates = find_covariates(settings.covariates, view.dataset)
+        result = view.attempt(DRIVERS)
+    except InputError as refusal:
+        yield Caution(str(refusal))
+        yield from _upload(view)
+        if covariates:
+            yield _controls(covariates)
+        return
+    if result:
+        yield Finding(_lead(view, result))
+    yield _controls(covariates)
+    if result:
+        yield from _evidence(view, result, covariates)
+    yield Fold("Use covariates of your own", list(_upload(view)))
+
+
+def _controls(covariates: Covariates) -> Controls:
+    return Controls(
+        "measure", "variables", *(() if covariates.by_pair else ("combine",)), "pairs", "window", "log"
+    )
+
+
+def _upload(view: PageView) -> Iterator[Block]:
+    yield Text(
+        "Give one row for each market and year, or for each pair and year, and one column for each "
+        "covariate. Use 1 and 0 for things that exist or do not, and leave a cell empty only if it is "
+        "unknown. The templates list your markets and years: rename, add or delete their empty columns as "
+        "you like."
+    )
+    yield Controls("covariates", "carry_forward")
+    panel = view.panel
+
+    def content(by_pair: bool) -> bytes:
+        return to_csv(template(panel, view.settings.chosen_pairs(panel) if by_pair else None)).encode(
+            "utf-8-sig"
+        )
+
+    yield Row(
+        File("Template by market and year", "covariates-by-market.csv", lambda: content(False)),
+        File("Template by pair and year", "covariates-by-pair.csv", lambda: content(True)),
+    )
+
+
+def _lead(view: PageView, result: Result) -> str:
+    settings = view.settings
+    table = result.table[result.table.lags == settings.lags]
+    fitted, measure = table[table.status == OK], MEASURES[settings.measure]
+    if fitted.empty:
+        return f"No effect can be estimated for {listed(table.covariate.tolist())}: {table.status.iloc[0]}."
+    clear = fitted[fitted.p_markets < 0.05].sort_values("p_markets")
+    if clear.empty:
+        return f"The data shows no clear link between {measure} and {listed(fitted.covariate.tolist())}."
+    best = clear.iloc[0]
+    sentence = f"A rise of 1 in {best.covariate} went with {_effect(view, best)} in {measure}."
+    if len(clear) > 1:
+        return f"{sentence} There is also a link with {listed(clear.covariate.tolist()[1:])}."
+    others = [name for name in fitted.covariate if name != best.covariate]
+    return sentence + (f" There is no clear link with {listed(others)}." if others else "")
+
+
+def _effect(view: PageView, row: Any) -> str:
+    size = np.array([row.coefficient, row.low_markets, row.high_markets])
+    unit = f" {measure_unit(view.panel, view.settings)}".rstrip()
+    if view.settings.in_logs:
+        # A covariate in tiny units would make a percentage absurd.
+        size, unit = (100 * np.expm1(size), "%") if np.abs(size).max() < 3 else (size, " log points")
+    low, high = sorted(np.abs(size[1:]))
+    direction = "rise" if size[0] > 0 else "fall"
+    return (
+        f"a {direction} of {number(abs(size[0]))}{unit} (95% interval {number(low)} to {number(high)}{unit})"
+    )
+
+
+def _evidence(view: PageView, result: Result, covariates: Covariates) -> Iterator[Block]:
+    settings, table, models = view.settings, result.table, result.tables["models"]
+    fitted = table[table.status == OK]
+    if not settings.covariates:
+        yield Text(
+            "These covariates are simulated, with known effects on the log size of shocks: "
+            f"{number(simulated.CANAL_EFFECT, 1)} for a canal in both counties, and none for newspapers."
+        )
+    if len(fitted):
+        unit = "log points" if settings.in_logs else measure_unit(view.panel, settings) or "its own units"
+        reading = (
+            "A line that crosses zero is no clear link. Thick lines are 95% intervals clustered by pair; "
+            "thin ones also allow for pairs that share a market, and the sentence above uses those."
+        )
+        yield Chart(f"What went with {MEASURES[settings.measure]}", _plot(fitted, unit), table, reading)
+        for row in table[(table.lags == settings.lags) & (table.status != OK)].itertuples():
+            yield Caution(f"No effect can be estimated for {row.covariate}: {row.status}.")
+        subtitle = (
+            f"Pair and period fixed effects, with periods of {count(settings.window or 1, 'year')}. "
+            "Standard errors in round brackets are clustered by pair; those in square brackets allow for "
+            "shared markets."
+        )
+        yield Table("The regression, by lags in the pair model", _printed(table, models), subtitle)
+    yield from (Text(note) for note in covariates.notes)
+    details = [
+        Table("Observations used and left out", models),
+        Table("Pairs and periods", result.tables["data"]),
+    ]
+    yield Fold("The observations behind the regression", details)
+
+
+def _plot(fitted: pd.DataFrame, unit: str) -> Figure:
+    names, orders = list(dict.fromkeys(fitted.covariate)), sorted(set(fitted.lags))
+    traces = []
+    for index, lags in enumerate(orders):
+        rows, colour, label = fitted[fitted.lags == lags], PALETTE[index], count(lags, "lag")
+        height = np.array([names.index(name) for name in rows.covariate]) + 0.16 * (
+            index - (len(orders) - 1) / 2
+        )
+        for suffix, thickness in (("_markets", 1.2), ("", 4)):
+            reach = charts.values(rows[f"high{suffix}"] - rows.coefficient)
+            whiskers = {"type": "data", "array": reach, "thickness": thickness, "width": 0, "color": colour}
+            traces.append(
+                charts.points(
+                    rows.coefficient,
+                    height,
+                    label,
+                    labels=rows.covariate.tolist(),
+                    marker={"color": colour, "size": 11},
+                    error_x=whiskers,
+                    showlegend=bool(suffix),
+                    legendgroup=label,
+                    hovertemplate=f"%{{text}}, {label}: %{{x:.3~r}}<extra></extra>",
+                )
+            )
+    x = charts.axis(
+        f"Change for a rise of 1 ({unit})",
+        rangemode="tozero",
+        zeroline=True,
+        zerolinecolor=MUTED,
+        showgrid=True,
+    )
+    ticks = {"tickvals": list(range(len(names))), "ticktext": [escape(name[:30]) for name in names]}
+    y = charts.axis("", range=[len(names) - 0.5, -0.5], showgrid=False, zeroline=False, **ticks)
+    return charts.figure(traces, x, y, 130 + 95 * len(names))
+
+
+def _printed(table: pd.DataFrame, models: pd.DataFrame) -> pd.DataFrame:
+    """Laid out as a journal prints it: a column for each model, and errors under their coefficients."""
+
+    def shown(value: float, form: str = "{}") -> str:
+        return (
+            form.format(number(value, 3) if not 0 < abs(value) < 1e-4 else f"{value:.2e}")
+            if math.isfinite(value)
+            else ""
+        )
+
+    names = list(dict.fromkeys(table.covariate))
+    columns = {
+        "Covariate": [
+            *(cell for name in names for cell in (name, "", "")),
+            "Observations",
+            "Pairs",
+            "Within R²",
+        ]
+    }
+    for model in models.itertuples():
+        cells = []
+        for row in table[table.lags == model.lags].itertuples():
+            cells += [
+                shown(row.coefficient) or "no estimate",
+                shown(row.se, "({})"),
+                shown(row.se_markets, "[{}]"),
+            ]
+        columns[count(model.lags, "lag")] = [
+            *cells,
+            f"{model.nobs:,}",
+            f"{model.pairs:,}",
+            shown(model.r2_within),
+        ]
+    return pd.DataFrame(columns)
+
+
+PAGE = Page(
+    "/drivers",
+    "Drivers",
+    "What drove integration: roads, canals, railways or news?",
+    "Measure",
+    45,
+    DriversSettings,
+    (Section("", overview),),
+    rare=("min_obs", "skip_harvest", "harvest_from", "harvest_to"),
+)
