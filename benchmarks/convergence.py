@@ -25,7 +25,7 @@ def paper_sized_panel() -> Panel:
 
 
 def common_terms(logs: Floats) -> tuple[Floats, Floats]:
-    """The period effects of a two-way fit, by alternating means, and the mean change of two or more markets."""
+    """The period effects of a two-way fit, by alternating means, and the mean of two or more changes."""
     level = np.nanmean(logs, axis=1)
     for _ in range(5000):
         previous, level = level, np.nanmean(logs - np.nanmean(logs - level[:, None], axis=0), axis=1)

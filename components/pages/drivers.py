@@ -171,7 +171,10 @@ def _plot(fitted: pd.DataFrame, unit: str) -> Figure:
         zerolinecolor=MUTED,
         showgrid=True,
     )
-    ticks = {"tickvals": list(range(len(names))), "ticktext": [escape(name[:30]) for name in names]}
+    ticks: dict[str, Any] = {
+        "tickvals": list(range(len(names))),
+        "ticktext": [escape(name[:30]) for name in names],
+    }
     y = charts.axis("", range=[len(names) - 0.5, -0.5], showgrid=False, zeroline=False, **ticks)
     return charts.figure(traces, x, y, 130 + 95 * len(names))
 

@@ -19,6 +19,7 @@ from engine.errors import InputError
 from engine.panel import Panel
 
 MAX_MARKETS = 2500  # the CD test holds several markets × markets matrices
+MAX_CELLS = 3e8  # market-periods over all windows: each window's pattern of gaps is kept
 STICKY_SHARE = 0.25
 SHORT_WINDOW = 25  # β is biased by about -5/T, so below this |β|·T the bias passes a fifth
 
@@ -93,6 +94,10 @@ def split(table: pd.DataFrame, where: list[Place]) -> dict[str, pd.DataFrame]:
 
 def estimate(panel: Panel, settings: ConvergenceSettings, share_of_job: float = 1) -> Estimates:
     where = places(panel, settings)
+    if workload(panel, settings).prod(axis=1).sum() > MAX_CELLS:
+        raise InputError(
+            "That is too many windows for so many prices. Use a larger step or a lower frequency."
+        )
     fits, dependence = [], []
     for place, sample in zip(where, samples(panel, settings, where), strict=True):
         fits.append(fit_window(sample))

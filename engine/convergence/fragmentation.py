@@ -66,7 +66,7 @@ def convergence_seconds(panel: Panel, settings: FragmentationSettings) -> float:
     if panel.observed.all():  # windows of one shape are simulated once
         sizes = np.unique(sizes, axis=0)
     markets, periods = sizes.T
-    per_draw = (markets * (periods + 40)).sum() * 0.5 * estimates.cell_seconds(settings.lags)
+    per_draw = (markets * (periods + 40)).sum() * 1e-9 * (2.3 + 0.065 * (2 * settings.lags + 5) ** 2)
     drawing = 8e-9 * len(panel.markets) * periods.max() * (1.3 if len(periods) > 1 else 1)
     return 2 * estimates.estimate_seconds(panel, settings) + (settings.replications or 1000) * (
         per_draw + drawing

@@ -62,7 +62,7 @@ class Sample:
         long_enough = usable_rows(paired, lags).sum(axis=1) >= self.needed
         self.status[long_enough & (self.nobs == 0)] = ALONE
         self.status[long_enough & ~moving] = FIXED_PRICE
-        self.present = observed.any(axis=1)
+        self.present: Mask = observed.sum(axis=1) > 0
         self.status[~self.present] = NO_PRICES
         if len(self.design.tested):
             self._relate(logs[moving])

@@ -8,6 +8,7 @@ import pandas as pd
 import scipy
 from numpy.typing import NDArray
 
+from engine.convergence.common_level import Floats
 from engine.core.progress import listening, report
 from engine.core.result import OK, Result
 from engine.drivers import covariates as files
@@ -21,7 +22,6 @@ from engine.pairs.tables import name_columns, window_columns
 from engine.panel import Panel
 from engine.panel.calendar import MONTH_NAMES
 
-Floats = NDArray[np.float64]
 FEW_PAIRS = 30
 CAUSE = (
     "This is an association, not proof of cause. Roads and canals were built where trade was already "
@@ -82,8 +82,8 @@ def _design(
     years = panel.calendar.years(panel.first + periods[:, 0])
     rule = (settings.window or 1, settings.combine, settings.carry_forward)
     x = np.dstack([files.pair_values(covariates, name, panel, pairs, years, *rule) for name in names])
-    for name, missing in zip(names, np.isnan(x).all(axis=(0, 1)), strict=True):
-        if missing:
+    for index, name in enumerate(names):
+        if np.isnan(x[..., index]).all():
             given = covariates.keys["year"][covariates.values[name].notna()]
             raise InputError(
                 f"No pair has a value of {name} in the years studied, {years[0]} to "

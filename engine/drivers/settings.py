@@ -97,7 +97,7 @@ class DriversSettings(PairsSettings):
         return self._variables_in_file(panel) if name == "variables" else super().choices(name, panel)
 
     def _usual_window(self, panel: Panel, span: int) -> int:
-        """The fewest years in which a pair with typical gaps has enough rows, leaving three periods if it can."""
+        """The fewest years in which a pair with typical gaps has enough rows, within a third of the span."""
         lost, observed = max(self.lag_orders) + 1, panel.observed
         continues = (observed[1:] & observed[:-1]).sum() / max(observed[:-1].sum(), 1)
         usable = max(continues ** (2 * (lost + 1)), 0.2)

@@ -46,7 +46,7 @@ def interval(row: Any) -> str:
 
 
 def overview(view: PageView) -> Iterator[Block]:
-    controls = [
+    controls: list[Block] = [
         Controls("regions", "window", "step"),
         Fold("Choose regions of your own", [Controls(*OWN_REGIONS, "region_names")]),
     ]
