@@ -48,7 +48,7 @@ class OverTimeSettings(WindowSettings, ChangeSettings):
         if checked.overlay is not None:
             return checked
         prepared = checked.prepare(panel)
-        slowest = PairModel(max(OVERLAID_LAGS), self.seasonal, self.min_obs)
+        slowest = PairModel(max(*OVERLAID_LAGS, self.lags), self.seasonal, self.min_obs)
         seconds = expected_seconds(prepared, checked.pair_count(prepared), slowest, checked.windows(prepared))
         return checked.replace(overlay=seconds < QUICK_SECONDS)
 

@@ -66,11 +66,10 @@ class Samples:
     def season_rows(self) -> Integers:
         """Samples × seasons × occurrences: the rows of each season, padded with -1."""
         assert self.seasons is not None
-        seasons = self.seasons[:, self.lags + 1 :]
-        occurrence = np.cumsum(seasons[..., None] == np.arange(seasons.max() + 1), axis=1, dtype=np.int32)
-        turn = np.take_along_axis(occurrence, seasons[..., None], 2)[..., 0] - 1
-        rows = np.full((len(seasons), seasons.max() + 1, turn.max() + 1), -1)
-        rows[np.arange(len(seasons))[:, None], seasons, turn] = np.arange(seasons.shape[1])
+        seasons = self.seasons[:, self.lags + 1 :].astype(np.int8)
+        counts = np.array([np.bincount(row, minlength=int(seasons.max()) + 1) for row in seasons])
+        rows = np.full((*counts.shape, counts.max()), -1)
+        rows[np.arange(counts.max()) < counts[..., None]] = np.argsort(seasons, kind="stable").ravel()
         return rows
 
     def variables(self, markets: Integers) -> Floats:
