@@ -47,7 +47,11 @@ class Auxiliary:
         return rows, x, inverse, coefficients, y - x @ coefficients
 
     def _var_values(self, z: Floats, coefficients: Floats, errors: Floats) -> list[Floats]:
-        return [np.nanmean(z, axis=0), coefficients[1:].ravel(), (errors.T @ errors)[self._lower] / len(errors)]
+        return [
+            np.nanmean(z, axis=0),
+            coefficients[1:].ravel(),
+            (errors.T @ errors)[self._lower] / len(errors),
+        ]
 
     def values(self, series: Floats) -> Floats:
         z = self._rotated(series)

@@ -1,10 +1,9 @@
 """Minimum distance between observed and simulated statistics, shared by the pair and the network."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
-import scipy
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
@@ -27,15 +26,18 @@ class Criterion:
     target: Floats
     whitening: Floats
     centre: Floats
-    penalty: Floats  # the inverse square root of the penalty's covariance
+    widths: Floats  # a parameter this far from its centre adds 1
 
     def at(self, free: Floats) -> Point:
         return Point(free, *self.simulate(free))
 
     def residuals(self, point: Point) -> Floats:
         return np.append(
-            self.whitening @ (point.values - self.target), self.penalty @ (point.free - self.centre)
+            self.whitening @ (point.values - self.target), (point.free - self.centre) / self.widths
         )
+
+    def slopes(self, point: Point) -> Floats:
+        return np.vstack([self.whitening @ point.jacobian, np.diag(1 / self.widths)])
 
     def cost(self, point: Point) -> float:
         return float(np.nan_to_num((self.residuals(point) ** 2).sum(), nan=np.inf))
@@ -44,15 +46,18 @@ class Criterion:
         return float(((self.whitening @ (point.values - self.target)) ** 2).sum())
 
     def descend(self, point: Point, steps: int, tolerance: float = 0.02) -> Point:
-        """Levenberg-Marquardt from a point already simulated, for at most `steps` simulations."""
+        """Levenberg-Marquardt from a point already simulated, for at most `steps` simulations.
+
+        No step moves a parameter by more than 0.6 of its penalty's width, so simulations stay finite.
+        """
         cost, damping = self.cost(point), 1.0
-        metric = self.penalty.T @ self.penalty
+        metric = np.diag(self.widths**-2)
         for _ in range(steps):
-            slopes = np.vstack([self.whitening @ point.jacobian, self.penalty])
+            slopes = self.slopes(point)
             gradient, curvature = slopes.T @ self.residuals(point), slopes.T @ slopes
             while True:
                 step = -np.linalg.solve(curvature + damping * metric, gradient)
-                if not np.abs(self.penalty @ step).max() > 0.6:
+                if not np.abs(step / self.widths).max() > 0.6:
                     break
                 damping *= 3
             expected = -2 * gradient @ step - step @ curvature @ step
@@ -64,15 +69,3 @@ class Criterion:
             if gain > 0:
                 point, cost = trial, self.cost(trial)
         return point
-
-
-def batch_sums(influence: Floats, length: int) -> Floats:
-    """Overlapping sums whose cross-product is the Newey-West covariance with a window of `length`."""
-    running = np.cumsum(np.pad(influence, ((length, length - 1), (0, 0))), axis=0)
-    return (running[length:] - running[:-length]) / np.sqrt(length)
-
-
-def whitening(covariance: Floats, shrinkage: float) -> Floats:
-    scale = np.sqrt(np.maximum(np.diag(covariance), 1e-14))
-    correlation = (1 - shrinkage) * covariance / np.outer(scale, scale) + shrinkage * np.eye(len(scale))
-    return scipy.linalg.solve_triangular(np.linalg.cholesky(correlation), np.diag(1 / scale), lower=True)

@@ -1,7 +1,7 @@
 """The features of a price gap that a simulated model must reproduce. None reaches across a missing price."""
 
 from collections.abc import Iterator
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,7 +23,7 @@ class Statistics(Protocol):
 
 
 # A lag; moments × periods of f(y_t, y_{t-lag}); its derivatives in y_t and y_{t-lag} if they were asked for.
-Term = tuple[int, Floats, Floats | None, Floats | None]
+Term = tuple[int, Floats, Any, Any]
 
 
 class GapMoments:
@@ -94,7 +94,9 @@ class ShapeMoments(GapMoments):
         self.steps = self._knots(y, [0.03, 0.12, 0.3, 0.5, 0.7, 0.88, 0.97])
         self.bumps = self._knots(y, [0.07, 0.27, 0.5, 0.73, 0.93])
         self.moves = {
-            lag: max(float(np.nanmedian(np.abs(y[lag:] - y[:-lag]))), 0.5 * np.nanstd(y[lag:] - y[:-lag]), 1e-3)
+            lag: max(
+                float(np.nanmedian(np.abs(y[lag:] - y[:-lag]))), 0.5 * np.nanstd(y[lag:] - y[:-lag]), 1e-3
+            )
             for lag in self._usable_lags(gap, lags)
         }
 

@@ -44,12 +44,16 @@ class Network:
     def noise(self, periods: int, rng: np.random.Generator) -> Floats:
         return rng.standard_normal((periods, len(self.transition)))
 
+    def measuring_noise(self) -> Floats:
+        """Noise for long-run averages. It is always the same, so that every table of one fit agrees."""
+        return self.noise(20000, np.random.default_rng(0))
+
     def states(self, noise: Floats) -> Floats:
         from engine.trade.kernels import accumulate
 
         states = noise @ self.shocks.T
         states[0] = self.spread @ noise[0]
-        accumulate(np.ascontiguousarray(self.transition), states[:, :, None].reshape(*states.shape, 1))
+        accumulate(np.ascontiguousarray(self.transition), states.reshape(*states.shape, 1))
         return states
 
     def conditions(self, states: Floats) -> tuple[Floats, Floats]:
@@ -64,7 +68,7 @@ class Parameters:
     """An unconstrained vector for a Network, scaled by the observed prices. Every vector is stationary.
 
     The log no-trade prices are S · u, where u has unit covariance and u_t = P · u_{t-1} + noise, with
-    P = (I + CC')^(-1/2) · C for any C (Ansley and Kohn 1986). S is triangular in the general level followed by
+    P = (I + CC')^(-1/2) · C for any C (Ansley and Kohn 1986). S is triangular in the general level and
     the differences between markets, and is measured against the observed prices' own S.
     """
 
@@ -117,10 +121,14 @@ class Parameters:
         free = self.centre + 0.1 * self.widths * rng.standard_normal(len(self.centre))
         widening = rng.uniform(0.1, 1.2)
         free[self.slices["log_spread"]][1:] += widening - 0.5
-        free[self.slices["offsets"]] += rng.uniform(0, 1) * np.expm1(widening) * self.offsets / self.offset_scale
+        free[self.slices["offsets"]] += (
+            rng.uniform(0, 1) * np.expm1(widening) * self.offsets / self.offset_scale
+        )
         ranks = rng.uniform(0.5, 0.95, len(self.usual_gaps))
         costs = np.array([np.quantile(gaps, rank) for gaps, rank in zip(self.earnings.T, ranks, strict=True)])
-        free[self.slices["log_costs"]] = np.log(np.where(costs > 0, np.maximum(costs / self.usual_gaps, 0.2), 1))
+        free[self.slices["log_costs"]] = np.log(
+            np.where(costs > 0, np.maximum(costs / self.usual_gaps, 0.2), 1)
+        )
         return free
 
     def _batch(self, free: Floats) -> Network:

@@ -43,16 +43,29 @@ class Switching:
         means = np.array([free[0] * deviations[0], free[1] + np.log(scale), free[2] + np.log(scale)])
         return cls(means, deviations, np.tanh(free[6:]))
 
+    def mirrored(self) -> Self:
+        """The same model with a and b exchanged."""
+        order = [0, 2, 1]
+        return type(self)(self.means[order] * [-1, 1, 1], self.deviations[order], self.persistence[order])
+
     def probabilities(self) -> Floats:
         """The long-run share of each of REGIMES, by quadrature over the cost."""
         costs = np.exp(self.means[1:, None] + self.deviations[1:, None] * _NODES)
-        trading = scipy.special.ndtr((np.array([[-1], [1]]) * self.means[0] - costs) / self.deviations[0])
-        shares = trading @ _WEIGHTS
+        shares = np.exp(self._log_trading(costs)) @ _WEIGHTS
         return np.append(shares, max(1 - shares.sum(), 0))
 
     def mean_costs(self) -> Floats:
         """From a to b and from b to a, over all periods, with or without trade."""
         return np.exp(self.means[1:] + self.deviations[1:] ** 2 / 2)
+
+    def costs_paid(self) -> Floats:
+        """As `mean_costs`, over the periods in which goods moved that way. Cheap periods weigh more."""
+        costs = np.exp(self.means[1:, None] + self.deviations[1:, None] * _NODES)
+        trading = scipy.special.softmax(self._log_trading(costs) + np.log(_WEIGHTS), axis=1)
+        return (trading * costs).sum(axis=1)
+
+    def _log_trading(self, costs: Floats) -> Floats:
+        return scipy.special.log_ndtr((np.array([[-1], [1]]) * self.means[0] - costs) / self.deviations[0])
 
     def simulate(self, noise: Floats) -> tuple[Floats, NDArray[np.intp]]:
         """The gap and the index into REGIMES for standard normal `noise` of shape 3 × ... × periods."""

@@ -1,0 +1,86 @@
+"""The gap that the pair models see, and what in the data would mislead them."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.panel import Panel
+from engine.trade.estimation import FitTest
+from engine.trade.settings import GapSettings
+
+Floats = NDArray[np.float64]
+
+WIDEST_INTERVAL = 0.4  # a share of time with a wider interval than this is called not identified
+NOT_IDENTIFIED = "not identified: very different values fit the prices about equally well"
+_DICKEY_FULLER_10 = -2.57
+
+
+def pair_prices(panel: Panel, settings: GapSettings) -> Floats:
+    prices = panel.select([str(settings.a), str(settings.b)]).prices
+    return np.where(np.isnan(prices).any(axis=1, keepdims=True), np.nan, prices)
+
+
+def pair_gap(panel: Panel, settings: GapSettings) -> Floats:
+    """The price of a less that of b, in money or as 100 × the log ratio. Positive when a is dearer."""
+    a, b = pair_prices(panel, settings).T
+    return a - b if settings.units == "price" else 100 * np.log(a / b)
+
+
+def gap_unit(panel: Panel, settings: GapSettings) -> str:
+    return "per cent" if settings.units == "percent" else panel.about.unit or "price units"
+
+
+def trimmed(series: Floats) -> Floats:
+    """Without the missing periods at either end."""
+    rows = np.flatnonzero(np.isfinite(series).reshape(len(series), -1).all(axis=1))
+    return series[rows[0] : rows[-1] + 1] if len(rows) else series[:0]
+
+
+def price_cautions(prices: Floats, names: list[str], in_money: bool, remedy: str) -> list[str]:
+    """Warnings about prices whose rows are either complete or wholly missing."""
+    cautions = []
+    changes = np.diff(prices, axis=0)
+    changes = changes[np.isfinite(changes).all(axis=1)]
+    if len(changes) < 10:
+        return []
+    if (unchanged := np.mean(changes == 0)) > 0.3:
+        cautions.append(
+            f"{unchanged:.0%} of these prices repeat the one before. The models take a gap that stands still "
+            "for a sign of trade, but here it may only be a quotation carried forward. Try a lower frequency."
+        )
+    levels = [part.mean() for part in np.array_split(prices[~np.isnan(prices[:, 0])], 4)]
+    if in_money and (ratio := max(levels) / min(levels)) > 2:
+        cautions.append(
+            f"Prices were {ratio:.1f} times as high in one part of this period as in another, while the "
+            f"models take costs to be steady in money. {remedy}"
+        )
+    drifting = [
+        f"{names[i]} and {names[j]}"
+        for i, j in zip(*np.triu_indices(len(names), 1), strict=True)
+        if _drifts(np.log(prices[:, i] / prices[:, j]))
+    ]
+    if drifting:
+        cautions.append(
+            f"The gap between {', and between '.join(drifting)} shows no clear tendency to return to a usual "
+            "level (Dickey-Fuller test, 10%). The models assume that it does, so they may see trade where "
+            "there was none."
+        )
+    return cautions
+
+
+def _drifts(gap: Floats) -> bool:
+    change = np.diff(gap)
+    before, change = gap[:-1][np.isfinite(change)], change[np.isfinite(change)]
+    if min(before.std(), change.std()) < 1e-9:
+        return False
+    r = np.corrcoef(before, change)[0, 1]
+    return bool(r * np.sqrt(len(change) - 2) > _DICKEY_FULLER_10 * np.sqrt(max(1 - r * r, 0)))
+
+
+def fit_cautions(test: FitTest) -> list[str]:
+    if test.p > 0.05:
+        return []
+    return [
+        f"The model does not reproduce these prices well (over-identification test, p = {test.p:.3f}). The "
+        "intervals are widened for this, but take the figures as the model's nearest approximation, not as "
+        "measurements. A shorter period, in which conditions changed less, may fit better."
+    ]

@@ -1,0 +1,28 @@
+"""The sources of the trade models."""
+
+from engine.core.references import Reference
+
+TASTAN = Reference(
+    ("Tastan, H.",),
+    2003,
+    "Simulation-based estimation of spatial price equilibrium models and market integration",
+    "PhD dissertation, North Carolina State University",
+)
+SPILLER_WOOD = Reference(
+    ("Spiller, P. T.", "Wood, R. O."),
+    1988,
+    "The estimation of transaction costs in arbitrage models",
+    "Journal of Econometrics 39, 309-326",
+)
+OBSTFELD_TAYLOR = Reference(
+    ("Obstfeld, M.", "Taylor, A. M."),
+    1997,
+    "Nonlinear aspects of goods-market arbitrage and adjustment: Heckscher's commodity points revisited",
+    "Journal of the Japanese and International Economies 11, 441-479",
+)
+HANSEN = Reference(
+    ("Hansen, B. E.",),
+    1996,
+    "Inference when a nuisance parameter is not identified under the null hypothesis",
+    "Econometrica 64, 413-430",
+)

@@ -1,0 +1,99 @@
+"""Settings of the trade analyses."""
+
+from collections.abc import Sequence
+from typing import Any, Literal, Self
+
+import numpy as np
+
+from engine.core.common import PairChoice, PanelSettings, SeedSettings
+from engine.core.settings import Markets, Settings, setting
+from engine.errors import SettingError
+from engine.panel import Panel
+
+FEWEST_MARKETS, MOST_MARKETS = 3, 5
+
+
+class GapSettings(PairChoice, SeedSettings, PanelSettings):
+    units: Literal["price", "percent"] = setting(
+        "price",
+        "Measure the gap in",
+        "Choose per cent if the general level of prices changed a lot, so that costs changed with it.",
+        labels={"price": "money, as the prices are", "percent": "per cent"},
+    )
+
+
+class FitSettings(SeedSettings, PanelSettings):
+    moments: Literal["shape", "paper"] = setting(
+        "shape",
+        "Fit the models to",
+        "The features of the prices that a simulation must reproduce. Tastan's own are less accurate.",
+        labels={"shape": "where gaps lie and how they move", "paper": "Tastan's statistics only"},
+    )
+    starts: int = setting(
+        16, "Starting guesses", "More guesses make it likelier that the best fit is found.", ge=4, le=200
+    )
+    draws: int = setting(
+        79, "Refits for the intervals", "More refits make the intervals steadier.", ge=19, le=999
+    )
+
+
+class RegimeSettings(GapSettings, FitSettings):
+    pass
+
+
+class NetworkSettings(FitSettings):
+    markets: Markets = setting(
+        (), "Markets in the network", "Three to five markets that could trade with each other.", max_length=50
+    )
+
+    def resolved(self, panel: Panel) -> Self:
+        checked = super().resolved(panel)
+        chosen = checked.markets or _best_covered_three(checked.prepare(panel))
+        return checked.replace(markets=tuple(sorted(set(chosen))))  # one fit, whatever the order
+
+
+class Scenario(Settings):
+    cost_change: float = setting(
+        -50, "Change in transport costs (%)", "−50 halves them and 100 doubles them.", ge=-95, le=1000
+    )
+    congestion: float = setting(
+        0,
+        "Rise in cost with volume (%)",
+        "0 keeps costs constant. At 50, a shipment of the usual size adds half of the usual cost.",
+        ge=0,
+        le=1000,
+    )
+    routes: Markets = setting(
+        (),
+        "Only on routes of",
+        "Empty means every route; one market, its routes; two or more, the routes between them.",
+        max_length=MOST_MARKETS,
+    )
+
+
+class WhatIfSettings(Scenario, NetworkSettings):
+    def resolved(self, panel: Panel) -> Self:
+        checked = super().resolved(panel)
+        for market in checked.routes:
+            if market not in checked.markets:
+                raise SettingError("routes", f"{market} is not one of the markets in the network.")
+        return checked
+
+    def choices(self, name: str, panel: Panel) -> Sequence[Any] | None:
+        return self.markets if name == "routes" else super().choices(name, panel)
+
+
+def _best_covered_three(panel: Panel) -> tuple[str, ...]:
+    """Three markets whose prices often move in the same periods, and that lie close together if known."""
+    if len(panel.markets) <= FEWEST_MARKETS:
+        return panel.markets
+    moving = np.abs(np.diff(panel.logs, axis=0)) > 0
+    distances = np.nan_to_num(panel.geography.distances(panel.markets), nan=1e5)
+    chosen = [int(moving.sum(axis=0).argmax())]
+    while len(chosen) < FEWEST_MARKETS:
+        shared = moving[moving[:, chosen].all(axis=1)].sum(axis=0)
+        shared[chosen] = -1
+        candidates = np.flatnonzero(shared >= 0.8 * shared.max())
+        order = np.lexsort((-shared[candidates], distances[np.ix_(chosen, candidates)].sum(axis=0)))
+        chosen.append(int(candidates[order[0]]))
+    return tuple(panel.markets[column] for column in chosen)
