@@ -15,7 +15,7 @@ from engine.panel import Panel
 
 BLUE, ORANGE, GREEN = PALETTE[:3]
 MAP_HEIGHT = 380
-_SHARE_RANGE = {"range": [-3, 103], "showgrid": True, "zeroline": False}
+_SHARE_RANGE: dict[str, Any] = {"range": [-3, 103], "showgrid": True, "zeroline": False}
 
 
 def regime_names(table: pd.DataFrame) -> list[str]:
@@ -91,7 +91,20 @@ def _rows(traces: Sequence[Trace], labels: Sequence[str], x: charts.Axis) -> Fig
         "zeroline": False,
     }
     height = 110 + len(ticks) * max(44 if len(ticks) <= 10 else 30, 16 * lines + 10)
-    return charts.figure(traces, x, y, height)
+    # A legend copies a trace's first point, which may be hollow.
+    keys = [
+        {
+            **trace,
+            "x": [None],
+            "y": [None],
+            "error_x": {},
+            "marker": {**marker, "color": marker["line"]["color"]},
+        }
+        for trace in traces
+        for marker in [trace["marker"]]
+    ]
+    drawn = [{**trace, "showlegend": False} for trace in traces]
+    return charts.figure([*drawn, *keys], x, y, height, legend={"itemclick": False, "itemdoubleclick": False})
 
 
 def regime_shares(table: pd.DataFrame, memoryless: pd.DataFrame) -> Figure:
@@ -181,6 +194,6 @@ def correlation_map(panel: Panel, table: pd.DataFrame) -> Figure:
 
 
 def flow_map(panel: Panel, table: pd.DataFrame, column: str, most: float) -> Figure:
-    used = table[table[column] >= 1]
+    used = table[table[column] >= 2]
     scale = Scale("Volume (all trade as fitted = 100)", low=0, high=20 * np.ceil(most / 20), decimals=0)
     return Map(panel).arrows(used.origin, used.destination, used[column], scale).figure(MAP_HEIGHT)

@@ -55,7 +55,7 @@ class Equilibria:
         earns = incidence(len(self.slopes)) * used[:, :, None]
         both = used[:, :, None] & used[:, None, :]
         system = np.where(both, _hessian(self.slopes, self.congestion), np.eye(used.shape[1]))
-        to_costs = np.linalg.solve(system, earns / self.slopes).transpose(0, 2, 1)
+        to_costs: Floats = np.linalg.solve(system, earns / self.slopes).transpose(0, 2, 1)
         return np.eye(len(self.slopes)) - to_costs @ earns, to_costs
 
     def transmission(self) -> Floats:

@@ -117,7 +117,9 @@ def estimate(
         refits.append(shaken.descend(min(contenders, key=shaken.cost), 7, tolerance=0.1))
 
     p = (1 + int((null >= misfit).sum())) / (1 + len(null))
-    test = FitTest(misfit, df, float(null.mean()), p, *best.jacobian.shape, len(starts), len(rivals))
+    test = FitTest(
+        misfit, df, float(null.mean()), p, len(best.values), len(best.free), len(starts), len(rivals)
+    )
     return Ensemble(build(best.free), [build(p.free) for p in rivals], [build(p.free) for p in refits]), test
 
 

@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from engine.panel import Panel
 from engine.trade.estimation import FitTest
 from engine.trade.settings import GapSettings
+from engine.trade.threshold import MIN_CHANGES
 
 Floats = NDArray[np.float64]
 
@@ -40,7 +41,7 @@ def price_cautions(prices: Floats, names: list[str], in_money: bool, remedy: str
     cautions = []
     changes = np.diff(prices, axis=0)
     changes = changes[np.isfinite(changes).all(axis=1)]
-    if len(changes) < 10:
+    if len(changes) < MIN_CHANGES:
         return []
     if (unchanged := np.mean(changes == 0)) > 0.3:
         cautions.append(

@@ -91,9 +91,13 @@ def _distribution(
 ) -> pd.DataFrame:
     """The share of periods in each range of the gap: observed, and simulated in all and by regime."""
     seen = gap[np.isfinite(gap)]
-    first, last = np.quantile(seen, [0.002, 0.998])
-    margin = 0.08 * (last - first)
-    edges = np.linspace(first - margin, last + margin, int(np.clip(1.3 * np.sqrt(len(seen)), 15, 45)))
+    first, last = np.quantile(seen, [0.005, 0.995])
+    if first == last:
+        first, last = seen.min(), seen.max()
+    width = (last - first) / np.clip(1.2 * np.sqrt(len(seen)), 12, 40)
+    edges = width * np.arange(
+        first // width - 2, last // width + 4
+    )  # zero is an edge: it parts the directions
     noise = rng.standard_normal((3, 4000, 50))
     simulated, regime = model.simulate(noise)
 

@@ -94,6 +94,6 @@ def _best_covered_three(panel: Panel) -> tuple[str, ...]:
         shared = moving[moving[:, chosen].all(axis=1)].sum(axis=0)
         shared[chosen] = -1
         candidates = np.flatnonzero(shared >= 0.8 * shared.max())
-        order = np.lexsort((-shared[candidates], distances[np.ix_(chosen, candidates)].sum(axis=0)))
+        order = np.lexsort((-shared[candidates], distances[chosen][:, candidates].sum(axis=0)))
         chosen.append(int(candidates[order[0]]))
     return tuple(panel.markets[column] for column in chosen)

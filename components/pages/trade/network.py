@@ -1,6 +1,7 @@
 """The Trade page's section on three to five markets, and its what-if."""
 
 from collections.abc import Iterator
+from typing import cast
 
 import pandas as pd
 
@@ -12,7 +13,7 @@ from components.wording import listed, number
 from engine.core.result import OK, Result
 from engine.panel import Panel
 from engine.trade import TRANSMISSION, WHAT_IF
-from engine.trade.settings import FEWEST_MARKETS, Scenario
+from engine.trade.settings import FEWEST_MARKETS, Scenario, WhatIfSettings
 from engine.trade.what_if import what_if
 
 MOST_REGIMES_DRAWN = 8
@@ -24,8 +25,9 @@ def _transmission_finding(table: pd.DataFrame) -> str:
         row = table.loc[table.correlation.idxmax()]
         return (
             f"These prices do not settle how closely the markets were linked. Prices in {row.market_a} and "
-            f"{row.market_b} correlate at {row.correlation:.2f}, yet anything from {share(row.transmission_low)} "
-            f"to {share(row.transmission_high)} of a local shock may have passed between them."
+            f"{row.market_b} correlate at {row.correlation:.2f}, yet anything from "
+            f"{share(row.transmission_low)} to {share(row.transmission_high)} of a local shock may have "
+            "passed between them."
         )
     row = known.loc[known.correlation.idxmax()]
     finding = (
@@ -37,7 +39,8 @@ def _transmission_finding(table: pd.DataFrame) -> str:
         return (
             f"{finding} For {len(table) - len(known)} of the {len(table)} pairs the prices do not settle it."
         )
-    return f"{finding} Over all pairs it ranged from {share(table.transmission.min())} to {share(table.transmission.max())}."
+    least, most = share(table.transmission.min()), share(table.transmission.max())
+    return f"{finding} Over all pairs it ranged from {least} to {most}."
 
 
 def network(view: TradeView) -> Iterator[Block]:
@@ -113,7 +116,8 @@ def _scenario_words(scenario: Scenario) -> str:
 def _what_if_finding(result: Result, scenario: Scenario) -> str:
     table, volume = result.table, result.summary["volume_change"]
     before, after = share(table.transmission_before.mean()), share(table.transmission_after.mean())
-    passed = f"Average transmission would have {f'stayed at {before}' if before == after else f'gone from {before} to {after}'}."
+    moved = f"stayed at {before}" if before == after else f"gone from {before} to {after}"
+    passed = f"Average transmission would have {moved}."
     if volume is None:
         return f"{_scenario_words(scenario)}, the model has almost no earlier trade to compare with. {passed}"
     change, low, high = volume
@@ -133,13 +137,13 @@ def _what_if(view: TradeView, panel: Panel, fit: Result) -> Iterator[Block]:
     yield Controls("cost_change", "congestion", "routes")
     # The stored fit makes this instant. Recording it as used gives it its method and its command.
     request = view.request(WHAT_IF)
-    result = WHAT_IF.stamp(what_if(fit, view.settings), view.dataset, request.settings)
+    result = WHAT_IF.stamp(what_if(fit, view.settings), view.dataset, cast(WhatIfSettings, request.settings))
     view.used[request.key] = request, result
     table = result.table
     yield Finding(_what_if_finding(result, view.settings))
     if (fit.table.status != OK).any() or fit.tables["test"].p[0] <= 0.05:
         yield Caution(
-            "The fit above is uncertain, so this shows how such a network works, not what would have happened."
+            "The fit is uncertain, so this shows how such a network works, not what would have happened."
         )
     if result.summary["volume_change"] is not None:
         if not unplaced(panel):

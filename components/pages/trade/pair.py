@@ -23,16 +23,17 @@ from engine.trade import REGIME_SHARES, THRESHOLD
 from engine.trade.gaps import gap_unit
 
 
-def _band_finding(view: TradeView, row: Any) -> str:
+def _band_finding(view: TradeView, row: Any, gap: pd.Series) -> str:
     panel, a, b = view.panel, view.settings.a, view.settings.b
-    if row.p > 0.05:
-        pace = f", half of it in {duration(row.linear_half_life, panel)}" if row.linear_half_life > 0 else ""
-        usual = f" The gap returned towards its usual level at much the same rate whatever its size{pace}."
-        return (
-            f"There is no clear sign that transport costs held {a} and {b} within a band ({p_value(row.p)})."
-            + (usual if pace else "")
-        )
     unit = gap_unit(panel, view.settings)
+    if row.p > 0.05:
+        usual = gap.median()
+        dearer, cheaper = (a, b) if usual > 0 else (b, a)
+        level = f"{dearer} was typically {number(abs(usual))} {unit} dearer than {cheaper}"
+        level = level if usual else f"{a} and {b} typically had the same price"
+        if row.linear_half_life > 0:
+            level += f", and half of an unusual gap closed within {duration(row.linear_half_life, panel)}"
+        return f"{level}. The prices show no clear band within which trade did not pay."
     if row.lower < 0 < row.upper:
         edges = f"until {a} was {number(row.upper)} {unit} dearer, or {b} {number(-row.lower)} dearer"
     else:
@@ -81,7 +82,7 @@ def band(view: TradeView) -> Iterator[Block]:
     row, gaps = result.table.iloc[0], result.tables["gap"]
     fitted = not np.isnan(row.lower)
     if fitted:
-        yield Finding(_band_finding(view, row))
+        yield Finding(_band_finding(view, row, gaps.gap))
     else:
         yield Caution(f"No band can be fitted for {settings.a} and {settings.b} ({row.status}).")
     yield controls
@@ -106,8 +107,8 @@ def _shares_finding(table: pd.DataFrame, unit: str) -> str:
             f"{trading.replace('–', '% to ')} of the time fits them."
         )
     finding = (
-        f"{out.origin} and {out.destination} were linked by trade about {share(1 - apart.probability)} of the "
-        f"time (95% interval {trading})."
+        f"{out.origin} and {out.destination} were linked by trade about {share(1 - apart.probability)} "
+        f"of the time (95% interval {trading})."
     )
     main, other = (out, back) if out.probability >= back.probability else (back, out)
     if pd.isna(main.cost_paid) or main.status != OK:

@@ -4,6 +4,7 @@ import pandas as pd
 
 from components.view import View
 from components.wording import number
+from engine.core.result import OK
 from engine.trade.settings import RegimeSettings, WhatIfSettings
 
 
@@ -40,8 +41,8 @@ def cost_cell(table: pd.DataFrame, column: str) -> list[str]:
         if pd.isna(row[column]):
             cells.append(doubt)
         else:
-            shown = number(row[column]) if doubt == "ok" else doubt
-            cells.append(f"{shown} ({number(row[column + '_low'])}–{number(row[column + '_high'])})")
+            cost, low, high = (number(row[column + end]) for end in ("", "_low", "_high"))
+            cells.append(f"{cost} ({low}–{high})" + ("" if doubt == OK else f", {doubt}"))
     return cells
 
 
@@ -58,5 +59,6 @@ def test_reading(test: pd.DataFrame) -> str:
     )
     return (
         f"Over-identification test: a misfit of {number(row.statistic)} on {row.statistics:.0f} features of "
-        f"the prices, where a true model would leave about {number(row.expected)} ({p_value(row.p)}). {verdict}"
+        f"the prices, where a true model would leave about {number(row.expected)} ({p_value(row.p)}). "
+        + verdict
     )
