@@ -66,11 +66,20 @@ def fetch_view(session, site, link):
         top, rest = (session.post(url, json=body(link), timeout=60) for body in (draw_request, rest_request))
     except requests.RequestException:
         return False
-    return top.ok and rest.ok and b'"finding"' in top.content and b"fault of its own" not in top.content + rest.content
+    return (
+        top.ok
+        and rest.ok
+        and b'"finding"' in top.content
+        and b"fault of its own" not in top.content + rest.content
+    )
 
 
 def load(site):
-    links = [f"{path}?data=england-simulated&{name}={v}" for path, (name, values) in CHANGES.items() for v in values]
+    links = [
+        f"{path}?data=england-simulated&{name}={v}"
+        for path, (name, values) in CHANGES.items()
+        for v in values
+    ]
     session = requests.Session()
     session.trust_env = False
     alone = [timed(lambda link=link: fetch_view(session, site, link), repeats=2)[0] for link in links]
@@ -92,7 +101,9 @@ def main():
             columns = ["in sight, uncached (s)", "whole page (s)", "in sight, cached (s)", "whole page (s)"]
             print_table(["page", "control", *columns, "uncached ÷ cached"], redraws(site, page))
             page.close()
-            print_table(["readers", "views", "errors", "p50 (s)", "p95 (s)", "p95 alone (s)", "ratio"], load(site))
+            print_table(
+                ["readers", "views", "errors", "p50 (s)", "p95 (s)", "p95 alone (s)", "ratio"], load(site)
+            )
 
 
 if __name__ == "__main__":

@@ -9,8 +9,7 @@ from components import widgets
 from components.hosting.visitor import owner
 from components.view import View
 from engine.core.settings import to_text
-from engine.datasets import catalogue, list_uploads
-from engine.panel import About
+from engine.datasets import catalogue, is_ready, list_uploads, load_dataset
 
 IN_BAR = ("start", "end", "frequency", "lags")
 FOLDED = ("sampling", "year_start", "seasonal", "exclude", "neighbours", "k", "radius", "seed")
@@ -61,42 +60,52 @@ def controls(view: View[Any], names: Iterable[str]) -> html.Div:
     return html.Div([field(view, name) for name in names], className="controls")
 
 
-def dataset_field(dataset_id: str, about: About | None = None) -> widgets.Field:
-    """The library, this visitor's own uploads, and the dataset in the link."""
+def dataset_field(name: str, label: str, dataset_id: str, **properties: Any) -> widgets.Field:
+    """The library, this visitor's own uploads, and the dataset in the link. Never part of a cached section."""
     titles = {entry.id: entry.about.title for entry in catalogue()}
     titles |= {upload.id: upload.title for upload in list_uploads(owner())}
-    titles.setdefault(dataset_id, about.title if about else "(not found)")
-    return widgets.Field(
-        name="data", label="Dataset", kind="menu", value=dataset_id, options=list(titles.items())
-    )
+    if dataset_id not in titles:
+        titles[dataset_id] = load_dataset(dataset_id).about.title if is_ready(dataset_id) else "(not found)"
+    options = list(titles.items())
+    return widgets.Field(name=name, label=label, kind="menu", value=dataset_id, options=options, **properties)
+
+
+def _second_datasets(view: View[Any]) -> Iterator[html.Div]:
+    """A row for each dataset setting, with the dates that are named after it."""
+    fields = view.page.settings.model_fields
+    for name in (name for name in fields if view.settings.role(name) == "dataset"):
+        forgotten = dict.fromkeys(["frequency", *(other for other in fields if other.startswith(f"{name}_"))])
+        menu = dataset_field(name, fields[name].title or name, getattr(view.settings, name), also=forgotten)
+        dates = [field(view, f"{name}_{date}") for date in ("start", "end") if f"{name}_{date}" in fields]
+        yield html.Div([menu, *dates], className="controls")
 
 
 def _applies(view: View[Any], name: str) -> bool:
     rule = getattr(view.settings, "neighbours", None)
-    return {"k": rule == "nearest", "radius": rule == "distance", "neighbours": rule is not None}.get(
-        name, True
-    )
+    return {"k": rule == "nearest", "radius": rule == "distance", "neighbours": bool(rule)}.get(name, True)
+
+
+def _is_changed(view: View[Any], name: str) -> bool:
+    default = view.page.settings.model_fields[name].default
+    if name == "year_start":
+        default = view.dataset.calendar.year_start
+    elif name == "neighbours":
+        default = view.settings.choices(name, view.dataset)[0]
+    return name in view.address.parameters and default not in (None, getattr(view.settings, name))
 
 
 def shared_bar(view: View[Any]) -> html.Div:
     fields = view.page.settings.model_fields
-    about = view.dataset.about
-    main = [dataset_field(about.id, about), *(field(view, name) for name in IN_BAR if name in fields)]
+    main = [dataset_field("data", "Dataset", view.dataset.about.id)]
+    main += [field(view, name) for name in IN_BAR if name in fields]
     rare = [
         name for name in dict.fromkeys((*view.page.rare, *FOLDED)) if name in fields and _applies(view, name)
     ]
     # A folded setting that has been changed must not go unnoticed.
-    defaults = view.page.settings.parse({}).as_text() | {"year_start": str(view.dataset.calendar.year_start)}
-    defaults |= {name: "" for name in rare if getattr(view.page.settings.parse({}), name) == ()}
-    given = view.address.parameters
-    changed = [
-        fields[name].title
-        for name in rare
-        if name in given and defaults.get(name, given[name]) != given[name]
-    ]
+    changed = "; ".join(str(fields[name].title) for name in rare if _is_changed(view, name))
     more = widgets.Details(
-        [controls(view, rare), widgets.Events(value=given.get("events", ""))],
+        [controls(view, rare), widgets.Events(value=view.address.parameters.get("events", ""))],
         name="more-settings",
-        title="More settings and events" + (f" (changed: {'; '.join(changed)})" if changed else ""),
+        title="More settings and events" + (f" (changed: {changed})" if changed else ""),
     )
-    return html.Div([html.Div(main, className="controls"), more], className="bar")
+    return html.Div([html.Div(main, className="controls"), *_second_datasets(view), more], className="bar")

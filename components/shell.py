@@ -75,12 +75,17 @@ def _view_top(view: View[Any]) -> list[Any]:
 
 def _without_view(address: Address, refusal: InputError) -> list[Any]:
     dataset_id = address.parameters.get("data") or DEFAULT_DATASET
-    bar = html.Div(html.Div(dataset_field(dataset_id), className="controls"), className="bar")
+    bar = html.Div(
+        html.Div(dataset_field("data", "Dataset", dataset_id), className="controls"), className="bar"
+    )
     if not isinstance(refusal, NotDownloaded):
         return [bar, caution(str(refusal))]
-    task = asdict(Task(dataset_id))
+    task = asdict(Task(refusal.dataset_id))
     title = "Downloading this dataset from its publisher"
-    return [bar, widgets.Job(jobKey=download_key(dataset_id), task=task, title=title, start="at-once")]
+    return [
+        bar,
+        widgets.Job(jobKey=download_key(refusal.dataset_id), task=task, title=title, start="at-once"),
+    ]
 
 
 def _draw_top(visit: Mapping[str, Any]) -> tuple[Any, ...]:

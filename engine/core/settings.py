@@ -16,7 +16,7 @@ from engine.panel import Panel
 class Role:
     """Marks what a text setting refers to, so that it is checked and offered accordingly."""
 
-    name: Literal["market", "markets", "date", "attachment"]
+    name: Literal["market", "markets", "date", "attachment", "dataset"]
 
 
 def split_list(value: Any) -> Any:
@@ -43,6 +43,7 @@ Text = Annotated[str, StringConstraints(max_length=500), BeforeValidator(_number
 Market = Annotated[Text | None, Role("market")]
 Markets = Annotated[tuple[Text, ...], CommaSeparated, Role("markets")]
 Date = Annotated[Text | None, Role("date")]
+Dataset = Annotated[Text | None, Role("dataset")]  # the id of a second dataset
 Attachment = Annotated[Text | None, Role("attachment")]  # the id of a stored side file
 
 

@@ -1,0 +1,194 @@
+"""Robustness: whether a half-life, and its change between two periods, survive other choices of method."""
+
+from collections.abc import Iterator
+from typing import Literal, Self
+
+import numpy as np
+import pandas as pd
+
+from components.blocks import Block, Caution, Chart, Controls, Finding, Fold, Table, Text
+from components.figures import robustness as figures
+from components.page import Page, Section
+from components.view import View
+from components.wording import count, duration, number, time_unit
+from engine.core.result import OK, Result
+from engine.core.settings import setting
+from engine.panel import Panel
+from engine.panel.neighbours import available_rules
+from engine.robustness import ROBUSTNESS, TWO_PERIOD_INTERVALS, TWO_PERIODS, TwoPeriodIntervalSettings
+from engine.robustness.grid import NOT_CLOSING
+
+_CHOICES_IN_WORDS = {
+    "frequency": "how often prices are read",
+    "sampling": "whether prices are averaged",
+    "lags": "the number of lags",
+    "seasonal": "allowing for seasons",
+    "estimator": "the estimator",
+}
+_RATIO = "Second half-life ÷ first (below 1 is faster)"
+
+
+class RobustnessPageSettings(TwoPeriodIntervalSettings):
+    pairs: Literal["all", "neighbours"] | None = setting(  # type: ignore[assignment]
+        None, "Pairs", labels={"all": "all pairs", "neighbours": "neighbours only"}
+    )
+
+    def resolved(self, panel: Panel) -> Self:
+        usual = "neighbours" if available_rules(self.included(panel)) else "all"
+        return super().resolved(panel).replace(pairs=self.pairs or usual)
+
+
+RobustnessView = View[RobustnessPageSettings]
+
+
+def _subject(settings: RobustnessPageSettings) -> str:
+    if settings.scope == "pair":
+        return f"between {settings.a} and {settings.b}"
+    between = "between neighbours" if settings.pairs == "neighbours" else "between markets"
+    return f"{between} in {settings.region}" if settings.scope == "region" else between
+
+
+def _ranked_choices(result: Result) -> pd.DataFrame:
+    influence = result.tables["influence"]
+    return influence[influence.status == OK]
+
+
+def _choice_that_matters(result: Result, what: str) -> str:
+    if not len(ranked := _ranked_choices(result)):
+        return ""
+    choice, factor = _CHOICES_IN_WORDS[ranked.choice.iloc[0]], ranked.factor.iloc[0]
+    if np.isinf(factor):
+        return f" What matters most is {choice}, which alone can decide whether gaps close at all."
+    effect = f"{number(factor)}-fold" if factor >= 1.95 else f"by {number(100 * (factor - 1))}%"
+    return f" What matters most is {choice}, which alone typically moves {what} {effect}."
+
+
+def _left_out(table: pd.DataFrame, used: pd.DataFrame) -> Iterator[Block]:
+    if len(rest := table.drop(used.index)):
+        reason = rest.status.mode().iloc[0]
+        yield Text(f"Another {count(len(rest), 'combination')} gave no usable answer (most often: {reason}).")
+
+
+def _choices_in_order(result: Result) -> list[str]:
+    return list(_ranked_choices(result).choice) or ["estimator"]
+
+
+def half_life(view: RobustnessView) -> Iterator[Block]:
+    settings, panel = view.settings, view.panel
+    extra = {"pair": ("a", "b"), "region": ("region", "pairs"), "dataset": ("pairs",)}[str(settings.scope)]
+    yield Controls("scope", *extra)
+    result = view.run(ROBUSTNESS)
+    table = result.table
+    used, closing = table[table.status.isin([OK, NOT_CLOSING])], table[table.status == OK]
+    if not len(closing):
+        yield Caution(f"No method gives a half-life {_subject(settings)}: {table.status.mode().iloc[0]}.")
+        return
+    ways = "all " if len(used) == len(closing) else f"{len(closing)} of "
+    yield Finding(
+        f"Price gaps {_subject(settings)} close under {ways}{count(len(used), 'way')} of estimating it, but the "
+        f"half-life runs from {number(closing.half_life.min())} to {duration(closing.half_life.max(), panel)}."
+        + _choice_that_matters(result, "it")
+    )
+    own = closing[closing.own_choice]
+    mark = (float(own.half_life.iloc[0]), "your settings") if len(own) else None
+    yield Chart(
+        "The half-life under each choice of method",
+        figures.by_choice(
+            closing, "half_life", _choices_in_order(result), f"Half-life ({time_unit(panel)})", mark
+        ),
+        table,
+        "Each dot is one combination of choices, and appears once in each group. Where the rows of a group lie "
+        "apart, that choice matters. The bar marks the middle of a row.",
+    )
+    low, high = closing.half_life.quantile([0.25, 0.75])
+    yours = f" The settings above give {duration(mark[0], panel)}." if mark else ""
+    yield Text(
+        f"Half of the methods give between {number(low)} and {duration(high, panel)}.{yours} Report the frequency "
+        "and lags with any half-life, and compare it only with one made the same way."
+    )
+    if coarse := int(closing.below_one_reading.sum()):
+        yield Text(
+            f"In {count(coarse, 'combination')} the gap halves between one reading and the next. Such a half-life "
+            "says more about how seldom prices are read than about the markets."
+        )
+    yield from _left_out(table, used)
+    influence = result.tables["influence"].replace({"choice": figures.CHOICE_NAMES})
+    influence.columns = ["Choice", "Highest ÷ lowest half-life", "Comparisons", "Status"]
+    yield Fold(
+        "How much each choice matters", [Table("Changing one choice, with all others equal", influence)]
+    )
+
+
+def _verdicts(table: pd.DataFrame) -> np.ndarray:
+    known = [table.ratio_high < 1, table.ratio_low > 1, table.ratio_low.isna()]
+    return np.select(known, ["Faster", "Slower", "No interval"], "Could be chance")
+
+
+def _change_finding(used: pd.DataFrame, settings: RobustnessPageSettings) -> str:
+    faster, slower = int((used.ratio < 1).sum()), int((used.ratio > 1).sum())
+    direction, most = ("faster", faster) if faster >= slower else ("more slowly", slower)
+    ways = f"all {len(used)}" if most == len(used) else f"{most} of {len(used)}"
+    finding = (
+        f"Gaps {_subject(settings)} closed {direction} from {settings.after_start} to {settings.after_end} than "
+        f"from {settings.before_start} to {settings.before_end} under {ways} methods"
+    )
+    if "ratio_low" not in used:
+        return f"{finding}. Whether that is more than chance needs the bootstrap below."
+    tested = used[used.ratio_low.notna()]
+    rose, fell = int((tested.ratio_high < 1).sum()), int((tested.ratio_low > 1).sum())
+    sure, opposite = (rose, fell) if direction == "faster" else (fell, rose)
+    claim = f"“integration {'rose' if direction == 'faster' else 'fell'}”"
+    if sure > 0.75 * len(tested) and not opposite and most >= 0.9 * len(used):
+        verdict = f"{claim} is well supported"
+    elif max(sure, opposite) <= 0.1 * len(tested):
+        verdict = "the data do not show a change"
+    else:
+        verdict = f"{claim} depends on the method"
+    against = f", and {opposite} show the opposite" if opposite else ""
+    return f"{finding}. Of the {len(tested)} with an interval, {sure} rule out chance{against}: {verdict}."
+
+
+def change(view: RobustnessView) -> Iterator[Block]:
+    yield Controls("before_start", "before_end", "after_start", "after_end")
+    result = view.attempt(TWO_PERIOD_INTERVALS)
+    if result is None:
+        result = view.run(TWO_PERIODS)
+    table = result.table
+    used = table[table.status == OK]
+    if not len(used):
+        yield Caution(f"No method can compare these two periods: {table.status.mode().iloc[0]}.")
+        return
+    yield Finding(_change_finding(used, view.settings))
+    if len(drawn := used[np.isfinite(used.ratio) & (used.ratio > 0)]):
+        if "ratio_low" in drawn:
+            yield Chart(
+                "The change under each method, with its 95% interval",
+                figures.ranked_intervals(drawn.assign(verdict=_verdicts(drawn)), "Second half-life ÷ first"),
+                table,
+                "An interval wholly below the line means that gaps closed faster in the second period. The methods "
+                "share one set of prices, so they are not separate pieces of evidence.",
+            )
+        yield Chart(
+            "The change under each choice of method",
+            figures.by_choice(drawn, "ratio", _choices_in_order(result), _RATIO, (1, "no change")),
+            table,
+            "Left of the line, gaps closed faster in the second period."
+            + _choice_that_matters(result, "the ratio"),
+        )
+    if undrawn := len(used) - len(drawn):
+        yield Text(
+            f"Counted but not drawn: {count(undrawn, 'method')} under which gaps close in one period only."
+        )
+    yield from _left_out(table, used)
+
+
+PAGE = Page(
+    "/robustness",
+    "Robustness",
+    "Would my conclusion survive a referee?",
+    "Check",
+    10,
+    RobustnessPageSettings,
+    (Section("", half_life), Section("Did integration rise between two periods?", change)),
+    rare=("lags_tried", "min_obs", "most_pairs", "draws"),
+)
