@@ -43,7 +43,7 @@ def method_names(table: pd.DataFrame) -> list[str]:
 def _log_axis(title: str, numbers: Any) -> charts.Axis:
     """Ticks at round numbers, which Plotly's own log axis gives only over whole decades."""
     low, high = np.min(numbers) / 1.15, np.max(numbers) * 1.15
-    steps = (1, 3) if high / low > 300 else (1, 2, 5) if high / low > 8 else (1, 1.5, 2, 3, 5, 7)
+    steps = (1, 3) if high / low > 300 else (1, 2, 5) if high / low > 20 else (1, 1.5, 2, 3, 5, 7)
     ticks = [round(step * 10.0**power, 6) for power in range(-3, 6) for step in steps]
     ticks = [tick for tick in ticks if low <= tick <= high]
     marked = {"tickvals": ticks, "ticktext": [f"{tick:g}" for tick in ticks]} if len(ticks) > 2 else {}

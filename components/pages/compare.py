@@ -128,7 +128,7 @@ def _finding(sides: dict[str, Result], frequency: str, *, comparable: bool) -> s
         verdict = "The difference is more than chance would explain."
     else:
         verdict = "Their 95% intervals overlap, so this does not settle which was better integrated."
-    return f"On {frequency} prices, the half-life was {took(fast)} in {quicker} and {took(slow)} in {slower}. {verdict}"
+    return f"On {frequency} prices, the half-life was {took(fast)} for {quicker} and {took(slow)} for {slower}. {verdict}"
 
 
 def _mismatches(requests: Sequence[Request], frequency: str) -> list[str]:

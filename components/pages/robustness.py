@@ -85,7 +85,7 @@ def half_life(view: RobustnessView) -> Iterator[Block]:
         return
     ways = "all " if len(used) == len(closing) else f"{len(closing)} of "
     yield Finding(
-        f"Price gaps {_subject(settings)} close under {ways}{count(len(used), 'way')} of estimating it, but the "
+        f"Price gaps {_subject(settings)} closed under {ways}{count(len(used), 'method')} tried, but the "
         f"half-life runs from {number(closing.half_life.min())} to {duration(closing.half_life.max(), panel)}."
         + _choice_that_matters(result, "it")
     )
@@ -97,8 +97,8 @@ def half_life(view: RobustnessView) -> Iterator[Block]:
             closing, "half_life", _choices_in_order(result), f"Half-life ({time_unit(panel)})", mark
         ),
         table,
-        "Each dot is one combination of choices, and appears once in each group. Where the rows of a group lie "
-        "apart, that choice matters. The bar marks the middle of a row.",
+        "Each dot is one combination of choices, and appears once in each group. The choices that matter most, "
+        "all else being equal, come first. The bar marks the middle of a row.",
     )
     low, high = closing.half_life.quantile([0.25, 0.75])
     yours = f" The settings above give {duration(mark[0], panel)}." if mark else ""
@@ -132,6 +132,8 @@ def _change_finding(used: pd.DataFrame, settings: RobustnessPageSettings) -> str
         f"Gaps {_subject(settings)} closed {direction} from {settings.after_start} to {settings.after_end} than "
         f"from {settings.before_start} to {settings.before_end} under {ways} methods"
     )
+    if 0 < min(faster, slower):
+        finding += f", and {'more slowly' if direction == 'faster' else 'faster'} under {min(faster, slower)}"
     if "ratio_low" not in used:
         return f"{finding}. Whether that is more than chance needs the bootstrap below."
     tested = used[used.ratio_low.notna()]
@@ -145,7 +147,7 @@ def _change_finding(used: pd.DataFrame, settings: RobustnessPageSettings) -> str
     else:
         verdict = f"{claim} depends on the method"
     against = f", and {opposite} show the opposite" if opposite else ""
-    return f"{finding}. Of the {len(tested)} with an interval, {sure} rule out chance{against}: {verdict}."
+    return f"{finding}. Of the {len(tested)} with an interval, {sure or 'none'} can rule out chance{against}: {verdict}."
 
 
 def change(view: RobustnessView) -> Iterator[Block]:

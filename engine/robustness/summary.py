@@ -97,7 +97,7 @@ def summary_seconds(panel: Panel, settings: SummarySettings) -> float:
 def obstacles_to_comparing(sides: Mapping[str, Mapping[str, Any]]) -> list[str]:
     """Reasons why two summaries' half-lives do not measure the same thing. `sides` maps names to summaries."""
     reasons = [
-        f"In {name}, gaps halve between one reading and the next, so the half-life mostly reflects how seldom "
+        f"For {name}, gaps halve between one reading and the next, so the half-life mostly reflects how seldom "
         "prices are read."
         for name, facts in sides.items()
         if facts["half_life_months"] < facts["months_per_reading"]
@@ -109,13 +109,13 @@ def obstacles_to_comparing(sides: Mapping[str, Mapping[str, Any]]) -> list[str]:
     (near, compact), (far, spread) = ordered("median_km")
     if far > 2 * near:
         reasons.append(
-            f"A typical pair lies {far:,.0f} km apart in {spread} but {near:,.0f} km in {compact}, and distant "
+            f"A typical pair lies {far:,.0f} km apart for {spread} but {near:,.0f} km for {compact}, and distant "
             "markets adjust more slowly. Compare them at equal distances."
         )
     (least, _), (most, sticky) = ordered("unchanged_share")
     if most - least > 0.2:
         reasons.append(
-            f"In {sticky}, {most:.0%} of prices repeat the one before, against {least:.0%} on the other side. "
+            f"For {sticky}, {most:.0%} of prices repeat the one before, against {least:.0%} on the other side. "
             "Prices that were copied forward distort the speed at which gaps seem to close."
         )
     return reasons
