@@ -60,9 +60,12 @@ class _DiskCache(FileSystemCache):
         self._unswept += len(value)
         if self._unswept > self.max_bytes / 20:  # listing the folder at every write would be slow
             self._sweep(room=len(value) + self.max_bytes / 20)
-        return bool(self.set(key, value))
+        if self.set(key, value):
+            return True
+        self._sweep(room=0, abandoned_after=0)  # the backend leaves its half-written file on a full disk
+        return False
 
-    def _sweep(self, room: float) -> None:
+    def _sweep(self, room: float, abandoned_after: float = 600) -> None:
         self._unswept = 0
         entries = []
         for entry in os.scandir(self.folder):
@@ -70,7 +73,7 @@ class _DiskCache(FileSystemCache):
                 status = entry.stat()
                 if not entry.name.endswith(self._fs_transaction_suffix):
                     entries.append((status.st_mtime, status.st_size, entry.path))
-                elif time.time() - status.st_mtime > 600:  # left by a killed writer
+                elif time.time() - status.st_mtime >= abandoned_after:
                     os.unlink(entry.path)
         excess = sum(size for _, size, _ in entries) + room - self.max_bytes
         for _, size, path in sorted(entries):

@@ -37,7 +37,7 @@ def test_read_prints_the_prices_that_it_was_given(oneprice, prices):
 
 def test_run_prints_what_python_gives_at_full_precision(oneprice, prices):
     status, out, _ = oneprice("run", "pairs", prices, "lags=2")
-    printed = pd.read_csv(io.StringIO(out), float_precision="round_trip")
+    printed = pd.read_csv(io.StringIO(out), dtype=str).astype({"half_life": float})
     assert status == 0 and list(printed.half_life) == list(
         engine.run("pairs", prices, lags=2).table.half_life
     )

@@ -46,6 +46,19 @@ def _rows(samples: Samples, pairs: Integers) -> Floats:
     return rows
 
 
+def blocks_to_draw(samples: Samples, pairs: Integers, blocks: list[Integers]) -> int:
+    """Fewer than there are, by (1 − h)², where h is the leverage of a typical block on the gap's coefficient.
+
+    A few wide gaps carry much of the evidence and pull the fit towards themselves, so plain resampling
+    understates the variance. This is the HC3 correction of MacKinnon and White (1985), applied to blocks.
+    """
+    rows = _rows(samples, pairs[:: len(pairs) // 50 + 1])
+    present, gaps = rows[:, 0], rows[:, 1]
+    squares = present * (gaps - gaps.sum(axis=1, keepdims=True) / present.sum(axis=1, keepdims=True)) ** 2
+    shares = np.stack([squares[:, block].sum(axis=1) for block in blocks]) / squares.sum(axis=1)
+    return max(round(len(blocks) * (1 - np.median((shares**2).sum(axis=0))) ** 2), len(blocks) // 2, 2)
+
+
 def median_draws(
     panel: Panel, pairs: Integers, model: PairModel, bias: Floats, draws: int, rng: np.random.Generator
 ) -> tuple[Floats, int]:
@@ -53,8 +66,8 @@ def median_draws(
     samples = samples_of(panel, model)
     used = np.flatnonzero(samples.usable[0, np.unique(pairs)].sum(axis=0) > 1)
     blocks = np.array_split(used, block_count(len(used)))
-    # One block fewer than there are makes the variance unbiased (Rao and Wu 1988).
-    weights = rng.multinomial(len(blocks) - 1, np.full(len(blocks), 1 / len(blocks)), draws).astype(float)
+    drawn = blocks_to_draw(samples, pairs, blocks)
+    weights = rng.multinomial(drawn, np.full(len(blocks), 1 / len(blocks)), draws).astype(float)
     width = 2 * model.lags + 4
     size = max(BATCH_NUMBERS // (width * max(width * draws, len(panel.prices))), 1)
     half_lives = []

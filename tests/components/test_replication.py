@@ -7,6 +7,7 @@ import zipfile
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from components.command_line import main
@@ -25,7 +26,7 @@ from tests.support import ROOT, integrated_logs, make_panel, with_gaps
 @pytest.fixture
 def view(home):
     rng = np.random.default_rng(0)
-    names = ("Åbo", "St. \"John's\", Quay", "=C")
+    names = ("Åbo", 'St. "John\'s", Quay', "=C")
     panel = make_panel(with_gaps(integrated_logs(150, 3, rng), 0.03, rng), markets=names)
     upload = save_upload(replace(panel, about=About(title="Mine")), {"mine.csv": b"original"}, {}, "author")
     return open_view(Address("/pairs", {"data": upload, "lags": "1", "a": names[1], "events": "1805:Fire"}))
@@ -36,7 +37,9 @@ def test_the_script_gives_the_same_numbers_and_notices_different_ones(view, tmp_
 
     def reproduce():
         env = environment(tmp_path / "another home") | {"PYTHONPATH": str(ROOT)}
-        return subprocess.run([sys.executable, tmp_path / "zip" / "reproduce.py"], env=env, capture_output=True, text=True)
+        return subprocess.run(
+            [sys.executable, tmp_path / "zip" / "reproduce.py"], env=env, capture_output=True, text=True
+        )
 
     done = reproduce()
     assert done.returncode == 0 and done.stdout.startswith("same"), done.stderr
@@ -57,13 +60,18 @@ def test_restoring_brings_back_the_dataset_its_original_and_the_view(view, tmp_p
 
 @pytest.mark.parametrize("path", ["/prices", "/pairs"])
 def test_library_prices_go_in_by_reference(spain, path):
-    archive = zipfile.ZipFile(io.BytesIO(replication.build(open_view(Address(path, {"data": "spain-wheat"})))))
+    archive = zipfile.ZipFile(
+        io.BytesIO(replication.build(open_view(Address(path, {"data": "spain-wheat"}))))
+    )
     assert not [name for name in archive.namelist() if name.startswith(("data/", "charts/"))]
-    headers = [archive.read(name).split(b"\n")[0].split(b",") for name in archive.namelist() if name.endswith(".csv")]
-    assert headers and not [header for header in headers if b"price" in header]
+    tables = [pd.read_csv(archive.open(name)) for name in archive.namelist() if name.endswith(".csv")]
+    numbers = [table[column].dropna() for table in tables for column in table.select_dtypes("float")]
+    assert numbers and not [n.name for n in numbers if len(n) > 100 and np.isin(n, spain.prices).all()]
 
 
-@pytest.mark.parametrize(("manifest", "cause"), [({"format": 99}, "newer"), ({"format": 1}, "damaged"), ([], "damaged")])
+@pytest.mark.parametrize(
+    ("manifest", "cause"), [({"format": 99}, "newer"), ({"format": 1}, "damaged"), ([], "damaged")]
+)
 def test_a_zip_that_cannot_be_restored_says_why(home, manifest, cause):
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:

@@ -99,9 +99,11 @@ def test_a_draw_is_weighted_least_squares_on_whole_blocks_of_rows(lags):
     rows = np.column_stack([changes[lags:, 0] - changes[lags:, 1], gap[lags:], *earlier])
     rows = rows[np.isfinite(rows).all(axis=1)]
     assert blocks == block_count(len(rows))
+    leverage = sum(sum(block) ** 2 for block in np.array_split((rows[:, 1] - rows[:, 1].mean()) ** 2, blocks))
+    drawn = round(blocks * (1 - leverage / (len(rows) * rows[:, 1].var()) ** 2) ** 2)
     sizes = [len(block) for block in np.array_split(rows, blocks)]
     for draw, counts in enumerate(
-        np.random.default_rng(5).multinomial(blocks - 1, np.full(blocks, 1 / blocks), 3)
+        np.random.default_rng(5).multinomial(drawn, np.full(blocks, 1 / blocks), 3)
     ):
         resampled = rows.repeat(counts.repeat(sizes), axis=0)
         speed = sm.OLS(resampled[:, 0], sm.add_constant(resampled[:, 1:])).fit().params[1]
