@@ -68,7 +68,9 @@ class Frame:
         projection = Projection(float(middle), float(latitude), bool(np.radians(across) < LARGEST_AZIMUTHAL))
         plane = projection.forward(projection.unwrapped(degrees))
         extent = np.ptp(plane, axis=0)
-        size = np.maximum(extent + extent.max() * (0.15 if len(degrees) > 30 else 0.3), SMALLEST_VIEW)
+        size = np.maximum(
+            extent + extent.max() * np.interp(len(degrees), [20, 100], [0.3, 0.1]), SMALLEST_VIEW
+        )
         x, y = (plane.min(axis=0) + extent / 2).tolist()
         scale = SPAN / float(size.max())
         return cls(projection, (x, y), scale, float(size[0] * scale), float(size[1] * scale))

@@ -84,7 +84,9 @@ class Scale:
             return replace(self, decimals=None).rounded(np.geomspace(*ends, 5), digits)
         if self.kind == "diverging":
             reach = max(abs(low - self.centre), abs(high - self.centre))
-            return self.centre + _round_up(reach / 2 or 0.5, (1, 1.5, 2, 2.5, 3, 4, 5)) * np.arange(-2, 3)
+            return self.centre + _round_up(reach / 2 or 0.5, (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8)) * np.arange(
+                -2, 3
+            )
         step = _round_up((high - low or abs(high) or 1) / 4, (1, 2, 2.5, 5))
         first = np.floor(low / step + 1e-9)
         return step * np.arange(first, max(np.ceil(high / step - 1e-9), first + 1) + 1)

@@ -109,7 +109,9 @@ def _map(view: PricesView) -> Iterator[Block]:
         title, reading = "Prices on the map", "Darker is dearer, on one scale for all dates."
     else:
         values = premiums(panel)
-        scale = Scale("Premium over the date's average", "diverging", "%", decimals=1)
+        sizes = np.abs(values[~np.isnan(values)])
+        reach = min(float(np.quantile(sizes, 0.95)), 100) if sizes.size else 0
+        scale = Scale("Premium over the date's average", "diverging", "%", -reach, reach, decimals=1)
         title, reading = "Dear and cheap markets", "Red is above the date's geometric mean and blue below."
     if settings.draw == "areas" and not panel.geography.boundaries:
         reading += " Each area is the land nearest to its market, not a historical district."

@@ -82,8 +82,9 @@ def overview(view: SpaceView) -> Iterator[Block]:
             "How alike neighbours' prices were",
             figures.moran_through_time(panel, result.table, str(settings.date)),
             result.table,
-            "Above the band, dear markets lay beside dear ones and cheap beside cheap; by chance alone that "
-            "happens on 1 date in 40. Click a date to map it below; the dashed line marks the one shown.",
+            "Above the band, dear markets lay beside dear ones and cheap beside cheap; by chance alone "
+            "that happens on about 1 date in 30. Click a date to map it below; the dashed line marks the "
+            "one shown.",
         )
         if settings.permutations:
             agreed = count(result.summary["alike_by_permutation"], "date")
@@ -138,9 +139,9 @@ def local_clusters(view: SpaceView) -> Iterator[Block]:
         yield Finding(_cluster_finding(result, date))
         if result.summary["significant"] > (firm := result.summary["after_adjustment"]):
             yield Caution(
-                f"Chance alone would mark about {number(LEVEL * result.summary['tested'], 1)} markets. "
-                f"Allowing for that, {firm or 'none'} of the {result.summary['significant']} marked can be "
-                "relied on singly, so look for groups that last over several dates."
+                "Chance alone marks about 1 market in 20. Allowing for that, "
+                f"{f'only {firm}' if firm else 'none'} of those marked here can be relied on singly, so look "
+                "for groups that last over several dates."
             )
     elif result:
         yield Caution(f"{date} cannot be tested: {result.summary['status']}.")

@@ -32,6 +32,16 @@ def row_deviations(values: Floats) -> Floats:
     return np.sqrt(row_means(relative(values) ** 2))
 
 
+def turnover(observed: NDArray[np.bool_]) -> float:
+    """How much the markets of the first and last thirds of the record differ, from 0 (same) to 1 (all)."""
+    recorded = observed[observed.any(axis=1)]
+    if len(recorded) < 2:
+        return 0.0
+    third = max(len(recorded) // 3, 1)
+    early, late = recorded[:third].mean(axis=0), recorded[-third:].mean(axis=0)
+    return float(np.abs(early - late).sum() / np.maximum(early, late).sum())
+
+
 def premiums(panel: Panel) -> Floats:
     """Per cent above the geometric mean of the date's prices."""
     return 100 * np.expm1(relative(panel.logs))

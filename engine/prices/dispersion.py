@@ -12,7 +12,13 @@ from engine.core.result import OK, Result
 from engine.core.settings import setting
 from engine.pairs.references import BRUNT_CANNON
 from engine.panel import Panel
-from engine.prices.cross_section import row_deviations, row_means, year_labels, yearly_relative_prices
+from engine.prices.cross_section import (
+    row_deviations,
+    row_means,
+    turnover,
+    year_labels,
+    yearly_relative_prices,
+)
 
 Mask = NDArray[np.bool_]
 CHANGING_SAMPLE = 0.1  # warn when this share of the markets is often absent, or enters or leaves
@@ -55,7 +61,8 @@ def best_coverage(observed: Mask) -> int:
     markets = np.arange(1, len(order) + 1)
     possible = (markets > 1) & (np.diff(ranked, append=-1) < 0)
     share = dates / max(observed.any(axis=1).sum(), 1)
-    for wanted in ((share >= 0.75) & (markets >= 10), share >= 0.5, share >= 0):
+    everyone = (share >= 0.5) & (markets == (coverage > 0).sum())
+    for wanted in (everyone, (share >= 0.75) & (markets >= 10), share >= 0.5, share >= 0):
         if (possible & wanted).any():
             return max(int(ranked[(markets * dates * (possible & wanted)).argmax()]), 1)
     return 100
@@ -119,11 +126,9 @@ def _by_year(panel: Panel, logs: NDArray[np.float64], by_date: pd.DataFrame, rea
 def _warnings(used: Mask) -> tuple[str, ...]:
     if len(used) < 2:
         return ()
-    counts, third = used.sum(axis=1), max(len(used) // 3, 1)
-    early, late = used[:third].mean(axis=0), used[-third:].mean(axis=0)
-    turnover = np.abs(early - late).sum() / np.maximum(early, late).sum()
+    counts = used.sum(axis=1)
     fewest, most = np.quantile(counts, [0.05, 0.95])
-    if turnover < CHANGING_SAMPLE and fewest > (1 - CHANGING_SAMPLE) * most:
+    if turnover(used) < CHANGING_SAMPLE and fewest > (1 - CHANGING_SAMPLE) * most:
         return ()
     return (
         f"The markets compared change over time (between {counts.min()} and {counts.max()} have a price), "

@@ -7,7 +7,9 @@ from engine.core.analysis import Analysis
 from engine.core.common import PanelSettings
 from engine.core.result import OK, Result
 from engine.panel import Panel
-from engine.prices.cross_section import relative, row_means
+from engine.prices.cross_section import relative, row_means, turnover
+
+GREAT_TURNOVER = 0.4
 
 
 def price_levels(panel: Panel, settings: PanelSettings) -> Result:
@@ -41,7 +43,12 @@ def price_levels(panel: Panel, settings: PanelSettings) -> Result:
         "the same date, averaged in logs over the dates on which the market has a price.",
         "Where markets tie for cheapest or dearest, the first is named.",
     )
-    return Result({"prices": by_date, "markets": by_market}, panel.nobs, notes)
+    warning = (
+        "The markets with a price change greatly over this period, so the average compares different "
+        "places at different times, and each market's premium belongs to its own years."
+    )
+    warnings = (warning,) if turnover(observed) > GREAT_TURNOVER else ()
+    return Result({"prices": by_date, "markets": by_market}, panel.nobs, notes, warnings)
 
 
 PRICES = Analysis(

@@ -21,6 +21,10 @@ def test_levels_and_premiums_by_hand():
     assert result.tables["markets"].status[2] != "ok"
 
 
+def test_an_average_over_changing_markets_carries_a_warning(finland, europe):
+    assert PRICES.run(europe).warnings and not PRICES.run(finland).warnings
+
+
 def test_coverage_by_hand():
     logs = np.array([[_, 1, 1, 1, _, _, 1, 2, _, 2, _], [_] * 11, [1, _] * 5 + [1]]).T
     table = COVERAGE.run(make_panel(logs, "annual", "1400")).table
