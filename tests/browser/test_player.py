@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from components.figures.maps import Map, Scale
-from tests.browser.driving import PHONE, visit
+from tests.browser.driving import PHONE, WIDE, visit
 from tests.support import ROOT, make_panel, with_gaps
 
 CORNER = ".annotation-text"
@@ -29,12 +29,17 @@ def test_the_map_plays_without_the_server_and_the_link_keeps_its_date(site, page
     expect(page).to_have_url(
         f"{site.url}/prices?data=england-simulated&frequency=annual&draw=areas&date=1772"
     )
-    assert requests == []
+    # Chromium looks the tab's icon up again whenever the address changes.
+    assert [url for url in requests if not url.endswith("/icon.svg")] == []
 
     other = new_page(viewport=PHONE)
     visit(other, page.url)
     expect(other.locator(CORNER).first).to_have_text("1772/73")
     expect(other.get_by_role("slider", name="Date")).to_have_value("2")
+    picture = other.locator(".main-svg").first
+    assert picture.bounding_box()["height"] < 560
+    other.set_viewport_size(WIDE)
+    expect(picture).to_have_attribute("height", "560")
 
 
 @pytest.mark.parametrize(
