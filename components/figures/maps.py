@@ -23,17 +23,27 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from components.figures.maps_areas import is_placed, sites
-from components.figures.maps_base import SEA, Path, Points, land_trace, outline, water_traces
+from components.figures.maps_base import SEA, land_trace, outline, water_traces
 from components.figures.maps_labels import label_sides
 from components.figures.maps_player import packed_frames
 from components.figures.maps_scale import SHADES, Colouring, Numbers, Scale
-from components.figures.theme import INK, MUTED, PALETTE, escape
+from components.figures.maps_traces import (
+    CLEAR,
+    CORNER,
+    HALO,
+    INERT,
+    POINTS,
+    hover_text,
+    legend_key,
+    segments,
+    side_by_side,
+)
+from components.figures.theme import INK, MUTED, PALETTE, Trace, escape
 from engine.errors import InputError
 from engine.panel import Panel
 
 __all__ = ["Map", "Scale", "can_map", "unplaced", "unplaced_note"]
 
-Trace = dict[str, Any]
 PerMarket: TypeAlias = Mapping[str, Any] | pd.Series | Sequence[Any] | np.ndarray
 FEW_MARKETS = 25  # up to this many are named on the map
 NO_VALUE = "#8d949b"
@@ -158,14 +168,14 @@ class Map:
         colours = dict(colours or {})
         for rank, label in enumerate(sorted({c for c in labels if c and c not in colours})):
             colours[label] = PALETTE[rank % len(PALETTE)]
-        hover = self._hover([escape(label or missing) for label in labels], self._aligned(notes, ""))
+        hover = self._hovers([escape(label or missing) for label in labels], self._aligned(notes, ""))
         self._dots = []
         for label, colour in colours.items():
             members = np.array([own == label for own in labels])
             if members.any():
                 marker = {**self._dot(areas), "color": colour}
                 self._dots.append(self._markers(members, hover, marker))
-                self._dots.append(_key(label, {**self._dot(False), "size": 11, "color": colour}))
+                self._dots.append(legend_key(label, {**self._dot(False), "size": 11, "color": colour}))
                 if areas:
                     self._areas.append(self._filled(members, colour))
         self._dots.append(self._rings(np.array([label is None for label in labels]), hover, missing))
@@ -243,8 +253,8 @@ class Map:
             "hovermode": "closest",
             "hoverdistance": 40 if self._areas else 20,
             "showlegend": legend,
-            "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", **_INERT},
-            "annotations": [{**_CORNER, "text": escape(self._caption)}] if self._caption else [],
+            "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", **INERT},
+            "annotations": [{**CORNER, "text": escape(self._caption)}] if self._caption else [],
             "meta": {"map": {"size": [frame.width, frame.height], "height": height}},
         }
         if self._player:
@@ -259,9 +269,9 @@ class Map:
         named = values if isinstance(values, Mapping) else dict(zip(self._all, values, strict=True))
         return [named.get(market, absent) for market in self._index]
 
-    def _hover(self, readings: Sequence[str], notes: Sequence[Any]) -> list[str]:
+    def _hovers(self, readings: Sequence[str], notes: Sequence[Any]) -> list[str]:
         return [
-            _hover(name, reading, note)
+            hover_text(name, reading, note)
             for name, reading, note in zip(self._names, readings, notes, strict=True)
         ]
 
@@ -270,7 +280,7 @@ class Map:
     ) -> None:
         absent = np.isnan(numbers)
         readings = [escape(missing) if np.isnan(n) else colouring.scale.worded(n) for n in numbers]
-        hover = self._hover(readings, notes)
+        hover = self._hovers(readings, notes)
         positions = np.nan_to_num(colouring.positions(numbers)).round(3).tolist()
         marker = {**self._dot(areas), **colouring.marker(), "color": positions}
         self._dots = [self._markers(~absent, hover, marker), self._rings(absent, hover, missing)]
@@ -291,7 +301,7 @@ class Map:
         """A trace with a slot for every market, so that the player need only change which are shown."""
         x, y = self._sites.points.T.tolist()
         trace = {
-            **_POINTS,
+            **POINTS,
             "x": [value if seen else None for value, seen in zip(x, shown, strict=True)],
             "y": y,
             "hovertext": [text if seen else "" for text, seen in zip(hover, shown, strict=True)],
@@ -330,22 +340,22 @@ class Map:
         pairs = [(a[i], b[i]) for i in drawn]
         ends = self._sites.points[[[self._index[market] for market in pair] for pair in pairs]]
         if directed:
-            ends = _side_by_side(ends, pairs)
+            ends = side_by_side(ends, pairs)
         width = float(np.clip(32 / np.sqrt(len(pairs)), 1.3, 3))
         head = (4 + 2.5 * width) * directed
         if values is None:
             readings = [escape(name)] * len(pairs)
             legend = {"name": escape(name), "showlegend": bool(name)}
-            self._lines.append(_segments(ends, colour, width * 0.7, head, self._size / 2) | legend)
+            self._lines.append(segments(ends, colour, width * 0.7, head, self._size / 2) | legend)
         else:
             scale = scale or Scale()
             numbers = scale.usable(values)[drawn]
             colouring = scale.fitted(numbers)
             shades, colours = colouring.shades(numbers), colouring.colours(PALEST_LINE)
             for shade in np.unique(shades):
-                lines = _segments(ends[shades == shade], colours[shade], width, head, self._size / 2)
+                lines = segments(ends[shades == shade], colours[shade], width, head, self._size / 2)
                 if shade < 0:
-                    lines = _segments(ends[shades < 0], NO_VALUE, 1.2, head, self._size / 2, "dot")
+                    lines = segments(ends[shades < 0], NO_VALUE, 1.2, head, self._size / 2, "dot")
                     lines |= {"name": escape(missing), "showlegend": True}
                 self._lines.append(lines)
             readings = [escape(missing) if np.isnan(n) else scale.worded(n) for n in numbers]
@@ -354,8 +364,8 @@ class Map:
         titles = [(" → " if directed else " – ").join(map(escape, pair)) for pair in pairs]
         along = 0.6 if directed else 0.5
         x, y = (ends[:, 0] * (1 - along) + ends[:, 1] * along).round(1).T.tolist()
-        hover = [_hover(titles[n], readings[n], remarks[i]) for n, i in enumerate(drawn)]
-        handles = {**_POINTS, "x": x, "y": y, "hovertext": hover, "marker": {"size": 8, "color": _CLEAR}}
+        hover = [hover_text(titles[n], readings[n], remarks[i]) for n, i in enumerate(drawn)]
+        handles = {**POINTS, "x": x, "y": y, "hovertext": hover, "marker": {"size": 8, "color": CLEAR}}
         if select:
             handles["customdata"] = [dict(zip(select, pair, strict=True)) for pair in pairs]
         self._lines.append(handles)
@@ -371,7 +381,7 @@ class Map:
         marker = {
             "symbol": "circle-open",
             "size": [self._size + 7 if i in chosen else self._size * 0.7 for i in sides],
-            "color": [INK if i in chosen else _CLEAR for i in sides],
+            "color": [INK if i in chosen else CLEAR for i in sides],
             "opacity": 1,
             "line": {"width": 2},
         }
@@ -379,62 +389,7 @@ class Map:
             "mode": "markers+text",
             "text": [f"<b>{self._names[i]}</b>" if i in chosen else self._names[i] for i in sides],
             "textposition": list(sides.values()),
-            "textfont": {"size": 12, "color": INK, "shadow": _HALO},
+            "textfont": {"size": 12, "color": INK, "shadow": HALO},
             "hoverinfo": "skip",
         }
-        return [{**_POINTS, **names, "x": x, "y": y, "marker": marker}]
-
-
-_CLEAR = "rgba(0,0,0,0)"
-_HALO = "1px 1px 1px white, -1px -1px 1px white, 1px -1px 1px white, -1px 1px 1px white"
-_INERT = {"itemclick": False, "itemdoubleclick": False}
-_POINTS = {
-    "type": "scatter",
-    "mode": "markers",
-    "hoverinfo": "text",
-    "hoverlabel": {"bgcolor": "white", "bordercolor": MUTED, "font": {"color": INK}},
-    "showlegend": False,
-}
-_CORNER = {
-    "xref": "paper",
-    "yref": "paper",
-    "x": 0,
-    "y": 1,
-    "xanchor": "left",
-    "yanchor": "top",
-    "showarrow": False,
-    "font": {"size": 18, "color": INK},
-    "bgcolor": "rgba(255,255,255,0.85)",
-    "borderpad": 6,
-}
-
-
-def _hover(title: str, reading: str, note: Any) -> str:
-    lines = f"<b>{title}</b>", reading, escape(note) if isinstance(note, str) else ""
-    return "<br>".join(line for line in lines if line)
-
-
-def _key(label: str, marker: dict[str, Any]) -> Trace:
-    return {**_POINTS, "x": [None], "y": [None], "marker": marker, "name": escape(label), "showlegend": True}
-
-
-def _side_by_side(ends: Points, pairs: list[tuple[str, str]]) -> Points:
-    """Move each arrow that has an opposite a little to its own right."""
-    present = set(pairs)
-    opposed = np.array([(b, a) in present for a, b in pairs])
-    along = ends[:, 1] - ends[:, 0]
-    right = along[:, ::-1] * [1, -1] / np.maximum(np.hypot(*along.T), 1e-9)[:, None]
-    return (ends + (5 * opposed[:, None] * right)[:, None]).round(1)
-
-
-def _segments(ends: Points, colour: str, width: float, head: float, gap: float, dash: str = "solid") -> Trace:
-    lines: Path = [], []
-    for axis, coordinates in enumerate(lines):
-        coordinates += [value for start, end in ends[:, :, axis].tolist() for value in (start, end, None)]
-    trace = outline(lines, colour, width)
-    trace["line"]["dash"] = dash
-    if head:
-        marker = {"symbol": "arrow", "angleref": "previous", "standoff": gap, "color": colour, "opacity": 1}
-        trace["mode"] = "lines+markers"
-        trace["marker"] = {**marker, "size": [0, head, 0] * len(ends), "line": {"width": 0}}
-    return trace
+        return [{**POINTS, **names, "x": x, "y": y, "marker": marker}]

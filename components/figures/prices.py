@@ -68,7 +68,7 @@ def market_counts(panel: Panel, table: pd.DataFrame) -> Figure:
 def coverage_picture(panel: Panel, states: np.ndarray, block: int) -> Figure:
     """A row per market, earliest first. A column of `block` dates shows the poorest state among them."""
     order = np.lexsort(
-        (panel.markets, np.where(panel.observed.any(axis=0), panel.observed.argmax(axis=0), np.inf))
+        (np.array(panel.markets), np.where(panel.observed.any(axis=0), panel.observed.argmax(axis=0), np.inf))
     )
     names = [panel.markets[column] for column in order]
     starts = np.arange(0, len(states), block)

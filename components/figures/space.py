@@ -144,7 +144,7 @@ def year_by_year(table: pd.DataFrame, step: int) -> Figure:
         [], [], matrix[::step, ::step].round(2), "Correlation", diverging=True, zmin=-1, zmax=1
     )
     picture["x"] = picture["y"] = years[::step].tolist()
-    ticks = {"tickformat": "d", "showgrid": False} | ({"dtick": 2} if len(years) < 12 else {})
+    ticks: charts.Axis = {"tickformat": "d", "showgrid": False} | ({"dtick": 2} if len(years) < 12 else {})
     x, y = charts.axis("Year", **ticks), charts.axis("Year", **ticks)
     return charts.figure([picture], x, y, 400, plot_bgcolor="#c9ced2")
 
