@@ -38,6 +38,7 @@ class Page:
     settings: type[Settings] = Settings  # everything in the page's link
     sections: tuple[Section, ...] = ()
     rare: tuple[str, ...] = ()  # the page's own settings that go under "More settings"
+    dataset: str | None = None  # for a page about one fixed dataset, which then has no shared bar
     # A page that is not about one dataset lays itself out from the link's parameters,
     custom: Callable[[Mapping[str, str]], Any] | None = None
     # and may add callbacks and routes of its own.

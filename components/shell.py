@@ -64,7 +64,7 @@ def _view_top(view: View[Any]) -> list[Any]:
     simulated = "These prices are simulated. They show how the methods work, and say nothing about the past."
     notes = [html.P(about.citation), html.Ul([html.Li(caveat) for caveat in about.caveats])]
     return [
-        shared_bar(view),
+        None if view.page.dataset else shared_bar(view),
         *(html.P(notice, className="caution notice", role="alert") for notice in view.notices),
         html.P(simulated, className="simulated") if about.simulated else None,
         widgets.Details(notes, name="dataset-notes", title="Source and caveats of this dataset")

@@ -106,7 +106,7 @@ def open_view(address: Address) -> View[Any]:
     if page is None or not page.sections:
         raise InputError(f"There is no view at “{address.path[:80]}”.")
     given = dict(address.parameters)
-    dataset = ready_dataset(given.get("data") or DEFAULT_DATASET)
+    dataset = ready_dataset(page.dataset or given.get("data") or DEFAULT_DATASET)
     notices = []
     version = dataset.fingerprint[:VERSION_LENGTH]
     if given.get("data_version", version) != version:
@@ -114,6 +114,7 @@ def open_view(address: Address) -> View[Any]:
             "This link was made with another version of the dataset, so the numbers may differ from those "
             "that its author saw."
         )
+    given["data"] = dataset.about.id
     fields = page.settings.model_fields
     for name in [name for name in given if name not in fields and name not in CARRIED]:
         notices.append(f"This page has no setting “{name[:60]}”, so that part of the link was ignored.")

@@ -10,7 +10,8 @@ def number(value: float, digits: int = 2) -> str:
     """`digits` significant figures, never in exponent form, and never rounding whole units away."""
     if not math.isfinite(value):
         return "unknown" if math.isnan(value) else "unbounded"
-    decimals = max(0, digits - 1 - math.floor(math.log10(abs(value)))) if value else 0
+    rounded = float(f"{value:.{digits}g}")  # 0.996 has the magnitude of 1.0
+    decimals = max(0, digits - 1 - math.floor(math.log10(abs(rounded)))) if value else 0
     return f"{value:,.{min(decimals, 6)}f}".replace("-", "−")
 
 

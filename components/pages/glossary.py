@@ -10,7 +10,11 @@ from components.page import Page
 
 
 def layout(_parameters: Mapping[str, str]) -> Any:
-    entries = [part for term, meaning in GLOSSARY.items() for part in (html.Dt(term), html.Dd(meaning))]
+    entries = [
+        part
+        for term, meaning in sorted(GLOSSARY.items(), key=lambda entry: entry[0].lower())
+        for part in (html.Dt(term), html.Dd(meaning))
+    ]
     hint = (
         "On other pages these words have a dotted line under them: point at one, or tap it, for its meaning."
     )
