@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,7 +16,7 @@ from components.wording import count, listed, percent
 from engine.core.result import OK
 from engine.core.settings import Market, setting
 from engine.health import HEALTH, HealthSettings
-from engine.health.levels import Levels
+from engine.health.levels import Floats, Levels
 from engine.panel import Panel
 
 MARKETS_DRAWN = 25
@@ -55,9 +56,10 @@ KINDS = {
         "closed at once, so shocks come out too large and half-lives too short.",
     ),
     "interpolated": Kind(
-        "Looks filled in", "stretch that looks filled in", "stretches that look filled in", PALETTE[2], "cross",
-        "Real prices seldom change by equal steps; a compiler who fills a gap with a straight line makes them. "
-        "That hides shocks and makes gaps look slow to close. Such cells are better left empty.",
+        "Looks filled in", "stretch that looks filled in", "stretches that look filled in", PALETTE[2],
+        "cross",
+        "Real prices seldom change by equal steps: a compiler may have bridged missing prices with a line. "
+        "That hides shocks and makes price gaps look slow to close. Such cells are better left empty.",
     ),
     "unchanged": Kind(
         "Unchanged", "run of unchanged prices", "runs of unchanged prices", PALETTE[0], "circle",
@@ -68,7 +70,7 @@ KINDS = {
 
 
 class HealthPageSettings(HealthSettings):
-    a: Market = setting(None, "Market to inspect", "By default, the one with the gravest warning.")
+    a: Market = setting(None, "Market to inspect", labels={None: "The one with the gravest warning"})
 
 
 HealthView = View[HealthPageSettings]
@@ -91,8 +93,9 @@ def _marks(kind: Kind, x: list[str | None], y: list[object], **options: object) 
         "x": x,
         "y": y,
         "name": kind.name,
-        "line": {"color": kind.colour, "width": 4},
-        "marker": {"color": kind.colour, "symbol": kind.symbol, "size": 8},
+        # A jump joins two prices, perhaps across a gap: its line must not pass for data.
+        "line": {"color": kind.colour, "width": 3, "dash": "dot" if kind is KINDS["jump"] else "solid"},
+        "marker": {"color": kind.colour, "symbol": kind.symbol, "size": 9},
         "hovertemplate": f"{kind.name}<br>%{{x}}<extra></extra>",
         **options,
     }
@@ -137,9 +140,14 @@ def _timeline(warnings: pd.DataFrame, panel: Panel) -> Chart:
     )
 
 
-def _market_chart(panel: Panel, market: str, warnings: pd.DataFrame, title: str, zoom: bool = False) -> Chart:
+def _typical_price(panel: Panel) -> Floats:
+    return np.exp(Levels.of(panel.logs).common)
+
+
+def _market_chart(
+    panel: Panel, typical: Floats, market: str, warnings: pd.DataFrame, title: str, zoom: bool = False
+) -> Chart:
     """A market's prices beside the typical market's, or beside the one it copies, with `warnings` marked."""
-    typical = np.exp(Levels.of(panel.logs).common)
     prices = panel.prices[:, panel.column(market)] if market else typical
     row_of = {date: row for row, date in enumerate(panel.dates)}
     observed = np.flatnonzero(~np.isnan(prices))
@@ -172,9 +180,10 @@ def _market_chart(panel: Panel, market: str, warnings: pd.DataFrame, title: str,
                 y += [*prices[marked].tolist(), None]
             traces.append(_marks(KINDS[str(check)], x, y))
     unit = f" ({panel.about.unit})" if panel.about.unit else ""
-    figure = charts.figure(
-        traces, charts.time_axis(panel.calendar), charts.axis(f"Price{unit}", log=True), 320, showlegend=True
-    )
+    drawn = table.drop(columns="date").stack()
+    ticks: dict[str, Any] = {"dtick": "D2"} if 8 < drawn.max() / drawn.min() < 1000 else {}  # 1, 2, 5, 10
+    y_axis = charts.axis(f"Price{unit}", log=True, **ticks)
+    figure = charts.figure(traces, charts.time_axis(panel.calendar), y_axis, 320, showlegend=True)
     return Chart(title, figure, table, "On this scale, equal distances are equal percentage changes.")
 
 
@@ -193,8 +202,8 @@ def overview(view: HealthView) -> Iterator[Block]:
         return
     if not found:
         yield Finding(
-            f"Nothing suspicious was found in {count(panel.nobs, 'price')}: no long unchanged runs, filled-in "
-            "stretches, level jumps, outliers, copies or markets on another scale."
+            f"Nothing suspicious was found in {count(panel.nobs, 'price')}: no long unchanged runs, "
+            "filled-in stretches, level jumps, outliers, copies or markets on another scale."
         )
     else:
         where = f"{flagged:,} of {count(total, 'market')} {'deserves' if flagged == 1 else 'deserve'}"
@@ -202,17 +211,18 @@ def overview(view: HealthView) -> Iterator[Block]:
             f"{where if flagged else 'These prices deserve'} a second look. We found {listed(found, 6)}."
         )
         yield Text(
-            "A warning is a reason to go back to the source, not proof of an error. No price has been changed."
+            "A warning is a reason to check the source, not proof of an error. No price has been changed."
         )
     if (share := result.summary["unchanged_share"]) >= 0.25:
         period = panel.calendar.period_name
         yield Caution(
-            f"{percent(share)} of all prices are the same as the {period} before. {KINDS['unchanged'].matters}"
+            f"{percent(share)} of changes from one {period} to the next are exactly zero. "
+            + KINDS["unchanged"].matters
         )
     if thin := markets.loc[markets["status"] != OK, "market"].tolist():
         yield Text(f"{listed(thin, 4)}: too few prices to compare with other markets for jumps and outliers.")
     if left_out := view.settings.exclude:
-        yield Text(f"Left out here and on every other page: {listed(left_out, 8)}. The link remembers this.")
+        yield Text(f"Left out on every page, and in the link: {listed(left_out, 8)}.")
         yield Row(
             *(
                 Link(f"Put back {m}", {"exclude": tuple(o for o in left_out if o != m) or None})
@@ -235,7 +245,7 @@ def one_market(view: HealthView) -> Iterator[Block]:
         yield Caution(f"{market} could not be checked in full: {status}.")
     yield from map(Text, warnings["message"][:SENTENCES])
     if markets.loc[market, "prices"]:
-        yield _market_chart(panel, market, warnings, f"Prices in {market}")
+        yield _market_chart(panel, _typical_price(panel), market, warnings, f"Prices in {market}")
     if len(panel.markets) > 1:
         yield _leave_out(view, market)
     if len(warnings) > SENTENCES:
@@ -244,6 +254,7 @@ def one_market(view: HealthView) -> Iterator[Block]:
 
 def each_kind(view: HealthView) -> Iterator[Block]:
     result, panel = view.run(HEALTH), view.panel
+    typical = _typical_price(panel)
     for check, kind in KINDS.items():
         warnings, total = result.table[result.table["check"] == check], result.summary["counts"][check]
         if not total:
@@ -251,9 +262,9 @@ def each_kind(view: HealthView) -> Iterator[Block]:
         worst = warnings.iloc[0]
         yield Heading(count(total, kind.one, kind.several))
         yield Text(kind.matters)
-        yield Text(("The most marked: " if total > 1 else "") + worst["message"])
+        yield Text(worst["message"] + (" This is the most marked case." if total > 1 else ""))
         title = f"{kind.name}: {worst['market'] or 'most markets'}"
-        yield _market_chart(panel, worst["market"], warnings[:1], title, zoom=True)
+        yield _market_chart(panel, typical, worst["market"], warnings[:1], title, zoom=True)
         if worst["market"] and len(panel.markets) > 1:
             yield _leave_out(view, worst["market"])
         if total > 1:

@@ -83,22 +83,22 @@ def _upload_cards() -> list[Any]:
 def layout(_parameters: Mapping[str, str]) -> Any:
     writable = not config().read_only
     own = (
-        "Bring your spreadsheet as it is: CSV, Excel, OpenDocument or Stata. One Price shows what it understood "
-        "before saving anything. Your uploads are listed in this browser only, but anyone you give a link to "
-        "can open them."
+        "Bring your spreadsheet as it is: CSV, Excel, OpenDocument or Stata. One Price shows what it "
+        "understood before saving anything. Your uploads are listed in this browser only, but anyone you "
+        "give a link to can open them."
         if writable
-        else "This One Price is read-only, so it takes no uploads. Run your own copy to explore your own prices."
+        else "This One Price is read-only, so it takes no uploads. Run your own copy for your own prices."
     )
     return [
         html.P(
-            "Where grain could move freely, its price in two towns could not drift far apart for long. One Price "
-            "turns a table of past prices into maps and measures of how closely markets were tied, when that "
-            "changed, and why.",
+            "Where grain could move freely, its price in two towns could not drift far apart for long. One "
+            "Price turns a table of past prices into maps and measures of how closely markets were tied, "
+            "when that changed, and why.",
             className="finding",
         ),
         html.P(
-            "Each page answers one question in plain words, then shows the evidence. Every chart comes with its "
-            "numbers, method and citation, and every view has a link that you can share."
+            "Each page answers one question in plain words, then shows the evidence. Every chart comes with "
+            "its numbers, method and citation, and every view has a link that you can share."
         ),
         html.Div(
             [

@@ -48,6 +48,8 @@ def _find_faults(panel: Panel, settings: HealthSettings, levels: Levels) -> list
     window = int(np.clip(panel.calendar.periods_per_year, 8, 26))
     faults = list(jumps_and_outliers(panel.logs, levels, window, least))
     jumped = {fault.column for fault in faults if fault.check == "jump"}  # then it has no one scale
+    if len(panel.markets) == 2 and jumped - {None}:  # nor has its only yardstick
+        jumped = {0, 1}
     faults += [fault for fault in other_scales(panel.logs, levels, least) if fault.column not in jumped]
     report(0.5, "Looking for copied and filled-in prices")
     faults += duplicates(panel.logs)
@@ -147,7 +149,7 @@ def health(panel: Panel, settings: HealthSettings) -> Result:
     warnings, markets = _warnings_table(faults, panel), _markets_table(faults, panel, levels)
     changes = np.diff(panel.prices, axis=0)
     notes = [
-        "A warning is a reason to look at the source again, not proof of an error. No price has been changed.",
+        "A warning is a reason to check the source, not proof of an error. No price has been changed.",
         "size is a ratio of prices for scale, jump and outlier, and a number of prices for the other checks. "
         "A warning with no market concerns most markets at once.",
     ]

@@ -1,7 +1,7 @@
 """Prices that are out of line with the other markets: on another scale, after a jump, or for a moment."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -116,18 +116,19 @@ def jumps_and_outliers(logs: Floats, levels: Levels, window: int, least: float) 
     common = levels.common[rows]
     for fault in _faults(None, rows, common, common, window, max(least, GROSS)):
         present = np.flatnonzero(~np.isnan(logs[[fault.first, fault.last]]).all(axis=0))
-        if len(present) == 1:
-            yield Fault(fault.check, int(present[0]), fault.first, fault.last, fault.size)
-        elif _most_markets_share(fault, logs, rows):
-            yield fault
+        if _own_prices_confirm(fault, logs):
+            yield replace(fault, column=int(present[0])) if len(present) == 1 else fault
 
 
-def _most_markets_share(fault: Fault, logs: Floats, rows: NDArray[np.int64]) -> bool:
-    """Between two markets, a fault in one moves the common level by half as much."""
-    beside = fault.first if fault.check == "jump" else rows[abs(rows.searchsorted(fault.last) - 1)]
-    moves = (logs[fault.last] - logs[beside]) / np.log(fault.size)
-    moves = moves[~np.isnan(moves)]
-    return not len(moves) or (moves > 0.5).mean() > 0.5
+def _own_prices_confirm(fault: Fault, logs: Floats) -> bool:
+    """Among few markets, a fault in one, or its absence for a period, also moves the common level."""
+    moves = []
+    for series in logs[:, ~np.isnan(logs[fault.last])].T:
+        rows = np.flatnonzero(~np.isnan(series))
+        place = rows.searchsorted(fault.last)
+        if len(rows) > 1 and (place or fault.check == "outlier"):
+            moves.append((series[fault.last] - series[rows[abs(place - 1)]]) / np.log(fault.size))
+    return not moves or bool(np.mean(np.array(moves) > 0.5) > 0.5)
 
 
 def _faults(

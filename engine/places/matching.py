@@ -17,6 +17,8 @@ MAX_ALTERNATIVES = 8
 SURE = 0.9
 SAME_PLACE_KM = 10.0
 LEAST_SHARE_SURE = 0.4
+NEARBY_KM = 400.0
+STRAY_KM = 2500.0
 
 
 @dataclass(frozen=True)
@@ -61,7 +63,9 @@ def match_places(
         for name, chance in zip(names, by_market, strict=True)
         if name not in known
     ]
-    return _doubt_all_if_few_match(_doubt_shared_places(matches), len(names))
+    matches = _doubt_shared_places(_doubt_strays(matches, known))
+    settled = sum(chance.max(initial=0) >= SURE for chance in by_market)
+    return _doubt_all(matches) if len(names) >= 4 and settled < LEAST_SHARE_SURE * len(names) else matches
 
 
 def accepted_places(matches: Iterable[Match], accept: Collection[str] = ()) -> dict[str, tuple[float, float]]:
@@ -102,6 +106,31 @@ def _judge(market: str, candidates: Candidates, chance: Floats, index: Gazetteer
     return Match(market, place, bool(reason), reason, tuple(alternatives))
 
 
+def _doubt_strays(matches: list[Match], known: Mapping[str, tuple[float, float]]) -> list[Match]:
+    """Size can outweigh distance: Newcastle in Natal among European markets, or Toulouse for Tolosa."""
+    sure = {**known, **accepted_places(matches)}
+    if len(sure) < 4:
+        return matches
+    names, points = np.array(list(sure), object), on_sphere(np.array(list(sure.values())))
+
+    def isolation(place: Place, market: str) -> float:
+        point = on_sphere(np.array([place.latitude, place.longitude]))
+        return EARTH_RADIUS_KM * np.linalg.norm(points[names != market] - point, axis=1).min()
+
+    def checked(match: Match) -> Match:
+        if match.doubtful or not match.place:
+            return match
+        if isolation(match.place, match.market) > STRAY_KM:
+            return replace(match, doubtful=True, reason="It is very far from every other market.")
+        spelling = fold(match.market)
+        for rival in () if fold(match.place.name).startswith(spelling) else match.alternatives:
+            if fold(rival.name) == spelling and isolation(rival, match.market) < NEARBY_KM:
+                return replace(match, doubtful=True, reason=f"It could also be {rival.label}.")
+        return match
+
+    return [checked(match) for match in matches]
+
+
 def _doubt_shared_places(matches: list[Match]) -> list[Match]:
     """Two names for one place, such as a town and a suburb listed under it, are more often a mistake."""
     sharing: dict[Place | None, list[str]] = {}
@@ -117,10 +146,7 @@ def _doubt_shared_places(matches: list[Match]) -> list[Match]:
     return checked
 
 
-def _doubt_all_if_few_match(matches: list[Match], market_count: int) -> list[Match]:
+def _doubt_all(matches: list[Match]) -> list[Match]:
     """A list of counties finds a few towns named after them, often on another continent."""
-    doubtful = sum(match.doubtful for match in matches)
-    if market_count < 4 or 1 - doubtful / market_count >= LEAST_SHARE_SURE:
-        return matches
     reason = "Few of the names match a town. If they are counties or districts, this may be only a namesake."
     return [match if match.doubtful else replace(match, doubtful=True, reason=reason) for match in matches]
