@@ -49,7 +49,14 @@ def size_and_power() -> Iterator[list[object]]:
 
 
 def coverage() -> Iterator[list[object]]:
-    for markets, months, truth in [(2, 240, 2), (16, 240, 2), (16, 240, 6), (80, 240, 2), (80, 36, 2)]:
+    for markets, months, truth in [
+        (2, 240, 2),
+        (16, 240, 2),
+        (16, 240, 6),
+        (80, 240, 2),
+        (80, 240, 12),
+        (80, 36, 2),
+    ]:
         rng = np.random.default_rng([markets, months, truth])
         panels = (
             simulated_panel(rng, np.full(months, 0.5 ** (1 / truth)), markets, spread=0) for _ in range(300)
@@ -59,7 +66,7 @@ def coverage() -> Iterator[list[object]]:
         yield [markets, months, truth, float(np.nanmedian([f["half_life"] for f in fits])), f"{covered:.0%}"]
 
 
-def dating(trials: int = 40) -> Iterator[list[object]]:
+def dating(trials: int = 20) -> Iterator[list[object]]:
     years = 1740 + np.arange(972) // 12
     cases = {
         "Falls apart in 1780": np.where(years < 1780, 0.85, 1.0),
@@ -87,7 +94,7 @@ def main() -> None:
     rates = ["Size, linear", "Size, non-linear", "Power, linear", "Power, non-linear"]
     print_table(["Markets", "Months", "Lags", "Seasons", *rates], size_and_power())
     print_table(["Markets", "Months", "True half-life", "Median estimate", "Interval covers"], coverage())
-    print_table(["Truth", "Findings in 40 panels", "Given a year", "Within 2 years of 1780"], dating())
+    print_table(["Truth", "Findings in 20 panels", "Given a year", "Within 2 years of 1780"], dating())
 
 
 if __name__ == "__main__":

@@ -32,7 +32,10 @@ def overview(view: PageView) -> Iterator[Block]:
             "Add a table of what changed where and when, such as roads, canals, railways or newspapers."
         )
         yield from _upload(view)
-        yield Link("See an example with simulated data", {"data": simulated.ID, "start": None, "end": None})
+        yield Link(
+            "See an example with simulated data",
+            dict.fromkeys(view.address.parameters) | {"data": simulated.ID},
+        )
         return
     covariates = None
     try:

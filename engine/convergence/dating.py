@@ -91,12 +91,8 @@ def classify(windows: pd.DataFrame, ends_are_apart: bool) -> tuple[str, int | No
 
 
 def _faster(these: pd.DataFrame, those: pd.DataFrame) -> bool:
-    """Whether the typical intervals are apart, also once the bias of shorter series is allowed for."""
-    if these["beta_high"].median() >= those["beta_low"].median():
-        return False
-    # The bias is largest for unconnected markets, and about half of that for the others.
-    bias = (these["beta_unconnected"].median() - those["beta_unconnected"].median()) / 2
-    return bool(these["beta_high"].median() - bias < those["beta_low"].median())
+    """Whether the typical intervals are apart."""
+    return bool(these["beta_high"].median() < those["beta_low"].median())
 
 
 def best_break_year(sample: Sample, years: np.ndarray) -> int | None:

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from engine.convergence.dependence import dependence_rows
-from engine.convergence.mean_group import NORMAL_95, half_life, half_life_bound, speed_status
+from engine.convergence.mean_group import half_life, half_life_bound, speed_status
 from engine.convergence.sample import FIXED_PRICE, NO_PRICES, Design, Sample
 from engine.convergence.settings import ConvergenceSettings
 from engine.convergence.window_fit import WindowFit, fit_window
@@ -129,10 +129,7 @@ def _by_market(
         market=pd.array(panel.markets, "str").take(columns),
         **{name: values[kept] for name, values in figures.items()},
     )
-    spread = NORMAL_95 * table["se"]
-    table = table.assign(
-        t=table["beta"] / table["se"], beta_low=table["beta"] - spread, beta_high=table["beta"] + spread
-    )
+    table["t"] = table["beta"] / table["se"]
     table = add_half_lives(table, panel).drop(columns=["beta_low", "beta_high"])
     return ordered(table, ["market", *_FIRST[:3], "nobs", *_FIRST[4:], "se", "t"])
 
@@ -144,7 +141,8 @@ def as_result(
     tables |= found.details
     unit = panel.own_calendar.period_name
     notes = [
-        f"Half-lives are in {unit}s; beta is per {panel.calendar.period_name}. Intervals are 95%.",
+        f"Half-lives are in {unit}s; beta is per {panel.calendar.period_name}. Intervals are 95%, and reach "
+        "further at the slow end because short series make gaps look faster to close.",
         "beta is the robust mean over markets and beta_mean the plain mean. Columns ending in _without come "
         "from the model without cross-section averages.",
         "In the dependence table, taking an average from every market pushes the residuals' cd below zero: "
@@ -182,9 +180,8 @@ def _cautions(windows: pd.DataFrame, markets: pd.DataFrame, lags: int) -> dict[s
     short = fitted["beta"].abs() * fitted["nobs"] / fitted["markets"] < SHORT_WINDOW
     if short.any():
         cautions["short"] = (
-            f"{_in_windows(short)} the series are short for gaps this slow, so the half-life and its "
-            "interval are too low, by a fifth or more. Even unconnected markets show a half-life in a short "
-            "window."
+            f"{_in_windows(short)} the series are short for gaps this slow, so the half-life is too low, by "
+            "about a fifth or more. The truth is likelier to lie in the upper part of the interval."
         )
     if (fast := fitted["beta"] < -0.5).mean() > 0.5:
         cautions["fast"] = (

@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from engine.convergence import estimates
-from engine.convergence.mean_group import margin, robust_mean
+from engine.convergence.mean_group import bias_allowance, margin, robust_mean
 from engine.convergence.sample import EXACT, Sample
 from engine.convergence.settings import PairwiseSettings
 from engine.core.progress import report
@@ -71,9 +71,7 @@ def _fit_pairs(sample: Sample, a: Indices, b: Indices) -> dict[str, NDArray[Any]
     design = sample.design
     member = np.full(len(sample.status), -1)
     member[sample.members] = np.arange(len(sample.members))
-    usable = np.zeros((len(member), design.usable.shape[1]), np.float32)
-    usable[sample.members] = design.usable
-    nobs = (usable @ usable.T)[a, b].astype(np.int64)
+    nobs, prices = (_shared(sample, mask, a, b) for mask in (design.usable, design.observed))
     beta, se = np.full((2, len(a)), np.nan)
     fitted = np.flatnonzero(nobs >= sample.needed)
     for part in sample.chunks(len(fitted)):
@@ -86,7 +84,14 @@ def _fit_pairs(sample: Sample, a: Indices, b: Indices) -> dict[str, NDArray[Any]
     unusable = sample.status != OK
     for side in (b, a):
         status[unusable[side]] = sample.status[side[unusable[side]]]
-    return {"nobs": nobs, "beta": beta, "se": se, "status": status}
+    return {"nobs": nobs, "beta": beta, "se": se, "prices": prices, "status": status}
+
+
+def _shared(sample: Sample, mask: NDArray[np.bool_], a: Indices, b: Indices) -> NDArray[np.int64]:
+    """How many of the members' marked dates each pair of the region's markets has in common."""
+    marks = np.zeros((len(sample.status), mask.shape[1]), np.float32)
+    marks[sample.members] = mask
+    return (marks @ marks.T)[a, b].astype(np.int64)
 
 
 def _mean_group(pairs: dict[str, NDArray[Any]], a: Indices, b: Indices, needed: int) -> dict[str, Any]:
@@ -102,7 +107,8 @@ def _mean_group(pairs: dict[str, NDArray[Any]], a: Indices, b: Indices, needed: 
     alone = float((mean.influence**2).sum())
     shared = float((np.bincount(ends, np.tile(mean.influence, 2)) ** 2).sum()) - alone
     half_width = margin(math.sqrt(max(shared, alone)), row["markets"], pairs["se"][fitted])
-    figures = (mean.value, mean.value - half_width, mean.value + half_width, beta.mean())
+    bias = bias_allowance(beta, pairs["prices"][fitted]).mean()
+    figures = (mean.value, mean.value - half_width, mean.value + half_width + bias, beta.mean())
     return row | dict(zip(_FIGURES, figures, strict=True)) | {"status": OK}
 
 

@@ -56,13 +56,14 @@ class Sample:
         enough = self.nobs >= self.needed
         self.design = Design(observed[moving], usable[moving], np.flatnonzero(enough[moving]), seasons, lags)
 
-        self.too_few = f"too few observations: {self.needed} are needed"
+        self.too_few = f"too few observations (needs {self.needed})"
         self.status = np.full(len(logs), self.too_few, object)
         self.status[enough] = OK
         long_enough = usable_rows(paired, lags).sum(axis=1) >= self.needed
         self.status[long_enough & (self.nobs == 0)] = ALONE
         self.status[long_enough & ~moving] = FIXED_PRICE
-        self.present: Mask = observed.sum(axis=1) > 0
+        self.prices = observed.sum(axis=1)
+        self.present: Mask = self.prices > 0
         self.status[~self.present] = NO_PRICES
         if len(self.design.tested):
             self._relate(logs[moving])

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.convergence.mean_group import margin, robust_mean
+from engine.convergence.mean_group import NORMAL_95, bias_allowance, margin, robust_mean
 from engine.convergence.sample import EXACT, NO_PRICES, Design, Sample
 from engine.core.result import OK
 
@@ -37,7 +37,9 @@ def fit_window(sample: Sample) -> WindowFit:
     own[:, columns[failed]] = np.nan
     design, columns = design.without(failed), columns[~failed]
 
+    bias = bias_allowance(beta, sample.prices)
     markets = {"nobs": sample.nobs, "beta": beta, "se": se, "t_nonlinear": cubed_t}
+    markets |= {"beta_low": beta - NORMAL_95 * se, "beta_high": beta + NORMAL_95 * se + bias}
     markets |= {"beta_without": beta_without, "status": status}
     row: dict[str, Any] = {"markets": len(columns), "left_out": int(sample.present.sum()) - len(columns)}
     row |= {"nobs": int(sample.nobs[columns].sum()), **dict.fromkeys(FIGURES, math.nan)}
@@ -52,7 +54,7 @@ def fit_window(sample: Sample) -> WindowFit:
     row |= {
         "beta": mean.value,
         "beta_low": mean.value - half_width,
-        "beta_high": mean.value + half_width,
+        "beta_high": mean.value + half_width + bias[columns].mean(),
         "beta_mean": beta[columns].mean(),
         "beta_without": robust_mean(beta_without[columns]).value,
         "cips": (beta / se)[columns].mean(),
@@ -70,4 +72,4 @@ def why_not(statuses: NDArray[Any]) -> str:
     reasons = Counter(status for status in statuses if status not in (OK, NO_PRICES))
     if not reasons:
         return "fewer than two markets have prices in this period"
-    return f"fewer than two markets can be estimated ({reasons.most_common(1)[0][0]})"
+    return f"fewer than two markets can be estimated: {reasons.most_common(1)[0][0]}"

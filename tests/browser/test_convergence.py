@@ -1,4 +1,5 @@
-import numpy as np
+import re
+
 from playwright.sync_api import expect
 
 from engine.datasets import simulated
@@ -8,7 +9,7 @@ from tests.browser.driving import PATIENCE_MS, settle, visit
 def test_regions_chosen_in_the_page_live_in_the_link(site, page):
     visit(page, f"{site.url}/convergence?data={simulated.ID}&step=10")
     page.select_option("[name=regions]", "north-south")
-    expect(page.get_by_text("gaps from the regional price closed fastest")).to_be_visible(timeout=PATIENCE_MS)
+    expect(page.get_by_text(re.compile("from the regional price closed"))).to_be_visible(timeout=PATIENCE_MS)
     assert "regions=north-south" in page.url
     page.reload()
     settle(page)
@@ -16,9 +17,7 @@ def test_regions_chosen_in_the_page_live_in_the_link(site, page):
 
 
 def test_uploaded_covariates_are_used(site, page):
-    table = simulated.covariates().assign(barges=lambda t: np.float64(2) * t.canal)[
-        ["market", "year", "barges"]
-    ]
+    table = simulated.covariates().assign(barges=lambda t: 2 * t.canal)[["market", "year", "barges"]]
     visit(page, f"{site.url}/drivers?data={simulated.ID}")
     page.get_by_text("Use covariates of your own").click()
     file = {"name": "barges.csv", "mimeType": "text/csv", "buffer": table.to_csv(index=False).encode()}

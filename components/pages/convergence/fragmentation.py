@@ -10,9 +10,9 @@ from components.pages.convergence.speed import PageView, estimates, in_focus, pl
 from components.wording import duration, number
 from engine.convergence import CONVERGENCE
 from engine.convergence.dating import LEVEL
-from engine.core.result import Result
+from engine.core.result import OK, Result
 
-TESTS = {"cips": "Linear test (CIPS)", "ncips": "Non-linear test"}
+TESTS = {"cips": "Linear CIPS test", "ncips": "Non-linear test"}
 READING = {
     "cips": "Assumes that small and large gaps close at the same rate.",
     "ncips": "Allows large gaps to close while small ones linger.",
@@ -34,8 +34,8 @@ def tests(view: PageView) -> Iterator[Block]:
         )
     else:
         yield Finding(f"The tests cannot be run{where}: {windows.status.mode()[0]}.")
-    if where:
-        yield Controls("region")
+    if where and quick.table[quick.table.status == OK].region.nunique() <= figures.MOST_BANDS:
+        yield Controls("region")  # with more regions it stands beside the first chart
     if len(windows) > 1 and windows.cips.notna().any():
         yield Row(
             *(
@@ -59,11 +59,14 @@ def tests(view: PageView) -> Iterator[Block]:
 
 
 def _one_window(row: pd.Series) -> pd.DataFrame:
-    columns = {"": "statistic", **{f"_critical_{n}": f"{n}% critical value" for n in (10, 5, 1)}, "_p": "p"}
-    return pd.DataFrame(
-        {"test": title}
+    columns = {"": "Statistic", **{f"_critical_{n}": f"{n}% critical value" for n in (10, 5, 1)}, "_p": "p"}
+    table = pd.DataFrame(
+        {"Test": title}
         | {name: row[test + suffix] for suffix, name in columns.items() if test + suffix in row}
         for test, title in TESTS.items()
+    )
+    return (
+        table.assign(p=[f"{p:.3f}" if p >= 0.001 else "< 0.001" for p in table.p]) if "p" in table else table
     )
 
 

@@ -19,6 +19,7 @@ from engine.core.result import OK, Result
 from engine.panel import Panel
 
 PageView = View[PageSettings]
+MANY_MARKETS = 20
 
 
 def estimates(view: PageView) -> Result:
@@ -61,6 +62,8 @@ def overview(view: PageView) -> Iterator[Block]:
     else:
         yield Finding(_lead(view, fitted, result.tables["whole_period"]))
     yield from controls
+    if fitted.region.nunique() > figures.MOST_BANDS:
+        yield Controls("region")
     if len(fitted):
         regions = _regions_drawn(view, fitted)
         lines = {name: windows[windows.region == name] for name in regions}
@@ -74,11 +77,14 @@ def overview(view: PageView) -> Iterator[Block]:
         figure = figures.half_lives(lines, panel, view.settings.region)
         yield Chart("Time for half of a gap from the regional price to close", figure, windows, reading)
     if len(fitted) and len(missing := windows.status[windows.status != OK]):
-        yield Caution(
-            f"{len(missing)} of {len(windows)} windows have no half-life, most often because "
+        yield Text(
+            f"{len(missing):,} of {len(windows):,} windows have no half-life, most often because "
             f"{_because(missing)}."
         )
-    yield from (Caution(warning) for warning in result.warnings)
+    cautions = [Caution(warning) for warning in result.warnings]
+    yield from cautions[:2]
+    if cautions[2:]:
+        yield Fold(count(len(cautions) - 2, "more caution"), cautions[2:])
     if view.settings.window != "all":
         yield Link("Treat the whole period as one window", {"window": "all"})
     elif "window" in view.address.parameters:
@@ -99,11 +105,17 @@ def _lead(view: PageView, fitted: pd.DataFrame, whole: pd.DataFrame) -> str:
     panel, ranked = view.panel, whole[whole.status == OK].sort_values("half_life")
     if len(ranked) > 1:
         fastest, slowest = ranked.iloc[0], ranked.iloc[-1]
-        overlap = " Their intervals overlap." if fastest.half_life_high >= slowest.half_life_low else ""
+        if fastest.half_life_high >= slowest.half_life_low:
+            return (
+                f"Over {years(fastest, panel)}, half of a gap from the regional price closed in "
+                f"{duration(fastest.half_life, panel)} in {fastest.region} and "
+                f"{duration(slowest.half_life, panel)} in {slowest.region}. The intervals overlap, so the "
+                "regions may not differ."
+            )
         return (
             f"Over {years(fastest, panel)}, gaps from the regional price closed fastest in "
             f"{fastest.region}, by half in {duration(fastest.half_life, panel)}, and slowest in "
-            f"{slowest.region}, in {duration(slowest.half_life, panel)}.{overlap}"
+            f"{slowest.region}, in {duration(slowest.half_life, panel)}."
         )
     own = fitted[fitted.region == fitted.region.iloc[0]]
     first, last = own.iloc[0], own.iloc[-1]
@@ -126,15 +138,23 @@ def by_market(view: PageView) -> Iterator[Block]:
         yield Table("Each market", markets)
         return
     first, last = fitted.iloc[0], fitted.iloc[-1]
-    yield Finding(
-        f"Over {years(first, panel)}, {first.market} returned to the common price fastest (a half-life of "
-        f"{duration(first.half_life, panel)}) and {last.market} slowest ({duration(last.half_life, panel)})."
-    )
+    if len(fitted) > MANY_MARKETS:  # the extremes of many noisy estimates are mostly luck
+        low, high = fitted.half_life.quantile([0.25, 0.75])
+        yield Finding(
+            f"Over {years(first, panel)}, the middle half of {len(fitted):,} markets had a half-life of "
+            f"between {number(low)} and {duration(high, panel)}."
+        )
+    else:
+        yield Finding(
+            f"Over {years(first, panel)}, the shortest half-life is that of {first.market} "
+            f"({duration(first.half_life, panel)}) and the longest that of {last.market} "
+            f"({duration(last.half_life, panel)})."
+        )
     if len(markets) == 2:
-        yield Caution("Two markets have only one gap between them, so they share one half-life.")
+        yield Text("Two markets have only one gap between them, so they share one half-life.")
     elif len(others := markets.status[markets.status != OK]):
-        yield Caution(
-            f"{count(len(others), 'market')} of {len(markets)} without a half-life, most often: "
+        yield Text(
+            f"There is none for {len(others):,} of {len(markets):,} markets. The usual reason: "
             f"{_because(others)}."
         )
     yield Controls("a")

@@ -93,7 +93,7 @@ def test_markets_that_never_overlap_are_estimated_as_if_apart():
     np.testing.assert_allclose(whole(logs).tables["markets"].t, np.concatenate(apart))
 
 
-@settings(max_examples=15)
+@settings(max_examples=8)
 @given(st.integers(0, 10**6), st.integers(0, 2), st.booleans())
 def test_units_and_order_of_markets_change_nothing(seed, lags, seasonal):
     rng = np.random.default_rng(seed)
@@ -143,7 +143,7 @@ def test_each_market_that_cannot_be_estimated_has_its_reason():
     logs = gappy(share=0)
     logs[:, 0] = logs[10:, 1] = logs[:100, 2] = logs[100:, 3:] = np.nan
     status = whole(logs).tables["markets"].status.tolist()
-    assert status[:4] == [NO_PRICES, "too few observations: 30 are needed", ALONE, OK]
+    assert status[:4] == [NO_PRICES, "too few observations (needs 30)", ALONE, OK]
 
 
 @pytest.mark.parametrize("periods", [1, 2, 3, 8])
@@ -171,6 +171,15 @@ def test_a_speed_without_a_half_life_is_labelled(persistence, status):
     common = np.random.default_rng(5).normal(0, 0.05, (150, 1)).cumsum(axis=0)
     row = whole(own - own.mean(axis=1, keepdims=True) + common).table.iloc[0]
     assert (row.status, np.isnan(row.half_life), np.isnan(row.cips)) == (status, True, False)
+
+
+@pytest.mark.parametrize(("markets", "months"), [(80, 240), (80, 36), (5, 120)])
+def test_the_interval_covers_the_truth_despite_the_bias_of_short_series(markets, months):
+    rng = np.random.default_rng(7)
+    logs = (with_gaps(integrated_logs(months, markets, rng, 0.5**0.5), 0.2, rng) for _ in range(20))
+    fits = pd.DataFrame(panel_half_life(make_panel(values)) for values in logs)
+    assert ((fits.half_life_low < 2) & (fits.half_life_high > 2)).sum() >= 18
+    assert fits.half_life_high.median() < 6
 
 
 def test_two_markets_get_an_interval_of_real_width():

@@ -86,9 +86,7 @@ def test_no_change_gets_no_date(persistence):
 
 def windows(p, beta, width=0.02):
     beta = np.array(beta, float)
-    return pd.DataFrame(
-        {"cips_p": p, "beta_low": beta - width, "beta_high": beta + width, "beta_unconnected": -0.03}
-    )
+    return pd.DataFrame({"cips_p": p, "beta_low": beta - width, "beta_high": beta + width})
 
 
 def test_a_test_that_only_loses_power_is_not_a_disintegration():
