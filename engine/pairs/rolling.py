@@ -13,7 +13,7 @@ from engine.core.result import OK, Result
 from engine.core.settings import CommaSeparated, setting
 from engine.numerics.bootstrap import quantiles
 from engine.pairs.decomposition import decomposable, variance_parts
-from engine.pairs.fits import PairFits, PairModel, expected_seconds, fit_batches
+from engine.pairs.fits import MAX_FITS, PairFits, PairModel, expected_seconds, fit_batches
 from engine.pairs.references import BRUNT_CANNON, PAIR_MODEL, PESARAN_SHIN
 from engine.pairs.settings import WindowSettings
 from engine.pairs.shift import clearest_shift
@@ -136,6 +136,11 @@ def _fit_seconds(panel: Panel, settings: WindowSettings, compared: tuple[int, ..
     return sum(expected_seconds(panel, pairs, model, windows) for model in models)
 
 
+def _listing_seconds(panel: Panel, settings: WindowSettings) -> float:
+    rows = settings.pair_count(panel) * len(settings.windows(panel))
+    return 0.0 if rows > MAX_FITS else _fit_seconds(panel, settings) + 1e-6 * rows  # a refusal is at once
+
+
 _WINDOWS = "The model is fitted in windows of whole years, and no lag reaches outside its window."
 ROLLING = Analysis(
     "rolling",
@@ -155,7 +160,5 @@ PAIR_YEARS = Analysis(
     pair_years,
     f"{PAIR_MODEL} {_WINDOWS}",
     (BRUNT_CANNON, PESARAN_SHIN),
-    lambda panel, settings: (
-        _fit_seconds(panel, settings) + 1e-6 * settings.pair_count(panel) * len(settings.windows(panel))
-    ),
+    _listing_seconds,
 )

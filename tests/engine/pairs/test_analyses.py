@@ -226,6 +226,13 @@ def test_refusals_name_the_cause(analysis, settings, words):
         analysis.run(noisy_panel(), **settings)
 
 
+def test_too_many_fits_to_list_are_refused_without_a_job():
+    panel = make_panel(np.zeros((100, 400)), "annual")
+    assert PAIR_YEARS.expected_seconds(panel, PAIR_YEARS.resolve(panel, {})) == 0
+    with pytest.raises(InputError, match="Use neighbours"):
+        PAIR_YEARS.run(panel)
+
+
 def test_one_market_is_refused():
     with pytest.raises(InputError, match="at least two"):
         PAIRS.run(noisy_panel(markets=1))
