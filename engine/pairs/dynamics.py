@@ -94,25 +94,27 @@ def geometric_half_life(rho: Floats) -> Floats:
 
 
 def crossings(
-    coefficients: Floats, omega: Floats, stable: NDArray[np.bool_]
+    coefficients: Floats, omega: Floats, stable: NDArray[np.bool_], levels: Floats | None = None
 ) -> Iterator[tuple[Integers, Floats, Floats, Floats]]:
     """Batches of (models, half-lives, responses of changes, responses of the gap) for stable models.
 
+    `levels` asks when each profile falls to a height other than 0.5.
     Most gaps halve within a few rows, so only the rest are followed further.
     """
     waiting = np.flatnonzero(stable)
+    levels = np.full(len(stable), 0.5) if levels is None else levels
     for horizon in HORIZONS:
         size = BATCH_NUMBERS // (4 * horizon + 2 * len(coefficients))
         batches, waiting = [waiting[i : i + size] for i in range(0, len(waiting), size)], waiting[:0]
         for models in batches:
             changes, gap = responses(coefficients.take(models, 2), horizon)
             path = profile(gap, omega.take(models, 2))
-            after = (path <= 0.5).argmax(axis=0)
+            after = (path <= levels[models]).argmax(axis=0)
             waiting, found = np.append(waiting, models[after == 0]), np.flatnonzero(after)
             if len(found):
                 after = after[found]
                 above, below, end = path[after - 1, found], path[after, found], after.max() + 1
-                half_life = after - 1 + (above - 0.5) / (above - below)
+                half_life = after - 1 + (above - levels[models[found]]) / (above - below)
                 yield models[found], half_life, changes[:end].take(found, 3), gap[:end].take(found, 2)
 
 

@@ -31,20 +31,31 @@ def half_lives_with_limits(fit: Estimates, stable: NDArray[np.bool_]) -> dict[st
         low = dynamics.geometric_half_life(np.maximum(decay - Z * error, 0))
         high = dynamics.geometric_half_life(decay + Z * error)
     else:
-        half_life, high = np.full((2, len(stable)), np.inf)
-        low = np.full(len(stable), np.nan)
+        half_life = np.full(len(stable), np.inf)
+        margin, slope = np.full((2, len(stable)), np.nan)
         for models, found, changes, gap in dynamics.crossings(fit.coefficients, fit.omega, stable):
-            margin = Z * _standard_error(fit.take(models), found, changes, gap) / found**2
-            half_life[models] = found
-            low[models] = np.maximum(1 / (1 / found + margin), 0.5)
-            with np.errstate(divide="ignore"):
-                high[models] = 1 / np.maximum(1 / found - margin, 0)
+            height_error, slope[models] = _profile_error(fit.take(models), found, changes, gap)
+            half_life[models], margin[models] = found, Z * height_error
+        speed_margin = margin / (slope * half_life**2)
+        with np.errstate(divide="ignore"):
+            low, high = 1 / (1 / half_life + speed_margin), 1 / np.maximum(1 / half_life - speed_margin, 0)
+        # The slope misleads where the profile bends near 0.5, so the limits also take in every horizon at
+        # which the profile is within the margin of 0.5.
+        high = np.fmax(high, _time_to_reach(fit, 0.5 - margin, margin < 0.5))
+        low = np.maximum(np.minimum(low, _time_to_reach(fit, 0.5 + margin, margin < 0.5)), 0.5)
     high[t_ratio > DICKEY_FULLER_5] = np.inf
     return {"half_life": half_life, "half_life_low": low, "half_life_high": high, "t_ratio": t_ratio}
 
 
-def _standard_error(fit: Estimates, half_life: Floats, changes: Floats, gap: Floats) -> Floats:
-    """Delta method: the profile's standard error where it crosses 0.5, over its slope there.
+def _time_to_reach(fit: Estimates, levels: Floats, wanted: NDArray[np.bool_]) -> Floats:
+    times = np.full(len(levels), np.inf)
+    for models, found, _, _ in dynamics.crossings(fit.coefficients, fit.omega, wanted, levels):
+        times[models] = found
+    return times
+
+
+def _profile_error(fit: Estimates, half_life: Floats, changes: Floats, gap: Floats) -> tuple[Floats, Floats]:
+    """Delta method: the profile's standard error where it crosses 0.5, and its downward slope there.
 
     With h_s the gap's response and x_t the regressors', dh_s = Σ_t h_{s−t}'·dΘ'·x_t for t from 1 to s.
     """
@@ -71,4 +82,4 @@ def _standard_error(fit: Estimates, half_life: Floats, changes: Floats, gap: Flo
     variance = np.einsum("ijc,ijc->c", inverse_form(fit.factor, by_coefficients), omega)
     weighted = np.einsum("ijc,jkc->ikc", by_omega, omega)
     variance += 2 * np.einsum("ijc,jic->c", weighted, weighted) / fit.nobs
-    return np.sqrt(np.maximum(variance, 0)) / slope
+    return np.sqrt(np.maximum(variance, 0)), slope

@@ -38,11 +38,11 @@ def profile_values(coefficients, omega):
         recent = np.vstack([phis @ recent, recent[:-2]])
 
 
-def half_life(coefficients, omega):
+def half_life(coefficients, omega, level=0.5):
     before = 1.0
     for step, value in enumerate(profile_values(coefficients, omega)):
-        if value <= 0.5:
-            return step - 1 + (before - 0.5) / (before - value)
+        if value <= level:
+            return step - 1 + (before - level) / (before - value)
         if step == 2048 or value > 1e3:
             return np.inf
         before = value

@@ -160,8 +160,11 @@ def test_the_interval_equals_a_numerical_delta_method(lags, persistence):
     variance += 2 * np.trace(m @ omega @ m @ omega) / len(y)
     margin = 1.959964 * np.sqrt(variance) / plain["half_life"] ** 2
     found = fit_pairs(make_panel(logs), ONE_PAIR, PairModel(lags), intervals=True)[0, 0]
-    assert found.half_life_low == pytest.approx(1 / (1 / plain["half_life"] + margin), 1e-5)
-    assert found.half_life_high == pytest.approx(1 / (1 / plain["half_life"] - margin), 1e-5)
+    path = list(islice(reference.profile_values(theta, omega), int(plain["half_life"]) + 2))
+    height = 1.959964 * np.sqrt(variance) * (path[-2] - path[-1])
+    early, late = (reference.half_life(theta, omega, 0.5 + shift) for shift in (height, -height))
+    assert found.half_life_low == pytest.approx(min(1 / (1 / plain["half_life"] + margin), early), 1e-5)
+    assert found.half_life_high == pytest.approx(max(1 / (1 / plain["half_life"] - margin), late), 1e-5)
     assert found.t_ratio == pytest.approx(sm.OLS(y[:, 0] - y[:, 1], x).fit().tvalues[0])
 
 
