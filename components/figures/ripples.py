@@ -140,7 +140,11 @@ def short_run(groups: Mapping[str, pd.DataFrame]) -> Figure:
                 name,
                 colour,
                 size=5,
-                error_x={**_whiskers(rows, "beta", colour), "thickness": 0.6},
+                error_x={
+                    **_whiskers(rows, "beta", colour),
+                    "color": translucent(colour, 0.2),
+                    "thickness": 0.8,
+                },
                 **_hovering(labels, _readings(rows, "beta", "%")),
             )
         )

@@ -102,7 +102,7 @@ def fit(panel: Panel, settings: FitSettings) -> Result:
     from engine.ripples.sampler.running import run_chains
 
     def tell(share: float, message: str, rough: Draws | None) -> None:
-        progress.report(0.97 * share, message, rough and summarise(sample, rough, preliminary=True))
+        progress.report(0.97 * share, message, summarise(sample, rough, preliminary=True) if rough else None)
 
     draws = run_chains(
         sample.panel.logs, sample.network, settings.draws, np.random.default_rng(settings.seed), tell

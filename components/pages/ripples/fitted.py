@@ -57,14 +57,19 @@ def adjustment(view: RippleView, fit: Result) -> Iterator[Block]:
             "A dot for each market and neighbour, with its 95% interval. The common trend is allowed for.",
         ),
     )
-    own = fit.tables["speeds"].loc[lambda table: table.market == settings.a]
-    strongest = own.groupby("neighbour").speed.mean().nlargest(4).index
-    some = f"The {len(strongest)} that it followed most. " if own.neighbour.nunique() > len(strongest) else ""
+    every, a = fit.tables["speeds"], settings.a
+    followers = every[every.neighbour == a].groupby("market").speed.mean()
+    b = settings.b if settings.b in followers.index else followers.idxmax()
+    ways = {
+        f"{market} towards {neighbour}": every[(every.market == market) & (every.neighbour == neighbour)]
+        for market, neighbour in ((b, a), (a, b))
+    }
+    why = "" if b == settings.b else f"{b} is the neighbour that followed {a} most closely. "
     yield Chart(
-        f"How fast {settings.a} adjusted to its neighbours",
-        figures.through_time(panel, {f"to {n}": own[own.neighbour == n] for n in strongest}, "speed", title),
-        own,
-        some + BANDS,
+        f"How fast {a} and {b} adjusted to each other",
+        figures.through_time(panel, ways, "speed", title),
+        pd.concat(ways.values()),
+        why + BANDS,
     )
 
 

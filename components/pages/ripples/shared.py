@@ -4,19 +4,20 @@ from collections.abc import Callable, Iterator
 from functools import wraps
 
 from components.blocks import Block
-from components.view import View
+from components.view import NotReady, View
 from engine.core.result import Result
 from engine.core.settings import Market, setting
 from engine.errors import InputError
 from engine.panel import Panel
 from engine.ripples import RIPPLES
-from engine.ripples.sample import checked_sample
 from engine.ripples.shock import ShockSettings
 
 
 class RipplePageSettings(ShockSettings):
     b: Market = setting(
-        None, "Response of", "The market whose response is drawn. Leave it empty for the largest."
+        None,
+        "Draw another market's path",
+        "The market whose response is drawn. Leave it empty for the largest.",
     )
     after: int = setting(3, "Periods after the shock", "Where the maps stand.", ge=0, le=104)
 
@@ -31,14 +32,18 @@ def spoken(panel: Panel, date: str) -> str:
 def from_the_fit(
     blocks: Callable[[RippleView, Result], Iterator[Block]],
 ) -> Callable[[RippleView], Iterator[Block]]:
-    """A later section. It stays empty where there can be no fit, because the first section says why."""
+    """A later section. It is empty until there is a fit: the first has the button, or the reason."""
 
     @wraps(blocks)
     def section(view: RippleView) -> Iterator[Block]:
         try:
-            checked_sample(view.panel, view.settings)
+            fit = view.attempt(RIPPLES)
         except InputError:
             return
-        yield from blocks(view, view.run(RIPPLES))
+        view.awaited.clear()
+        if fit:
+            yield from blocks(view, fit)
+        if not fit or fit.preliminary:
+            raise NotReady  # so that this state is not cached
 
     return section

@@ -15,6 +15,7 @@ from engine.ripples.effort import fit_seconds
 from engine.ripples.sample import Offer, Sample, choose_sample, offers
 
 NOTICEABLE = 0.1  # per cent: a tenth of the shock
+SCALE_ENDS = (0.02, 0.04, 0.1, 0.2, 0.4, 0.6, 0.8, 1.0)
 LISTED_MARKETS = 10
 CLEAR_CHANGE = 0.95
 
@@ -69,7 +70,8 @@ def _pictures(view: RippleView, fit: Result) -> Iterator[Block]:
     yield Finding(_lead(origin, others, ranked.index[0], dates, count(settings.horizon, unit)))
     yield Controls("a", "date", "compare")
     if can_map(panel):
-        after, top = min(settings.after, settings.horizon), max(float(f"{ranked.iloc[0]:.1g}"), 0.01)
+        after = min(settings.after, settings.horizon)
+        top = next((end for end in SCALE_ENDS if ranked.iloc[0] <= end), SCALE_ENDS[-1])
         subtitle = "Press play to watch it spread. Click another market to start the shock there."
         yield Row(
             *(

@@ -30,7 +30,7 @@ class Chain:
         self.centre = first_price_centre(logs)
         self._logs = np.ascontiguousarray(logs - self.centre)
         self._observed = np.isfinite(logs).astype(float)
-        self._logs_or_zero, self._nobs = np.nan_to_num(self._logs), self._observed.sum()
+        self._logs_or_zero, self._nobs = np.nan_to_num(self._logs), int(self._observed.sum())
         steps = len(logs) - 1
         self.prices = _roughly_filled(self._logs)
         typical = max(float(np.diff(self.prices, axis=0).std()), 1e-3)
@@ -101,7 +101,7 @@ class Chain:
         The first step alone stalls when σ_y is small, because the prices then pin it down.
         """
         errors = (self.prices - self._logs_or_zero) * self._observed
-        self.sigma_y = self._draw_deviation("sigma_y", self.sigma_y, self._nobs, np.vdot(errors, errors))
+        self.sigma_y = self._draw_deviation("sigma_y", self.sigma_y, self._nobs, errors)
         effect, precision, sigma = self._unexplained(errors), self.sigma_mu**-2, self.sigma_y
         square = float(precision * np.vdot(effect, effect) + errors[0] @ errors[0] / FIRST_PRICE_SD**2)
         slope = float(
@@ -115,11 +115,10 @@ class Chain:
         self.sigma_y = self._slice_positive(stretched, sigma)
         self.prices += (self.sigma_y / sigma - 1) * errors
         self._shocks += (self.sigma_y / sigma - 1) * effect
-        shocks = self._shocks
-        self.sigma_mu = self._draw_deviation("sigma_mu", self.sigma_mu, shocks.size, np.vdot(shocks, shocks))
+        self.sigma_mu = self._draw_deviation("sigma_mu", self.sigma_mu, self._shocks.size, self._shocks)
 
-    def _draw_deviation(self, name: str, now: float, count: float, squares: float) -> float:
-        count, squares = float(count), float(squares)
+    def _draw_deviation(self, name: str, now: float, count: int, values: Floats) -> float:
+        squares = float(np.vdot(values, values))
         return self._slice_positive(
             lambda sigma: _log_prior(name, sigma) - count * math.log(sigma) - 0.5 * squares / sigma**2, now
         )
