@@ -11,7 +11,8 @@ LOCATE = """(market) => {
     const {xaxis, yaxis} = plot._fullLayout, box = plot.getBoundingClientRect();
     const dots = plot._fullData.find((trace) => trace.customdata?.[0]?.a);
     const at = dots.customdata.findIndex((selects) => selects.a === market);
-    return [box.left + xaxis._offset + xaxis.l2p(dots.x[at]), box.top + yaxis._offset + yaxis.l2p(dots.y[at])];
+    const x = xaxis._offset + xaxis.l2p(dots.x[at]), y = yaxis._offset + yaxis.l2p(dots.y[at]);
+    return [box.left + x, box.top + y];
 }"""
 
 
