@@ -57,7 +57,8 @@ def obtain_source(file: SourceFile) -> Path:
             pooch.retrieve(file.url, f"sha256:{file.sha256}", file.name, folder, downloader=downloader)
         )
     except requests.HTTPError as failure:
-        raise _unavailable(file, f"its server answered with error {failure.response.status_code}") from None
+        code = getattr(failure.response, "status_code", "")
+        raise _unavailable(file, f"its server answered with error {code}") from None
     except requests.RequestException:
         raise _unavailable(file, "its server could not be reached, or the connection broke") from None
     except ValueError:

@@ -85,9 +85,8 @@ def _describe(fault: Fault, panel: Panel) -> str:
             )
         case "duplicate":
             other = panel.markets[fault.other or 0]
-            ratio = np.nanmedian(
-                np.divide(*panel.prices[fault.first : fault.last + 1].T[[fault.column, fault.other]])
-            )
+            pair = panel.select([place, other]).prices[fault.first : fault.last + 1]
+            ratio = np.nanmedian(pair[:, 0] / pair[:, 1])
             copy = "repeats" if abs(np.log(ratio)) < 1e-4 else f"is {ratio:.4g} times"
             return f"{place} {copy} {other} in {fault.size:,.0f} prices, from {first} to {last}."
         case "interpolated":
@@ -137,7 +136,7 @@ def _markets_table(faults: list[Fault], panel: Panel, levels: Levels) -> pd.Data
             "prices": prices,
             "unchanged_share": pd.Series((changes == 0).sum(axis=0)) / np.isfinite(changes).sum(axis=0),
             "relative_level": np.exp(levels.premiums),
-            **counts,
+            **{str(check): tally for check, tally in counts.items()},
             "status": status,
         }
     )
@@ -164,11 +163,8 @@ def health(panel: Panel, settings: HealthSettings) -> Result:
 
 
 def _seconds(panel: Panel, _settings: HealthSettings) -> float:
-    return (
-        len(panel.markets) * (0.0015 + 2e-11 * panel.prices.size)
-        + 4e-7 * panel.prices.size
-        + 8e-7 * panel.nobs
-    )
+    cells = panel.prices.size
+    return len(panel.markets) * (0.002 + 2e-11 * cells) + 4e-7 * cells + 2e-6 * panel.nobs
 
 
 HEALTH = Analysis(

@@ -60,8 +60,8 @@ def chances(spots: Spots, market_count: int) -> Floats:
     # Start from the countries that explain most names, lest a few colonial namesakes support one another.
     country = np.unique(spots.countries, return_inverse=True)[1]
     for _ in range(ROUNDS):
-        votes = np.bincount(country, chance)[country] - chance + 0.1
-        chance = normalised(spots.weights * votes, UNLISTED_WEIGHT * np.average(votes, weights=chance))
+        votes = (np.bincount(country, chance)[country] - chance + 0.1) ** 2
+        chance = normalised(spots.weights * votes, UNLISTED_WEIGHT * np.median(votes))
     for finished in range(ROUNDS):
         density = _overall_density(spots, chance) + ANYWHERE
         # Order counts only later: at first Perth and Stirling would vouch for each other in Australia.
