@@ -12,7 +12,13 @@
   const visit = () => {
     root.dataset.state = "loading";
     root.classList.toggle("new-page", location.pathname !== drawnPath);
+    root.classList.remove("unreachable");
     announce({ href: location.pathname + location.search, number: ++visits });
+    // Dash says nothing when the server has gone, and the old numbers would just stay faded.
+    const waiting = visits;
+    setTimeout(() => {
+      if (waiting === visits && root.dataset.state !== "ready") op.ask("/healthz").catch(() => root.classList.add("unreachable"));
+    }, 3000);
   };
 
   const withChanges = (changes) => {

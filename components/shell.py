@@ -6,6 +6,7 @@ from dataclasses import asdict
 from itertools import groupby
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 import orjson
 import plotly
@@ -140,7 +141,12 @@ def _layout() -> html.Div:
         html.Button("Menu", id="menu-button", className="button", **closed),
         html.Nav(id="menu", **labelled),
     ]
-    page = [html.Div(html.P("Loading…", className="muted"), id="top"), html.Div(id="rest")]
+    gone = "The server is not answering. Start One Price again, then reload this page."
+    page = [
+        html.P(gone, className="caution gone", role="alert"),
+        html.Div(html.P("Loading…", className="muted"), id="top"),
+        html.Div(id="rest"),
+    ]
     return html.Div(
         [
             widgets.AddressBar(id="address"),
@@ -161,15 +167,16 @@ def build() -> Dash:
         "template": TEMPLATE,
         "maxFileBytes": MAX_FILE_BYTES,
     }
+    icon = "data:image/svg+xml," + quote(
+        (ASSETS / "icon.svg").read_text()
+    )  # or each new address refetches it
     dashboard = Dash(
         __name__,
         title="One Price",
         update_title="",
         assets_folder=str(ASSETS),
         url_base_pathname=site_url("/"),
-        index_string=_INDEX.replace("SITE", to_json(site).decode()).replace(
-            "ICON", site_url("/assets/icon.svg")
-        ),
+        index_string=_INDEX.replace("SITE", to_json(site).decode()).replace("ICON", icon),
         suppress_callback_exceptions=True,
     )
     dashboard.layout = _layout()

@@ -29,8 +29,7 @@ def test_the_map_plays_without_the_server_and_the_link_keeps_its_date(site, page
     expect(page).to_have_url(
         f"{site.url}/prices?data=england-simulated&frequency=annual&draw=areas&date=1772"
     )
-    # Chromium looks the tab's icon up again whenever the address changes.
-    assert [url for url in requests if not url.endswith("/icon.svg")] == []
+    assert requests == []
 
     other = new_page(viewport=PHONE)
     visit(other, page.url)
