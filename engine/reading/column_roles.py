@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.reading import words
-from engine.reading.date_text import parse_date, parse_part, parse_serial
+from engine.reading.date_text import has_short_year, parse_date, parse_part, parse_serial
 from engine.reading.grid import column_letters, tidy
 from engine.reading.kinds import DATED, NUMERIC, Sample, kind_of
 from engine.reading.report import Report
@@ -130,7 +130,8 @@ def _date_role(sample: Sample, role: Role, exact: bool) -> Role | None:
         if sample.mostly("month"):
             return "month"
         if exact and not sample.mostly("text") and sample:
-            return "year" if sample.mostly_are(lambda text: text.isdecimal() and len(text) <= 4) else "date"
+            years = sample.mostly_are(lambda text: text.isdecimal() and len(text) <= 4)
+            return "year" if years and (role == "year" or sample.mostly("year")) else "date"
         if sample.mostly(*DATED):
             return "year"
         return "date" if exact and role == "date" and not sample.mostly("text") else None
@@ -149,6 +150,10 @@ def _find_unnamed_dates(table: Table, columns: list[Column], main: int | None) -
     across = main is not None and Sample(column.heading for column in columns[1:]).mostly("year", "date")
     if across or any(column.role in ("date", "year") for column in columns):
         return
+    for column in free:
+        if column.role == "month" and column.sample.mostly_are(has_short_year):
+            column.role = "date"
+            return
     for position, column in enumerate(free):
         if column.role in ("price", "market") and column.sample.mostly("year"):
             if column.rank < words.LOOSE and column.role == "price":
@@ -179,10 +184,11 @@ def _settle_rivals(columns: list[Column]) -> None:
         dates = [found for text in date.sample.texts if (found := parse_date(text))]
         stated = {"year"} | ({"month", "quarter"} if any(found.month for found in dates) else set())
         if any(found.day for found in dates):
-            stated = set(DATE_ROLES) - {"date"}
+            stated = {role for role in DATE_ROLES if role != "date"}
         for role, column in holders.items():
             if role in stated and not column.given:
                 column.role = "ignore"
     for one, other in (("latitude", "longitude"), ("longitude", "latitude")):
         if one in holders and other not in holders and not holders[one].given:  # a town called Long
             holders[one].role = "price" if holders[one].sample.mostly(*NUMERIC) else "other"
+            holders[one].rank = _FROM_CELLS

@@ -90,11 +90,15 @@ def parse_part(text: str, role: Role) -> Written | None:
     return Written()._replace(**{part: number}) if 1 <= number <= highest else None  # type: ignore[arg-type]
 
 
+def has_short_year(text: str) -> bool:
+    return bool((date := parse_date(text)) and date.short_year)
+
+
 def parse_serial(text: str) -> Written | None:
     """Excel's count of days, which is what a date becomes when its cell loses its format."""
-    if not re.fullmatch(r"[1-6][0-9]{4}(\.0+)?", text):
+    if not re.fullmatch(r"[1-6]?[0-9]{3,4}(\.0+)?", text):
         return None
-    return parse_date(str(_SERIAL_ZERO + int(text[:5])))
+    return parse_date(str(_SERIAL_ZERO + int(float(text))))
 
 
 def _checked(year: int, month: int, day: int | None = None) -> Written | None:

@@ -1,6 +1,7 @@
 """The date of each price, put together from the lines that state its year, month and day."""
 
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +19,7 @@ from engine.reading.report import Choice, Report
 # How exactly a date is stated, from the finest.
 DAY, WEEK, HALF_MONTH, MONTH, QUARTER, HALF_YEAR, YEAR, TWO_YEARS = range(8)
 UNDATED = -1
+_LAST_YEAR = 2100
 Parts = dict[str, NDArray[np.int16]]  # the fields of Written that any cell states, along one axis
 _KEPT = ("year", "month", "day", "week", "quarter", "half", "two_years", "new_style")
 
@@ -58,7 +60,7 @@ def read_dates(layout: Layout, prices: Prices, markets: Indices | None, report: 
 
     def part(name: str) -> NDArray[np.int16]:
         if name in down.parts:
-            return down.parts[name][prices.rows]
+            return down.parts[name].take(prices.rows)
         return (
             across.parts[name][prices.series]
             if name in across.parts
@@ -91,17 +93,13 @@ def read_dates(layout: Layout, prices: Prices, markets: Indices | None, report: 
     month = np.where(precision == QUARTER, 3 * quarter - 2, month)
     dated_year = year > 0
     year = start.calendar_years(year, month, day, two_years > 0, new_style > 0, precision == DAY)
-    precision[down.unreadable[prices.rows] | across.unreadable[prices.series]] = UNDATED
-    lacking = (
-        (~dated_year | (precision == UNDATED))
-        & ~down.unreadable[prices.rows]
-        & ~across.unreadable[prices.series]
-    )
+    unreadable = down.unreadable.take(prices.rows) | across.unreadable.take(prices.series)
+    lacking = np.flatnonzero((~dated_year | (precision == UNDATED)) & ~unreadable)
     grid, body = layout.table.grid, layout.table.body
     report.put_aside(
         grid, "it has no date", body[prices.rows[lacking]], layout.series[prices.series[lacking]]
     )
-    precision[lacking] = UNDATED
+    precision[lacking] = precision[unreadable] = UNDATED
     return Dates(year, np.maximum(month, 1), day, precision)
 
 
@@ -139,7 +137,8 @@ def _read_axis(layout: Layout, down: bool, prices: Prices, report: Report) -> _A
         reason = f"not {what}, so the prices of its {'row' if down else 'column'} were not read"
         report.put_aside(layout.table.grid, reason, *_cells(layout, line, reported))
         axis.unreadable |= bad
-        table = np.array([date or Written() for date in dates], np.int16)
+        fields = chain.from_iterable(date or Written() for date in dates)
+        table = np.fromiter(fields, np.int16).reshape(len(dates), -1)
         for name in _KEPT:
             if (values := table[:, Written._fields.index(name)]).any():
                 known = axis.parts.get(name)
@@ -162,19 +161,13 @@ def _settle_line(
     def quote(code: int) -> str:
         return _quote(layout, line, int(np.argmax(codes == code)))
 
-    if line.role == "date":
-        serials = {
-            code: found
-            for code, text in enumerate(texts)
-            if not dates[code] and (found := parse_serial(text))
-        }
-        if serials and (len(serials) > len(texts) / 2 or any(date and date.day for date in dates)):
-            dates = [serials.get(code, date) for code, date in enumerate(dates)]
-            report.note(f"Numbers such as {quote(next(iter(serials)))} were read as Excel's count of days.")
+    if line.role == "date" and (serials := _serials(texts, dates)):
+        dates = [serials.get(code, date) for code, date in enumerate(dates)]
+        report.note(f"Numbers such as {quote(next(iter(serials)))} were read as Excel's count of days.")
     # 1900-01 is a month among months, and 1900/01 a harvest year among harvest years.
     numbered = [date for date in dates if date and (date.two_years or (date.month and not date.day))]
-    spans = sum(date.two_years for date in numbered)
-    harvest = spans > len(numbered) / 2 and (spans > 1 or not any(date.month for date in numbered))
+    months, spans = sum(not date.two_years for date in numbered), sum(not date.month for date in numbered)
+    harvest = spans > months or (not months and len(numbered) > 1)
     for code, date in enumerate(dates):
         if date and date.two_years and date.month and not date.new_style:
             dates[code] = date._replace(month=0) if harvest else date._replace(two_years=False)
@@ -194,8 +187,8 @@ def _settle_line(
             question = f"In {grid.name}, does the day or the month come first in {quote(doubtful)}?"
             if day_first and month_first:
                 question = (
-                    f"In {grid.name}, {quote(day_first[0])} has the day first, but {quote(month_first[0])} the "
-                    "month. Which is right? Dates that do not fit will be set aside."
+                    f"In {grid.name}, {quote(day_first[0])} has the day first, but {quote(month_first[0])} "
+                    "the month. Which is right? Dates that do not fit will be set aside."
                 )
             answers = {"day-first": "01/03 is 1 March", "month-first": "01/03 is 3 January"}
             order = report.decide(Choice("date_order", question, answers), guess)
@@ -217,3 +210,16 @@ def _settle_line(
         for code, date in short.items():
             dates[code] = date._replace(year=first + (date.year - first) % 100)
     return dates
+
+
+def _serials(texts: list[str], dates: list[Written | None]) -> dict[int, Written]:
+    """Whole numbers are counts of days if most are too large to be years, or if they stand among days."""
+    numbers = {
+        code: found
+        for code, (text, date) in enumerate(zip(texts, dates, strict=True))
+        if not (date and date.month) and (found := parse_serial(text))
+    }
+    large = {code: found for code, found in numbers.items() if float(texts[code]) > _LAST_YEAR}
+    if len(large) > len(texts) / 2:
+        return numbers
+    return large if large and any(date and date.day for date in dates) else {}

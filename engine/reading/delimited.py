@@ -3,7 +3,9 @@
 import csv
 import io
 import re
+import statistics
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import islice
 
 import numpy as np
@@ -19,6 +21,7 @@ from engine.reading.report import Choice, Report
 from engine.reading.settings import SEPARATORS
 
 _SAMPLE_BYTES = 200_000
+_SHORT_ROWS = 200
 _BATCH_ROWS = 20_000
 
 
@@ -75,27 +78,60 @@ def _records(name: str, text: bytes, separator: str) -> Iterator[list[str]]:
 
 
 def _parse(name: str, text: bytes, separator: str) -> Grid:
-    width = len(next(_records(name, text, separator), []))
-    lines = (text.count(b"\n") or text.count(b"\r")) + 1
-    limits.check_extent(name, lines - 1, width, limits.MAX_SHEET_CELLS)
+    first_rows = islice(_records(name, text, separator), 200)
+    width = max(statistics.multimode(map(len, first_rows)), default=0)
+    if len(text) * width > limits.MAX_SHEET_CELLS:
+        limits.check_extent(name, text.count(b"\n") or text.count(b"\r"), width, limits.MAX_SHEET_CELLS)
     # Arrow would not see a quoted cell after a space.
     if width > 1 and not (b'"' in text and f'{separator} "'.encode() in text):
-        names = [str(column) for column in range(width)]
-        try:
-            table = pyarrow.csv.read_csv(
-                pa.BufferReader(text),
-                pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=1 << 24),
-                pyarrow.csv.ParseOptions(
-                    delimiter=separator, newlines_in_values=True, ignore_empty_lines=False
-                ),
-                pyarrow.csv.ConvertOptions(check_utf8=False, column_types=dict.fromkeys(names, pa.string())),
-            )
-        except pa.ArrowInvalid:
-            pass
-        else:
-            cells = join_columns(column.chunks for column in table.columns)
-            return Grid(name, "", cells, table.num_rows, width, separator)
+        with suppress(pa.ArrowInvalid):
+            return _parse_regular(name, text, separator, width)
     return _parse_ragged(name, text, separator)
+
+
+def _parse_regular(name: str, text: bytes, separator: str, width: int) -> Grid:
+    """Raises ArrowInvalid unless all rows have `width` cells, but for a few shorter titles and footnotes."""
+    short: dict[int, list[str]] = {}
+
+    def put_by(row: pyarrow.csv.InvalidRow) -> str:
+        if row.actual_columns > width or len(short) >= _SHORT_ROWS or row.number is None:
+            return "error"
+        short[row.number - 1] = next(_records(name, row.text.encode(), separator), [])
+        return "skip"
+
+    names = [str(column) for column in range(width)]
+    table = pyarrow.csv.read_csv(
+        pa.BufferReader(text),
+        pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=1 << 24),
+        pyarrow.csv.ParseOptions(
+            delimiter=separator,
+            newlines_in_values=b'"' in text,
+            ignore_empty_lines=False,
+            invalid_row_handler=put_by,
+        ),
+        pyarrow.csv.ConvertOptions(check_utf8=False, column_types=dict.fromkeys(names, pa.string())),
+    )
+    height, lengths = table.num_rows + len(short), None
+    if short:
+        lengths = np.full(height, width)
+        lengths[list(short)] = [len(row) for row in short.values()]
+        order = np.insert(
+            np.arange(table.num_rows),
+            np.array(list(short)) - np.arange(len(short)),
+            np.arange(table.num_rows, height),
+        )
+        table = pa.concat_tables([table, pa.table(columns_of(list(short.values()), width), names)]).take(
+            order
+        )
+    return Grid(
+        name,
+        "",
+        join_columns(column.chunks for column in table.columns),
+        height,
+        width,
+        separator,
+        lengths=lengths,
+    )
 
 
 def _parse_ragged(name: str, text: bytes, separator: str) -> Grid:

@@ -19,6 +19,7 @@ Days = NDArray[np.datetime64]
 _WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _COARSEST_DATE = dict(zip(FREQUENCIES, (DAY, WEEK, HALF_MONTH, MONTH, QUARTER, TWO_YEARS), strict=True))
 _DAILY, _MONTHLY = Calendar("daily"), Calendar("monthly")
+_PRICES_SAMPLED = 200_000  # beyond this many, the spacing of dates is judged on every few markets
 _STRAYS = 0.02  # the share of dates that may double up in a period before a finer frequency is taken
 
 
@@ -27,19 +28,17 @@ def to_periods(observations: Observations, titles: list[str], report: Report) ->
     _keep_years(observations, report)
     _check_days(observations, report)
     frame = observations.frame
-    key = ((frame["year"].to_numpy(np.int64) * 13 + frame["month"]) * 64 + frame["day"]) * 8 + frame[
-        "precision"
-    ]
-    codes, keys = pd.factorize(key.to_numpy(), sort=True)
-    year, month, day, precision = keys // (8 * 64 * 13), keys // (8 * 64) % 13, keys // 8 % 64, keys % 8
-    days = _days(year, month, day, precision)
-    markets = frame["market"].cat.codes.to_numpy(np.int64)
-    # Each market's successive dates, as pairs of distinct dates with the number of times they occur.
-    order = np.sort(markets * len(keys) + codes)
-    successive = (np.diff(order // len(keys)) == 0) & (np.diff(order) > 0)
-    steps = _Steps((order % len(keys))[:-1][successive], (order % len(keys))[1:][successive], len(keys))
+    key = frame["year"].to_numpy(np.int32) << 13  # a date as one number that sorts as dates do
+    for name, shift in (("month", 9), ("day", 3), ("precision", 0)):
+        key |= frame[name].to_numpy(np.int32) << shift
+    codes, keys = pd.factorize(key, sort=True)
+    year, month, day, precision = (
+        part.astype(np.int64) for part in (keys >> 13, keys >> 9 & 15, keys >> 3 & 63, keys & 7)
+    )
+    days, counts = _days(year, month, day, precision), np.bincount(codes)
+    steps = _Steps(frame["market"].cat.codes.to_numpy(), codes, len(keys))
 
-    guess = _infer(days, precision, np.bincount(codes), steps)
+    guess = _infer(days, precision, counts, steps)
     finest = next(f for f in FREQUENCIES if _COARSEST_DATE[f] >= precision.min())
     offered = FREQUENCIES[FREQUENCIES.index(finest) :]
     choice = Choice("recorded", "How often were prices recorded?", {name: name for name in offered})
@@ -53,7 +52,7 @@ def to_periods(observations: Observations, titles: list[str], report: Report) ->
     calendar = Calendar(frequency, year_start)
     fits = (precision <= _COARSEST_DATE[frequency]) & (precision != HALF_YEAR)
     if frequency == "weekly":
-        calendar, periods = _weeks(days, np.bincount(codes) * fits, steps, year_start, report)
+        calendar, periods = _weeks(days, counts * fits, steps, year_start, report)
     elif frequency == "twice-monthly":
         cut = min(
             (16, 15, 14, 17), key=lambda cut: steps.share_within(2 * (12 * year + month) + (day >= cut))
@@ -67,11 +66,11 @@ def to_periods(observations: Observations, titles: list[str], report: Report) ->
     else:
         periods = calendar.periods(days)
     observations.frame = frame.assign(period=periods[codes])
-    observations.put_aside((precision == HALF_YEAR)[codes], "its date covers half a year only", report)
-    unfit = ~fits[codes][(precision != HALF_YEAR)[codes]]
-    observations.put_aside(
-        unfit, f"its date does not name one {calendar.period_name}, as the others do", report
-    )
+    if not fits.all():
+        half = (precision == HALF_YEAR)[codes]
+        observations.put_aside(half, "its date covers half a year only", report)
+        reason = f"its date does not name one {calendar.period_name}, as the others do"
+        observations.put_aside(~fits[codes[~half]], reason, report)
     if frequency in ("daily", "weekly") and steps.count and steps.share_within(periods, apart=1) < 0.2:
         report.caution(
             f"Few prices are one {calendar.period_name} apart, so most {calendar.period_name}s are gaps. "
@@ -83,7 +82,14 @@ def to_periods(observations: Observations, titles: list[str], report: Report) ->
 class _Steps:
     """Pairs of dates that follow each other in some market. With one date a market, the dates themselves."""
 
-    def __init__(self, before: Indices, after: Indices, dates: int) -> None:
+    def __init__(self, markets: Indices, codes: Indices, dates: int) -> None:
+        every = len(codes) // _PRICES_SAMPLED + 1
+        sampled = np.flatnonzero(
+            (np.arange(int(markets.max()) + 1) % every == int(markets[0]) % every).take(markets)
+        )
+        market, date = np.divmod(np.sort(markets[sampled].astype(np.int64) * dates + codes[sampled]), dates)
+        successive = (np.diff(market) == 0) & (np.diff(date) > 0)
+        before, after = date[:-1][successive], date[1:][successive]
         if not len(before):
             before, after = np.arange(dates - 1), np.arange(1, dates)
         codes, pairs = pd.factorize(before * dates + after)
@@ -198,7 +204,7 @@ def _check_days(observations: Observations, report: Report) -> None:
     julian_leap = wrong & (month == 2) & (day == 29) & (year % 4 == 0)
     if julian_leap.any() or settings.calendar:
         where = observations.quote(late[julian_leap][0]) if julian_leap.any() else ""
-        question = f"The price in {where} is dated 29 February of a year that is a leap year only in the Julian calendar. "
+        question = f"The price in {where} is dated a 29 February that only the Julian calendar has. "
         answers = {
             "julian": "Julian: convert days to the Gregorian calendar",
             "gregorian": "Gregorian: leave dates as they are",

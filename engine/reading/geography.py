@@ -136,8 +136,8 @@ def add_markets_file(
             if None in place:
                 axis = list(_LIMITS)[place.index(None)]
                 raise InputError(
-                    f"In {table.grid.name}, {table.grid.quote(row, columns[axis])} is not a {axis} in degrees "
-                    f"between -{_LIMITS[axis]} and {_LIMITS[axis]}."
+                    f"In {table.grid.name}, {table.grid.quote(row, columns[axis])} is not a {axis} in "
+                    f"degrees between -{_LIMITS[axis]} and {_LIMITS[axis]}."
                 )
         for fact, value in stated.items():
             if facts[fact].setdefault(market, value) != value:

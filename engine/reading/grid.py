@@ -69,8 +69,10 @@ class Grid:
         return ((first >= ord("0")) & (first <= ord("9"))).reshape(self.width, self.height).T & self.filled
 
     def take(self, rows: ArrayLike, columns: ArrayLike) -> pa.Array:
-        positions = np.asarray(columns, np.int64) * self.height + np.asarray(rows, np.int64)
-        return self.cells.take(positions.ravel())
+        positions = np.ravel(np.asarray(columns, np.int64) * self.height + np.asarray(rows, np.int64))
+        if len(positions) > 1000 and (np.diff(positions) == 1).all():  # a slice copies nothing
+            return self.cells.slice(positions[0], len(positions))
+        return self.cells.take(positions)
 
     def texts(self, rows: ArrayLike, columns: ArrayLike) -> list[str]:
         return self.take(rows, columns).to_pylist()
@@ -94,7 +96,13 @@ class Grid:
 def join_columns(columns: Iterable[Sequence[pa.Array]]) -> pa.Array:
     """The cells of a grid, from each column's pieces."""
     pieces = [piece for column in columns for piece in column]
-    return pc.utf8_trim(pa.concat_arrays(pieces or [pa.array([], pa.string())]), _BLANKS)
+    return pa.concat_arrays([_trimmed(piece) for piece in pieces] or [pa.array([], pa.string())])
+
+
+def _trimmed(cells: pa.Array) -> pa.Array:
+    """Dates and numbers rarely hold a space or anything but ASCII, and looking is quicker than trimming."""
+    letters = np.frombuffer(cells.buffers()[2] or b"", np.int8)
+    return pc.utf8_trim(cells, _BLANKS) if letters.size and letters.min() <= ord(" ") else cells
 
 
 def columns_of(rows: Sequence[Sequence[str]], width: int) -> list[pa.Array]:

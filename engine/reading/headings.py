@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from engine.reading import words
 from engine.reading.column_roles import DATE_ROLES, FACETS, PLACE_ROLES, Column
-from engine.reading.date_text import parse_date, parse_part
+from engine.reading.date_text import has_short_year, parse_date, parse_part
 from engine.reading.grid import tidy
 from engine.reading.kinds import Sample, kind_of
 from engine.reading.report import Report
@@ -69,6 +69,8 @@ def _role(cells: list[str], label: Role | None, is_main: bool, dated: set[Role])
         return label
     if not has_year and sample.mostly("date", "year"):
         return "date" if sample.kinds["date"] else "year"
+    if not has_year and sample.mostly_are(has_short_year):
+        return "date"
     if "month" not in dated and sample.mostly("month") and len(set(sample.texts)) > 1:
         return "month"
     if sample.mostly("integer"):
@@ -87,13 +89,10 @@ def _role(cells: list[str], label: Role | None, is_main: bool, dated: set[Role])
         parts = {words.split_measure(text)[0] for text in sample.texts}
         if {"min", "max"} <= parts or {"shillings", "pence"} <= parts or {"pounds", "shillings"} <= parts:
             return None
-    if sample.mostly_are(words.is_commodity) and not all(words.exact_role(text) for text in sample.texts):
-        # "Paris wheat, Lyon wheat" are markets; "Wheat, Rye" are not.
-        kinds = {
-            word for text in sample.texts for word in words.fold(text).split() if words.is_commodity(word)
-        }
-        if len(kinds) > 1 or len(set(sample.texts)) == 1:
-            return "commodity"
+    # "Paris wheat, Lyon wheat" are markets; "Wheat, Rye" are not.
+    of_goods = len(words.commodities_in(sample.texts)) > 1 or len(set(sample.texts)) == 1
+    if of_goods and sample.mostly_are(words.is_commodity):
+        return "commodity"
     if sample.mostly_are(words.is_price_type):
         return "price_type"
     return "unit" if not is_main and sample.mostly_are(words.is_unit) else None

@@ -14,8 +14,9 @@ from engine.reading.price_text import parse_price
 from engine.reading.words import ditto_remark, is_missing
 
 Kind = Literal["missing", "year", "integer", "number", "date", "month", "text"]
-NUMERIC = ("year", "integer", "number")
-DATED = ("year", "date", "month")  # a "month" is any part of a year that lacks the year: July, Q3, 3 Nov
+NUMERIC: tuple[Kind, ...] = ("year", "integer", "number")
+# A "month" is any part of a year that lacks the year: July, Q3, 3 Nov.
+DATED: tuple[Kind, ...] = ("year", "date", "month")
 _DECIMAL = re.compile(r"-?[0-9]*\.[0-9]*[1-9][0-9]*")
 _INTEGER = re.compile(r"([0-9]{1,12})(\.0+)?")
 
@@ -45,21 +46,21 @@ class Sample:
     """Some cells of a row or column, leaving out those that say "no price"."""
 
     def __init__(self, texts: Iterable[str]) -> None:
-        self.texts = [text for text in texts if kind_of(text) != "missing"]
-        self.kinds = Counter(map(kind_of, self.texts))
+        known = [(text, kind) for text in texts if (kind := kind_of(text)) != "missing"]
+        self.texts = [text for text, _ in known]
+        self.kinds: Counter[Kind] = Counter([kind for _, kind in known])
 
     @classmethod
     def of_column(cls, grid: Grid, rows: Indices, column: int) -> "Sample":
-        rows = spread(rows, 20_000)
-        rows = rows[grid.filled[rows, column]]
-        sample = cls(grid.texts(spread(rows, 24), column))
+        rows = rows[grid.filled[:, column].take(rows)]
+        sample = cls(grid.texts(spread(rows, 24 if column < 30 else 10), column))
         return sample if len(sample.texts) > 8 else cls(grid.texts(spread(rows, 600), column))
 
     def __bool__(self) -> bool:
         return bool(self.texts)
 
-    def mostly(self, *kinds: str) -> bool:
-        return 2 * sum(self.kinds[kind] for kind in kinds) > len(self.texts)
+    def mostly(self, *kinds: Kind) -> bool:
+        return 2 * sum([self.kinds.get(kind, 0) for kind in kinds]) > len(self.texts)
 
     def mostly_are(self, test: Callable[[str], object]) -> bool:
         return 2 * sum(bool(test(text)) for text in self.texts) > len(self.texts)

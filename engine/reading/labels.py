@@ -1,11 +1,14 @@
 """The texts of a line, with ditto marks and labels written only once carried forward."""
 
+import re
+
 import numpy as np
 
 from engine.reading.grid import Indices, Mask, distinct, tidy
 from engine.reading.layout import Line
 from engine.reading.words import ditto_remark
 
+_TIDY = re.compile(r"[0-9A-Za-z./-]*")
 _WRITTEN_ONCE = 0.3  # the share of empty cells from which they are taken to continue the label above
 
 
@@ -22,12 +25,12 @@ def read_labels(line: Line, carry: bool | Mask | None = None) -> tuple[Indices, 
     Empty cells are carried where `carry` says; if it is None, when the line looks written that way.
     """
     codes, texts = distinct(line.cells)
-    texts = [text if text.isascii() and text.isalnum() else tidy(text) for text in texts]
+    texts = [text if _TIDY.fullmatch(text) else tidy(text) for text in texts]
     remarks = [None if text[:1].isdigit() else ditto_remark(text) for text in texts]
+    if all(texts) and remarks.count(None) == len(texts):
+        return codes, texts, np.zeros(len(codes), bool)
     empty = np.array([not text for text in texts])[codes]
     ditto = np.array([remark is not None for remark in remarks])[codes]
-    if not empty.any() and not ditto.any():
-        return codes, texts, empty
     if line.written_once:
         carry = True
     elif carry is None:

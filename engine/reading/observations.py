@@ -80,7 +80,7 @@ def observe(layouts: list[Layout], names: list[str], report: Report) -> Observat
 def _observe_table(layout: Layout, name: str, report: Report) -> pd.DataFrame:
     _check_row_lengths(layout, report)
     prices = read_prices(layout, report)
-    labels = {"market": categorical(np.zeros(len(prices.rows), np.int64), [name])}
+    labels = {} if layout.line("market") else {"market": categorical(np.zeros_like(prices.rows), [name])}
     row_markets = None
     if prices.labels:
         labels["currency" if layout.line("unit") else "unit"] = categorical(*prices.labels)
@@ -89,9 +89,8 @@ def _observe_table(layout: Layout, name: str, report: Report) -> pd.DataFrame:
             continue
         codes, texts, carried = read_labels(line, False if line.role in ("latitude", "longitude") else None)
         key = OTHER + line.name if line.role == "other" else line.role
-        if prices.labels and key in labels and key != "market":
-            labels[OTHER + "beside the price"] = labels[key]
-        labels[key] = categorical(codes[prices.rows if line.down else prices.series], texts)
+        stated = categorical(codes.take(prices.rows if line.down else prices.series), texts)
+        labels[key] = _joined(labels[key], stated) if key in labels else stated
         if line.role == "market" and line.down:
             row_markets = codes
             if carried.any():
@@ -102,13 +101,21 @@ def _observe_table(layout: Layout, name: str, report: Report) -> pd.DataFrame:
     return pd.DataFrame({"price": prices.values, **labels, **vars(dates), **where}, copy=False)
 
 
+def _joined(first: pd.Categorical, second: pd.Categorical) -> pd.Categorical:
+    """Two lines with one role, such as a unit above the prices and another beside them, make one label."""
+    count = len(second.categories)
+    codes, pairs = pd.factorize(first.codes.astype(np.int64) * count + second.codes)
+    texts = [(first.categories[pair // count], second.categories[pair % count]) for pair in pairs]
+    return categorical(codes, [", ".join(filter(None, pair)) for pair in texts])
+
+
 def _check_row_lengths(layout: Layout, report: Report) -> None:
     """A separator inside an unquoted name or number shifts the rest of its row."""
     grid, body = layout.table.grid, layout.table.body
     if grid.lengths is None or layout.main is None:
         return
     width = int(grid.lengths[layout.table.head].max())
-    overlong = body[grid.starts_with_digit[:, width:].any(axis=1)[body]]
+    overlong = body[np.any(grid.starts_with_digit[:, width:], axis=1)[body]]
     if len(overlong):
         row = int(overlong[0])
         raise InputError(

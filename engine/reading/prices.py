@@ -18,6 +18,7 @@ from engine.reading.words import ditto_remark, is_missing, is_unit
 Floats = NDArray[np.float64]
 _PLAIN = r"^-?[0-9]{1,30}(\.[0-9]{1,30})?$"
 _DOUBTFUL = r"^-?[1-9][0-9]{0,2}\.[0-9]{3}$"
+_DECIMAL_COMMA = r"^[0-9]{1,30},([0-9]{1,2}|[0-9]{4,30})$"
 _IN_SHILLINGS = {"pounds": 20, "shillings": 1, "pence": 1 / 12}
 
 
@@ -51,14 +52,15 @@ class _Cells:
 def read_prices(layout: Layout, report: Report) -> Prices:
     grid, body = layout.table.grid, layout.table.body
     columns = np.concatenate(list(layout.parts.values()))
-    filled = grid.filled[:, np.maximum(columns, 0)][body] & (columns >= 0)
-    limits.check_prices(int((grid.starts_with_digit[:, layout.series][body]).sum()))
-    at_row, at_column = np.nonzero(filled)
+    filled = grid.filled[:, np.maximum(columns, 0)].take(body, axis=0) & (columns >= 0)
+    if filled.size > limits.MAX_PRICES:
+        limits.check_prices(int(grid.starts_with_digit[:, layout.series][body].sum()))
+    at_row, at_column = np.divmod(np.flatnonzero(filled), len(columns))
     dittos_down = not any(line.role in DATE_ROLES and not line.down for line in layout.lines)
     cells = _convert(grid, body[at_row], columns[at_column], dittos_down, report)
     if list(layout.parts) == ["price"]:
         cells.put_aside(cells.values <= 0, "zero or negative, and prices are analysed in logs", report)
-        good = ~np.isnan(cells.values)
+        good = ~np.isnan(cells.values) if np.isnan(cells.values).any() else slice(None)
         labels = None if cells.label_codes is None else (cells.label_codes[good], cells.labels or [])
         return Prices(at_row[good], at_column[good], cells.values[good], labels)
 
@@ -107,13 +109,29 @@ def _matches(texts: pa.Array, pattern: str) -> Mask:
     return pc.match_substring_regex(texts, pattern).to_numpy(zero_copy_only=False)
 
 
+def _convert_in_bulk(texts: pa.Array, typed: Mask, values: Floats) -> tuple[Mask, Mask]:
+    """Fill in the plain numbers, and those whose comma can only be decimal. Returns where each kind is."""
+    with_comma = np.zeros(len(values), bool)
+    try:
+        texts[:1000].cast(pa.float64())  # failing on every cell of a large table would be slow
+        values[:] = texts.cast(pa.float64()).to_numpy()
+        return np.isfinite(values), with_comma
+    except pa.ArrowInvalid:
+        plain = _matches(texts, _PLAIN) | typed
+    values[plain] = texts.filter(plain).cast(pa.float64()).to_numpy()
+    with_comma[~plain] = _matches(texts.filter(~plain), _DECIMAL_COMMA)
+    values[with_comma] = (
+        pc.replace_substring(texts.filter(with_comma), ",", ".").cast(pa.float64()).to_numpy()
+    )
+    return plain, with_comma
+
+
 def _convert(grid: Grid, rows: Indices, columns: Indices, dittos_down: bool, report: Report) -> _Cells:
     texts = grid.take(rows, columns)
     cells = _Cells(grid, rows, columns, np.full(len(rows), np.nan), np.zeros(len(rows), bool))
     typed = np.zeros(len(rows), bool) if grid.typed is None else grid.typed[rows, columns]
-    plain = _matches(texts, _PLAIN) | typed
-    cells.values[plain] = texts.filter(plain).cast(pa.float64()).to_numpy()
-    others = np.flatnonzero(~plain)
+    plain, with_comma = _convert_in_bulk(texts, typed, cells.values)
+    others = np.flatnonzero(~plain & ~with_comma)
     codes, written = distinct(texts.take(others))
     amounts = [None if is_missing(text) else parse_price(text) for text in written]
 
@@ -124,7 +142,10 @@ def _convert(grid: Grid, rows: Indices, columns: Indices, dittos_down: bool, rep
 
     cells.values[others] = np.array([amount.value if amount else np.nan for amount in amounts])[codes]
     doubtful = spread([bool(amount and amount.if_comma) for amount in amounts])
-    if _decimal_is_comma(cells, texts, plain & ~typed, doubtful, amounts, report):
+    shown = {amount.shows for amount in amounts if amount and amount.shows} | (
+        {"comma"} if with_comma.any() else set()
+    )
+    if _decimal_is_comma(cells, texts, plain & ~typed, doubtful, shown, report):
         cells.values[others] = np.array([(a.if_comma or a.value) if a else np.nan for a in amounts])[codes]
         thousands = _matches(texts, _DOUBTFUL) & ~typed
         cells.values[thousands] = np.round(cells.values[thousands] * 1000)
@@ -149,11 +170,11 @@ def _convert(grid: Grid, rows: Indices, columns: Indices, dittos_down: bool, rep
 
 
 def _decimal_is_comma(
-    cells: _Cells, texts: pa.Array, plain: Mask, doubtful: Mask, amounts: list[Amount | None], report: Report
+    cells: _Cells, texts: pa.Array, plain: Mask, doubtful: Mask, shown: set[str], report: Report
 ) -> bool:
     """Only 1,234 and 1.234 depend on the answer. Other cells of the table usually give it."""
-    shown = {amount.shows for amount in amounts if amount and amount.shows}
-    for candidates in (np.flatnonzero(plain[:2000]), np.flatnonzero(plain)):
+    for stop in (2000, None):  # the first cells nearly always settle it
+        candidates = np.flatnonzero(plain[:stop])
         numbers = texts.take(candidates)
         points = _matches(numbers, _DOUBTFUL)
         if (_matches(numbers, r"\.") & ~points).any():

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import PurePosixPath
 
 import numpy as np
+import pandas as pd
 
 from engine.errors import InputError
 from engine.panel import About, Calendar, Panel
@@ -58,24 +59,24 @@ def read_prices(files: Sequence[File], report: Report) -> Panel:
     _describe(layouts, report)
     observations = observe(layouts, names, report)
     named = list(observations.frame["market"].cat.categories)
-    selection.choose_facets(observations, report)
     priced = set(selection.values_in(observations.frame, "market"))
+    selection.choose_facets(observations, report)
     selection.leave_out_summaries(
         observations, {name for layout in layouts for name in layout.summaries}, report
     )
-    limits.check_markets(len(selection.values_in(observations.frame, "market")))
+    if len(named) > limits.MAX_MARKETS:
+        limits.check_markets(len(selection.values_in(observations.frame, "market")))
     titles = [title for layout in layouts for title in layout.table.titles()]
     calendar = to_periods(observations, titles, report)
     selection.settle_repeats(observations, calendar, report)
     panel = _assemble(observations, calendar, report)
-    if all(line.role != "market" or not line.down for layout in layouts for line in layout.lines):
-        if empty := [name for name in named if name and name not in priced]:
-            report.note(f"Left out for want of any price: {listed(empty)}.")
+    if empty := [name for name in named if name and name not in priced]:
+        report.note(f"Left out for want of any price: {listed(empty)}.")
     _check_spellings(panel.markets, report)
     report.understood.insert(
         0,
-        f"Read {counted(panel.nobs, 'price')} of {counted(len(panel.markets), 'market')}, {calendar.frequency}, "
-        f"{calendar.spoken(panel.first)} to {calendar.spoken(panel.last)}.",
+        f"Read {counted(panel.nobs, 'price')} of {counted(len(panel.markets), 'market')}, "
+        f"{calendar.frequency}, {calendar.spoken(panel.first)} to {calendar.spoken(panel.last)}.",
     )
     about = _about(observations, titles)
     return replace(panel, geography=geography.from_prices(observations.frame, report), about=about)
@@ -107,8 +108,8 @@ def _describe(layouts: list[Layout], report: Report) -> None:
 
 def _assemble(observations: Observations, calendar: Calendar, report: Report) -> Panel:
     frame = observations.frame
-    market = frame["market"].cat.remove_unused_categories()
-    names = tuple(market.cat.categories)
+    names = tuple(selection.values_in(frame, "market"))
+    columns = pd.Index(names).get_indexer(frame["market"].cat.categories)
     limits.check_markets(len(names))
     if long := [name for name in names if len(name) > limits.MAX_NAME_LENGTH]:
         raise InputError(
@@ -120,13 +121,14 @@ def _assemble(observations: Observations, calendar: Calendar, report: Report) ->
         farthest = int(np.argmax(np.abs(periods - np.median(periods))))
         raise InputError(
             f"The dates run from {calendar.label(first)} to {calendar.label(last)}: "
-            f"{counted(last - first + 1, calendar.period_name)} for {counted(len(names), 'market')}, and the limit "
-            f"is {limits.MAX_PANEL_CELLS:,} in all. Is the year mistyped for {observations.quote(farthest)}? "
-            "Correct it, or keep only some years, as in keep_years=1700-1850."
+            f"{counted(last - first + 1, calendar.period_name)} for {counted(len(names), 'market')}, and "
+            f"the limit is {limits.MAX_PANEL_CELLS:,} in all. Is the year mistyped for "
+            f"{observations.quote(farthest)}? Correct it, or keep only some years, as in "
+            "keep_years=1700-1850."
         )
     _check_lonely_dates(observations, calendar, report)
     prices = np.full((last - first + 1, len(names)), np.nan)
-    prices[periods - first, market.cat.codes.to_numpy()] = frame["price"].to_numpy()
+    prices[periods - first, columns.take(frame["market"].cat.codes)] = frame["price"].to_numpy()
     return Panel(calendar, first, prices, names)
 
 
@@ -141,8 +143,9 @@ def _check_lonely_dates(observations: Observations, calendar: Calendar, report: 
         if min(position + 1, len(used) - position - 1) <= 2:
             lonely = used[position] if position + 1 < len(used) / 2 else used[position + 1]
             report.caution(
-                f"{calendar.spoken(lonely)} lies {gaps[position] / calendar.periods_per_year:.0f} years from the "
-                f"other dates. Is the year mistyped for {observations.quote(int(np.argmax(periods == lonely)))}?"
+                f"{calendar.spoken(lonely)} lies {gaps[position] / calendar.periods_per_year:.0f} years "
+                "from the other dates. Is the year mistyped for "
+                f"{observations.quote(int(np.argmax(periods == lonely)))}?"
             )
 
 

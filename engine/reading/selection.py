@@ -109,9 +109,7 @@ def leave_out_summaries(observations: Observations, suggested: set[str], report:
         raise InputError("leave_out: that would leave out every market.")
     if names:
         observations.keep(~observations.frame["market"].isin(names).to_numpy())
-        why = (
-            " They look like averages or other summaries; leave_out=none keeps them." if given is None else ""
-        )
+        why = " They look like averages or other summaries." if given is None else ""
         report.note(f"Left out as not being markets: {listed(names)}.{why}")
 
 
@@ -188,10 +186,11 @@ def _ask_for_rule(
     answers = {
         rule: text for rule, text in _RULES.items() if not across_tables or rule not in ("mean", "median")
     }
+    sheet = observations.grids[frame["table"].iloc[first]].name
     question = (
         f"“{frame['market'].iloc[first]}” has more than one price for "
         f"{calendar.spoken(frame['period'].iloc[first])}: {observations.quote(first)} and "
-        f"{observations.quote(second).removeprefix(observations.grids[frame['table'].iloc[first]].name + ', ')}. "
+        f"{observations.quote(second).removeprefix(sheet + ', ')}. "
         f"Such repeats affect {counted(len(np.unique(keys[positions])), 'market-date')}. Which price is used?"
     )
     choice = Choice("repeats", question, answers)

@@ -8,12 +8,13 @@ from engine.core.settings import split_list
 from engine.errors import InputError
 from engine.reading import limits
 from engine.reading.grid import File, Grid
-from engine.reading.layout import Layout, NoPrices, lay_out
+from engine.reading.laying_out import lay_out
+from engine.reading.layout import Layout, NoPrices
 from engine.reading.report import Choice, Question, Report, counted, listed
 from engine.reading.settings import ALL
 from engine.reading.sources import read_grids
 from engine.reading.tables import Table, find_tables
-from engine.reading.words import is_commodity
+from engine.reading.words import commodities_in, is_commodity
 
 _DEFAULT_SHEET = re.compile(r"(sheet|tabelle|feuil|hoja|foglio|blad|data|prices?) ?\d*", re.IGNORECASE)
 
@@ -27,6 +28,10 @@ def choose_layouts(files: Sequence[File], report: Report) -> tuple[list[Layout],
         books.append(read_grids(name, content, report))
         report.grids += books[-1]
         limits.check_cells(sum(len(grid.cells) for grid in report.grids))
+    if len(files) > 1 and len(goods := commodities_in(name for name, _ in files)) > 1:
+        report.caution(
+            f"The files' names speak of {listed(sorted(goods))}. A dataset should hold one commodity."
+        )
     names = []
     for grids in books:
         chosen = _choose_sheets(grids, report)
@@ -34,11 +39,8 @@ def choose_layouts(files: Sequence[File], report: Report) -> tuple[list[Layout],
             tables = _choose_tables(grid, report)
             for table in tables:
                 report.layouts.append(layout := lay_out(table, report))
-                by_sheet = (
-                    len(grids) > 1
-                    and not _DEFAULT_SHEET.fullmatch(grid.sheet)
-                    and not is_commodity(grid.sheet)
-                )
+                by_sheet = len(chosen) > 1 or (len(grids) > 1 and not is_commodity(grid.sheet))
+                by_sheet &= not _DEFAULT_SHEET.fullmatch(grid.sheet)
                 titles = table.titles() if len(tables) > 1 else []
                 names.append(titles[-1] if titles else grid.sheet if by_sheet else layout.only_market)
     return report.layouts, names
@@ -69,7 +71,7 @@ def _choose_sheets(grids: list[Grid], report: Report) -> list[Grid]:
         if found := [t for table in find_tables(grid, report) if (t := _trial(table, report)) is not None]:
             trials[grid.sheet] = found[0]
     goods = {name for name in trials if is_commodity(name)}
-    mixed = len({word.casefold() for name in goods for word in name.split() if is_commodity(word)}) > 1
+    mixed = len(commodities_in(goods)) > 1
     answers = {name: f"{name} ({_summary(trial)})" for name, trial in trials.items()}
     if len(trials) > 1 and not mixed:
         answers.setdefault(ALL, "all of them, as one dataset")
@@ -78,7 +80,9 @@ def _choose_sheets(grids: list[Grid], report: Report) -> list[Grid]:
         if not trials:
             return grids[:1]
         a_market_each = all(isinstance(t, Layout) and not t.line("market") for t in trials.values())
-        a_market_each &= not mixed and not any(map(_DEFAULT_SHEET.fullmatch, trials))
+        a_market_each &= (
+            not mixed and len(goods) in (0, len(trials)) and not any(map(_DEFAULT_SHEET.fullmatch, trials))
+        )
         wanted = tuple(trials) if len(trials) == 1 or a_market_each else None
         if wanted is None:
             raise Question(choice)
@@ -90,7 +94,7 @@ def _choose_sheets(grids: list[Grid], report: Report) -> list[Grid]:
     if unknown := [name for name in wanted if name.casefold() not in sheets]:
         raise report.reject(choice, f"There is no sheet {listed(unknown)}.")
     chosen = list(dict.fromkeys(sheets[name.casefold()] for name in wanted)) or grids[:1]
-    if mixed and len({w.casefold() for g in chosen for w in g.sheet.split() if is_commodity(w)}) > 1:
+    if len(chosen) > 1 and len(commodities_in(grid.sheet for grid in chosen)) > 1:
         raise report.reject(choice, "These sheets hold different commodities, which must not be mixed.")
     if len(grids) > 1:
         report.record(choice, [grid.sheet for grid in chosen], guessed=report.settings.sheet is None)

@@ -41,7 +41,7 @@ def open_side_table(name: str, content: bytes, report: Report) -> SideTable:
         and (overlong := body[grid.filled[body, grid.lengths[first] :].any(axis=1)]).size
     ):
         raise InputError(f"Row {overlong[0] + 1} of “{grid.name}” has more cells than there are headings.")
-    return SideTable(grid, first, body, {int(column): tidy(grid.cell(first, column)) for column in used})
+    return SideTable(grid, first, body, {column: tidy(grid.cell(first, column)) for column in used.tolist()})
 
 
 def read_table(name: str, content: bytes) -> pd.DataFrame:

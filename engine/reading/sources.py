@@ -158,4 +158,4 @@ def _read_stata(name: str, content: bytes) -> Grid:
         else:
             texts = pa.array([None if pd.isna(value) else _text(value) for value in values], pa.string())
         columns.append([pa.array([str(heading)]), texts.fill_null("")])
-    return Grid(name, "", join_columns(columns), *typed.shape, typed=typed)
+    return Grid(name, "", join_columns(columns), len(typed), len(columns), typed=typed)

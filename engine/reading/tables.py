@@ -37,7 +37,7 @@ class Table:
 
 def find_tables(grid: Grid, report: Report) -> list[Table]:
     """Side by side and one below another, in reading order."""
-    used = grid.filled.any(axis=1)
+    used = np.any(grid.filled, axis=1)
     for number, role in assignments(report.settings.rows).items():
         if not number.isdecimal():
             raise InputError(f"rows: “{number}” is not a row number.")
@@ -123,13 +123,13 @@ def _one_below_another(table: Table) -> list[Table]:
     if not len(table.head):
         return [table]
     known = {tuple(map(fold, grid.texts(row, columns))) for row in table.head}
-    has_digits = grid.starts_with_digit.any(axis=1)
+    has_digits = np.any(grid.starts_with_digit, axis=1)
     suspects = ~has_digits[body]
     if has_digits[table.head[-1]]:  # dates across: later headings have digits too, and the same corner
         suspects |= np.array(grid.texts(body, columns[0])) == grid.cell(table.head[-1], columns[0])
     priced = columns[grid.starts_with_digit[:, columns][body[:200]].any(axis=0)]
     tables, keep, start, head = [], np.ones(len(body), bool), 0, table.head
-    for position in np.flatnonzero(suspects):
+    for position in np.flatnonzero(suspects).tolist():
         row = body[position]
         if position <= start or grid.filled[row, priced].sum() < 2:
             continue
@@ -153,7 +153,7 @@ def _side_by_side(table: Table) -> list[Table]:
     grid, columns = table.grid, table.columns
     headings = grid.texts(table.head[-1], columns) if len(table.head) else [""] * len(columns)
     rows = np.r_[table.head[-1:], table.body[:2000]]
-    empty = ~grid.filled[rows].any(axis=0)
+    empty = ~np.any(grid.filled[rows], axis=0)
     cuts = [
         position
         for position in range(1, len(columns))
@@ -181,6 +181,6 @@ def _side_by_side(table: Table) -> list[Table]:
         return [table]
     parts = [columns[first:after] for first, after in pairwise([*starts, len(columns)])]
     return [
-        replace(table, columns=part, body=table.body[grid.filled[:, part].any(axis=1)[table.body]])
+        replace(table, columns=part, body=table.body[np.any(grid.filled[:, part], axis=1)[table.body]])
         for part in parts
     ]

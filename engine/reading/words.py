@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from functools import lru_cache
 
 from engine.reading.settings import Role
@@ -26,13 +27,14 @@ _HEADINGS: dict[Role, str] = {
     "year": "year years yr harvest_year crop_year jahr erntejahr année año anno ano jaar år vuosi rok év "
     "год 年 年份",
     "quarter": "quarter qtr quartal trimestre kwartaal kvartal 季度",
-    "month": "month months mon monat mois mes mese maand månad måned kuukausi miesiąc měsíc hónap месяц 月 月份",
+    "month": "month months mon monat mois mes mese maand månad måned kuukausi miesiąc měsíc hónap месяц 月 "
+    "月份",
     "half-month": "half half_month fortnight quinzaine quincena quindicina",
     "week": "week wk woche semaine semana settimana vecka uge viikko tydzień неделя 周",
     "day": "day tag jour día giorno dag päivä dzień день 日",
-    "market": "market markets mkt markt marché mercado mercato marknad town towns city place location locality "
-    "ort stadt ville lieu localité ciudad lugar localidad città luogo piazza cidade stad plaats kaupunki "
-    "paikka paikkakunta miasto město parish village port рынок город 市场 市場 城市 地点 府",
+    "market": "market markets mkt markt marché mercado mercato marknad town towns city place location "
+    "locality ort stadt ville lieu localité ciudad lugar localidad città luogo piazza cidade stad plaats "
+    "kaupunki paikka paikkakunta miasto město parish village port рынок город 市场 市場 城市 地点 府",
     "price": "price prices preis preise prix precio precios prezzo prezzi preço prijs pris hinta cena цена "
     "价格 價格 粮价 value valor valeur wert",
     "commodity": "commodity product grain crop cereal item good goods ware produkt getreide produit denrée "
@@ -115,18 +117,18 @@ WEEKDAYS = frozenset(
 
 _COMMODITIES = frozenset(
     _words(
-        "wheat rye barley oats oat maize corn rice millet sorghum beans peas malt flour bread spelt buckwheat "
-        "potatoes salt sugar butter wool cotton coal weizen roggen gerste hafer dinkel blé froment seigle orge "
-        "avoine méteil maïs riz trigo centeno cebada avena arroz frumento grano segale orzo riso centeio "
-        "cevada milho tarwe rogge gerst haver rijst vete råg korn havre hvede rug vehnä ruis ohra kaura "
-        "pszenica żyto jęczmień owies пшеница рожь ячмень овес 小麦 大麦 大米 稻米"
+        "wheat rye barley oats oat maize corn rice millet sorghum beans peas malt flour bread spelt "
+        "buckwheat potatoes salt sugar butter wool cotton coal weizen roggen gerste hafer dinkel blé "
+        "froment seigle orge avoine méteil maïs riz trigo centeno cebada avena arroz frumento grano segale "
+        "orzo riso centeio cevada milho tarwe rogge gerst haver rijst vete råg korn havre hvede rug vehnä "
+        "ruis ohra kaura pszenica żyto jęczmień owies пшеница рожь ячмень овес 小麦 大麦 大米 稻米"
     )
 )
 _PRICE_TYPES = frozenset(_words("retail wholesale producer farmgate consumer"))
 _UNITS = frozenset(
     _words(
-        "per pro je par por kg kilo g gram grams ton tonne cwt quintal litre liter hl hectolitre bushel bu qr "
-        "quarter fanega malter scheffel setier barrel £ s d shillings pence livres francs marks mk gulden "
+        "per pro je par por kg kilo g gram grams ton tonne cwt quintal litre liter hl hectolitre bushel bu "
+        "qr quarter fanega malter scheffel setier barrel £ s d shillings pence livres francs marks mk gulden "
         "guilders florins fl thaler taler reales pesetas lire roubles rubles taels rupees dollars usd eur gbp"
     )
 )
@@ -138,8 +140,8 @@ _SUMMARY_WORDS = frozenset(
 )
 _SUMMARY_NAMES = frozenset(
     _words(
-        "cv sd std stdev st_dev std_dev standard_deviation coefficient_of_variation variance sum count number "
-        "min max minimum maximum media all all_markets overall national"
+        "cv sd std stdev st_dev std_dev standard_deviation coefficient_of_variation variance sum count "
+        "number min max minimum maximum media all all_markets overall national"
     )
 )
 _MISSING = re.compile(
@@ -153,6 +155,7 @@ _DITTO = re.compile(
 _DITTO_WITH_REMARK = re.compile(r"(?:idem|ditto)\b\.?[ ,]*\(?(.+?)\)?", re.IGNORECASE)
 
 
+@lru_cache(maxsize=5_000)
 def heading_role(heading: str) -> tuple[Role | None, int]:
     """What a heading names, and how far down the list of words for it; LOOSE if it only contains the word."""
     plain = fold(re.sub(r"[(\[].*", "", heading[:200])).removesuffix(" name")
@@ -186,8 +189,12 @@ def split_measure(heading: str) -> tuple[Role | None, str]:
     return None, heading
 
 
+def commodities_in(texts: Iterable[str]) -> set[str]:
+    return {word for text in texts for word in fold(text).split() if word in _COMMODITIES}
+
+
 def is_commodity(text: str) -> bool:
-    return not _COMMODITIES.isdisjoint(fold(text).split())
+    return bool(commodities_in([text]))
 
 
 def is_price_type(text: str) -> bool:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from engine.errors import InputError
 from engine.panel.calendar import MONTH_NAMES
 from engine.reading.grid import Indices, Mask
 from engine.reading.labels import last_where
@@ -30,10 +31,9 @@ class YearStart:
         if self.month == 1:
             return year
         later = (month > 0) & (month < self.month)
-        single = {"calendar": 0, "first": later, "second": -((month > 0) & ~later).astype(np.int16)}[
-            self.label
-        ]
-        return (year + np.where(two_years, later, single)).astype(np.int16)
+        forward = later & (two_years | (self.label == "first"))
+        back = (month >= self.month) & ~two_years & (self.label == "second")
+        return year + forward - back
 
 
 def settle(
@@ -50,6 +50,8 @@ def settle(
     together = "month" in dated or "quarter" in dated
     stating = dated if together else other
     if "month" not in stating and "quarter" not in stating:
+        if "week" in dated or "week" in other:
+            _check_weeks(name, dated, other, report)
         return YearStart()
     month = stating["month"] if "month" in stating else np.maximum(3 * stating["quarter"] - 2, 0)
     year = dated["year"] if together else np.ones_like(month)
@@ -84,6 +86,20 @@ def settle(
     return start
 
 
+def _check_weeks(name: str, dated: dict[str, Numbers], other: dict[str, Numbers], report: Report) -> None:
+    """Weeks under a harvest year may be counted from the harvest or from January, and nothing says which."""
+    if "week" in dated:
+        mid_year = ((np.diff(dated["week"]) == 1) & (np.diff(dated["year"]) == 1)).any()
+    else:
+        mid_year = other["week"][0] > 1 and (np.diff(other["week"]) < -45).any()
+    if mid_year or "two_years" in dated:
+        raise InputError(
+            f"In “{name}”, weeks are numbered within harvest years, so their dates are uncertain. "
+            "Give each week its date, or its calendar year and week."
+        )
+    report.note("Week numbers are ISO weeks: week 1 holds 4 January, and a week is dated by its Monday.")
+
+
 def _looks_old_style(parts: dict[str, Numbers], usable: Indices, same_year: Mask) -> bool:
     place = 32 * parts["month"][usable].astype(np.int32) + parts["day"][usable]
     backwards = (np.diff(place) < 0) & same_year
@@ -108,7 +124,8 @@ def _harvest_year(
     agreed = bool(starts) and 1 not in starts and not ((months >= starts[0]) & (months < starts[-1])).any()
     answers = {str(number): month for number, month in enumerate(MONTH_NAMES, 1)}
     choice = Choice("year_start", f"In which month do the harvest years of {name} begin?", answers)
-    start = int(report.decide(choice, str(starts[-1]) if agreed else None))
+    # Where the file shows its start, year_start only says how analyses should cut their years.
+    start = starts[-1] if agreed else int(report.decide(choice))
     first, last = MONTH_NAMES[start - 1], MONTH_NAMES[start - 2]
     meanings = {
         "first": f"{first} {year} to {last} {year + (start > 1)}",
@@ -127,7 +144,7 @@ def _harvest_year(
 def _count_on(
     year: Numbers, month: Numbers, carried: Mask, markets: Indices | None, start: int, report: Report
 ) -> None:
-    """Where the year is not repeated, it advances when the months start again, and runs back before the first."""
+    """A year written once advances when the months start again, and is counted back before the first."""
     rows = np.flatnonzero((month > 0) | ((year > 0) & ~carried))
     stated = (year[rows] > 0) & ~carried[rows]
     place = np.where(month[rows] > 0, (month[rows] - start) % 12, -1)

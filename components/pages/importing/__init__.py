@@ -113,12 +113,12 @@ def _save_form(about: About, typed: Mapping[str, str]) -> list[Any]:
         for name, (label, help) in _DESCRIPTION.items()
     ]
     return [
-        html.H2("Save"),
+        html.H2("Save", id="import-save"),
         html.Div(fields, className="import-choices"),
         html.P(ImportButton("Save the dataset", action="save", className="button primary")),
         html.P(
-            "Your original files are kept with it. It is listed in this browser only, but anyone you give a link "
-            "to can open it.",
+            "Your original files are kept with it. It is listed in this browser only, but anyone you give a "
+            "link to can open it.",
             className="muted",
         ),
     ]

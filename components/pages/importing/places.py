@@ -45,11 +45,7 @@ def places(state: State, attempt: Attempt) -> list[Any]:
         parts += [html.H3("To check"), *_table(unsettled, panel, matches, asked, "Markets to check")]
     if len(doubtful) > 1:
         changes = [[["options", "place"], _position(matches[market].place), market] for market in doubtful]
-        parts.append(
-            ImportButton(
-                f"Accept all {len(doubtful)} suggestions", changes=changes, className="button action"
-            )
-        )
+        parts.append(ImportButton("Accept every suggestion", changes=changes, className="button action"))
     if settled := [market for market in panel.markets if market in placed and market not in asked]:
         rows = _table(settled, panel, matches, asked, "Markets on the map")
         parts.append(
@@ -68,8 +64,8 @@ def _summary(panel: Panel, doubtful: int) -> str:
         else ""
     )
     return (
-        f"On the map: {placed:,} of {count(markets, 'market')}.{waiting} You can save without placing the rest: "
-        "only maps and distances need coordinates."
+        f"On the map: {placed:,} of {count(markets, 'market')}.{waiting} You can save without placing the "
+        "rest: only maps and distances need coordinates."
     )
 
 

@@ -91,7 +91,8 @@ def _role_menu(setting: str, entry: str, label: str, guess: str | None, report: 
 def _cells(grid: Grid, layouts: list[Layout], rows: Indices, columns: Indices, report: Report) -> Any:
     column_roles = {column.index: column.role for layout in layouts for column in layout.columns}
     row_roles = {line.index: line.role for layout in layouts for line in layout.lines if not line.down}
-    heading_rows = {int(row) for layout in layouts for row in layout.table.head[-6:]}
+    heads = [row for layout in layouts for row in layout.table.head[-6:]]
+    heading_rows = {row for row in heads if grid.filled[row].sum() > 1 or row in row_roles}
     styles: dict[tuple[int, int], tuple[str, str]] = {}
     for layout in layouts:
         for row in rows[np.isin(rows, layout.table.body)]:
@@ -114,12 +115,16 @@ def _cells(grid: Grid, layouts: list[Layout], rows: Indices, columns: Indices, r
         )
         return html.Th([letters, menu], scope="col")
 
-    def line(row: int) -> Any:
+    def table_row(row: int) -> Any:
         menu = None
         if row in heading_rows or str(row + 1) in assignments(report.settings.rows):
             menu = _role_menu("rows", str(row + 1), f"Row {row + 1} holds", row_roles.get(row), report)
-        cells = []
-        for column, text in zip(columns, grid.texts(row, columns), strict=True):
+        cells, texts = [], grid.texts(row, columns)
+        for position, (column, text) in enumerate(zip(columns, texts, strict=True)):
+            if len(text) > 14 and (row, column) not in styles and not any(texts[position + 1 :]):
+                # A title runs on over the empty cells, as in a spreadsheet.
+                cells.append(html.Td(text[:300], colSpan=len(texts) - position, title=text[:500]))
+                break
             style, reason = styles.get((row, column), ("", "")) if text else ("", "")
             cells.append(
                 html.Td(text[:200], className=style, title=reason or (text[:500] if len(text) > 12 else None))
@@ -127,4 +132,4 @@ def _cells(grid: Grid, layouts: list[Layout], rows: Indices, columns: Indices, r
         return html.Tr([html.Th([str(row + 1), menu], scope="row"), *cells])
 
     headings = ["Row", *(heading(int(column)) for column in columns)]
-    return table(headings, [line(int(row)) for row in rows], f"The cells of {grid.name}", "raw-sheet")
+    return table(headings, [table_row(int(row)) for row in rows], f"The cells of {grid.name}", "raw-sheet")

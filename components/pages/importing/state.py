@@ -36,9 +36,9 @@ class Staged(BaseModel, frozen=True):
 class Window(BaseModel):
     """The part of the raw sheet that is on show."""
 
-    sheet: int | None = Field(None, ge=0)
-    row: int = Field(0, ge=0)
-    column: int = Field(0, ge=0)
+    sheet: int | None = Field(default=None, ge=0)
+    row: int = Field(default=0, ge=0)
+    column: int = Field(default=0, ge=0)
 
 
 class Description(BaseModel):

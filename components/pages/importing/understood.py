@@ -66,22 +66,26 @@ def stop(problem: InputError | None) -> Any:
 
 def reading(state: State, attempt: Attempt) -> list[Any]:
     report, panel = attempt.report, attempt.panel
-    top = [
-        html.P(report.understood[0], className="finding", role="status") if panel else stop(attempt.problem)
-    ]
+    top = [stop(attempt.problem)]
+    if panel:
+        onward: list[Any] = ["Check it below, then ", html.A("save it", href="#import-save"), "."]
+        top = [html.P(report.understood[0], className="finding", role="status"), html.P(onward)]
     sides = [html.Div(raw_sheet(state, report))] if report.grids else []
     if panel:
-        sides.append(html.Div(_understood(panel, report)))
+        sides.append(html.Div(_understood(panel)))
     return [
         *top,
         *map(caution, report.cautions),
         html.Div(sides, className="import-sides"),
+        html.Ul([html.Li(note) for note in report.understood[1:]], className="import-notes")
+        if panel
+        else None,
         *_choices(state, attempt),
         *_set_aside(report),
     ]
 
 
-def _understood(panel: Panel, report: Report) -> list[Any]:
+def _understood(panel: Panel) -> list[Any]:
     rows = np.flatnonzero(panel.observed[:, :COLUMNS].any(axis=1))[:ROWS]
     cells = [
         [
@@ -94,10 +98,9 @@ def _understood(panel: Panel, report: Report) -> list[Any]:
     if len(panel.markets) > COLUMNS:
         shown += f" of the first {COLUMNS} markets"
     return [
-        html.H2("What One Price understood"),
+        html.H2("What was understood"),
         html.Div(html.Div(html.Span(shown, className="muted"), className="row"), className="controls"),
         table(["Date", *panel.markets[:COLUMNS]], cells, "The prices as understood", "understood"),
-        html.Ul([html.Li(note) for note in report.understood[1:]], className="import-notes"),
     ]
 
 
@@ -125,7 +128,7 @@ def _choices(state: State, attempt: Attempt) -> list[Any]:
             for name, value in state.options.items()
         ]
         parts += [
-            html.P("Your choices, as oneprice read takes them:", className="muted"),
+            html.P("Your choices so far, as the command line would take them:", className="muted"),
             html.Ul(made, className="chips"),
         ]
     return parts

@@ -1,0 +1,161 @@
+import csv
+import io
+import re
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser.driving import PHONE, settle, visit
+from tests.support import shared_file
+
+LONG = "date,market,price,latitude,longitude\n" + "".join(
+    f"1800-{month:02d},{market},{10 + month * step},{north},{east}\n"
+    for month in range(1, 13)
+    for market, step, north, east in (("Ayr", 1, 55.5, -4.6), ("Ely", 1.5, 52.4, 0.3))
+)
+
+
+def idle(page):
+    expect(page.locator("html")).to_have_attribute("data-importing", "no")
+    settle(page)
+
+
+def send(page, *files):
+    """Files are paths, or (name, text)."""
+    payloads = [
+        {"name": f.name, "mimeType": "text/plain", "buffer": f.read_bytes()}
+        if isinstance(f, Path)
+        else {"name": f[0], "mimeType": "text/plain", "buffer": f[1].encode()}
+        for f in files
+    ]
+    page.set_input_files("#import-drop input", payloads)
+    expect(page.locator(".import-files")).to_contain_text(payloads[-1]["name"])
+    idle(page)
+
+
+def answer(page, setting, value):
+    control = page.locator(f".question [name={setting}]")
+    if control.evaluate("element => element.tagName") == "SELECT":
+        control.select_option(value)
+    else:
+        control.locator(f'button[value="{value}"]').click()
+    idle(page)
+
+
+def saved(page, site):
+    """Save, and return the stored panel."""
+    from engine.datasets import load_dataset
+
+    page.get_by_role("button", name="Save the dataset").click()
+    expect(page.locator(".finding")).to_contain_text("is saved")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("ONEPRICE_HOME", str(site.home))
+        return load_dataset(page.url.partition("saved=")[2])
+
+
+def test_from_an_upload_to_a_link_that_opens_elsewhere(site, page, new_page, monkeypatch):
+    from engine.datasets import upload_originals
+
+    visit(page, f"{site.url}/import")
+    send(page, ("mine.csv", LONG), ("links.csv", "market,neighbour\nAyr,Ely\n"))
+    expect(page.locator(".finding")).to_have_text(
+        "Read 24 prices of 2 markets, monthly, January 1800 to December 1800."
+    )
+    page.get_by_label("Title", exact=True).fill("My oats")
+    page.reload()
+    expect(page.get_by_label("Title", exact=True)).to_have_value("My oats")
+    idle(page)
+    panel = saved(page, site)
+    assert (panel.about.title, panel.geography.neighbours) == ("My oats", (("Ayr", "Ely"),))
+    monkeypatch.setenv("ONEPRICE_HOME", str(site.home))
+    assert upload_originals(panel.about.id)["mine.csv"] == LONG.encode()
+    expect(page.get_by_role("link", name="data health", exact=True)).to_be_visible()
+    page.get_by_role("link", name="Explore the prices").click()
+    expect(page).to_have_url(re.compile(r"/prices\?data=u-"))
+    settle(page)
+    other = new_page()
+    visit(other, page.url)
+    expect(other.locator(".finding").first).to_have_text(page.locator(".finding").first.inner_text())
+
+
+def test_pasted_cells_with_questions_corrections_and_cells_set_aside(site, new_page):
+    page = new_page(viewport=PHONE)
+    visit(page, f"{site.url}/import")
+    page.get_by_text("Or paste cells").click()
+    hostile = "<img src=x onerror=alert(1)>"
+    page.locator("textarea").fill(
+        f"date\t{hostile}\t=B\tRain\tTotal\n01/02/1850\t1,234\t5\t3\t9\n01/03/1850\t987\t=cheap\t4\t9\n01/04/1850\t900\t6\t4\t9"
+    )
+    page.get_by_role("button", name="Read these cells").click()
+    answer(page, "decimal", "point")
+    answer(page, "date_order", "day-first")
+    page.get_by_label("Column D holds").select_option("ignore")
+    expect(page.locator(".understood th")).to_have_text(["Date", hostile, "=B"])
+    page.get_by_role("button", name="Remove Total").click()
+    expect(page.locator(".understood th")).to_have_count(4)
+    expect(page.locator(".raw-sheet .is-aside")).to_have_text("=cheap")
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Download the full list").click()
+    rows = list(csv.reader(io.StringIO(download.value.path().read_text())))
+    assert rows[1][1:] == ["C3", "'=cheap", "not a price"]
+    idle(page)
+    assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
+    panel = saved(page, site)
+    assert (panel.dates[0], panel.prices[0].tolist()) == ("1850-02", [1234, 5, 9])
+
+
+def test_a_refusal_names_the_row_and_the_corrected_file_replaces_the_old(site, page):
+    visit(page, f"{site.url}/import")
+    send(page, ("p.csv", "date,market,price\n1800,Ayr,1\n1801,Ayr,12,5\n"))
+    expect(page.locator(".refusal")).to_contain_text("Row 3")
+    expect(page.get_by_role("button", name="Save the dataset")).to_have_count(0)
+    page.get_by_text("What a file needs").click()
+    with page.expect_download() as download:
+        page.get_by_role("link", name="a row for each price").click()
+    send(page, ("p.csv", download.value.path().read_text()))
+    expect(page.locator(".finding")).to_contain_text("Read 8 prices of 3 markets")
+
+
+def test_doubtful_places_wait_until_accepted_or_corrected(site, page):
+    visit(page, f"{site.url}/import")
+    send(page, ("es.csv", "year,Burgos,Segovia,Zaragoza,Medina,Xqzzy\n1800,1,2,3,4,5\n"))
+    expect(page.locator("#import-places")).to_contain_text("On the map: 3 of 5 markets")
+    page.get_by_role("button", name="Accept the place of Medina").click()
+    expect(page.locator("#import-places")).to_contain_text("On the map: 4 of 5 markets")
+    page.get_by_label("Name or coordinates of Xqzzy").fill("40.5, -3")
+    page.keyboard.press("Enter")
+    expect(page.locator("#import-places")).to_contain_text("Every market is on the map")
+    idle(page)
+    places = saved(page, site).geography.places
+    assert places["Xqzzy"] == (40.5, -3)
+    assert places["Burgos"] == pytest.approx((42.34, -3.70), abs=0.05)
+
+
+@pytest.mark.parametrize(
+    ("path", "answers", "prices", "markets"),
+    [
+        ("as-saved/javarijstprijskort.xls", {}, 1088, 3),
+        ("as-saved/varioustowns.xls", {"sheet": "Barley", "repeats": "mean"}, 445, 39),
+        ("as-saved/wheatoxford.xls", {}, 313, 1),
+        ("as-saved/poynder-germany.xls", {"year_label": "first"}, 1757, 1),
+        ("as-saved/barquin3.xls", {"subtable": "1"}, 956, 16),
+        ("as-saved/wfp_food_prices_ken.csv", {"commodity": "Maize (white)", "unit": "KG"}, 1052, 9),
+        (
+            "as-saved/FEWS_NET_Staple_Food_Price_Data.csv",
+            {"commodity": "Gasoline", "currency": "USD"},
+            492,
+            5,
+        ),
+        ("europe-grains/Grain_prices_series_Ljungqvist_and_Seim.xlsx", {"sheet": "Barley"}, 2732, 11),
+        ("spain-wheat/barquin2.xls", {"sheet": "SWP"}, 11604, 16),
+        ("europe-wheat/FSV prices.xlsx", {"sheet": "1348-1913"}, 75831, 583),
+    ],
+)
+def test_files_as_people_saved_them(site, page, path, answers, prices, markets):
+    visit(page, f"{site.url}/import")
+    send(page, shared_file(path))
+    for setting, value in answers.items():
+        answer(page, setting, value)
+    panel = saved(page, site)
+    assert (panel.nobs, len(panel.markets)) == (prices, markets)
