@@ -1,9 +1,12 @@
 """Recovery of known trade regimes from simulated prices. No fit is given the true parameters.
 
 python -m benchmarks.trade_accuracy [check] [pair] [misled] [threshold] [network] [--samples N]
+
+`pair_comparison` and `network_comparison` fit the same samples by the other estimators.
 """
 
 import argparse
+import sys
 from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
@@ -80,11 +83,11 @@ def check(samples: int) -> None:
     )
 
 
-def pair(samples: int) -> None:
+def pair(samples: int, estimators: Sequence[str] = ("moments, default",)) -> None:
     def rows() -> Rows:
         for case, (name, (theta, _, paper)) in enumerate(CASES.items()):
             model = Switching.from_paper(theta)
-            for estimator in ("moments, default", "moments, equation 5.9", "likelihood"):
+            for estimator in estimators:
                 intervals, p, shapes = [], [], "default" in estimator
                 for sample in range(samples):
                     rng = np.random.default_rng([1, case, sample])
@@ -98,6 +101,10 @@ def pair(samples: int) -> None:
                 yield [name, estimator, *recovery(intervals, model.probabilities(), paper, p)]
 
     print_table(["case", "estimator", *RECOVERY], rows())
+
+
+def pair_comparison(samples: int) -> None:
+    pair(samples, ("moments, equation 5.9", "likelihood"))
 
 
 def misled(samples: int) -> None:
@@ -148,25 +155,29 @@ def threshold(samples: int) -> None:
     )
 
 
-def network(samples: int) -> None:
-    def rows() -> Rows:
-        model, truth = Network.from_paper(), true_ratios()
-        noise = model.measuring_noise()
-        for name, shapes in (("VAR and gap shapes (default)", True), ("VAR alone", False)):
-            intervals, p = [], []
-            for sample in range(samples):
-                rng = np.random.default_rng([4, sample])
-                prices = model.simulate(model.noise(PERIODS, rng)).prices
-                fit, test = fit_network(prices, shapes, STARTS, DRAWS * shapes, rng)
-                intervals.append(measured(fit, lambda found: found.simulate(noise).transmission()[PAIRS]))
-                p.append(test.p)
-            yield [name, *recovery(intervals, truth, RATIO_RMSE, p)]
+def network(samples: int, shapes: bool = True) -> None:
+    model = Network.from_paper()
+    noise, intervals, p = model.measuring_noise(), [], []
+    for sample in range(samples):
+        rng = np.random.default_rng([4, sample])
+        prices = model.simulate(model.noise(PERIODS, rng)).prices
+        fit, test = fit_network(prices, shapes, STARTS, DRAWS * shapes, rng)
+        intervals.append(measured(fit, lambda found: found.simulate(noise).transmission()[PAIRS]))
+        p.append(test.p)
+        print(f"{sample + 1}/{samples}", *map(spaced, intervals[-1]), test.p, sep=" | ", file=sys.stderr)
+    name = "VAR and gap shapes (default)" if shapes else "VAR alone"
+    print_table(["auxiliary model", *RECOVERY], [[name, *recovery(intervals, true_ratios(), RATIO_RMSE, p)]])
 
-    print_table(["auxiliary model", *RECOVERY], rows())
+
+def network_comparison(samples: int) -> None:
+    network(samples, shapes=False)
 
 
 if __name__ == "__main__":
-    studies = {study.__name__: study for study in (check, pair, misled, threshold, network)}
+    studies = {
+        study.__name__: study
+        for study in (check, pair, pair_comparison, misled, threshold, network, network_comparison)
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("studies", nargs="*", default=list(studies))
     parser.add_argument("--samples", type=int, default=30)

@@ -16,6 +16,7 @@ Floats = NDArray[np.float64]
 M = TypeVar("M")
 
 TEST_SAMPLES = 199
+_GROSS_MISFIT = 8  # per statistic; a true model leaves about 1
 _RIVAL_DISTANCE = 3.84  # the 95% point of χ²(1)
 _CONTENDER_DISTANCE = 12  # an optimum any worse is under 1/400 as likely as the best: no refit starts there
 
@@ -29,6 +30,8 @@ class Problem:
     sample: Callable[[Floats], Floats]  # a series as long as the observed one, from fresh noise
     centre: Floats
     widths: Floats
+    closed: Floats  # a start at which costs rule out all trade
+    trade_parameters: int  # how many parameters then have no effect
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +67,14 @@ class FitTest:
     starts: int
     rivals: int
 
+    @property
+    def hopeless(self) -> bool:
+        """Whether the misfit is so gross that the fit says nothing, whatever p is.
+
+        A wild model has wild samples, which can make any misfit look like chance.
+        """
+        return self.statistic > _GROSS_MISFIT * self.statistics
+
 
 def estimate(
     problem: Problem,
@@ -97,10 +108,15 @@ def estimate(
     errors = np.array([statistics.values(sample) for sample in samples])
     null, df = _null_misfits(criterion, best, (errors - errors.mean(axis=0)) * simulation_error)
     misfit = criterion.misfit(best)
-    # A model that fits worse than chance allows is surer of itself than it should be.
-    excess = max(1.0, misfit / max(float(null.mean()), df, 1.0))
+    # A poor fit, or weights that flatter a short sample, would make the model too sure of itself.
+    excess = max(1.0, max(misfit, float(null.mean())) / max(df, 1.0))
     rivals = [p for p in optima[1:] if criterion.cost(p) - criterion.cost(best) < _RIVAL_DISTANCE * excess]
 
+    # Costs can always mop up some noise, so "no trade at all" gets the allowance of a test of its own.
+    without_trade = replace(criterion, centre=problem.closed)
+    closed = without_trade.descend(without_trade.at(problem.closed), 20)
+    if criterion.misfit(closed) - misfit < scipy.special.chdtri(problem.trade_parameters, 0.05) * excess:
+        rivals.append(closed)
     contenders = [
         p for p in optima if criterion.cost(p) - criterion.cost(best) < _CONTENDER_DISTANCE * excess
     ]

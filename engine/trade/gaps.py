@@ -1,6 +1,7 @@
 """The gap that the pair models see, and what in the data would mislead them."""
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from engine.panel import Panel
@@ -12,6 +13,7 @@ Floats = NDArray[np.float64]
 
 WIDEST_INTERVAL = 0.4  # a share of time with a wider interval than this is called not identified
 NOT_IDENTIFIED = "not identified: very different values fit the prices about equally well"
+NO_FIT = "the model cannot reproduce these prices"
 _DICKEY_FULLER_10 = -2.57
 
 
@@ -48,16 +50,22 @@ def price_cautions(prices: Floats, names: list[str], in_money: bool, remedy: str
             f"{unchanged:.0%} of these prices repeat the one before. The models take a gap that stands still "
             "for a sign of trade, but here it may only be a quotation carried forward. Try a lower frequency."
         )
-    levels = [part.mean() for part in np.array_split(prices[~np.isnan(prices[:, 0])], 4)]
+    levels = [np.median(part) for part in np.array_split(prices[~np.isnan(prices[:, 0])], 4)]
     if in_money and (ratio := max(levels) / min(levels)) > 2:
         cautions.append(
             f"Prices were {ratio:.1f} times as high in one part of this period as in another, while the "
             f"models take costs to be steady in money. {remedy}"
         )
+    usual = np.nanmedian(prices, axis=0)
+    if usual.max() > 3 * usual.min():
+        cautions.append(
+            f"Prices in {names[usual.argmax()]} were {usual.max() / usual.min():.1f} times those in "
+            f"{names[usual.argmin()]}. If their coins or measures differ, these figures mean nothing."
+        )
     drifting = [
         f"{names[i]} and {names[j]}"
         for i, j in zip(*np.triu_indices(len(names), 1), strict=True)
-        if _drifts(np.log(prices[:, i] / prices[:, j]))
+        if _drifts(prices[:, i] - prices[:, j] if in_money else np.log(prices[:, i] / prices[:, j]))
     ]
     if drifting:
         cautions.append(
@@ -71,13 +79,27 @@ def price_cautions(prices: Floats, names: list[str], in_money: bool, remedy: str
 def _drifts(gap: Floats) -> bool:
     change = np.diff(gap)
     before, change = gap[:-1][np.isfinite(change)], change[np.isfinite(change)]
-    if min(before.std(), change.std()) < 1e-9:
+    if min(before.std(), change.std()) <= 1e-9 * np.abs(before).max():
         return False
     r = np.corrcoef(before, change)[0, 1]
     return bool(r * np.sqrt(len(change) - 2) > _DICKEY_FULLER_10 * np.sqrt(max(1 - r * r, 0)))
 
 
+def disowned(table: pd.DataFrame, test: FitTest) -> pd.DataFrame:
+    """The table, with every estimate blank if the fit is hopeless."""
+    if not test.hopeless:
+        return table
+    estimates = [c for c in table.select_dtypes(float) if not c.startswith("correlation")]
+    reasons = [c for c in table if c.endswith("status")]
+    return table.assign(**dict.fromkeys(estimates, np.nan), **dict.fromkeys(reasons, NO_FIT))
+
+
 def fit_cautions(test: FitTest) -> list[str]:
+    if test.hopeless:
+        return [
+            "The model cannot reproduce these prices at all, so it says nothing about trade. Look for "
+            "misprints or a change of unit, or choose a shorter period."
+        ]
     if test.p > 0.05:
         return []
     return [

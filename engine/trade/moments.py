@@ -26,6 +26,12 @@ class Statistics(Protocol):
 Term = tuple[int, Floats, Any, Any]
 
 
+def tamed(gap: Floats) -> Floats:
+    """With the outer 2% at each end pulled in, so that one misprint cannot set a scale."""
+    clipped = np.clip(gap, *np.nanquantile(gap, [0.02, 0.98]))
+    return clipped if np.nanstd(clipped) > 1e-6 * np.nanstd(gap) else gap
+
+
 class GapMoments:
     """Averages of smooth functions of a gap and an earlier gap, over the periods in which both exist."""
 
@@ -89,6 +95,7 @@ class ShapeMoments(GapMoments):
     """
 
     def __init__(self, gap: Floats, lags: tuple[int, ...] = (1, 2, 4, 8)) -> None:
+        gap = tamed(gap)
         super().__init__(gap)
         y = self._standard(gap)
         self.steps = self._knots(y, [0.03, 0.12, 0.3, 0.5, 0.7, 0.88, 0.97])

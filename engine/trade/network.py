@@ -116,6 +116,12 @@ class Parameters:
     def _scales(self) -> Floats:
         return np.sqrt(np.outer(self._memory_scale, self._memory_scale))
 
+    def closed(self) -> Floats:
+        """The observed prices' own VAR(1), with costs that rule out all trade."""
+        free = self.centre.copy()
+        free[self.slices["log_spread"]], free[self.slices["log_costs"]] = 0, 12
+        return free
+
     def start(self, rng: np.random.Generator) -> Floats:
         """A guess from the prices alone: wider gaps without trade, and costs among the gaps observed."""
         free = self.centre + 0.1 * self.widths * rng.standard_normal(len(self.centre))

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 
 from engine.core.progress import report
 from engine.trade.estimation import Ensemble, FitTest, Problem, estimate
-from engine.trade.moments import PowerMoments, ShapeMoments
+from engine.trade.moments import PowerMoments, ShapeMoments, tamed
 from engine.trade.switching import Switching, simulate_with_tangents
 
 Floats = NDArray[np.float64]
@@ -17,18 +17,26 @@ _LEAST_COST_SPREAD = 0.05  # below it, a cost could sit on one repeated gap and 
 
 
 def simulated_periods(observed: int) -> int:
-    return int(np.clip(5 * observed, 4000, 10000))
+    return int(np.clip(10 * observed, 4000, 10000))
 
 
 def _centre(y: Floats) -> Floats:
     """Middling parameters for a gap of variance 1: costs of about the usual gap, a wider no-trade gap."""
+    y = tamed(y)
     size = np.sqrt(np.nanmean(y * y))
     return np.array([np.nanmean(y) / size, np.log(size), np.log(size), np.log(size), -0.7, -0.7, 1, 1, 1])
 
 
+def _closed(y: Floats) -> Floats:
+    """A normal gap that no cost ever clips."""
+    free = _centre(y) + np.array([0, 9, 9, 0, 0, 0, 0, 0, 0])
+    free[0], free[3] = np.nanmean(y) / np.nanstd(y), np.log(np.nanstd(y))
+    return free
+
+
 def _starts(y: Floats, count: int, rng: np.random.Generator) -> list[Floats]:
     """Random guesses, and the two extremes that can look alike: no trade ever, and trade all the time."""
-    centre, mean = _centre(y), float(np.nanmean(y))
+    centre, mean = _centre(y), float(np.nanmean(tamed(y)))
     never, always = centre.copy(), centre.copy()
     never[:4] = mean, np.log(max(-mean, 0) + 3), np.log(max(mean, 0) + 3), 0
     always[0], always[3] = 1.5 * centre[0], centre[3] + 1.5
@@ -40,7 +48,7 @@ def fit_by_moments(
     gap: Floats, shapes: bool, starts: int, draws: int, rng: np.random.Generator
 ) -> tuple[Ensemble[Switching], FitTest]:
     """Simulated moments with common random numbers: `shapes` chooses ShapeMoments over equation 5.9."""
-    scale = float(np.nanstd(gap))
+    scale = float(np.nanstd(tamed(gap)))
     y = gap / scale
     noise = rng.standard_normal((3, simulated_periods(int(np.isfinite(y).sum()))))
     problem = Problem(
@@ -51,6 +59,8 @@ def fit_by_moments(
         lambda free: Switching.from_free(free).simulate(rng.standard_normal((3, len(y))))[0],
         _centre(y),
         _WIDTHS,
+        _closed(tamed(y)),
+        trade_parameters=6,
     )
     guesses = _starts(y, starts, rng)
     return estimate(problem, lambda free: Switching.from_free(free, scale), guesses, draws, rng, share=0.75)
@@ -84,7 +94,7 @@ def fit_by_likelihood(gap: Floats, starts: int, draws: int, rng: np.random.Gener
 
     They are not independent, so intervals come from reweighting whole blocks of periods.
     """
-    scale = float(np.nanstd(gap))
+    scale = float(np.nanstd(tamed(gap)))
     y = gap[np.isfinite(gap)] / scale
     centre, widths = _centre(y)[:6], _WIDTHS[:6]
     lowest = np.r_[centre[:4] - 8 * widths[:4], np.log([_LEAST_COST_SPREAD] * 2)]
@@ -112,6 +122,10 @@ def fit_by_likelihood(gap: Floats, starts: int, draws: int, rng: np.random.Gener
     optima = sorted((maximise(guess, equal, centre) for guess in guesses), key=lambda found: found[0])
     least, best = optima[0]
     rivals = [free for value, free in optima[1:] if value - least < 1.92 * dependence]
+    # Departures from the normal shape are of third order and above, so they have less memory than the gap.
+    gain = (log_density(best, y)[0] - log_density(_closed(y), y)[0]).sum()
+    if 2 * gain < scipy.special.chdtri(4, 0.05) * (1 + rho**3) / (1 - rho**3):
+        rivals.append(_closed(y)[:6])
     refits = []
     for done in range(draws):
         report(0.78 + 0.22 * done / draws, "Fitting the version without memory")

@@ -14,6 +14,7 @@ from engine.trade.estimation import Ensemble
 from engine.trade.gaps import (
     NOT_IDENTIFIED,
     WIDEST_INTERVAL,
+    disowned,
     fit_cautions,
     gap_unit,
     pair_gap,
@@ -29,6 +30,7 @@ from engine.trade.switching import REGIMES, Switching
 Floats = NDArray[np.float64]
 
 MIN_CHANGES = 60
+NEVER = 1e-4  # a route that may have been used this seldom may have cost any amount
 NO_COST = "not identified: almost no trade went this way"
 LOOSE_COST = "poorly identified: there may have been no such trade, or it may have cost far more or less"
 _NUMBERS = [f"{name}{end}" for name in ("probability", "cost", "cost_paid") for end in ("", "_low", "_high")]
@@ -59,6 +61,7 @@ def _regime_table(models: Ensemble[Switching], settings: RegimeSettings, nobs: i
     table = _blank_table(settings, OK)
     share, low, high = models.interval(Switching.probabilities)
     costs = np.array([*models.interval(Switching.mean_costs), *models.interval(Switching.costs_paid)])
+    costs[2::3, low[:2] < NEVER] = np.inf
     absent = share[:2] < max(0.05, 8 / nobs)
     loose = is_loose(low[:2], high[:2], costs[1], costs[2])
     costs = np.column_stack([np.where(absent, np.nan, costs), np.full(len(costs), np.nan)])
@@ -130,7 +133,7 @@ def regimes(panel: Panel, settings: RegimeSettings) -> Result:
     if swapped:
         models, memoryless = (fit.map(Switching.mirrored) for fit in (models, memoryless))
     tables = {
-        "regimes": _regime_table(models, settings, nobs),
+        "regimes": disowned(_regime_table(models, settings, nobs), test),
         "independent": _regime_table(memoryless, settings, nobs),
         "test": pd.DataFrame([asdict(test)]),
         "distribution": _distribution(gap, models.best, memoryless.best, rng),
@@ -145,7 +148,7 @@ def regimes(panel: Panel, settings: RegimeSettings) -> Result:
     names = [str(settings.a), str(settings.b)]
     cautions = price_cautions(pair_prices(panel, settings), names, settings.units == "price", PAIR_REMEDY)
     apart = models.best.probabilities()[2], memoryless.best.probabilities()[2]
-    if abs(apart[0] - apart[1]) > 0.25:
+    if abs(apart[0] - apart[1]) > 0.25 and not test.hopeless:
         cautions.append(
             f"The two estimators disagree: no trade {apart[0]:.0%} of the time by simulated moments, and "
             f"{apart[1]:.0%} by maximum likelihood. Rely on neither without other evidence."

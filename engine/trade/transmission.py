@@ -13,10 +13,10 @@ from engine.panel import Panel
 from engine.trade.auxiliary import Auxiliary
 from engine.trade.equilibrium import Equilibria, routes
 from engine.trade.estimation import Ensemble, FitTest, Problem, estimate
-from engine.trade.gaps import NOT_IDENTIFIED, WIDEST_INTERVAL, fit_cautions, price_cautions, trimmed
+from engine.trade.gaps import NOT_IDENTIFIED, WIDEST_INTERVAL, disowned, fit_cautions, price_cautions, trimmed
 from engine.trade.network import Network, Parameters
 from engine.trade.references import TASTAN
-from engine.trade.regimes import LOOSE_COST, NO_COST, is_loose
+from engine.trade.regimes import LOOSE_COST, NEVER, NO_COST, is_loose
 from engine.trade.settings import FEWEST_MARKETS, MOST_MARKETS, NetworkSettings
 
 Floats = NDArray[np.float64]
@@ -71,6 +71,8 @@ def fit_network(
         lambda free: parameters.network(free).simulate(rng.standard_normal((len(prices), width))).prices,
         parameters.centre,
         parameters.widths,
+        parameters.closed(),
+        trade_parameters=2 * len(parameters.usual_gaps) + prices.shape[1],
     )
     guesses = [parameters.start(rng) for _ in range(starts)]
     return estimate(problem, parameters.network, guesses, draws, rng, share=0.92)
@@ -125,6 +127,7 @@ def _tables(models: Ensemble[Network], prices: Floats, markets: tuple[str, ...])
     def with_bounds(name: str, values: Floats) -> dict[str, Floats]:
         return dict(zip((name, f"{name}_low", f"{name}_high"), values, strict=True))
 
+    paid[2, use[1] < NEVER] = np.inf
     absent = use[0] < 0.05
     loose = is_loose(use[1], use[2], paid[1], paid[2])
     by_route = {
@@ -169,7 +172,8 @@ def transmission(panel: Panel, settings: NetworkSettings) -> Result:
         return Result({"transmission": _pair_table(prices, markets, obstacle)}, nobs)
     rng = np.random.default_rng(settings.seed)
     models, test = fit_network(prices, settings.moments == "shape", settings.starts, settings.draws, rng)
-    tables = {**_tables(models, prices, markets), "test": pd.DataFrame([asdict(test)])}
+    tables = {name: disowned(table, test) for name, table in _tables(models, prices, markets).items()}
+    tables["test"] = pd.DataFrame([asdict(test)])
     every = [model.parts() for model in (models.best, *models.rivals, *models.draws)]
     notes = (
         "Transmission is the share of a local price shock that reached the other market, on average. It is "
@@ -184,7 +188,7 @@ def transmission(panel: Panel, settings: NetworkSettings) -> Result:
         notes,
         (*fit_cautions(test), *price_cautions(prices, list(markets), True, "Choose a shorter period.")),
         {"markets": list(markets), "rivals": len(models.rivals)},
-        {name: np.array([parts[name] for parts in every]) for name in every[0]},
+        {name: np.array([parts[name] for parts in every]) for name in every[0] if not test.hopeless},
     )
 
 
@@ -212,5 +216,5 @@ TRANSMISSION = Analysis(
     "bootstrapped statistics, widened for lack of fit and to take in rival optima.",
     (TASTAN,),
     seconds=network_seconds,
-    kept="1",
+    kept="2",
 )

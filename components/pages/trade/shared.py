@@ -42,7 +42,8 @@ def cost_cell(table: pd.DataFrame, column: str) -> list[str]:
             cells.append(doubt)
         else:
             cost, low, high = (number(row[column + end]) for end in ("", "_low", "_high"))
-            cells.append(f"{cost} ({low}–{high})" + ("" if doubt == OK else f", {doubt}"))
+            bounds = f"{low} or more" if high == "unbounded" else f"{low}–{high}"
+            cells.append(f"{cost} ({bounds})" + ("" if doubt == OK else f", {doubt}"))
     return cells
 
 
