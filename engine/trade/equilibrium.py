@@ -55,8 +55,8 @@ class Equilibria:
         earns = incidence(len(self.slopes)) * used[:, :, None]
         both = used[:, :, None] & used[:, None, :]
         system = np.where(both, _hessian(self.slopes, self.congestion), np.eye(used.shape[1]))
-        to_costs: Floats = np.linalg.solve(system, earns / self.slopes).transpose(0, 2, 1)
-        return np.eye(len(self.slopes)) - to_costs @ earns, to_costs
+        to_costs = np.linalg.solve(system, earns / self.slopes).transpose(0, 2, 1)
+        return np.eye(len(self.slopes)) - to_costs @ earns, to_costs.astype(np.float64)
 
     def transmission(self) -> Floats:
         """Entry (i, j) is the mean of (∂p_j/∂a_i) / (∂p_i/∂a_i), equation 2.30.

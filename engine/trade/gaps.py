@@ -14,6 +14,7 @@ Floats = NDArray[np.float64]
 WIDEST_INTERVAL = 0.4  # a share of time with a wider interval than this is called not identified
 NOT_IDENTIFIED = "not identified: very different values fit the prices about equally well"
 NO_FIT = "the model cannot reproduce these prices"
+POOR_FIT = "THE MODEL FITS POORLY."
 _DICKEY_FULLER_10 = -2.57
 
 

@@ -13,6 +13,7 @@ from engine.trade.band import PAIR_REMEDY
 from engine.trade.estimation import Ensemble
 from engine.trade.gaps import (
     NOT_IDENTIFIED,
+    POOR_FIT,
     WIDEST_INTERVAL,
     disowned,
     fit_cautions,
@@ -153,7 +154,9 @@ def regimes(panel: Panel, settings: RegimeSettings) -> Result:
             f"The two estimators disagree: no trade {apart[0]:.0%} of the time by simulated moments, and "
             f"{apart[1]:.0%} by maximum likelihood. Rely on neither without other evidence."
         )
-    return Result(tables, nobs, notes, (*fit_cautions(test), *cautions))
+    return Result(
+        tables, nobs, notes, (*fit_cautions(test), *cautions), mark=POOR_FIT if test.p <= 0.05 else ""
+    )
 
 
 def _seconds(panel: Panel, settings: RegimeSettings) -> float:

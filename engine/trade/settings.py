@@ -48,7 +48,7 @@ class NetworkSettings(FitSettings):
 
     def resolved(self, panel: Panel) -> Self:
         checked = super().resolved(panel)
-        chosen = checked.markets or _best_covered_three(checked.prepare(panel))
+        chosen = checked.markets or _best_covered_three(PanelSettings.prepare(checked, panel))
         return checked.replace(markets=tuple(sorted(set(chosen))))  # one fit, whatever the order
 
 
@@ -71,7 +71,7 @@ class Scenario(Settings):
     )
 
 
-class WhatIfSettings(Scenario, NetworkSettings):
+class ScenarioSettings(Scenario, NetworkSettings):
     def resolved(self, panel: Panel) -> Self:
         checked = super().resolved(panel)
         for market in checked.routes:
@@ -81,6 +81,18 @@ class WhatIfSettings(Scenario, NetworkSettings):
 
     def choices(self, name: str, panel: Panel) -> Sequence[Any] | None:
         return self.markets if name == "routes" else super().choices(name, panel)
+
+
+class WhatIfSettings(ScenarioSettings):
+    def prepare(self, panel: Panel) -> Panel:
+        """The whole dataset, under which the fit is stored."""
+        return panel
+
+    def cautions(self, panel: Panel) -> tuple[str, ...]:
+        return ()  # the fit carries them
+
+    def of_the_fit(self) -> NetworkSettings:
+        return NetworkSettings.parse({name: getattr(self, name) for name in NetworkSettings.model_fields})
 
 
 def _best_covered_three(panel: Panel) -> tuple[str, ...]:

@@ -13,7 +13,15 @@ from engine.panel import Panel
 from engine.trade.auxiliary import Auxiliary
 from engine.trade.equilibrium import Equilibria, routes
 from engine.trade.estimation import Ensemble, FitTest, Problem, estimate
-from engine.trade.gaps import NOT_IDENTIFIED, WIDEST_INTERVAL, disowned, fit_cautions, price_cautions, trimmed
+from engine.trade.gaps import (
+    NOT_IDENTIFIED,
+    POOR_FIT,
+    WIDEST_INTERVAL,
+    disowned,
+    fit_cautions,
+    price_cautions,
+    trimmed,
+)
 from engine.trade.network import Network, Parameters
 from engine.trade.references import TASTAN
 from engine.trade.regimes import LOOSE_COST, NEVER, NO_COST, is_loose
@@ -189,10 +197,11 @@ def transmission(panel: Panel, settings: NetworkSettings) -> Result:
         (*fit_cautions(test), *price_cautions(prices, list(markets), True, "Choose a shorter period.")),
         {"markets": list(markets), "rivals": len(models.rivals)},
         {name: np.array([parts[name] for parts in every]) for name in every[0] if not test.hopeless},
+        mark=POOR_FIT if test.p <= 0.05 else "",
     )
 
 
-def network_seconds(panel: Panel, settings: NetworkSettings) -> float:
+def _seconds(panel: Panel, settings: NetworkSettings) -> float:
     prices = trimmed(_prices(panel, settings))
     if _obstacle(prices):
         return 0.0
@@ -215,6 +224,6 @@ TRANSMISSION = Analysis(
     "regime frequencies are averages over 20,000 simulated periods. Intervals come from refits to "
     "bootstrapped statistics, widened for lack of fit and to take in rival optima.",
     (TASTAN,),
-    seconds=network_seconds,
+    seconds=_seconds,
     kept="2",
 )

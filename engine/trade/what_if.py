@@ -12,7 +12,7 @@ from engine.trade.equilibrium import routes, solve
 from engine.trade.network import Network
 from engine.trade.references import TASTAN
 from engine.trade.settings import Scenario, WhatIfSettings
-from engine.trade.transmission import network_seconds, stored_networks, transmission
+from engine.trade.transmission import TRANSMISSION, stored_networks
 
 Floats = NDArray[np.float64]
 
@@ -86,11 +86,18 @@ def what_if(fit: Result, scenario: Scenario) -> Result:
         "share of periods in which the route is used. Flows are scaled so that 100 is all that was shipped "
         "before. The bounds are 95% intervals for the change.",
     )
-    return Result({"what_if": table, **fit.tables}, fit.nobs, notes, fit.warnings, summary)
+    return Result({"what_if": table, **fit.tables}, fit.nobs, notes, fit.warnings, summary, mark=fit.mark)
 
 
-def _fit_and_change(panel: Panel, settings: WhatIfSettings) -> Result:
-    return what_if(transmission(panel, settings), settings)
+def _fit_and_change(dataset: Panel, settings: WhatIfSettings) -> Result:
+    return what_if(TRANSMISSION.run_or_recall(dataset, **dict(settings.of_the_fit())), settings)
+
+
+def _seconds(dataset: Panel, settings: WhatIfSettings) -> float:
+    fitting = settings.of_the_fit()
+    return (
+        1.0 if TRANSMISSION.kept_result(dataset, fitting) else TRANSMISSION.expected_seconds(dataset, fitting)
+    )
 
 
 WHAT_IF = Analysis(
@@ -103,5 +110,5 @@ WHAT_IF = Analysis(
     "costs scaled and, optionally, rising in proportion to the volume shipped. Supply and demand are held as "
     "they were. Intervals repeat the exercise on each bootstrap refit.",
     (TASTAN,),
-    seconds=network_seconds,
+    seconds=_seconds,
 )

@@ -1,7 +1,6 @@
 """The Trade page's section on three to five markets, and its what-if."""
 
 from collections.abc import Iterator
-from typing import cast
 
 import pandas as pd
 
@@ -13,8 +12,7 @@ from components.wording import listed, number
 from engine.core.result import OK, Result
 from engine.panel import Panel
 from engine.trade import TRANSMISSION, WHAT_IF
-from engine.trade.settings import FEWEST_MARKETS, Scenario, WhatIfSettings
-from engine.trade.what_if import what_if
+from engine.trade.settings import FEWEST_MARKETS, Scenario
 
 MOST_REGIMES_DRAWN = 8
 
@@ -135,10 +133,7 @@ def _what_if_finding(result: Result, scenario: Scenario) -> str:
 def _what_if(view: TradeView, panel: Panel, fit: Result) -> Iterator[Block]:
     yield Heading("What if transport had cost more, or less?")
     yield Controls("cost_change", "congestion", "routes")
-    # The stored fit makes this instant. Recording it as used gives it its method and its command.
-    request = view.request(WHAT_IF)
-    result = WHAT_IF.stamp(what_if(fit, view.settings), view.dataset, cast(WhatIfSettings, request.settings))
-    view.used[request.key] = request, result
+    result = view.run(WHAT_IF)
     table = result.table
     yield Finding(_what_if_finding(result, view.settings))
     if (fit.table.status != OK).any() or fit.tables["test"].p[0] <= 0.05:

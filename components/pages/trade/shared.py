@@ -5,10 +5,10 @@ import pandas as pd
 from components.view import View
 from components.wording import number
 from engine.core.result import OK
-from engine.trade.settings import RegimeSettings, WhatIfSettings
+from engine.trade.settings import RegimeSettings, ScenarioSettings
 
 
-class TradeSettings(RegimeSettings, WhatIfSettings):
+class TradeSettings(RegimeSettings, ScenarioSettings):
     pass
 
 

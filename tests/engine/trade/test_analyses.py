@@ -84,7 +84,22 @@ def test_the_test_rejects_a_gap_that_the_model_cannot_make():
     cycle = 5 * np.sin(np.arange(600) * 2 * np.pi / 8) + np.random.default_rng(0).normal(0, 1, 600)
     result = REGIME_SHARES.run(make_panel(np.log(np.column_stack([50 + cycle, np.full(600, 50)]))), **QUICK)
     assert result.tables["test"].p[0] <= 0.01
-    assert "does not reproduce" in result.warnings[0]
+    assert "cannot reproduce" in result.warnings[0]
+    assert result.table.probability.isna().all()
+
+
+def test_a_linear_gap_leaves_room_for_no_trade_despite_a_misprint():
+    logs = integrated_logs(400, 2, np.random.default_rng(0))
+    logs[50, 0] += np.log(1000)
+    result = REGIME_SHARES.run(make_panel(logs), units="percent", **QUICK)
+    assert result.table.probability_high[2] == pytest.approx(1)
+    assert result.tables["parameters"].estimate[3] == pytest.approx(0.7, abs=0.15)
+    assert not np.isfinite(result.table.cost_high).any()
+
+
+def test_warns_of_prices_in_different_units():
+    logs = integrated_logs(200, 2, np.random.default_rng(0)) + np.array([0, np.log(12)])
+    assert any("coins or measures" in warning for warning in THRESHOLD.run(make_panel(logs)).warnings)
 
 
 def test_a_short_linear_gap_is_called_not_identified():
@@ -186,8 +201,10 @@ def test_the_choice_of_markets_is_checked():
 def test_both_run_on_spain(spain):
     pair = REGIME_SHARES.run(spain, a="Medina", b="Gerona", **QUICK).table
     assert pair.probability[0] > pair.probability[1], "Castile was cheap and Catalonia dear"
-    result = WHAT_IF.run(spain, end="1840", starts=4, draws=19)
+    values = {"end": "1840", "starts": 4, "draws": 19}
+    result = WHAT_IF.run(spain, **values)
     ratios = result.tables["transmission"]
     assert (ratios.transmission_low <= ratios.transmission).all()
     assert (ratios.transmission <= ratios.transmission_high).all()
     assert result.table.flow_after.sum() > 100
+    assert WHAT_IF.expected_seconds(spain, WHAT_IF.resolve(spain, {**values, "congestion": 9})) < 2

@@ -55,9 +55,10 @@ def test_the_likelihood_is_the_density_of_simulated_gaps():
     cumulative = scipy.integrate.cumulative_trapezoid(np.exp(log_density(FREE, grid)[0]), grid, initial=0)
     assert cumulative[::500] == pytest.approx([np.mean(gap < x) for x in grid[::500]], abs=0.005)
     some = np.r_[gap[:50], 0]
-    assert pytest.approx(
-        slopes(lambda f: log_density(f, some)[0], FREE[:6]), abs=1e-5
-    ) == log_density(FREE, some)[1].T
+    assert (
+        pytest.approx(slopes(lambda f: log_density(f, some)[0], FREE[:6]), abs=1e-5)
+        == log_density(FREE, some)[1].T
+    )
 
 
 def test_the_papers_moments_match_statsmodels_with_gaps():
