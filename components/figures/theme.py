@@ -39,7 +39,7 @@ TEMPLATE: dict[str, Any] = {
         "plot_bgcolor": "#fff",
         "margin": {"l": 8, "r": 12, "t": 12, "b": 8},
         "xaxis": {**_AXIS, "showgrid": False, "showline": True, "ticks": "outside", "tickcolor": FAINT},
-        "yaxis": _AXIS,
+        "yaxis": {**_AXIS, "ticklabelstandoff": 4},
         "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"},
         "hovermode": "closest",
         "hoverlabel": {"bgcolor": "#fff", "bordercolor": FAINT, "font": {"color": INK}, "namelength": -1},

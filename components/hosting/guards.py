@@ -16,7 +16,7 @@ from engine.errors import InputError
 from engine.files import home
 
 _HOUR = 3600
-_OUTSIDE_QUOTA = ("cache", "jobs", "limits", "sources")  # bounded by other means
+_OUTSIDE_QUOTA = ("cache", "jobs", "library", "limits", "sources")  # bounded by other means
 
 
 class Forbidden(InputError):
