@@ -1,5 +1,6 @@
 """What each column of a table holds, from its heading and its cells."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,6 +17,7 @@ DATE_ROLES: tuple[Role, ...] = ("date", "year", "quarter", "month", "half-month"
 MEASURES: tuple[Role, ...] = ("price", "min", "max", "pounds", "shillings", "pence")
 FACETS: tuple[Role, ...] = ("commodity", "unit", "currency", "price_type")
 PLACE_ROLES: tuple[Role, ...] = ("latitude", "longitude", "region", "kind")
+_UNREAD_PRICE = re.compile(r"[0-9][^a-zA-Z]*")  # such as 12-14: better reported than ignored
 _GIVEN = -1  # the rank of a role that the user gave
 _FROM_CELLS = 2 * words.LOOSE
 
@@ -101,13 +103,13 @@ def _guess_role(column: Column) -> None:
         column.role, column.rank = dated, rank
     elif exact and role == "price":
         column.role, column.rank = "price", rank
-    elif exact and role in (*FACETS, "region") and sample and not sample.mostly("date"):
+    elif exact and role in (*FACETS, "region", "market") and sample and not sample.mostly("date"):
         column.role, column.rank = role, rank  # KES is a currency here, not a Finnish June
     elif sample.mostly("date") or sample.mostly("month") or (sample.kinds["date"] and sample.mostly(*DATED)):
         column.role = "month" if sample.mostly("month") else "date"
     elif role and exact and role not in DATE_ROLES:
         column.role, column.rank = role if sample or role == "market" else "ignore", rank
-    elif not sample.mostly("text"):
+    elif not sample.mostly("text") or (role != "market" and sample.mostly_are(_UNREAD_PRICE.fullmatch)):
         column.role = "price" if sample or column.heading else "ignore"
         column.rank = rank if role == "price" else _FROM_CELLS
     elif role == "market":
@@ -129,6 +131,8 @@ def _date_role(sample: Sample, role: Role, exact: bool) -> Role | None:
     if role in ("date", "year"):
         if sample.mostly("month"):
             return "month"
+        if role == "year" and sample.mostly("number") and not sample.mostly_are(parse_date):
+            return None  # the year's average, after its months
         if exact and not sample.mostly("text") and sample:
             years = sample.mostly_are(lambda text: text.isdecimal() and len(text) <= 4)
             return "year" if years and (role == "year" or sample.mostly("year")) else "date"

@@ -153,9 +153,8 @@ def _with_month_name(text: str) -> Written | None:
     numbers = [re.sub(r"\D", "", token) for token in tokens if token not in names]
     if len(names) != 1 or len(numbers) > 2 or any(len(number) > 4 for number in numbers):
         return None
-    month = MONTHS.get(names[0]) or (
-        ROMAN.get(names[0]) if numbers and len(max(numbers, key=len)) > 2 else None
-    )
+    set_apart = any(len(number) > 2 for number in numbers) and not text.isalnum()  # X1800 is not October
+    month = MONTHS.get(names[0]) or (ROMAN.get(names[0]) if set_apart else None)
     if not month:
         return None
     if len(numbers) == 2 and len(numbers[0]) > 2:

@@ -164,6 +164,16 @@ def _settle_line(
     if line.role == "date" and (serials := _serials(texts, dates)):
         dates = [serials.get(code, date) for code, date in enumerate(dates)]
         report.note(f"Numbers such as {quote(next(iter(serials)))} were read as Excel's count of days.")
+    stated = [date.year for date in dates if date and date.year and not (date.short_year or date.half)]
+    if (
+        stated
+        and min(stated) < 100
+        and max(stated) >= 1000
+        and not any(100 <= year < 1000 for year in stated)
+    ):
+        dates = [None if date and date.year < 100 and not any(date[1:]) else date for date in dates]
+    elif stated and max(stated) < 100:
+        report.caution(f"The years of {grid.name} were read as they stand, in the first century.")
     # 1900-01 is a month among months, and 1900/01 a harvest year among harvest years.
     numbered = [date for date in dates if date and (date.two_years or (date.month and not date.day))]
     months, spans = sum(not date.two_years for date in numbered), sum(not date.month for date in numbered)

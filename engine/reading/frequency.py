@@ -71,10 +71,10 @@ def to_periods(observations: Observations, titles: list[str], report: Report) ->
         observations.put_aside(half, "its date covers half a year only", report)
         reason = f"its date does not name one {calendar.period_name}, as the others do"
         observations.put_aside(~fits[codes[~half]], reason, report)
-    if frequency in ("daily", "weekly") and steps.count and steps.share_within(periods, apart=1) < 0.2:
+    if steps.count > 2 and steps.share_within(periods, apart=1) < 0.2:
         report.caution(
-            f"Few prices are one {calendar.period_name} apart, so most {calendar.period_name}s are gaps. "
-            "A lower frequency may suit these dates better."
+            f"Few prices are one {calendar.period_name} apart, so most {calendar.period_name}s are gaps."
+            + ("" if frequency == "annual" else " A lower frequency may suit these dates better.")
         )
     return calendar
 

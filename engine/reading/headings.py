@@ -1,7 +1,9 @@
 """What the rows above the price columns say: markets, months, dates, units, coordinates..."""
 
+import re
 from dataclasses import dataclass
 
+from engine.panel.calendar import MONTH_NAMES
 from engine.reading import words
 from engine.reading.column_roles import DATE_ROLES, FACETS, PLACE_ROLES, Column
 from engine.reading.date_text import has_short_year, parse_date, parse_part
@@ -11,6 +13,7 @@ from engine.reading.report import Report
 from engine.reading.settings import Role, assignments
 from engine.reading.tables import Table
 
+_PREFIXED_DATE = re.compile(r"[A-Za-z]+_?([12][0-9]{3}(?:[._mq][0-9]{1,2}){0,2})")
 _ROWS_ABOVE = 3  # further above the main headings, a row is a title
 
 
@@ -35,6 +38,8 @@ def heading_rows(
         return []
     given = {int(number) - 1: role for number, role in assignments(report.settings.rows).items()}
     dated = {column.role for column in columns} & set(DATE_ROLES)
+    if any(column.role == "date" and column.sample.mostly_are(_has_month) for column in columns):
+        dated.add("month")
     stubs = [column.index for column in columns if column.index < priced[0].index]
     found: list[HeadingRow] = []
     for row in map(int, table.head):
@@ -53,13 +58,44 @@ def heading_rows(
             continue
         if apart and label not in (*FACETS, *PLACE_ROLES):
             continue
+        cells = _spelled_out(cells, dated)
         role = _role(cells, label, row == main, dated)
         dated |= {role} & set(DATE_ROLES)  # type: ignore[arg-type]
-        found.append(HeadingRow(row, cells, role))
+        found += _split_goods(row, cells) if role == "commodity" else [HeadingRow(row, cells, role)]
     for heading in found:
         if heading.role == "month":
             _mend_months(table, heading, priced, report)
     return found
+
+
+def _has_month(text: str) -> bool:
+    date = parse_date(text)
+    return bool(date and not date.two_years and (date.month or date.quarter or date.week))
+
+
+def _spelled_out(cells: list[str], dated: set[Role]) -> list[str]:
+    """Dates from the variable names X1800 or price1800; months from a whole year of J, F, M or m1, m2, m3."""
+    if dated.isdisjoint(("date", "year")):
+        found = [_PREFIXED_DATE.fullmatch(cell) for cell in cells]
+        prefixed = all(found) and not any(map(parse_date, cells))  # but Jan1800 is a month
+        return [date[1] for date in found if date] if prefixed else cells
+    first = [words.fold(cell).replace("m0", "m") for cell in cells[:12]]
+    initials = [name[0].lower() for name in MONTH_NAMES]
+    for start in range(12 if "month" not in dated else 0):
+        months = [(start + step) % 12 for step in range(12)]
+        if first in ([initials[month] for month in months], [f"m{month + 1}" for month in months]):
+            return [MONTH_NAMES[month] for month in months] + cells[12:]
+    return cells
+
+
+def _split_goods(row: int, cells: list[str]) -> list[HeadingRow]:
+    """`Paris wheat, Paris rye, Lyon wheat` names both markets and commodities."""
+    split = [re.split(r"[\s_,:]+", cell) for cell in cells]
+    goods = [" ".join(filter(words.is_commodity, parts)).strip("()") for parts in split]
+    rests = [" ".join(part for part in parts if not words.is_commodity(part)) for parts in split]
+    if all(rests) and 1 < len(set(rests)) < len(rests):
+        return [HeadingRow(row, goods, "commodity"), HeadingRow(row, rests)]
+    return [HeadingRow(row, cells, "commodity")]
 
 
 def _role(cells: list[str], label: Role | None, is_main: bool, dated: set[Role]) -> Role | None:

@@ -18,6 +18,7 @@ NUMERIC: tuple[Kind, ...] = ("year", "integer", "number")
 # A "month" is any part of a year that lacks the year: July, Q3, 3 Nov.
 DATED: tuple[Kind, ...] = ("year", "date", "month")
 _DECIMAL = re.compile(r"-?[0-9]*\.[0-9]*[1-9][0-9]*")
+_CODE = re.compile(r"[MmWw][0-9]+")  # more often a market than a month or week
 _INTEGER = re.compile(r"([0-9]{1,12})(\.0+)?")
 
 
@@ -31,7 +32,7 @@ def _kind_of(text: str) -> Kind:
         return "year" if 500 <= int(whole[1]) <= 2100 else "integer"
     if is_missing(text) or ditto_remark(text) == "":
         return "missing"
-    date = parse_date(text)
+    date = None if _CODE.fullmatch(text) else parse_date(text)
     if date and (any(date[1:]) or date.year >= 500):
         return "date" if date.year and (date.day or not date.short_year) else "month"
     return "number" if parse_price(text) else "text"

@@ -1,6 +1,7 @@
 """Which columns are prices, which of them make one price together, and what their headings name."""
 
 import re
+from collections import Counter
 from itertools import pairwise
 
 import numpy as np
@@ -15,6 +16,7 @@ from engine.reading.report import Choice, Report
 from engine.reading.settings import Role
 
 _UNIT_IN_HEADING = re.compile(r"[(\[](.+)[)\]]|\bin (.+ per .+)|(\S+ per .+)")
+_LOGARITHM = re.compile(r"\b(log|ln) ?(p|price)?\b")
 _COORDINATES = ("latitude", "longitude")
 
 
@@ -50,6 +52,11 @@ class PriceColumns:
                 self.used[position] = False
                 self._report_unheaded(column)
             column.role = self.measures[position] if self.used[position] else "ignore"
+        for column in self.columns:
+            if column.role != "ignore" and _LOGARITHM.search(words.fold(column.heading)):
+                self.report.caution(
+                    f"“{column.heading}” may hold logarithms. One Price expects the prices themselves."
+                )
         if not any(self.used):
             raise self.layout.no_prices()
         self._drop_price_words()
@@ -75,6 +82,8 @@ class PriceColumns:
         """Find min and max, or £, s and d, and take those words out of the headings."""
         for heading in reversed(self._names):
             split = [words.split_measure(cell) for cell in heading.cells]
+            rests = Counter(rest for measure, rest in split if measure)  # High Wycombe has no Low Wycombe
+            split = [(measure if rests[rest] > 1 else None, rest) for measure, rest in split]
             found = [measure for measure, _ in split]
             valid: set[Role] = {"min", "max"} if {"min", "max"} <= set(found) else set()
             if set(pairwise(found)) & {("shillings", "pence"), ("pounds", "shillings")}:

@@ -69,7 +69,10 @@ def read_prices(files: Sequence[File], report: Report) -> Panel:
     titles = [title for layout in layouts for title in layout.table.titles()]
     calendar = to_periods(observations, titles, report)
     selection.settle_repeats(observations, calendar, report)
+    selection.check_other_labels(observations, report)
     panel = _assemble(observations, calendar, report)
+    if sum(len(group.rows) for group in report.set_aside) > panel.nobs:
+        report.caution("More cells were set aside than read. Was the table understood rightly?")
     if empty := [name for name in named if name and name not in priced]:
         report.note(f"Left out for want of any price: {listed(empty)}.")
     _check_spellings(panel.markets, report)

@@ -21,6 +21,7 @@ _WORDS = {
     "currency": "currencies",
     "price_type": "types of price",
 }
+_FEW_VALUES = 6
 _MOST_VALUES = 30  # an unknown column with more values than this is not a kind of price
 _RULES = {
     "mean": "their average",
@@ -90,6 +91,21 @@ def _narrow(observations: Observations, column: str, choice: Choice, may_mix: bo
         )
     elif not may_mix:
         report.caution(f"Markets differ in their {name}, so their price levels cannot be compared.")
+
+
+def check_other_labels(observations: Observations, report: Report) -> None:
+    """A label that changes within a market's series may mark a change of good or unit."""
+    frame = observations.frame
+    answered = {key.casefold() for key in assignments(report.settings.keep)}
+    for column in [name for name in frame if name.startswith(OTHER)]:
+        key, values = column.removeprefix(OTHER), [value for value in values_in(frame, column) if value]
+        if key.casefold() not in answered and 1 < len(values) <= _FEW_VALUES:
+            stated = frame.loc[frame[column] != "", ["market", column]].drop_duplicates()
+            if stated["market"].duplicated().any():
+                report.caution(
+                    f"“{key}” changes within a market's series: {listed(values)}. If these are different "
+                    f"goods or units, keep one, as in keep={key}={values[0]}."
+                )
 
 
 def leave_out_summaries(observations: Observations, suggested: set[str], report: Report) -> None:

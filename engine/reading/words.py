@@ -31,7 +31,7 @@ _HEADINGS: dict[Role, str] = {
     "月份",
     "half-month": "half half_month fortnight quinzaine quincena quindicina",
     "week": "week wk woche semaine semana settimana vecka uge viikko tydzień неделя 周",
-    "day": "day tag jour día giorno dag päivä dzień день 日",
+    "day": "day day_of_month tag jour día giorno dag päivä dzień день 日",
     "market": "market markets mkt markt marché mercado mercato marknad town towns city place location "
     "locality ort stadt ville lieu localité ciudad lugar localidad città luogo piazza cidade stad plaats "
     "kaupunki paikka paikkakunta miasto město parish village port рынок город 市场 市場 城市 地点 府",
@@ -41,7 +41,8 @@ _HEADINGS: dict[Role, str] = {
     "producto prodotto merce produto gewas vara vilja товар 商品 品种 粮种",
     "unit": "unit units measure uom unit_of_measure einheit maß unité mesure unidad medida unità misura "
     "unidade eenheid enhet yksikkö единица 单位",
-    "currency": "currency cur money coin währung monnaie devise moneda moneta moeda munt valuta валюта 货币",
+    "currency": "currency cur money coin währung münze monnaie devise moneda moneta moeda munt valuta "
+    "валюта 货币",
     "price_type": "price_type pricetype type_of_price preisart type_de_prix tipo_de_precio",
     "latitude": "latitude lat breite breitengrad latitud latitudine breedtegraad широта 纬度",
     "longitude": "longitude lon long lng länge längengrad longitud longitudine lengtegraad долгота 经度",
@@ -54,7 +55,7 @@ _HEADINGS: dict[Role, str] = {
 _ROLES: dict[str, tuple[Role, int]] = {
     word: (role, rank) for role, words in _HEADINGS.items() for rank, word in enumerate(_words(words))
 }
-_LOOSE_ROLES = ("date", "year", "month", "week", "day", "price", "market")
+_LOOSE_ROLES = ("date", "year", "month", "week", "price", "market")
 LOOSE = 1000  # the rank of a heading that only contains the word
 
 _MEASURES: dict[str, Role] = {
@@ -128,8 +129,9 @@ _PRICE_TYPES = frozenset(_words("retail wholesale producer farmgate consumer"))
 _UNITS = frozenset(
     _words(
         "per pro je par por kg kilo g gram grams ton tonne cwt quintal litre liter hl hectolitre bushel bu "
-        "qr quarter fanega malter scheffel setier barrel £ s d shillings pence livres francs marks mk gulden "
-        "guilders florins fl thaler taler reales pesetas lire roubles rubles taels rupees dollars usd eur gbp"
+        "qr quarter fanega malter scheffel setier barrel £ s d shillings pence livres francs mark marks mk "
+        "gulden guilders florins fl thaler taler reales pesetas lire roubles rubles taels rupees dollars "
+        "usd eur gbp"
     )
 )
 _SUMMARY_WORDS = frozenset(

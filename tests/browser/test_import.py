@@ -132,30 +132,32 @@ def test_doubtful_places_wait_until_accepted_or_corrected(site, page):
     assert places["Burgos"] == pytest.approx((42.34, -3.70), abs=0.05)
 
 
-@pytest.mark.parametrize(
-    ("path", "answers", "prices", "markets"),
-    [
-        ("as-saved/javarijstprijskort.xls", {}, 1088, 3),
-        ("as-saved/varioustowns.xls", {"sheet": "Barley", "repeats": "mean"}, 445, 39),
-        ("as-saved/wheatoxford.xls", {}, 313, 1),
-        ("as-saved/poynder-germany.xls", {"year_label": "first"}, 1757, 1),
-        ("as-saved/barquin3.xls", {"subtable": "1"}, 956, 16),
-        ("as-saved/wfp_food_prices_ken.csv", {"commodity": "Maize (white)", "unit": "KG"}, 1052, 9),
-        (
-            "as-saved/FEWS_NET_Staple_Food_Price_Data.csv",
-            {"commodity": "Gasoline", "currency": "USD"},
-            492,
-            5,
-        ),
-        ("europe-grains/Grain_prices_series_Ljungqvist_and_Seim.xlsx", {"sheet": "Barley"}, 2732, 11),
-        ("spain-wheat/barquin2.xls", {"sheet": "SWP"}, 11604, 16),
-        ("europe-wheat/FSV prices.xlsx", {"sheet": "1348-1913"}, 75831, 583),
-    ],
-)
-def test_files_as_people_saved_them(site, page, path, answers, prices, markets):
+SAVED_FILES = [
+    ("as-saved/javarijstprijskort.xls", {}, 1088, 3),
+    ("as-saved/varioustowns.xls", {"sheet": "Barley", "repeats": "mean"}, 445, 39),
+    ("as-saved/wheatoxford.xls", {}, 313, 1),
+    ("as-saved/poynder-germany.xls", {"year_label": "first"}, 1757, 1),
+    ("as-saved/barquin3.xls", {"subtable": "1"}, 956, 16),
+    ("as-saved/wfp_food_prices_ken.csv", {"commodity": "Maize (white)", "unit": "KG"}, 1052, 9),
+    (
+        "as-saved/FEWS_NET_Staple_Food_Price_Data.csv",
+        {"commodity": "Gasoline", "currency": "USD"},
+        492,
+        5,
+    ),
+    ("europe-grains/Grain_prices_series_Ljungqvist_and_Seim.xlsx", {"sheet": "Barley"}, 2732, 11),
+    ("spain-wheat/barquin2.xls", {"sheet": "SWP"}, 11604, 16),
+    ("europe-wheat/FSV prices.xlsx", {"sheet": "1348-1913"}, 75831, 583),
+]
+
+
+def test_files_as_people_saved_them(site, page):
     visit(page, f"{site.url}/import")
-    send(page, shared_file(path))
-    for setting, value in answers.items():
-        answer(page, setting, value)
-    panel = saved(page, site)
-    assert (panel.nobs, len(panel.markets)) == (prices, markets)
+    for path, answers, prices, markets in SAVED_FILES:
+        send(page, shared_file(path))
+        for setting, value in answers.items():
+            answer(page, setting, value)
+        panel = saved(page, site)
+        assert (panel.nobs, len(panel.markets)) == (prices, markets), path
+        page.get_by_role("link", name="Import another dataset").click()
+        idle(page)

@@ -93,6 +93,10 @@ def test_prices_that_look_like_years_are_prices():
     "names",
     [
         "101,102",
+        "M1,M2",
+        "W1,W2",
+        "X1800,X1801",
+        "High Wycombe,Low Ham",
         "March,Ely",
         "Market Harborough,Cape Town",
         "Long,Ely",
@@ -123,8 +127,37 @@ def test_a_table_without_a_market_is_named_by_its_title_or_file():
     assert reading("Wheat prices in Cologne|date,price|1800,1|1801,2").panel.markets == ("Cologne",)
 
 
-def test_month_numbers_across():
-    found = series("year," + ",".join(map(str, range(1, 13))) + "|1800," + ",".join(map(str, range(21, 33))))
+@pytest.mark.parametrize("headings", ["X1800,X1801", "price1800,price1801", "y_1800,y_1801"])
+def test_years_in_variable_names(headings):
+    assert series(f"market,{headings}|Ayr,1,2") == {"1800": 1, "1801": 2}
+
+
+def test_coded_markets_beside_years_are_not_months():
+    assert reading("year,M1,M2,M3|1800,1,2,3").panel.markets == ("M1", "M2", "M3")
+    codes = tuple(f"M{number}" for number in range(1, 13))
+    assert reading(f"date,{','.join(codes)}|1800-03{',1' * 12}").panel.markets == codes
+
+
+def test_what_may_mislead_is_pointed_out():
+    assert "logarithms" in reading("year,log_price|1800,2.5").report.cautions[0]
+    assert (
+        "“variety” changes"
+        in reading("year,market,price,variety|1800,A,5,red|1801,A,9,white").report.cautions[0]
+    )
+    assert set(set_aside(reading("year,A,B|1800,12-14,13|1801,15-16,14"))) == {"B2", "B3"}
+    assert set(set_aside(reading("year,A|1800,1|01,2|1802,3"))) == {"A3"}
+
+
+@pytest.mark.parametrize(
+    "months",
+    [
+        "1,2,3,4,5,6,7,8,9,10,11,12",
+        "J,F,M,A,M,J,J,A,S,O,N,D",
+        "Jan,Feb,Mar,Apr,May,Jun,Jul,Aug,Sep,Oct,Nov,Dec",
+    ],
+)
+def test_a_year_of_months_across_with_its_average(months):
+    found = series(f"Year,{months},Year|1800,{','.join(map(str, range(21, 33)))},26.5")
     assert found == {f"1800-{month:02d}": 20 + month for month in range(1, 13)}
 
 

@@ -27,6 +27,7 @@ def test_kinds_of_price_are_chosen_one_question_at_a_time():
         "year,market,Wheat,Rye|1800,A,1,2|1800,B,3,4",
         ",A,,B,|year,Wheat,Rye,Wheat,Rye|1800,1,2,3,4",
         ",Wheat,,Rye,|year,A,B,A,B|1800,1,3,2,4",
+        "year,A Wheat,A Rye,B Wheat,B Rye|1800,1,2,3,4",
         "year,sort,A,B|1800,Wheat,1,3|1800,Rye,2,4",
         "year,A,B|Wheat|1800,1,3|Rye|1800,2,4",
         "market,crop,1800|A,Wheat,1|A,Rye,2|B,Wheat,3|B,Rye,4",
