@@ -1,6 +1,6 @@
 """Recovery of known trade regimes from simulated prices. No fit is given the true parameters.
 
-python -m benchmarks.trade_accuracy [check] [pair] [misled] [threshold] [network] [--samples N]
+python -m benchmarks.trade_accuracy [check] [pair] [misled] [threshold] [network] [--samples N] [--draws N]
 
 `pair_comparison` and `network_comparison` fit the same samples by the other estimators.
 """
@@ -27,7 +27,7 @@ Floats = NDArray[np.float64]
 Rows = Iterator[Sequence[object]]
 
 PERIODS = 1000
-STARTS, DRAWS = FitSettings().starts, FitSettings().draws
+STARTS = FitSettings().starts
 # θ, then the paper's probabilities and RMSEs for 1→2 (a_to_b), 2→1 (b_to_a) and no trade: Tables 5.1 to 5.3.
 CASES = {
     "low": ((0.1, 0.3, 0.2, 0.8, 0.6, 0.6, 1.0, 0.5, 0.4), (0.1079, 0.1756, 0.7165), (0.022, 0.057, 0.095)),
@@ -48,7 +48,7 @@ def spaced(values: Sequence[float] | Floats) -> str:
 
 
 def measured(fit: Ensemble, measure: Callable[..., Floats]) -> Sequence[Floats]:
-    """The paper's own statistics are fitted for comparison only, without the costly intervals."""
+    """The estimate with its interval, if it was given draws. The estimate does not depend on them."""
     return fit.interval(measure) if fit.draws else np.outer([1, np.nan, np.nan], measure(fit.best))
 
 
@@ -69,7 +69,7 @@ def true_ratios() -> Floats:
     return model.simulate(model.noise(500_000, np.random.default_rng(0))).transmission()[PAIRS]
 
 
-def check(samples: int) -> None:
+def check(samples: int, draws: int) -> None:
     rows = [
         (name, Switching.from_paper(theta).probabilities(), paper)
         for name, (theta, paper, _) in CASES.items()
@@ -83,7 +83,7 @@ def check(samples: int) -> None:
     )
 
 
-def pair(samples: int, estimators: Sequence[str] = ("moments, default",)) -> None:
+def pair(samples: int, draws: int, estimators: Sequence[str] = ("moments, default",)) -> None:
     def rows() -> Rows:
         for case, (name, (theta, _, paper)) in enumerate(CASES.items()):
             model = Switching.from_paper(theta)
@@ -93,9 +93,9 @@ def pair(samples: int, estimators: Sequence[str] = ("moments, default",)) -> Non
                     rng = np.random.default_rng([1, case, sample])
                     gap = model.simulate(rng.standard_normal((3, PERIODS)))[0]
                     if estimator == "likelihood":
-                        fit = fit_by_likelihood(gap, STARTS, DRAWS, rng)
+                        fit = fit_by_likelihood(gap, STARTS, draws, rng)
                     else:
-                        fit, test = fit_by_moments(gap, shapes, STARTS, DRAWS * shapes, rng)
+                        fit, test = fit_by_moments(gap, shapes, STARTS, draws * shapes, rng)
                         p.append(test.p)
                     intervals.append(measured(fit, Switching.probabilities))
                 yield [name, estimator, *recovery(intervals, model.probabilities(), paper, p)]
@@ -103,11 +103,11 @@ def pair(samples: int, estimators: Sequence[str] = ("moments, default",)) -> Non
     print_table(["case", "estimator", *RECOVERY], rows())
 
 
-def pair_comparison(samples: int) -> None:
-    pair(samples, ("moments, equation 5.9", "likelihood"))
+def pair_comparison(samples: int, draws: int) -> None:
+    pair(samples, draws, ("moments, equation 5.9", "likelihood"))
 
 
-def misled(samples: int) -> None:
+def misled(samples: int, draws: int) -> None:
     """Linear gaps with no cost to clip them: all the trade that is found is false."""
 
     def rows() -> Rows:
@@ -116,7 +116,7 @@ def misled(samples: int) -> None:
             for sample in range(samples):
                 rng = np.random.default_rng([2, freedom, sample])
                 gap = scipy.signal.lfilter([1], [1, -0.8], rng.standard_t(freedom, PERIODS + 50))[50:]
-                fit, test = fit_by_moments(gap, True, STARTS, DRAWS, rng)
+                fit, test = fit_by_moments(gap, True, STARTS, max(draws, 19), rng)
                 apart, low, high = (end[2] for end in fit.interval(Switching.probabilities))
                 found.append([1 - apart, 1 - high > 0.1, high - low > WIDEST_INTERVAL, test.p <= 0.05])
             yield [name, *(f"{share:.0%}" for share in np.mean(found, axis=0))]
@@ -124,7 +124,7 @@ def misled(samples: int) -> None:
     print_table(["no trade ever", "mean trade found", "interval wholly above 10%", *RECOVERY[3:]], rows())
 
 
-def threshold(samples: int) -> None:
+def threshold(samples: int, draws: int) -> None:
     def rows() -> Rows:
         for name, edge, speed in (("linear", 0, -0.2), ("band of ±2", 2, -0.4)):
             found, half_life = [], np.log(0.5) / np.log1p(speed)
@@ -155,13 +155,13 @@ def threshold(samples: int) -> None:
     )
 
 
-def network(samples: int, shapes: bool = True) -> None:
+def network(samples: int, draws: int, shapes: bool = True) -> None:
     model = Network.from_paper()
     noise, intervals, p = model.measuring_noise(), [], []
     for sample in range(samples):
         rng = np.random.default_rng([4, sample])
         prices = model.simulate(model.noise(PERIODS, rng)).prices
-        fit, test = fit_network(prices, shapes, STARTS, DRAWS * shapes, rng)
+        fit, test = fit_network(prices, shapes, STARTS, draws * shapes, rng)
         intervals.append(measured(fit, lambda found: found.simulate(noise).transmission()[PAIRS]))
         p.append(test.p)
         print(f"{sample + 1}/{samples}", *map(spaced, intervals[-1]), test.p, sep=" | ", file=sys.stderr)
@@ -169,8 +169,8 @@ def network(samples: int, shapes: bool = True) -> None:
     print_table(["auxiliary model", *RECOVERY], [[name, *recovery(intervals, true_ratios(), RATIO_RMSE, p)]])
 
 
-def network_comparison(samples: int) -> None:
-    network(samples, shapes=False)
+def network_comparison(samples: int, draws: int) -> None:
+    network(samples, draws, shapes=False)
 
 
 if __name__ == "__main__":
@@ -181,6 +181,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("studies", nargs="*", default=list(studies))
     parser.add_argument("--samples", type=int, default=30)
+    parser.add_argument("--draws", type=int, default=FitSettings().draws, help="0 skips the intervals")
     options = parser.parse_args()
     for chosen in options.studies:
-        studies[chosen](options.samples)
+        studies[chosen](options.samples, options.draws)
