@@ -31,6 +31,7 @@ Floats = NDArray[np.float64]
 
 LAGS = 3
 ROWS_PER_MARKET = 30
+_PERIODS_PER_STATISTIC = 4  # with fewer, the covariance of the statistics is itself guesswork
 _LISTED_SHARE = 0.005
 
 
@@ -190,14 +191,22 @@ def transmission(panel: Panel, settings: NetworkSettings) -> Result:
         "Trade with markets outside the network is not modelled: two markets that both supplied a third, "
         "which is left out, can appear to have traded with each other.",
     )
+    cautions, mark = fit_cautions(test), POOR_FIT if test.p <= 0.05 else ""
+    if (periods := nobs // len(markets)) < (enough := _PERIODS_PER_STATISTIC * test.statistics):
+        mark = mark or "TOO FEW PRICES FOR A FIRM FIT."
+        cautions.append(
+            f"There are only {periods} periods for a model with {test.parameters} parameters. With under "
+            f"about {enough} it can mistake chance for trade and its intervals can be too narrow: do not "
+            "quote these figures."
+        )
     return Result(
         tables,
         nobs,
         notes,
-        (*fit_cautions(test), *price_cautions(prices, list(markets), True, "Choose a shorter period.")),
+        (*cautions, *price_cautions(prices, list(markets), True, "Choose a shorter period.")),
         {"markets": list(markets), "rivals": len(models.rivals)},
         {name: np.array([parts[name] for parts in every]) for name in every[0] if not test.hopeless},
-        mark=POOR_FIT if test.p <= 0.05 else "",
+        mark=mark,
     )
 
 
@@ -225,5 +234,5 @@ TRANSMISSION = Analysis(
     "bootstrapped statistics, widened for lack of fit and to take in rival optima.",
     (TASTAN,),
     seconds=_seconds,
-    kept="2",
+    kept="3",
 )

@@ -92,6 +92,10 @@ def network(view: TradeView) -> Iterator[Block]:
         "An arrow is goods moving. Patterns are harder to tell apart than transmission is to measure.",
     )
     yield Text(test_reading(fit.tables["test"]))
+    yield Text(
+        "Trade is inferred from prices, not observed. A market left out of the network, or occasional very "
+        "large jumps in prices, can make these markets look linked when they were not."
+    )
     readable = {
         "Route": figures.regime_names(routes),
         "Share of time in use": share_cell(routes, "probability"),
@@ -136,7 +140,7 @@ def _what_if(view: TradeView, panel: Panel, fit: Result) -> Iterator[Block]:
     result = view.run(WHAT_IF)
     table = result.table
     yield Finding(_what_if_finding(result, view.settings))
-    if (fit.table.status != OK).any() or fit.tables["test"].p[0] <= 0.05:
+    if (fit.table.status != OK).any() or fit.mark:
         yield Caution(
             "The fit is uncertain, so this shows how such a network works, not what would have happened."
         )

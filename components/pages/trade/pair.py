@@ -30,7 +30,7 @@ def _band_finding(view: TradeView, row: Any, gap: pd.Series) -> str:
         usual = gap.median()
         dearer, cheaper = (a, b) if usual > 0 else (b, a)
         level = f"{dearer} was typically {number(abs(usual))} {unit} dearer than {cheaper}"
-        level = level if usual else f"{a} and {b} typically had the same price"
+        level = level if abs(usual) > 1e-6 * gap.std() else f"{a} and {b} typically had the same price"
         if row.linear_half_life > 0:
             level += f", and half of an unusual gap closed within {duration(row.linear_half_life, panel)}"
         return f"{level}. The prices show no clear band within which trade did not pay."

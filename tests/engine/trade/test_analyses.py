@@ -201,10 +201,12 @@ def test_the_choice_of_markets_is_checked():
 def test_both_run_on_spain(spain):
     pair = REGIME_SHARES.run(spain, a="Medina", b="Gerona", **QUICK).table
     assert pair.probability[0] > pair.probability[1], "Castile was cheap and Catalonia dear"
-    values = {"end": "1840", "starts": 4, "draws": 19}
+    values = {"end": "1835", "starts": 4, "draws": 19}
     result = WHAT_IF.run(spain, **values)
     ratios = result.tables["transmission"]
     assert (ratios.transmission_low <= ratios.transmission).all()
     assert (ratios.transmission <= ratios.transmission_high).all()
     assert result.table.flow_after.sum() > 100
+    assert result.mark
+    assert any("periods for a model" in warning for warning in result.warnings)
     assert WHAT_IF.expected_seconds(spain, WHAT_IF.resolve(spain, {**values, "congestion": 9})) < 2
