@@ -49,13 +49,18 @@
   };
 
   widgets.ImportState = ({ added, drawn, saved, setProps }) => {
+    tell = setProps;
     useEffect(() => {
-      tell = setProps;
       state = recall();
       busy("no");
       // Dash does not run a callback for a change made while it is still mounting the layout.
-      if (state.files.length) setTimeout(() => send("state"));
-      return () => delete document.documentElement.dataset.importing;
+      const resume = () => state.files.length && !document.querySelector(".import-files") && send("state");
+      setTimeout(resume);
+      addEventListener("oneprice:drawn", resume); // following a link to this same page empties it
+      return () => {
+        removeEventListener("oneprice:drawn", resume);
+        delete document.documentElement.dataset.importing;
+      };
     }, []);
     useEffect(() => {
       if (!added?.length) return;
@@ -78,6 +83,7 @@
   widgets.ImportButton = ({ children, changes, action, className, label }) => {
     const onClick = () => {
       if (action === "reset") return change([[["files"], []]]);
+      if (action === "skip") return (document.querySelector('#import-places [name="title"]') ?? document.querySelector("#import-places select"))?.focus();
       // What is saved must be what is on the screen.
       if (action === "save") return document.documentElement.dataset.importing === "no" && send("save");
       change(changes);

@@ -20,7 +20,7 @@ from engine.reading.placing import add_geography
 from engine.reading.report import Report, counted, listed
 from engine.reading.settings import ReadSettings, assignments
 from engine.reading.sheets import choose_layouts
-from engine.reading.words import fold
+from engine.reading.words import ditto_remark, fold
 
 _UNIT_IN_TITLE = re.compile(r"\bin ((?:[^\W\d]+ ){1,3}per [^\W\d]+)")
 _LAYOUTS_DESCRIBED = 5
@@ -73,7 +73,7 @@ def read_prices(files: Sequence[File], report: Report) -> Panel:
     panel = _assemble(observations, calendar, report)
     if sum(len(group.rows) for group in report.set_aside) > panel.nobs:
         report.caution("More cells were set aside than read. Was the table understood rightly?")
-    if empty := [name for name in named if name and name not in priced]:
+    if empty := [name for name in named if name and name not in priced and ditto_remark(name) is None]:
         report.note(f"Left out for want of any price: {listed(empty)}.")
     _check_spellings(panel.markets, report)
     report.understood.insert(

@@ -113,7 +113,7 @@ def _save_form(about: About, typed: Mapping[str, str]) -> list[Any]:
         for name, (label, help) in _DESCRIPTION.items()
     ]
     return [
-        html.H2("Save", id="import-save"),
+        html.H2("Save"),
         html.Div(fields, className="import-choices"),
         html.P(ImportButton("Save the dataset", action="save", className="button primary")),
         html.P(

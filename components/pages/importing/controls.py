@@ -10,6 +10,8 @@ from engine.core.settings import split_list
 from engine.reading.report import Choice
 from engine.reading.settings import NONE, ReadSettings
 
+_LONGEST_LABEL = 70
+
 
 class ImportState(Widget):
     """Holds the state, also across a reload. `added` brings files in; `save` reports the state to save."""
@@ -35,7 +37,7 @@ class ImportField(Widget):
 
 
 class ImportButton(Widget):
-    """Makes `changes`, each a path, a value and perhaps an entry; or does `action`: reset or save."""
+    """Makes `changes`, each a path, a value and perhaps an entry; or does `action`: reset, skip or save."""
 
     properties = ("changes", "action", "className", "label")
 
@@ -55,12 +57,15 @@ def choice_field(choice: Choice, asking: bool = False) -> ImportField:
         kind, value = "several", list(split_list(value))
     elif value and value not in choice.answers:
         options.insert(0, (value, value))
+    label, help = choice.question, "Guessed from the file." if choice.guessed and value else ""
+    if not asking and len(label) > _LONGEST_LABEL:
+        label, help = ReadSettings.model_fields[choice.setting].title or label, f"{label} {help}"
     return ImportField(
         path=["options", choice.setting],
         entry=choice.key or None,
         kind="list-" + kind if choice.is_list and kind != "several" else kind,
-        label=choice.question,
-        help="Guessed from the file." if choice.guessed and value else "",
+        label=label,
+        help=help,
         value=value,
         options=options,
         placeholder="Choose…" if asking else "",

@@ -18,7 +18,7 @@ from engine.places import CREDIT, Match, Place
 from engine.reading.settings import NONE, assignments
 
 _GIVEN, _MATCHED, _DOUBTFUL = "From your files or your choice", "Matched by name", "Doubtful: not placed yet"
-_COLOURS = {_GIVEN: PALETTE[2], _MATCHED: PALETTE[0], _DOUBTFUL: PALETTE[1]}
+_COLOURS = {_GIVEN: "#6fbfa3", _MATCHED: PALETTE[0], _DOUBTFUL: PALETTE[1]}
 _ROWS = 200
 
 
@@ -40,10 +40,10 @@ def places(state: State, attempt: Attempt) -> list[Any]:
     parts: list[Any] = [html.H2("Places"), html.P(_summary(panel, len(doubtful)))]
     parts += [caution(text) for text in report.cautions if not text.startswith("Left off the map until")]
     parts += [html.P(note, className="muted") for note in report.understood if " gives " in note]
-    parts += _map(panel, matches)
+    parts += [settings, *_map(panel, matches)]
     if unsettled:
         parts += [html.H3("To check"), *_table(unsettled, panel, matches, asked, "Markets to check")]
-    if len(doubtful) > 1:
+    if len(doubtful) > 1 and report.settings.country:  # without one, some may lie on other continents
         changes = [[["options", "place"], _position(matches[market].place), market] for market in doubtful]
         parts.append(ImportButton("Accept every suggestion", changes=changes, className="button action"))
     if settled := [market for market in panel.markets if market in placed and market not in asked]:
@@ -51,7 +51,7 @@ def places(state: State, attempt: Attempt) -> list[Any]:
         parts.append(
             Details(rows, name="placed", title=f"Review the {count(len(settled), 'market')} on the map")
         )
-    return [*parts, settings]
+    return parts
 
 
 def _summary(panel: Panel, doubtful: int) -> str:
@@ -59,7 +59,8 @@ def _summary(panel: Panel, doubtful: int) -> str:
     if placed == markets:
         return "Every market is on the map. Check that each is where you expect it."
     waiting = (
-        f" Suggestions for {doubtful:,} more are doubtful and are not used until you accept them."
+        f" Suggestions for {doubtful:,} more are doubtful and are not used until you accept them; naming "
+        "the country helps."
         if doubtful
         else ""
     )

@@ -68,7 +68,11 @@ def reading(state: State, attempt: Attempt) -> list[Any]:
     report, panel = attempt.report, attempt.panel
     top = [stop(attempt.problem)]
     if panel:
-        onward: list[Any] = ["Check it below, then ", html.A("save it", href="#import-save"), "."]
+        onward: list[Any] = [
+            "Check it below, then ",
+            ImportButton("go on to save it", action="skip", className="plain"),
+            ".",
+        ]
         top = [html.P(report.understood[0], className="finding", role="status"), html.P(onward)]
     sides = [html.Div(raw_sheet(state, report))] if report.grids else []
     if panel:
