@@ -28,14 +28,11 @@ def clean_table(prices: int) -> pd.DataFrame:
     return pd.DataFrame({"price": rng.lognormal(4, 0.3, prices).round(2)}, index).reset_index()
 
 
-def best_seconds(work: Callable[[], object], repeats: int) -> float:
+def seconds(work: Callable[[], object]) -> float:
     """Processor time, which other programs disturb less than the clock. Both readers use one thread."""
-    seconds = []
-    for _ in range(repeats):
-        started = time.process_time()
-        work()
-        seconds.append(time.process_time() - started)
-    return min(seconds)
+    started = time.process_time()
+    work()
+    return time.process_time() - started
 
 
 def extra_megabytes(content: bytes) -> str:
@@ -49,8 +46,8 @@ def extra_megabytes(content: bytes) -> str:
 def compare(name: str, content: bytes, table: pd.DataFrame, **dialect: str) -> tuple[object, ...]:
     files, repeats = [("prices.csv", content)], 5 if len(table) < 2_000_000 else 1
     np.testing.assert_array_equal(read(files, {}).panel.prices.ravel(), table.price)
-    ours = best_seconds(lambda: read(files, {}), repeats)
-    theirs = best_seconds(lambda: pd.read_csv(io.BytesIO(content), **dialect), repeats)
+    both = (lambda: read(files, {}), lambda: pd.read_csv(io.BytesIO(content), **dialect))
+    ours, theirs = np.min([list(map(seconds, both)) for _ in range(repeats)], axis=0).tolist()
     return (
         name,
         f"{len(table):,}",

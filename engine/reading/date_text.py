@@ -5,6 +5,7 @@ import unicodedata
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from engine.reading.settings import Role
 from engine.reading.words import MONTHS, ROMAN, WEEKDAYS, fold
@@ -26,6 +27,7 @@ class Written(NamedTuple):
 
 
 _ISO = re.compile(r"(\d{4})-(\d\d)-(\d\d)")
+_ISO_DAYS = re.compile(r"(?:[1-9][0-9]{3}-(?:0[1-9]|1[0-2])-(?:0[1-9]|[12][0-9]|3[01])\n)++")
 _TIME = re.compile(r"[ t]+\d{1,2}:\d\d(:\d\d([.,]\d+)?)? ?([ap]m)? ?(z|utc|[+-]\d\d:?\d\d)?$")
 _YEAR = re.compile(r"(\d{1,4})(?:\.0*)?")
 _YEAR_FIRST = re.compile(r"(\d{3,4}) ?[-/. ] ?(\d{1,2}) ?[-/. ] ?(\d{1,2})\.?")
@@ -75,6 +77,17 @@ def parse_date(text: str) -> Written | None:
     if found := _HALF_YEAR.fullmatch(text):
         return Written(int(found[2]), half=1 if found[1] in ("1st", "first") else 2)
     return _with_month_name(text)
+
+
+def parse_iso_days(texts: list[str]) -> NDArray[np.int16] | None:
+    """The fields of Written for a whole column at once, if it holds nothing but days such as 1770-11-03."""
+    if not _ISO_DAYS.fullmatch(joined := "\n".join([*texts, ""])) or len(joined) != 11 * len(texts):
+        return None
+    digits = np.frombuffer(joined.encode(), np.uint8).reshape(-1, 11).astype(np.int16) - ord("0")
+    table = np.zeros((len(texts), len(Written._fields)), np.int16)
+    table[:, 0] = digits[:, :4] @ (1000, 100, 10, 1)
+    table[:, 1:3] = 10 * digits[:, [5, 8]] + digits[:, [6, 9]]
+    return table
 
 
 def parse_part(text: str, role: Role) -> Written | None:

@@ -1,7 +1,6 @@
 """The date of each price, put together from the lines that state its year, month and day."""
 
 from dataclasses import dataclass
-from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,7 +8,7 @@ from numpy.typing import NDArray
 from engine.errors import InputError
 from engine.reading import years
 from engine.reading.column_roles import DATE_ROLES
-from engine.reading.date_text import Written, parse_part, parse_serial
+from engine.reading.date_text import Written, parse_iso_days, parse_part, parse_serial
 from engine.reading.grid import Indices, Mask
 from engine.reading.labels import read_labels
 from engine.reading.layout import Layout, Line
@@ -127,18 +126,18 @@ def _read_axis(layout: Layout, down: bool, prices: Prices, report: Report) -> _A
     for line in lines:
         carry = finer if line is not lines[0] else None if several_series else False
         codes, texts, carried = read_labels(line, carry)
-        dates = _settle_line(
-            layout, line, codes, texts, has_year and line.role not in ("date", "year"), report
-        )
-        stated = np.array([date is not None for date in dates])[codes]
-        bad = ~stated & np.array([bool(text) for text in texts])[codes]
+        table = parse_iso_days(texts) if line.role == "date" else None
+        if table is None:
+            year_elsewhere = has_year and line.role not in ("date", "year")
+            dates = _settle_line(layout, line, codes, texts, year_elsewhere, report)
+            table = np.array([date or Written() for date in dates], np.int16)
+        stated = table.any(axis=1).take(codes)
+        bad = ~stated & np.array(list(map(bool, texts))).take(codes)
         reported = np.flatnonzero(bad & priced & ~axis.unreadable)
         what = "a date" if line.role == "date" else f"a {line.role}"
         reason = f"not {what}, so the prices of its {'row' if down else 'column'} were not read"
         report.put_aside(layout.table.grid, reason, *_cells(layout, line, reported))
         axis.unreadable |= bad
-        fields = chain.from_iterable(date or Written() for date in dates)
-        table = np.fromiter(fields, np.int16).reshape(len(dates), -1)
         for name in _KEPT:
             if (values := table[:, Written._fields.index(name)]).any():
                 known = axis.parts.get(name)

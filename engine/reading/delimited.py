@@ -44,7 +44,8 @@ def read_delimited(name: str, content: bytes, report: Report) -> Grid:
 
 
 def _guess_separator(text: bytes) -> str:
-    sample = re.sub(r'"[^"\r\n]*"', "x", text[:_SAMPLE_BYTES].decode("utf-8", "ignore"))
+    first = b"\n".join(text[:_SAMPLE_BYTES].split(b"\n", 200)[:200]).decode("utf-8", "ignore")
+    sample = re.sub(r'"[^"\r\n]*"', "x", first)
     lines = [line.strip(" ") for line in sample.splitlines()[:200] if line.strip()] or [""]
     counts = {word: sum(mark in line for line in lines) for word, mark in SEPARATORS.items()}
     declared = [word for word, mark in SEPARATORS.items() if lines[0].casefold() == f"sep={mark}"]

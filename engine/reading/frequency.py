@@ -36,7 +36,7 @@ def to_periods(observations: Observations, titles: list[str], report: Report) ->
         part.astype(np.int64) for part in (keys >> 13, keys >> 9 & 15, keys >> 3 & 63, keys & 7)
     )
     days, counts = _days(year, month, day, precision), np.bincount(codes)
-    steps = _Steps(frame["market"].cat.codes.to_numpy(), codes, len(keys))
+    steps = _Steps(frame["market"].array.codes, codes, len(keys))
 
     guess = _infer(days, precision, counts, steps)
     finest = next(f for f in FREQUENCIES if _COARSEST_DATE[f] >= precision.min())
@@ -195,7 +195,8 @@ def _keep_years(observations: Observations, report: Report) -> None:
 
 def _check_days(observations: Observations, report: Report) -> None:
     frame, settings = observations.frame, report.settings
-    late = np.flatnonzero((frame["day"] > 28) | (frame["year"] < 1) | (frame["year"] > 9998))
+    years = frame["year"].to_numpy()
+    late = np.flatnonzero((frame["day"].to_numpy() > 28) | (years < 1) | (years > 9998))
     year, month, day, precision = (
         frame[n].to_numpy()[late].astype(np.int64) for n in ("year", "month", "day", "precision")
     )

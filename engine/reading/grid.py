@@ -70,7 +70,8 @@ class Grid:
 
     def take(self, rows: ArrayLike, columns: ArrayLike) -> pa.Array:
         positions = np.ravel(np.asarray(columns, np.int64) * self.height + np.asarray(rows, np.int64))
-        if len(positions) > 1000 and (np.diff(positions) == 1).all():  # a slice copies nothing
+        run = len(positions) > 1000 and positions[-1] - positions[0] == len(positions) - 1
+        if run and (positions[1:] > positions[:-1]).all():  # a slice copies nothing
             return self.cells.slice(positions[0], len(positions))
         return self.cells.take(positions)
 

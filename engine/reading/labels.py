@@ -8,7 +8,7 @@ from engine.reading.grid import Indices, Mask, distinct, tidy
 from engine.reading.layout import Line
 from engine.reading.words import ditto_remark
 
-_TIDY = re.compile(r"[0-9A-Za-z./-]*")
+_NUMERALS = re.compile(r"[0-9./-]*")
 _WRITTEN_ONCE = 0.3  # the share of empty cells from which they are taken to continue the label above
 
 
@@ -25,7 +25,9 @@ def read_labels(line: Line, carry: bool | Mask | None = None) -> tuple[Indices, 
     Empty cells are carried where `carry` says; if it is None, when the line looks written that way.
     """
     codes, texts = distinct(line.cells)
-    texts = [text if _TIDY.fullmatch(text) else tidy(text) for text in texts]
+    if all(texts) and _NUMERALS.fullmatch("".join(texts)):  # dates, as a rule: nothing to tidy or carry
+        return codes, texts, np.zeros(len(codes), bool)
+    texts = list(map(tidy, texts))
     remarks = [None if text[:1].isdigit() else ditto_remark(text) for text in texts]
     if all(texts) and remarks.count(None) == len(texts):
         return codes, texts, np.zeros(len(codes), bool)

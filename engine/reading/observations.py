@@ -54,7 +54,9 @@ class Observations:
 def categorical(codes: Indices, texts: list[str]) -> pd.Categorical:
     """Equal texts become one category, in order of appearance."""
     merged, categories = pd.factorize(np.array(texts, object))
-    return pd.Categorical.from_codes(merged[codes], pd.Index(categories, dtype=object), validate=False)
+    return pd.Categorical.from_codes(
+        merged.astype(np.int32).take(codes), pd.Index(categories, dtype=object), validate=False
+    )
 
 
 def observe(layouts: list[Layout], names: list[str], report: Report) -> Observations:
@@ -72,8 +74,9 @@ def observe(layouts: list[Layout], names: list[str], report: Report) -> Observat
     renamed = assignments(report.settings.rename)
     if unknown := [name for name in renamed if name not in markets.cat.categories]:
         report.caution(f"There is no market “{unknown[0]}” to rename.")
-    texts = [renamed.get(name) or name for name in markets.cat.categories]
-    observations.frame["market"] = categorical(observations.frame["market"].cat.codes.to_numpy(), texts)
+    if renamed:
+        texts = [renamed.get(name) or name for name in markets.cat.categories]
+        observations.frame["market"] = categorical(observations.frame["market"].array.codes, texts)
     return observations
 
 

@@ -117,9 +117,11 @@ def _convert_in_bulk(texts: pa.Array, typed: Mask, values: Floats) -> tuple[Mask
         values[:] = texts.cast(pa.float64()).to_numpy()
         return np.isfinite(values), with_comma
     except pa.ArrowInvalid:
-        plain = _matches(texts, _PLAIN) | typed
+        if _matches(texts[:1000], _DECIMAL_COMMA).any():
+            with_comma = _matches(texts, _DECIMAL_COMMA)
+    plain = typed.copy()
+    plain[~with_comma] |= _matches(texts.filter(~with_comma), _PLAIN)
     values[plain] = texts.filter(plain).cast(pa.float64()).to_numpy()
-    with_comma[~plain] = _matches(texts.filter(~plain), _DECIMAL_COMMA)
     values[with_comma] = (
         pc.replace_substring(texts.filter(with_comma), ",", ".").cast(pa.float64()).to_numpy()
     )

@@ -131,7 +131,7 @@ def _assemble(observations: Observations, calendar: Calendar, report: Report) ->
         )
     _check_lonely_dates(observations, calendar, report)
     prices = np.full((last - first + 1, len(names)), np.nan)
-    prices[periods - first, columns.take(frame["market"].cat.codes)] = frame["price"].to_numpy()
+    prices[periods - first, columns.take(frame["market"].array.codes)] = frame["price"].to_numpy()
     return Panel(calendar, first, prices, names)
 
 

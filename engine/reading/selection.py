@@ -33,13 +33,13 @@ _RULES = {
 
 
 def _codes(frame: pd.DataFrame, column: str) -> Indices:
-    return frame[column].cat.codes.to_numpy(np.int64)
+    return frame[column].array.codes
 
 
 def values_in(frame: pd.DataFrame, column: str) -> list[str]:
     """The labels still in use, in order of appearance."""
-    categories = frame[column].cat.categories
-    return list(categories[np.bincount(_codes(frame, column), minlength=len(categories)) > 0])
+    labels = frame[column].array
+    return labels.categories[np.bincount(labels.codes, minlength=len(labels.categories)) > 0].tolist()
 
 
 def choose_facets(observations: Observations, report: Report) -> None:
@@ -151,7 +151,8 @@ def _separates(frame: pd.DataFrame, column: str) -> bool:
 
 
 def settle_repeats(observations: Observations, calendar: Calendar, report: Report) -> None:
-    if not _repeated(_keys(observations.frame)).any():
+    keys = _keys(observations.frame)
+    if (keys[1:] > keys[:-1]).all() or not _repeated(keys).any():
         return
     _tell_namesakes_apart(observations, report)
     answered = {key.casefold() for key in assignments(report.settings.keep)}

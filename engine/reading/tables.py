@@ -64,7 +64,7 @@ def _body_start(grid: Grid, rows: Indices, columns: Indices, header_row: int | N
         is_data.append(_is_data(cells[-1], named))
         roles = set() if is_data[-1] else set(map(exact_role, cells[-1]))
         named |= "price" in roles and not roles.isdisjoint(("date", "year"))
-        if sum(is_data) > _METADATA_ROWS:
+        if sum(is_data) > _METADATA_ROWS or (is_data[-1] and sum(map(bool, cells[-1])) > 2):
             break
     starts = [i for i, data in enumerate(is_data) if data and (i == 0 or not is_data[i - 1])]
     # "Exported on, 2024-01-05" above the headings is not yet the table.
