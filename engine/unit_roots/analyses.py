@@ -87,7 +87,7 @@ def dependence_warning(settings: EverySeriesTests, found: Mapping[str, Any], mar
         return ""
     return (
         f"{cause}. The pooled tests assume that series are independent, so their p-values cannot be trusted. "
-        "Use the CIPS test of the convergence analysis, which allows for common shocks."
+        "The CIPS test of the convergence analysis allows for common shocks."
     )
 
 
@@ -115,7 +115,7 @@ def pooled_unit_roots(panel: Panel, settings: EverySeriesTests) -> Result:
             rows.append({**row, "lags": None, "adf": np.nan, "status": str(reason)})
             continue
         last_rows.append(sample.first + len(sample) - 1 - panel.first)
-        markets += series.markets
+        markets.extend(series.markets)
         rows.append({**row, "lags": members[-1].lags, "adf": members[-1].t_ratio, "status": OK})
     try:
         outcomes = panel_tests(members, settings.trend, settings.lags)

@@ -62,7 +62,7 @@ def choose_lags(y: Floats, trend: Trend | Literal["n"], most: int, criterion: Cr
     """
     rows = without(deterministics(len(y), trend)[most + 1 :], dickey_fuller_rows(y, most))
     count = rows.shape[1]
-    factor = np.linalg.qr(rows[[most, *range(most), most + 1]].T, mode="r")
+    factor = np.asarray(np.linalg.qr(rows[[most, *range(most), most + 1]].T, mode="r"))
     # Lags from the first that adds nothing new cannot be estimated.
     usable = int(np.argmin(np.append(np.abs(np.diag(factor)[:-1]) > 1e-8 * rows[-1].std(), False)))
     variance = np.maximum(np.cumsum(factor[::-1, -1] ** 2)[::-1][1 : usable + 1] / count, 1e-300)
