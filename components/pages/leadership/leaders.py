@@ -1,0 +1,158 @@
+"""Whose prices moved first: Granger causality as arrows and a ranking."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from components.blocks import Block, Caution, Chart, Controls, Finding, Fold, Link, Table, Text
+from components.figures import leadership as figures
+from components.figures.maps import can_map, unplaced_note
+from components.pages.leadership.shared import FORM_NAMES, LeadershipView, commonest, titled
+from components.wording import count, listed, percent
+from engine.core.result import OK
+from engine.errors import InputError
+from engine.leadership import GRANGER
+
+MOST_ARROWS, MOST_BARS = 2000, 24
+SLIGHT_LEAD = 1.0  # per cent of prediction error
+SUSPECT_GAIN = 50.0
+FEW_PERIODS = 150  # below this, Toda-Yamamoto often misses a follower that closes a fifth of the gap a period
+LINK_COLUMNS = {
+    "source": "From",
+    "target": "To",
+    "form": "Form",
+    "leads": "Leads",
+    "gain": "Prediction error removed (%)",
+    "statistic": "F",
+    "p": "p",
+    "p_adjusted": "Adjusted p",
+    "nobs": "Observations",
+    "status": "Status",
+}
+
+
+def _clear_leader(markets: pd.DataFrame) -> str | None:
+    top = markets.iloc[0]
+    return top.market if top.net_gain >= SLIGHT_LEAD and top.leads > top.follows else None
+
+
+def _finding(links: pd.DataFrame, markets: pd.DataFrame) -> str:
+    tested, found, top = int((links.status == OK).sum()), int(links.leads.sum()), markets.iloc[0]
+    if not found:
+        return "No market's past prices were shown to help predict another's, so no leader can be named."
+    if not _clear_leader(markets):
+        return (
+            f"No market clearly led. Past prices helped to predict another market's in {found:,} of the "
+            f"{tested:,} directions tested, but the strongest sender also followed, or led only slightly."
+        )
+    last = markets[markets.status == OK].iloc[-1]
+    if tested <= 2:
+        return f"{top.market} led {last.market}: its past prices helped to predict {last.market}'s."
+    return (
+        f"{top.market} led most: its past prices helped to predict those of {top.leads} of the "
+        f"{count(top.partners, 'market')} compared with it, while {top.follows or 'none'} helped to predict its "
+        f"own. {last.market} followed most."
+    )
+
+
+def _doubts(links: pd.DataFrame, standings: pd.DataFrame, form: str) -> Iterator[Block]:
+    tested = links[links.status == OK]
+    firsts = {
+        name: _clear_leader(markets)
+        for name, markets in standings.groupby("form", sort=False)
+        if (markets.status == OK).any()
+    }
+    if len(set(firsts.values())) > 1:
+        said = "; ".join(f"{FORM_NAMES[str(name)]}, {first or 'none'}" for name, first in firsts.items())
+        yield Caution(f"The forms of the test disagree on the leader: {said}.")
+    elif firsts[form]:
+        yield Text(f"All {len(firsts)} forms of the test put {firsts[form]} first.")
+    if form in ("levels", "error_correction"):
+        yield Caution("This form finds too many arrows between markets whose prices were not cointegrated.")
+    if len(suspect := links[links.leads & (links.gain > SUSPECT_GAIN)].sort_values("gain", ascending=False)):
+        yield Caution(
+            f"Check how prices are dated in {listed(suspect.source.unique().tolist(), 4)}: they foretell over "
+            "half of another market's surprises, as when harvest years are mixed with calendar years."
+        )
+    if (typical := tested.nobs.median()) < FEW_PERIODS:
+        yield Text(
+            f"With about {typical:.0f} usable periods a pair the tests have low power: a missing arrow does not "
+            "show that there was no link."
+        )
+    if len(tested) < len(links):
+        yield Text(
+            f"{len(links) - len(tested):,} of {len(links):,} directions could not be tested. The commonest "
+            f"reason: {commonest(links.status[links.status != OK])}."
+        )
+
+
+def _map(view: LeadershipView, links: pd.DataFrame, markets: pd.DataFrame) -> Chart:
+    settings, found = view.settings, links[links.leads].sort_values("gain", ascending=False)
+    shown = {
+        "strongest": found.drop_duplicates("target"),
+        "selected": found[(found.source == settings.a) | (found.target == settings.a)],
+        "all": found,
+    }[settings.arrows][:MOST_ARROWS]
+    reading = (
+        "An arrow runs from a market to one whose prices it helped to predict. Red markets led and blue ones "
+        f"followed. Drawn: {len(shown):,} of the {count(len(found), 'arrow')} found at a false discovery rate of "
+        f"{percent(settings.fdr)}. {unplaced_note(view.panel)}"
+    )
+    figure = figures.arrow_map(view.panel, markets, shown, settings.a)
+    return Chart("Whose prices moved first", figure, shown, reading.strip())
+
+
+def _ranking(markets: pd.DataFrame) -> Chart:
+    ranked = markets[markets.status == OK]
+    reading = (
+        "The prediction error that a market's past prices remove in others, less what theirs remove in it."
+    )
+    if len(ranked) > MOST_BARS:
+        reading += f" The first and last {MOST_BARS // 2} of {len(ranked):,} markets."
+        ranked = pd.concat([ranked.head(MOST_BARS // 2), ranked.tail(MOST_BARS // 2)])
+    figure = figures.net_bars(ranked.market, ranked.net_gain, figures.NET_GAIN)
+    return Chart("From leaders to followers", figure, markets, reading)
+
+
+def leaders(view: LeadershipView) -> Iterator[Block]:
+    settings, mapped = view.settings, can_map(view.panel)
+    controls = Controls("form", "pairs", *(["arrows"] if mapped else []))
+    try:
+        result = view.attempt(GRANGER)
+    except InputError:
+        yield controls  # the way out of most refusals
+        raise
+    if result is None:
+        yield controls
+        return
+    every, standings = result.table, result.tables["markets"]
+    links, markets = every[every.form == settings.form], standings[standings.form == settings.form]
+    if not (links.status == OK).any():
+        yield Finding(f"No pair could be tested for a leader: {commonest(links.status)}.")
+        yield controls
+        return
+    yield Finding(_finding(links, markets))
+    yield from _doubts(links, standings, settings.form)
+    yield controls
+    yield _map(view, links, markets) if mapped else Text(unplaced_note(view.panel))
+    if links.leads.any():
+        yield _ranking(markets)
+    yield Text(
+        "Granger causality is about who moved first, not about what caused what. A market also seems to lead if "
+        "its prices were recorded later in the period, or more accurately, than those of the others."
+    )
+    if (leader := _clear_leader(markets)) and leader != settings.a:
+        changes = {"a": leader, "b": settings.a if leader == settings.b else settings.b}
+        yield Link(f"Select {leader} as the central market", changes)
+    pair = (settings.a, settings.b)
+    chosen = every[every.source.isin(pair) & every.target.isin(pair)]
+    tables = {
+        f"{settings.a} and {settings.b}, in every form": chosen,
+        "Every pair, in the chosen form": links,
+    }
+    named = {
+        title: table.assign(form=table.form.map(FORM_NAMES)) for title, table in tables.items() if len(table)
+    }
+    yield Fold(
+        "The causality tests", [Table(title, titled(table, LINK_COLUMNS)) for title, table in named.items()]
+    )

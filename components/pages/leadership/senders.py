@@ -1,0 +1,93 @@
+"""Shocks within a chosen group: who sent them, and which markets were linked directly."""
+
+from collections.abc import Iterator
+
+from components.blocks import Block, Chart, Controls, Finding, Fold, Row, Table, Text
+from components.figures import charts
+from components.figures import leadership as figures
+from components.figures.theme import INK
+from components.pages.leadership.shared import LeadershipView, titled
+from components.wording import count, percent
+from engine.core.result import Result
+from engine.leadership import SHOCKS
+
+MARKET_COLUMNS = {
+    "market": "Market",
+    "own": "Own (%)",
+    "received": "Received (%)",
+    "sent": "Sent (points)",
+    "net": "Net",
+    "net_low": "95% from",
+    "net_high": "95% to",
+}
+GRAPH_COLUMNS = {
+    "market_a": "First market",
+    "market_b": "Second market",
+    "linked": "Linked",
+    "correlation": "Correlation",
+    "partial_correlation": "Partial correlation",
+    "p": "p",
+    "p_adjusted": "Adjusted p",
+}
+
+
+def _finding(result: Result, ahead: str) -> str:
+    top, last = result.table.iloc[0], result.table.iloc[-1]
+    text = (
+        f"Over {ahead}, {percent(result.summary['from_others'] / 100)} of the surprises in these markets' prices "
+        "came from, or were shared with, the rest of the group."
+    )
+    if top.net_low > 0:
+        return f"{text} {top.market} sent the most on balance, and {last.market} received the most."
+    receiver = f", but {last.market} clearly received more than it sent" if last.net_high < 0 else ""
+    return f"{text} The largest net sender, {top.market}, is within the margin of error{receiver}."
+
+
+def senders(view: LeadershipView) -> Iterator[Block]:
+    yield Controls("group", "horizon")
+    result, period = view.run(SHOCKS), view.panel.calendar.period_name
+    markets, shares, graph = result.table, result.tables["shares"], result.tables["graph"]
+    yield Finding(_finding(result, count(view.settings.horizon or 1, period)))
+    yield Text(
+        f"This uses the {count(result.nobs, period)} in which all {len(markets)} markets are recorded, with their "
+        "lags. A market outside the group can be the true source of what these share."
+    )
+    order = markets.market.tolist()
+    interval = {
+        "array": charts.values(markets.net_high - markets.net),
+        "color": INK,
+        "thickness": 1,
+        "width": 3,
+    }
+    yield Row(
+        Chart(
+            "Where each market's surprises came from",
+            figures.share_matrix(shares, order),
+            shares,
+            "A generalised forecast-error decomposition. Each row adds up to 100%.",
+        ),
+        Chart(
+            "Senders and receivers",
+            figures.net_bars(
+                markets.market, markets.net, "Sent less received (percentage points)", error_x=interval
+            ),
+            markets,
+            "Lines are 95% intervals.",
+        ),
+    )
+    linked = graph[graph.linked]
+    yield Chart(
+        "Which markets shared shocks directly",
+        figures.independence_graph(linked, order),
+        graph,
+        f"A line joins two markets whose shocks went together in the same {period} even after allowing for the rest "
+        f"of the group: {len(linked)} of {count(len(graph), 'pair')}. Thicker is stronger, and orange means "
+        "opposite movements. A missing line may only mean too few prices.",
+    )
+    yield Fold(
+        "The figures behind these charts",
+        [
+            Table("Shocks sent and received", titled(markets, MARKET_COLUMNS)),
+            Table("Conditional independence of shocks", titled(graph, GRAPH_COLUMNS)),
+        ],
+    )

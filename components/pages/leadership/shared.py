@@ -1,0 +1,56 @@
+"""The Leadership page's link, and wording that its sections share."""
+
+from collections.abc import Mapping
+from typing import Literal
+
+import pandas as pd
+
+from components.view import View
+from engine.core.settings import Market, setting
+from engine.leadership.settings import CointegrationSettings, GrangerSettings, OnePairSettings, ShockSettings
+
+FORM_NAMES = {
+    "toda_yamamoto": "Toda-Yamamoto",
+    "error_correction": "error-correction form",
+    "levels": "levels",
+    "differences": "differences",
+}
+OUTCOME_COLUMNS = {
+    "test": "Test",
+    "null": "A small p speaks against",
+    "statistic": "Statistic",
+    "critical_5": "5% critical value",
+    "p": "p",
+    "nobs": "Observations",
+    "status": "Status",
+}
+
+
+class LeadershipSettings(OnePairSettings, CointegrationSettings, GrangerSettings, ShockSettings):  # type: ignore[misc]
+    a: Market = setting(None, "Selected market", "The first of the pair, and the central market.")
+    form: Literal["toda_yamamoto", "error_correction", "levels", "differences"] = setting(
+        "toda_yamamoto",
+        "Form of the test",
+        "Toda-Yamamoto holds whether or not the prices were cointegrated.",
+        labels=FORM_NAMES,
+    )
+    arrows: Literal["strongest", "selected", "all"] = setting(
+        "strongest",
+        "Arrows",
+        labels={
+            "strongest": "the strongest into each market",
+            "selected": "of the selected market",
+            "all": "all",
+        },
+    )
+
+
+LeadershipView = View[LeadershipSettings]
+
+
+def titled(table: pd.DataFrame, columns: Mapping[str, str]) -> pd.DataFrame:
+    return table[list(columns)].rename(columns=columns)
+
+
+def commonest(statuses: pd.Series) -> str:
+    return str(statuses.mode().iloc[0])
