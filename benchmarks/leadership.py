@@ -7,8 +7,9 @@ from itertools import combinations, permutations
 import numpy as np
 
 from benchmarks.measure import peak_memory, print_table, timed
+from engine.core.analysis import find_analysis
 from engine.datasets import is_ready, load_dataset
-from engine.leadership import COINTEGRATION, GRANGER, PEDRONI, RAVALLION, SHOCKS
+from engine.leadership import COINTEGRATION, GRANGER
 from engine.leadership.regression import Floats
 from engine.panel import Calendar, Panel
 
@@ -56,7 +57,9 @@ def on_datasets() -> Iterator[list[object]]:
     for name in ("spain-wheat", "finland-rye", "england-simulated", "europe-wheat"):
         if is_ready(name):
             panel = load_dataset(name)
-            for analysis in (GRANGER, COINTEGRATION, RAVALLION, PEDRONI, SHOCKS):
+            for analysis in map(
+                find_analysis, ("granger", "cointegration", "ravallion", "pedroni", "shocks")
+            ):
                 expected = analysis.expected_seconds(panel, analysis.resolve(panel, {}))
                 megabytes, (seconds, _) = peak_memory(partial(timed, partial(analysis.run, panel)))
                 yield [name, analysis.name, seconds, expected, round(megabytes)]

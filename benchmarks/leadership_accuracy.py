@@ -40,7 +40,7 @@ def rate(p: Floats) -> str:
 
 
 def unrelated(periods: int, wild: bool = False) -> tuple[Floats, Floats]:
-    """Random walks that share half the variance of their shocks and, if `wild`, their calm and wild spells."""
+    """Random walks that share half their shocks and, if `wild`, their calm and wild spells."""
     shared, size = noise(periods), np.exp(4 * ar(0.95, noise(periods))) if wild else 1
     return ar(1, size * (shared + noise(periods))), ar(1, size * (shared + noise(periods)))
 
@@ -113,7 +113,7 @@ def pedroni_rates() -> Iterator[list[str]]:
 
 
 def hub_and_spokes(periods: int, spokes: int) -> Floats:
-    """M0 is a random walk. Each other market takes half of its shock at once, and 0.3 of their gap a period."""
+    """M0 is a random walk. The others take half of its shock at once, and 0.3 of the gap a period."""
     shocks = noise(periods + 1, 1)
     hub = ar(1, shocks)
     return np.vstack([hub[:, 1:], ar(0.7, 0.3 * hub[:, :-1] + 0.5 * shocks[:, 1:] + noise(periods, spokes))])

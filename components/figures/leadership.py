@@ -65,16 +65,16 @@ def verdict_matrix(panel: Panel, pairs: pd.DataFrame) -> Figure:
     cells[rows, columns] = cells[columns, rows] = pd.Index(convergence.VERDICTS).get_indexer(pairs.verdict)
     words[rows, columns] = words[columns, rows] = pairs.verdict.to_numpy()
     steps = [[(i + side) / count, c] for i, c in enumerate(VERDICT_COLOURS.values()) for side in (0, 1)]
-    look = {"colorscale": steps, "zmin": -0.5, "zmax": count - 0.5, "showscale": False}
+    look: dict[str, Any] = {"colorscale": steps, "zmin": -0.5, "zmax": count - 0.5, "showscale": False}
     if len(names) <= 40:
         look |= {"xgap": 1, "ygap": 1}
-    hover = {"text": words.tolist(), "hovertemplate": "%{y}, %{x}<br>%{text}<extra></extra>"}
+    look |= {"text": words.tolist(), "hovertemplate": "%{y}, %{x}<br>%{text}<extra></extra>"}
     keys = [
         _key(name.capitalize(), c) for name, c in VERDICT_COLOURS.items() if (pairs.verdict == name).any()
     ]
     ticks = {"type": "category", "showgrid": False, "tickfont": {"size": 11}, "ticks": ""}
     return charts.figure(
-        [charts.heatmap(names, names, cells, "Class", **look, **hover), *keys],
+        [charts.heatmap(names, names, cells, "Class", **look), *keys],
         {**ticks, "range": [-0.5, len(names) - 0.5], "tickangle": -60},
         {**ticks, "range": [len(names) - 0.5, -0.5]},
         height=min(220 + 16 * len(names), 760),
@@ -94,10 +94,11 @@ def verdict_map(panel: Panel, pairs: pd.DataFrame, a: str | None, b: str | None)
     return drawing.highlight(a, b).figure()
 
 
-def gap_and_trend(panel: Panel, table: pd.DataFrame, a: str, b: str) -> Figure:
+def gap_and_trend(panel: Panel, table: pd.DataFrame, a: str, b: str, clear: bool) -> Figure:
     traces = [charts.line(table.date, table.gap, "Price gap", width=1.3)]
     if table.trend.notna().any():
-        traces.append(charts.line(table.date, table.trend, "Trend", ORANGE, width=2.5))
+        name, dash = ("Trend", "solid") if clear else ("Trend (may be chance)", "dot")
+        traces.append(charts.line(table.date, table.trend, name, ORANGE, width=2.5, dash=dash))
     y = charts.axis(f"{a} less {b} (log points × 100)")
     return charts.figure(traces, charts.time_axis(panel.calendar), y, shapes=[charts.rule(y=0)])
 
@@ -111,8 +112,13 @@ def following_map(panel: Panel, table: pd.DataFrame, centre: str) -> Figure:
 
 def pass_through(table: pd.DataFrame) -> Figure:
     names = [escape(market) for market in table.market]
-    reach = charts.values(100 * (table.in_time_high - table.in_time))
-    interval = {"array": reach, "color": FAINT, "thickness": 2, "width": 0}
+    interval = {
+        "array": charts.values(100 * (table.in_time_high - table.in_time)),
+        "arrayminus": charts.values(100 * (table.in_time - table.in_time_low)),
+        "color": FAINT,
+        "thickness": 2,
+        "width": 0,
+    }
     hover = "%{y}<br>%{x:.0f}%<extra></extra>"
     traces = [
         charts.points(100 * table.at_once, names, "In the same period", ORANGE, size=9, hovertemplate=hover),
@@ -120,9 +126,12 @@ def pass_through(table: pd.DataFrame) -> Figure:
             100 * table.in_time, names, "In the long run", BLUE, size=9, hovertemplate=hover, error_x=interval
         ),
     ]
+    # One vast interval must not squeeze the rest.
+    shares = 100 * table[["at_once", "in_time"]].stack()
+    limits = {"clipmin": min(shares.min(), 0) - 40, "clipmax": max(shares.max(), 100) + 60}
     return charts.figure(
         traces,
-        charts.axis("Share of a central price rise passed on (%)"),
+        charts.axis("Share of a central price rise passed on (%)", autorangeoptions=limits),
         charts.category_axis(showgrid=True),
         _height(len(names)) + 20,
         shapes=[charts.rule(x=100)],
@@ -131,7 +140,7 @@ def pass_through(table: pd.DataFrame) -> Figure:
 
 def share_matrix(shares: pd.DataFrame, order: list[str]) -> Figure:
     cells = shares.pivot(index="receiver", columns="sender", values="share").loc[order, order]
-    written = {"texttemplate": "%{z:.0f}", "showscale": False} if len(order) <= 10 else {}
+    written: dict[str, Any] = {"texttemplate": "%{z:.0f}", "showscale": False} if len(order) <= 10 else {}
     hover = "From %{x} to %{y}: %{z:.1f}%<extra></extra>"
     return charts.figure(
         [charts.heatmap(order, order, cells, "Share (%)", zmin=0, hovertemplate=hover, **written)],

@@ -124,13 +124,14 @@ def pair_cointegration(panel: Panel, settings: OnePairSettings) -> Result:
 
 
 _METHOD = (
-    "Pairs of log prices are tested for cointegration, with a constant and no trend, by the methods of Engle "
-    "and Granger, Phillips and Ouliaris (Z_t, Bartlett window) and Johansen (unrestricted constant), with the "
-    "likelihood-ratio test of a one-to-one relation. Critical values are simulated for the number of "
-    "observations and lags. Following Greasley and Oxley (section 4.4), a pair has converged if an augmented "
-    "Dickey-Fuller test rejects a unit root in its price gap at 5% and the gap has no trend at 1%. It is "
-    "catching up if the gap is stationary around a trend that ends nearer zero than it began, and diverging if "
-    "that trend ends further away. Where a unit root is not rejected, the pair is diverging only if a stated "
+    "Pairs of log prices are tested for cointegration, with a constant and no trend, by the methods of "
+    "Engle and Granger, Phillips and Ouliaris (Z_t, Bartlett window) and Johansen (unrestricted constant), "
+    "with the likelihood-ratio test of a one-to-one relation. Critical values are simulated for the number "
+    "of observations and lags. Following Greasley and Oxley (section 4.4), a pair has converged if an "
+    "augmented Dickey-Fuller test rejects a unit root in its price gap at 5% and the gap has no trend at "
+    "1%. It is catching up if the gap is stationary around a trend that ends nearer zero than it began, and "
+    "diverging if that trend ends further away. Where a unit root is not rejected, the pair is diverging "
+    "only if a stated "
     "half-life is rejected in favour of a longer one, and is otherwise undecided. " + references.GAPS
 )
 _SOURCES = (SURVEY, references.ENGLE_GRANGER, references.PHILLIPS_OULIARIS, references.JOHANSEN)

@@ -75,7 +75,7 @@ def classify(gap: Floats, model: Model, slowest: float, usable: Statuses) -> Con
             "the gap kept returning to a trend, and ended narrower than it began",
         ),
         (has_trend & follows_trend, DIVERGING, WIDENING),
-        (steady & ~has_trend, CONVERGED, "the gap kept returning to a steady level"),
+        (steady & ~has_trend, CONVERGED, "the gap kept returning to a usual level, with no clear trend"),
         (steady | follows_trend, UNDECIDED, "the tests with and without a trend disagree"),
         (slow_p <= LEVEL, DIVERGING, WANDERING),
     ]

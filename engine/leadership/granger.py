@@ -112,11 +112,12 @@ def granger(panel: Panel, settings: GrangerSettings) -> Result:
         )
     markets = pd.concat([standings(table, panel.markets) for table in tables], ignore_index=True)
     notes = (
-        "gain is the per cent by which the source's past prices lower the variance of errors in predicting the "
-        "target. net_gain is the gain that a market gives less the gain that it gets, on the links found, per "
-        "usual number of partners.",
-        "The tests in levels and in error-correction form are valid only for cointegrated or stationary pairs. "
-        "The test in differences misses a lead that works through the price gap. Toda-Yamamoto holds either way.",
+        "gain is the per cent by which the source's past prices lower the variance of errors in predicting "
+        "the target. net_gain is the gain that a market gives less the gain that it gets, on the links "
+        "found, per usual number of partners.",
+        "The tests in levels and in error-correction form are valid only for cointegrated or stationary "
+        "pairs. The test in differences misses a lead that works through the price gap. Toda-Yamamoto holds "
+        "either way.",
     )
     return Result({"links": pd.concat(tables, ignore_index=True), "markets": markets}, panel.nobs, notes)
 
@@ -127,11 +128,11 @@ GRANGER = Analysis(
     GrangerSettings,
     granger,
     "For each ordered pair, an F test asks whether the source's past log prices add to the target's own in "
-    "predicting it. With K lags, the test in differences uses K changes of each; the error-correction form adds "
-    "the lagged residual of the target's price on the source's and tests it too; the test in levels uses K + 1 "
-    "prices of each; and Toda and Yamamoto's adds one more that is not tested. Standard errors are HC3 unless "
-    "classical ones are chosen. Within each form, p-values are adjusted by the method of Benjamini and Hochberg. "
-    + references.GAPS,
+    "predicting it. With K lags, the test in differences uses K changes of each; the error-correction form "
+    "adds the lagged residual of the target's price on the source's and tests it too; the test in levels "
+    "uses K + 1 prices of each; and Toda and Yamamoto's adds one more that is not tested. Standard errors "
+    "are HC3 unless classical ones are chosen. Within each form, p-values are adjusted by the method of "
+    "Benjamini and Hochberg. " + references.GAPS,
     (SURVEY, references.GRANGER_1969, references.TODA_YAMAMOTO, references.BENJAMINI_HOCHBERG),
     seconds=lambda panel, settings: settings.pair_count(panel) * (settings.cells(panel) * 2e-7 + 1e-4),
 )

@@ -20,7 +20,7 @@ from engine.leadership.regression import (
 )
 from engine.leadership.settings import PedroniSettings
 from engine.leadership.statistics import ResidualTests, kernel_sums
-from engine.numerics.critical_values import Outcome
+from engine.numerics.critical_values import Outcome, Tail
 from engine.panel import Panel
 
 TESTS = ("panel_v", "panel_rho", "panel_pp", "panel_adf", "group_rho", "group_pp", "group_adf")
@@ -70,14 +70,14 @@ def _all_terms(y: Floats, x: Floats, model: Model) -> tuple[Floats, Statuses]:
 
 
 def _shock_loadings(logs: Floats) -> Floats:
-    """A square root of the correlations of price changes, each taken over the periods that two markets share."""
+    """A square root of the correlations of price changes, each over the periods that its pair shares."""
     correlation = pd.DataFrame(change(logs).T).corr(min_periods=10).fillna(0).to_numpy()
     roots, vectors = np.linalg.eigh(correlation)
     return np.asarray(vectors * np.sqrt(np.maximum(roots, 1e-3)))
 
 
 def null_draws(logs: Floats, model: Model, draws: int, rng: np.random.Generator) -> Floats:
-    """Tests × draws, for random walks with the correlations and the missing periods of `logs`, centre first."""
+    """Tests × draws, for random walks with the correlations and gaps of `logs`, whose first is the centre."""
     loadings, missing, found = _shock_loadings(logs), np.where(np.isfinite(logs), 0, np.nan), []
     members, periods = len(logs) - 1, logs.shape[1]
     for batch in batches(draws, logs.size * (model.lags + 3)):
@@ -116,11 +116,12 @@ def pedroni(panel: Panel, settings: PedroniSettings) -> Result:
         for test, value, null in zip(TESTS, pooled(terms[:, kept]), draws, strict=True):
             scores = (np.append(value, null) - null.mean()) / null.std()
             facts = {"nobs": int(nobs[kept].sum()), "lags": model.lags, "null": NO_RELATION}
-            tail = "right" if test == "panel_v" else "left"
+            tail: Tail = "right" if test == "panel_v" else "left"
             rows.append(Outcome.from_draws(test, scores[0], scores[1:], tail, **facts).row())
     notes = (
         "A rejection says that at least some markets were cointegrated with the centre, not that all were.",
-        f"Statistics are standardised by their simulated mean and spread. p is at least 1/{settings.draws + 1}.",
+        "Statistics are standardised by their simulated mean and spread. p is at least "
+        f"1/{settings.draws + 1}.",
     )
     tests = pd.DataFrame(rows).astype({"lags": "Int64"})
     summary = {"members": int(kept.sum())}
@@ -140,11 +141,11 @@ PEDRONI = Analysis(
     "Pedroni's panel cointegration tests",
     PedroniSettings,
     pedroni,
-    "Each market's log price is regressed on a constant and the central market's, and the residuals are pooled "
-    "in Pedroni's four panel and three group statistics. His tables assume independent markets, which a shared "
-    "centre rules out. The statistics are therefore standardised, and their p-values found, by simulating "
-    "random walks with the correlations of the observed price changes and the same missing periods. "
-    + references.GAPS,
+    "Each market's log price is regressed on a constant and the central market's, and the residuals are "
+    "pooled in Pedroni's four panel and three group statistics. His tables assume independent markets, "
+    "which a shared centre rules out. The statistics are therefore standardised, and their p-values found, "
+    "by simulating random walks with the correlations of the observed price changes and the same missing "
+    "periods. " + references.GAPS,
     (references.PEDRONI_1999,),
     seconds=_seconds,
 )

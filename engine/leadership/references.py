@@ -58,6 +58,6 @@ DIEBOLD_YILMAZ = Reference(
 )
 
 GAPS = (
-    "Each regression uses the periods in which all of its terms are recorded: nothing is interpolated, and no "
-    "lag reaches across a missing price."
+    "Each regression uses the periods in which all of its terms are recorded: nothing is interpolated, and "
+    "no lag reaches across a missing price."
 )

@@ -66,7 +66,7 @@ def first_failure(*statuses: Statuses) -> Statuses:
 
 
 def movement(a: Floats, b: Floats) -> Statuses:
-    """Refuses two prices of which either hardly moves, or moves by one fixed step, while both are recorded."""
+    """Refuses a pair if either price hardly moves, or moves by one fixed step, while both are recorded."""
     changes = np.array([change(a), change(b)])
     changes[:, np.isnan(changes).any(axis=0)] = np.nan
     moves = (np.abs(changes) > 1e-10).sum(axis=-1)

@@ -97,7 +97,7 @@ class LeadSettings(ModelSettings):
         return len(panel.prices) * (2 * (self.lags or 0) + 5)
 
 
-class ManyPairs(LeadSettings, PairsSettings):  # type: ignore[misc]
+class ManyPairs(LeadSettings, PairsSettings):
     pairs: Literal["all", "neighbours"] | None = setting(  # type: ignore[assignment]
         None,
         "Pairs",

@@ -30,7 +30,7 @@ MOST_CELLS = 20_000_000
 def autoregression(values: Floats, markets: int) -> tuple[Floats, Floats]:
     """Coefficients (markets × regressors) and shocks, from centred variables × rows with the prices last."""
     past, now = values[:-markets], values[-markets:]
-    coefficients = np.linalg.lstsq(past @ past.T, past @ now.T, rcond=1e-13)[0].T
+    coefficients = np.asarray(np.linalg.solve(past @ past.T, past @ now.T).T, float)
     return coefficients, now - coefficients @ past
 
 
@@ -57,7 +57,7 @@ def direct_links(shocks: Floats, freedom: int, robust: bool) -> pd.DataFrame:
     count, nobs = shocks.shape
     precision, correlation, freedom = (
         np.linalg.inv(shocks @ shocks.T),
-        np.corrcoef(shocks),
+        np.atleast_2d(np.corrcoef(shocks)),
         freedom - count + 1,
     )
     rows = []
@@ -77,7 +77,7 @@ def direct_links(shocks: Floats, freedom: int, robust: bool) -> pd.DataFrame:
 
 
 def _shared_rows(panel: Panel, model: Model) -> tuple[Floats, int]:
-    """The centred variables in the periods that the whole group shares, and the shocks' degrees of freedom."""
+    """The centred variables in the periods that the group shares, and the shocks' degrees of freedom."""
     logs, count = panel.logs.T, len(panel.markets)
     regressors = count * (model.lags + 1)
     if count < 2:
@@ -87,7 +87,8 @@ def _shared_rows(panel: Panel, model: Model) -> tuple[Floats, int]:
     rows = Rows(list(np.vstack([*lagged(logs, model.lags + 1), logs])[:, None]), model)
     if (status := rows.enough(regressors)[0]) != OK:
         raise InputError(
-            f"This group {status} in all {count} markets, and has {rows.nobs[0]}. Choose fewer markets or lags."
+            f"This group {status} in all {count} markets, and has {rows.nobs[0]}. Choose fewer markets or "
+            "lags."
         )
     moves = (np.abs(change(logs)[:, rows.used[0]]) > 1e-10).sum(axis=1)
     if moves.min() < FEWEST_CHANGES:
@@ -143,8 +144,8 @@ def shocks(panel: Panel, settings: ShockSettings) -> Result:
         linked=adjusted <= settings.fdr,
     )
     notes = (
-        "Shares are per cent of the variance of a market's forecast errors. sent adds up a market's shares in the "
-        "others, and net is sent less received, with a 95% interval.",
+        "Shares are per cent of the variance of a market's forecast errors. sent adds up a market's shares "
+        "in the others, and net is sent less received, with a rough 95% interval.",
         "Shocks that arrive together are credited to every market that has them, so a market whose shocks "
         "resemble everyone's counts as a sender even if it is never first.",
     )
@@ -162,12 +163,12 @@ SHOCKS = Analysis(
     "Shocks within a group of markets",
     ShockSettings,
     shocks,
-    "A vector autoregression of the group's log prices, with a constant and K + 1 lags, is fitted to the periods "
-    "in which every price and lag is recorded; nothing is interpolated. Two markets are joined in the "
-    "conditional-independence graph if the partial correlation of their residuals, given all the others, differs "
-    "from zero after control of the false discovery rate. Forecast-error variances are decomposed by generalised "
-    "responses, which do not depend on the order of the markets, and scaled to sum to one (Diebold and Yilmaz "
-    "2012). Intervals are 1.96 bootstrap standard errors either way.",
+    "A vector autoregression of the group's log prices, with a constant and K + 1 lags, is fitted to the "
+    "periods in which every price and lag is recorded; nothing is interpolated. Two markets are joined in "
+    "the conditional-independence graph if the partial correlation of their residuals, given all the "
+    "others, differs from zero after control of the false discovery rate. Forecast-error variances are "
+    "decomposed by generalised responses, which do not depend on the order of the markets, and scaled to "
+    "sum to one (Diebold and Yilmaz 2012). Intervals are 1.96 bootstrap standard errors either way.",
     (SURVEY, GENERALISED_RESPONSES, references.DIEBOLD_YILMAZ, references.BENJAMINI_HOCHBERG),
     seconds=_seconds,
 )

@@ -35,8 +35,8 @@ def _finding(tested: pd.DataFrame, centre: str, period: str) -> str:
     who = f"{len(linked):,} of {len(tested):,} markets" if len(tested) > 1 else linked.market.iloc[0]
     typically = "Typically" if len(linked) > 1 else "About"
     text = (
-        f"Prices in {who} moved with {centre}'s. {typically} {percent(linked.at_once.median())} of a rise there "
-        f"showed in the same {period}"
+        f"Prices in {who} moved with {centre}'s. {typically} {percent(linked.at_once.median())} of a rise "
+        f"there showed in the same {period}"
     )
     lasting = linked.in_time.dropna()
     if lasting.empty:
@@ -65,15 +65,18 @@ def _pooled(result: Result, centre: str) -> Iterator[Block]:
     found, markets = int((tests.p <= LEVEL).sum()), count(result.summary["members"], "market")
     if found == len(tests):
         yield Text(
-            f"All seven of Pedroni's tests find that at least some of the {markets} were cointegrated with {centre}."
+            f"All seven of Pedroni's tests find that at least some of the {markets} were cointegrated with "
+            f"{centre}."
         )
     elif found:
         yield Caution(
-            f"Pedroni's tests disagree: {found} of the seven find that some of the {markets} were cointegrated with {centre}."
+            f"Pedroni's tests disagree: {found} of the seven find that some of the {markets} were "
+            f"cointegrated with {centre}."
         )
     else:
         yield Text(
-            f"None of Pedroni's seven tests finds the {markets} cointegrated with {centre}, which does not prove that they were not."
+            f"None of Pedroni's seven tests finds the {markets} cointegrated with {centre}, which does not "
+            "prove that they were not."
         )
     names = (
         tests.test.str.replace("_", " ").str.capitalize().str.replace("pp", "PP").str.replace("adf", "ADF")
@@ -91,8 +94,8 @@ def centre(view: LeadershipView) -> Iterator[Block]:
         return
     yield Finding(_finding(tested, name, panel.calendar.period_name))
     yield Text(
-        f"{_kinds(tested)} Ravallion's tests take {name} to be the centre and do not prove it: a harvest that "
-        "two markets shared also counts as following."
+        f"{_kinds(tested)} Ravallion's tests take {name} to be the centre and do not prove it: a harvest "
+        "that two markets shared also counts as following."
     )
     shown = tested.nlargest(MOST_ROWS, "at_once")
     reading = "Bars are 95% intervals. A market with no long-run relation has no blue dot."

@@ -17,7 +17,7 @@ from engine.leadership.convergence import CATCHING_UP, CONVERGED, DIVERGING, UND
 from engine.leadership.regression import LEVEL
 from engine.series import gap_series
 
-MOST_LINKS, MOST_IN_MATRIX = 4000, 350
+MOST_LINKS, MOST_IN_MATRIX = 4000, 250
 SHORT = 200  # below this many periods, the test of a one-to-one relation rejects a true one too often
 TEST_NAMES = {
     "engle_granger": "Engle-Granger",
@@ -87,12 +87,13 @@ def every_pair(view: LeadershipView) -> Iterator[Block]:
     yield Finding(_classes(tested))
     if (steady := int((tested["rank"] == 2).sum())) >= len(tested) / 4:
         yield Caution(
-            f"In {steady:,} of these pairs each price returned to a usual level of its own. Such a pair passes "
-            "these tests even if no goods moved between its markets, so the speed on the Pairs page says more."
+            f"In {steady:,} of these pairs each price returned to a usual level of its own. Such a pair "
+            "passes these tests even if no goods moved between its markets, so the speed on the Pairs page "
+            "says more."
         )
     reading = (
-        "Converged: the gap kept returning to a steady level, which need not be zero. Catching up: to a narrowing "
-        "trend. Diverging: to a widening trend, or it wandered with a half-life shown to exceed "
+        "Converged: the gap kept returning to a usual level, which need not be zero. Catching up: to a "
+        "narrowing trend. Diverging: to a widening trend, or it wandered with a half-life shown to exceed "
         f"{settings.slowest:g} years. Undecided: the tests lack power or disagree."
     )
     if can_map(panel) and settings.pairs == "neighbours" and len(tested) <= MOST_LINKS:
@@ -129,7 +130,7 @@ def _relation(pair: pd.Series) -> str:
     if pair.cointegrated == DISAGREE:
         text = f"The three tests disagree: cointegration is found only by {listed(finders)}."
     if pair["rank"] == 2:
-        return f"{text} But each price returned to a usual level of its own, which passes them even without trade."
+        return f"{text} But each price returned to a level of its own, which needs no trade."
     if pair["rank"] == 1:
         rejected = pair.one_to_one_p <= LEVEL
         text += (
@@ -144,11 +145,12 @@ def one_pair(view: LeadershipView) -> Iterator[Block]:
     yield Controls("a", "b")
     result, a, b = view.run(PAIR_COINTEGRATION), str(view.settings.a), str(view.settings.b)
     pair = result.tables["verdict"].iloc[0]
+    trending = pair.verdict == CATCHING_UP or pair.reason == WIDENING
     if pair.status != OK:
         yield Finding(f"{a} and {b} could not be tested: {pair.status}.")
     else:
         finding = f"{a} and {b} {STATES[pair.verdict]}: {pair.reason}."
-        if pair.verdict == CATCHING_UP or pair.reason == WIDENING:
+        if trending:
             first, last = (
                 _dearer(gap, pair.market_a, pair.market_b) for gap in (pair.gap_first, pair.gap_last)
             )
@@ -163,7 +165,7 @@ def one_pair(view: LeadershipView) -> Iterator[Block]:
     if len(gap):
         trend = np.linspace(pair.gap_first, pair.gap_last, len(gap)) * (1 if pair.market_a == a else -1)
         drawn = pd.DataFrame({"date": gap.dates, "gap": 100 * gap.values, "trend": trend})
-        figure = figures.gap_and_trend(view.panel, drawn, a, b)
+        figure = figures.gap_and_trend(view.panel, drawn, a, b, trending)
         yield Chart(f"The price gap between {a} and {b}", figure, drawn, f"Above zero, {a} was dearer.")
     if pair.status == OK:
         tests = titled(result.table.assign(test=result.table.test.map(TEST_NAMES)), OUTCOME_COLUMNS)

@@ -6,17 +6,18 @@ import pandas as pd
 
 from components.blocks import Block, Caution, Chart, Controls, Finding, Fold, Link, Table, Text
 from components.figures import leadership as figures
-from components.figures.maps import can_map, unplaced_note
+from components.figures.maps import can_map, unplaced, unplaced_note
 from components.pages.leadership.shared import FORM_NAMES, LeadershipView, commonest, titled
-from components.wording import count, listed, percent
+from components.wording import count, listed
 from engine.core.result import OK
 from engine.errors import InputError
 from engine.leadership import GRANGER
+from engine.panel import Panel
 
 MOST_ARROWS, MOST_BARS = 2000, 24
 SLIGHT_LEAD = 1.0  # per cent of prediction error
 SUSPECT_GAIN = 50.0
-FEW_PERIODS = 150  # below this, Toda-Yamamoto often misses a follower that closes a fifth of the gap a period
+FEW_PERIODS = 150  # below this, Toda-Yamamoto often misses a plain follower
 LINK_COLUMNS = {
     "source": "From",
     "target": "To",
@@ -36,7 +37,13 @@ def _clear_leader(markets: pd.DataFrame) -> str | None:
     return top.market if top.net_gain >= SLIGHT_LEAD and top.leads > top.follows else None
 
 
-def _finding(links: pd.DataFrame, markets: pd.DataFrame) -> str:
+def _firsts(standings: pd.DataFrame) -> dict[str, str | None]:
+    """The clear leader, if any, by each form that could be tested."""
+    forms = standings[standings.status == OK].groupby("form", sort=False)
+    return {str(form): _clear_leader(markets) for form, markets in forms}
+
+
+def _finding(links: pd.DataFrame, markets: pd.DataFrame, firsts: dict[str, str | None]) -> str:
     tested, found, top = int((links.status == OK).sum()), int(links.leads.sum()), markets.iloc[0]
     if not found:
         return "No market's past prices were shown to help predict another's, so no leader can be named."
@@ -45,25 +52,25 @@ def _finding(links: pd.DataFrame, markets: pd.DataFrame) -> str:
             f"No market clearly led. Past prices helped to predict another market's in {found:,} of the "
             f"{tested:,} directions tested, but the strongest sender also followed, or led only slightly."
         )
+    if 2 * list(firsts.values()).count(top.market) <= len(firsts):
+        return (
+            f"No single leader stands out. By this form of the test {top.market} comes first, helping to "
+            f"predict {top.leads} of the {count(top.partners, 'market')} compared with it."
+        )
     last = markets[markets.status == OK].iloc[-1]
     if tested <= 2:
         return f"{top.market} led {last.market}: its past prices helped to predict {last.market}'s."
     return (
         f"{top.market} led most: its past prices helped to predict those of {top.leads} of the "
-        f"{count(top.partners, 'market')} compared with it, while {top.follows or 'none'} helped to predict its "
-        f"own. {last.market} followed most."
+        f"{count(top.partners, 'market')} compared with it, while {top.follows or 'none'} helped to predict "
+        f"its own. {last.market} followed most."
     )
 
 
-def _doubts(links: pd.DataFrame, standings: pd.DataFrame, form: str) -> Iterator[Block]:
+def _doubts(links: pd.DataFrame, firsts: dict[str, str | None], form: str) -> Iterator[Block]:
     tested = links[links.status == OK]
-    firsts = {
-        name: _clear_leader(markets)
-        for name, markets in standings.groupby("form", sort=False)
-        if (markets.status == OK).any()
-    }
     if len(set(firsts.values())) > 1:
-        said = "; ".join(f"{FORM_NAMES[str(name)]}, {first or 'none'}" for name, first in firsts.items())
+        said = "; ".join(f"{FORM_NAMES[name]}, {first or 'none'}" for name, first in firsts.items())
         yield Caution(f"The forms of the test disagree on the leader: {said}.")
     elif firsts[form]:
         yield Text(f"All {len(firsts)} forms of the test put {firsts[form]} first.")
@@ -71,13 +78,13 @@ def _doubts(links: pd.DataFrame, standings: pd.DataFrame, form: str) -> Iterator
         yield Caution("This form finds too many arrows between markets whose prices were not cointegrated.")
     if len(suspect := links[links.leads & (links.gain > SUSPECT_GAIN)].sort_values("gain", ascending=False)):
         yield Caution(
-            f"Check how prices are dated in {listed(suspect.source.unique().tolist(), 4)}: they foretell over "
-            "half of another market's surprises, as when harvest years are mixed with calendar years."
+            f"Check how prices are dated in {listed(suspect.source.unique().tolist(), 4)}: they foretell "
+            "over half of another market's surprises, as when harvest years are mixed with calendar years."
         )
     if (typical := tested.nobs.median()) < FEW_PERIODS:
         yield Text(
-            f"With about {typical:.0f} usable periods a pair the tests have low power: a missing arrow does not "
-            "show that there was no link."
+            f"With about {typical:.0f} usable periods a pair the tests have low power: a missing arrow does "
+            "not show that there was no link."
         )
     if len(tested) < len(links):
         yield Text(
@@ -86,17 +93,26 @@ def _doubts(links: pd.DataFrame, standings: pd.DataFrame, form: str) -> Iterator
         )
 
 
+def _coverage(panel: Panel, leader: str) -> Iterator[Block]:
+    recorded = panel.observed.sum(axis=0)
+    if (own := int(recorded[panel.column(leader)])) < 0.7 * recorded.max():
+        periods = count(len(panel.prices), panel.calendar.period_name)
+        yield Text(f"{leader} has prices for only {own:,} of the {periods}, and its lead rests on those.")
+
+
 def _map(view: LeadershipView, links: pd.DataFrame, markets: pd.DataFrame) -> Chart:
     settings, found = view.settings, links[links.leads].sort_values("gain", ascending=False)
+    total, absent = len(found), unplaced(view.panel)
+    found = found[~found.source.isin(absent) & ~found.target.isin(absent)]
     shown = {
         "strongest": found.drop_duplicates("target"),
         "selected": found[(found.source == settings.a) | (found.target == settings.a)],
         "all": found,
     }[settings.arrows][:MOST_ARROWS]
     reading = (
-        "An arrow runs from a market to one whose prices it helped to predict. Red markets led and blue ones "
-        f"followed. Drawn: {len(shown):,} of the {count(len(found), 'arrow')} found at a false discovery rate of "
-        f"{percent(settings.fdr)}. {unplaced_note(view.panel)}"
+        "An arrow runs from a market to one whose prices it helped to predict. Red markets led and blue "
+        f"ones followed. Drawn: {len(shown):,} of the {count(total, 'arrow')} found at a false "
+        f"discovery rate of {100 * settings.fdr:g}%. {unplaced_note(view.panel)}"
     )
     figure = figures.arrow_map(view.panel, markets, shown, settings.a)
     return Chart("Whose prices moved first", figure, shown, reading.strip())
@@ -131,17 +147,23 @@ def leaders(view: LeadershipView) -> Iterator[Block]:
         yield Finding(f"No pair could be tested for a leader: {commonest(links.status)}.")
         yield controls
         return
-    yield Finding(_finding(links, markets))
-    yield from _doubts(links, standings, settings.form)
+    firsts, leader = _firsts(standings), _clear_leader(markets)
+    yield Finding(_finding(links, markets, firsts))
+    yield from _doubts(links, firsts, settings.form)
+    if leader:
+        yield from _coverage(view.panel, leader)
     yield controls
     yield _map(view, links, markets) if mapped else Text(unplaced_note(view.panel))
     if links.leads.any():
         yield _ranking(markets)
+    harvests = " An earlier harvest does the same, unless you allow for seasons under More settings."
     yield Text(
-        "Granger causality is about who moved first, not about what caused what. A market also seems to lead if "
-        "its prices were recorded later in the period, or more accurately, than those of the others."
+        "Granger causality is about who moved first, not about what caused what, and close ranks may be "
+        "chance. A market also seems to lead if its prices were recorded later in the period, or more "
+        "accurately, than those of the others."
+        + ("" if settings.seasonal or settings.frequency == "annual" else harvests)
     )
-    if (leader := _clear_leader(markets)) and leader != settings.a:
+    if leader and leader != settings.a:
         changes = {"a": leader, "b": settings.a if leader == settings.b else settings.b}
         yield Link(f"Select {leader} as the central market", changes)
     pair = (settings.a, settings.b)

@@ -34,13 +34,13 @@ GRAPH_COLUMNS = {
 def _finding(result: Result, ahead: str) -> str:
     top, last = result.table.iloc[0], result.table.iloc[-1]
     text = (
-        f"Over {ahead}, {percent(result.summary['from_others'] / 100)} of the surprises in these markets' prices "
-        "came from, or were shared with, the rest of the group."
+        f"Over {ahead}, {percent(result.summary['from_others'] / 100)} of the surprises in these markets' "
+        "prices came from, or were shared with, the rest of the group."
     )
     if top.net_low > 0:
         return f"{text} {top.market} sent the most on balance, and {last.market} received the most."
     receiver = f", but {last.market} clearly received more than it sent" if last.net_high < 0 else ""
-    return f"{text} The largest net sender, {top.market}, is within the margin of error{receiver}."
+    return f"{text} No market clearly sent the most{receiver}."
 
 
 def senders(view: LeadershipView) -> Iterator[Block]:
@@ -49,8 +49,8 @@ def senders(view: LeadershipView) -> Iterator[Block]:
     markets, shares, graph = result.table, result.tables["shares"], result.tables["graph"]
     yield Finding(_finding(result, count(view.settings.horizon or 1, period)))
     yield Text(
-        f"This uses the {count(result.nobs, period)} in which all {len(markets)} markets are recorded, with their "
-        "lags. A market outside the group can be the true source of what these share."
+        f"This uses the {count(result.nobs, period)} in which all {len(markets)} markets are recorded, with "
+        "their lags. A market outside the group can be the true source of what these share."
     )
     order = markets.market.tolist()
     interval = {
@@ -72,7 +72,7 @@ def senders(view: LeadershipView) -> Iterator[Block]:
                 markets.market, markets.net, "Sent less received (percentage points)", error_x=interval
             ),
             markets,
-            "Lines are 95% intervals.",
+            "Lines are rough 95% intervals, somewhat too narrow in short samples.",
         ),
     )
     linked = graph[graph.linked]
@@ -80,9 +80,9 @@ def senders(view: LeadershipView) -> Iterator[Block]:
         "Which markets shared shocks directly",
         figures.independence_graph(linked, order),
         graph,
-        f"A line joins two markets whose shocks went together in the same {period} even after allowing for the rest "
-        f"of the group: {len(linked)} of {count(len(graph), 'pair')}. Thicker is stronger, and orange means "
-        "opposite movements. A missing line may only mean too few prices.",
+        f"A line joins two markets whose shocks went together in the same {period} even after allowing for "
+        f"the rest of the group: {len(linked)} of {count(len(graph), 'pair')}. Thicker is stronger, and "
+        "orange means opposite movements. A missing line may only mean too few prices.",
     )
     yield Fold(
         "The figures behind these charts",

@@ -26,7 +26,7 @@ OUTCOME_COLUMNS = {
 }
 
 
-class LeadershipSettings(OnePairSettings, CointegrationSettings, GrangerSettings, ShockSettings):  # type: ignore[misc]
+class LeadershipSettings(OnePairSettings, CointegrationSettings, GrangerSettings, ShockSettings):
     a: Market = setting(None, "Selected market", "The first of the pair, and the central market.")
     form: Literal["toda_yamamoto", "error_correction", "levels", "differences"] = setting(
         "toda_yamamoto",

@@ -69,7 +69,7 @@ def test_cointegration_and_pass_through_match_r_with_gaps_and_seasons(case):
     assert found["johansen_trace"] == pytest.approx(case["trace"], rel=1e-7)
     radial = RAVALLION.run(panel, a="centre", **values).table.iloc[0]
     assert radial.in_time == pytest.approx(case["in_time"], rel=1e-7)
-    assert radial.in_time_high - radial.in_time == pytest.approx(case["reach"], rel=1e-6)
+    assert (radial.in_time_low, radial.in_time_high) == pytest.approx((case["low"], case["high"]))
 
 
 @pytest.mark.parametrize("market", ["near", "far", "apart"])

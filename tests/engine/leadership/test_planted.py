@@ -194,3 +194,10 @@ def test_spain_needs_no_job_and_every_pair_is_tested(spain):
     for analysis in EVERY:
         assert analysis.expected_seconds(spain, analysis.resolve(spain, {})) < 2
     assert (COINTEGRATION.run(spain).table.status == OK).sum() == 120
+
+
+def test_the_long_run_interval_agrees_with_the_long_run_test(spain):
+    table = RAVALLION.run(spain, a="Tudela").table.dropna(subset="in_time")
+    covers = (table.in_time_low < 1) & (table.in_time_high > 1)
+    assert covers.nunique() == 2
+    assert covers.equals(table.long_run_p > 0.05)

@@ -44,14 +44,17 @@ for (missing in unique(prices$missing)) for (seasonal in c(FALSE, TRUE)) {
       long_run = f_test(y, radial, matrix(1, 1, 5), 1))
 
   fit <- lm(y ~ 0 + radial + constants)
-  names <- paste0("b", seq_along(coef(fit)))
-  covariance <- vcovHC(fit, "HC3"); dimnames(covariance) <- list(names, names)
-  share <- deltaMethod(setNames(coef(fit), names), "(b3 + b4 + b5) / (1 - b1 - b2)", vcov. = covariance)
+  b <- coef(fit); covariance <- vcovHC(fit, "HC3"); share <- sum(b[3:5]) / (1 - sum(b[1:2]))
+  excess <- function(value) {
+    w <- c(value, value, 1, 1, 1, rep(0, length(b) - 5))
+    abs(sum(w * b) - value) / sqrt(drop(w %*% covariance %*% w)) - qt(0.975, fit$df.residual)
+  }
+  limit <- function(range) uniroot(excess, range, tol = 1e-12)$root
   short <- cbind(back(step(y), 1), back(step(x), 1), constants)
   both <- na.omit(cbind(step(y), step(x), back(y, 1), back(x, 1), short))
   left <- resid(lm(both[, 1:4] ~ 0 + both[, -(1:4)]))
   add(kind = "gaps", missing = missing, seasonal = seasonal,
-      in_time = share$Estimate, reach = qt(0.975, fit$df.residual) * share$SE,
+      in_time = share, low = limit(share - c(5, 0)), high = limit(share + c(0, 5)),
       engle_granger = coef(summary(lm(step(error) ~ 0 + back(error, 1) + back(step(error), 1))))[1, 3],
       trace = -(nrow(both) - ncol(constants) + 1) * sum(log(1 - cancor(left[, 1:2], left[, 3:4])$cor^2)))
 }
