@@ -33,14 +33,22 @@ def read_delimited(name: str, content: bytes, report: Report) -> Grid:
         # Names keep their single spaces if the columns are set off by wider ones.
         gap = rb" {2,}" if re.search(rb"\S {2,}\S", text[:_SAMPLE_BYTES]) else rb" +"
         text, separator = re.sub(gap, b"\t", re.sub(rb"(?m)^ +| +(?=\r?$)", b"", text)), "\t"
-    grid = _parse(name, text, separator)
-    if b'"' in text and _swallowed_row(grid) is not None:
-        mark = re.escape(separator).encode()
-        ditto = rb'(?m)(^|%b) *" *(?=%b|\r?$)' % (mark, mark)
-        grid = _parse(name, re.sub(ditto, r"\1〃".encode(), text), separator)
-        if (row := _swallowed_row(grid)) is not None:
-            raise InputError(f"Row {row + 1} of “{name}” opens a quotation mark that it does not close.")
+    if b'"' not in text:
+        return _parse(name, text, separator)
+    grid = _parse(name, _mark_bare_dittos(text, separator), separator)
+    if (row := _swallowed_row(grid)) is not None:
+        raise InputError(f"Row {row + 1} of “{name}” opens a quotation mark that it does not close.")
     return grid
+
+
+def _mark_bare_dittos(text: bytes, separator: str) -> bytes:
+    """A quotation mark that is a whole cell is a ditto mark, and must not open a quotation."""
+    ends = re.escape(separator).encode() + rb"\r\n"
+    bare = rb'"(?<![^%b]")(?![^%b])(?!,[0-9]+")' % (ends, ends)  # but ",5" is a half
+    if not re.search(bare, text):
+        return text
+    quoted = rb'"(?<![^%b]")(?:[^"]|"")*+"' % ends
+    return re.sub(b"(%b)|%b" % (bare, quoted), lambda found: "〃".encode() if found[1] else found[0], text)
 
 
 def _guess_separator(text: bytes) -> str:
@@ -58,10 +66,13 @@ def _guess_separator(text: bytes) -> str:
 
 
 def _swallowed_row(grid: Grid) -> int | None:
-    """The first row with a cell that holds whole further lines of the file."""
+    """The first row with a cell that holds further cells of the file. A note of several lines does not."""
     mark = re.escape(grid.separator) if grid.separator != "\t" else "\t"
-    swallowed = rf"{mark}[^\r\n]*[\r\n]+[^\r\n]*{mark}|[\r\n][^\r\n]*([0-9]{mark}|{mark}[0-9])"
-    found = np.flatnonzero(pc.match_substring_regex(grid.cells, swallowed).to_numpy(zero_copy_only=False))
+    broken = np.flatnonzero(pc.match_substring_regex(grid.cells, r"[\r\n]").to_numpy(zero_copy_only=False))
+    cells = grid.cells.take(broken)
+    whole_line = pc.count_substring(cells, grid.separator).to_numpy() >= max(grid.width - 1, 1)
+    numbers = pc.match_substring_regex(cells, rf"[0-9]{mark}[^ ]|{mark} ?[0-9.]+[\r\n]")
+    found = broken[whole_line & numbers.to_numpy(zero_copy_only=False)]
     return int((found % grid.height).min()) if found.size else None
 
 

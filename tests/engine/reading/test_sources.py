@@ -57,6 +57,15 @@ def test_another_code_page_is_asked_about_with_its_spelling(name, encoding):
     assert reading(content, encoding=encoding).panel.markets == (name,)
 
 
+def test_bare_ditto_marks_are_told_from_quoted_notes_of_several_lines():
+    note = '"See Smith, 1999, p. 4\nand Jones, 2001, 7"'
+    assert series(f"year,market,price,notes|1800,Ayr,1,{note}|1801,Ayr,2,") == {"1800": 1, "1801": 2}
+    assert series('market,year,price|Ayr,1800,1|",1801,2|",1802,3') == {"1800": 1, "1801": 2, "1802": 3}
+    assert series('market,year,month,price|Ayr,1800,1,5|",",2,6') == {"1800-01": 5, "1800-02": 6}
+    assert series('year\tprice|1800\t5|1801\t"|1802\t"') == {"1800": 5, "1801": 5, "1802": 5}
+    assert prices('year,market,price|1800,"Ayr,",",5"') == {("1800", "Ayr,"): 0.5}
+
+
 def test_an_assumed_code_page_and_stray_bytes_are_mentioned():
     assert "Åbo, León (Western European)" in reading(TEXT.encode("cp1252")).report.cautions[0]
     mixed = reading(TEXT.encode().replace("ó".encode(), b"\xf3"))
