@@ -131,7 +131,7 @@ def pass_through(table: pd.DataFrame) -> Figure:
     limits = {"clipmin": min(shares.min(), 0) - 40, "clipmax": max(shares.max(), 100) + 60}
     return charts.figure(
         traces,
-        charts.axis("Share of a central price rise passed on (%)", autorangeoptions=limits),
+        charts.axis("Share passed on (%)", autorangeoptions=limits),
         charts.category_axis(showgrid=True),
         _height(len(names)) + 20,
         shapes=[charts.rule(x=100)],

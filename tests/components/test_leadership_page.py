@@ -75,7 +75,9 @@ def test_a_series_dated_a_period_early_is_queried(home):
     rng = np.random.default_rng(0)
     walk = rng.normal(0, 0.1, 201).cumsum()
     logs = np.column_stack([walk[1:], walk[:-1]]) + rng.normal(0, 0.02, (200, 2))
-    assert any("dated in M0" in c.text for c in blocks(view_of(make_panel(logs)), 0, Caution))
+    view = view_of(make_panel(logs))
+    assert "Check the dates before naming a leader" in blocks(view, 0, Finding)[0].text
+    assert any("dated in M0" in caution.text for caution in blocks(view, 0, Caution))
 
 
 def test_spain_opens_whole_without_a_job(spain, home):

@@ -56,6 +56,8 @@ def _classes(tested: pd.DataFrame) -> str:
         pair = tested.iloc[0]
         return f"{pair.market_a} and {pair.market_b} {STATES[pair.verdict]}."
     counts = tested.verdict.value_counts()
+    if len(counts) == 1:
+        return f"All {len(tested):,} pairs {STATES[tested.verdict.iloc[0]]}."
     parts = [
         f"{counts[verdict]:,} {state.replace('were', 'was') if counts[verdict] == 1 else state}"
         for verdict, state in STATES.items()
@@ -67,8 +69,12 @@ def _classes(tested: pd.DataFrame) -> str:
 def _agreement(tested: pd.DataFrame) -> str:
     said, single = tested.cointegrated.value_counts(), tested[tested["rank"] == 1]
     text = (
-        f"All three tests find cointegration in {count(said.get(ALL_AGREE, 0), 'pair')}, they disagree on "
-        f"{said.get(DISAGREE, 0):,}, and none finds it in {said.get(NONE_FOUND, 0):,}."
+        "All three tests find cointegration in every pair."
+        if list(said.index) == [ALL_AGREE]
+        else (
+            f"All three tests find cointegration in {count(said.get(ALL_AGREE, 0), 'pair')}, they disagree "
+            f"on {said.get(DISAGREE, 0):,}, and none finds it in {said.get(NONE_FOUND, 0):,}."
+        )
     )
     if len(single):
         text += (

@@ -43,6 +43,12 @@ def _firsts(standings: pd.DataFrame) -> dict[str, str | None]:
     return {str(form): _clear_leader(markets) for form, markets in forms}
 
 
+def _suspects(links: pd.DataFrame) -> list[str]:
+    """Markets that foretell another too well to be believed, the worst first."""
+    too_good = links[links.leads & (links.gain > SUSPECT_GAIN)]
+    return list(too_good.sort_values("gain", ascending=False).source.unique())
+
+
 def _finding(links: pd.DataFrame, markets: pd.DataFrame, firsts: dict[str, str | None]) -> str:
     tested, found, top = int((links.status == OK).sum()), int(links.leads.sum()), markets.iloc[0]
     if not found:
@@ -51,6 +57,11 @@ def _finding(links: pd.DataFrame, markets: pd.DataFrame, firsts: dict[str, str |
         return (
             f"No market clearly led. Past prices helped to predict another market's in {found:,} of the "
             f"{tested:,} directions tested, but the strongest sender also followed, or led only slightly."
+        )
+    if top.market in _suspects(links):
+        return (
+            f"{top.market} seems to lead, but so strongly that its prices may simply be dated differently "
+            "from the others'. Check the dates before naming a leader."
         )
     if 2 * list(firsts.values()).count(top.market) <= len(firsts):
         return (
@@ -72,13 +83,13 @@ def _doubts(links: pd.DataFrame, firsts: dict[str, str | None], form: str) -> It
     if len(set(firsts.values())) > 1:
         said = "; ".join(f"{FORM_NAMES[name]}, {first or 'none'}" for name, first in firsts.items())
         yield Caution(f"The forms of the test disagree on the leader: {said}.")
-    elif firsts[form]:
+    elif firsts[form] and firsts[form] not in _suspects(links):
         yield Text(f"All {len(firsts)} forms of the test put {firsts[form]} first.")
     if form in ("levels", "error_correction"):
         yield Caution("This form finds too many arrows between markets whose prices were not cointegrated.")
-    if len(suspect := links[links.leads & (links.gain > SUSPECT_GAIN)].sort_values("gain", ascending=False)):
+    if suspects := _suspects(links):
         yield Caution(
-            f"Check how prices are dated in {listed(suspect.source.unique().tolist(), 4)}: they foretell "
+            f"Check how prices are dated in {listed(suspects, 4)}: they foretell "
             "over half of another market's surprises, as when harvest years are mixed with calendar years."
         )
     if (typical := tested.nobs.median()) < FEW_PERIODS:

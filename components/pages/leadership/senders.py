@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import pandas as pd
+
 from components.blocks import Block, Chart, Controls, Finding, Fold, Row, Table, Text
 from components.figures import charts
 from components.figures import leadership as figures
@@ -43,6 +45,23 @@ def _finding(result: Result, ahead: str) -> str:
     return f"{text} No market clearly sent the most{receiver}."
 
 
+def _direct_links(graph: pd.DataFrame, order: list[str], period: str) -> Block:
+    linked = graph[graph.linked]
+    if linked.empty:
+        return Text(
+            "No two markets are shown to have shared shocks directly, once the rest of the group is allowed "
+            "for. That test has little power when prices are few or a handful of jumps dominate them."
+        )
+    return Chart(
+        "Which markets shared shocks directly",
+        figures.independence_graph(linked, order),
+        graph,
+        f"A line joins two markets whose shocks went together in the same {period} even after allowing for "
+        f"the rest of the group: {len(linked)} of {count(len(graph), 'pair')}. Thicker is stronger, and "
+        "orange means opposite movements. A missing line may only mean too few prices.",
+    )
+
+
 def senders(view: LeadershipView) -> Iterator[Block]:
     yield Controls("group", "horizon")
     result, period = view.run(SHOCKS), view.panel.calendar.period_name
@@ -68,22 +87,12 @@ def senders(view: LeadershipView) -> Iterator[Block]:
         ),
         Chart(
             "Senders and receivers",
-            figures.net_bars(
-                markets.market, markets.net, "Sent less received (percentage points)", error_x=interval
-            ),
+            figures.net_bars(markets.market, markets.net, "Sent less received (points)", error_x=interval),
             markets,
             "Lines are rough 95% intervals, somewhat too narrow in short samples.",
         ),
     )
-    linked = graph[graph.linked]
-    yield Chart(
-        "Which markets shared shocks directly",
-        figures.independence_graph(linked, order),
-        graph,
-        f"A line joins two markets whose shocks went together in the same {period} even after allowing for "
-        f"the rest of the group: {len(linked)} of {count(len(graph), 'pair')}. Thicker is stronger, and "
-        "orange means opposite movements. A missing line may only mean too few prices.",
-    )
+    yield _direct_links(graph, order, period)
     yield Fold(
         "The figures behind these charts",
         [
