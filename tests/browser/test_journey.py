@@ -1,0 +1,37 @@
+"""A newcomer's first visit: Finland's rye, a click on the map, and a link for a colleague."""
+
+from playwright.sync_api import expect
+
+from tests.browser.driving import settle, visit
+from tests.server import running_site
+from tests.support import shared_file
+
+
+def test_from_the_home_page_to_the_same_view_in_another_browser(site, page, new_page):
+    shared_file("finland-rye")
+    visit(page, site.url + "/")
+    page.get_by_role("link", name="Explore: Rye in Finland").click()
+    expect(page.locator(".finding").first).to_contain_text("1868")
+    page.locator("#menu").get_by_role("link", name="Pairs").click()
+    for name, market in (("a", "Ilmajoki"), ("b", "Mustasaari")):
+        settle(page)
+        page.locator(f"[name={name}]").first.select_option(market)
+    expect(page.locator(".finding", has_text="Ilmajoki and Mustasaari").first).to_contain_text("0.93 months")
+    page.get_by_role("button", name="Share").click()
+    expect(page.get_by_role("status")).to_have_text("The link is copied.")
+    link = page.evaluate("navigator.clipboard.readText()")
+    assert all(part in link for part in ("data_version=", "frequency=monthly", "lags=0", "a=Ilmajoki"))
+
+    colleague = new_page()
+    visit(colleague, link)
+    assert colleague.locator(".finding").all_inner_texts() == page.locator(".finding").all_inner_texts()
+    assert not colleague.locator(".notice").count()
+
+
+def test_with_no_network_the_page_says_which_file_to_get_and_where_to_put_it(page, tmp_path):
+    with running_site(tmp_path, sources=tmp_path / "nothing") as offline:
+        visit(page, offline.url + "/prices?data=finland-rye")
+        for part in ("par.rds", "tihepasa/bayesecm", str(tmp_path / "sources")):
+            expect(page.locator(".job")).to_contain_text(part)
+        expect(page.get_by_role("button", name="Try again")).to_be_visible()
+        page.goto("about:blank")
