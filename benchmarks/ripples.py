@@ -4,10 +4,13 @@ The fit is stored where the dashboard finds it. The sampler is compiled afresh, 
 """
 
 import os
+import sys
 import tempfile
 import time
 
-from benchmarks.measure import peak_memory, print_table, timed
+import psutil
+
+from benchmarks.measure import print_table, timed
 from components.results import Request, store_result
 from engine import load
 from engine.core import progress
@@ -33,6 +36,17 @@ PAPER_SECONDS_PER_DRAW = 11 * 3600 / 500
 
 def verdict(met: bool) -> str:
     return "yes" if met else "NO"
+
+
+def peak_megabytes() -> float:
+    """As the system recorded it: a thread that polls memory would compete with the chains' threads."""
+    if sys.platform == "win32":
+        return psutil.Process().memory_info().peak_wset / 1e6
+    import resource
+
+    return (
+        resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
+    )
 
 
 def print_agreement(fit: Result) -> None:
@@ -63,13 +77,9 @@ def main() -> None:
         if rough:
             pictures.append((time.perf_counter() - started, time.process_time() - cpu_started))
 
-    def work() -> Result:  # the function itself, since a fit that is already stored would not be redone
-        fit = RIPPLES.function(request.settings.prepare(panel), request.settings)
-        return RIPPLES.stamp(fit, panel, request.settings)
-
     with tempfile.TemporaryDirectory() as empty, progress.listening(listen):
         os.environ["NUMBA_CACHE_DIR"] = empty
-        megabytes, fit = peak_memory(work)
+        fit = RIPPLES.run(panel)
     seconds, cpu_seconds = time.perf_counter() - started, time.process_time() - cpu_started
     content = fit.to_bytes()
     store_result(request, content)
@@ -85,7 +95,7 @@ def main() -> None:
             ["seconds per effective draw", per_draw, f"6 (the paper took {PAPER_SECONDS_PER_DRAW:.0f})"],
             ["converged", verdict(fit.summary["converged"]), "yes"],
             ["divergences", f"{fit.summary['divergences']:,} of {fit.summary['moves']:,} moves", ""],
-            ["peak memory (MB)", round(megabytes), 4000],
+            ["peak memory (MB)", round(peak_megabytes()), 4000],
             ["stored fit (MB)", len(content) / 1e6, ""],
             ["ripples at two dates (s)", ripple_seconds, ""],
         ],

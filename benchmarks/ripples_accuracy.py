@@ -25,7 +25,7 @@ def main() -> None:
     links = adjacency(finland, "given")
     truth = simulate(links, len(finland.prices), FINNISH_SCALARS, 0.0, np.random.default_rng(0))
     panel = replace(finland, prices=np.where(finland.observed, np.exp(truth.logs), np.nan))
-    fit = RIPPLES.run(panel)
+    fit = RIPPLES.run(panel, draws=5000)
     print_table(
         ["parameter", "truth", "mean", "95% from", "to", "covered", "R-hat", "effective sample"],
         (

@@ -15,7 +15,7 @@ def warm_up(sweeps: int) -> int:
 
 
 def sweep_seconds(cells: int, markets: int) -> float:
-    return _PYTHON_SECONDS + 0.95e-7 * cells + 2e-10 * markets**3
+    return _PYTHON_SECONDS + 1.5e-7 * cells + 2e-10 * markets**3
 
 
 def fit_seconds(cells: int, markets: int, sweeps: int) -> float:

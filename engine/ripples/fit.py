@@ -56,6 +56,11 @@ def summarise(sample: Sample, draws: Draws, preliminary: bool = False) -> Result
     }
     if preliminary:
         summary |= {"converged": False, "problems": ["the sampler is still warming up"]}
+    warnings = (
+        verdict.fit_warning(summary, preliminary),
+        verdict.prior_warning(parameters),
+        verdict.exposure_warning(parameters),
+    )
     return Result(
         {
             "parameters": parameters,
@@ -69,9 +74,7 @@ def summarise(sample: Sample, draws: Draws, preliminary: bool = False) -> Result
         },
         panel.nobs,
         notes=_notes(sample, summary),
-        warnings=tuple(
-            filter(None, [verdict.fit_warning(summary, preliminary), verdict.prior_warning(parameters)])
-        ),
+        warnings=tuple(filter(None, warnings)),
         summary=summary,
         arrays={
             "market": network.market,

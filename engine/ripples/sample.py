@@ -18,7 +18,7 @@ from engine.ripples.settings import FitSettings
 MIN_PERIODS = 24
 MIN_PRICES = 3
 LONG_PERIODS = 300  # over more, the walks of the speeds range so far that chains are slow to agree
-OFFERED_PERIODS = 156
+OFFERED_PERIODS = 120
 OFFERED_CELLS = 50_000
 OFFERED_MARKETS = 60
 

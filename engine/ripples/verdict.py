@@ -9,7 +9,7 @@ import scipy
 
 from engine.ripples.diagnostics import r_hat
 from engine.ripples.draws import CHAINS, Draws
-from engine.ripples.model import PRIOR_RATES
+from engine.ripples.model import PRIOR_RATES, SIGMA_LAMBDA_SCALE
 
 MAX_R_HAT = 1.05
 MIN_ESS = 100
@@ -57,7 +57,7 @@ def fit_warning(summary: Mapping[str, Any], preliminary: bool) -> str:
         return ""
     return (
         f"This fit has not converged: {'; '.join(summary['problems'])}. Do not quote its numbers. "
-        "Fit again with more draws, or with fewer gaps."
+        "Fit again with more draws, a shorter period or fewer markets."
     )
 
 
@@ -82,4 +82,15 @@ def prior_warning(parameters: pd.DataFrame) -> str:
     return (
         f"These prices vary far more than the priors expect ({', '.join(beyond)}). They were chosen for "
         "monthly grain prices, and here they pull those estimates down."
+    )
+
+
+def exposure_warning(parameters: pd.DataFrame) -> str:
+    """The model has no lasting gaps, so it mimics them with a steady trend and exposures of both signs."""
+    spread = parameters.set_index("parameter")["mean"]["sigma_lambda"]
+    if spread <= SIGMA_LAMBDA_SCALE * scipy.special.ndtri(0.9995):
+        return ""
+    return (
+        "Exposures to the common trend differ far more than the model expects, so it is not a trend that "
+        "markets share. It may be standing in for lasting price gaps, which this model does not allow for."
     )

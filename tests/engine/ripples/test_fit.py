@@ -67,7 +67,9 @@ def test_a_short_fit_reports_a_rough_picture_and_admits_that_it_has_not_converge
 
 def test_scales_far_beyond_their_prior_are_named():
     table = pd.DataFrame({"parameter": list(FINNISH_SCALARS), "mean": list(FINNISH_SCALARS.values())})
-    assert verdict.prior_warning(table) == ""
+    assert verdict.prior_warning(table) == verdict.exposure_warning(table) == ""
+    table.loc[table.parameter == "sigma_lambda", "mean"] = 2.7
+    assert "lasting price gaps" in verdict.exposure_warning(table)
     table.loc[table.parameter == "sigma_alpha", "mean"] = 0.15
     assert "(sigma_alpha)" in verdict.prior_warning(table)
 
