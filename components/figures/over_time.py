@@ -9,6 +9,7 @@ from components.figures import charts
 from components.figures.pair_detail import OTHER_LAGS, labelled_bars
 from components.figures.pair_measures import MEASURES, PART_NAMES, SQUARED_GAP
 from components.figures.theme import FAINT, INK, PALETTE, Figure
+from components.figures.windows import middles, window_axis
 from components.wording import count
 from engine.panel import Panel
 
@@ -24,18 +25,12 @@ CAUSE_NAMES = {
 
 def _placed(panel: Panel, table: pd.DataFrame) -> tuple[list[str], dict[str, Any]]:
     """Each window's middle date, and a hover label that names its span."""
-    span = panel.calendar.span
-    limits = list(zip(table.start, table.end, strict=True))
-    middles = panel.calendar.labels([(span(start)[0] + span(end)[1]) // 2 for start, end in limits])
+    limits = zip(table.start, table.end, strict=True)
     hover = {
         "hovertext": [f"{start} to {end}" for start, end in limits],
         "hovertemplate": "%{hovertext}<br>%{fullData.name}: %{y:.3~r}<extra></extra>",
     }
-    return middles, hover
-
-
-def _time(panel: Panel) -> charts.Axis:
-    return charts.time_axis(panel.calendar, "Middle of the window")
+    return middles(table, panel), hover
 
 
 def through_time(panel: Panel, by_lags: pd.DataFrame, lags: int, measure: str, height: int = 320) -> Figure:
@@ -78,7 +73,11 @@ def through_time(panel: Panel, by_lags: pd.DataFrame, lags: int, measure: str, h
     if measure in ("shock_size", "abs_gap", "gap_sd"):
         scale = {"rangemode": "tozero"}
     return charts.figure(
-        traces, _time(panel), charts.axis(MEASURES[measure].title(panel), **scale), height, showlegend=True
+        traces,
+        window_axis(panel),
+        charts.axis(MEASURES[measure].title(panel), **scale),
+        height,
+        showlegend=True,
     )
 
 
@@ -90,7 +89,7 @@ def pair_counts(panel: Panel, table: pd.DataFrame) -> Figure:
         charts.line(x, table[column], name, PALETTE[turn], **hover)
         for turn, (column, name) in enumerate(names.items())
     ]
-    return charts.figure(traces, _time(panel), charts.axis("Pairs", rangemode="tozero"), 320)
+    return charts.figure(traces, window_axis(panel), charts.axis("Pairs", rangemode="tozero"), 320)
 
 
 def decomposition(panel: Panel, table: pd.DataFrame) -> Figure:
@@ -108,7 +107,9 @@ def decomposition(panel: Panel, table: pd.DataFrame) -> Figure:
     ]
     traces.append(charts.line(x, table.model_squared_gap, "Sum: the model", INK, dash="dot", **hover))
     traces.append(charts.line(x, table.observed_squared_gap, "Observed", INK, **hover))
-    return charts.figure(traces, _time(panel), charts.axis(SQUARED_GAP), 420, barmode="relative", bargap=0.1)
+    return charts.figure(
+        traces, window_axis(panel), charts.axis(SQUARED_GAP), 420, barmode="relative", bargap=0.1
+    )
 
 
 def causes(changes: pd.Series) -> Figure:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from components.figures import charts
+from components.figures.log_axis import log_axis
 from components.figures.theme import GRID, INK, MUTED, PALETTE, Figure, escape
 from components.wording import count
 from engine.panel import FREQUENCIES
@@ -40,14 +41,8 @@ def method_names(table: pd.DataFrame) -> list[str]:
     return [", ".join(option_name(c, row[c]) for c in CHOICE_NAMES) for row in table.to_dict("records")]
 
 
-def _log_axis(title: str, numbers: Any) -> charts.Axis:
-    """Ticks at round numbers, which Plotly's own log axis gives only over whole decades."""
-    low, high = np.min(numbers) / 1.15, np.max(numbers) * 1.15
-    steps = (1, 3) if high / low > 300 else (1, 2, 5) if high / low > 20 else (1, 1.5, 2, 3, 5, 7)
-    ticks = [round(step * 10.0**power, 6) for power in range(-3, 6) for step in steps]
-    ticks = [tick for tick in ticks if low <= tick <= high]
-    marked = {"tickvals": ticks, "ticktext": [f"{tick:g}" for tick in ticks]} if len(ticks) > 2 else {}
-    return charts.axis(title, log=True, range=np.log10([low, high]).tolist(), showgrid=True, **marked)
+def _axis_around(title: str, numbers: Any) -> charts.Axis:
+    return log_axis(title, np.min(numbers) / 1.15, np.max(numbers) * 1.15)
 
 
 def by_choice(
@@ -80,7 +75,7 @@ def by_choice(
     middle["hovertemplate"] = "Middle of the row: %{x:.3~r}<extra></extra>"
     if mark:
         shapes.append(charts.rule(x=mark[0], label=f" {mark[1]}", colour=PALETTE[1]))
-    x = _log_axis(title, [*table[column], *(mark[:1] if mark else ())])
+    x = _axis_around(title, [*table[column], *(mark[:1] if mark else ())])
     y = {
         "tickvals": rows,
         "ticktext": labels,
@@ -111,7 +106,7 @@ def ranked_intervals(table: pd.DataFrame, title: str) -> Figure:
     x = charts.axis(
         "Methods, from the lowest ratio to the highest", showticklabels=False, ticks="", zeroline=False
     )
-    y = _log_axis(title, [*table.ratio, *limits, 1])
+    y = _axis_around(title, [*table.ratio, *limits, 1])
     return charts.figure(traces, x, y, shapes=[charts.rule(y=1, label="no change")], showlegend=True)
 
 
@@ -136,7 +131,7 @@ def side_by_side(sides: Mapping[str, pd.DataFrame]) -> Figure:
         "showgrid": False,
     }
     y |= {"zeroline": False, "tickfont": {"color": MUTED}}
-    return charts.figure(traces, _log_axis("Half-life (months)", numbers or [1]), y, 300, showlegend=True)
+    return charts.figure(traces, _axis_around("Half-life (months)", numbers or [1]), y, 300, showlegend=True)
 
 
 def by_distance(sides: Mapping[str, pd.DataFrame]) -> Figure:
@@ -147,6 +142,6 @@ def by_distance(sides: Mapping[str, pd.DataFrame]) -> Figure:
         for (name, table), colour in zip(sides.items(), PALETTE, strict=False)
     ]
     both = pd.concat(sides.values())
-    x = _log_axis("Distance between the two markets (km)", both.median_km.clip(lower=1))
+    x = _axis_around("Distance between the two markets (km)", both.median_km.clip(lower=1))
     y = charts.axis("Half-life (months)", rangemode="tozero")
     return charts.figure(traces, {**x, "hoverformat": ".0f"}, y, showlegend=True)

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Iterator
-from typing import Literal, Self
+from typing import Self
 
 import pandas as pd
 
 from components.blocks import Block, Chart, Controls, Finding, Fold, Heading, Link, Row, Table, Text
 from components.figures import over_time as figures
 from components.figures.pair_measures import LOG_PER_CENT, MEASURES, PARTS_READING, SQUARED_GAP
+from components.figures.windows import years
 from components.page import Page, Section
 from components.pages.pairs.chosen import shares
 from components.view import View
@@ -19,31 +20,25 @@ from engine.errors import InputError
 from engine.pairs import GAP_CHANGE, PAIR_YEARS, ROLLING
 from engine.pairs.change import ChangeSettings
 from engine.pairs.fits import PairModel, expected_seconds
-from engine.pairs.settings import WindowSettings
-from engine.panel import Calendar, Panel
+from engine.pairs.settings import NeighboursFirst, Pairs, WindowSettings
+from engine.panel import Panel
 from engine.panel.neighbours import available_rules
 
 OVERLAID_LAGS = (0, 1, 2, 3)
 QUICK_SECONDS = 0.15  # for the slowest of the overlaid fits
-_PAIRS = WindowSettings.model_fields["pairs"]
 
 
-class OverTimeSettings(WindowSettings, ChangeSettings):
-    pairs: Literal["all", "neighbours"] | None = setting(  # type: ignore[assignment]
-        None,
-        str(_PAIRS.title),
-        str(_PAIRS.description),
-        labels={"all": "all pairs", "neighbours": "neighbours only"},
-    )
+class OverTimeSettings(NeighboursFirst, WindowSettings, ChangeSettings):
     overlay: bool | None = setting(
         None, "Compare 0 to 3 lags", "A change that is real should show at every number of lags."
     )
     list_pairs: bool = setting(False, "List every pair in every window")
 
+    def usual_pairs(self, panel: Panel) -> Pairs:
+        """Neighbours, as in the paper, where the data says who they are: guessed ones may share no years."""
+        return "neighbours" if {"given", "borders"} & set(available_rules(self.included(panel))) else "all"
+
     def resolved(self, panel: Panel) -> Self:
-        if self.pairs is None:  # neighbours, as in the paper, where the data says who they are
-            known = {"given", "borders"} & set(available_rules(self.included(panel)))
-            return self.replace(pairs="neighbours" if known else "all").resolved(panel)
         checked = super().resolved(panel)
         if checked.overlay is not None:
             return checked
@@ -104,7 +99,7 @@ def headline(result: Result, settings: OverTimeSettings, panel: Panel) -> str:
             f"Gaps closed {'faster' if after < before else 'more slowly'} from about {shift['year']}, the "
             "clearest shift in these years. "
         ) + _closing(gap, {"before then": before, "afterwards": after}, panel)
-    ends = {f"in {_years(row, panel)}": row.half_life for _, row in fitted.iloc[[0, -1]].iterrows()}
+    ends = {f"in {years(row, panel)}": row.half_life for _, row in fitted.iloc[[0, -1]].iterrows()}
     return ("No single lasting shift stands out. " if shift else "") + _closing(gap, ends, panel)
 
 
@@ -117,14 +112,6 @@ def _closing(gap: str, half_lives: dict[str, float], panel: Panel) -> str:
         for when, time in half_lives.items()
     ]
     return f"A typical {gap} {', and '.join(clauses)}."
-
-
-def _years(row: pd.Series, panel: Panel) -> str:
-    """The (harvest) years from a row's start to its end."""
-    calendar = panel.calendar
-    years = calendar.years([calendar.span(date)[0] for date in (row.start, row.end)])
-    first, last = (Calendar("annual", calendar.year_start).spoken(year) for year in years)
-    return first if first == last else f"{first}–{last}"
 
 
 def _decomposition(table: pd.DataFrame, panel: Panel) -> Iterator[Block]:
@@ -185,7 +172,7 @@ _CAUSES = {  # as it reads when it narrowed the gaps, and when it widened them
 def explanation(periods: pd.DataFrame, changes: pd.Series, panel: Panel, neighbours: bool) -> str:
     who = "Neighbours'" if neighbours else "Two markets'"
     before, after = (f"{number(math.sqrt(square), 3)}%" for square in periods.observed_squared_gap)
-    first, second = (_years(row, panel) for _, row in periods.iterrows())
+    first, second = (years(row, panel) for _, row in periods.iterrows())
     text = f"{who} prices typically lay {before} apart in {first} and {after} apart in {second}."
     widened = bool(changes.observed > 0)
     towards = changes[list(_CAUSES)] * (1 if widened else -1)

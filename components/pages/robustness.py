@@ -1,7 +1,6 @@
 """Robustness: whether a half-life, and its change between two periods, survive other choices of method."""
 
 from collections.abc import Iterator
-from typing import Literal, Self
 
 import numpy as np
 import pandas as pd
@@ -12,9 +11,7 @@ from components.page import Page, Section
 from components.view import View
 from components.wording import count, duration, number, time_unit
 from engine.core.result import OK, Result
-from engine.core.settings import setting
-from engine.panel import Panel
-from engine.panel.neighbours import available_rules
+from engine.pairs.settings import NeighboursFirst
 from engine.robustness import ROBUSTNESS, TWO_PERIOD_INTERVALS, TWO_PERIODS, TwoPeriodIntervalSettings
 from engine.robustness.grid import NOT_CLOSING
 
@@ -28,14 +25,8 @@ _CHOICES_IN_WORDS = {
 _RATIO = "Second half-life ÷ first (below 1 is faster)"
 
 
-class RobustnessPageSettings(TwoPeriodIntervalSettings):
-    pairs: Literal["all", "neighbours"] | None = setting(  # type: ignore[assignment]
-        None, "Pairs", labels={"all": "all pairs", "neighbours": "neighbours only"}
-    )
-
-    def resolved(self, panel: Panel) -> Self:
-        usual = "neighbours" if available_rules(self.included(panel)) else "all"
-        return super().resolved(panel).replace(pairs=self.pairs or usual)
+class RobustnessPageSettings(NeighboursFirst, TwoPeriodIntervalSettings):
+    pass
 
 
 RobustnessView = View[RobustnessPageSettings]
@@ -132,7 +123,7 @@ def _change_finding(used: pd.DataFrame, settings: RobustnessPageSettings) -> str
         f"Gaps {_subject(settings)} closed {direction} from {settings.after_start} to {settings.after_end} than "
         f"from {settings.before_start} to {settings.before_end} under {ways} methods"
     )
-    if 0 < min(faster, slower):
+    if min(faster, slower) > 0:
         finding += f", and {'more slowly' if direction == 'faster' else 'faster'} under {min(faster, slower)}"
     if "ratio_low" not in used:
         return f"{finding}. Whether that is more than chance needs the bootstrap below."

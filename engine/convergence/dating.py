@@ -9,6 +9,7 @@ import pandas as pd
 from engine.convergence.estimates import Place, samples
 from engine.convergence.sample import Sample
 from engine.convergence.settings import ConvergenceSettings
+from engine.pairs.windows import spoken_years
 from engine.panel import Panel
 
 LEVEL = 0.10  # the paper's
@@ -40,9 +41,10 @@ def _region(
     finding, switch = classify(windows, bool(spans) and spans[0].stop <= spans[-1].start)
     row: dict[str, Any] = {"finding": finding, "year": None, "window_start": None, "window_end": None}
     row |= {"windows": len(windows), "rejecting": int((windows["cips_p"] <= LEVEL).sum())}
-    searched, exceptions = None, 0
+    searched, exceptions, named = None, 0, ""
     if switch is not None:
         span = spans[switch]
+        named = spoken_years(panel.calendar, panel.first + span.start, panel.first + span.stop - 1)
         length = span.stop - span.start
         row |= {"window_start": windows["start"].iloc[switch], "window_end": windows["end"].iloc[switch]}
         unconnected = windows.iloc[switch:] if finding == FELL_APART else windows.iloc[: switch + 1]
@@ -53,7 +55,6 @@ def _region(
     if searched:
         sample = next(samples(panel, settings, [Place(whole.region, whole.columns, searched, False, False)]))
         row["year"] = best_break_year(sample, years[searched][settings.lags + 1 :])
-    named = f"{years[spans[switch].start]}–{years[spans[switch].stop - 1]}" if switch is not None else ""
     return row | {"sentence": _sentence(row, named, exceptions)}
 
 

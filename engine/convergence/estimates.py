@@ -16,6 +16,7 @@ from engine.convergence.window_fit import WindowFit, fit_window
 from engine.core.progress import report
 from engine.core.result import Result
 from engine.errors import InputError
+from engine.pairs.windows import years_spanned
 from engine.panel import Panel
 
 MAX_MARKETS = 2500  # the CD test holds several markets × markets matrices
@@ -161,7 +162,7 @@ def as_result(
 
 def window_notes(panel: Panel, settings: ConvergenceSettings) -> list[str]:
     windows = settings.windows(panel)
-    years = len(np.unique(panel.calendar.years(panel.periods)))
+    years = years_spanned(panel)
     if isinstance(settings.window, int) and settings.window > years:
         return [
             f"The prices cover less than {settings.window} years, so there is one window, of all of them."

@@ -7,9 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
-from engine.core.common import LagSettings, NeighbourSettings, PanelSettings, SeedSettings
+from engine.core.common import LagSettings, PanelSettings, SeedSettings
 from engine.core.settings import CommaSeparated, Markets, Text, setting
 from engine.errors import InputError, SettingError
+from engine.pairs.settings import WhichPairs
+from engine.pairs.windows import year_windows, years_spanned
 from engine.panel import Panel
 
 ALL_MARKETS = "All markets"
@@ -64,7 +66,7 @@ class ConvergenceSettings(LagSettings, PanelSettings):
         if len(set(self._own_names())) < len(OWN_REGIONS):
             raise SettingError("region_names", "two regions have the same name.")
         prepared = checked.prepare(panel)
-        years = len(np.unique(prepared.calendar.years(prepared.periods)))
+        years = years_spanned(prepared)
         return checked.replace(
             window=self.window or _default_window(years, prepared.calendar.periods_per_year),
             step=self.step or (1 if years <= 200 else 5),
@@ -77,12 +79,8 @@ class ConvergenceSettings(LagSettings, PanelSettings):
 
     def windows(self, panel: Panel) -> list[slice]:
         """Rows of the prepared panel, by (harvest) years. A window longer than the data is cut to fit."""
-        years = panel.calendar.years(panel.periods)
-        if not isinstance(self.window, int) or self.window > years[-1] - years[0]:
-            return [slice(0, len(years))]
-        firsts = np.arange(years[0], years[-1] - self.window + 2, self.step or 1)
-        starts, stops = np.searchsorted(years, [firsts, firsts + self.window]).tolist()
-        return [slice(start, stop) for start, stop in zip(starts, stops, strict=True)]
+        window = self.window if isinstance(self.window, int) else years_spanned(panel)
+        return [slice(*rows) for rows in year_windows(panel, window, self.step or 1).tolist()]
 
     def spans(self, panel: Panel) -> list[slice]:
         """The windows, and last the whole period unless it is the only window."""
@@ -128,19 +126,8 @@ class FragmentationSettings(SeedSettings, ConvergenceSettings):
         return checked.replace(replications=next((n for n in (10_000, 5000, 2000) if n * cells <= 3e8), 1000))
 
 
-class PairwiseSettings(NeighbourSettings, ConvergenceSettings):
-    pairs: Literal["all", "neighbours"] = setting(
-        "all",
-        "Pairs",
-        "Which pairs within a region the pairwise variant uses.",
-        labels={"all": "all pairs", "neighbours": "neighbours only"},
-    )
-
-    def resolved(self, panel: Panel) -> Self:
-        checked = super().resolved(panel)
-        if checked.pairs == "neighbours" and checked.neighbours is None:
-            raise SettingError("pairs", "neighbours need a neighbours file or coordinates.")
-        return checked
+class PairwiseSettings(WhichPairs, ConvergenceSettings):
+    pass
 
 
 def _default_window(years: int, per_year: float) -> int | Literal["all"]:

@@ -7,10 +7,9 @@ from typing import Annotated, Any, Literal, Self
 from engine.core.settings import Attachment, CommaSeparated, Text, setting
 from engine.drivers.covariates import MAX_COVARIATES, Combine, find_covariates
 from engine.errors import InputError, SettingError
-from engine.pairs.settings import PairsSettings
+from engine.pairs.settings import NeighboursFirst, Pairs, PairsSettings
 from engine.pairs.windows import years_spanned
 from engine.panel import Panel
-from engine.panel.neighbours import available_rules
 
 Measure = Literal["shock_size", "half_life", "shock_correlation", "shock_ratio", "abs_gap", "gap_sd"]
 MEASURES: dict[Measure, str] = {
@@ -31,7 +30,7 @@ COMBINATIONS: dict[Combine, str] = {
 PAPER_LAGS = (0, 1, 2, 3)
 
 
-class DriversSettings(PairsSettings):
+class DriversSettings(NeighboursFirst, PairsSettings):
     covariates: Attachment = setting(
         None,
         "Covariates file",
@@ -54,12 +53,6 @@ class DriversSettings(PairsSettings):
         False,
         "A value holds until the next",
         "For a file that lists only the years in which something changed.",
-    )
-    pairs: Literal["all", "neighbours"] | None = setting(  # type: ignore[assignment]
-        None,
-        "Pairs",
-        "A road or canal means most for neighbours.",
-        labels={"all": "all pairs", "neighbours": "neighbours only"},
     )
     window: int | None = setting(
         None,
@@ -87,11 +80,10 @@ class DriversSettings(PairsSettings):
         span = years_spanned(prepared)
         if self.window and self.window > span:
             raise SettingError("window", f"{self.window} years is longer than the {span} that are in use.")
-        neighbours = bool(available_rules(self.included(panel))) and not self._lists_pairs(panel)
-        return checked.replace(
-            window=self.window or min(self._usual_window(prepared, span), span, 2000),
-            pairs=self.pairs or ("neighbours" if neighbours else "all"),
-        )
+        return checked.replace(window=self.window or min(self._usual_window(prepared, span), span, 2000))
+
+    def usual_pairs(self, panel: Panel) -> Pairs:
+        return "all" if self._lists_pairs(panel) else super().usual_pairs(panel)
 
     def choices(self, name: str, panel: Panel) -> Sequence[Any] | None:
         return self._variables_in_file(panel) if name == "variables" else super().choices(name, panel)

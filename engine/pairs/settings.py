@@ -15,6 +15,7 @@ from engine.pairs.windows import HARVEST_WEEKS, without_harvest, year_windows, y
 from engine.panel import Panel
 from engine.panel.neighbours import available_rules
 
+Pairs = Literal["all", "neighbours"]
 _USUAL_WINDOW = {"daily": 1, "weekly": 5, "twice-monthly": 5, "monthly": 10, "quarterly": 20, "annual": 50}
 
 
@@ -59,15 +60,15 @@ class ModelSettings(PanelSettings, LagSettings):
         return without_harvest(panel, self.harvest_from, self.harvest_to) if self.skip_harvest else panel
 
 
-class PairsSettings(ModelSettings, NeighbourSettings):
-    """The pair model for all pairs, or for neighbours."""
+def _pairs_setting(default: Pairs | None) -> Any:
+    labels = {"all": "all pairs", "neighbours": "neighbours only"}
+    return setting(default, "Pairs", "Which pairs of markets to compare.", labels=labels)
 
-    pairs: Literal["all", "neighbours"] = setting(
-        "all",
-        "Pairs",
-        "Which pairs of markets to compare.",
-        labels={"all": "all pairs", "neighbours": "neighbours only"},
-    )
+
+class WhichPairs(NeighbourSettings):
+    """All pairs, or neighbours."""
+
+    pairs: Pairs | None = _pairs_setting("all")
 
     def resolved(self, panel: Panel) -> Self:
         checked = super().resolved(panel)
@@ -76,7 +77,10 @@ class PairsSettings(ModelSettings, NeighbourSettings):
                 "pairs",
                 "neighbours need a neighbours file, boundaries or coordinates, which this dataset lacks.",
             )
-        return checked
+        return checked.replace(pairs=checked.pairs or self.usual_pairs(panel))
+
+    def usual_pairs(self, panel: Panel) -> Pairs:
+        return "all"
 
     def choices(self, name: str, panel: Panel) -> Sequence[Any] | None:
         if name == "pairs" and not available_rules(self.included(panel)):
@@ -96,6 +100,19 @@ class PairsSettings(ModelSettings, NeighbourSettings):
         if not len(pairs):
             raise InputError("No two markets are neighbours under this rule. Widen it, or use all pairs.")
         return pairs
+
+
+class NeighboursFirst(WhichPairs):
+    """Neighbours by default, where the data can tell who they are. Name it first among the bases."""
+
+    pairs: Pairs | None = _pairs_setting(None)
+
+    def usual_pairs(self, panel: Panel) -> Pairs:
+        return "neighbours" if available_rules(self.included(panel)) else "all"
+
+
+class PairsSettings(ModelSettings, WhichPairs):
+    """The pair model for all pairs, or for neighbours."""
 
 
 class WindowSettings(PairsSettings):

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.pairs.products import Integers
-from engine.panel import Panel
+from engine.panel import Calendar, Panel
 
 HARVEST_WEEKS = (34, 44)  # Brunt and Cannon keep week 45 to week 33
 
@@ -13,6 +13,12 @@ HARVEST_WEEKS = (34, 44)  # Brunt and Cannon keep week 45 to week 33
 def years_spanned(panel: Panel) -> int:
     first, last = panel.calendar.years([panel.first, panel.last])
     return int(last - first + 1)
+
+
+def spoken_years(calendar: Calendar, first: int, last: int) -> str:
+    """The (harvest) years from one period to another: `1861–1869`, `1770/71–1789/90`."""
+    annual = Calendar("annual", calendar.year_start)
+    return "–".join(dict.fromkeys(annual.spoken(year) for year in calendar.years([first, last])))
 
 
 def year_windows(panel: Panel, window: int = 1, step: int = 1) -> Integers:

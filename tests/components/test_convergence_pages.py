@@ -34,7 +34,7 @@ def test_estimates_show_at_once_and_critical_values_when_ready(home, monkeypatch
     monkeypatch.setattr(views, "INLINE_SECONDS", 0.3)
     link = "/convergence?data=england-simulated&step=10&replications=300&pairs=neighbours"
     lead, tests, *_ = sections(link)
-    assert "In 1770–1789" in of_kind(lead, Finding)[0].text
+    assert "In 1770/71–1789/90" in of_kind(lead, Finding)[0].text
     assert of_kind(lead, Chart)[0].figure["layout"]["yaxis"]["type"] == "log"
     assert [len(chart.figure["data"]) for chart in of_kind(tests, Chart)] == [1, 1]
     compute(*tests.awaited)

@@ -7,22 +7,13 @@ import numpy as np
 import pandas as pd
 
 from components.figures import charts
+from components.figures.log_axis import log_axis
 from components.figures.theme import MUTED, PALETTE, Figure, Trace, escape, translucent
+from components.figures.windows import middles, window_axis
 from components.wording import time_unit
 from engine.panel import Panel
 
 MOST_BANDS = 4
-
-
-def middles(table: pd.DataFrame, panel: Panel) -> list[str]:
-    span = panel.calendar.span
-    return panel.calendar.labels(
-        [(span(a)[0] + span(b)[1]) // 2 for a, b in zip(table.start, table.end, strict=True)]
-    )
-
-
-def _window_axis(panel: Panel) -> charts.Axis:
-    return charts.time_axis(panel.calendar, "Middle of the window")
 
 
 def _window_line(
@@ -40,25 +31,13 @@ def _window_line(
     )
 
 
-def _log_axis(panel: Panel, drawn: pd.DataFrame) -> tuple[charts.Axis, float, float]:
-    """An axis ruled at doublings, and its ends, at which open intervals are cut."""
+def _half_life_axis(panel: Panel, drawn: pd.DataFrame) -> tuple[charts.Axis, float, float]:
+    """The axis and its ends, at which open intervals are cut."""
     values = drawn.to_numpy(float)
     values = values[np.isfinite(values) & (values > 0)]
     centre = np.median(values)
-    low, high = max(values.min(), centre / 200) / 1.03, min(values.max(), centre * 200) * 1.03
-    powers = np.arange(np.floor(np.log2(low)), np.ceil(np.log2(high)) + 1)
-    ticks = 2 ** powers[:: 1 + len(powers) // 10]
-    if high / low < 6:
-        ticks = np.sort(np.concatenate([ticks, 1.5 * ticks]))
-        low, high = ticks[ticks <= low].max() / 1.02, ticks[ticks >= high].min() * 1.02
-    axis = charts.axis(
-        f"Half-life ({time_unit(panel)}, log scale)",
-        log=True,
-        range=np.log10([low, high]).tolist(),
-        tickvals=ticks.tolist(),
-        ticktext=[f"{tick:,.4g}" if tick < 1000 else f"{tick:,.0f}" for tick in ticks],
-    )
-    return axis, low, high
+    low, high = max(values.min(), centre / 200) / 1.1, min(values.max(), centre * 200) * 1.1
+    return log_axis(f"Half-life ({time_unit(panel)}, log scale)", low, high), low, high
 
 
 def half_lives(lines: Mapping[str, pd.DataFrame], panel: Panel, banded: str | None = None) -> Figure:
@@ -68,7 +47,7 @@ def half_lives(lines: Mapping[str, pd.DataFrame], panel: Panel, banded: str | No
     shown = everything.filter(["half_life", "half_life_low", "half_life_high"])
     # An interval may run far beyond every estimate: the estimates set the scale.
     shown = shown.clip(everything.half_life.min() / 2, everything.half_life.max() * 2)
-    axis, low, high = _log_axis(panel, shown)
+    axis, low, high = _half_life_axis(panel, shown)
     if all(len(table) == 1 for table in lines.values()):
         return _single_window(lines, axis, low, high)
     bands, traces = [], []
@@ -85,7 +64,7 @@ def half_lives(lines: Mapping[str, pd.DataFrame], panel: Panel, banded: str | No
         traces.append(
             _window_line(table, panel, "half_life", name, colour, dash=dash, legendgroup=str(index))
         )
-    return charts.figure([*bands, *traces], _window_axis(panel), axis, 420, showlegend=len(lines) > 1)
+    return charts.figure([*bands, *traces], window_axis(panel), axis, 420, showlegend=len(lines) > 1)
 
 
 def _single_window(lines: Mapping[str, pd.DataFrame], axis: charts.Axis, low: float, high: float) -> Figure:
@@ -120,13 +99,13 @@ def fragmentation_test(table: pd.DataFrame, panel: Panel, test: str) -> Figure:
         ]
     traces.append(_window_line(table, panel, test, "Statistic", PALETTE[0], width=2.5))
     axis = charts.axis("Mean t-ratio (lower is more connected)", range=[low, high])
-    return charts.figure(traces, _window_axis(panel), axis, 360, showlegend=bool(critical))
+    return charts.figure(traces, window_axis(panel), axis, 360, showlegend=bool(critical))
 
 
 def ranking(markets: pd.DataFrame, panel: Panel) -> Figure:
     """Each market's half-life, for data that has no map."""
     ranked = markets.dropna(subset="half_life").sort_values("half_life")
-    axis, _, _ = _log_axis(panel, ranked[["half_life"]])
+    axis, _, _ = _half_life_axis(panel, ranked[["half_life"]])
     names: Sequence[str] = ranked.market.tolist()
     dots = charts.points(
         ranked.half_life,

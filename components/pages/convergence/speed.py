@@ -9,6 +9,7 @@ import pandas as pd
 from components.blocks import Block, Caution, Chart, Controls, Finding, Fold, Link, Row, Table, Text
 from components.figures.maps import Map, Scale, can_map, unplaced_note
 from components.figures.theme import PALETTE
+from components.figures.windows import years
 from components.pages.convergence import figures
 from components.pages.convergence.settings import PageSettings
 from components.view import View
@@ -16,7 +17,6 @@ from components.wording import count, duration, number, time_unit
 from engine.convergence import ESTIMATES, PAIRWISE
 from engine.convergence.settings import OWN_REGIONS
 from engine.core.result import OK, Result
-from engine.panel import Panel
 
 PageView = View[PageSettings]
 MANY_MARKETS = 20
@@ -34,11 +34,6 @@ def in_focus(view: PageView, table: pd.DataFrame) -> pd.DataFrame:
 def place(view: PageView, table: pd.DataFrame) -> str:
     """Names the region in detail, if there are several."""
     return f" ({view.settings.region})" if table.region.nunique() > 1 else ""
-
-
-def years(row: Any, panel: Panel) -> str:
-    first, last = panel.calendar.years([panel.calendar.span(row.start)[0], panel.calendar.span(row.end)[1]])
-    return f"{first}–{last}" if last > first else str(first)
 
 
 def interval(row: Any) -> str:
