@@ -39,7 +39,7 @@ def true_half_life(persistence):
 
 
 def coverage(markets, periods, lags, before, after, samples, seed=0):
-    """For loadings, profile and bias-corrected: the share of intervals that hold the true ratio, and level."""
+    """For each pair estimator: the share of intervals that hold the true ratio, and level."""
     rng, model, pairs = np.random.default_rng(seed), PairModel(lags), all_pairs(markets)
     truths = [np.array([np.log(0.5) / np.log(rho), *[true_half_life(rho)] * 2]) for rho in (before, after)]
     held = np.zeros((2, 3))

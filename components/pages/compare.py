@@ -66,12 +66,8 @@ class CompareSettings(SummarySettings):
             raise SettingError("frequency", f"the finest that both sides share is {common}.")
         filled = {"frequency": self.frequency or common, "other": second.about.id, "other_version": version}
         years = panel.calendar.years([panel.first, panel.last])
-        if second is panel and years[0] < years[1]:  # by default, its first half against its second
-            middle = int(years.sum() + 1) // 2
-            if not (self.start or self.end):
-                filled["end"] = str(middle - 1)
-            if not (self.other_start or self.other_end):
-                filled["other_start"] = str(middle)
+        if second is panel and years[0] < years[1]:
+            filled |= self._unchosen_side(panel, int(years.sum() + 1) // 2)
         checked = super(CompareSettings, self.replace(**filled)).resolved(panel)
         try:
             dates = PeriodSettings.parse({"start": checked.other_start, "end": checked.other_end}).resolved(
@@ -80,6 +76,20 @@ class CompareSettings(SummarySettings):
         except SettingError as refusal:
             raise SettingError(f"other_{refusal.name}", refusal.problem) from None
         return checked.replace(other_start=dates.start, other_end=dates.end)
+
+    def _unchosen_side(self, panel: Panel, middle: int) -> dict[str, str]:
+        """Within one dataset: the dates after the first side or else before it, or else the two halves."""
+        filled = {} if self.start or self.end else {"end": str(middle - 1)}
+        if self.other_start or self.other_end:
+            return filled
+        if not filled:
+            dates = {name: getattr(self, name) for name in ("start", "end", "year_start")}
+            chosen = PeriodSettings.parse(dates).resolved(panel).prepare(panel)
+            if chosen.last < panel.last:
+                return {"other_start": panel.calendar.label(chosen.last + 1)}
+            if chosen.first > panel.first:
+                return {"other_end": panel.calendar.label(chosen.first - 1)}
+        return filled | {"other_start": str(middle)}
 
 
 CompareView = View[CompareSettings]
@@ -128,18 +138,29 @@ def _finding(sides: dict[str, Result], frequency: str, *, comparable: bool) -> s
         verdict = "The difference is more than chance would explain."
     else:
         verdict = "Their 95% intervals overlap, so this does not settle which was better integrated."
-    return f"On {frequency} prices, the half-life was {took(fast)} for {quicker} and {took(slow)} for {slower}. {verdict}"
+    both = f"{took(fast)} for {quicker} and {took(slow)} for {slower}"
+    return f"On {frequency} prices, the half-life was {both}. {verdict}"
 
 
-def _mismatches(requests: Sequence[Request], frequency: str) -> list[str]:
+def _overlap(requests: Sequence[Request]) -> list[str]:
+    if requests[0].dataset is not requests[1].dataset:
+        return []
+    first, second = (
+        request.settings.replace(frequency=None).prepare(request.dataset) for request in requests
+    )
+    overlap = max(first.first, second.first) <= min(first.last, second.last)
+    return ["The two periods overlap, which makes them look more alike than they were."] if overlap else []
+
+
+def _mismatches(requests: Sequence[Request]) -> list[str]:
     first, second = (request.dataset for request in requests)
     reasons = []
     if first.about.simulated != second.about.simulated:
         reasons.append("One side is simulated, so the comparison says nothing about the past.")
-    if first.calendar.frequency != second.calendar.frequency and frequency == "annual":
+    if (first.calendar.frequency == "annual") != (second.calendar.frequency == "annual"):
         reasons.append(
-            "One side was recorded by the year. Yearly prices are usually averages, which lengthen half-lives: if "
-            "so, average the other side too, under “More settings”."
+            "One side was recorded by the year. Yearly prices are usually averages, which lengthen "
+            "half-lives: if so, average the other side too, under “More settings”."
         )
     return reasons
 
@@ -152,14 +173,14 @@ def comparison(view: CompareView) -> Iterator[Block]:
         raise NotReady
     obstacles = obstacles_to_comparing({name: result.summary for name, result in sides.items()})
     yield Finding(_finding(sides, frequency, comparable=not obstacles))
-    yield from map(Caution, [*obstacles, *_mismatches(requests, frequency)])
+    yield from map(Caution, [*obstacles, *_overlap(requests), *_mismatches(requests)])
     half_lives = {name: result.table for name, result in sides.items()}
     yield Chart(
         "Half-lives at a common frequency, with 95% intervals",
         figures.side_by_side(half_lives),
         pd.concat(half_lives, names=["side"]).reset_index(0),
-        "The median over pairs. The sentence above uses the bias-corrected figure, since a short series otherwise "
-        "looks better integrated than a long one.",
+        "The median over pairs. The sentence above uses the bias-corrected figure, since a short series "
+        "otherwise looks better integrated than a long one.",
     )
     bands = {name: result.tables["by_distance"].query("status == @OK") for name, result in sides.items()}
     if all(len(table) for table in bands.values()):
@@ -169,7 +190,8 @@ def comparison(view: CompareView) -> Iterator[Block]:
             pd.concat(
                 {name: r.tables["by_distance"] for name, r in sides.items()}, names=["side"]
             ).reset_index(0),
-            "The fairer comparison when one side covers more ground. Each point is the median of a band of distances.",
+            "The fairer comparison when one side covers more ground. Each point is the median of a band of "
+            "distances.",
         )
     facts = {
         name: np.array([result.summary[fact] for fact in _FACTS], float) for name, result in sides.items()
@@ -182,15 +204,13 @@ def comparison(view: CompareView) -> Iterator[Block]:
         yield Text(
             "Markets enter and leave, so two periods may differ in their pairs as well as in their speed."
         )
-        periods = {"before_start": settings.start, "before_end": settings.end, "start": None, "end": None}
-        periods |= {
-            "after_start": settings.other_start,
-            "after_end": settings.other_end,
-            "pairs": settings.pairs,
-        }
+        spans = [(settings.start, settings.end), (settings.other_start, settings.other_end)]
+        before, after = sorted(spans, key=lambda span: view.dataset.calendar.span(str(span[0])))
+        names = ("before_start", "before_end", "after_start", "after_end")
+        periods = dict(zip(names, (*before, *after), strict=True))
         yield Link(
             "Test the change on the same pairs, under every method",
-            periods | {"scope": "dataset"},
+            periods | {"start": None, "end": None, "pairs": settings.pairs, "scope": "dataset"},
             "/robustness",
         )
 

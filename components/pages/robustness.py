@@ -12,6 +12,8 @@ from components.view import View
 from components.wording import count, duration, number, time_unit
 from engine.core.result import OK, Result
 from engine.pairs.settings import NeighboursFirst
+from engine.pairs.windows import spoken_years
+from engine.panel import Panel
 from engine.robustness import ROBUSTNESS, TWO_PERIOD_INTERVALS, TWO_PERIODS, TwoPeriodIntervalSettings
 from engine.robustness.grid import NOT_CLOSING
 
@@ -75,10 +77,11 @@ def half_life(view: RobustnessView) -> Iterator[Block]:
         yield Caution(f"No method gives a half-life {_subject(settings)}: {table.status.mode().iloc[0]}.")
         return
     ways = "all " if len(used) == len(closing) else f"{len(closing)} of "
+    closed = "seemed to close" if result.summary["may_never_close"] else "closed"
     yield Finding(
-        f"Price gaps {_subject(settings)} closed under {ways}{count(len(used), 'method')} tried, but the "
-        f"half-life runs from {number(closing.half_life.min())} to {duration(closing.half_life.max(), panel)}."
-        + _choice_that_matters(result, "it")
+        f"Price gaps {_subject(settings)} {closed} under {ways}{count(len(used), 'usable method')}, but the "
+        f"half-life runs from {number(closing.half_life.min())} to "
+        f"{duration(closing.half_life.max(), panel)}." + _choice_that_matters(result, "it")
     )
     own = closing[closing.own_choice]
     mark = (float(own.half_life.iloc[0]), "your settings") if len(own) else None
@@ -88,19 +91,19 @@ def half_life(view: RobustnessView) -> Iterator[Block]:
             closing, "half_life", _choices_in_order(result), f"Half-life ({time_unit(panel)})", mark
         ),
         table,
-        "Each dot is one combination of choices, and appears once in each group. The choices that matter most, "
-        "all else being equal, come first. The bar marks the middle of a row.",
+        "Each dot is one combination of choices, and appears once in each group. The choices that matter "
+        "most, all else being equal, come first. The bar marks the middle of a row.",
     )
     low, high = closing.half_life.quantile([0.25, 0.75])
     yours = f" The settings above give {duration(mark[0], panel)}." if mark else ""
     yield Text(
-        f"Half of the methods give between {number(low)} and {duration(high, panel)}.{yours} Report the frequency "
-        "and lags with any half-life, and compare it only with one made the same way."
+        f"Half of the methods give between {number(low)} and {duration(high, panel)}.{yours} Report the "
+        "frequency and lags with any half-life, and compare it only with one made the same way."
     )
     if coarse := int(closing.below_one_reading.sum()):
         yield Text(
-            f"In {count(coarse, 'combination')} the gap halves between one reading and the next. Such a half-life "
-            "says more about how seldom prices are read than about the markets."
+            f"In {count(coarse, 'combination')} the gap halves between one reading and the next. Such a "
+            "half-life says more about how seldom prices are read than about the markets."
         )
     yield from _left_out(table, used)
     influence = result.tables["influence"].replace({"choice": figures.CHOICE_NAMES})
@@ -115,14 +118,21 @@ def _verdicts(table: pd.DataFrame) -> np.ndarray:
     return np.select(known, ["Faster", "Slower", "No interval"], "Could be chance")
 
 
-def _change_finding(used: pd.DataFrame, settings: RobustnessPageSettings) -> str:
+def _named(panel: Panel, start: int, stop: int) -> str:
+    """Rows as years if they are whole years, and otherwise by their dates."""
+    first, last = panel.first + start, panel.first + stop - 1
+    before, opening, closing, after = panel.calendar.years([first - 1, first, last, last + 1])
+    if (before < opening or first == panel.first) and (closing < after or last == panel.last):
+        return f"in {spoken_years(panel.calendar, first, last)}"
+    return f"from {panel.calendar.spoken(first)} to {panel.calendar.spoken(last)}"
+
+
+def _change_finding(used: pd.DataFrame, settings: RobustnessPageSettings, panel: Panel) -> str:
+    before, after = (_named(panel, *rows) for rows in settings.periods(panel).tolist())
     faster, slower = int((used.ratio < 1).sum()), int((used.ratio > 1).sum())
     direction, most = ("faster", faster) if faster >= slower else ("more slowly", slower)
     ways = f"all {len(used)}" if most == len(used) else f"{most} of {len(used)}"
-    finding = (
-        f"Gaps {_subject(settings)} closed {direction} from {settings.after_start} to {settings.after_end} than "
-        f"from {settings.before_start} to {settings.before_end} under {ways} methods"
-    )
+    finding = f"Gaps {_subject(settings)} closed {direction} {after} than {before} under {ways} methods"
     if min(faster, slower) > 0:
         finding += f", and {'more slowly' if direction == 'faster' else 'faster'} under {min(faster, slower)}"
     if "ratio_low" not in used:
@@ -138,7 +148,8 @@ def _change_finding(used: pd.DataFrame, settings: RobustnessPageSettings) -> str
     else:
         verdict = f"{claim} depends on the method"
     against = f", and {opposite} show the opposite" if opposite else ""
-    return f"{finding}. Of the {len(tested)} with an interval, {sure or 'none'} can rule out chance{against}: {verdict}."
+    evidence = f"Of the {len(tested)} with an interval, {sure or 'none'} can rule out chance{against}"
+    return f"{finding}. {evidence}: {verdict}."
 
 
 def change(view: RobustnessView) -> Iterator[Block]:
@@ -151,15 +162,15 @@ def change(view: RobustnessView) -> Iterator[Block]:
     if not len(used):
         yield Caution(f"No method can compare these two periods: {table.status.mode().iloc[0]}.")
         return
-    yield Finding(_change_finding(used, view.settings))
+    yield Finding(_change_finding(used, view.settings, view.panel))
     if len(drawn := used[np.isfinite(used.ratio) & (used.ratio > 0)]):
         if "ratio_low" in drawn:
             yield Chart(
                 "The change under each method, with its 95% interval",
                 figures.ranked_intervals(drawn.assign(verdict=_verdicts(drawn)), "Second half-life ÷ first"),
                 table,
-                "An interval wholly below the line means that gaps closed faster in the second period. The methods "
-                "share one set of prices, so they are not separate pieces of evidence.",
+                "An interval wholly below the line means that gaps closed faster in the second period. The "
+                "methods share one set of prices, so they are not separate pieces of evidence.",
             )
         yield Chart(
             "The change under each choice of method",

@@ -58,6 +58,8 @@ def _moran_finding(result: Result) -> str:
         f"Neighbours' prices were more alike than chance allows on {alike:,} of {count(dates, 'date')}"
         f"{f', and less alike on {unlike:,}' if unlike > LEVEL * dates else ''}."
     )
+    if alike and max(alike, unlike) <= LEVEL * dates:
+        finding += " So few could arise by chance alone."
     return (
         f"{finding} Moran's I averaged {_two_places(facts['mean'])}, where about {chance} would mean that "
         "place did not matter and 1 that neighbours' prices matched."

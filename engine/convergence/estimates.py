@@ -16,7 +16,7 @@ from engine.convergence.window_fit import WindowFit, fit_window
 from engine.core.progress import report
 from engine.core.result import Result
 from engine.errors import InputError
-from engine.pairs.windows import years_spanned
+from engine.pairs.windows import in_windows, years_spanned
 from engine.panel import Panel
 
 MAX_MARKETS = 2500  # the CD test holds several markets × markets matrices
@@ -178,6 +178,11 @@ def _cautions(windows: pd.DataFrame, markets: pd.DataFrame, lags: int) -> dict[s
     """Warnings by subject, so that a page can put each beside the number that it weakens."""
     cautions = {}
     fitted = windows[windows["beta"].notna()]
+    if (open_ended := fitted["beta_high"] >= 0).any():
+        cautions["open"] = (
+            f"{_in_windows(open_ended)} the interval has no upper limit: the prices cannot rule out gaps "
+            "that never close."
+        )
     short = fitted["beta"].abs() * fitted["nobs"] / fitted["markets"] < SHORT_WINDOW
     if short.any():
         cautions["short"] = (
@@ -213,9 +218,7 @@ def _cautions(windows: pd.DataFrame, markets: pd.DataFrame, lags: int) -> dict[s
 
 
 def _in_windows(affected: pd.Series) -> str:
-    if len(affected) == 1:
-        return "Here"
-    return "In every window" if affected.all() else f"In {affected.sum()} of {len(affected)} windows"
+    return in_windows(int(affected.sum()), len(affected))
 
 
 def convergence_estimates(panel: Panel, settings: ConvergenceSettings) -> Result:

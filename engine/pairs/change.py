@@ -15,7 +15,7 @@ from engine.pairs.fits import expected_seconds, fit_pairs
 from engine.pairs.products import Integers
 from engine.pairs.references import BRUNT_CANNON, PAIR_MODEL
 from engine.pairs.settings import PairsSettings
-from engine.pairs.summaries import commonest_obstacle, half_life_note
+from engine.pairs.summaries import commonest_obstacle, half_life_note, unequal_samples_warnings
 from engine.pairs.tables import name_columns, window_columns
 from engine.panel import Panel
 
@@ -138,12 +138,7 @@ def _warnings(
     size = causes.set_index("cause").change.abs()
     if windows[:, 0].max() < windows[:, 1].min():
         warnings.append("The two periods overlap, which makes them look more alike than they were.")
-    if nobs.max() > 2 * nobs.min():
-        warnings.append(
-            f"A pair has about {nobs[0]:,.0f} observations in the first period and {nobs[1]:,.0f} in the "
-            "second. In the shorter sample, slow swings pass for a permanent gap and closing looks faster. "
-            "Choose periods with similar amounts of data."
-        )
+    warnings += unequal_samples_warnings(*nobs)
     if size["unexplained"] > size[list(CAUSES)].max() / 2:
         warnings.append(
             "The model leaves much of this change unexplained, so the causes are only a rough guide. Try "

@@ -18,8 +18,15 @@ from engine.pairs.references import BRUNT_CANNON, PAIR_MODEL, PESARAN_SHIN
 from engine.pairs.settings import WindowSettings
 from engine.pairs.shift import clearest_shift
 from engine.pairs.status import Status
-from engine.pairs.summaries import commonest_obstacle, half_life_note, sample_warnings
+from engine.pairs.summaries import (
+    commonest_obstacle,
+    half_life_note,
+    may_never_close,
+    never_closing_warning,
+    sample_warnings,
+)
 from engine.pairs.tables import pair_year_table, window_columns
+from engine.pairs.windows import in_windows
 from engine.panel import Panel
 
 MEASURES = ("half_life", "shock_size", "shock_correlation", "shock_ratio", "abs_gap", "gap_sd")
@@ -116,6 +123,10 @@ def _warnings(panel: Panel, table: pd.DataFrame) -> tuple[str, ...]:
         return ()
     typical = quantiles(fitted.half_life.to_numpy(), [0.5])[0]
     warnings = sample_warnings(panel, typical, fitted.nobs.median())
+    if len(slow := fitted[may_never_close(panel, fitted.half_life, fitted.nobs, fitted.pairs)]):
+        warnings.insert(
+            0, never_closing_warning(panel, slow.nobs.median(), in_windows(len(slow), len(fitted)))
+        )
     if fitted.pairs.max() > 1.5 * fitted.pairs.min():
         warnings.append(
             f"The windows hold from {fitted.pairs.min():,} to {fitted.pairs.max():,} pairs. Markets that "

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from engine.numerics.bootstrap import quantiles
-from engine.pairs.summaries import finite_or_none
+from engine.pairs.summaries import finite_or_none, independent_gaps
 
 NOISE_MARGIN = 3  # standard errors: more than the usual two, because the best of many splits is chosen
 
@@ -52,4 +52,4 @@ def _independent_rows(side: pd.DataFrame, window: int) -> float:
     The log half-life of an autoregression on n rows has a variance of about (1 + ρ) / ((1 − ρ)·n).
     """
     windows = min((side.year.max() - side.year.min()) / window + 1, len(side))
-    return float(windows * side.nobs.median() * (np.sqrt(1 + 8 * side.pairs.median()) - 1) / 2)
+    return float(windows * side.nobs.median() * independent_gaps(side.pairs.median()))

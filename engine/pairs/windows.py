@@ -21,6 +21,13 @@ def spoken_years(calendar: Calendar, first: int, last: int) -> str:
     return "–".join(dict.fromkeys(annual.spoken(year) for year in calendar.years([first, last])))
 
 
+def in_windows(affected: int, windows: int) -> str:
+    """The opening of a warning about some of the windows."""
+    if windows == 1:
+        return "Here"
+    return "In every window" if affected == windows else f"In {affected} of {windows} windows"
+
+
 def year_windows(panel: Panel, window: int = 1, step: int = 1) -> Integers:
     """Windows × (first row, row after the last) of `window` years, every `step` years.
 

@@ -57,8 +57,8 @@ def coverage(panel: Panel, settings: PanelSettings) -> Result:
         "complete_markets": int(observed.all(axis=0).sum()),
     }
     warning = (
-        "Many prices repeat the previous one. If clerks copied old prices forward, gaps between markets will "
-        "look slower to close than they were. Try a lower frequency as a check."
+        "Many prices repeat the previous one. If clerks copied old prices forward, half-lives can come out "
+        "too long or too short. Try a lower frequency as a check."
     )
     notes = (f"Gaps and runs of unchanged prices are counted in {panel.calendar.period_name}s.",)
     warnings = (warning,) if (share_unchanged or 0) > MANY_UNCHANGED else ()

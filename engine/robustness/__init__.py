@@ -23,18 +23,19 @@ POPE = Reference(
 CARLSTEIN = Reference(
     ("Carlstein, E.",),
     1986,
-    "The use of subseries values for estimating the variance of a general statistic from a stationary sequence",
+    "The use of subseries values for estimating the variance of a general statistic from a stationary "
+    "sequence",
     "Annals of Statistics 14(3), 1171-1179",
 )
 _GRID = (
-    f"{PAIR_MODEL} This is repeated at each frequency that the data allow, with each period's last or mean price, "
-    "several lags, and with and without seasonal dummies. Beside the profile stand the half-life from the "
-    "loadings alone; the profile after correcting the coefficients for small-sample bias (Pope 1990); the "
-    "half-life outside a band of inaction; and the mean-group panel estimate (Bernhofen et al. 2025)."
+    f"{PAIR_MODEL} This is repeated at each frequency that the data allow, with each period's last or mean "
+    "price, several lags, and with and without seasonal dummies. Beside the profile stand the half-life from "
+    "the loadings alone; the profile after correcting the coefficients for small-sample bias (Pope 1990); "
+    "the half-life outside a band of inaction; and the mean-group panel estimate (Bernhofen et al. 2025)."
 )
 _BOOTSTRAP = (
-    "The 95% intervals come from resampling non-overlapping blocks of the regression's rows (Carlstein 1986), "
-    "the same blocks for every pair, so that the dependence between pairs is kept."
+    "The 95% intervals come from resampling non-overlapping blocks of the regression's rows (Carlstein "
+    "1986), the same blocks for every pair, so that the dependence between pairs is kept."
 )
 _TWO_PERIODS = f"{_GRID} Each is estimated in two periods, on the pairs that have an estimate in both."
 _REFERENCES = (BRUNT_CANNON, PESARAN_SHIN, POPE, BERNHOFEN)
@@ -71,8 +72,8 @@ SUMMARY = Analysis(
     "Integration in comparable units",
     SummarySettings,
     summary,
-    f"{PAIR_MODEL} Coefficients are corrected for small-sample bias (Pope 1990), which would otherwise make the "
-    f"shorter series look better integrated, and the median over pairs is reported. {_BOOTSTRAP}",
+    f"{PAIR_MODEL} Coefficients are corrected for small-sample bias (Pope 1990), which would otherwise make "
+    f"the shorter series look better integrated, and the median over pairs is reported. {_BOOTSTRAP}",
     (BRUNT_CANNON, PESARAN_SHIN, POPE, CARLSTEIN),
     summary_seconds,
 )

@@ -4,8 +4,8 @@ The regressors z = (gap, lagged changes) follow z_t = A z_{t-1} + G ε_t. Least 
 
     −Ω G' f(A') (X'X)⁻¹,    f(x) = S·x^(S−1) / (1 − x^S) + x / (1 − x²) + Σ_j λ_j / (1 − λ_j x),
 
-with λ the eigenvalues of A and S the number of seasonal constants (1 without seasons). Without lags or seasons
-the gap's ρ has Kendall's bias, −(1 + 3ρ)/n.
+with λ the eigenvalues of A and S the number of seasonal constants (1 without seasons). Without lags or
+seasons the gap's ρ has Kendall's bias, −(1 + 3ρ)/n.
 """
 
 import numpy as np

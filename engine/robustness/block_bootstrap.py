@@ -1,8 +1,8 @@
 """A block bootstrap of the median half-life that keeps the dependence between pairs.
 
-The regression's rows are cut into blocks of consecutive periods, and each draw takes the same blocks for every
-pair. A row carries its own lags, so no lag joins two blocks. A draw's cross-products are a weighted sum of the
-blocks', which makes it cheap. Seasonal means and the bias correction stay at their full-sample values.
+The regression's rows are cut into blocks of consecutive periods, and each draw takes the same blocks for
+every pair. A row carries its own lags, so no lag joins two blocks. A draw's cross-products are a weighted sum
+of the blocks', which makes it cheap. Seasonal means and the bias correction stay at their full-sample values.
 """
 
 import math
@@ -62,7 +62,7 @@ def blocks_to_draw(samples: Samples, pairs: Integers, blocks: list[Integers]) ->
 def median_draws(
     panel: Panel, pairs: Integers, model: PairModel, bias: Floats, draws: int, rng: np.random.Generator
 ) -> tuple[Floats, int]:
-    """Draws of the median over `pairs` (PAIR_ESTIMATORS × draws, in own periods), and the number of blocks."""
+    """Draws of the median over `pairs` (PAIR_ESTIMATORS × draws, in own periods), and the block count."""
     samples = samples_of(panel, model)
     used = np.flatnonzero(samples.usable[0, np.unique(pairs)].sum(axis=0) > 1)
     blocks = np.array_split(used, block_count(len(used)))

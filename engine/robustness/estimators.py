@@ -1,7 +1,7 @@
 """Each estimator's half-life for a set of pairs, in the dataset's own periods.
 
-So that a median counts every pair that has an estimate, a gap that does not close is infinite, and one that is
-gone or reversed by the next reading is 0 where the estimator gives it no half-life. NaN is no estimate.
+So that a median counts every pair that has an estimate, a gap that does not close is infinite, and one that
+is gone or reversed by the next reading is 0 where the estimator gives it no half-life. NaN is no estimate.
 """
 
 from dataclasses import dataclass

@@ -12,8 +12,11 @@ from engine.core.progress import report
 from engine.core.result import OK, Result
 from engine.numerics.bootstrap import quantiles
 from engine.numerics.least_squares import Floats
+from engine.pairs import fit_pairs
 from engine.pairs.products import Integers
+from engine.pairs.summaries import may_never_close, never_closing_warning, sticky_warnings
 from engine.panel import Panel
+from engine.panel.resampling import resample
 from engine.robustness.estimators import PAIR_ESTIMATORS, pair_half_lives, threshold_half_lives
 from engine.robustness.settings import RobustnessSettings, Variant
 
@@ -24,9 +27,9 @@ TOO_FEW = "too few observations, or prices that change too rarely"
 UNREPRESENTATIVE = "fewer than half of the pairs have an estimate"
 HOW_COUNTED = (
     "Each half-life is the median over pairs, counting those whose gap does not close; the panel estimator "
-    "instead gives a market's return to the average of all. The threshold model has no lags or seasonals, and "
-    "annual prices have no seasons. A combination that can estimate fewer than half as many pairs as the best "
-    "one is listed but left out of the verdict, because it describes other markets."
+    "instead gives a market's return to the average of all. The threshold model has no lags or seasonals, "
+    "and annual prices have no seasons. A combination that can estimate fewer than half as many pairs as the "
+    "best one is listed but left out of the verdict, because it describes other markets."
 )
 
 
@@ -38,7 +41,8 @@ class Cell:
     estimator: str
     half_lives: Floats  # one for each pair, or one in all for the panel estimator
     obstacle: str = TOO_FEW
-    bias: Floats | None = None
+    bias: Floats | None = None  # these two are for the pair model only
+    nobs: Integers | None = None
 
     def columns(self) -> dict[str, Any]:
         return {**self.variant.columns(), "estimator": self.estimator}
@@ -52,7 +56,7 @@ def cells_of(panel: Panel, pairs: Integers, variant: Variant) -> Iterator[Cell]:
     model = variant.model
     fitted = pair_half_lives(panel, pairs, model)
     for estimator, half_lives in zip(PAIR_ESTIMATORS, fitted.half_lives, strict=True):
-        yield Cell(variant, estimator, half_lives, bias=fitted.bias)
+        yield Cell(variant, estimator, half_lives, bias=fitted.bias, nobs=fitted.nobs)
     if not model.lags and not model.seasonal:
         yield Cell(variant, "threshold", threshold_half_lives(panel, pairs, model.min_obs))
     if len(panel.markets) > 2:
@@ -110,7 +114,21 @@ def robustness(panel: Panel, settings: RobustnessSettings) -> Result:
     table.insert(len(table.columns) - 1, "own_choice", is_own_choice(table, panel, settings))
     unit = f"Half-lives are in {panel.calendar.period_name}s at every frequency."
     tables = {"half_lives": table, "influence": influence(table, "half_life")}
-    return Result(tables, panel.nobs, (unit, HOW_COUNTED, *notes), summary={"pairs": len(pairs)})
+    doubt = _doubt_about_closing(panel, pairs, settings)
+    summary = {"pairs": len(pairs), "may_never_close": bool(doubt)}
+    return Result(tables, panel.nobs, (unit, HOW_COUNTED, *notes), (*doubt, *sticky_warnings(panel)), summary)
+
+
+def _doubt_about_closing(panel: Panel, pairs: Integers, settings: RobustnessSettings) -> list[str]:
+    """Nearly every method gives a random walk a half-life, so agreement cannot show that gaps closed."""
+    own = settings.own_choice(panel)
+    for reading in (resample(panel, own.frequency, own.sampling), panel):
+        fits = fit_pairs(reading, pairs, own.model)[0]
+        if fits.estimated.any():
+            nobs = median(fits.nobs[fits.estimated].astype(float))
+            doubtful = may_never_close(reading, median(fits.half_life), nobs, fits.estimated.sum())
+            return [never_closing_warning(reading, nobs, "However many methods agree,")] if doubtful else []
+    return []
 
 
 def variant_sizes(panel: Panel, settings: RobustnessSettings) -> Iterator[tuple[int, int, float, int, bool]]:

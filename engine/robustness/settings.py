@@ -55,7 +55,7 @@ class SampledPairs(PairsSettings, SeedSettings):
 
 
 class RobustnessSettings(PairChoice, SampledPairs):
-    """`frequency`, `sampling`, `lags` and `seasonal` name the reader's own choice, one among all that are tried."""
+    """`frequency`, `sampling`, `lags` and `seasonal` name the reader's own choice among those tried."""
 
     scope: Literal["dataset", "region", "pair"] | None = setting(
         None, "Look at", labels={"dataset": "the whole dataset", "region": "one region", "pair": "one pair"}

@@ -1,6 +1,7 @@
 """One dataset's integration in units that mean the same for another, and whether two can be compared."""
 
 from collections.abc import Mapping
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from engine.core.result import OK, Result
 from engine.errors import InputError
 from engine.numerics.bootstrap import quantiles
 from engine.pairs import fit_pairs
+from engine.pairs.summaries import may_never_close, never_closing_warning
 from engine.panel import Panel
 from engine.robustness.block_bootstrap import bootstrap_seconds, interval, median_draws
 from engine.robustness.estimators import PAIR_ESTIMATORS, pair_half_lives
@@ -23,7 +25,7 @@ MOST_RESAMPLED = 500  # a median over more pairs than this is hardly steadier, a
 
 def _by_distance(distances: Any, months: Any) -> pd.DataFrame:
     rows = []
-    for low, high in zip(DISTANCE_EDGES_KM, DISTANCE_EDGES_KM[1:], strict=False):
+    for low, high in pairwise(DISTANCE_EDGES_KM):
         inside = (distances >= low) & (distances < high)
         enough = inside.sum() >= FEWEST_IN_BAND
         half_life = median(months[inside]) if enough else np.nan
@@ -83,7 +85,10 @@ def summary(panel: Panel, settings: SummarySettings) -> Result:
     unit = (
         "Half-lives here are in months, whatever the dataset's frequency, so that datasets can be compared."
     )
-    return Result(tables, int(fits.nobs.sum()), (unit, *notes), summary=facts)
+    nobs, where = facts["observations_per_pair"], f"In {panel.dates[0]} to {panel.dates[-1]}"
+    doubtful = may_never_close(panel, median(fits.half_life), nobs, len(pairs))
+    warnings = (never_closing_warning(panel, nobs, where),) if doubtful else ()
+    return Result(tables, int(fits.nobs.sum()), (unit, *notes), warnings, facts)
 
 
 def summary_seconds(panel: Panel, settings: SummarySettings) -> float:
@@ -95,10 +100,10 @@ def summary_seconds(panel: Panel, settings: SummarySettings) -> float:
 
 
 def obstacles_to_comparing(sides: Mapping[str, Mapping[str, Any]]) -> list[str]:
-    """Reasons why two summaries' half-lives do not measure the same thing. `sides` maps names to summaries."""
+    """Why two summaries' half-lives do not measure the same thing. `sides` maps names to summaries."""
     reasons = [
-        f"For {name}, gaps halve between one reading and the next, so the half-life mostly reflects how seldom "
-        "prices are read."
+        f"For {name}, gaps halve between one reading and the next, so the half-life mostly reflects how "
+        "seldom prices are read."
         for name, facts in sides.items()
         if facts["half_life_months"] < facts["months_per_reading"]
     ]
@@ -109,13 +114,13 @@ def obstacles_to_comparing(sides: Mapping[str, Mapping[str, Any]]) -> list[str]:
     (near, compact), (far, spread) = ordered("median_km")
     if far > 2 * near:
         reasons.append(
-            f"A typical pair lies {far:,.0f} km apart for {spread} but {near:,.0f} km for {compact}, and distant "
-            "markets adjust more slowly. Compare them at equal distances."
+            f"A typical pair lies {far:,.0f} km apart for {spread} but {near:,.0f} km for {compact}, and "
+            "distant markets adjust more slowly. Compare them at equal distances."
         )
     (least, _), (most, sticky) = ordered("unchanged_share")
     if most - least > 0.2:
         reasons.append(
-            f"For {sticky}, {most:.0%} of prices repeat the one before, against {least:.0%} on the other side. "
-            "Prices that were copied forward distort the speed at which gaps seem to close."
+            f"For {sticky}, {most:.0%} of prices repeat the one before, against {least:.0%} on the other "
+            "side. Prices that were copied forward distort the speed at which gaps seem to close."
         )
     return reasons

@@ -9,6 +9,7 @@ from engine.core.progress import report
 from engine.core.result import OK, Result
 from engine.errors import InputError
 from engine.pairs.products import Integers
+from engine.pairs.summaries import unequal_samples_warnings
 from engine.panel import Panel
 from engine.robustness import grid
 from engine.robustness.block_bootstrap import bootstrap_seconds, interval, median_draws
@@ -17,8 +18,8 @@ from engine.robustness.grid import Cell, median
 from engine.robustness.settings import TwoPeriodIntervalSettings, TwoPeriodSettings
 
 _NOTE = (
-    "The ratio is the second period's half-life over the first's, on the pairs that have an estimate in both. "
-    "Below 1, gaps closed faster in the second period."
+    "The ratio is the second period's half-life over the first's, on the pairs that have an estimate in "
+    "both. Below 1, gaps closed faster in the second period."
 )
 
 
@@ -76,15 +77,20 @@ def two_periods(panel: Panel, settings: TwoPeriodSettings) -> Result:
     (first, stop), (second, last) = windows = settings.periods(panel)
     if max(first, second) < min(stop, last):
         raise InputError("The two periods overlap. Choose periods that share no date.")
+    if second < first:  # "integration rose" would then mean that it fell
+        raise InputError("The second period is earlier than the first. Put the earlier one first.")
     panel, pairs, notes = settings.in_scope(panel)
     halves = [panel.between(panel.first + start, panel.first + end - 1) for start, end in windows]
     readings = list(zip(*(settings.readings(half) for half in halves), strict=True))
     rng, rows = np.random.default_rng(settings.seed), []
+    sizes: list[float] = []  # a typical pair's rows in each period, under the first variant that has any
     for done, ((before, variants), (after, _)) in enumerate(readings):
         for step, variant in enumerate(variants):
             report((done + step / len(variants)) / len(readings), f"Trying {variant.frequency} prices")
             cells = list(zip(*(grid.cells_of(half, pairs, variant) for half in (before, after)), strict=True))
             found = [_row(*both) for both in cells]
+            if not sizes and (shared := _shared(*cells[0])).any():
+                sizes = [median(np.asarray(cell.nobs, float)[shared]) for cell in cells[0]]
             if isinstance(settings, TwoPeriodIntervalSettings):
                 _add_intervals(found, (before, after), cells[0], pairs, settings.draws, rng)
             rows += found
@@ -106,6 +112,7 @@ def two_periods(panel: Panel, settings: TwoPeriodSettings) -> Result:
         {"ratios": table, "influence": grid.influence(table, "ratio")},
         sum(half.nobs for half in halves),
         (_NOTE, unit, grid.HOW_COUNTED, *notes),
+        tuple(unequal_samples_warnings(*sizes) if sizes else ()),
     )
 
 

@@ -11,6 +11,7 @@ from components.wording import duration, number
 from engine.convergence import CONVERGENCE
 from engine.convergence.dating import LEVEL
 from engine.core.result import OK, Result
+from engine.pairs.windows import in_windows
 
 TESTS = {"cips": "Linear CIPS test", "ncips": "Non-linear test"}
 READING = {
@@ -74,7 +75,7 @@ def _reading(view: PageView, result: Result, tested: pd.DataFrame) -> Iterator[B
     if len(tested):
         if differing := int(((tested.cips_p <= LEVEL) != (tested.ncips_p <= LEVEL)).sum()):
             yield Caution(
-                f"The non-linear test gives the other verdict in {differing} of {len(tested)} windows."
+                f"{in_windows(differing, len(tested))} the non-linear test gives the other verdict."
             )
         text = (
             f"“Connected” means that the test rejects, at the {number(100 * LEVEL)}% level, the idea that "

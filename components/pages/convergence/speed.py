@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -15,16 +16,23 @@ from components.pages.convergence.settings import PageSettings
 from components.view import View
 from components.wording import count, duration, number, time_unit
 from engine.convergence import ESTIMATES, PAIRWISE
+from engine.convergence.mean_group import half_life
 from engine.convergence.settings import OWN_REGIONS
 from engine.core.result import OK, Result
+from engine.panel import Panel
 
 PageView = View[PageSettings]
 MANY_MARKETS = 20
 
 
 def estimates(view: PageView) -> Result:
-    """For later sections: the first has already shown this result's warnings, method and any job."""
-    return view.fresh().run(ESTIMATES)
+    """For later sections: the first has already shown this result's warnings and any job."""
+    request, result = view.request(ESTIMATES), view.fresh().run(ESTIMATES)
+    view.used[request.key] = (
+        request,
+        replace(result, warnings=()),
+    )  # downloads still need its units and method
+    return result
 
 
 def in_focus(view: PageView, table: pd.DataFrame) -> pd.DataFrame:
@@ -52,10 +60,10 @@ def overview(view: PageView) -> Iterator[Block]:
         return
     windows, panel = result.table, view.panel
     fitted = windows[windows.status == OK]
-    if fitted.empty:
+    if windows.beta.isna().all():
         yield Finding(f"There is no half-life to show: {windows.status.mode()[0]}.")
     else:
-        yield Finding(_lead(view, fitted, result.tables["whole_period"]))
+        yield Finding(_lead(view, windows.dropna(subset="beta"), result.tables["whole_period"]))
     yield from controls
     if fitted.region.nunique() > figures.MOST_BANDS:
         yield Controls("region")
@@ -96,55 +104,57 @@ def _regions_drawn(view: PageView, fitted: pd.DataFrame) -> list[str]:
     return [name for name in sizes.index if name in largest[: len(PALETTE)]]
 
 
-def _lead(view: PageView, fitted: pd.DataFrame, whole: pd.DataFrame) -> str:
-    panel, ranked = view.panel, whole[whole.status == OK].sort_values("half_life")
+def _took(beta: float, panel: Panel) -> str:
+    """The time for half of a gap to close, also where it is too short or too long to have a half-life."""
+    if beta <= -1:
+        return f"less than one {panel.calendar.period_name}"
+    return "endless" if beta >= 0 else duration(float(half_life(beta)) * panel.own_periods_per_row, panel)
+
+
+def _lead(view: PageView, estimated: pd.DataFrame, whole: pd.DataFrame) -> str:
+    panel, ranked = view.panel, whole.dropna(subset="beta").sort_values("beta")
     if len(ranked) > 1:
         fastest, slowest = ranked.iloc[0], ranked.iloc[-1]
-        if fastest.half_life_high >= slowest.half_life_low:
-            return (
-                f"Over {years(fastest, panel)}, half of a gap from the regional price closed in "
-                f"{duration(fastest.half_life, panel)} in {fastest.region} and "
-                f"{duration(slowest.half_life, panel)} in {slowest.region}. The intervals overlap, so the "
-                "regions may not differ."
-            )
-        return (
-            f"Over {years(fastest, panel)}, gaps from the regional price closed fastest in "
-            f"{fastest.region}, by half in {duration(fastest.half_life, panel)}, and slowest in "
-            f"{slowest.region}, in {duration(slowest.half_life, panel)}."
-        )
-    own = fitted[fitted.region == fitted.region.iloc[0]]
+        apart = fastest.half_life_high < slowest.half_life_low
+        quick, slow = _took(fastest.beta, panel), _took(slowest.beta, panel)
+        opening = f"Over {years(fastest, panel)}, the half-life of a gap from the regional price"
+        if quick == slow:
+            return f"{opening} was {quick} in every region with an estimate."
+        doubt = "" if apart else " The intervals overlap, so the regions may not differ."
+        return f"{opening} ran from {quick} in {fastest.region} to {slow} in {slowest.region}.{doubt}"
+    own = estimated[estimated.region == estimated.region.iloc[0]]
     first, last = own.iloc[0], own.iloc[-1]
     subject = "the average price" + (f" of {first.region}" if len(whole) > 1 else "")
-    time = duration(first.half_life, panel)
-    opening = f"In {years(first, panel)}, half of a market's gap from {subject} closed in {time}"
+    closed = "never closed" if first.beta >= 0 else f"closed in {_took(first.beta, panel)}"
+    opening = f"In {years(first, panel)}, half of a market's gap from {subject} {closed}"
     if len(own) == 1:
         return f"{opening} ({interval(first)})."
     apart = first.half_life_high < last.half_life_low or last.half_life_high < first.half_life_low
     doubt = "" if apart else ", though the two intervals overlap"
-    return f"{opening}. In {years(last, panel)} it took {duration(last.half_life, panel)}{doubt}."
+    later = "did not close" if last.beta >= 0 else f"took {_took(last.beta, panel)}"
+    return f"{opening}. In {years(last, panel)} it {later}{doubt}."
 
 
 def by_market(view: PageView) -> Iterator[Block]:
     result, panel = estimates(view), view.panel
     markets = result.tables["markets"]
-    fitted = markets[markets.status == OK].sort_values("half_life")
-    if fitted.empty:
+    if not (markets.status == OK).any():
         yield Finding(f"No market has a half-life of its own: {_because(markets.status)}.")
         yield Table("Each market", markets)
         return
-    first, last = fitted.iloc[0], fitted.iloc[-1]
-    if len(fitted) > MANY_MARKETS:  # the extremes of many noisy estimates are mostly luck
-        low, high = fitted.half_life.quantile([0.25, 0.75])
-        yield Finding(
-            f"Over {years(first, panel)}, the middle half of {len(fitted):,} markets had a half-life of "
-            f"between {number(low)} and {duration(high, panel)}."
-        )
+    ranked = markets.dropna(subset="beta").sort_values("beta")  # with the too fast and the endless
+    first, last = ranked.iloc[0], ranked.iloc[-1]
+    if len(ranked) > MANY_MARKETS:  # the extremes of many noisy estimates are mostly luck
+        low, high = (_took(beta, panel) for beta in ranked.beta.quantile([0.25, 0.75]))
+        spread = f"the middle half of {len(ranked):,} markets had a half-life ranging from {low} to {high}"
+    elif math.isclose(first.beta, last.beta):
+        spread = f"each market had a half-life of {_took(first.beta, panel)}"
     else:
-        yield Finding(
-            f"Over {years(first, panel)}, the shortest half-life is that of {first.market} "
-            f"({duration(first.half_life, panel)}) and the longest that of {last.market} "
-            f"({duration(last.half_life, panel)})."
+        spread = (
+            f"the shortest half-life is that of {first.market} ({_took(first.beta, panel)}) and the longest "
+            f"that of {last.market} ({_took(last.beta, panel)})"
         )
+    yield Finding(f"Over {years(first, panel)}, {spread}.")
     if len(markets) == 2:
         yield Text("Two markets have only one gap between them, so they share one half-life.")
     elif len(others := markets.status[markets.status != OK]):

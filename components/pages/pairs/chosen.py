@@ -59,9 +59,9 @@ def headline(row: pd.Series, panel: Panel) -> str:
         text = f"{first} (95% interval {number(row.bootstrap_low)} to {number(row.bootstrap_high)})."
     else:
         text = f"{first}, but these prices cannot rule out a gap that never closed."
-    return (
-        text if row.status == OK else f"{text} It overshot: the dearer market tended to become the cheaper."
-    )
+    if row.status == OK:
+        return text
+    return f"{text} The estimate overshoots: a gap was soon gone or reversed."
 
 
 def _checks(result: Result, panel: Panel) -> list[Block]:

@@ -13,6 +13,7 @@ from components.figures.pair_measures import MEASURES
 from components.pages.pairs.settings import PairsPageSettings
 from components.view import View
 from components.wording import count, duration, listed, number
+from engine.core.result import OK
 from engine.errors import InputError
 from engine.pairs import PAIRS
 from engine.panel import Panel
@@ -37,6 +38,7 @@ def overview(view: View[PairsPageSettings]) -> Iterator[Block]:
     measure, chosen = MEASURES[settings.measure], (settings.a, settings.b)
     kept = ["market_a", "market_b", "distance_km", "neighbours", "nobs", settings.measure, "status"]
     table = result.table.assign(abs_gap=result.table.mean_gap.abs()).filter(kept)
+    table.loc[table.nobs < settings.min_obs, settings.measure] = np.nan  # a mean gap exists from one date
     links = table[table.neighbours] if "neighbours" in table else table[:0]
     if can_map(panel) and 0 < len(links) <= MOST_LINKS:
         islands = [market for market in result.summary["islands"] if market in panel.geography.places]
@@ -46,9 +48,11 @@ def overview(view: View[PairsPageSettings]) -> Iterator[Block]:
         yield Chart(f"{measure.name} between neighbours", figure, links, " ".join(filter(None, remarks)))
         for row in table[table.market_a.isin(chosen) & table.market_b.isin(chosen)].itertuples():
             value = getattr(row, settings.measure)
-            reading = (
-                f"{measure.name.lower()} {measure.worded(value, panel)}" if np.isfinite(value) else row.status
-            )
+            reading = row.status
+            if np.isfinite(value):
+                reading = f"{measure.name.lower()} {measure.worded(value, panel)}"
+            elif row.status == OK:
+                reading = "for which the loadings alone show no closing"
             yield Text(f"Selected: {row.market_a} and {row.market_b}, {reading}.")
     elif not can_map(panel):
         yield Text(unplaced_note(panel))
@@ -127,6 +131,8 @@ def _distance_reading(table: pd.DataFrame, view: View[PairsPageSettings]) -> str
         sentences.append(
             f"A random {figures.MOST_POINTS:,} of {finite:,} pairs are drawn; the line uses all."
         )
+    if measure == "half_life_loadings":
+        sentences.append("Gaps that overshot have no half-life from the loadings, and are left out.")
     if finite < len(table):
         sentences.append(f"The line also counts {count(len(table) - finite, 'gap')} that did not close.")
     return " ".join(sentences)
