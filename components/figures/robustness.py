@@ -70,7 +70,9 @@ def by_choice(
             labels.append(escape(option_name(choice, option)))
             medians.append((float(np.median(numbers)), row))
         row += 1.3
-    middle = charts.points(*np.transpose(medians), "Middle of the row", showlegend=False)
+    middle = charts.points(
+        [x for x, _ in medians], [y for _, y in medians], "Middle of the row", showlegend=False
+    )
     middle["marker"] = {"symbol": "line-ns", "size": 16, "line": {"width": 2.5, "color": INK}}
     middle["hovertemplate"] = "Middle of the row: %{x:.3~r}<extra></extra>"
     if mark:
