@@ -74,7 +74,7 @@ class Network:
         pull = self.matrix(speed)
         diagonal = np.arange(self.size)
         pull[..., diagonal, diagonal] = -pull.sum(axis=-1)
-        return np.eye(self.size) + self.multiplier(beta) @ pull
+        return np.asarray(np.eye(self.size) + self.multiplier(beta) @ pull, float)
 
 
 def first_price_centre(logs: Floats) -> float:
