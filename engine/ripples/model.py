@@ -67,14 +67,14 @@ class Network:
 
     def multiplier(self, beta: Floats) -> Floats:
         """(I - B)⁻¹: how a push on one price moves all of them within the period."""
-        return np.linalg.inv(np.eye(self.size) - self.matrix(beta))
+        return np.asarray(np.linalg.inv(np.eye(self.size) - self.matrix(beta)), float)
 
     def transition(self, beta: Floats, speed: Floats) -> Floats:
         """(I - B)⁻¹ D, which takes log prices to their expectation one period on when the trend is zero."""
         pull = self.matrix(speed)
         diagonal = np.arange(self.size)
         pull[..., diagonal, diagonal] = -pull.sum(axis=-1)
-        return np.asarray(np.eye(self.size) + self.multiplier(beta) @ pull, float)
+        return np.eye(self.size) + self.multiplier(beta) @ pull
 
 
 def first_price_centre(logs: Floats) -> float:
