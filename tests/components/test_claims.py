@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from components import view as views
-from components.blocks import Caution, Chart, Finding, Link
+from components.blocks import Caution, Chart, Finding, Link, Text
 from components.link import Address
 from components.outline import FAULT, flatten, outline
 from components.pages import compare
@@ -81,6 +81,11 @@ def test_convergence_leads_with_the_last_window_even_if_it_has_no_half_life(sect
     assert "In 1810–1819 it did not close" in said(
         section("/convergence?window=10&step=10", make_panel(logs))
     )
+
+
+def test_a_region_of_one_market_is_named_and_not_counted_as_failed_windows(section):
+    text = said(section("/convergence?region_1=M0", make_panel(connected())), Text)
+    assert "no half-life for Region 1" in text and "windows have no" not in text
 
 
 def test_downloads_from_later_convergence_sections_give_their_unit(section):

@@ -14,7 +14,7 @@ from components.figures.windows import years
 from components.pages.convergence import figures
 from components.pages.convergence.settings import PageSettings
 from components.view import View
-from components.wording import count, duration, number, time_unit
+from components.wording import count, duration, listed, number, time_unit
 from engine.convergence import ESTIMATES, PAIRWISE
 from engine.convergence.mean_group import half_life
 from engine.convergence.settings import OWN_REGIONS
@@ -79,11 +79,7 @@ def overview(view: PageView) -> Iterator[Block]:
             reading += f" The {len(regions)} largest of {fitted.region.nunique()} regions are drawn."
         figure = figures.half_lives(lines, panel, view.settings.region)
         yield Chart("Time for half of a gap from the regional price to close", figure, windows, reading)
-    if len(fitted) and len(missing := windows.status[windows.status != OK]):
-        yield Text(
-            f"{len(missing):,} of {len(windows):,} windows have no half-life, most often because "
-            f"{_because(missing)}."
-        )
+        yield from _unanswered(windows, windows.region.isin(fitted.region))
     cautions = [Caution(warning) for warning in result.warnings]
     yield from cautions[:2]
     if cautions[2:]:
@@ -92,6 +88,19 @@ def overview(view: PageView) -> Iterator[Block]:
         yield Link("Treat the whole period as one window", {"window": "all"})
     elif "window" in view.address.parameters:
         yield Link("Go back to moving windows", {"window": None})
+
+
+def _unanswered(windows: pd.DataFrame, in_fitted_region: pd.Series) -> Iterator[Block]:
+    if len(empty := windows[~in_fitted_region]):
+        yield Text(
+            f"There is no half-life for {listed(empty.region.unique().tolist())}: {_because(empty.status)}."
+        )
+    statuses = windows.status[in_fitted_region]
+    if len(missing := statuses[statuses != OK]):
+        yield Text(
+            f"{len(missing):,} of {len(statuses):,} windows have no half-life, most often because "
+            f"{_because(missing)}."
+        )
 
 
 def _because(statuses: pd.Series) -> str:
