@@ -103,7 +103,8 @@ def _pooled_count(panel: Panel, settings: EverySeriesTests) -> int:
 
 def pooled_unit_roots(panel: Panel, settings: EverySeriesTests) -> Result:
     total, broken = _pooled_count(panel, settings), 0
-    members, last_rows, markets, rows = [], [], [], []
+    members, last_rows, rows = [], [], []
+    markets: list[str] = []
     for index, series in enumerate(settings.every(panel)):
         report(index / total, f"Fitting {series.name}")
         row = {"series": series.name, **series_columns(series), "nobs": len(series.longest_stretch())}
