@@ -33,7 +33,7 @@ def peak_memory(work: Callable[[], T]) -> tuple[float, T]:
                 )
             except psutil.NoSuchProcess:
                 continue
-            if done.wait(0.02):
+            if done.wait(0.1):
                 return
 
     watcher = threading.Thread(target=watch)

@@ -151,8 +151,9 @@ def shared_cache() -> Cache:
 def code_version(package: str) -> str:
     """A digest of a package's source, so that changed code never meets the old code's cached output."""
     digest = hashlib.sha256()
-    for path in sorted((Path(__file__).parent.parent / package).rglob("*.py")):
-        digest.update(path.read_bytes())
+    for path in sorted((Path(__file__).parent.parent / package).rglob("*.*")):
+        if path.suffix in (".py", ".json", ".toml", ".npz", ".csv"):  # tables of critical values too
+            digest.update(path.read_bytes())
     return digest.hexdigest()
 
 

@@ -11,6 +11,7 @@ from components.results import Request
 from components.view import NotReady, View
 from engine.core.result import Result
 from engine.errors import InputError
+from engine.panel import About
 
 log = logging.getLogger(__name__)
 FAULT = (
@@ -48,10 +49,16 @@ class Outline:
         return any(result.preliminary for _, result in self.used)
 
     @property
+    def abouts(self) -> list[About]:
+        """Of the view's dataset, and of any other that the section used."""
+        return list(
+            dict.fromkeys([self.view.dataset.about, *(request.dataset.about for request, _ in self.used)])
+        )
+
+    @property
     def source(self) -> str:
         """The line under every chart and at the top of every download."""
-        datasets = [self.view.dataset, *(request.dataset for request, _ in self.used)]
-        abouts = list({dataset.about.id: dataset.about for dataset in datasets}.values())
+        abouts = self.abouts
         marks = ["PRELIMINARY: the fit is still running."] if self.preliminary else []
         marks += dict.fromkeys(result.mark for _, result in self.used if result.mark)
         if any(about.simulated for about in abouts):

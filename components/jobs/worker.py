@@ -64,9 +64,7 @@ def main(key: str, supervisor_pid: str) -> int:
                 )
             if store_result(request, request.run().to_bytes()):
                 return 0
-            say(
-                error="The result could not be stored: the disk is full, or the cache is too small."
-            )
+            say(error="The result could not be stored: the disk is full, or the cache is too small.")
     except InputError as refusal:
         say(error=str(refusal))
     except OSError as failure:

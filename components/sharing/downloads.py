@@ -22,12 +22,14 @@ def release() -> str:
 
 
 def header(section: Outline, title: str) -> list[str]:
-    about = section.view.dataset.about
     lines = [
         title,
         section.source,
-        f"Dataset: {about.title}" + (f", in {about.unit}" if about.unit else ""),
-        about.citation and f"Cite the data as: {about.citation}",
+        *(
+            f"Dataset: {about.title}" + (f", in {about.unit}" if about.unit else "")
+            for about in section.abouts
+        ),
+        *(f"Cite the data as: {about.citation}" for about in section.abouts if about.citation),
         f"Settings: {settings_line(section.view)}",
         f"View: {section.view.pinned} in One Price {release()}",
         *(f"Method: {reference}" for request, _ in section.used for reference in request.analysis.references),

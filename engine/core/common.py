@@ -11,7 +11,7 @@ from engine.errors import InputError, SettingError
 from engine.panel import Frequency, Panel
 from engine.panel.calendar import MONTH_NAMES
 from engine.panel.neighbours import Adjacency, NeighbourRule, adjacency, available_rules
-from engine.panel.resampling import Sampling, available_frequencies, resample
+from engine.panel.resampling import Sampling, available_frequencies, resample, unaligned_share
 
 
 class PeriodSettings(Settings):
@@ -110,7 +110,15 @@ class PanelSettings(PeriodSettings):
 
     def cautions(self, panel: Panel) -> tuple[str, ...]:
         cautions = super().cautions(panel)
-        if self.sampling == "mean" and self.frequency not in (None, panel.calendar.frequency):
+        if self.frequency is None or self.frequency == panel.calendar.frequency:
+            return cautions
+        if (share := unaligned_share(super().prepare(panel), self.frequency, self.sampling)) > 0.1:
+            flaw = "come from early in" if self.sampling == "last" else "cover under three quarters of"
+            cautions += (
+                f"Because of gaps, {share:.0%} of the {self.frequency} prices {flaw} their period. Markets are "
+                "then compared on different dates, which makes gaps look wider and shorter-lived than they were.",
+            )
+        if self.sampling == "mean":
             return (
                 *cautions,
                 "Prices are averaged within each period. Averaging makes gaps look slower to close than they "

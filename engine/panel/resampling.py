@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Literal
 
+import numpy as np
 import pandas as pd
 
 from engine.errors import InputError
@@ -32,3 +33,25 @@ def resample(panel: Panel, frequency: Frequency, sampling: Sampling = "last") ->
     return replace(
         panel, calendar=calendar, first=int(periods[0]), prices=prices, resampled_from=panel.own_calendar
     )
+
+
+def unaligned_share(panel: Panel, frequency: Frequency, sampling: Sampling) -> float:
+    """The share of resampled prices that gaps leave resting on other dates than the other markets'.
+
+    That is a last price from before the last quarter of the period's recorded dates, or a mean of under three
+    quarters of them.
+    """
+    recorded = panel.observed.any(axis=1)
+    seen = panel.observed[recorded]
+    periods = replace(panel.calendar, frequency=frequency).periods(
+        panel.calendar.days(panel.periods[recorded])
+    )
+    _, starts, sizes = np.unique(periods, return_index=True, return_counts=True)
+    if not len(starts):
+        return 0.0
+    if sampling == "last":
+        place = np.arange(len(seen), dtype=np.int32) - starts.repeat(sizes).astype(np.int32) + 1
+        reach = np.maximum.reduceat(seen * place[:, None], starts)
+    else:
+        reach = np.add.reduceat(seen, starts, dtype=np.int32)
+    return float(((reach > 0) & (reach < 0.75 * sizes[:, None])).sum() / (reach > 0).sum())

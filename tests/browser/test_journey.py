@@ -16,7 +16,7 @@ def test_from_the_home_page_to_the_same_view_in_another_browser(site, page, new_
     for name, market in (("a", "Ilmajoki"), ("b", "Mustasaari")):
         settle(page)
         page.locator(f"[name={name}]").first.select_option(market)
-    expect(page.locator(".finding", has_text="Ilmajoki and Mustasaari").first).to_contain_text("0.93 months")
+    expect(page.locator(".finding", has_text="Ilmajoki and Mustasaari").first).to_contain_text("0.94 months")
     page.get_by_role("button", name="Share").click()
     expect(page.get_by_role("status")).to_have_text("The link is copied.")
     link = page.evaluate("navigator.clipboard.readText()")

@@ -18,7 +18,9 @@ def saved(page, button, folder):
 def test_a_chart_downloads_with_its_source_and_settings(site, page, tmp_path):
     visit(page, site.url + PAIRS)
     chart = page.locator(".chart").first
-    svg, png, csv = (saved(page, chart.get_by_text(kind, exact=True), tmp_path) for kind in ("SVG", "PNG", "CSV"))
+    svg, png, csv = (
+        saved(page, chart.get_by_text(kind, exact=True), tmp_path) for kind in ("SVG", "PNG", "CSV")
+    )
     for text in (" ".join(ElementTree.parse(svg).getroot().itertext()), csv.read_text(encoding="utf-8")):
         assert "SIMULATED" in text and "lags=1" in text
     assert png.read_bytes().startswith(b"\x89PNG") and png.stat().st_size > 20_000

@@ -24,8 +24,12 @@ def stored(dataset, site, monkeypatch):
     monkeypatch.setenv("ONEPRICE_HOME", str(site.home))
     if dataset == "two-markets":
         rng = np.random.default_rng(0)
-        panel = make_panel(with_gaps(integrated_logs(240, 2, rng), 0.02, rng), start="1600", markets=AWKWARD_NAMES)
-        return save_upload(replace(panel, about=About(title="<i>Two</i>", unit="<b>d</b>")), {}, {}, "somebody")
+        panel = make_panel(
+            with_gaps(integrated_logs(240, 2, rng), 0.02, rng), start="1600", markets=AWKWARD_NAMES
+        )
+        return save_upload(
+            replace(panel, about=About(title="<i>Two</i>", unit="<b>d</b>")), {}, {}, "somebody"
+        )
     if dataset != "england-simulated":
         shared_file(dataset)
         fetch(dataset)

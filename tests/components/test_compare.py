@@ -5,6 +5,7 @@ import numpy as np
 from components.blocks import Caution, Finding
 from components.link import Address
 from components.outline import outline
+from components.sharing.downloads import download
 from components.view import open_view
 from engine.datasets import save_upload
 from engine.panel import About
@@ -38,3 +39,9 @@ def test_a_half_life_too_short_for_the_common_frequency_is_not_ranked(home):
 def test_one_dataset_is_split_in_half_by_default(home):
     view = open_view(Address("/compare", {"data": upload("One", "monthly", 480, 0.8)}))
     assert "1800-01 to 1819-12" in said(view, Finding) and "1820-01 to 1839-12" in said(view, Finding)
+
+
+def test_a_download_names_both_datasets(home):
+    link = {"data": upload("One", "monthly", 200, 0.8), "other": upload("Two", "monthly", 200, 0.7)}
+    text = download(outline(open_view(Address("/compare", link)), 0), "0", "csv")[1].decode()
+    assert "# Dataset: One" in text and "# Dataset: Two" in text

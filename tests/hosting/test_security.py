@@ -59,7 +59,10 @@ def test_behind_a_proxy_everything_lives_under_the_prefix(serve):
         "Origin": "https://uni.example",
     }
     page = client.get("/history/prices/pairs", headers=proxied)
-    assert all(url.startswith("/history/prices/") for url in re.findall(r'(?:src|href)="(?!data:)([^"]+)"', page.text))
+    assert all(
+        url.startswith("/history/prices/")
+        for url in re.findall(r'(?:src|href)="(?!data:)([^"]+)"', page.text)
+    )
     assert "Secure" in page.headers["Set-Cookie"] and "Path=/history/prices" in page.headers["Set-Cookie"]
     assert client.get("/healthz").text == client.get("/history/prices/healthz").text == "ok"
 

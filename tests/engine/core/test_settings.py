@@ -66,3 +66,16 @@ def test_a_refusal_names_the_setting_and_the_cause(values, name, cause):
 def test_averaging_is_warned_of_only_when_it_happens():
     assert "biased" in Everything.parse({"sampling": "mean", "frequency": "annual"}).cautions(PANEL)[0]
     assert not Everything.parse({"sampling": "mean"}).cautions(PANEL)
+
+
+@pytest.mark.parametrize("sampling", ["last", "mean"])
+def test_markets_read_on_different_dates_are_warned_of(sampling):
+    def warned(panel):
+        settings = PanelSettings.parse({"frequency": "annual", "sampling": sampling})
+        return [caution for caution in settings.cautions(panel) if "different dates" in caution]
+
+    logs, winter = PANEL.logs.copy(), np.arange(60) % 12 >= 6
+    logs[winter, 0] = np.nan
+    assert "25%" in warned(make_panel(logs))[0]
+    logs[winter] = np.nan  # all markets close together, so their dates still agree
+    assert not warned(make_panel(logs)) and not warned(PANEL)
