@@ -13,6 +13,7 @@ from components.wording import count, duration, listed, number, percent
 from engine.core.result import OK
 from engine.persistence import LONG_MEMORY, STRUCTURAL
 
+SHORTEST_CYCLE = 3.5  # periods; recording noise raises the spectrum at shorter ones
 ESTIMATOR_NAMES = {"local_whittle": "Local Whittle", "log_periodogram": "Log-periodogram"}
 
 
@@ -27,6 +28,8 @@ def _cycle_finding(view: PageView, cycle: Any) -> str:
     )
     if cycle.p > 0.05:
         return f"No cycle stands out from chance. The strongest lasts about {length} ({p_value(cycle.p)})."
+    if years * view.panel.calendar.periods_per_year < SHORTEST_CYCLE:
+        return f"Only a zigzag of about {length} stands out: more likely noise in the record than a cycle."
     seasonal = years < 1.1 and abs(1 / years - round(1 / years)) < 0.1
     hint = " That is the seasons: tick “Allow for seasons” under more settings to look past them."
     hint = hint if seasonal and not view.settings.seasonal else ""
@@ -61,7 +64,7 @@ def cycles_section(view: PageView) -> Iterator[Block]:
     pictures = []
     if cycle.status == OK:
         figure = figures.spectrum(result.tables["spectrum"], cycle.period_years if cycle.p <= 0.05 else None)
-        reading = "How much of the movement came from swings of each length."
+        reading = "How much of the movement came from swings of each length. Noisy records can mimic a cycle."
         pictures.append(Chart("The spectrum", figure, result.tables["spectrum"], reading))
     if multiplier.status == OK:
         figure = figures.with_fitted(
