@@ -24,7 +24,8 @@ def shown(series: Series, logs: ArrayLike) -> Any:
 def series_axis(series: Series, panel: Panel) -> charts.Axis:
     if series.kind == "prices":
         return charts.axis(f"Price ({panel.about.unit or 'unit not stated'}), log scale", log=True)
-    return charts.axis("Price gap (%)" if series.kind == "gaps" else "Above the common level (%)")
+    quantity = "Price gap" if series.kind == "gaps" else "Above the common level"
+    return charts.axis(f"{quantity} (log points × 100)")
 
 
 def on_series(

@@ -137,7 +137,8 @@ def pooled_unit_roots(panel: Panel, settings: EverySeriesTests) -> Result:
         notes=(
             TEST_NOTE,
             "Rejecting a unit root shows that shocks fade in some series, not in all. Hadri's test rejects "
-            "stationarity too often when shocks fade slowly.",
+            "stationarity too often when shocks fade slowly, and Levin-Lin-Chu rejects a unit root too "
+            "often, above all with a trend.",
         ),
         warnings=(
             *filter(None, [dependence, left_out if len(members) < total else ""]),

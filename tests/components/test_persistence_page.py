@@ -65,6 +65,11 @@ def test_a_bubble_is_shaded():
     assert found[1].figure["layout"]["shapes"][0]["x1"] == "1739"
 
 
+def test_a_zigzag_is_not_called_a_cycle():
+    y = autoregression(np.random.default_rng(5), 0.8, 200) + np.sin(np.arange(200) * 2 * np.pi / 2.3)
+    assert blocks(annual(y), CYCLES)[0].text.startswith("Only a zigzag of about 2.3 years")
+
+
 def test_shared_shocks_link_to_cips():
     rng = np.random.default_rng(3)
     found = blocks(annual(*(autoregression(rng, 1, 80) + autoregression(rng, 0.5, 80, 4))), POOLED)

@@ -112,7 +112,7 @@ def pooled_section(view: PageView) -> Iterator[Block]:
             hadri = Text(
                 "Hadri's test asks the reverse: whether every series is stationary "
                 f"({p_value(tests.p['hadri'])}). It rejects far too often when shocks fade slowly, so it has "
-                "no vote."
+                "no vote. Levin-Lin-Chu rejects a unit root too often, above all with a trend."
             )
             yield Fold("The pooled tests", [tests_table("Pooled unit-root tests", pooled.table), hadri])
     verdicts = view.run(UNIT_ROOTS).tables["verdicts"]
