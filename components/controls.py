@@ -61,7 +61,7 @@ def controls(view: View[Any], names: Iterable[str]) -> html.Div:
 
 
 def dataset_field(name: str, label: str, dataset_id: str, **properties: Any) -> widgets.Field:
-    """The library, this visitor's own uploads, and the dataset in the link. Never part of a cached section."""
+    """The library, this visitor's uploads, and the dataset in the link. Never part of a cached section."""
     titles = {entry.id: entry.about.title for entry in catalogue()}
     titles |= {upload.id: upload.title for upload in list_uploads(owner())}
     if dataset_id not in titles:

@@ -71,7 +71,8 @@ def _block(block: b.Block, section: Outline) -> str:
         case b.Chart(title, figure, _, subtitle):
             figure = with_events(figure, section.view.events, section.view.panel)
             return (
-                f"<figure class=chart><figcaption>{_tag('p', title, 'title')}{_tag('p', subtitle, 'subtitle')}"
+                f"<figure class=chart><figcaption>"
+                f"{_tag('p', title, 'title')}{_tag('p', subtitle, 'subtitle')}"
                 f"</figcaption>{_json_script(figure, 'class=figure')}<div data-plot></div>"
                 f"<div class=plot-controls></div>{_tag('div', section.source, 'source')}</figure>"
             )
@@ -91,12 +92,10 @@ def _view(view: View[Any], sections: Sequence[Outline]) -> str:
     return f"<section>{''.join(parts)}</section>"
 
 
-def _methods(views: Sequence[View[Any]], sections: Sequence[Outline]) -> str:
+def _methods(sections: Sequence[Outline]) -> str:
     used = [pair for section in sections for pair in section.used]
     analyses = list(dict.fromkeys(request.analysis for request, _ in used))
-    abouts = dict.fromkeys(
-        [*(view.dataset.about for view in views), *(request.dataset.about for request, _ in used)]
-    )
+    abouts = dict.fromkeys(about for section in sections for about in section.abouts)
     parts = [_tag("h2", "Data")]
     for about in abouts:
         parts += [_tag("h3", about.title), _tag("p", about.citation or about.source)]
@@ -132,7 +131,7 @@ def build(views: Sequence[View[Any]], title: str, author: str, notes: str) -> st
             _tag("h1", title) + _tag("p", byline, "muted"),
             _tag("p", notes.strip(), "notes") if notes.strip() else "",
             *(_view(view, sections) for view, sections in zip(views, outlines, strict=True)),
-            _methods(views, [section for sections in outlines for section in sections]),
+            _methods([section for sections in outlines for section in sections]),
             "</main>",
             _json_script({"template": TEMPLATE}, "id=site"),
             *(f"<script>{script}</script>" for script in scripts),

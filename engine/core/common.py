@@ -115,8 +115,9 @@ class PanelSettings(PeriodSettings):
         if (share := unaligned_share(super().prepare(panel), self.frequency, self.sampling)) > 0.1:
             flaw = "come from early in" if self.sampling == "last" else "cover under three quarters of"
             cautions += (
-                f"Because of gaps, {share:.0%} of the {self.frequency} prices {flaw} their period. Markets are "
-                "then compared on different dates, which makes gaps look wider and shorter-lived than they were.",
+                f"Because of gaps, {share:.0%} of the {self.frequency} prices {flaw} their period. "
+                "Markets are then compared on different dates, which makes price gaps look wider and "
+                "shorter-lived than they were.",
             )
         if self.sampling == "mean":
             return (
