@@ -93,6 +93,7 @@ def _draw_top(visit: Mapping[str, Any]) -> tuple[Any, ...]:
     """The menu, heading, bar and first section. The rest follows, so that the answer need not wait for it."""
     address = _address_of(visit)
     page, view, share = pages().get(address.path), None, None
+    body: list[Any]
     try:
         if page is None:
             body = [

@@ -10,8 +10,8 @@ from dash.development.base_component import Component
 
 class Widget(Component):
     _namespace = "onePriceWidgets"
-    _children_props: ClassVar[list[str]] = []
-    _base_nodes: ClassVar[list[str]] = ["children"]
+    _children_props: list[str] = []  # noqa: RUF012 (Dash reads these two from the class)
+    _base_nodes: list[str] = ["children"]  # noqa: RUF012
     properties: ClassVar[tuple[str, ...]] = ()
 
     def __init__(self, children: Any = None, **properties: Any) -> None:

@@ -71,7 +71,7 @@ def cell_text(cell: object) -> str:
     if isinstance(cell, float | np.floating):
         if np.isnan(cell):
             return ""
-        return f"{cell:.0f}" if 1000 <= abs(cell) < 1e15 else f"{cell:.4g}"
+        return f"{cell:.0f}" if 1000 <= abs(float(cell)) < 1e15 else f"{cell:.4g}"
     return "" if cell is None or cell is pd.NA else str(cell)
 
 

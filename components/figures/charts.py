@@ -139,7 +139,11 @@ def rule(*, x: Any = None, y: Any = None, label: str = "", colour: str = MUTED) 
         if x is None
         else {"yref": "paper", "y0": 0, "y1": 1, "x0": x, "x1": x}
     )
-    text = {"text": escape(label), "textposition": "end", "font": {"size": 12, "color": colour}}
+    text: dict[str, Any] = {
+        "text": escape(label),
+        "textposition": "end",
+        "font": {"size": 12, "color": colour},
+    }
     if x is not None:
         text |= {"textangle": 0, "xanchor": "left", "yanchor": "top"}
     return {"type": "line", "line": {"color": colour, "width": 1, "dash": "dash"}, "label": text, **place}

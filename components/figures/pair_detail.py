@@ -31,10 +31,8 @@ def profile(panel: Panel, table: pd.DataFrame, lags: int) -> Figure:
     chosen = table[table.lags == lags]
     traces = [charts.band(chosen.horizon, 100 * chosen.low, 100 * chosen.high, "95% band")]
     for turn, (other, rows) in enumerate(table[table.lags != lags].groupby("lags")):
-        style = {"width": 1.3, "dash": OTHER_LAGS[turn]}
-        traces.append(
-            charts.line(rows.horizon, 100 * rows.profile, count(other, "lag"), PALETTE[turn + 1], **style)
-        )
+        name, colour, dash = count(other, "lag"), PALETTE[turn + 1], OTHER_LAGS[turn]
+        traces.append(charts.line(rows.horizon, 100 * rows.profile, name, colour, width=1.3, dash=dash))
     traces.append(
         charts.line(chosen.horizon, 100 * chosen.profile, count(lags, "lag"), width=3, legendrank=1)
     )

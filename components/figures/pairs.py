@@ -108,6 +108,7 @@ def against_distance(panel: Panel, table: pd.DataFrame, measure: str, a: str | N
         (chosen, f"{a} and {b}", {"color": PALETTE[1], "size": 11, "line": {"color": "white", "width": 1}}),
     ]:
         pairs = list(zip(rows.market_a.tolist(), rows.market_b.tolist(), strict=True))
+        style: dict[str, Any] = {"marker": marker} if marker else {}
         traces.append(
             charts.points(
                 rows.distance_km,
@@ -116,7 +117,7 @@ def against_distance(panel: Panel, table: pd.DataFrame, measure: str, a: str | N
                 labels=[" – ".join(pair) for pair in pairs],
                 selects=[{"a": first, "b": second} for first, second in pairs],
                 hovertemplate="%{text}<br>%{x:,.0f} km: %{y:.3~r}<extra></extra>",
-                **({"marker": marker} if marker else {}),
+                **style,
             )
         )
     scale: dict[str, Any] = {"log": True, "dtick": "D2"} if _is_time(measure) else {}

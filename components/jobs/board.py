@@ -66,9 +66,10 @@ def _read(name: str) -> dict[str, Any] | None:
 
 def read_order(key: str) -> Order | None:
     order = _read(f"{key}.order")
-    return (
-        Order(**order | {"task": Task(**order["task"]), "owners": tuple(order["owners"])}) if order else None
-    )
+    if not order:
+        return None
+    order.update(task=Task(**order["task"]), owners=tuple(order["owners"]))
+    return Order(**order)
 
 
 def write_order(order: Order) -> None:
