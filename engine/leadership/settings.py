@@ -98,7 +98,7 @@ class LeadSettings(ModelSettings):
 
 
 class ManyPairs(LeadSettings, PairsSettings):
-    pairs: Literal["all", "neighbours"] | None = setting(  # type: ignore[assignment]
+    pairs: Literal["all", "neighbours"] | None = setting(
         None,
         "Pairs",
         "By default all pairs, or neighbours when there are very many.",
