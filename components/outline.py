@@ -81,7 +81,8 @@ def outline(view: View[Any], index: int) -> Outline:
         log.exception("Section %d of %s failed", index, view.address)
         blocks.append(Caution(FAULT))
     said = {block.text for block in flatten(blocks) if isinstance(block, Caution)}
-    warnings = dict.fromkeys(warning for _, result in view.used.values() for warning in result.warnings)
+    new = [result for key, (_, result) in view.used.items() if key not in view.recalled]
+    warnings = dict.fromkeys(warning for result in new for warning in result.warnings)
     place = next((n + 1 for n, block in enumerate(blocks) if isinstance(block, Finding)), 0)
     blocks[place:place] = [Caution(warning) for warning in warnings if warning not in said]
     return Outline(

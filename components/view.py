@@ -50,6 +50,7 @@ class View(Generic[S]):
     notices: tuple[str, ...] = ()  # what was wrong with the link
     used: dict[str, tuple[Request, Result]] = field(default_factory=dict)
     awaited: dict[str, Request] = field(default_factory=dict)
+    recalled: set[str] = field(default_factory=set)  # results whose warnings an earlier section shows
 
     @cached_property
     def panel(self) -> Panel:
@@ -95,9 +96,16 @@ class View(Generic[S]):
             raise NotReady
         return result
 
+    def recall(self, analysis: Analysis[T]) -> Result:
+        """As `run`, where an earlier section has shown the job and the warnings. Downloads keep them."""
+        request, result = self.request(analysis), self.fresh().run(analysis)
+        self.used[request.key] = request, result
+        self.recalled.add(request.key)
+        return result
+
     def fresh(self) -> "View[S]":
         """This view with no record of results used or awaited."""
-        return replace(self, used={}, awaited={})
+        return replace(self, used={}, awaited={}, recalled=set())
 
 
 def open_view(address: Address) -> View[Any]:

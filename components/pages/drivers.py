@@ -92,7 +92,7 @@ def _lead(view: PageView, result: Result) -> str:
     if clear.empty:
         return f"The data shows no clear link between {measure} and {listed(fitted.covariate.tolist())}."
     best = clear.iloc[0]
-    sentence = f"A rise of 1 in {best.covariate} went with {_effect(view, best)} in {measure}."
+    sentence = f"A rise of 1 in “{best.covariate}” went with {_effect(view, best)} in {measure}."
     if len(clear) > 1:
         return f"{sentence} There is also a link with {listed(clear.covariate.tolist()[1:])}."
     others = [name for name in fitted.covariate if name != best.covariate]

@@ -157,7 +157,8 @@ def why_it_changed(view: View[OverTimeSettings]) -> Iterator[Block]:
     yield Table(
         "The two periods",
         periods[list(columns)].rename(columns=columns),
-        "The last four are medians over pairs.",
+        "The last four are medians over pairs. Half-lives over long periods can exceed those of the windows "
+        "above, because a gap's usual level drifts: compare them only with each other.",
     )
 
 

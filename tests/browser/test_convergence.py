@@ -22,7 +22,7 @@ def test_uploaded_covariates_are_used(site, page):
     page.get_by_text("Use covariates of your own").click()
     file = {"name": "barges.csv", "mimeType": "text/csv", "buffer": table.to_csv(index=False).encode()}
     page.set_input_files("input[type=file]", file)
-    expect(page.get_by_text("A rise of 1 in barges went with a fall of 9.")).to_be_visible(
+    expect(page.get_by_text("A rise of 1 in “barges” went with a fall of 9.")).to_be_visible(
         timeout=PATIENCE_MS
     )
     assert "covariates=f-" in page.url

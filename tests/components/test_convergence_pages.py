@@ -8,6 +8,7 @@ from components.blocks import Caution, Chart, File, Finding, Table
 from components.link import Address
 from components.outline import FAULT, flatten, outline
 from components.results import compute
+from components.sharing.downloads import download
 from engine.core.attachments import save_attachment
 from tests.support import integrated_logs, make_panel, with_gaps
 
@@ -76,10 +77,19 @@ def test_region_names_stay_text_in_charts(showing):
         assert "<b>Coast" not in drawn
 
 
+def test_a_warning_is_shown_once_but_goes_with_every_download(showing):
+    showing(make_panel(integrated_logs(60, 6, np.random.default_rng(1), 0.9)))
+    first, _, by_market, *_ = sections("/convergence?window=all")
+    warning = first.used[0][1].warnings[0]
+    assert warning in [caution.text for caution in of_kind(first, Caution)]
+    assert warning not in [caution.text for caution in of_kind(by_market, Caution)]
+    assert f"Warning: {warning}" in download(by_market, "0", "csv")[1].decode()
+
+
 def test_drivers_words_the_known_effect(home):
     (section,) = sections("/drivers?data=england-simulated")
     sentence = of_kind(section, Finding)[0].text
-    assert "canal went with a fall of 18%" in sentence  # exp(-0.2) = 0.82
+    assert "“canal” went with a fall of 18%" in sentence  # exp(-0.2) = 0.82
     assert "no clear link with newspapers" in sentence
     assert "not proof of cause" in of_kind(section, Caution)[0].text
     assert list(of_kind(section, Table)[0].table)[1:] == ["0 lags", "1 lag", "2 lags", "3 lags"]

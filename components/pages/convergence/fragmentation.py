@@ -6,9 +6,9 @@ import pandas as pd
 
 from components.blocks import Block, Caution, Chart, Controls, Finding, Fold, Row, Table, Text
 from components.pages.convergence import figures
-from components.pages.convergence.speed import PageView, estimates, in_focus, place
+from components.pages.convergence.speed import PageView, in_focus, place
 from components.wording import duration, number
-from engine.convergence import CONVERGENCE
+from engine.convergence import CONVERGENCE, ESTIMATES
 from engine.convergence.dating import LEVEL
 from engine.core.result import OK, Result
 from engine.pairs.windows import in_windows
@@ -21,7 +21,7 @@ READING = {
 
 
 def tests(view: PageView) -> Iterator[Block]:
-    quick = estimates(view)
+    quick = view.recall(ESTIMATES)
     where = place(view, quick.table)
     result = view.attempt(CONVERGENCE) if quick.table.cips.notna().any() else None
     windows = in_focus(view, (result or quick).table)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -18,21 +17,11 @@ from components.wording import count, duration, listed, number, time_unit
 from engine.convergence import ESTIMATES, PAIRWISE
 from engine.convergence.mean_group import half_life
 from engine.convergence.settings import OWN_REGIONS
-from engine.core.result import OK, Result
+from engine.core.result import OK
 from engine.panel import Panel
 
 PageView = View[PageSettings]
 MANY_MARKETS = 20
-
-
-def estimates(view: PageView) -> Result:
-    """For later sections: the first has already shown this result's warnings and any job."""
-    request, result = view.request(ESTIMATES), view.fresh().run(ESTIMATES)
-    view.used[request.key] = (
-        request,
-        replace(result, warnings=()),
-    )  # downloads still need its units and method
-    return result
 
 
 def in_focus(view: PageView, table: pd.DataFrame) -> pd.DataFrame:
@@ -145,7 +134,7 @@ def _lead(view: PageView, estimated: pd.DataFrame, whole: pd.DataFrame) -> str:
 
 
 def by_market(view: PageView) -> Iterator[Block]:
-    result, panel = estimates(view), view.panel
+    result, panel = view.recall(ESTIMATES), view.panel
     markets = result.tables["markets"]
     if not (markets.status == OK).any():
         yield Finding(f"No market has a half-life of its own: {_because(markets.status)}.")
@@ -194,7 +183,7 @@ def by_market(view: PageView) -> Iterator[Block]:
 
 
 def common_shocks(view: PageView) -> Iterator[Block]:
-    result, panel = estimates(view), view.panel
+    result, panel = view.recall(ESTIMATES), view.panel
     windows, whole = in_focus(view, result.table), in_focus(view, result.tables["whole_period"]).iloc[0]
     where = place(view, result.table)
     if math.isnan(whole.beta):
@@ -247,7 +236,7 @@ def variant(table: pd.DataFrame, column: str) -> pd.DataFrame:
 
 
 def pairwise(view: PageView) -> Iterator[Block]:
-    regional, panel = estimates(view), view.panel
+    regional, panel = view.recall(ESTIMATES), view.panel
     result = view.attempt(PAIRWISE)
     if result is None:
         yield Controls("pairs")
