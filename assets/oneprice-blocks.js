@@ -18,7 +18,8 @@
   }
 
   widgets.Plot = (props) => {
-    const { figure, height, title, subtitle, source, csv } = props;
+    const { figure, height, title, source, csv } = props;
+    const subtitle = [props.subtitle, props.hint].filter(Boolean).join(" ");
     const [plot, controls, drawn] = [useRef(), useRef(), useRef()];
     const draw = async () => {
       if (drawn.current === figure) return;

@@ -44,6 +44,7 @@ class Chart:
     figure: Figure
     table: pd.DataFrame | Callable[[], pd.DataFrame]  # a function, if it is costly and only for download
     subtitle: str = ""  # how to read it
+    hint: str = ""  # what a click does; downloads and reports leave it out
 
 
 @dataclass(frozen=True, eq=False)

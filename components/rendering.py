@@ -105,13 +105,14 @@ class _Renderer:
                 return html.A(text, href=url, download="", className="button action")
             case b.Table(title, table, subtitle):
                 return self.table(title, table, subtitle, str(self.numbers[id(block)]), ROWS_SHOWN)
-            case b.Chart(title, figure, _, subtitle):
+            case b.Chart(title, figure, _, subtitle, hint):
                 number = self.numbers[id(block)]
                 return plot(
                     self.name(number),
                     with_events(figure, self.view.events, self.view.panel),
                     title,
                     subtitle=subtitle,
+                    hint=hint,
                     source=self.section.source,
                     settings=settings_line(self.view),
                     csv=self.download_url(str(number), "csv"),

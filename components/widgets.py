@@ -42,7 +42,7 @@ class Field(Widget):
 class Plot(Widget):
     """A Plotly figure, sent as JSON text and drawn when it comes into sight, with its downloads."""
 
-    properties = ("name", "figure", "height", "title", "subtitle", "source", "settings", "csv")
+    properties = ("name", "figure", "height", "title", "subtitle", "hint", "source", "settings", "csv")
 
 
 class Grid(Widget):

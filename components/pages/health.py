@@ -131,13 +131,9 @@ def _timeline(warnings: pd.DataFrame, panel: Panel) -> Chart:
         showlegend=True,
         legend={"traceorder": "reversed"},
     )
-    some = f"The {len(shown)} gravest of {len(markets)} markets with warnings. " if markets != shown else ""
-    return Chart(
-        "Where and when the warnings fall",
-        figure,
-        warnings,
-        f"{some}Click a mark to inspect its market below.",
-    )
+    some = f"The {len(shown)} gravest of {len(markets)} markets with warnings." if markets != shown else ""
+    hint = "Click a mark to inspect its market below."
+    return Chart("Where and when the warnings fall", figure, warnings, some, hint)
 
 
 def _typical_price(panel: Panel) -> Floats:

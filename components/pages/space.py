@@ -85,8 +85,8 @@ def overview(view: SpaceView) -> Iterator[Block]:
             figures.moran_through_time(panel, result.table, str(settings.date)),
             result.table,
             "Above the band, dear markets lay beside dear ones and cheap beside cheap; by chance alone "
-            "that happens on about 1 date in 30. Click a date to map it below; the dashed line marks the "
-            "one shown.",
+            "that happens on about 1 date in 30. The dashed line marks the chosen date.",
+            hint="Click a date to map it below.",
         )
         if settings.permutations:
             agreed = count(result.summary["alike_by_permutation"], "date")

@@ -36,7 +36,8 @@ def _step(story: Mapping[str, Any], step: Mapping[str, Any], view: View[StorySet
     yield from (block for block in source.blocks if isinstance(block, Caution))
     charts = [block for block in source.downloads if isinstance(block, Chart)]
     for chart in charts[:1]:
-        yield replace(chart, figure=with_events(chart.figure, source.view.events, source.view.panel))
+        figure = with_events(chart.figure, source.view.events, source.view.panel)
+        yield replace(chart, figure=figure, hint="")  # clicks lead to detail that a story does not show
     yield Link(f"Explore this on the {source.view.page.name} page", address.parameters, address.path)
 
 

@@ -112,7 +112,7 @@ def _methods(sections: Sequence[Outline]) -> str:
 
 
 def build(views: Sequence[View[Any]], title: str, author: str, notes: str) -> str:
-    title = title.strip() or views[0].page.question
+    title = title.strip() or "; ".join(dict.fromkeys(view.dataset.about.title for view in views))
     outlines = [[outline(view, index) for index in range(len(view.page.sections))] for view in views]
     scripts = [path.read_text("utf-8") for path in (PLOTLY_SCRIPT, *(ASSETS / name for name in _SCRIPTS))]
     allowed = " ".join(

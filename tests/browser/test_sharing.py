@@ -22,7 +22,8 @@ def test_a_chart_downloads_with_its_source_and_settings(site, page, tmp_path):
         saved(page, chart.get_by_text(kind, exact=True), tmp_path) for kind in ("SVG", "PNG", "CSV")
     )
     for text in (" ".join(ElementTree.parse(svg).getroot().itertext()), csv.read_text(encoding="utf-8")):
-        assert "SIMULATED" in text and "lags=1" in text
+        assert "SIMULATED" in text and "lags=1" in text and "Click" not in text
+    expect(chart).to_contain_text("Click a link")
     assert png.read_bytes().startswith(b"\x89PNG") and png.stat().st_size > 20_000
 
 
@@ -43,6 +44,7 @@ def test_a_report_of_two_views_opens_with_no_network(site, page, new_page, tmp_p
     assert reader.locator(".chart").count() > 8 and reader.locator(".player").count() == 1
     text = reader.inner_text("main")
     assert all(part in text for part in (finding, "</script><b>Mine</b>", "Methods", "Brunt", "SIMULATED"))
+    assert "Click a" not in text
 
 
 def test_a_replication_zip_dropped_on_another_server_restores_the_view(site, page, tmp_path):

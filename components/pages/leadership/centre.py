@@ -103,8 +103,8 @@ def centre(view: LeadershipView) -> Iterator[Block]:
         reading += f" The {MOST_ROWS} of {len(tested):,} markets that followed most at once."
     yield Chart(f"How much of a rise in {name} was passed on", figures.pass_through(shown), table, reading)
     if can_map(panel):
-        reading = f"Click a market to make it the centre. {unplaced_note(panel)}".strip()
-        yield Chart(f"Who followed {name}", figures.following_map(panel, table, name), table, reading)
+        figure, hint = figures.following_map(panel, table, name), "Click a market to make it the centre."
+        yield Chart(f"Who followed {name}", figure, table, unplaced_note(panel), hint)
     reading = "A small p speaks against the statement at the head of its column."
     yield Fold(
         "Ravallion's tests", [Table(f"Each market against {name}", titled(table, RADIAL_COLUMNS), reading)]

@@ -110,7 +110,7 @@ def every_pair(view: LeadershipView) -> Iterator[Block]:
     elif 2 < len(panel.markets) <= MOST_IN_MATRIX:
         figure = figures.verdict_matrix(panel, table)
         yield Chart(
-            "Convergence, pair by pair", figure, table, f"{reading} Click a cell to see that pair below."
+            "Convergence, pair by pair", figure, table, reading, "Click a cell to see that pair below."
         )
     if len(tested) > 1:
         yield Text(_agreement(tested))

@@ -42,10 +42,11 @@ def overview(view: View[PairsPageSettings]) -> Iterator[Block]:
     links = table[table.neighbours] if "neighbours" in table else table[:0]
     if can_map(panel) and 0 < len(links) <= MOST_LINKS:
         islands = [market for market in result.summary["islands"] if market in panel.geography.places]
-        remarks = [measure.reading, "Click a link to see that pair in detail below.", unplaced_note(panel)]
+        remarks = [measure.reading, unplaced_note(panel)]
         remarks.append(f"Without a neighbour: {listed(islands)}." if islands else "")
         figure = figures.link_map(panel, links, settings.measure, *chosen)
-        yield Chart(f"{measure.name} between neighbours", figure, links, " ".join(filter(None, remarks)))
+        reading, hint = " ".join(filter(None, remarks)), "Click a link to see that pair in detail below."
+        yield Chart(f"{measure.name} between neighbours", figure, links, reading, hint)
         for row in table[table.market_a.isin(chosen) & table.market_b.isin(chosen)].itertuples():
             value = getattr(row, settings.measure)
             reading = row.status
@@ -64,8 +65,8 @@ def overview(view: View[PairsPageSettings]) -> Iterator[Block]:
         f"{measure.name}, pair by pair",
         figures.matrix(panel, table, settings.measure, *chosen),
         table,
-        f"{order}A blank has no estimate{crosses}. The most extreme 2% at each end share a colour. Click a "
-        "cell to see that pair in detail below.",
+        f"{order}A blank has no estimate{crosses}. The most extreme 2% at each end share a colour.",
+        hint="Click a cell to see that pair in detail below.",
     )
     if "distance_km" in table and len(placed := table.dropna(subset=["distance_km", settings.measure])) > 2:
         figure = figures.against_distance(panel, placed, settings.measure, *chosen)

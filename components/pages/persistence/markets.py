@@ -39,8 +39,8 @@ def _map(view: PageView, table: pd.DataFrame, reading: str) -> Chart:
             list(table.persistence), scale, notes=list(notes), missing="No estimate"
         )
         drawn.highlight(settings.a)
-    subtitle = f"{reading} Click a {_noun(view)} to study it. {unplaced_note(view.panel)}"
-    return Chart("Persistence on the map", drawn.figure(), table, subtitle.strip())
+    subtitle, hint = f"{reading} {unplaced_note(view.panel)}".strip(), f"Click a {_noun(view)} to study it."
+    return Chart("Persistence on the map", drawn.figure(), table, subtitle, hint)
 
 
 def _ranking(view: PageView, measured: pd.DataFrame, reading: str) -> Chart:

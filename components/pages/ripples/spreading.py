@@ -72,14 +72,13 @@ def _pictures(view: RippleView, fit: Result) -> Iterator[Block]:
     if can_map(panel):
         after = min(settings.after, settings.horizon)
         top = next((end for end in SCALE_ENDS if ranked.iloc[0] <= end), SCALE_ENDS[-1])
-        subtitle = "Press play to watch it spread. Click another market to start the shock there."
         yield Row(
             *(
                 Chart(
                     f"A 1% rise in {origin}, as markets worked in {words}",
                     figures.spreading_map(panel, paths[paths.date == date], origin, after, top),
                     paths[paths.date == date],
-                    subtitle,
+                    hint="Press play to watch it spread. Click another market to start the shock there.",
                 )
                 for date, words in dates.items()
             )
@@ -95,7 +94,8 @@ def _pictures(view: RippleView, fit: Result) -> Iterator[Block]:
             f"The markets that responded most to {origin}",
             figures.peaks(peaks, list(ranked.index[:LISTED_MARKETS]), dates),
             peaks,
-            f"Within {count(settings.horizon, unit)}, with 95% intervals. Click one to see its path.",
+            f"Within {count(settings.horizon, unit)}, with 95% intervals.",
+            hint="Click one to see its path.",
         ),
         Chart(
             f"The price in {shown} after a 1% rise in {origin}",
