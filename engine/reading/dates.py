@@ -9,6 +9,7 @@ from engine.errors import InputError
 from engine.reading import years
 from engine.reading.column_roles import DATE_ROLES
 from engine.reading.date_text import Written, parse_iso_days, parse_part, parse_serial
+from engine.reading.decimal_years import read_decimal_years
 from engine.reading.grid import Indices, Mask
 from engine.reading.labels import read_labels
 from engine.reading.layout import Layout, Line
@@ -163,6 +164,11 @@ def _settle_line(
     if line.role == "date" and (serials := _serials(texts, dates)):
         dates = [serials.get(code, date) for code, date in enumerate(dates)]
         report.note(f"Numbers such as {quote(next(iter(serials)))} were read as Excel's count of days.")
+    if line.role in ("date", "year"):
+        decimals, are_fractions = read_decimal_years(texts)
+        dates = _with_dual_years([decimals.get(code, date) for code, date in enumerate(dates)])
+        if are_fractions:
+            report.caution("Dates were read as fractions of a year: 1861.0 is January and 1861.5 is July.")
     stated = [date.year for date in dates if date and date.year and not (date.short_year or date.half)]
     if (
         stated
@@ -219,6 +225,19 @@ def _settle_line(
         for code, date in short.items():
             dates[code] = date._replace(year=first + (date.year - first) % 100)
     return dates
+
+
+def _with_dual_years(dates: list[Written | None]) -> list[Written | None]:
+    """February 1700/1 is 1701, not part of a harvest year, if the months after March have single years."""
+    later = [date for date in dates if date and date.month > 3]
+    if not later or any(date.two_years and date.new_style for date in later):
+        return dates
+    return [
+        date._replace(year=date.year + 1, two_years=False)
+        if date and date.two_years and date.new_style
+        else date
+        for date in dates
+    ]
 
 
 def _serials(texts: list[str], dates: list[Written | None]) -> dict[int, Written]:

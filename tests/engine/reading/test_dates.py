@@ -37,6 +37,11 @@ def dated(*dates, **options):
             "monthly",
             "1861-05 1861-06 1861-07 1861-08 1861-09",
         ),
+        ("Dec 1700|Jan 1700/1|Mar 1700/01|Apr 1701", "monthly", "1700-12 1701-01 1701-03 1701-04"),
+        ("1861.09|1861.1|1861.11|1862.01", "monthly", "1861-09 1861-10 1861-11 1862-01"),
+        ("1861|1861.08|1861.17|1861.25", "monthly", "1861-01 1861-02 1861-03 1861-04"),
+        ("1861,8333|1861,9166|1862,0000|1862,0833", "monthly", "1861-11 1861-12 1862-01 1862-02"),
+        ("1861.5|1861.75|1862|1862.25", "quarterly", "1861-07 1861-10 1862-01 1862-04"),
         ("1861年7月|1861年8月", "monthly", "1861-07 1861-08"),
         ("1861-01-31|1861-02-28|1861-04-30", "monthly", "1861-01 1861-02 1861-04"),
         ("1861-01-05|1861-02-02|1861-03-02|1861-04-06", "monthly", "1861-01 1861-02 1861-03 1861-04"),
@@ -254,3 +259,17 @@ def test_a_mistyped_year_is_pointed_out_or_refused():
     )
     assert "mistyped for prices.csv, row 4" in refusal(wide)
     assert reading(wide, keep_years="1800-1900").panel.nobs == 100
+
+
+@given(st.integers(1000, 2000), st.integers(0, 11), st.integers(6, 30), st.integers(2, 12))
+def test_fractions_of_a_year_give_their_months_at_any_precision(year, first, count, digits):
+    months = range(12 * year + first, 12 * year + first + count)
+    expected = " ".join(f"{month // 12}-{month % 12 + 1:02d}" for month in months)
+    assert dated(*(round(month / 12, digits) for month in months)) == ("monthly", expected)
+
+
+@pytest.mark.parametrize(
+    "dates", [[f"{1861 + week / 52:.2f}" for week in range(30)], ["1861.1", "1861.2", "1861.3"]]
+)
+def test_other_decimals_are_refused_rather_than_taken_for_months(dates):
+    assert "cannot be read" in refusal(table(*dates))
