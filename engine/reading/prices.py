@@ -222,8 +222,8 @@ def _read_labels(
         if (bare := read & (label_codes == 0)).any():
             first = cells.grid.quote(cells.rows[bare][0], cells.columns[bare][0])
             report.caution(f"Bare numbers among them, such as {first}, were taken for shillings too.")
-        if "£" in labels:
-            pounds = label_codes == labels.index("£")
+        for sign in {"£", "l", "li"} & set(labels):
+            pounds = label_codes == labels.index(sign)
             cells.values[pounds] *= 20
             label_codes[pounds] = labels.index("shillings")
     counts = np.bincount(label_codes[read], minlength=len(labels))

@@ -121,6 +121,7 @@ def test_gaps_are_silent_and_everything_else_is_reported():
 
 def test_whole_pounds_among_shillings_are_converted():
     assert values("£1 19s 6d", "£2", "41/-") == [39.5, 40, 41]
+    assert values("12 l. 5 s.", "13 l.", "11l 10s 6d") == [245, 260, 230.5]
     assert values("£1.50", "£2") == [1.5, 2]
 
 
