@@ -1,6 +1,6 @@
 """The half-life under every combination of frequency, sampling, lags, seasonals and estimator."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -52,17 +52,26 @@ def median(values: Floats) -> float:
     return float(quantiles(values, [0.5])[0])
 
 
-def cells_of(panel: Panel, pairs: Integers, variant: Variant) -> Iterator[Cell]:
+def cells_of(
+    panel: Panel, pairs: Integers, variant: Variant, pooled: Sequence[str] | None = None
+) -> Iterator[Cell]:
+    """`pooled` limits the panel estimator to some of the markets."""
     model = variant.model
     fitted = pair_half_lives(panel, pairs, model)
     for estimator, half_lives in zip(PAIR_ESTIMATORS, fitted.half_lives, strict=True):
         yield Cell(variant, estimator, half_lives, bias=fitted.bias, nobs=fitted.nobs)
     if not model.lags and not model.seasonal:
         yield Cell(variant, "threshold", threshold_half_lives(panel, pairs, model.min_obs))
-    if len(panel.markets) > 2:
-        row = panel_half_life(panel, model.lags, model.seasonal, model.min_obs)
-        half_life = np.inf if row["beta"] >= 0 else 0.0 if row["beta"] <= -1 else row["half_life"]
-        yield Cell(variant, "panel", np.array([half_life]), row["status"])
+    if len(panel.markets) < 3:
+        return
+    if pooled is not None and len(pooled) < 3:
+        yield Cell(variant, "panel", np.array([np.nan]))
+        return
+    row = panel_half_life(
+        panel.select(pooled) if pooled else panel, model.lags, model.seasonal, model.min_obs
+    )
+    half_life = np.inf if row["beta"] >= 0 else 0.0 if row["beta"] <= -1 else row["half_life"]
+    yield Cell(variant, "panel", np.array([half_life]), row["status"])
 
 
 def mark_unrepresentative(table: pd.DataFrame) -> pd.DataFrame:

@@ -8,18 +8,19 @@ import pandas as pd
 from engine.core.progress import report
 from engine.core.result import OK, Result
 from engine.errors import InputError
+from engine.pairs import PairModel
 from engine.pairs.products import Integers
 from engine.pairs.summaries import unequal_samples_warnings
 from engine.panel import Panel
 from engine.robustness import grid
 from engine.robustness.block_bootstrap import bootstrap_seconds, interval, median_draws
-from engine.robustness.estimators import PAIR_ESTIMATORS
+from engine.robustness.estimators import PAIR_ESTIMATORS, samples_of
 from engine.robustness.grid import Cell, median
 from engine.robustness.settings import TwoPeriodIntervalSettings, TwoPeriodSettings
 
 _NOTE = (
-    "The ratio is the second period's half-life over the first's, on the pairs that have an estimate in "
-    "both. Below 1, gaps closed faster in the second period."
+    "The ratio is the second period's half-life over the first's, on the pairs (for the panel estimator, the "
+    "markets) that have an estimate in both. Below 1, gaps closed faster in the second period."
 )
 
 
@@ -30,6 +31,12 @@ def _ratio(before: Any, after: Any) -> Any:
 
 def _shared(before: Cell, after: Cell) -> Any:
     return ~np.isnan(before.half_lives) & ~np.isnan(after.half_lives)
+
+
+def _recorded_in_both(before: Panel, after: Panel, model: PairModel) -> list[str]:
+    """Markets that enter or leave would otherwise pass for a change in the panel estimator's speed."""
+    rows = np.minimum(*(samples_of(half, model).usable[0].sum(axis=1) for half in (before, after)))
+    return [market for market, count in zip(before.markets, rows, strict=True) if count >= model.min_obs]
 
 
 def _row(before: Cell, after: Cell) -> dict[str, Any]:
@@ -87,7 +94,9 @@ def two_periods(panel: Panel, settings: TwoPeriodSettings) -> Result:
     for done, ((before, variants), (after, _)) in enumerate(readings):
         for step, variant in enumerate(variants):
             report((done + step / len(variants)) / len(readings), f"Trying {variant.frequency} prices")
-            cells = list(zip(*(grid.cells_of(half, pairs, variant) for half in (before, after)), strict=True))
+            pooled = _recorded_in_both(before, after, variant.model)
+            sides = (grid.cells_of(half, pairs, variant, pooled) for half in (before, after))
+            cells = list(zip(*sides, strict=True))
             found = [_row(*both) for both in cells]
             if not sizes and (shared := _shared(*cells[0])).any():
                 sizes = [median(np.asarray(cell.nobs, float)[shared]) for cell in cells[0]]

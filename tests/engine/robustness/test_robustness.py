@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import scipy
 import statsmodels.api as sm
 
 import engine
@@ -138,6 +139,19 @@ def test_the_planted_change_is_found_and_no_change_is_not():
     for dates, rose in [({"before_end": "1799"}, True), ({"end": "1799"}, False)]:
         own = engine.run("robustness-intervals", england, **few, **dates).table.query("own_choice").iloc[0]
         assert own.ratio_low < own.ratio < own.ratio_high and (own.ratio_high < 1) == rose
+
+
+def test_markets_that_leave_the_record_do_not_pass_for_a_change():
+    rng = np.random.default_rng(0)
+    logs = integrated_logs(960, 4, rng, 0.6)
+    leavers = logs[:, :1] + scipy.signal.lfilter([1], [1, -0.95], rng.normal(0, 0.03, (960, 8)), axis=0)
+    leavers[480:] = np.nan
+    with_leavers, without = (
+        engine.run("robustness-change", make_panel(values), lags_tried="0").table
+        for values in (np.hstack([logs, leavers]), logs)
+    )
+    assert (without.estimator == "panel").any()
+    np.testing.assert_allclose(with_leavers.ratio, without.ratio, rtol=1e-8)
 
 
 def test_overlapping_periods_are_refused():
