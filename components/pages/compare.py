@@ -17,6 +17,7 @@ from engine.core.result import OK, Result
 from engine.core.settings import Dataset, setting
 from engine.core.settings import Text as Words
 from engine.errors import InputError, SettingError
+from engine.pairs.windows import spoken_years
 from engine.panel import FREQUENCIES, Panel
 from engine.panel.resampling import available_frequencies
 from engine.robustness import SUMMARY, SummarySettings
@@ -106,7 +107,12 @@ def _requests(view: CompareView) -> tuple[Request, Request]:
 
 def _names(requests: Sequence[Request]) -> list[str]:
     panels = [request.settings.prepare(request.dataset) for request in requests]
-    spans = [f"{panel.dates[0]} to {panel.dates[-1]}" for panel in panels]
+    spans = [spoken_years(panel.calendar, panel.first, panel.last) for panel in panels]
+    if (
+        any(len(panel.prices) < 5 * panel.calendar.periods_per_year for panel in panels)
+        or spans[0] == spans[1]
+    ):
+        spans = [f"{panel.dates[0]} to {panel.dates[-1]}" for panel in panels]  # years alone are too rough
     if requests[0].dataset is requests[1].dataset:
         return spans if spans[0] != spans[1] else [f"{spans[0]} ({side})" for side in ("first", "second")]
     titles = [

@@ -98,7 +98,7 @@ def test_downloads_from_later_convergence_sections_give_their_unit(section):
 def test_compare_takes_the_remaining_years_and_warns_of_an_overlap(section):
     panel = make_panel(connected(360))
     later = section("/compare?start=1820", panel)
-    assert "1800-01 to 1819-12" in said(later) and "overlap," not in said(later, Caution)
+    assert "1800–1819" in said(later) and "overlap," not in said(later, Caution)
     (link,) = (block for block in later.blocks if isinstance(block, Link))
     assert (link.changes["before_end"], link.changes["after_start"]) == ("1819-12", "1820")
     assert "1805-01 to 1829-12" in said(section("/compare?end=1804", panel))

@@ -38,7 +38,7 @@ def test_a_half_life_too_short_for_the_common_frequency_is_not_ranked(home):
 
 def test_one_dataset_is_split_in_half_by_default(home):
     view = open_view(Address("/compare", {"data": upload("One", "monthly", 480, 0.8)}))
-    assert "1800-01 to 1819-12" in said(view, Finding) and "1820-01 to 1839-12" in said(view, Finding)
+    assert "1800–1819" in said(view, Finding) and "1820–1839" in said(view, Finding)
 
 
 def test_a_download_names_both_datasets(home):
