@@ -101,7 +101,7 @@ def test_compare_takes_the_remaining_years_and_warns_of_an_overlap(section):
     assert "1800–1819" in said(later) and "overlap," not in said(later, Caution)
     (link,) = (block for block in later.blocks if isinstance(block, Link))
     assert (link.changes["before_end"], link.changes["after_start"]) == ("1819-12", "1820")
-    assert "1805-01 to 1829-12" in said(section("/compare?end=1804", panel))
+    assert "1805–1829" in said(section("/compare?end=1804", panel))
     assert "periods overlap" in said(section("/compare?end=1820&other_start=1810", panel), Caution)
 
 
