@@ -32,6 +32,9 @@ def test_posterior_matches_numpyro(sweeps, monkeypatch):
         error = np.sqrt(1 / effective_size(values) + 1 / np.array(theirs["ess"]))
         assert theirs["r_hat"] < 1.02 and error.max() < 0.12, name
         assert (abs(values.mean(axis=(0, 1)) - theirs["mean"]) < 4 * error * theirs["sd"]).all(), name
+        # A latent price's spread follows σ_y, and so mixes far more slowly than its mean.
+        squares = (values - values.mean(axis=(0, 1))) ** 2
+        error = np.sqrt(1 / effective_size(squares) + 1 / np.array(theirs["ess_of_squares"]))
         kurtosis = scipy.stats.kurtosis(values, axis=(0, 1), fisher=False)
         ratio = values.std(axis=(0, 1)) / theirs["sd"]
         assert (abs(np.log(ratio)) < 0.02 + 4 * error * np.sqrt(kurtosis - 1) / 2).all(), name

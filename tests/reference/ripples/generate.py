@@ -20,7 +20,7 @@ from numpyro.infer import MCMC, NUTS, init_to_value
 from benchmarks.ripples_simulation import FINNISH_SCALARS, grid, simulate
 
 ROWS = [0, 20, 46]  # the periods at which paths are compared
-DRAWS = 6000
+DRAWS = 20_000
 
 
 def model(logs, adjacency):
@@ -101,6 +101,7 @@ def main():
             "mean": draws.mean(axis=(0, 1)).round(6),
             "sd": draws.std(axis=(0, 1)).round(6),
             "ess": [round(float(arviz.ess(x, method="mean"))) for x in each],
+            "ess_of_squares": [round(float(arviz.ess((x - x.mean()) ** 2, method="mean"))) for x in each],
             "r_hat": round(max(float(arviz.rhat(x)) for x in each), 4),
         }
     output = {
