@@ -17,6 +17,7 @@ from engine.numerics.least_squares import Floats
 
 Integers = NDArray[np.int64]
 BATCH_NUMBERS = 2_000_000  # the size of the largest working array, which bounds memory
+CACHED_NUMBERS = 700_000  # a working array of this size stays in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -144,12 +145,11 @@ def _tile_products(
     cross = x.reshape(count, -1, rows) @ y.reshape(count, -1, rows).mT
     products[::2, 1::2] = cross.reshape(count, len(left), width, -1, width)[g, i, :, j].transpose(1, 2, 0)
     products[1::2, ::2] = products[::2, 1::2].transpose(1, 0, 2)
-    for column in range(width):
-        own_x = _sums(x[:, :, column, None] * x[:, :, : column + 1], y_rows)
-        own_y = own_x if same else _sums(y[:, :, column, None] * y[:, :, : column + 1], x_rows)
-        for side, own in enumerate([own_x[g, i, :, j].T, own_y[g, j, :, i].T]):
-            at = 2 * column + side
-            products[at, side : at + 1 : 2] = products[side : at + 1 : 2, at] = own
+    own_x = _own_products(x, y_rows)
+    own_y = own_x if same else _own_products(y, x_rows)
+    for side, own in enumerate([own_x[g, i, :, j].T, own_y[g, j, :, i].T]):
+        below, above = 2 * np.array(np.tril_indices(width)) + side
+        products[below, above] = products[above, below] = own
     scale = np.einsum("iic->ic", products).copy()
     scale[1] += scale[0]
 
@@ -178,6 +178,27 @@ def _sums(variables: Floats, partner_rows: Floats) -> Floats:
     """Samples × markets × variables × partners: each variable's sum over the rows that a partner has."""
     flat = variables.reshape(len(variables), -1, variables.shape[3])
     return (flat @ partner_rows.mT).reshape(*variables.shape[:3], -1)
+
+
+def _own_products(variables: Floats, partner_rows: Floats) -> Floats:
+    """As `_sums`, of each variable times itself and those before it, for a few markets at a time."""
+    count, markets, width, rows = variables.shape
+    terms = width * (width + 1) // 2
+    size = min(max(CACHED_NUMBERS // (count * terms * rows), 1), markets)
+    scratch = np.empty((count, size, terms, rows))
+    sums = np.empty((count, markets, terms, partner_rows.shape[1]))
+    for start in range(0, markets, size):
+        some = variables[:, start : start + size]
+        products = scratch[:, : some.shape[1]]
+        for column in range(width):
+            first = column * (column + 1) // 2
+            np.multiply(
+                some[:, :, column, None],
+                some[:, :, : column + 1],
+                out=products[:, :, first : first + column + 1],
+            )
+        sums[:, start : start + size] = _sums(products, partner_rows)
+    return sums
 
 
 def _season_sums(samples: Samples, variables: Floats, partner_rows: Floats) -> Floats:
