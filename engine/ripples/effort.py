@@ -19,8 +19,6 @@ def sweep_seconds(cells: int, markets: int) -> float:
 
 
 def fit_seconds(cells: int, markets: int, sweeps: int) -> float:
-    """On two cores like those of docs/measurements.md."""
-    each = sweep_seconds(cells, markets)
-    if cells >= THREADED_CELLS:
-        each = (each + _PYTHON_SECONDS) / THREADS
-    return _COMPILING_SECONDS + 1e-4 * cells + CHAINS * (warm_up(sweeps) + sweeps) * each
+    """On one core like those of docs/measurements.md: a busy or virtual machine may not lend the second."""
+    sampling = CHAINS * (warm_up(sweeps) + sweeps) * sweep_seconds(cells, markets)
+    return _COMPILING_SECONDS + 1e-4 * cells + sampling
