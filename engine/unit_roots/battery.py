@@ -21,7 +21,7 @@ from engine.numerics.critical_values import (
 )
 from engine.series import Series
 from engine.unit_roots.ng_perron import NG_PERRON_TESTS, ng_perron
-from engine.unit_roots.regression import Trend, check_series, usual_most_lags
+from engine.unit_roots.regression import Trend, check_regression, check_series, usual_most_lags
 from engine.unit_roots.settings import LagChoice
 
 LIBRARY_TESTS = {"adf": "ADF", "dfgls": "DFGLS", "pp": "PhillipsPerron", "kpss": "KPSS"}
@@ -52,12 +52,16 @@ def library_test(test: str, y: Floats, trend: Trend, lags: int | None) -> Outcom
     if lags is not None:
         need(len(y), 2 * lags + 10 if regression else lags + 2, f"for {lags} lags")
     search = {"max_lags": usual_most_lags(len(y))} if regression and lags is None else {}
+    if search:  # lags are compared on the rows after the longest, which must not be still
+        check_regression(y[search["max_lags"] :], trend, 0)
     try:
         with warnings.catch_warnings(action="ignore"):
             fit = getattr(arch.unitroot, LIBRARY_TESTS[test])(y, lags=lags, trend=trend, **search)
             statistic = fit.stat
     except (arch.utility.exceptions.InfeasibleTestException, np.linalg.LinAlgError):
         raise NotEstimable("prices change too seldom or too regularly") from None
+    if test != "kpss":
+        check_regression(y, trend, fit.lags if regression else 0)
     critical = [fit.critical_values[level] for level in ("1%", "5%", "10%")]
     return Outcome.of(test, statistic, fit.pvalue, critical, nobs=fit.nobs, lags=fit.lags, null=null_of(test))
 

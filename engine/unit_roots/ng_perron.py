@@ -4,9 +4,10 @@ from pathlib import Path
 
 import numpy as np
 
-from engine.numerics.critical_values import Floats, NotEstimable, Outcome, need, surface_values
+from engine.numerics.critical_values import Floats, Outcome, need, surface_values
 from engine.unit_roots.regression import (
     Trend,
+    check_regression,
     check_series,
     choose_lags,
     deterministics,
@@ -63,11 +64,9 @@ def ng_perron(y: Floats, trend: Trend, lags: int | None) -> list[Outcome]:
     if lags is None:
         lags = choose_lags(without(deterministics(len(y), trend), y), "n", usual_most_lags(len(y)), "maic")
     need(len(y), 10 * lags, f"for {lags} lags")
-    try:
-        with np.errstate(all="ignore"):
-            statistics = m_statistics(y, trend, lags)
-    except np.linalg.LinAlgError:
-        raise NotEstimable("prices change too seldom or too regularly") from None
+    check_regression(y, trend, lags)
+    with np.errstate(all="ignore"):
+        statistics = m_statistics(y, trend, lags)
     expand = (np.sinh, np.sinh, np.exp, np.exp)
     return [
         Outcome.from_quantiles(

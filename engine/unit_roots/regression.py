@@ -50,6 +50,11 @@ def level_t_ratio(y: Floats, lags: int, terms: Floats) -> Floats:
     return factor[..., -1, -2] / factor[..., -1, -1] * np.sqrt(rows.shape[-1] - lags - 1 - terms.shape[1])
 
 
+def check_regression(y: Floats, trend: Trend, lags: int) -> None:
+    """Refuse an exact fit or collinear lags, where a statistic would be a ratio of rounding errors."""
+    level_t_ratio(y, lags, deterministics(len(y), trend))
+
+
 def usual_most_lags(length: int) -> int:
     """Schwert's rule, held to a tenth of the observations."""
     return min(int(np.ceil(12 * (length / 100) ** 0.25)), length // 10)
@@ -63,9 +68,10 @@ def choose_lags(y: Floats, trend: Trend | Literal["n"], most: int, criterion: Cr
     rows = without(deterministics(len(y), trend)[most + 1 :], dickey_fuller_rows(y, most))
     count = rows.shape[1]
     factor = np.asarray(np.linalg.qr(rows[[most, *range(most), most + 1]].T, mode="r"))
+    negligible = max(1e-8 * np.diff(y).std(), 1e-14)  # so that rounding errors never choose
     # Lags from the first that adds nothing new cannot be estimated.
-    usable = int(np.argmin(np.append(np.abs(np.diag(factor)[:-1]) > 1e-8 * rows[-1].std(), False)))
-    variance = np.maximum(np.cumsum(factor[::-1, -1] ** 2)[::-1][1 : usable + 1] / count, 1e-300)
+    usable = int(np.argmin(np.append(np.abs(np.diag(factor)[:-1]) > negligible, False)))
+    variance = np.maximum(np.cumsum(factor[::-1, -1] ** 2)[::-1][1 : usable + 1] / count, negligible**2)
     penalty = np.arange(usable, dtype=float)
     if criterion == "maic":
         slopes = [np.linalg.solve(factor[:k, :k], factor[:k, -1])[0] for k in range(1, usable + 1)]

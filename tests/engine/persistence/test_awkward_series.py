@@ -45,3 +45,21 @@ def test_a_number_or_a_reason(analysis, name):
                 assert np.isfinite(numbers[table.status == OK].to_numpy(float)).all()
                 assert numbers[table.status != OK].isna().all(axis=None)
                 assert (numbers.filter(["statistic"]).abs().fillna(0) < 1e5).all(axis=None)
+
+
+@pytest.mark.parametrize("wanted", [{}, {"lags": 1}, {"lags": 2}, {"lags": 3, "trend": "ct"}], ids=str)
+@pytest.mark.parametrize("name", ["alternating", "a pure season", "a parabola", "still at last"])
+@pytest.mark.parametrize("analysis", [UNIT_ROOTS, PANEL_UNIT_ROOTS, BREAKS], ids=lambda each: each.name)
+def test_rounding_errors_decide_nothing(analysis, name, wanted):
+    wanted = wanted | {"a": "M0", "break_date": "1803", "draws": 99}
+    settings = {key: value for key, value in wanted.items() if key in analysis.settings.model_fields}
+
+    def tests_with(error):
+        panel = make_panel(np.column_stack([AWKWARD[name] + error, WALK]))
+        return analysis.run(panel, **settings).tables["tests"]
+
+    exact = tests_with(0)
+    for error in np.random.default_rng(1).normal(0, 1e-15, (4, len(TIME))):
+        rounded = tests_with(error)
+        assert list(rounded.status) == list(exact.status)
+        np.testing.assert_allclose(rounded.statistic, exact.statistic, rtol=1e-3, atol=1e-6)
