@@ -25,7 +25,7 @@ LOCATE = """([index, kind]) => {
 def test_a_click_selects_the_pair(site, page, chart, kind):
     visit(page, f"{site.url}/pairs?data=england-simulated")
     x, y, pair = page.evaluate(LOCATE, [chart, kind])
-    page.mouse.move(x, y, steps=2)
+    page.mouse.move(x, y)  # in one jump: Plotly clicks what it last labelled, even on the way
     expect(page.locator(".hovertext").first).to_be_visible()
     page.mouse.click(x, y)
     expect(page.get_by_text(f"Half of a gap between {pair['a']} and {pair['b']} closed")).to_be_visible()

@@ -22,8 +22,8 @@ def test_a_fit_started_by_the_button_gives_a_ripple_for_any_market_clicked(site,
     expect(page.get_by_text("The fit has not converged.")).to_be_visible()
     settle(page)
     x, y = page.evaluate(LOCATE, "Norfolk")
-    page.mouse.move(x, y, steps=2)
-    expect(page.locator(".hovertext").first).to_be_visible()
+    page.mouse.move(x, y)
+    expect(page.locator(".hovertext").first).to_contain_text("Norfolk")  # Plotly clicks what it last labelled
     page.mouse.click(x, y)
     expect(page.get_by_text("A 1% rise in Norfolk was felt most in")).to_be_visible()
     assert parse_qs(urlsplit(page.url).query)["a"] == ["Norfolk"]
