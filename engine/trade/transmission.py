@@ -187,8 +187,8 @@ def transmission(panel: Panel, settings: NetworkSettings) -> Result:
     notes = (
         "Transmission is the share of a local price shock that reached the other market, on average. It is "
         "also the share of periods in which trade linked the two, directly or through the others.",
-        f"Costs are in {panel.about.unit or 'price units'}. Intervals are meant to be 95%, but in simulations "
-        "they hold the truth somewhat less often.",
+        f"Costs are in {panel.about.unit or 'price units'}. Intervals are meant to be 95%, but in "
+        "simulations they hold the truth somewhat less often.",
         "Trade with markets outside the network is not modelled: two markets that both supplied a third, "
         "which is left out, can appear to have traded with each other.",
     )
