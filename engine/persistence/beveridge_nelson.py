@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.numerics.critical_values import Floats, NotEstimable, need
-from engine.unit_roots.regression import check_series, dickey_fuller_rows, usual_most_lags
+from engine.unit_roots.regression import ROUNDING, check_series, dickey_fuller_rows, usual_most_lags
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +20,7 @@ def _autoregression(y: Floats, lags: int, skip: int = 0) -> tuple[Floats, float]
     rows = dickey_fuller_rows(y, lags)[:, skip:]
     design = np.column_stack([np.ones(rows.shape[1]), rows[:lags].T])
     slopes = np.linalg.lstsq(design, rows[-1])[0]
-    variance = max(np.mean((rows[-1] - design @ slopes) ** 2), 1e-300)
+    variance = max(np.mean((rows[-1] - design @ slopes) ** 2), ROUNDING**2)
     return slopes, len(design) * np.log(variance) + 2 * lags
 
 

@@ -10,13 +10,14 @@ Trend = Literal["c", "ct"]
 Criterion = Literal["aic", "bic", "maic"]
 MIN_OBSERVATIONS = 20
 MIN_CHANGES = 5
+ROUNDING = 1e-10  # a smaller change in a log price is no change
 
 
 def check_series(y: Floats, required: int = MIN_OBSERVATIONS) -> None:
     """Refuse a series that is too short, or too still, to say anything about."""
     need(len(y), required)
     changes = np.diff(y)
-    if np.count_nonzero(np.abs(changes - np.median(changes)) > 1e-10) < MIN_CHANGES:
+    if np.count_nonzero(np.abs(changes - np.median(changes)) > ROUNDING) < MIN_CHANGES:
         raise NotEstimable("prices change too seldom or too regularly")
 
 
@@ -45,7 +46,7 @@ def level_t_ratio(y: Floats, lags: int, terms: Floats) -> Floats:
         factor = np.linalg.cholesky(rows @ rows.swapaxes(-1, -2))
     except np.linalg.LinAlgError:
         raise NotEstimable("prices change too seldom or too regularly") from None
-    if (np.diagonal(factor, axis1=-2, axis2=-1) < 1e-6 * np.diff(y).std()).any():
+    if (np.diagonal(factor, axis1=-2, axis2=-1) < max(1e-6 * np.diff(y).std(), ROUNDING)).any():
         raise NotEstimable("prices change too seldom or too regularly")
     return factor[..., -1, -2] / factor[..., -1, -1] * np.sqrt(rows.shape[-1] - lags - 1 - terms.shape[1])
 
@@ -68,7 +69,7 @@ def choose_lags(y: Floats, trend: Trend | Literal["n"], most: int, criterion: Cr
     rows = without(deterministics(len(y), trend)[most + 1 :], dickey_fuller_rows(y, most))
     count = rows.shape[1]
     factor = np.asarray(np.linalg.qr(rows[[most, *range(most), most + 1]].T, mode="r"))
-    negligible = max(1e-8 * np.diff(y).std(), 1e-14)  # so that rounding errors never choose
+    negligible = max(1e-8 * np.diff(y).std(), ROUNDING)  # so that rounding errors never choose
     # Lags from the first that adds nothing new cannot be estimated.
     usable = int(np.argmin(np.append(np.abs(np.diag(factor)[:-1]) > negligible, False)))
     variance = np.maximum(np.cumsum(factor[::-1, -1] ** 2)[::-1][1 : usable + 1] / count, negligible**2)

@@ -26,6 +26,7 @@ AWKWARD = {
     "stepwise": WALK[TIME // 9],
     "still at first": np.where(TIME < 62, 0, WALK),
     "still at last": np.where(TIME > 7, 0, WALK),
+    "still almost at once": np.where(TIME > 5, 0, WALK),
     "full of holes": with_gaps(WALK, 0.4, rng),
 }
 
@@ -48,7 +49,9 @@ def test_a_number_or_a_reason(analysis, name):
 
 
 @pytest.mark.parametrize("wanted", [{}, {"lags": 1}, {"lags": 2}, {"lags": 3, "trend": "ct"}], ids=str)
-@pytest.mark.parametrize("name", ["alternating", "a pure season", "a parabola", "still at last"])
+@pytest.mark.parametrize(
+    "name", ["alternating", "a pure season", "a parabola", "still at last", "still almost at once"]
+)
 @pytest.mark.parametrize("analysis", [UNIT_ROOTS, PANEL_UNIT_ROOTS, BREAKS], ids=lambda each: each.name)
 def test_rounding_errors_decide_nothing(analysis, name, wanted):
     wanted = wanted | {"a": "M0", "break_date": "1803", "draws": 99}
@@ -63,3 +66,9 @@ def test_rounding_errors_decide_nothing(analysis, name, wanted):
         rounded = tests_with(error)
         assert list(rounded.status) == list(exact.status)
         np.testing.assert_allclose(rounded.statistic, exact.statistic, rtol=1e-3, atol=1e-6)
+
+
+def test_rounding_errors_do_not_choose_the_lags_of_the_lasting_part():
+    for error in np.random.default_rng(1).normal(0, 1e-15, (20, len(TIME))):
+        panel = make_panel(np.column_stack([AWKWARD["still almost at once"] + error, WALK]))
+        assert LONG_MEMORY.run(panel, a="M0").tables["multiplier"].lags.item() == 1
