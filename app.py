@@ -14,8 +14,9 @@ if TYPE_CHECKING:
 
 
 def create_app() -> "Dash":
-    from components import routes, shell
-    from components.hosting import security
+    from components.frame import shell
+    from components.server import routes
+    from components.server.hosting import security
 
     dashboard = shell.build()
     routes.register(dashboard)

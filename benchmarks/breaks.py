@@ -14,14 +14,14 @@ from functools import partial
 import numpy as np
 
 from benchmarks.measure import print_table, timed
-from engine.breaks.searches import SEARCHES, candidate_breaks, dummy_t_ratios, lm_t_ratios
-from tests.engine.breaks.refits import dummy_refit, lm_refit
+from engine.methods.breaks.searches import SEARCHES, candidate_breaks, dummy_t_ratios, lm_t_ratios
+from tests.engine.methods.breaks.refits import dummy_refit, lm_refit
 
 LENGTH, SAMPLED_PAIRS = 800, 2000
 METHODS = {"lumsdaine_papell": (dummy_t_ratios, dummy_refit), "lee_strazicich_2": (lm_t_ratios, lm_refit)}
 FIRST_SEARCH = """
 import time, numpy as np
-from engine.breaks.searches import search
+from engine.methods.breaks.searches import search
 started = time.perf_counter()
 for test in "lumsdaine_papell", "lee_strazicich_2":
     search(test, np.random.default_rng(0).normal(size=60).cumsum(), 1, "both")

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from statsmodels.robust import norms, scale
 
 from benchmarks.measure import peak_memory, print_table, timed
-from engine.convergence import CONVERGENCE, ESTIMATES, PAIRWISE
+from engine.methods.panel_convergence import CONVERGENCE, ESTIMATES, PAIRWISE
 from engine.panel import Calendar, Panel
 
 Floats = NDArray[np.float64]

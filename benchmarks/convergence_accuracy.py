@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from benchmarks.measure import print_table
-from engine.convergence import CONVERGENCE, panel_half_life
+from engine.methods.panel_convergence import CONVERGENCE, panel_half_life
 from engine.panel import Calendar, Panel
 
 Floats = NDArray[np.float64]

@@ -10,7 +10,7 @@ import pandas as pd
 
 from benchmarks.measure import peak_memory, print_table, timed
 from engine.datasets import catalogue, is_ready, load_dataset, loading, save_upload
-from engine.health import HEALTH
+from engine.methods.health import HEALTH
 from engine.panel import Calendar, Panel
 from engine.places import gazetteer, match_places
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from benchmarks.measure import print_table
 from engine.datasets.entries import listed_geography, listed_markets
-from engine.health import HEALTH
+from engine.methods.health import HEALTH
 from engine.panel import Geography
 from engine.places import accepted_places, match_places
 from tests.support import SHARED_DATA, integrated_logs, make_panel, with_gaps

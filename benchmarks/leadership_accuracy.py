@@ -7,13 +7,13 @@ import scipy
 
 from benchmarks.measure import print_table
 from engine.core.result import OK
-from engine.leadership import GRANGER, PEDRONI, SHOCKS
-from engine.leadership.convergence import VERDICTS, classify
-from engine.leadership.granger import FORMS, causality
-from engine.leadership.ravallion import TESTS, radial_tests
-from engine.leadership.regression import Floats, Model
-from engine.leadership.shocks import variance_shares
-from engine.leadership.statistics import ResidualTests, johansen
+from engine.methods.leadership import GRANGER, PEDRONI, SHOCKS
+from engine.methods.leadership.catching_up import VERDICTS, classify
+from engine.methods.leadership.granger import FORMS, causality
+from engine.methods.leadership.ravallion import TESTS, radial_tests
+from engine.methods.leadership.regression import Floats, Model
+from engine.methods.leadership.shocks import variance_shares
+from engine.methods.leadership.statistics import ResidualTests, johansen
 from engine.panel import Calendar, Panel
 
 PAIRS, PANELS = 2000, 200

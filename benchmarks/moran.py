@@ -7,9 +7,9 @@ from numpy.typing import NDArray
 
 from benchmarks.measure import print_table, timed
 from engine.datasets import load_dataset
+from engine.methods.space import MORAN
 from engine.panel import Panel
 from engine.panel.neighbours import adjacency
-from engine.space import MORAN
 
 TARGET = 100
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from benchmarks.measure import print_table
 from engine.datasets import load_dataset
-from engine.space import MORAN
+from engine.methods.space import MORAN
 
 DATES = 4000
 

@@ -8,10 +8,12 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from benchmarks.measure import peak_memory, print_table, timed
-from engine.pairs import PAIR_YEARS, PAIRS, all_pairs, year_windows
-from engine.pairs.products import Integers
+from engine.methods.pairs import PAIR_YEARS, PAIRS
+from engine.models.pair_model.fits import all_pairs
+from engine.models.pair_model.products import Integers
+from engine.models.pair_model.windows import year_windows
 from engine.panel import Calendar, Geography, Panel
-from tests.engine.pairs.reference import fit_pair
+from tests.engine.methods.pairs.reference import fit_pair
 from tests.support import integrated_logs, with_gaps
 
 COMPARED = ["nobs", "alpha_a", "alpha_b", "half_life", "shock_size", "shock_correlation", "shock_ratio"]

@@ -7,8 +7,9 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from benchmarks.measure import print_table
+from engine.methods.pairs import PAIR_DETAIL, ROLLING
+from engine.models.pair_model import dynamics
 from engine.numerics.least_squares import Floats
-from engine.pairs import PAIR_DETAIL, ROLLING, dynamics
 from tests.support import integrated_logs, make_panel, with_gaps
 
 SAMPLES = 300

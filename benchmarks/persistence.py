@@ -4,10 +4,16 @@ from collections.abc import Iterator
 from functools import partial
 
 from benchmarks.measure import print_table, timed
-from engine.breaks import BREAKS, EXPLOSIVE, PERSISTENCE_REGIMES
 from engine.datasets import load_dataset
-from engine.persistence import LONG_MEMORY, PERSISTENCE, PERSISTENCE_MAP, PERSISTENCE_OVER_TIME, STRUCTURAL
-from engine.unit_roots import PANEL_UNIT_ROOTS, UNIT_ROOTS
+from engine.methods.breaks import BREAKS, EXPLOSIVE, PERSISTENCE_REGIMES
+from engine.methods.persistence import (
+    LONG_MEMORY,
+    PERSISTENCE,
+    PERSISTENCE_MAP,
+    PERSISTENCE_OVER_TIME,
+    STRUCTURAL,
+)
+from engine.methods.unit_roots import PANEL_UNIT_ROOTS, UNIT_ROOTS
 
 DATASETS = ("finland-rye", "spain-wheat", "europe-wheat", "england-simulated")
 ANALYSES = (

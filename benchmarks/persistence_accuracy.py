@@ -11,19 +11,19 @@ import numpy as np
 from scipy.signal import lfilter
 
 from benchmarks.measure import print_table
-from engine.breaks.changing_persistence import m_test
-from engine.breaks.explosive import RECURSIONS, scan
-from engine.breaks.perron import perron_null, perron_t_ratio
-from engine.breaks.searches import SEARCHES, break_test, search_lags
-from engine.persistence.cochrane import at_horizon, usual_horizon
-from engine.persistence.components import decompose
-from engine.persistence.half_life import half_life
-from engine.persistence.memory import ESTIMATORS, memory
-from engine.persistence.spectrum import spectrum
-from engine.unit_roots.battery import TESTS, battery, verdict
-from engine.unit_roots.panel_tests import PANEL_TESTS, member, panel_tests
-from engine.unit_roots.regression import choose_lags, usual_most_lags
-from tests.engine.unit_roots.cases import autoregression
+from engine.methods.breaks.changing_persistence import m_test
+from engine.methods.breaks.explosive import RECURSIONS, scan
+from engine.methods.breaks.perron import perron_null, perron_t_ratio
+from engine.methods.breaks.searches import SEARCHES, break_test, search_lags
+from engine.methods.persistence.cochrane import at_horizon, usual_horizon
+from engine.methods.persistence.components import decompose
+from engine.methods.persistence.half_life import half_life
+from engine.methods.persistence.memory import ESTIMATORS, memory
+from engine.methods.persistence.spectrum import spectrum
+from engine.methods.unit_roots.panel_tests import PANEL_TESTS, member, panel_tests
+from engine.models.autoregression.battery import TESTS, battery, verdict
+from engine.models.autoregression.dickey_fuller import choose_lags, usual_most_lags
+from tests.engine.methods.unit_roots.cases import autoregression
 
 rng = np.random.default_rng(0)  # reseeded for each part, so that each can be run alone
 

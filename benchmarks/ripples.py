@@ -11,11 +11,11 @@ import time
 import psutil
 
 from benchmarks.measure import print_table, timed
-from components.results import Request, store_result
+from components.server.results import Request, store_result
 from engine import load
 from engine.core import progress
 from engine.core.result import Result
-from engine.ripples import RIPPLES, ripple_from
+from engine.methods.ripples import RIPPLES, ripple_from
 
 PAPER = {  # mean and 95% interval
     "sigma_y": (0.036, 0.033, 0.038),

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from benchmarks.measure import print_table
 from benchmarks.ripples_simulation import FINNISH_SCALARS, simulate
 from engine import load
+from engine.methods.ripples import RIPPLES, ripple_from
 from engine.panel.neighbours import adjacency
-from engine.ripples import RIPPLES, ripple_from
 
 
 def recovery(name: str, table: pd.DataFrame, column: str, truth: ArrayLike) -> list[object]:

@@ -5,10 +5,10 @@ import sys
 import numpy as np
 
 from benchmarks.measure import print_table
-from engine.pairs import PairModel, all_pairs
-from engine.robustness.block_bootstrap import interval, median_draws
-from engine.robustness.estimators import pair_half_lives
-from engine.robustness.grid import median
+from engine.methods.robustness.block_bootstrap import interval, median_draws
+from engine.methods.robustness.estimators import pair_half_lives
+from engine.methods.robustness.grid import median
+from engine.models.pair_model.fits import PairModel, all_pairs
 from tests.support import make_panel, with_gaps
 
 # markets, periods in each half, lags fitted, persistence before and after

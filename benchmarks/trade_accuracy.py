@@ -14,14 +14,14 @@ import scipy
 from numpy.typing import NDArray
 
 from benchmarks.measure import print_table
-from engine.trade.estimation import Ensemble
-from engine.trade.gaps import WIDEST_INTERVAL
-from engine.trade.network import Network
-from engine.trade.pair_fits import fit_by_likelihood, fit_by_moments
-from engine.trade.settings import FitSettings
-from engine.trade.switching import Switching
-from engine.trade.threshold import bootstrap_band, fit_band
-from engine.trade.transmission import fit_network
+from engine.methods.trade.estimation import Ensemble
+from engine.methods.trade.gaps import WIDEST_INTERVAL
+from engine.methods.trade.model_choices import FitSettings
+from engine.methods.trade.network import Network
+from engine.methods.trade.pair_fits import fit_by_likelihood, fit_by_moments
+from engine.methods.trade.switching import Switching
+from engine.methods.trade.threshold import bootstrap_band, fit_band
+from engine.methods.trade.transmission import fit_network
 
 Floats = NDArray[np.float64]
 Rows = Iterator[Sequence[object]]

@@ -130,11 +130,11 @@ def main(arguments: Sequence[str], build_server: Callable[[], Any]) -> int:
     flags = _parser(command).parse_intermixed_args(rest)
     try:
         if command == "serve":
-            from components.hosting.serving import serve
+            from components.server.hosting.serving import serve
 
             serve(build_server, flags.host, flags.port, open_browser=not flags.no_browser)
         elif command == "worker":
-            from components.jobs.cluster import work
+            from components.server.jobs.cluster import work
 
             work()
         else:

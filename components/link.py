@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 from urllib.parse import parse_qsl, quote, urlencode, urlsplit
 
-from components.hosting.config import config
+from components.server.hosting.config import config
 from engine.core.settings import to_text
 
 DEFAULT_DATASET = "england-simulated"

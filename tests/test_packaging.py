@@ -5,7 +5,7 @@ import subprocess
 import sys
 import zipfile
 
-from tests.hosting.visitors import Visitor
+from tests.components.server.visitors import Visitor
 from tests.server import running_site
 from tests.support import ROOT
 

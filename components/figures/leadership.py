@@ -10,7 +10,8 @@ from components.figures import charts
 from components.figures.maps import Map, Scale
 from components.figures.pairs import north_to_south
 from components.figures.theme import FAINT, INK, MUTED, PALETTE, Figure, Trace, escape
-from engine.leadership import convergence, ravallion
+from engine.methods.leadership import catching_up as convergence
+from engine.methods.leadership import ravallion
 from engine.panel import Panel
 
 BLUE, ORANGE, GREEN = PALETTE[:3]

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from components.figures import charts
 from components.figures.theme import INK, MUTED, PALETTE, Figure, Trace, escape, translucent
+from engine.models.series import Series
 from engine.panel import Panel
-from engine.series import Series
 
 MEASURE = "Persistence (random walk = 1)"
 BLUE, RED, GREEN = PALETTE[:3]

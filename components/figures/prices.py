@@ -7,8 +7,8 @@ import pandas as pd
 
 from components.figures import charts
 from components.figures.theme import DIVERGING, INK, MUTED, PALETTE, Figure, escape
+from engine.methods.prices.coverage import STATE_NAMES
 from engine.panel import Panel
-from engine.prices.coverage import STATE_NAMES
 
 STATE_COLOURS = ("#ffffff", "#f3c567", "#4b93c3")
 MOST_NAMED_ROWS = 90

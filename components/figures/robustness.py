@@ -10,8 +10,8 @@ from components.figures import charts
 from components.figures.log_axis import log_axis
 from components.figures.theme import GRID, INK, MUTED, PALETTE, Figure, escape
 from components.wording import count
+from engine.methods.robustness.estimators import ESTIMATORS
 from engine.panel import FREQUENCIES
-from engine.robustness.estimators import ESTIMATORS
 
 CHOICE_NAMES = {
     "frequency": "Frequency",

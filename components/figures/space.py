@@ -6,9 +6,9 @@ import pandas as pd
 from components.figures import charts
 from components.figures.maps import Map
 from components.figures.theme import DIVERGING, FAINT, INK, MUTED, PALETTE, Figure
+from engine.methods.space.clusters import KINDS, NO_CLUSTER
 from engine.panel import Panel
 from engine.panel.neighbours import Adjacency
-from engine.space.clusters import KINDS, NO_CLUSTER
 
 CLUSTER_COLOURS = {
     KINDS[3]: DIVERGING[-1][1],

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from components.figures import charts
-from engine.pairs.windows import spoken_years
+from engine.models.pair_model.windows import spoken_years
 from engine.panel import Panel
 
 

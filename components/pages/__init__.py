@@ -1,1 +1,1 @@
-"""One module or package per page. Each declares a `components.page.Page`, which is all it takes."""
+"""One module or package per page. Each declares a `components.frame.page.Page`, which is all it takes."""

@@ -6,22 +6,22 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from components.blocks import Block, Caution, Chart, Finding, Link, Table, Text
 from components.figures import robustness as figures
-from components.page import Page, Section
-from components.results import Request
-from components.view import VERSION_LENGTH, NotDownloaded, NotReady, View, ready_dataset
+from components.frame.blocks import Block, Caution, Chart, Finding, Link, Table, Text
+from components.frame.page import Page, Section
+from components.frame.view import VERSION_LENGTH, NotDownloaded, NotReady, View, ready_dataset
+from components.server.results import Request
 from components.wording import number
 from engine.core.common import PeriodSettings
 from engine.core.result import OK, Result
 from engine.core.settings import Dataset, setting
 from engine.core.settings import Text as Words
 from engine.errors import InputError, SettingError
-from engine.pairs.windows import spoken_years
+from engine.methods.robustness import SUMMARY, SummarySettings
+from engine.methods.robustness.summary import obstacles_to_comparing
+from engine.models.pair_model.windows import spoken_years
 from engine.panel import FREQUENCIES, Panel
 from engine.panel.resampling import available_frequencies
-from engine.robustness import SUMMARY, SummarySettings
-from engine.robustness.summary import obstacles_to_comparing
 
 _FACTS = {
     "half_life_months": "Half-life, bias-corrected (months)",

@@ -7,20 +7,32 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from components.blocks import Block, Caution, Chart, Controls, File, Finding, Fold, Link, Row, Table, Text
 from components.figures import charts
 from components.figures.theme import MUTED, PALETTE, Figure, escape
-from components.page import Page, Section
-from components.view import View
+from components.frame.blocks import (
+    Block,
+    Caution,
+    Chart,
+    Controls,
+    File,
+    Finding,
+    Fold,
+    Link,
+    Row,
+    Table,
+    Text,
+)
+from components.frame.page import Page, Section
+from components.frame.view import View
 from components.wording import count, listed, number
 from engine.core.result import OK, Result
 from engine.datasets import simulated
-from engine.drivers import DRIVERS, DriversSettings
-from engine.drivers.covariates import Covariates, find_covariates, has_own_covariates, template
-from engine.drivers.regression import measure_unit
-from engine.drivers.settings import MEASURES
 from engine.errors import InputError
 from engine.export import to_csv
+from engine.methods.drivers import DRIVERS, DriversSettings
+from engine.methods.drivers.covariates import Covariates, find_covariates, has_own_covariates, template
+from engine.methods.drivers.explanation import measure_unit
+from engine.methods.drivers.specification import MEASURES
 
 PageView = View[DriversSettings]
 

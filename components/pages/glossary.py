@@ -5,8 +5,8 @@ from typing import Any
 
 from dash import html
 
-from components.glossary import GLOSSARY
-from components.page import Page
+from components.frame.glossary import GLOSSARY
+from components.frame.page import Page
 
 
 def layout(_parameters: Mapping[str, str]) -> Any:

@@ -7,16 +7,28 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from components.blocks import Block, Caution, Chart, Controls, Finding, Fold, Heading, Link, Row, Table, Text
 from components.figures import charts
 from components.figures.theme import INK, PALETTE, Trace, escape
-from components.page import Page, Section
-from components.view import View
+from components.frame.blocks import (
+    Block,
+    Caution,
+    Chart,
+    Controls,
+    Finding,
+    Fold,
+    Heading,
+    Link,
+    Row,
+    Table,
+    Text,
+)
+from components.frame.page import Page, Section
+from components.frame.view import View
 from components.wording import count, listed, percent
 from engine.core.result import OK
 from engine.core.settings import Market, setting
-from engine.health import HEALTH, HealthSettings
-from engine.health.levels import Floats, Levels
+from engine.methods.health import HEALTH, HealthSettings
+from engine.methods.health.levels import Floats, Levels
 from engine.panel import Panel
 
 MARKETS_DRAWN = 25

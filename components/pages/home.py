@@ -5,11 +5,11 @@ from typing import Any
 
 from dash import ALL, Dash, Input, Output, ctx, html, no_update
 
-from components.hosting import guards
-from components.hosting.config import config
-from components.hosting.visitor import owner
+from components.frame.page import Page
 from components.link import Address, site_url
-from components.page import Page
+from components.server.hosting import guards
+from components.server.hosting.config import config
+from components.server.hosting.visitor import owner
 from components.wording import count, number
 from engine.datasets import Entry, Upload, catalogue, delete_upload, is_ready, list_uploads
 from engine.errors import InputError

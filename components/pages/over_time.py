@@ -6,21 +6,21 @@ from typing import Self
 
 import pandas as pd
 
-from components.blocks import Block, Chart, Controls, Finding, Fold, Heading, Link, Row, Table, Text
 from components.figures import over_time as figures
 from components.figures.pair_measures import LOG_PER_CENT, MEASURES, PARTS_READING, SQUARED_GAP
 from components.figures.windows import years
-from components.page import Page, Section
+from components.frame.blocks import Block, Chart, Controls, Finding, Fold, Heading, Link, Row, Table, Text
+from components.frame.page import Page, Section
+from components.frame.view import View
 from components.pages.pairs.chosen import shares
-from components.view import View
 from components.wording import count, duration, number, time_unit
 from engine.core.result import OK, Result
 from engine.core.settings import setting
 from engine.errors import InputError
-from engine.pairs import GAP_CHANGE, PAIR_YEARS, ROLLING
-from engine.pairs.change import ChangeSettings
-from engine.pairs.fits import PairModel, expected_seconds
-from engine.pairs.settings import NeighboursFirst, Pairs, WindowSettings
+from engine.methods.pairs import GAP_CHANGE, PAIR_YEARS, ROLLING
+from engine.methods.pairs.change import ChangeSettings
+from engine.models.pair_model.fits import PairModel, expected_seconds
+from engine.models.pair_model.pair_choice import NeighboursFirst, Pairs, WindowSettings
 from engine.panel import Panel
 from engine.panel.neighbours import available_rules
 

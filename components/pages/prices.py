@@ -6,19 +6,19 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from components.blocks import Block, Caution, Chart, Controls, Finding, Fold, Text
 from components.figures import prices as figures
 from components.figures.maps import Map, Scale, can_map, unplaced_note
-from components.figures.maps_settings import MapSettings
-from components.page import Page, Section
-from components.view import View
+from components.figures.maps.choices import MapSettings
+from components.frame.blocks import Block, Caution, Chart, Controls, Finding, Fold, Text
+from components.frame.page import Page, Section
+from components.frame.view import View
 from components.wording import count, listed, number, percent
 from engine.core.result import OK, Result
 from engine.core.settings import Market, setting
+from engine.methods.prices import COVERAGE, DISPERSION, PRICES, DispersionSettings
+from engine.methods.prices.coverage import STATE_NAMES, cell_states
+from engine.models.cross_section import DateChoice, premiums
 from engine.panel import Panel
-from engine.prices import COVERAGE, DISPERSION, PRICES, DispersionSettings
-from engine.prices.coverage import STATE_NAMES, cell_states
-from engine.prices.cross_section import DateChoice, premiums
 
 MOST_FRAME_CELLS = 2_000_000
 MOST_PICTURE_CELLS = 400_000

@@ -5,17 +5,17 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from components.blocks import Block, Caution, Chart, Controls, Finding, Fold, Table, Text
 from components.figures import robustness as figures
-from components.page import Page, Section
-from components.view import View
+from components.frame.blocks import Block, Caution, Chart, Controls, Finding, Fold, Table, Text
+from components.frame.page import Page, Section
+from components.frame.view import View
 from components.wording import count, duration, number, time_unit
 from engine.core.result import OK, Result
-from engine.pairs.settings import NeighboursFirst
-from engine.pairs.windows import spoken_years
+from engine.methods.robustness import ROBUSTNESS, TWO_PERIOD_INTERVALS, TWO_PERIODS, TwoPeriodIntervalSettings
+from engine.methods.robustness.grid import NOT_CLOSING
+from engine.models.pair_model.pair_choice import NeighboursFirst
+from engine.models.pair_model.windows import spoken_years
 from engine.panel import Panel
-from engine.robustness import ROBUSTNESS, TWO_PERIOD_INTERVALS, TWO_PERIODS, TwoPeriodIntervalSettings
-from engine.robustness.grid import NOT_CLOSING
 
 _CHOICES_IN_WORDS = {
     "frequency": "how often prices are read",

@@ -5,16 +5,16 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from components.blocks import Block, Caution, Chart, Controls, Finding, Fold, Link, Row, Table, Text
 from components.figures import space as figures
 from components.figures.maps import can_map, unplaced_note
-from components.figures.maps_settings import MapSettings
-from components.page import Page, Section
-from components.view import View
+from components.figures.maps.choices import MapSettings
+from components.frame.blocks import Block, Caution, Chart, Controls, Finding, Fold, Link, Row, Table, Text
+from components.frame.page import Page, Section
+from components.frame.view import View
 from components.wording import count, number
 from engine.core.result import Result
 from engine.core.settings import Market, setting
-from engine.space import (
+from engine.methods.space import (
     CLUSTERS,
     CORRELATIONS,
     MORAN,
@@ -24,7 +24,7 @@ from engine.space import (
     MoranSettings,
     PriceMapSettings,
 )
-from engine.space.weights import LEVEL
+from engine.methods.space.weights import LEVEL
 
 MOST_YEARS_DRAWN = 200
 NO_NEIGHBOURS = (

@@ -9,12 +9,12 @@ from typing import Any
 
 from dash import html
 
-from components.blocks import Block, Caution, Chart, Finding, Link, Text
-from components.events import with_events
+from components.frame.blocks import Block, Caution, Chart, Finding, Link, Text
+from components.frame.events import with_events
+from components.frame.outline import outline
+from components.frame.page import Page, Section
+from components.frame.view import View, open_view
 from components.link import Address, site_url
-from components.outline import outline
-from components.page import Page, Section
-from components.view import View, open_view
 from engine.core.settings import Date, Settings, setting
 
 STORIES: list[dict[str, Any]] = tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))["story"]

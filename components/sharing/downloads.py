@@ -5,9 +5,9 @@ from importlib.metadata import PackageNotFoundError, version
 
 import pandas as pd
 
-from components.blocks import Chart, File, Table
-from components.outline import Outline, slug
-from components.rendering import settings_line
+from components.frame.blocks import Chart, File, Table
+from components.frame.outline import Outline, slug
+from components.frame.rendering import settings_line
 from engine import export
 from engine.errors import InputError
 

@@ -7,14 +7,14 @@ import zlib
 from collections.abc import Iterable
 from typing import Any
 
-from components.blocks import File
-from components.hosting import guards
+from components.frame.blocks import File
+from components.frame.outline import outline, slug
+from components.frame.view import View
 from components.link import Address
-from components.outline import outline, slug
-from components.results import Request
+from components.server.hosting import guards
+from components.server.results import Request
 from components.sharing.downloads import header, numbers_of, release
 from components.sharing.snippets import python_call
-from components.view import View
 from engine.core import attachments
 from engine.core.references import bibtex_entries
 from engine.core.result import Result

@@ -7,14 +7,14 @@ from datetime import date
 from html import escape
 from typing import Any
 
-from components import blocks as b
-from components.events import with_events
 from components.figures.theme import TEMPLATE
-from components.outline import Outline, outline
-from components.rendering import ROWS_SHOWN, settings_line, to_json
+from components.frame import blocks as b
+from components.frame.events import with_events
+from components.frame.outline import Outline, outline
+from components.frame.rendering import ROWS_SHOWN, settings_line, to_json
+from components.frame.shell import ASSETS, PLOTLY_SCRIPT
+from components.frame.view import View
 from components.sharing.downloads import release
-from components.shell import ASSETS, PLOTLY_SCRIPT
-from components.view import View
 from engine.core.references import distinct
 from engine.export import cell_text
 

@@ -5,8 +5,8 @@ import hashlib
 import re
 from contextlib import suppress
 
-from components.hosting import guards
 from components.link import Address
+from components.server.hosting import guards
 from engine.errors import InputError
 from engine.files import home, write_atomically
 

@@ -2,7 +2,7 @@
 
 import shlex
 
-from components.results import Request
+from components.server.results import Request
 from engine.core.settings import to_text
 
 

@@ -80,17 +80,15 @@ class Analysis(Generic[S]):
 
 
 @cache
-def _import_engine() -> None:
-    import engine
-
-    for topic in pkgutil.iter_modules(engine.__path__, "engine."):
-        if topic.ispkg:
-            importlib.import_module(topic.name)
+def _import_methods() -> None:
+    methods = importlib.import_module("engine.methods")
+    for family in pkgutil.iter_modules(methods.__path__, "engine.methods."):
+        importlib.import_module(family.name)
 
 
 def analyses() -> dict[str, Analysis[Any]]:
-    """Every analysis that an engine package declares or imports in its `__init__`, by name."""
-    _import_engine()
+    """Every analysis that a family of methods declares or imports in its `__init__`, by name."""
+    _import_methods()
     return dict(sorted(_declared.items()))
 
 

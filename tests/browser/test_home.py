@@ -1,7 +1,7 @@
 import numpy as np
 from playwright.sync_api import expect
 
-from components.hosting.visitor import COOKIE
+from components.server.hosting.visitor import COOKIE
 from engine.datasets import catalogue, is_ready, save_upload
 from engine.panel import About, Calendar, Panel
 from tests.browser.driving import settle, visit

@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser.driving import settle, visit
-from tests.hosting.visitors import open_gate, runs_of
+from tests.components.server.visitors import open_gate, runs_of
 from tests.server import running_site
 
 PAIRS = "/pairs?data=england-simulated&end=1779"

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from axe_playwright_python.base import AXE_SCRIPT
 
-from components.outline import FAULT
-from components.page import pages
+from components.frame.outline import FAULT
+from components.frame.page import pages
 from engine.datasets import catalogue, fetch, save_upload
 from engine.panel import About
 from tests.browser.driving import PHONE, settle, visit

@@ -1,6 +1,6 @@
 import pytest
 
-from components.glossary import explained
+from components.frame.glossary import explained
 from components.wording import listed, number
 
 

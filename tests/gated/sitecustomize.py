@@ -8,8 +8,8 @@ import time
 
 import pandas as pd
 
-from components.blocks import Controls, Finding
-from components.page import Page, Section
+from components.frame.blocks import Controls, Finding
+from components.frame.page import Page, Section
 from engine.core import progress
 from engine.core.analysis import Analysis
 from engine.core.result import Result

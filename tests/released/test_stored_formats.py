@@ -5,8 +5,8 @@ The stored dataset's fixture is in tests/engine/datasets.
 
 from pathlib import Path
 
+from components.frame.view import open_view
 from components.sharing.replication import restore
-from components.view import open_view
 from engine.core.common import LagSettings
 from engine.core.kept import read_result, result_key
 

@@ -1,6 +1,6 @@
 """When did these markets integrate or fall apart?"""
 
-from components.page import Page, Section
+from components.frame.page import Page, Section
 from components.pages.convergence import fragmentation, speed
 from components.pages.convergence.settings import PageSettings
 

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from components.blocks import Block, Caution, Chart, Controls, Finding, Fold, Row, Table, Text
-from components.pages.convergence import figures
+from components.figures import convergence as figures
+from components.frame.blocks import Block, Caution, Chart, Controls, Finding, Fold, Row, Table, Text
 from components.pages.convergence.speed import PageView, in_focus, place
 from components.wording import duration, number
-from engine.convergence import CONVERGENCE, ESTIMATES
-from engine.convergence.dating import LEVEL
 from engine.core.result import OK, Result
-from engine.pairs.windows import in_windows
+from engine.methods.panel_convergence import CONVERGENCE, ESTIMATES
+from engine.methods.panel_convergence.dating import LEVEL
+from engine.models.pair_model.windows import in_windows
 
 TESTS = {"cips": "Linear CIPS test", "ncips": "Non-linear test"}
 READING = {

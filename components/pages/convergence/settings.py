@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import Any, Self
 
-from engine.convergence.settings import FragmentationSettings, PairwiseSettings
 from engine.core.settings import Market, Text, setting
 from engine.errors import SettingError
+from engine.methods.panel_convergence.windows_and_regions import FragmentationSettings, PairwiseSettings
 from engine.panel import Panel
 
 

@@ -6,18 +6,18 @@ from typing import Any
 
 import pandas as pd
 
-from components.blocks import Block, Caution, Chart, Controls, Finding, Fold, Link, Row, Table, Text
+from components.figures import convergence as figures
 from components.figures.maps import Map, Scale, can_map, unplaced_note
 from components.figures.theme import PALETTE
 from components.figures.windows import years
-from components.pages.convergence import figures
+from components.frame.blocks import Block, Caution, Chart, Controls, Finding, Fold, Link, Row, Table, Text
+from components.frame.view import View
 from components.pages.convergence.settings import PageSettings
-from components.view import View
 from components.wording import count, duration, listed, number, time_unit
-from engine.convergence import ESTIMATES, PAIRWISE
-from engine.convergence.mean_group import half_life
-from engine.convergence.settings import OWN_REGIONS
 from engine.core.result import OK
+from engine.methods.panel_convergence import ESTIMATES, PAIRWISE
+from engine.methods.panel_convergence.mean_group import half_life
+from engine.methods.panel_convergence.windows_and_regions import OWN_REGIONS
 from engine.panel import Panel
 
 PageView = View[PageSettings]

@@ -8,18 +8,18 @@ import flask
 import orjson
 from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update
 
-from components import widgets
-from components.hosting import guards
-from components.hosting.staging import staged
+from components.frame import widgets
+from components.frame.outline import FAULT
+from components.frame.page import Page
+from components.frame.rendering import caution, to_json
 from components.link import Address, site_url
-from components.outline import FAULT
-from components.page import Page
 from components.pages.importing import state as importing
 from components.pages.importing.controls import ImportButton, ImportField, ImportPaste, ImportState
 from components.pages.importing.places import places
 from components.pages.importing.templates import TEMPLATES
 from components.pages.importing.understood import file_list, reading, stop
-from components.rendering import caution, to_json
+from components.server.hosting import guards
+from components.server.hosting.staging import staged
 from components.wording import count
 from engine.datasets import load_dataset
 from engine.errors import InputError

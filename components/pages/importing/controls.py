@@ -5,7 +5,7 @@ from typing import Any, Literal, get_args, get_origin
 
 from dash import html
 
-from components.widgets import Widget
+from components.frame.widgets import Widget
 from engine.core.settings import split_list
 from engine.reading.report import Choice
 from engine.reading.settings import NONE, ReadSettings

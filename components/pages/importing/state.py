@@ -7,9 +7,9 @@ from typing import Any
 
 from pydantic import BaseModel, Field, ValidationError
 
-from components.hosting import guards
-from components.hosting.staging import staged
-from components.hosting.visitor import owner
+from components.server.hosting import guards
+from components.server.hosting.staging import staged
+from components.server.hosting.visitor import owner
 from engine.core.settings import Text, to_text
 from engine.datasets import save_upload
 from engine.errors import InputError

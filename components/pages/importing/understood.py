@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 from dash import html
 
+from components.frame.rendering import caution
+from components.frame.widgets import Details
 from components.pages.importing.controls import ImportButton, ImportField, choice_field, setting_field, table
 from components.pages.importing.sheet import COLUMNS, ROWS, raw_sheet
 from components.pages.importing.state import Attempt, State
-from components.rendering import caution
-from components.widgets import Details
 from components.wording import count
 from engine.core.settings import split_list
 from engine.errors import InputError

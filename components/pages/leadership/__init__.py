@@ -1,6 +1,6 @@
 """The Leadership page: who led, who converged, who followed a centre, and who sent the shocks."""
 
-from components.page import Page, Section
+from components.frame.page import Page, Section
 from components.pages.leadership.centre import centre
 from components.pages.leadership.converging import every_pair, one_pair
 from components.pages.leadership.leaders import leaders

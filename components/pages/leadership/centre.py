@@ -4,15 +4,15 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from components.blocks import Block, Caution, Chart, Controls, Finding, Fold, Heading, Table, Text
 from components.figures import leadership as figures
 from components.figures.maps import can_map, unplaced_note
+from components.frame.blocks import Block, Caution, Chart, Controls, Finding, Fold, Heading, Table, Text
 from components.pages.leadership.shared import OUTCOME_COLUMNS, LeadershipView, commonest, titled
 from components.wording import count, listed, percent
 from engine.core.result import OK, Result
-from engine.leadership import PEDRONI, RAVALLION
-from engine.leadership.ravallion import AT_ONCE, IN_TIME, NO_LINK, NOT_ONE, UNCERTAIN
-from engine.leadership.regression import LEVEL
+from engine.methods.leadership import PEDRONI, RAVALLION
+from engine.methods.leadership.ravallion import AT_ONCE, IN_TIME, NO_LINK, NOT_ONE, UNCERTAIN
+from engine.methods.leadership.regression import LEVEL
 
 MOST_ROWS = 30
 RADIAL_COLUMNS = {

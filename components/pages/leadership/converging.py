@@ -5,17 +5,24 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from components.blocks import Block, Caution, Chart, Controls, Finding, Fold, Table, Text
 from components.figures import leadership as figures
 from components.figures.maps import can_map, unplaced_note
+from components.frame.blocks import Block, Caution, Chart, Controls, Finding, Fold, Table, Text
 from components.pages.leadership.shared import OUTCOME_COLUMNS, LeadershipView, commonest, titled
 from components.wording import count, listed, number, percent
 from engine.core.result import OK
-from engine.leadership import COINTEGRATION, PAIR_COINTEGRATION
-from engine.leadership.cointegration import ALL_AGREE, DISAGREE, NONE_FOUND, VOTERS
-from engine.leadership.convergence import CATCHING_UP, CONVERGED, DIVERGING, UNDECIDED, WANDERING, WIDENING
-from engine.leadership.regression import LEVEL
-from engine.series import gap_series
+from engine.methods.leadership import COINTEGRATION, PAIR_COINTEGRATION
+from engine.methods.leadership.catching_up import (
+    CATCHING_UP,
+    CONVERGED,
+    DIVERGING,
+    UNDECIDED,
+    WANDERING,
+    WIDENING,
+)
+from engine.methods.leadership.cointegration import ALL_AGREE, DISAGREE, NONE_FOUND, VOTERS
+from engine.methods.leadership.regression import LEVEL
+from engine.models.series import gap_series
 
 MOST_LINKS, MOST_IN_MATRIX = 4000, 250
 SHORT = 200  # below this many periods, the test of a one-to-one relation rejects a true one too often

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from components.blocks import Block, Caution, Chart, Controls, Finding, Fold, Link, Table, Text
 from components.figures import leadership as figures
 from components.figures.maps import can_map, unplaced, unplaced_note
+from components.frame.blocks import Block, Caution, Chart, Controls, Finding, Fold, Link, Table, Text
 from components.pages.leadership.shared import FORM_NAMES, LeadershipView, commonest, titled
 from components.wording import count, listed
 from engine.core.result import OK
 from engine.errors import InputError
-from engine.leadership import GRANGER
+from engine.methods.leadership import GRANGER
 from engine.panel import Panel
 
 MOST_ARROWS, MOST_BARS = 2000, 24

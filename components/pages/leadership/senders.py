@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from components.blocks import Block, Chart, Controls, Finding, Fold, Row, Table, Text
 from components.figures import charts
 from components.figures import leadership as figures
 from components.figures.theme import INK
+from components.frame.blocks import Block, Chart, Controls, Finding, Fold, Row, Table, Text
 from components.pages.leadership.shared import LeadershipView, titled
 from components.wording import count, percent
 from engine.core.result import Result
-from engine.leadership import SHOCKS
+from engine.methods.leadership import SHOCKS
 
 MARKET_COLUMNS = {
     "market": "Market",

@@ -5,9 +5,14 @@ from typing import Literal
 
 import pandas as pd
 
-from components.view import View
+from components.frame.view import View
 from engine.core.settings import Market, setting
-from engine.leadership.settings import CointegrationSettings, GrangerSettings, OnePairSettings, ShockSettings
+from engine.methods.leadership.settings import (
+    CointegrationSettings,
+    GrangerSettings,
+    OnePairSettings,
+    ShockSettings,
+)
 
 FORM_NAMES = {
     "toda_yamamoto": "Toda-Yamamoto",

@@ -1,6 +1,6 @@
 """The Pairs page: how quickly price gaps closed, among all markets and for a chosen two."""
 
-from components.page import Page, Section
+from components.frame.page import Page, Section
 from components.pages.pairs.chosen import chosen_pair
 from components.pages.pairs.overview import overview
 from components.pages.pairs.settings import PairsPageSettings

@@ -5,14 +5,14 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from components.blocks import Block, Chart, Controls, Finding, Fold, Heading, Link, Row, Table, Text
 from components.figures import pair_detail as figures
 from components.figures.pair_measures import LOG_PER_CENT, MEASURES, PARTS_READING
+from components.frame.blocks import Block, Chart, Controls, Finding, Fold, Heading, Link, Row, Table, Text
+from components.frame.view import View
 from components.pages.pairs.settings import PairsPageSettings
-from components.view import View
 from components.wording import duration, number, percent
 from engine.core.result import OK, Result
-from engine.pairs import PAIR_DETAIL
+from engine.methods.pairs import PAIR_DETAIL
 from engine.panel import Panel
 
 

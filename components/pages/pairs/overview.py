@@ -6,16 +6,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from components.blocks import Block, Chart, Controls, Finding, Text
 from components.figures import pairs as figures
 from components.figures.maps import can_map, unplaced_note
 from components.figures.pair_measures import MEASURES
+from components.frame.blocks import Block, Chart, Controls, Finding, Text
+from components.frame.view import View
 from components.pages.pairs.settings import PairsPageSettings
-from components.view import View
 from components.wording import count, duration, listed, number
 from engine.core.result import OK
 from engine.errors import InputError
-from engine.pairs import PAIRS
+from engine.methods.pairs import PAIRS
 from engine.panel import Panel
 
 MOST_LINKS = 4000

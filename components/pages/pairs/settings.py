@@ -4,8 +4,8 @@ from typing import Literal
 
 from components.figures.pair_measures import MEASURES
 from engine.core.settings import setting
-from engine.pairs.detail import DetailSettings
-from engine.pairs.settings import PairsSettings
+from engine.methods.pairs.detail import DetailSettings
+from engine.models.pair_model.pair_choice import PairsSettings
 
 
 class PairsPageSettings(DetailSettings, PairsSettings):

@@ -1,6 +1,6 @@
 """How long did shocks last, and when did that change?"""
 
-from components.page import Page, Section
+from components.frame.page import Page, Section
 from components.pages.persistence import changes, markets, overview, parts
 from components.pages.persistence.common import PageSettings
 

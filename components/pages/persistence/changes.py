@@ -5,9 +5,9 @@ from typing import Any
 
 import pandas as pd
 
-from components.blocks import Block, Caution, Chart, Controls, Finding, Fold, Link, Table, Text
 from components.figures import charts
 from components.figures import persistence as figures
+from components.frame.blocks import Block, Caution, Chart, Controls, Finding, Fold, Link, Table, Text
 from components.pages.persistence.common import (
     TEST_NAMES,
     PageView,
@@ -20,9 +20,9 @@ from components.pages.persistence.common import (
     tests_table,
 )
 from components.wording import count, listed, number, percent
-from engine.breaks import BREAKS, EXPLOSIVE, PERSISTENCE_REGIMES
-from engine.breaks.analyses import FADING, NOT_FADING, UNTESTED
 from engine.core.result import OK
+from engine.methods.breaks import BREAKS, EXPLOSIVE, PERSISTENCE_REGIMES
+from engine.methods.breaks.one_series import FADING, NOT_FADING, UNTESTED
 
 
 def _break_words(view: PageView, found: Any) -> str:

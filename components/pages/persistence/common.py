@@ -5,16 +5,16 @@ from typing import Literal
 
 import pandas as pd
 
-from components.blocks import Block, Caution, Controls, Fold, Table
-from components.view import View
-from engine.breaks.analyses import BreakSettings, ExplosiveSettings
+from components.frame.blocks import Block, Caution, Controls, Fold, Table
+from components.frame.view import View
 from engine.core.result import OK, Result
 from engine.core.settings import setting
-from engine.persistence.one_series import PersistenceSettings, ShapeSettings
-from engine.persistence.structural import StructuralSettings
-from engine.persistence.variance_ratio import AcrossSettings, OverTimeSettings
-from engine.series import Series
-from engine.unit_roots.settings import sample_warnings
+from engine.methods.breaks.one_series import BreakSettings, ExplosiveSettings
+from engine.methods.persistence.one_series import PersistenceSettings, ShapeSettings
+from engine.methods.persistence.structural import StructuralSettings
+from engine.methods.persistence.variance_ratio import AcrossSettings, OverTimeSettings
+from engine.models.autoregression.test_choices import sample_warnings
+from engine.models.series import Series
 
 TEST_NAMES = {
     "adf": "Augmented Dickey-Fuller",

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from components.blocks import Block, Chart, Controls, Finding, Fold, Link, Table, Text
 from components.figures import persistence as figures
 from components.figures.maps import Map, Scale, can_map, unplaced_note
+from components.frame.blocks import Block, Chart, Controls, Finding, Fold, Link, Table, Text
 from components.pages.persistence.common import PageView, p_value, reason, tests_table
 from components.wording import count, duration, listed, number
 from engine.core.result import OK
-from engine.persistence import PERSISTENCE_MAP
-from engine.unit_roots import PANEL_UNIT_ROOTS, UNIT_ROOTS
+from engine.methods.persistence import PERSISTENCE_MAP
+from engine.methods.unit_roots import PANEL_UNIT_ROOTS, UNIT_ROOTS
 
 MOST_ROWS, MOST_LINKS = 24, 3000
 VERDICT_WORDS = {

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from components.blocks import Block, Caution, Chart, Controls, Finding, Fold, Link, Row, Text
 from components.figures import persistence as figures
+from components.frame.blocks import Block, Caution, Chart, Controls, Finding, Fold, Link, Row, Text
 from components.pages.persistence.common import (
     TEST_NAMES,
     PageView,
@@ -23,8 +23,8 @@ from components.pages.persistence.common import (
 from components.wording import duration, listed, number, time_unit
 from engine.core.result import OK
 from engine.errors import InputError
-from engine.persistence import PERSISTENCE, PERSISTENCE_OVER_TIME
-from engine.unit_roots.battery import VOTERS
+from engine.methods.persistence import PERSISTENCE, PERSISTENCE_OVER_TIME
+from engine.models.autoregression.battery import VOTERS
 
 SHORT_RUN = 2
 

@@ -5,13 +5,13 @@ from typing import Any
 
 import pandas as pd
 
-from components.blocks import Block, Caution, Chart, Controls, Finding, Fold, Row, Table, Text
 from components.figures import charts
 from components.figures import persistence as figures
+from components.frame.blocks import Block, Caution, Chart, Controls, Finding, Fold, Row, Table, Text
 from components.pages.persistence.common import PageView, chosen, p_value, reason, repeated_cautions, spoken
 from components.wording import count, duration, listed, number, percent
 from engine.core.result import OK
-from engine.persistence import LONG_MEMORY, STRUCTURAL
+from engine.methods.persistence import LONG_MEMORY, STRUCTURAL
 
 SHORTEST_CYCLE = 3.5  # periods; recording noise raises the spectrum at shorter ones
 ESTIMATOR_NAMES = {"local_whittle": "Local Whittle", "log_periodogram": "Log-periodogram"}

@@ -1,6 +1,6 @@
 """Ripples: how a price shock in one market spread to the others."""
 
-from components.page import Page, Section
+from components.frame.page import Page, Section
 from components.pages.ripples import fitted, spreading
 from components.pages.ripples.shared import RipplePageSettings
 

@@ -4,15 +4,15 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from components.blocks import Block, Chart, Finding, Link, Row, Table, Text
 from components.figures import ripples as figures
+from components.frame.blocks import Block, Chart, Finding, Link, Row, Table, Text
 from components.pages.ripples.shared import RippleView, from_the_fit, spoken
 from components.wording import count, listed, number, percent
 from engine.core.result import OK, Result
-from engine.ripples.settings import MAX_DRAWS
-from engine.ripples.stability import LIKELY
-from engine.ripples.tables import NO_KIND
-from engine.ripples.verdict import diagnostics_in_words
+from engine.methods.ripples.fit_choices import MAX_DRAWS
+from engine.methods.ripples.stability import LIKELY
+from engine.methods.ripples.tables import NO_KIND
+from engine.methods.ripples.verdict import diagnostics_in_words
 
 BANDS = "Shaded: the 95% interval."
 

@@ -3,14 +3,14 @@
 from collections.abc import Callable, Iterator
 from functools import wraps
 
-from components.blocks import Block
-from components.view import NotReady, View
+from components.frame.blocks import Block
+from components.frame.view import NotReady, View
 from engine.core.result import Result
 from engine.core.settings import Market, setting
 from engine.errors import InputError
+from engine.methods.ripples import RIPPLES
+from engine.methods.ripples.shock import ShockSettings
 from engine.panel import Panel
-from engine.ripples import RIPPLES
-from engine.ripples.shock import ShockSettings
 
 
 class RipplePageSettings(ShockSettings):

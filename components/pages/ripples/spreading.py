@@ -4,15 +4,15 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from components.blocks import Block, Chart, Controls, Finding, Link, Row, Text
 from components.figures import ripples as figures
 from components.figures.maps import can_map, unplaced_note
+from components.frame.blocks import Block, Chart, Controls, Finding, Link, Row, Text
 from components.pages.ripples.shared import RippleView, spoken
 from components.wording import count, listed, number, rough_time
 from engine.core.result import OK, Result
-from engine.ripples import RIPPLE, RIPPLES, ripple_from
-from engine.ripples.effort import fit_seconds
-from engine.ripples.sample import Offer, Sample, choose_sample, offers
+from engine.methods.ripples import RIPPLE, RIPPLES, ripple_from
+from engine.methods.ripples.effort import fit_seconds
+from engine.methods.ripples.sample import Offer, Sample, choose_sample, offers
 
 NOTICEABLE = 0.1  # per cent: a tenth of the shock
 SCALE_ENDS = (0.02, 0.04, 0.1, 0.2, 0.4, 0.6, 0.8, 1.0)

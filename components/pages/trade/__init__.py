@@ -1,6 +1,6 @@
 """Trade: how often markets really traded, at what cost, and what other costs would have changed."""
 
-from components.page import Page, Section
+from components.frame.page import Page, Section
 from components.pages.trade.network import network
 from components.pages.trade.pair import band, shares
 from components.pages.trade.shared import TradeSettings

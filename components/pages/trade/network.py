@@ -4,15 +4,15 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from components.blocks import Block, Caution, Chart, Controls, Finding, Fold, Heading, Row, Table, Text
 from components.figures import trade as figures
 from components.figures.maps import unplaced
+from components.frame.blocks import Block, Caution, Chart, Controls, Finding, Fold, Heading, Row, Table, Text
 from components.pages.trade.shared import TradeView, cost_cell, share, share_cell, share_range, test_reading
 from components.wording import listed, number
 from engine.core.result import OK, Result
+from engine.methods.trade import TRANSMISSION, WHAT_IF
+from engine.methods.trade.model_choices import FEWEST_MARKETS, Scenario
 from engine.panel import Panel
-from engine.trade import TRANSMISSION, WHAT_IF
-from engine.trade.settings import FEWEST_MARKETS, Scenario
 
 MOST_REGIMES_DRAWN = 8
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from components.blocks import Block, Caution, Chart, Controls, Finding, Fold, Table, Text
 from components.figures import trade as figures
+from components.frame.blocks import Block, Caution, Chart, Controls, Finding, Fold, Table, Text
 from components.pages.trade.shared import (
     TradeView,
     cost_cell,
@@ -19,8 +19,8 @@ from components.pages.trade.shared import (
 )
 from components.wording import duration, number
 from engine.core.result import OK
-from engine.trade import REGIME_SHARES, THRESHOLD
-from engine.trade.gaps import gap_unit
+from engine.methods.trade import REGIME_SHARES, THRESHOLD
+from engine.methods.trade.gaps import gap_unit
 
 
 def _band_finding(view: TradeView, row: Any, gap: pd.Series) -> str:

@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from components.view import View
+from components.frame.view import View
 from components.wording import number
 from engine.core.result import OK
-from engine.trade.settings import RegimeSettings, ScenarioSettings
+from engine.methods.trade.model_choices import RegimeSettings, ScenarioSettings
 
 
 class TradeSettings(RegimeSettings, ScenarioSettings):

@@ -9,8 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from components.figures.maps import Map, Scale, can_map, unplaced_note
-from components.figures.maps_areas import sites
-from components.figures.maps_base import Frame, layer_in
+from components.figures.maps.areas import sites
+from components.figures.maps.base import Frame, layer_in
 from engine.errors import InputError
 from tests.support import make_panel, with_gaps
 

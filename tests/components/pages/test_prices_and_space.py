@@ -4,11 +4,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from components.blocks import Caution, Chart, Finding, Text
+from components.frame.blocks import Caution, Chart, Finding, Text
+from components.frame.outline import FAULT, flatten, outline
+from components.frame.page import pages
+from components.frame.view import View
 from components.link import Address
-from components.outline import FAULT, flatten, outline
-from components.page import pages
-from components.view import View
 from engine.panel import About
 from tests.support import integrated_logs, make_panel, with_gaps
 

@@ -1,0 +1,34 @@
+"""The compact form in which an animated map's values travel to assets/player.js."""
+
+import base64
+from typing import Any
+
+import numpy as np
+
+from components.figures.maps.scale import DIGITS, Colouring, Numbers
+from components.figures.theme import escape
+
+
+def packed_frames(frames: Numbers, colouring: Colouring) -> dict[str, Any]:
+    """A frames × markets array as a bit per cell and two bytes per value.
+
+    `present` has a bit for each cell, row by row. `codes` has, for each cell that is present, a little-endian
+    index into `levels`, the distinct values as hovering rounds them.
+    """
+    scale = colouring.scale
+    present = ~np.isnan(frames)
+    for digits in range(DIGITS, 0, -1):
+        levels, codes = np.unique(scale.rounded(frames[present], digits), return_inverse=True)
+        if len(levels) <= 2**16:
+            break
+    return {
+        "present": base64.b64encode(np.packbits(present).tobytes()).decode(),
+        "codes": base64.b64encode(codes.astype("<u2").tobytes()).decode(),
+        "levels": [float(f"{level:.12g}") for level in levels],
+        "low": float(colouring.ticks[0]),
+        "high": float(colouring.ticks[-1]),
+        "log": scale.kind == "log",
+        "signed": scale.signed,
+        "decimals": scale.decimals if digits == DIGITS else None,
+        "suffix": escape(scale.suffix),
+    }

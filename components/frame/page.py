@@ -1,0 +1,62 @@
+"""A page is declared once; its route, menu entry, link, controls, report and downloads follow from that."""
+
+import importlib
+import pkgutil
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from functools import cache
+from typing import TYPE_CHECKING, Any, Literal, get_args
+
+from components.frame.blocks import Block
+from engine.core.settings import Settings
+
+if TYPE_CHECKING:
+    from dash import Dash
+
+    from components.frame.view import View
+
+Group = Literal["Look", "Measure", "Explain", "Check", "Data", "Learn"]
+GROUPS: tuple[Group, ...] = get_args(Group)
+_declared: dict[str, "Page"] = {}
+
+
+@dataclass(frozen=True)
+class Section:
+    """Part of a page. If it fails or waits for a job, the blocks so far and other sections still show."""
+
+    heading: str  # empty for the first, which stands under the page's question
+    blocks: Callable[["View[Any]"], Iterable[Block]]
+
+
+@dataclass(frozen=True, eq=False)
+class Page:
+    path: str
+    name: str  # in the menu
+    question: str  # the historian's question: the page's heading
+    group: Group | None  # None keeps it out of the menu
+    order: int = 50  # within its group
+    settings: type[Settings] = Settings  # everything in the page's link
+    sections: tuple[Section, ...] = ()
+    rare: tuple[str, ...] = ()  # the page's own settings that go under "More settings"
+    dataset: str | None = None  # for a page about one fixed dataset, which then has no shared bar
+    # A page that is not about one dataset lays itself out from the link's parameters,
+    custom: Callable[[Mapping[str, str]], Any] | None = None
+    # and may add callbacks and routes of its own.
+    register: Callable[["Dash"], None] | None = None
+
+    def __post_init__(self) -> None:
+        if _declared.setdefault(self.path, self) is not self:
+            raise ValueError(f"Two pages have the path {self.path}")
+
+
+@cache
+def pages() -> dict[str, Page]:
+    """Every page in `components.pages`, by path, in menu order."""
+    import components.pages as folder
+
+    for module in pkgutil.iter_modules(folder.__path__, "components.pages."):
+        importlib.import_module(module.name)
+    ranked = sorted(
+        _declared.values(), key=lambda p: (GROUPS.index(p.group) if p.group else -1, p.order, p.name)
+    )
+    return {page.path: page for page in ranked}

@@ -1,0 +1,143 @@
+"""A view is a link made usable: its page, dataset and checked settings, and the way to get results."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, Generic, TypeVar
+
+from components.frame.events import Event, parse_events
+from components.frame.page import Page, pages
+from components.link import CARRIED, DEFAULT_DATASET, VIEW_PARAMETERS, Address
+from components.server.results import Request, compute, preliminary_result, refuse_if_too_long, stored_result
+from engine.core.analysis import Analysis
+from engine.core.result import Result
+from engine.core.settings import Settings
+from engine.datasets import is_library, is_ready, load_dataset
+from engine.errors import InputError, SettingError
+from engine.panel import Panel
+
+S = TypeVar("S", bound=Settings)
+T = TypeVar("T", bound=Settings)
+INLINE_SECONDS = 2.0  # anything slower is a background job
+VERSION_LENGTH = 10
+
+
+class NotReady(Exception):
+    """The result needs a job that has not finished."""
+
+
+class NotDownloaded(InputError):
+    def __init__(self, dataset_id: str) -> None:
+        super().__init__(
+            f"The dataset {dataset_id} has not been downloaded yet. Open it in the dashboard first."
+        )
+        self.dataset_id = dataset_id
+
+
+def ready_dataset(dataset_id: str) -> Panel:
+    """A dataset that opens without a download."""
+    if is_library(dataset_id) and not is_ready(dataset_id):
+        raise NotDownloaded(dataset_id)
+    return load_dataset(dataset_id)
+
+
+@dataclass
+class View(Generic[S]):
+    page: Page
+    address: Address  # less any parameter that was refused
+    dataset: Panel  # whole, at its own frequency
+    settings: S  # resolved
+    events: tuple[Event, ...] = ()
+    notices: tuple[str, ...] = ()  # what was wrong with the link
+    used: dict[str, tuple[Request, Result]] = field(default_factory=dict)
+    awaited: dict[str, Request] = field(default_factory=dict)
+    recalled: set[str] = field(default_factory=set)  # results whose warnings an earlier section shows
+
+    @cached_property
+    def panel(self) -> Panel:
+        """The dataset cut to the chosen period and markets, at the chosen frequency."""
+        return self.settings.prepare(self.dataset)
+
+    @property
+    def pinned(self) -> Address:
+        """The link with every setting and the dataset's version spelled out."""
+        version = self.dataset.fingerprint[:VERSION_LENGTH]
+        settings = {"data": self.dataset.about.id, "data_version": version, **self.settings.as_text()}
+        return Address(self.page.path, settings).changed({"events": self.address.parameters.get("events")})
+
+    def request(self, analysis: Analysis[T], **overrides: Any) -> Request:
+        """The analysis with those of the page's settings that it knows, and any overrides."""
+        shared = {name: value for name, value in self.settings if name in analysis.settings.model_fields}
+        return Request(analysis, self.dataset, analysis.resolve(self.dataset, shared | overrides))
+
+    def attempt(self, analysis: Analysis[T], **overrides: Any) -> Result | None:
+        """The result if it is stored or quick to compute. Otherwise the section offers it as a job, and this
+        returns the job's preliminary result, or None."""
+        return self.attempt_request(self.request(analysis, **overrides))
+
+    def attempt_request(self, request: Request) -> Result | None:
+        """As `attempt`, for a request made by hand, such as one on a second dataset."""
+        if request.key in self.used:
+            return self.used[request.key][1]
+        result = stored_result(request)
+        if result is None and request.seconds <= INLINE_SECONDS:
+            result = compute(request)
+        elif result is None:
+            refuse_if_too_long(request)
+            self.awaited[request.key] = request
+            result = preliminary_result(request.key)
+        if result is not None:
+            self.used[request.key] = request, result
+        return result
+
+    def run(self, analysis: Analysis[T], **overrides: Any) -> Result:
+        """As `attempt`, but with no result the section ends here, at the job's button or progress bar."""
+        result = self.attempt(analysis, **overrides)
+        if result is None:
+            raise NotReady
+        return result
+
+    def recall(self, analysis: Analysis[T]) -> Result:
+        """As `run`, where an earlier section has shown the job and the warnings. Downloads keep them."""
+        request, result = self.request(analysis), self.fresh().run(analysis)
+        self.used[request.key] = request, result
+        self.recalled.add(request.key)
+        return result
+
+    def fresh(self) -> "View[S]":
+        """This view with no record of results used or awaited."""
+        return replace(self, used={}, awaited={}, recalled=set())
+
+
+def open_view(address: Address) -> View[Any]:
+    """Open a link. A bad parameter gives a notice and its default; an unknown page or dataset is refused."""
+    page = pages().get(address.path)
+    if page is None or not page.sections:
+        raise InputError(f"There is no view at “{address.path[:80]}”.")
+    given = dict(address.parameters)
+    dataset = ready_dataset(page.dataset or given.get("data") or DEFAULT_DATASET)
+    notices = []
+    version = dataset.fingerprint[:VERSION_LENGTH]
+    if given.get("data_version", version) != version:
+        notices.append(
+            "This link was made with another version of the dataset, so the numbers may differ from those "
+            "that its author saw."
+        )
+    given["data"] = dataset.about.id
+    fields = page.settings.model_fields
+    for name in [name for name in given if name not in fields and name not in CARRIED]:
+        notices.append(f"This page has no setting “{name[:60]}”, so that part of the link was ignored.")
+        del given[name]
+    while True:
+        try:
+            values = {
+                name: text for name, text in given.items() if name in fields and name not in VIEW_PARAMETERS
+            }
+            settings = page.settings.parse(values).resolved(dataset)
+            events = parse_events(given.get("events", ""))
+            break
+        except SettingError as refusal:
+            if given.pop(refusal.name, None) is None:
+                raise
+            label = fields[refusal.name].title if refusal.name in fields else "Events"
+            notices.append(f"{label}: {refusal.problem} The default is used instead.")
+    return View(page, Address(page.path, given), dataset, settings, events, tuple(notices))

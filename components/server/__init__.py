@@ -1,0 +1,1 @@
+"""The plumbing: cache, jobs, hosting and routes."""

@@ -1,0 +1,92 @@
+"""Starting, joining and cancelling jobs."""
+
+import logging
+import secrets
+import threading
+from dataclasses import replace
+
+from components.frame.view import ready_dataset
+from components.server.cache import digest_key, shared_cache
+from components.server.hosting import guards
+from components.server.hosting.config import config
+from components.server.jobs import board
+from components.server.jobs.board import Order, State, Task
+from components.server.jobs.supervisor import supervise
+from components.server.results import Request, refuse_if_too_long, stored_result
+from engine.core.analysis import find_analysis
+from engine.datasets import is_library
+from engine.errors import InputError
+
+log = logging.getLogger(__name__)
+MAX_ACTIVE = 24
+DOWNLOAD_SECONDS = 10.0
+
+
+def task_for(request: Request) -> Task:
+    return Task(request.dataset.about.id, request.analysis.name, request.settings.as_text())
+
+
+def request_for(task: Task) -> Request:
+    analysis, dataset = find_analysis(task.analysis), ready_dataset(task.dataset)
+    return Request(analysis, dataset, analysis.resolve(dataset, task.settings))
+
+
+def download_key(dataset_id: str) -> str:
+    return digest_key("download", dataset_id)
+
+
+def start(task: Task, owner: str) -> str:
+    """Start the job, or join the identical one that is under way. Returns its key."""
+    request = request_for(task) if task.analysis else None
+    if request:
+        refuse_if_too_long(request)
+    elif not is_library(task.dataset):
+        raise InputError(f"“{task.dataset[:60]}” is not a library dataset.")
+    key = request.key if request else download_key(task.dataset)
+    with guards.storing(), shared_cache().only_one("job", "all"):
+        running = board.read_order(key)
+        if running and board.read_state(key).active:
+            board.write_order(replace(running, owners=tuple({*running.owners, digest_key(owner)})))
+            return key
+        seconds = request.seconds if request else DOWNLOAD_SECONDS
+        order = Order(key, secrets.token_hex(12), task, seconds, (digest_key(owner),))
+        if request and stored_result(request) is not None:  # somebody else's finished meanwhile
+            board.write_state(order, State("done", 1.0))
+            board.write_order(order)
+            return key
+        board.forget_old_jobs()
+        if board.active_count() >= MAX_ACTIVE:
+            raise guards.TooMany(
+                "The server has as many jobs waiting as it allows. Try again in a few minutes."
+            )
+        guards.admit_job(kept=bool(request and request.analysis.kept))
+        board.write_state(order, State("sent" if config().redis_url else "queued"))
+        board.write_order(order)
+    _dispatch(order)
+    return key
+
+
+def _dispatch(order: Order) -> None:
+    if config().redis_url:
+        from components.server.jobs import cluster
+
+        if cluster.send(order):
+            return
+        log.warning("Redis is not answering; running the job on this machine.")
+    threading.Thread(target=supervise, args=(order.key, order.run), daemon=True).start()
+
+
+def is_owner(key: str, owner: str) -> bool:
+    order = board.read_order(key)
+    return order is not None and digest_key(owner) in order.owners
+
+
+def cancel(key: str, owner: str) -> None:
+    """Give up on a job. It stops once nobody who asked for it is still waiting."""
+    with guards.storing(), shared_cache().only_one("job", "all"):
+        if order := board.read_order(key):
+            others = tuple(name for name in order.owners if name != digest_key(owner))
+            if others:
+                board.write_order(replace(order, owners=others))
+            else:
+                board.withdraw_order(key)

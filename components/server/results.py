@@ -1,0 +1,77 @@
+"""Results by request: from the cache, from durable storage, or computed once however many ask."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from components.server.cache import code_version, shared_cache
+from components.server.hosting.config import config
+from components.wording import rough_time
+from engine.core.analysis import Analysis
+from engine.core.kept import keep, kept_path, read_result, result_key
+from engine.core.result import Result
+from engine.core.settings import Settings
+from engine.errors import InputError
+from engine.files import home
+from engine.panel import Panel
+
+
+@dataclass(frozen=True, eq=False)
+class Request:
+    analysis: Analysis[Any]
+    dataset: Panel
+    settings: Settings  # resolved
+
+    @cached_property
+    def key(self) -> str:
+        """Dataset content, analysis, every setting (frequency and lags too) and the engine's version."""
+        version = self.analysis.kept or code_version("engine")
+        return result_key(self.analysis.name, version, self.dataset, self.settings)
+
+    @cached_property
+    def seconds(self) -> float:
+        return self.analysis.expected_seconds(self.dataset, self.settings)
+
+    def run(self) -> Result:
+        return self.analysis.run(self.dataset, **dict(self.settings))
+
+
+def refuse_if_too_long(request: Request) -> None:
+    if request.seconds > config().job_seconds:
+        raise InputError(
+            f"{request.analysis.title} would take {rough_time(request.seconds)}, which is more than this "
+            "server allows. Choose a shorter period, a lower frequency or fewer markets."
+        )
+
+
+def preliminary_path(key: str) -> Path:
+    return home() / "jobs" / f"{key}.preliminary"
+
+
+def stored_result(request: Request) -> Result | None:
+    if request.analysis.kept:
+        return read_result(kept_path(request.key))
+    content = shared_cache().get(request.key)
+    return Result.from_bytes(content) if content else None
+
+
+def preliminary_result(key: str) -> Result | None:
+    return read_result(preliminary_path(key))
+
+
+def store_result(request: Request, content: bytes) -> bool:
+    """False if the cache had no room. A result that is to be kept raises OSError instead."""
+    if not request.analysis.kept:
+        return shared_cache().set(request.key, content)
+    keep(request.key, content)
+    return True
+
+
+def compute(request: Request) -> Result:
+    with shared_cache().only_one("result", request.key):
+        if (result := stored_result(request)) is not None:
+            return result
+        content = request.run().to_bytes()
+        store_result(request, content)
+    return Result.from_bytes(content)  # so that a first view and a cached one see the same types

@@ -1,5 +1,0 @@
-"""When did a series change? Breaks in its trend, changes in its persistence, and explosive episodes."""
-
-from engine.breaks.analyses import BREAKS, EXPLOSIVE, PERSISTENCE_REGIMES
-
-__all__ = ["BREAKS", "EXPLOSIVE", "PERSISTENCE_REGIMES"]

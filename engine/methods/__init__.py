@@ -1,0 +1,1 @@
+"""One package for each family of measures, named for what it estimates. Each is found automatically."""

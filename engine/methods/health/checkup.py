@@ -1,0 +1,183 @@
+"""The `health` analysis: every check, with each warning in plain words."""
+
+from dataclasses import replace
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from engine.core.analysis import Analysis
+from engine.core.common import PeriodSettings
+from engine.core.progress import report
+from engine.core.result import OK, Result
+from engine.core.settings import setting
+from engine.methods.health.duplicates import duplicates
+from engine.methods.health.fault import CHECKS, Fault
+from engine.methods.health.levels import LEAST_PRICES, Levels, jumps_and_outliers, other_scales
+from engine.methods.health.stretches import straight_stretches, unchanged_runs
+from engine.panel import Panel
+
+LONG_RUN = {"daily": 30, "weekly": 13, "twice-monthly": 8, "monthly": 6, "quarterly": 5, "annual": 4}
+MAX_LISTED = 20_000  # of each check; all are counted
+
+
+class HealthSettings(PeriodSettings):
+    run_length: int | None = setting(
+        None,
+        "Unchanged prices in a row",
+        "A run of at least this many equal prices is reported.",
+        ge=2,
+        le=1000,
+    )
+    factor: float = setting(
+        1.5,
+        "Smallest ratio to report",
+        "Jumps, outliers and differences of scale below this ratio are never reported.",
+        ge=1.05,
+        le=1000,
+    )
+
+    def resolved(self, panel: Panel) -> Self:
+        return (
+            super().resolved(panel).replace(run_length=self.run_length or LONG_RUN[panel.calendar.frequency])
+        )
+
+
+def _find_faults(panel: Panel, settings: HealthSettings, levels: Levels) -> list[Fault]:
+    least = np.log(settings.factor)
+    window = int(np.clip(panel.calendar.periods_per_year, 8, 26))
+    faults = list(jumps_and_outliers(panel.logs, levels, window, least))
+    jumped = {fault.column for fault in faults if fault.check == "jump"}  # then it has no one scale
+    if len(panel.markets) == 2 and jumped - {None}:  # nor has its only yardstick
+        jumped = {0, 1}
+    faults += [fault for fault in other_scales(panel.logs, levels, least) if fault.column not in jumped]
+    report(0.5, "Looking for copied and filled-in prices")
+    faults += duplicates(panel.logs)
+    faults += straight_stretches(panel.prices)
+    faults += unchanged_runs(panel.prices, settings.run_length or LONG_RUN[panel.calendar.frequency])
+    faults = [replace(f, first=int(f.first), last=int(f.last), size=float(f.size)) for f in faults]
+    return sorted(faults, key=lambda fault: (CHECKS.index(fault.check), -abs(np.log(fault.size))))
+
+
+def _times(ratio: float) -> str:
+    """`3.2 times` or `31% of`; a very small ratio as `1/240 of`."""
+    if ratio >= 1:
+        return f"{ratio:,.{0 if ratio >= 9.95 else 1}f} times"
+    return f"{ratio:.0%} of" if ratio > 0.15 else f"1/{1 / ratio:,.0f} of"
+
+
+def _describe(fault: Fault, panel: Panel) -> str:
+    first, last = (panel.calendar.spoken(panel.first + row) for row in (fault.first, fault.last))
+    place = "most markets" if fault.column is None else panel.markets[fault.column]
+    match fault.check:
+        case "scale":
+            typical = "the other market's" if len(panel.markets) == 2 else "the typical market's"
+            return f"Prices in {place} are usually {_times(fault.size)} {typical}."
+        case "jump":
+            alone = fault.column is None or np.isfinite(panel.prices[fault.last]).sum() == 1
+            return (
+                f"Between {first} and {last}, prices in {place} shift to about {_times(fault.size)} their "
+                f"earlier level{'' if alone else ', measured against the other markets'}."
+            )
+        case "outlier":
+            return (
+                f"The price in {place} for {first} is {_times(fault.size)} what the prices around it suggest."
+            )
+        case "duplicate":
+            other = panel.markets[fault.other or 0]
+            pair = panel.select([place, other]).prices[fault.first : fault.last + 1]
+            ratio = np.nanmedian(pair[:, 0] / pair[:, 1])
+            copy = "repeats" if abs(np.log(ratio)) < 1e-4 else f"is {ratio:.4g} times"
+            return f"{place} {copy} {other} in {fault.size:,.0f} prices, from {first} to {last}."
+        case "interpolated":
+            return f"{fault.size:,.0f} prices in {place} change by equal steps, from {first} to {last}."
+    return f"The price in {place} is the same {fault.size:,.0f} times in a row, from {first} to {last}."
+
+
+def _warnings_table(faults: list[Fault], panel: Panel) -> pd.DataFrame:
+    def name(column: int | None) -> str:
+        return "" if column is None else panel.markets[column]
+
+    rows = [
+        (
+            name(f.column),
+            f.check,
+            panel.dates[f.first],
+            panel.dates[f.last],
+            f.size,
+            name(f.other),
+            _describe(f, panel),
+        )
+        for check in CHECKS
+        for f in [fault for fault in faults if fault.check == check][:MAX_LISTED]
+    ]
+    columns = ["market", "check", "start", "end", "size", "other", "message"]
+    return pd.DataFrame(rows, columns=columns).astype(dict.fromkeys(columns, "str") | {"size": "float64"})
+
+
+def _markets_table(faults: list[Fault], panel: Panel, levels: Levels) -> pd.DataFrame:
+    counts = {check: np.zeros(len(panel.markets), np.int64) for check in CHECKS}
+    for fault in faults:
+        counts[fault.check][[column for column in (fault.column, fault.other) if column is not None]] += 1
+    changes = np.diff(panel.prices, axis=0)
+    prices, compared = panel.observed.sum(axis=0), panel.observed[levels.counts > 1].sum(axis=0)
+    status = np.select(
+        [prices == 0, prices < LEAST_PRICES, compared < LEAST_PRICES],
+        [
+            "no prices",
+            "too few prices to check for jumps and outliers",
+            "too few dates shared with other markets",
+        ],
+        OK,
+    )
+    return pd.DataFrame(
+        {
+            "market": panel.markets,
+            "prices": prices,
+            "unchanged_share": pd.Series((changes == 0).sum(axis=0)) / np.isfinite(changes).sum(axis=0),
+            "relative_level": np.exp(levels.premiums),
+            **{str(check): tally for check, tally in counts.items()},
+            "status": status,
+        }
+    )
+
+
+def health(panel: Panel, settings: HealthSettings) -> Result:
+    levels = Levels.of(panel.logs)
+    faults = _find_faults(panel, settings, levels)
+    warnings, markets = _warnings_table(faults, panel), _markets_table(faults, panel, levels)
+    changes = np.diff(panel.prices, axis=0)
+    notes = [
+        "A warning is a reason to check the source, not proof of an error. No price has been changed.",
+        "size is a ratio of prices for scale, jump and outlier, and a number of prices for the other checks. "
+        "A warning with no market concerns most markets at once.",
+    ]
+    if len(warnings) < len(faults):
+        notes.append(f"Only the {MAX_LISTED:,} largest warnings of each kind are listed; all are counted.")
+    summary = {
+        "counts": {check: sum(fault.check == check for fault in faults) for check in CHECKS},
+        "markets_with_warnings": int(markets[list(CHECKS)].any(axis=1).sum()),
+        "unchanged_share": float((changes == 0).sum() / max(np.isfinite(changes).sum(), 1)),
+    }
+    return Result({"warnings": warnings, "markets": markets}, panel.nobs, tuple(notes), summary=summary)
+
+
+def _seconds(panel: Panel, _settings: HealthSettings) -> float:
+    cells = panel.prices.size
+    return len(panel.markets) * (0.002 + 2e-11 * cells) + 4e-7 * cells + 2e-6 * panel.nobs
+
+
+HEALTH = Analysis(
+    "health",
+    "Data health",
+    HealthSettings,
+    health,
+    "Prices were screened for runs of equal values, stretches that change by equal steps for longer than "
+    "chance explains, and series that copy another. Log prices were split by median polish into a common "
+    "level, a premium for each market and a remainder. Unusual premiums were flagged as possible differences "
+    "of unit, sudden lasting shifts in the remainder as possible changes of unit, and brief excursions as "
+    "outliers. Runs and straight stretches end at a gap; jumps and outliers compare the nearest observed "
+    "prices. Nothing was corrected or filled in.",
+    (),
+    seconds=_seconds,
+)

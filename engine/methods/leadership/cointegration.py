@@ -1,0 +1,154 @@
+"""Cointegration and convergence of every pair, and the whole battery for one."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import scipy
+
+from engine.core.analysis import Analysis
+from engine.core.progress import report
+from engine.core.result import OK, Result
+from engine.methods.leadership import references
+from engine.methods.leadership.catching_up import VERDICTS, classify
+from engine.methods.leadership.regression import LEVEL, Integers, batches, first_failure, movement
+from engine.methods.leadership.settings import Closing, CointegrationSettings, OnePairSettings
+from engine.methods.leadership.statistics import ResidualTests, Statistic, johansen
+from engine.models.autoregression.references import SURVEY
+from engine.numerics.critical_values import UNIT_ROOT, Outcome
+from engine.panel import Panel
+
+NO_RELATION = "no cointegration"
+NULLS = {
+    "engle_granger": NO_RELATION,
+    "phillips_ouliaris": NO_RELATION,
+    "johansen_trace": NO_RELATION,
+    "johansen_max": NO_RELATION,
+    "johansen_second": "the prices themselves have a unit root",
+    "gap_c": UNIT_ROOT,
+    "gap_ct": UNIT_ROOT,
+}
+VOTERS = ("engle_granger", "phillips_ouliaris", "johansen_trace")
+ALL_AGREE, DISAGREE, NONE_FOUND = "yes", "tests disagree", "not shown"
+NOTES = (
+    "market_a is regressed on market_b. The gap is market_a's log price less market_b's, and gap_first and "
+    "gap_last are its trend at either end, times 100.",
+    "Simulated p-values are held between 0.001 and 0.999, and are not adjusted for the number of pairs.",
+    "rank is Johansen's at 5%: 0, no relation is shown; 1, one relation; 2, both prices return to levels of "
+    "their own. The test of a one-to-one relation holds only at rank 1.",
+)
+
+
+class Battery:
+    """Every test, for some pairs of columns."""
+
+    def __init__(self, panel: Panel, pairs: Integers, settings: Closing) -> None:
+        a, b = panel.logs.T[pairs.T]
+        model, self._names = settings.regression(panel), np.array(panel.markets, object)[pairs]
+        residual, self.system = ResidualTests(a, b, model), johansen(a, b, model)
+        self._slope = residual.relation.coefficients[:, 0]
+        self.status = first_failure(self.system.trace.status, movement(a, b), residual.status)
+        slowest = (settings.slowest or 0) * panel.calendar.periods_per_year
+        self.gap = classify(a - b, model, slowest, self.status)
+        tests = [residual.engle_granger(), residual.phillips_ouliaris(), self.system.trace]
+        tests += [self.system.largest, self.system.second, self.gap.around_level, self.gap.around_trend]
+        self.status = first_failure(self.status, self.gap.around_trend.status)
+        self.tests = {test.name: replace(test, status=self.status) for test in tests}
+
+    def table(self) -> pd.DataFrame:
+        tested, p = self.status == OK, {name: test.p for name, test in self.tests.items()}
+        votes = np.sum([p[name] <= LEVEL for name in VOTERS], axis=0)
+        rank = np.where(
+            tested, (p["johansen_trace"] <= LEVEL) * (1 + (p["johansen_second"] <= LEVEL)), np.nan
+        )
+        columns = {
+            "market_a": self._names[:, 0],
+            "market_b": self._names[:, 1],
+            "nobs": self.gap.around_level.nobs,
+            "verdict": self.gap.verdict,
+            "reason": self.gap.reason,
+            "cointegrated": np.select(
+                [~tested, votes == 3, votes > 0], ["", ALL_AGREE, DISAGREE], NONE_FOUND
+            ),
+            "gap_first": 100 * self.gap.trend[:, 0],
+            "gap_last": 100 * self.gap.trend[:, 1],
+            "trend_p": self.gap.trend_p,
+            "slow_p": self.gap.slow_p,
+            "slope": np.where(tested, self._slope, np.nan),
+            "rank": rank,
+            "johansen_slope": np.where(rank == 1, self.system.slope, np.nan),
+            "one_to_one": np.where(rank == 1, self.system.one_to_one, np.nan),
+            "one_to_one_p": np.where(rank == 1, self.system.one_to_one_p, np.nan),
+        }
+        for name, test in self.tests.items():
+            columns |= {name: test.value, f"{name}_p": p[name]}
+        return pd.DataFrame({**columns, "status": self.status})
+
+
+def cointegration(panel: Panel, settings: CointegrationSettings) -> Result:
+    pairs, parts = settings.chosen_pairs(panel), []
+    for batch in batches(len(pairs), settings.cells(panel)):
+        report(batch.start / len(pairs), "Testing pairs")
+        parts.append(Battery(panel, pairs[batch], settings).table())
+    table = pd.concat(parts, ignore_index=True)
+    summary = {verdict: int((table.verdict == verdict).sum()) for verdict in VERDICTS}
+    return Result({"pairs": table}, panel.nobs, NOTES, summary=summary)
+
+
+def _outcome(test: Statistic) -> Outcome:
+    if test.status[0] != OK:
+        return Outcome(test.name, null=NULLS[test.name], status=test.status[0])
+    nobs, lags = int(test.nobs[0]), None if test.name == "phillips_ouliaris" else test.lags
+    left = Outcome.from_quantiles(test.name, test.sign * test.raw[0], test.quantiles(nobs))
+    critical = test.sign * np.array([left.critical_1, left.critical_5, left.critical_10])
+    return Outcome.of(test.name, test.raw[0], left.p, critical, nobs=nobs, lags=lags, null=NULLS[test.name])
+
+
+def pair_cointegration(panel: Panel, settings: OnePairSettings) -> Result:
+    # In the data's order, as in the table of all pairs: the residual tests depend on which price is first.
+    columns = sorted(panel.column(str(market)) for market in (settings.a, settings.b))
+    battery = Battery(panel, np.array([columns]), settings)
+    verdict, outcomes = battery.table(), [_outcome(test) for test in battery.tests.values()]
+    pair, null = verdict.iloc[0], "the prices move one to one"
+    if pair["rank"] == 1:
+        facts = {"nobs": outcomes[2].nobs, "lags": settings.lags, "null": null}
+        law = scipy.stats.chi2(1)
+        outcomes.insert(5, Outcome.from_distribution("one_to_one", pair.one_to_one, law, "right", **facts))
+    else:
+        status = (
+            pair.status if pair.status != OK else "applies only where Johansen finds exactly one relation"
+        )
+        outcomes.insert(5, Outcome("one_to_one", null=null, status=status))
+    tests = pd.DataFrame([outcome.row() for outcome in outcomes]).astype({"lags": "Int64"})
+    return Result({"tests": tests, "verdict": verdict}, int(pair.nobs), NOTES)
+
+
+_METHOD = (
+    "Pairs of log prices are tested for cointegration, with a constant and no trend, by the methods of "
+    "Engle and Granger, Phillips and Ouliaris (Z_t, Bartlett window) and Johansen (unrestricted constant), "
+    "with the likelihood-ratio test of a one-to-one relation. Critical values are simulated for the number "
+    "of observations and lags. Following Greasley and Oxley (section 4.4), a pair has converged if an "
+    "augmented Dickey-Fuller test rejects a unit root in its price gap at 5% and the gap has no trend at "
+    "1%. It is catching up if the gap is stationary around a trend that ends nearer zero than it began, and "
+    "diverging if that trend ends further away. Where a unit root is not rejected, the pair is diverging "
+    "only if a stated "
+    "half-life is rejected in favour of a longer one, and is otherwise undecided. " + references.GAPS
+)
+_SOURCES = (SURVEY, references.ENGLE_GRANGER, references.PHILLIPS_OULIARIS, references.JOHANSEN)
+COINTEGRATION = Analysis(
+    "cointegration",
+    "Cointegration and convergence of pairs",
+    CointegrationSettings,
+    cointegration,
+    _METHOD,
+    _SOURCES,
+    seconds=lambda panel, settings: settings.pair_count(panel) * (settings.cells(panel) * 8e-8 + 1e-4),
+)
+PAIR_COINTEGRATION = Analysis(
+    "pair-cointegration",
+    "Cointegration tests of one pair",
+    OnePairSettings,
+    pair_cointegration,
+    _METHOD,
+    _SOURCES,
+)

@@ -1,0 +1,151 @@
+"""Pedroni's seven tests of whether any market is cointegrated with a central one."""
+
+import numpy as np
+import pandas as pd
+
+from engine.core.analysis import Analysis
+from engine.core.progress import report
+from engine.core.result import OK, Result
+from engine.methods.leadership import references
+from engine.methods.leadership.cointegration import NO_RELATION
+from engine.methods.leadership.regression import (
+    Fit,
+    Floats,
+    Model,
+    Statuses,
+    batches,
+    change,
+    first_failure,
+    movement,
+)
+from engine.methods.leadership.settings import PedroniSettings
+from engine.methods.leadership.statistics import ResidualTests, kernel_sums
+from engine.numerics.critical_values import Outcome, Tail
+from engine.panel import Panel
+
+TESTS = ("panel_v", "panel_rho", "panel_pp", "panel_adf", "group_rho", "group_pp", "group_adf")
+
+
+def member_terms(y: Floats, x: Floats, model: Model) -> tuple[Floats, Statuses]:
+    """Terms × members, each scaled by its own number of periods so that it has a limit, and their status.
+
+    The first six are divided by L², the long-run variance of Δy given Δx. Pedroni leaves the sixth, the
+    ADF variance, undivided, which would make the panel ADF statistic depend on the units of the prices.
+    """
+    tests = ResidualTests(y, x, model)
+    steps = Fit(change(y), [change(x)], model, constant=model.seasons is not None)
+    weight = np.maximum(steps.nobs, 1) / np.maximum(kernel_sums(steps.residuals)[1], 1e-100)
+    augmented, nobs = tests.augmented, np.maximum(tests.plain.nobs, 1)
+    purged, rows = 1 / augmented.inverse[:, 0, 0], np.maximum(augmented.nobs, 1)  # Σ e*²
+    terms = [
+        weight * tests.level_squares / nobs**2,
+        weight * tests.corrected / nobs,
+        weight * tests.long_run / nobs,
+        weight * purged / rows**2,
+        weight * purged * augmented.coefficients[:, 0] / rows,
+        weight * augmented.variance,
+        nobs * tests.corrected / tests.level_squares,
+        tests.phillips_ouliaris().raw,
+        tests.engle_granger().raw,
+    ]
+    return np.array(terms), first_failure(tests.status, steps.status)
+
+
+def pooled(terms: Floats) -> Floats:
+    """Equations 21 to 27 of Greasley and Oxley, over √N, from terms × ... × members."""
+    squares, products, variance, adf_squares, adf_products, adf_variance, *group = terms.mean(axis=-1)
+    panel_pp, panel_adf = (
+        products / np.sqrt(variance * squares),
+        adf_products / np.sqrt(adf_variance * adf_squares),
+    )
+    return np.array([1 / squares, products / squares, panel_pp, panel_adf, *group])
+
+
+def _all_terms(y: Floats, x: Floats, model: Model) -> tuple[Floats, Statuses]:
+    cells = y.shape[1] * (model.lags + 3)
+    terms, statuses = zip(
+        *(member_terms(y[part], x[part], model) for part in batches(len(y), cells)), strict=True
+    )
+    return np.concatenate(terms, axis=1), np.concatenate(statuses)
+
+
+def _shock_loadings(logs: Floats) -> Floats:
+    """A square root of the correlations of price changes, each over the periods that its pair shares."""
+    correlation = pd.DataFrame(change(logs).T).corr(min_periods=10).fillna(0).to_numpy()
+    roots, vectors = np.linalg.eigh(correlation)
+    return np.asarray(vectors * np.sqrt(np.maximum(roots, 1e-3)))
+
+
+def null_draws(logs: Floats, model: Model, draws: int, rng: np.random.Generator) -> Floats:
+    """Tests × draws, for random walks with the correlations and gaps of `logs`, whose first is the centre."""
+    loadings, missing, found = _shock_loadings(logs), np.where(np.isfinite(logs), 0, np.nan), []
+    members, periods = len(logs) - 1, logs.shape[1]
+    for batch in batches(draws, logs.size * (model.lags + 3)):
+        report(batch.start / draws, "Simulating unrelated markets")
+        count = len(range(draws)[batch])
+        walks = (loadings @ rng.standard_normal((count, *logs.shape))).cumsum(axis=-1) + missing
+        terms, _ = _all_terms(
+            walks[:, 1:].reshape(-1, periods), np.repeat(walks[:, 0], members, axis=0), model
+        )
+        found.append(pooled(terms.reshape(-1, count, members)))
+    return np.concatenate(found, axis=1)
+
+
+def _recorded(centre: Floats) -> slice:
+    seen = np.flatnonzero(np.isfinite(centre))
+    return slice(seen[0], seen[-1] + 1) if len(seen) else slice(None)
+
+
+def pedroni(panel: Panel, settings: PedroniSettings) -> Result:
+    centre, others, names = settings.hinterland(panel)
+    model, centres = settings.regression(panel), np.broadcast_to(centre, others.shape)
+    terms, status = _all_terms(others, centres, model)
+    status = first_failure(status, movement(others, centres))
+    kept = status == OK
+    nobs = np.isfinite(change(others + centre)).sum(axis=1)
+    members = pd.DataFrame({"market": names, "nobs": nobs, "status": status})
+    if kept.sum() < 2:
+        reason = f"needs two markets that can be compared with {settings.a}, and has {kept.sum()}"
+        rows = [Outcome(test, null=NO_RELATION, status=reason).row() for test in TESTS]
+    else:
+        span = _recorded(centre)
+        cut = Model(model.lags, None if model.seasons is None else model.seasons[span], model.min_obs)
+        logs = np.vstack([centre, others[kept]])[:, span]
+        draws = null_draws(logs, cut, settings.draws, np.random.default_rng(settings.seed))
+        rows = []
+        for test, value, null in zip(TESTS, pooled(terms[:, kept]), draws, strict=True):
+            scores = (np.append(value, null) - null.mean()) / null.std()
+            facts = {"nobs": int(nobs[kept].sum()), "lags": model.lags, "null": NO_RELATION}
+            tail: Tail = "right" if test == "panel_v" else "left"
+            rows.append(Outcome.from_draws(test, scores[0], scores[1:], tail, **facts).row())
+    notes = (
+        "A rejection says that at least some markets were cointegrated with the centre, not that all were.",
+        "Statistics are standardised by their simulated mean and spread. p is at least "
+        f"1/{settings.draws + 1}.",
+    )
+    tests = pd.DataFrame(rows).astype({"lags": "Int64"})
+    summary = {"members": int(kept.sum())}
+    return Result({"tests": tests, "markets": members}, int(nobs[kept].sum()), notes, summary=summary)
+
+
+def _seconds(panel: Panel, settings: PedroniSettings) -> float:
+    centre, others, _ = settings.hinterland(panel)
+    members = (np.isfinite(change(others + centre)).sum(axis=1) >= settings.min_obs).sum()
+    return float(
+        settings.draws * members * len(centre[_recorded(centre)]) * (25 + 2 * (settings.lags or 0)) * 1e-8
+    )
+
+
+PEDRONI = Analysis(
+    "pedroni",
+    "Pedroni's panel cointegration tests",
+    PedroniSettings,
+    pedroni,
+    "Each market's log price is regressed on a constant and the central market's, and the residuals are "
+    "pooled in Pedroni's four panel and three group statistics. His tables assume independent markets, "
+    "which a shared centre rules out. The statistics are therefore standardised, and their p-values found, "
+    "by simulating random walks with the correlations of the observed price changes and the same missing "
+    "periods. " + references.GAPS,
+    (references.PEDRONI_1999,),
+    seconds=_seconds,
+)

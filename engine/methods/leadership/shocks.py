@@ -1,0 +1,174 @@
+"""Shocks within a group of markets: which are linked directly, and who sends them to whom."""
+
+import numpy as np
+import pandas as pd
+import scipy
+
+from engine.core.analysis import Analysis
+from engine.core.progress import report
+from engine.core.result import OK, Result
+from engine.errors import InputError
+from engine.methods.leadership import references
+from engine.methods.leadership.regression import (
+    FEWEST_CHANGES,
+    Floats,
+    Model,
+    Rows,
+    change,
+    false_discovery_p,
+    lagged,
+)
+from engine.methods.leadership.settings import ShockSettings
+from engine.models.autoregression.references import SURVEY
+from engine.models.pair_model.references import GENERALISED_RESPONSES
+from engine.numerics.least_squares import solve_products
+from engine.panel import Panel
+
+MOST_CELLS = 20_000_000
+
+
+def autoregression(values: Floats, markets: int) -> tuple[Floats, Floats]:
+    """Coefficients (markets × regressors) and shocks, from centred variables × rows with the prices last."""
+    past, now = values[:-markets], values[-markets:]
+    coefficients = np.asarray(np.linalg.solve(past @ past.T, past @ now.T).T, float)
+    return coefficients, now - coefficients @ past
+
+
+def variance_shares(coefficients: Floats, covariance: Floats, horizon: int) -> Floats:
+    """Receivers × senders: Σ_h (Ψ_h Ω)²_ij / Ω_jj for h below the horizon, with rows scaled to sum to one."""
+    markets = len(covariance)
+    state = np.zeros((coefficients.shape[1], markets))
+    state[:markets] = covariance / np.sqrt(np.diag(covariance))
+    total = np.zeros_like(covariance)
+    for _ in range(horizon):
+        total += state[:markets] ** 2
+        state = np.vstack([coefficients @ state, state[:-markets]])
+        if (size := np.abs(state).max()) > 1e50:  # an explosive fit; only ratios matter
+            state, total = state / size, total / size**2
+    return np.asarray(total / total.sum(axis=1, keepdims=True))
+
+
+def direct_links(shocks: Floats, freedom: int, robust: bool) -> pd.DataFrame:
+    """The partial correlation of every two shocks given the rest, and its test.
+
+    With u and v what is left of the two given the rest, the robust statistic is Σuv / √Σu²v², which stays
+    valid when markets are calm or wild together. `freedom` is that of the shocks.
+    """
+    count, nobs = shocks.shape
+    precision, correlation, freedom = (
+        np.linalg.inv(shocks @ shocks.T),
+        np.atleast_2d(np.corrcoef(shocks)),
+        freedom - count + 1,
+    )
+    rows = []
+    for pair in np.transpose(np.triu_indices(count, 1)):
+        u, v = np.linalg.solve(precision[np.ix_(pair, pair)], precision[pair] @ shocks)
+        partial = u @ v / np.sqrt((u @ u) * (v @ v))
+        if robust:
+            ratio = u @ v / np.linalg.norm(u * v) * np.sqrt((freedom + 1) / nobs)
+        else:
+            ratio = partial * np.sqrt(freedom / (1 - partial**2))
+        rows.append(
+            (*pair, correlation[*pair], partial, ratio, 2 * scipy.special.stdtr(freedom, -abs(ratio)))
+        )
+    return pd.DataFrame(
+        rows, columns=["market_a", "market_b", "correlation", "partial_correlation", "t", "p"]
+    )
+
+
+def _shared_rows(panel: Panel, model: Model) -> tuple[Floats, int]:
+    """The centred variables in the periods that the group shares, and the shocks' degrees of freedom."""
+    logs, count = panel.logs.T, len(panel.markets)
+    regressors = count * (model.lags + 1)
+    if count < 2:
+        raise InputError("Choose at least two markets for the group.")
+    if (regressors + count) * logs.shape[1] > MOST_CELLS:
+        raise InputError("This group is too large for so many periods and lags. Use fewer of any of them.")
+    rows = Rows(list(np.vstack([*lagged(logs, model.lags + 1), logs])[:, None]), model)
+    if (status := rows.enough(regressors)[0]) != OK:
+        raise InputError(
+            f"This group {status} in all {count} markets, and has {rows.nobs[0]}. Choose fewer markets or "
+            "lags."
+        )
+    moves = (np.abs(change(logs)[:, rows.used[0]]) > 1e-10).sum(axis=1)
+    if moves.min() < FEWEST_CHANGES:
+        still = panel.markets[moves.argmin()]
+        raise InputError(f"The price in {still} hardly changes in the periods that this group shares.")
+    if not solve_products(rows.products, regressors + count, rows.scale).full_rank[0]:
+        raise InputError("One of the prices in this group copies the others exactly. Leave it out.")
+    return rows.values[0][:, rows.used[0]], int(rows.nobs[0] - rows.constants[0]) - regressors
+
+
+def _net_draws(coefficients: Floats, past: Floats, shocks: Floats, settings: ShockSettings) -> Floats:
+    """Draws × markets. Whole periods' shocks are drawn anew, with the lagged prices held as they were."""
+    rng, nobs, draws = np.random.default_rng(settings.seed), past.shape[1], []
+    projection = np.linalg.solve(past @ past.T, past)
+    for draw in range(settings.draws):
+        report(draw / settings.draws, "Drawing intervals")
+        # Signs keep each period's size of shock with its lagged prices; resampling varies the covariance.
+        moved = coefficients + (shocks * rng.choice([-1.0, 1.0], nobs)) @ projection.T
+        resampled = shocks[:, rng.integers(nobs, size=nobs)]
+        draws.append(variance_shares(moved, resampled @ resampled.T, settings.horizon or 1).sum(axis=0) - 1)
+    return np.array(draws)
+
+
+def shocks(panel: Panel, settings: ShockSettings) -> Result:
+    group = panel.select(settings.group)
+    names, count = np.array(group.markets, object), len(group.markets)
+    values, freedom = _shared_rows(group, settings.regression(group))
+    coefficients, surprises = autoregression(values, count)
+    shares = 100 * variance_shares(coefficients, surprises @ surprises.T, settings.horizon or 1)
+    own, nobs = np.diag(shares), values.shape[1]
+    net = shares.sum(axis=0) - 100
+    reach = 196 * _net_draws(coefficients, values[:-count], surprises, settings).std(axis=0, ddof=1)
+    markets = pd.DataFrame(
+        {
+            "market": names,
+            "own": own,
+            "sent": shares.sum(axis=0) - own,
+            "received": 100 - own,
+            "net": net,
+            "net_low": net - reach,
+            "net_high": net + reach,
+        }
+    ).sort_values("net", ascending=False, kind="stable", ignore_index=True)
+    flows = pd.DataFrame(
+        {"receiver": names.repeat(count), "sender": np.tile(names, count), "share": shares.ravel()}
+    )
+    graph = direct_links(surprises, freedom, settings.errors == "robust")
+    adjusted = false_discovery_p(graph.p)
+    graph = graph.assign(
+        market_a=names[graph.market_a],
+        market_b=names[graph.market_b],
+        p_adjusted=adjusted,
+        linked=adjusted <= settings.fdr,
+    )
+    notes = (
+        "Shares are per cent of the variance of a market's forecast errors. sent adds up a market's shares "
+        "in the others, and net is sent less received, with a rough 95% interval.",
+        "Shocks that arrive together are credited to every market that has them, so a market whose shocks "
+        "resemble everyone's counts as a sender even if it is never first.",
+    )
+    summary = {"from_others": float(100 - own.mean()), "periods": nobs}
+    return Result({"markets": markets, "shares": flows, "graph": graph}, nobs, notes, summary=summary)
+
+
+def _seconds(panel: Panel, settings: ShockSettings) -> float:
+    cells = len(panel.prices) * len(settings.group) ** 2 * ((settings.lags or 0) + 2)
+    return settings.draws * (2e-4 + 2e-5 * (settings.horizon or 1) + 1e-9 * cells)
+
+
+SHOCKS = Analysis(
+    "shocks",
+    "Shocks within a group of markets",
+    ShockSettings,
+    shocks,
+    "A vector autoregression of the group's log prices, with a constant and K + 1 lags, is fitted to the "
+    "periods in which every price and lag is recorded; nothing is interpolated. Two markets are joined in "
+    "the conditional-independence graph if the partial correlation of their residuals, given all the "
+    "others, differs from zero after control of the false discovery rate. Forecast-error variances are "
+    "decomposed by generalised responses, which do not depend on the order of the markets, and scaled to "
+    "sum to one (Diebold and Yilmaz 2012). Intervals are 1.96 bootstrap standard errors either way.",
+    (SURVEY, GENERALISED_RESPONSES, references.DIEBOLD_YILMAZ, references.BENJAMINI_HOCHBERG),
+    seconds=_seconds,
+)

@@ -1,0 +1,169 @@
+"""The `gap-change` analysis: why did prices lie further apart in one period than in another?"""
+
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from engine.core.analysis import Analysis
+from engine.core.result import OK, Result
+from engine.core.settings import Date, setting
+from engine.errors import SettingError
+from engine.methods.pairs.decomposition import CAUSES, attribute_change, decomposable, variance_parts
+from engine.models.pair_model.fits import expected_seconds, fit_pairs
+from engine.models.pair_model.pair_choice import PairsSettings
+from engine.models.pair_model.products import Integers
+from engine.models.pair_model.references import BRUNT_CANNON, PAIR_MODEL
+from engine.models.pair_model.summaries import commonest_obstacle, half_life_note, unequal_samples_warnings
+from engine.models.pair_model.tables import name_columns, window_columns
+from engine.numerics.bootstrap import quantiles
+from engine.panel import Panel
+
+_PERIODS = (("before_start", "before_end"), ("after_start", "after_end"))
+_MEDIANS = ("half_life", "shock_size", "shock_correlation", "abs_gap")
+
+
+class ChangeSettings(PairsSettings):
+    """Two periods to compare: by default the first and the second half of the years."""
+
+    before_start: Date = setting(None, "First period, from")
+    before_end: Date = setting(None, "First period, to")
+    after_start: Date = setting(None, "Second period, from")
+    after_end: Date = setting(None, "Second period, to")
+
+    def resolved(self, panel: Panel) -> Self:
+        checked = super().resolved(panel)
+        prepared = checked.prepare(panel)
+        calendar = prepared.calendar
+        given = {
+            name: calendar.span(text) for names in _PERIODS for name in names if (text := getattr(self, name))
+        }
+        for name, (first, last) in given.items():
+            if (first > prepared.last) if name.endswith("start") else (last < prepared.first):
+                raise SettingError(name, f"that is outside {prepared.dates[0]} to {prepared.dates[-1]}.")
+        for start, end in _PERIODS:
+            if start in given and end in given and given[end][1] < given[start][0]:
+                raise SettingError(end, "the period would end before it starts.")
+
+        years = calendar.years(prepared.periods)
+        middle = np.searchsorted(years, (years[0] + years[-1] + 1) // 2) or len(years) // 2
+        split = prepared.first + int(middle)  # the first period of the second half
+        if "before_end" in given:
+            split = given["before_end"][1] + 1
+        elif "after_start" in given:
+            split = given["after_start"][0]
+        defaults = {
+            "before_start": prepared.first,
+            "before_end": max(split - 1, given.get("before_start", (0, 0))[0]),
+            "after_start": min(split, given.get("after_end", (split, split))[1]),
+            "after_end": prepared.last,
+        }
+        return checked.replace(
+            **{
+                name: _date(prepared, at, name.endswith("end"))
+                for name, at in defaults.items()
+                if name not in given
+            }
+        )
+
+    def periods(self, panel: Panel) -> Integers:
+        """The two periods as windows of rows of the prepared panel."""
+        span = panel.calendar.span
+        limits = [[span(getattr(self, start))[0], span(getattr(self, end))[1] + 1] for start, end in _PERIODS]
+        return np.clip(np.array(limits) - panel.first, 0, len(panel.prices))
+
+
+def _date(panel: Panel, period: int, ends: bool) -> str:
+    """A period as a bare year where that means the same, or else as its label."""
+    period = min(max(period, panel.first), panel.last)
+    year = int(panel.calendar.years(period))
+    edge = min(max(panel.calendar.span(str(year))[ends], panel.first), panel.last) if year > 0 else None
+    return str(year) if edge == period else panel.calendar.label(period)
+
+
+def gap_change(panel: Panel, settings: ChangeSettings) -> Result:
+    pairs, windows = settings.chosen_pairs(panel), settings.periods(panel)
+    fits = fit_pairs(panel, pairs, settings.model, windows)
+    estimated = int(fits.estimated.all(axis=0).sum())
+    kept = np.flatnonzero(decomposable(fits, panel.own_periods_per_row).all(axis=0))
+    status = OK
+    if not estimated:
+        status = commonest_obstacle(fits.status, settings.min_obs)
+    elif not len(kept):
+        status = "no gap halves within both periods"
+
+    fits = fits[:, kept]
+    parts = variance_parts(fits)
+    shares = attribute_change(fits[0], fits[1])
+    observed = np.diff(parts["observed_squared_gap"], axis=0)[0]
+    shares["unexplained"] = observed - sum(shares[cause] for cause in CAUSES)
+    shares["observed"] = observed
+
+    def mean(values: np.ndarray) -> Any:
+        return values.sum(axis=-1) / (len(kept) or np.nan)
+
+    causes = pd.DataFrame(
+        {"cause": list(shares), "change": [mean(share) for share in shares.values()], "status": status}
+    )
+    periods = pd.DataFrame(
+        {
+            **{name: column for name, column in window_columns(panel, windows).items() if name != "year"},
+            "pairs": len(kept),
+            "nobs": quantiles(fits.nobs.astype(float), [0.5])[0],
+            **{name: mean(part) for name, part in parts.items()},
+            **{name: quantiles(getattr(fits, name), [0.5])[0] for name in _MEDIANS},
+            "status": status,
+        }
+    )
+    by_pair = pd.DataFrame(name_columns(panel, pairs[kept]) | shares)
+    summary = {"asked": len(pairs), "estimated": estimated, "pairs": len(kept), "status": status}
+    notes = (
+        "Changes are in the mean squared price gap, in per cent squared, averaged over the same pairs in "
+        "both periods. The four causes add up to the model's change; with “unexplained” they add up to the "
+        "observed.",
+        f"Of {len(pairs):,} pairs, {len(pairs) - estimated:,} have no estimate in one period or both, and "
+        f"{estimated - len(kept):,} have a gap that does not halve within one of them. Neither kind is "
+        "averaged.",
+        half_life_note(panel),
+    )
+    tables = {"causes": causes, "periods": periods, "pairs": by_pair}
+    warnings = _warnings(causes, periods.nobs, windows, estimated, len(kept))
+    return Result(tables, panel.nobs, notes, warnings, summary)
+
+
+def _warnings(
+    causes: pd.DataFrame, nobs: pd.Series, windows: Integers, estimated: int, kept: int
+) -> tuple[str, ...]:
+    warnings = []
+    size = causes.set_index("cause").change.abs()
+    if windows[:, 0].max() < windows[:, 1].min():
+        warnings.append("The two periods overlap, which makes them look more alike than they were.")
+    warnings += unequal_samples_warnings(*nobs)
+    if size["unexplained"] > size[list(CAUSES)].max() / 2:
+        warnings.append(
+            "The model leaves much of this change unexplained, so the causes are only a rough guide. Try "
+            "more lags, or periods within which less was changing."
+        )
+    if kept and estimated - kept > estimated / 10:
+        warnings.append(
+            f"{estimated - kept:,} of {estimated:,} pairs are left out because their gap does not halve "
+            "within one of the periods. They were the least integrated, so the part played by speed is "
+            "understated."
+        )
+    return tuple(warnings)
+
+
+GAP_CHANGE = Analysis(
+    "gap-change",
+    "Why price gaps changed between two periods",
+    ChangeSettings,
+    gap_change,
+    f"{PAIR_MODEL} The model is fitted in each of two periods. The change in a pair's expected squared gap "
+    "is attributed to the permanent gap, the size of shocks, their correlation and the speed of closing by "
+    "changing one at a time and averaging over the orders (Shapley values), then averaged over the pairs "
+    "whose gap halves within both periods.",
+    (BRUNT_CANNON,),
+    lambda panel, settings: expected_seconds(
+        panel, settings.pair_count(panel), settings.model, settings.periods(panel)
+    ),
+)

@@ -1,0 +1,65 @@
+"""Pesaran's CD test of whether shocks are correlated across markets."""
+
+import math
+from typing import Any
+
+import numpy as np
+import scipy
+
+from engine.core.result import OK
+from engine.methods.panel_convergence.sample import Sample
+from engine.methods.panel_convergence.window_fit import WindowFit
+from engine.models.common_level import Floats, Mask
+
+MIN_OVERLAP = 4
+SHOCKS = ("price changes", "residuals without averages", "residuals with averages")
+
+
+def dependence_rows(sample: Sample, fit: WindowFit) -> list[dict[str, Any]]:
+    """CD before and after common shocks are taken out.
+
+    Taking the mean of n markets from each makes independent shocks correlate at about -1/(n - 1), so the CD
+    of residuals is centred on `cd_expected`, not zero (Juodis and Reese 2022), and is given no p-value.
+    """
+    blank = dict.fromkeys(("cd", "cd_expected", "p", "mean_absolute_correlation"), math.nan)
+    if fit.design is None:
+        return [{"shocks": name, **blank, "status": fit.row["status"]} for name in SHOCKS]
+    members, lags = fit.design.tested, fit.design.lags
+    usable = fit.design.usable[members]
+    shocks = np.empty((3, *usable.shape))
+    shocks[0] = sample.price_changes[members, lags:] * usable
+    for part in sample.chunks(len(members)):
+        fits = sample.regress(members[part], usable[part])
+        shocks[1:, part] = fits.residuals(averages=False), fits.residuals(averages=True)
+    rows = []
+    for name, values in zip(SHOCKS, shocks, strict=True):
+        correlations, shared = pair_correlations(values, usable)
+        if not len(shared):
+            rows.append({"shocks": name, **blank, "status": "no two markets share enough dates"})
+            continue
+        weights = np.sqrt(shared / len(shared))
+        cd = weights @ correlations  # Σ √T_ij ρ_ij / √pairs (Pesaran 2004, section 9)
+        raw = name == SHOCKS[0]
+        figures = {
+            "cd": cd,
+            "cd_expected": 0.0 if raw else -weights.sum() / (len(sample.members) - 1),
+            "p": 2 * scipy.special.ndtr(-abs(cd)) if raw else math.nan,
+            "mean_absolute_correlation": np.abs(correlations).mean(),
+        }
+        rows.append({"shocks": name, **figures, "status": OK})
+    return rows
+
+
+def pair_correlations(shocks: Floats, usable: Mask) -> tuple[Floats, Floats]:
+    """Each pair's correlation over its shared rows, and their number, where there are four and both vary.
+
+    `shocks` is markets × rows, and zero in unused rows.
+    """
+    weights = usable.astype(float)
+    shared, sums, squares = weights @ weights.T, shocks @ weights.T, shocks**2 @ weights.T
+    means = sums / np.maximum(shared, 1)
+    variation = squares - sums * means
+    varies = variation > 1e-12 * squares
+    counted = np.triu((shared >= MIN_OVERLAP) & varies & varies.T, 1)
+    covariation = shocks @ shocks.T - means * sums.T
+    return covariation[counted] / np.sqrt((variation * variation.T)[counted]), shared[counted]

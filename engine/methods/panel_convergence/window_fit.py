@@ -1,0 +1,75 @@
+"""All the estimates for one region in one window."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.core.result import OK
+from engine.methods.panel_convergence.mean_group import NORMAL_95, bias_allowance, margin, robust_mean
+from engine.methods.panel_convergence.sample import EXACT, NO_PRICES, Design, Sample
+
+FIGURES = ("beta", "beta_low", "beta_high", "beta_mean", "beta_without", "cips", "ncips", "unchanged")
+
+
+@dataclass(frozen=True)
+class WindowFit:
+    row: dict[str, Any]  # the region's figures and status
+    markets: dict[str, NDArray[Any]]  # a column for each of its markets' figures
+    design: Design | None  # None if there is nothing to test
+
+
+def fit_window(sample: Sample) -> WindowFit:
+    design, status = sample.design, sample.status.copy()
+    own = np.full((4, len(status)), np.nan)
+    beta, se, cubed_t, beta_without = own
+    columns = sample.members[design.tested]
+    usable = design.usable[design.tested]
+    for part in sample.chunks(len(columns)):
+        fits = sample.regress(design.tested[part], usable[part])
+        linear = fits.linear()
+        own[:, columns[part]] = linear.beta, linear.se, fits.nonlinear().t, fits.without_averages().beta
+    failed = np.isnan(own[:, columns]).any(axis=0)
+    status[columns[failed]] = EXACT
+    own[:, columns[failed]] = np.nan
+    design, columns = design.without(failed), columns[~failed]
+
+    bias = bias_allowance(beta, sample.prices)
+    markets = {"nobs": sample.nobs, "beta": beta, "se": se, "t_nonlinear": cubed_t}
+    markets |= {"beta_low": beta - NORMAL_95 * se, "beta_high": beta + NORMAL_95 * se + bias}
+    markets |= {"beta_without": beta_without, "status": status}
+    row: dict[str, Any] = {"markets": len(columns), "left_out": int(sample.present.sum()) - len(columns)}
+    row |= {"nobs": int(sample.nobs[columns].sum()), **dict.fromkeys(FIGURES, math.nan)}
+    if len(columns) < 2:
+        return WindowFit(row | {"status": why_not(status)}, markets, None)
+
+    mean = robust_mean(beta[columns])
+    half_width = margin(mean.se, len(columns), se[columns])
+    moved = np.count_nonzero(
+        (sample.price_changes[:, design.lags :] != 0)[sample.design.tested] & usable, axis=1
+    )
+    row |= {
+        "beta": mean.value,
+        "beta_low": mean.value - half_width,
+        "beta_high": mean.value + half_width + bias[columns].mean(),
+        "beta_mean": beta[columns].mean(),
+        "beta_without": robust_mean(beta_without[columns]).value,
+        "cips": (beta / se)[columns].mean(),
+        "ncips": cubed_t[columns].mean(),
+        "unchanged": 1 - moved[~failed].sum() / row["nobs"],
+        "status": OK,
+    }
+    return WindowFit(row, markets, design)
+
+
+def why_not(statuses: NDArray[Any]) -> str:
+    """Why a region has no estimate, from its markets' reasons."""
+    if len(statuses) < 2:
+        return "a region needs at least two markets"
+    reasons = Counter(status for status in statuses if status not in (OK, NO_PRICES))
+    if not reasons:
+        return "fewer than two markets have prices in this period"
+    return f"fewer than two markets can be estimated: {reasons.most_common(1)[0][0]}"

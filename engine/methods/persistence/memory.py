@@ -1,0 +1,63 @@
+"""The fractional order of integration d: 0 if shocks fade quickly, 1 if they last for good."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+
+from engine.models.autoregression.dickey_fuller import Trend, check_series, deterministics, without
+from engine.numerics.critical_values import Floats, NotEstimable
+
+MIN_OBSERVATIONS = 50
+SEARCH_RANGE = (-1.5, 2.0)
+
+
+@dataclass(frozen=True)
+class Memory:
+    d: float
+    standard_error: float
+    frequencies: int
+    differenced: bool
+
+
+def _lowest_frequencies(x: Floats, count: int) -> tuple[Floats, Floats]:
+    """log(2 sin(λ/2)) about its mean, and the periodogram, at the first `count` Fourier frequencies."""
+    logs = np.log(2 * np.sin(np.pi * np.arange(1, count + 1) / len(x)))
+    periodogram = np.abs(np.fft.rfft(x)[1 : count + 1]) ** 2
+    if periodogram.min() <= 1e-20 * (x @ x):
+        raise NotEstimable("prices change too seldom or too regularly")
+    return logs - logs.mean(), periodogram
+
+
+def local_whittle(x: Floats, count: int) -> tuple[float, float]:
+    """Robinson's (1995) estimate, with the finite-sample error of Hurvich and Chen (2000)."""
+    logs, periodogram = _lowest_frequencies(x, count)
+    best = scipy.optimize.minimize_scalar(
+        lambda d: np.log(periodogram @ np.exp(2 * d * logs)), bounds=SEARCH_RANGE, options={"xatol": 1e-8}
+    )
+    return float(best.x), float(0.5 / np.sqrt(logs @ logs))
+
+
+def log_periodogram(x: Floats, count: int) -> tuple[float, float]:
+    """The regression of Geweke and Porter-Hudak (1983), whose errors have variance π²/6."""
+    logs, periodogram = _lowest_frequencies(x, count)
+    return float(-0.5 * logs @ np.log(periodogram) / (logs @ logs)), float(np.pi / np.sqrt(24 * logs @ logs))
+
+
+ESTIMATORS: dict[str, Callable[[Floats, int], tuple[float, float]]] = {
+    "local_whittle": local_whittle,
+    "log_periodogram": log_periodogram,
+}
+
+
+def memory(estimator: str, y: Floats, trend: Trend, exponent: float) -> Memory:
+    """Estimated on T^exponent frequencies. Both estimators fail as d nears 1, so an estimate above a half
+    is replaced by 1 plus that of the changes."""
+    check_series(y, MIN_OBSERVATIONS)
+    count = int(len(y) ** exponent)
+    d, error = ESTIMATORS[estimator](without(deterministics(len(y), trend), y), count)
+    if d <= 0.5:
+        return Memory(d, error, count, False)
+    d, error = ESTIMATORS[estimator](np.diff(y), count)
+    return Memory(d + 1, error, count, True)

@@ -1,0 +1,7 @@
+"""Prices as recorded: their level, their spread across markets, and where they are missing."""
+
+from engine.methods.prices.coverage import COVERAGE
+from engine.methods.prices.dispersion import DISPERSION, DispersionSettings
+from engine.methods.prices.levels import PRICES
+
+__all__ = ["COVERAGE", "DISPERSION", "PRICES", "DispersionSettings"]

@@ -1,0 +1,8 @@
+"""How often markets really traded, and at what cost."""
+
+from engine.methods.trade.band import THRESHOLD
+from engine.methods.trade.regimes import REGIME_SHARES
+from engine.methods.trade.transmission import TRANSMISSION
+from engine.methods.trade.what_if import WHAT_IF
+
+__all__ = ["REGIME_SHARES", "THRESHOLD", "TRANSMISSION", "WHAT_IF"]

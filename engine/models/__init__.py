@@ -1,0 +1,1 @@
+"""Models of prices that several families of methods fit. Nothing here declares an analysis."""

@@ -1,0 +1,1 @@
+"""One series' autoregression, and the unit-root tests that rest on it."""

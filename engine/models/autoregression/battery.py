@@ -1,0 +1,133 @@
+"""The unit-root tests of one unbroken series, and the verdict that they add up to."""
+
+import math
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Literal
+
+import numpy as np
+
+from engine.core.result import OK
+from engine.models.autoregression.dickey_fuller import Trend, check_regression, check_series, usual_most_lags
+from engine.models.autoregression.ng_perron import NG_PERRON_TESTS, ng_perron
+from engine.models.autoregression.test_choices import LagChoice
+from engine.models.series import Series
+from engine.numerics.critical_values import (
+    STATIONARY,
+    UNIT_ROOT,
+    Floats,
+    NotEstimable,
+    Outcome,
+    attempt,
+    need,
+)
+
+LIBRARY_TESTS = {"adf": "ADF", "dfgls": "DFGLS", "pp": "PhillipsPerron", "kpss": "KPSS"}
+TESTS = (*LIBRARY_TESTS, *NG_PERRON_TESTS)
+VOTERS = ("adf", "dfgls", "pp", "ng_perron_mzt")  # the four M statistics are one test, so they get one vote
+# The ADF test rejects four times in five at 5% when the root is 1 - c/T, for these c.
+DETECTABLE = {"c": 19.0, "ct": 24.0}
+Conclusion = Literal[
+    "shocks fade",
+    "shocks probably fade",
+    "shocks seem to last",
+    "tests disagree",
+    "cannot tell",
+    "not tested",
+]
+
+
+def null_of(test: str) -> str:
+    return STATIONARY if test == "kpss" else UNIT_ROOT
+
+
+def library_test(test: str, y: Floats, trend: Trend, lags: int | None) -> Outcome:
+    """One of arch's tests. `lags` is the bandwidth of Phillips-Perron and KPSS."""
+    import arch.unitroot
+
+    check_series(y)
+    regression = test in ("adf", "dfgls")
+    if lags is not None:
+        need(len(y), 2 * lags + 10 if regression else lags + 2, f"for {lags} lags")
+    search = {"max_lags": usual_most_lags(len(y))} if regression and lags is None else {}
+    if search:  # lags are compared on the rows after the longest, which must not be still
+        check_regression(y[search["max_lags"] :], trend, 0)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            fit = getattr(arch.unitroot, LIBRARY_TESTS[test])(y, lags=lags, trend=trend, **search)
+            statistic = fit.stat
+    except (arch.utility.exceptions.InfeasibleTestException, np.linalg.LinAlgError):
+        raise NotEstimable("prices change too seldom or too regularly") from None
+    if test != "kpss":
+        check_regression(y, trend, fit.lags if regression else 0)
+    critical = [fit.critical_values[level] for level in ("1%", "5%", "10%")]
+    return Outcome.of(test, statistic, fit.pvalue, critical, nobs=fit.nobs, lags=fit.lags, null=null_of(test))
+
+
+def refused(tests: Sequence[str], reason: NotEstimable) -> list[Outcome]:
+    return [Outcome(test, null=null_of(test), status=str(reason)) for test in tests]
+
+
+def battery(y: Floats, trend: Trend, lags: int | None) -> list[Outcome]:
+    """An outcome for each of TESTS."""
+    outcomes = [
+        attempt(test, partial(library_test, test, y, trend, lags), null_of(test)) for test in LIBRARY_TESTS
+    ]
+    try:
+        return outcomes + ng_perron(y, trend, lags)
+    except NotEstimable as reason:
+        return outcomes + refused(NG_PERRON_TESTS, reason)
+
+
+def series_battery(series: Series, trend: Trend, settings: LagChoice) -> list[Outcome]:
+    try:
+        return battery(settings.sample(series).values, trend, settings.lags)
+    except NotEstimable as reason:
+        return refused(TESTS, reason)
+
+
+@dataclass(frozen=True)
+class Verdict:
+    verdict: Conclusion
+    rejections: int  # of a unit root, among VOTERS
+    tests: int  # the VOTERS that could be run
+    kpss_rejects: bool
+    status: str = OK
+
+
+def verdict(outcomes: Sequence[Outcome]) -> Verdict:
+    """Shocks fade if most tests reject a unit root and KPSS accepts stationarity; the reverse, and they last.
+
+    If neither hypothesis is rejected the data cannot tell. If both are, the unit-root tests get the benefit
+    of the doubt, because KPSS rejects far too often when shocks fade slowly.
+    """
+    by_name = {outcome.test: outcome for outcome in outcomes}
+    votes = [by_name[test].rejects for test in VOTERS if by_name[test].status == OK]
+    kpss = by_name["kpss"]
+    conclusion: Conclusion
+    if reason := next((by_name[test].status for test in ("adf", "kpss") if by_name[test].status != OK), None):
+        return Verdict("not tested", sum(votes), len(votes), kpss.rejects, reason)
+    if 2 * sum(votes) > len(votes):
+        conclusion = "shocks probably fade" if kpss.rejects else "shocks fade"
+    elif 2 * sum(votes) < len(votes):
+        conclusion = "shocks seem to last" if kpss.rejects else "cannot tell"
+    else:
+        conclusion = "tests disagree"
+    return Verdict(conclusion, sum(votes), len(votes), kpss.rejects)
+
+
+def detectable_half_life(length: int, trend: Trend) -> float:
+    """The longest half-life, in rows, that the ADF test detects four times in five. Lags shorten it."""
+    root = 1 - DETECTABLE[trend] / max(length, 1)
+    return math.log(0.5) / math.log(root) if root > 0 else 0.0
+
+
+def lag_warning(lags: int | None) -> tuple[str, ...]:
+    if lags is None or lags > 3:
+        return ()
+    return (
+        f"With lags set to {lags}, KPSS allows for little or no autocorrelation and rejects stationarity far "
+        "too often. Leave lags empty to let each test choose its own.",
+    )

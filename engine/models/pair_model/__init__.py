@@ -1,0 +1,1 @@
+"""Brunt and Cannon's error-correction model of two markets, fitted for many pairs at once."""

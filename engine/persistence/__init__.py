@@ -1,7 +1,0 @@
-"""How long did shocks last? Direct measures of persistence, and the parts that a series is made of."""
-
-from engine.persistence.one_series import LONG_MEMORY, PERSISTENCE
-from engine.persistence.structural import STRUCTURAL
-from engine.persistence.variance_ratio import PERSISTENCE_MAP, PERSISTENCE_OVER_TIME
-
-__all__ = ["LONG_MEMORY", "PERSISTENCE", "PERSISTENCE_MAP", "PERSISTENCE_OVER_TIME", "STRUCTURAL"]

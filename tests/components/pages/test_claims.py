@@ -1,0 +1,129 @@
+"""Sentences must not claim more than the prices show."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from components.frame import view as views
+from components.frame.blocks import Caution, Chart, Finding, Link, Text
+from components.frame.outline import FAULT, flatten, outline
+from components.link import Address
+from components.pages import compare
+from components.sharing.downloads import download
+from engine.models.pair_model.fits import all_pairs, fit_pairs
+from engine.models.pair_model.summaries import may_never_close, never_closing_warning
+from engine.panel import About
+from tests.support import integrated_logs, make_panel
+
+
+def walks(periods, markets, seed=0):
+    return np.random.default_rng(seed).normal(0, 0.04, (periods, markets)).cumsum(axis=0)
+
+
+def connected(periods=240, markets=4, persistence=0.6):
+    return integrated_logs(periods, markets, np.random.default_rng(0), persistence)
+
+
+@pytest.fixture
+def section(monkeypatch, home):
+    def show(link, panel, index=0, other=None):
+        panels = {"other": replace(other, about=About(id="other"))} if other else {}
+        for module in (views, compare):
+            monkeypatch.setattr(module, "ready_dataset", lambda name: panels.get(name, panel))
+        view = views.open_view(Address.parse(link))
+        shown = outline(view, index)
+        assert not view.notices and Caution(FAULT) not in shown.blocks
+        return shown
+
+    return show
+
+
+def said(shown, kind=Finding):
+    return " ".join(block.text for block in flatten(shown.blocks) if isinstance(block, kind))
+
+
+@pytest.mark.parametrize("link", ["/over-time", "/convergence", "/robustness?lags_tried=0", "/compare"])
+def test_unconnected_markets_get_a_warning_and_connected_ones_do_not(section, link):
+    assert "cannot rule out gaps that never close" in said(section(link, make_panel(walks(240, 4))), Caution)
+    assert "never close" not in said(section(link, make_panel(connected())), Caution)
+
+
+@pytest.mark.parametrize("markets", [2, 3, 8])
+def test_the_warning_catches_most_random_walks_and_quotes_their_half_life(markets):
+    panel, windows = make_panel(walks(120 * 300, markets), "daily"), 120 * (np.arange(300)[:, None] + [0, 1])
+    medians = np.median(fit_pairs(panel, all_pairs(markets), windows=windows).half_life, axis=1)
+    assert may_never_close(panel, medians, 119, len(all_pairs(markets))).mean() > 0.9
+    assert np.median(medians) == pytest.approx(19, rel=0.2)
+    assert "about 19 days" in never_closing_warning(panel, 119, "Here")
+
+
+def test_robustness_warns_of_unequal_periods_and_refuses_them_in_reverse(section):
+    panel, link = make_panel(connected(360)), "/robustness?lags_tried=0&draws=99"
+    unequal = section(f"{link}&before_end=1804-06", panel, 1)
+    assert "53 observations in the first period and 305" in said(unequal, Caution)
+    assert "than from January 1800 to June 1804" in said(unequal)
+    reverse = section(f"{link}&before_start=1815&before_end=1829&after_start=1800&after_end=1814", panel, 1)
+    assert "earlier than the first" in said(reverse, Caution) and not said(reverse)
+
+
+@pytest.mark.parametrize(
+    ("link", "index"), [("/over-time", 1), ("/convergence?window=10", 0), ("/robustness?lags_tried=0", 1)]
+)
+def test_harvest_years_are_named_alike_on_every_page(section, link, index):
+    link += "&year_start=10" if "?" in link else "?year_start=10"
+    assert "1800/01–1809/10" in said(section(link, make_panel(connected(), start="1800-10"), index))
+
+
+def test_convergence_leads_with_the_last_window_even_if_it_has_no_half_life(section):
+    logs = connected(240)
+    logs[120:] = 3 + walks(120, 4) / 10 + np.outer(1.04 ** np.arange(120), [-0.02, -0.01, 0.01, 0.02])
+    assert "In 1810–1819 it did not close" in said(
+        section("/convergence?window=10&step=10", make_panel(logs))
+    )
+
+
+def test_a_region_of_one_market_is_named_and_not_counted_as_failed_windows(section):
+    text = said(section("/convergence?region_1=M0", make_panel(connected())), Text)
+    assert "no half-life for Region 1" in text and "windows have no" not in text
+
+
+def test_downloads_from_later_convergence_sections_give_their_unit(section):
+    assert (
+        b"Half-lives are in months"
+        in download(section("/convergence", make_panel(connected()), 2), "0", "csv")[1]
+    )
+
+
+def test_compare_takes_the_remaining_years_and_warns_of_an_overlap(section):
+    panel = make_panel(connected(360))
+    later = section("/compare?start=1820", panel)
+    assert "1800–1819" in said(later) and "overlap," not in said(later, Caution)
+    (link,) = (block for block in later.blocks if isinstance(block, Link))
+    assert (link.changes["before_end"], link.changes["after_start"]) == ("1819-12", "1820")
+    assert "1805–1829" in said(section("/compare?end=1804", panel))
+    assert "periods overlap" in said(section("/compare?end=1820&other_start=1810", panel), Caution)
+
+
+@pytest.mark.parametrize(("frequency", "yearly"), [("quarterly", False), ("annual", True)])
+def test_compare_says_recorded_by_the_year_only_when_one_side_was(section, frequency, yearly):
+    other = make_panel(connected(200), frequency)
+    shown = section("/compare?other=other&frequency=annual", make_panel(connected(480)), other=other)
+    assert ("recorded by the year" in said(shown, Caution)) == yearly
+
+
+def test_space_says_when_neighbours_were_alike_no_more_often_than_by_chance(section):
+    places = {f"M{n}": (50.0 + n // 4, n % 4 + n / 50) for n in range(20)}
+    noise = np.random.default_rng(0).normal(3, 0.05, (200, 20))
+    assert "by chance alone" in said(section("/space", make_panel(noise, places=places)))
+    assert "by chance alone" not in said(
+        section("/space", make_panel(noise + np.arange(20) / 20, places=places))
+    )
+
+
+def test_a_permanent_gap_is_not_drawn_from_a_few_dates(section):
+    logs = connected()
+    logs[2:, 3] = np.nan
+    shown = section("/pairs?measure=abs_gap", make_panel(logs))
+    table = next(block for block in shown.blocks if isinstance(block, Chart)).table
+    assert table.abs_gap.isna().tolist() == (table.market_b == "M3").tolist()

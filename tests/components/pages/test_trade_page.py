@@ -1,0 +1,87 @@
+import numpy as np
+import pytest
+
+from components.frame.blocks import Caution, Chart, Finding, Table, Text
+from components.frame.outline import FAULT, flatten, outline
+from components.frame.page import pages
+from components.frame.view import View
+from components.link import Address
+from components.pages.trade.shared import TradeSettings
+from components.server.results import compute
+from engine.methods.trade import REGIME_SHARES, TRANSMISSION
+from engine.methods.trade.network import Network
+from tests.support import integrated_logs, make_panel
+
+NAMES = ["Farm", "<b>Mill", "Port"]
+QUICK = {"starts": 4, "draws": 19}
+
+
+def view_of(panel, **values):
+    return View(pages()["/trade"], Address("/trade", {}), panel, TradeSettings.parse(values).resolved(panel))
+
+
+def blocks(view, section, kind):
+    found = list(flatten(outline(view, section).blocks))
+    assert Caution(FAULT) not in found
+    return [block for block in found if isinstance(block, kind)]
+
+
+@pytest.fixture(scope="module")
+def network():
+    """Mill supplies Port four times in five, at a cost of about 4."""
+    model = Network.from_paper()
+    prices = 10 * model.simulate(model.noise(700, np.random.default_rng(0))).prices
+    return make_panel(
+        np.log(prices), markets=NAMES, places={name: (50 + i, i**2) for i, name in enumerate(NAMES)}
+    )
+
+
+def test_opens_on_the_gap_without_starting_a_fit(network, home):
+    view = view_of(network)
+    assert blocks(view, 0, Finding)
+    assert blocks(view, 0, Chart)
+    assert [outline(view, section).awaited[0].analysis for section in (1, 2)] == [REGIME_SHARES, TRANSMISSION]
+
+
+@pytest.mark.parametrize(("a", "b"), [("Farm", "Port"), ("Port", "Farm")])
+def test_the_band_sentence_names_the_dearer_market(a, b):
+    rng, gap = np.random.default_rng(0), np.full(600, 5.0)
+    for t in range(1, 600):
+        gap[t] = 0.3 * gap[t - 1] + 0.7 * np.clip(gap[t - 1], 3, 8) + rng.normal()
+    panel = make_panel(np.log(np.column_stack([np.full(600, 50), 50 + gap])), markets=["Farm", "Port"])
+    assert "while Port was between" in blocks(view_of(panel, a=a, b=b), 0, Finding)[0].text
+
+
+def test_the_pair_fit_says_which_way_goods_went(network):
+    view = view_of(network, a="Port", b="<b>Mill", **QUICK)
+    compute(view.request(REGIME_SHARES))
+    table = blocks(view, 1, Table)[0].table.set_index("Goods moved")
+    assert table.loc["Port → <b>Mill", "Share of time"].startswith("0%")
+    assert table.loc["Port → <b>Mill", "Cost when they did"] == "not identified"
+    assert all("<b>" not in str(chart.figure) for chart in blocks(view, 1, Chart))
+
+
+def test_the_what_if_reuses_the_stored_fit(network):
+    compute(view_of(network, **QUICK).request(TRANSMISSION))
+    view = view_of(network, cost_change=100, congestion=50, routes="Port", a="Port", **QUICK)
+    assert outline(view, 2).complete
+    scenario = blocks(view, 2, Finding)[1].text
+    assert "to and from Port 100% higher but rising with volume" in scenario
+    assert "less would have been shipped" in scenario
+    charts = {chart.title: chart for chart in blocks(view, 2, Chart)}
+    assert {"Price transmission", "Plain correlation", "Trade flows after the change"} <= set(charts)
+    assert all("<b>Mill" not in str(chart.figure.get("layout")) for chart in charts.values())
+
+
+def test_two_short_series_get_a_reason_in_every_section():
+    view = view_of(make_panel(integrated_logs(20, 2, np.random.default_rng(0))))
+    reasons = [blocks(view, section, Caution)[0].text for section in range(3)]
+    assert ["too few prices" in reason for reason in reasons[:2]] == [True, True]
+    assert "at least three markets" in reasons[2]
+
+
+@pytest.mark.parametrize("dataset", ["finland", "spain", "europe"])
+def test_library_datasets_open_with_an_answer_and_an_offer(dataset, request):
+    view = view_of(request.getfixturevalue(dataset))
+    assert blocks(view, 0, Finding)
+    assert all(blocks(view, section, Text | Caution) for section in (1, 2))
