@@ -7,7 +7,11 @@ from typing import Any
 
 from dash import html
 
-_ENTRIES = tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))
+_ENTRIES = {
+    term: entry
+    for topic in sorted(Path(__file__).with_name("terms").glob("*.toml"))
+    for term, entry in tomllib.loads(topic.read_text("utf-8")).items()
+}
 GLOSSARY: dict[str, str] = {term: entry["meaning"] for term, entry in _ENTRIES.items()}
 _EXPLANATIONS = list(GLOSSARY.values())
 _ANY_TERM = re.compile(r"\b(?:" + "|".join(f"({e['forms']})" for e in _ENTRIES.values()) + r")\b", re.I)

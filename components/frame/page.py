@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
     from components.frame.view import View
 
-Group = Literal["Look", "Measure", "Explain", "Check", "Data", "Learn"]
+Group = Literal["answer", "explore", "levels", "speed", "geography", "causes", "trust", "data"]
 GROUPS: tuple[Group, ...] = get_args(Group)
 _declared: dict[str, "Page"] = {}
 

@@ -21,4 +21,4 @@ def layout(_parameters: Mapping[str, str]) -> Any:
     return [html.P(hint), html.Dl(entries, className="glossary")]
 
 
-PAGE = Page("/glossary", "Glossary", "What do these words mean?", "Learn", 90, custom=layout)
+PAGE = Page("/glossary", "Glossary", "What do these words mean?", "data", 90, custom=layout)

@@ -287,8 +287,8 @@ PAGE = Page(
     "/health",
     "Data health",
     "Can these prices be trusted?",
-    "Data",
-    20,
+    "trust",
+    10,
     HealthPageSettings,
     (
         Section("", overview),

@@ -197,7 +197,7 @@ PAGE = Page(
     "/over-time",
     "Over time",
     "Did price gaps close faster as time went on?",
-    "Measure",
+    "speed",
     20,
     OverTimeSettings,
     (

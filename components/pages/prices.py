@@ -263,7 +263,7 @@ PAGE = Page(
     "/prices",
     "Prices",
     "Where were prices high, and how far apart?",
-    "Look",
+    "levels",
     10,
     PricesPageSettings,
     (

@@ -258,7 +258,7 @@ PAGE = Page(
     "/space",
     "Space",
     "Did neighbouring markets have similar prices?",
-    "Look",
+    "levels",
     20,
     SpacePageSettings,
     (

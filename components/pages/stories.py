@@ -73,4 +73,4 @@ def layout(_parameters: Mapping[str, str]) -> Any:
 
 
 STORY_PAGES = [_declare(story) for story in STORIES]
-PAGE = Page("/stories", "Stories", "What can prices tell a historian?", "Learn", 10, custom=layout)
+PAGE = Page("/stories", "Stories", "What can prices tell a historian?", "data", 20, custom=layout)

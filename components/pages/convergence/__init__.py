@@ -8,8 +8,8 @@ PAGE = Page(
     "/convergence",
     "Convergence",
     "When did these markets integrate or fall apart?",
-    "Measure",
-    40,
+    "speed",
+    30,
     PageSettings,
     (
         Section("", speed.overview),

@@ -223,4 +223,4 @@ def register(app: Dash) -> None:
         return {"content": to_csv(cells), "filename": "cells-set-aside.csv"}
 
 
-PAGE = Page("/import", "Import", "Bring your own prices", "Data", 10, custom=layout, register=register)
+PAGE = Page("/import", "Import", "Bring your own prices", "data", 10, custom=layout, register=register)

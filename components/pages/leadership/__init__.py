@@ -11,8 +11,8 @@ PAGE = Page(
     "/leadership",
     "Leadership",
     "Which markets led, and which followed?",
-    "Explain",
-    20,
+    "geography",
+    30,
     LeadershipSettings,
     (
         Section("", leaders),

@@ -9,7 +9,7 @@ PAGE = Page(
     "/pairs",
     "Pairs",
     "How quickly did price gaps between markets close?",
-    "Measure",
+    "speed",
     10,
     PairsPageSettings,
     (Section("", overview), Section("One pair in detail", chosen_pair)),

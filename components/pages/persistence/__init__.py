@@ -8,8 +8,8 @@ PAGE = Page(
     "/persistence",
     "Persistence",
     "How long did shocks last, and when did that change?",
-    "Explain",
-    10,
+    "speed",
+    40,
     PageSettings,
     (
         Section("", overview.verdict_section),

@@ -8,7 +8,7 @@ PAGE = Page(
     "/ripples",
     "Ripples",
     "How did a price shock in one market spread to the others?",
-    "Explain",
+    "geography",
     40,
     RipplePageSettings,
     (

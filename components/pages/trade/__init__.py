@@ -9,7 +9,7 @@ PAGE = Page(
     "/trade",
     "Trade",
     "How often did markets really trade, and at what cost?",
-    "Explain",
+    "causes",
     30,
     TradeSettings,
     (
