@@ -10,17 +10,19 @@ import pandas as pd
 
 from engine.errors import InputError
 from engine.panel import About, Calendar, Panel
-from engine.reading import geography, limits, selection
-from engine.reading.column_roles import DATE_ROLES, MEASURES
-from engine.reading.frequency import to_periods
+from engine.reading import limits
+from engine.reading.assembly import geography
+from engine.reading.assembly.placing import add_geography
+from engine.reading.checks import selection
 from engine.reading.grid import File, column_letters
-from engine.reading.layout import Layout
-from engine.reading.observations import Observations, observe
-from engine.reading.placing import add_geography
+from engine.reading.layout.column_roles import DATE_ROLES, MEASURES
+from engine.reading.layout.lines import Layout
+from engine.reading.layout.sheets import choose_layouts
+from engine.reading.notation.words import ditto_remark, fold
 from engine.reading.report import Report, counted, listed
 from engine.reading.settings import ReadSettings, assignments
-from engine.reading.sheets import choose_layouts
-from engine.reading.words import ditto_remark, fold
+from engine.reading.values.frequency import to_periods
+from engine.reading.values.observations import Observations, observe
 
 _UNIT_IN_TITLE = re.compile(r"\bin ((?:[^\W\d]+ ){1,3}per [^\W\d]+)")
 _LAYOUTS_DESCRIBED = 5

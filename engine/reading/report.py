@@ -11,12 +11,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from engine.core.settings import to_text
 from engine.errors import InputError
-from engine.reading.grid import Grid
-from engine.reading.settings import ReadSettings, assignments
+from engine.reading.grid import Grid, Indices
+from engine.reading.settings import ReadSettings, Role, assignments
 
 if TYPE_CHECKING:
     from engine.places import Match
-    from engine.reading.layout import Layout
 
 _ANSWERS_PRINTED = 60
 _LISTS = ("sheet", "subtable", "leave_out")
@@ -85,13 +84,25 @@ class SetAside:
         )
 
 
+@dataclass(frozen=True, eq=False)
+class Markup:
+    """What the rows and columns of one table were taken for."""
+
+    grid: Grid
+    head: Indices
+    body: Indices
+    columns: dict[int, Role]
+    rows: dict[int, Role]  # of the headings
+    series: Indices  # the first column of each series of prices
+
+
 @dataclass
 class Report:
     """Filled in as reading goes, so that the page can show how far it came before a question."""
 
     settings: ReadSettings = field(default_factory=ReadSettings)
     grids: list[Grid] = field(default_factory=list)
-    layouts: list["Layout"] = field(default_factory=list)
+    tables: list[Markup] = field(default_factory=list)
     choices: dict[tuple[str, str], Choice] = field(default_factory=dict)
     understood: list[str] = field(default_factory=list)
     cautions: list[str] = field(default_factory=list)

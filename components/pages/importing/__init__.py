@@ -26,7 +26,7 @@ from engine.errors import InputError
 from engine.export import to_csv
 from engine.panel import About
 from engine.reading import MAX_FILE_BYTES
-from engine.reading.file_roles import guess_role
+from engine.reading.assembly.file_roles import guess_role
 
 log = logging.getLogger(__name__)
 _DESCRIPTION = {

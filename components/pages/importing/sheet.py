@@ -7,10 +7,9 @@ from dash import html
 
 from components.pages.importing.controls import ImportButton, ImportField, table
 from components.pages.importing.state import State
-from engine.reading.column_roles import MEASURES
 from engine.reading.grid import Grid, Indices, column_letters
-from engine.reading.layout import Layout
-from engine.reading.report import Report
+from engine.reading.layout.column_roles import MEASURES
+from engine.reading.report import Markup, Report
 from engine.reading.settings import ROLES, assignments
 
 ROWS, COLUMNS = 25, 16
@@ -27,12 +26,12 @@ _ROLE_OPTIONS = [(role, _WORDS.get(role, role)) for role in ROLES]
 
 def raw_sheet(state: State, report: Report) -> list[Any]:
     grids = report.grids
-    read = [layout.table.grid for layout in report.layouts]
+    read = [layout.grid for layout in report.tables]
     number = state.window.sheet
     if number is None or number >= len(grids):
         number = grids.index(read[0]) if read else 0
     grid = grids[number]
-    layouts = [layout for layout in report.layouts if layout.table.grid is grid]
+    layouts = [layout for layout in report.tables if layout.grid is grid]
     top, left = min(state.window.row, grid.height - 1), min(state.window.column, grid.width - 1)
     rows = np.arange(top, min(top + ROWS, grid.height))
     columns = np.arange(left, min(left + COLUMNS, grid.width))
@@ -88,20 +87,20 @@ def _role_menu(setting: str, entry: str, label: str, guess: str | None, report: 
     )
 
 
-def _cells(grid: Grid, layouts: list[Layout], rows: Indices, columns: Indices, report: Report) -> Any:
-    column_roles = {column.index: column.role for layout in layouts for column in layout.columns}
-    row_roles = {line.index: line.role for layout in layouts for line in layout.lines if not line.down}
-    heads = [row for layout in layouts for row in layout.table.head[-6:]]
+def _cells(grid: Grid, layouts: list[Markup], rows: Indices, columns: Indices, report: Report) -> Any:
+    column_roles = {column: role for layout in layouts for column, role in layout.columns.items()}
+    row_roles = {row: role for layout in layouts for row, role in layout.rows.items()}
+    heads = [row for layout in layouts for row in layout.head[-6:]]
     heading_rows = {row for row in heads if grid.filled[row].sum() > 1 or row in row_roles}
     styles: dict[tuple[int, int], tuple[str, str]] = {}
     for layout in layouts:
-        for row in rows[np.isin(rows, layout.table.body)]:
-            for column in layout.columns:
-                if column.role not in ("ignore", "other") and columns[0] <= column.index <= columns[-1]:
-                    styles[row, column.index] = "is-price" if column.role in MEASURES else "is-label", ""
-        for line in layout.lines:
-            if not line.down and line.role != "other":
-                styles |= {(line.index, column): ("is-label", "") for column in layout.series}
+        for row in rows[np.isin(rows, layout.body)]:
+            for column, role in layout.columns.items():
+                if role not in ("ignore", "other") and columns[0] <= column <= columns[-1]:
+                    styles[row, column] = "is-price" if role in MEASURES else "is-label", ""
+        for row, role in layout.rows.items():
+            if role != "other":
+                styles |= {(row, column): ("is-label", "") for column in layout.series}
     for group in report.set_aside:
         if group.grid is grid:
             shown = np.isin(group.rows, rows) & np.isin(group.columns, columns)

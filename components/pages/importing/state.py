@@ -14,10 +14,10 @@ from engine.core.settings import Text, to_text
 from engine.datasets import save_upload
 from engine.errors import InputError
 from engine.panel import Panel
-from engine.reading.file_roles import FileRole
+from engine.reading.assembly.file_roles import FileRole
+from engine.reading.assembly.placing import add_geography
 from engine.reading.grid import File, tidy
 from engine.reading.limits import MAX_FILES
-from engine.reading.placing import add_geography
 from engine.reading.reader import read_prices
 from engine.reading.report import Report
 from engine.reading.settings import PLACE_SETTINGS, ReadSettings

@@ -168,9 +168,9 @@ def _set_aside(report: Report) -> list[Any]:
             show = ImportButton(
                 address, label=f"Show cell {address}", changes=[[["window"], window]], className="plain"
             )
-            where = [grid.sheet or grid.file] if len(report.layouts) > 1 else []
+            where = [grid.sheet or grid.file] if len(report.tables) > 1 else []
             rows.append([*where, show, grid.cell(row, column)[:100], group.reason])
-    headings = [*(["Sheet"] if len(report.layouts) > 1 else []), "Cell", "Content", "Why"]
+    headings = [*(["Sheet"] if len(report.tables) > 1 else []), "Cell", "Content", "Why"]
     listed = f"The first {len(rows):,} are listed. " if len(rows) < total else ""
     return [
         html.H2(f"{count(total, 'cell')} set aside"),

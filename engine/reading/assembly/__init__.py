@@ -1,0 +1,1 @@
+"""Stage 5, values to a Panel, with its description and its geography."""

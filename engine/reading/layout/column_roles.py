@@ -1,0 +1,198 @@
+"""What each column of a table holds, from its heading and its cells."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.reading.grid import column_letters, tidy
+from engine.reading.layout.tables import Table
+from engine.reading.notation import words
+from engine.reading.notation.date_text import has_short_year, parse_date, parse_part, parse_serial
+from engine.reading.notation.kinds import DATED, NUMERIC, Sample, kind_of
+from engine.reading.report import Report
+from engine.reading.settings import Role, assignments
+
+DATE_ROLES: tuple[Role, ...] = ("date", "year", "quarter", "month", "half-month", "week", "day")
+MEASURES: tuple[Role, ...] = ("price", "min", "max", "pounds", "shillings", "pence")
+FACETS: tuple[Role, ...] = ("commodity", "unit", "currency", "price_type")
+PLACE_ROLES: tuple[Role, ...] = ("latitude", "longitude", "region", "kind")
+_UNREAD_PRICE = re.compile(r"[0-9][^a-zA-Z]*")  # such as 12-14: better reported than ignored
+_GIVEN = -1  # the rank of a role that the user gave
+_FROM_CELLS = 2 * words.LOOSE
+
+
+@dataclass
+class Column:
+    index: int
+    heading: str
+    sample: Sample
+    role: Role = "other"
+    rank: int = _FROM_CELLS  # of two columns that claim a role, the lower has it
+
+    @property
+    def given(self) -> bool:
+        return self.rank == _GIVEN
+
+    @property
+    def name(self) -> str:
+        return self.heading or column_letters(self.index)
+
+    def is_called(self, name: str, among: list["Column"]) -> bool:
+        """By its heading, or else by its letter. `@C` is always the letter."""
+        letters = column_letters(self.index)
+        if any(column.heading.casefold() == name.casefold() for column in among):
+            return self.heading.casefold() == name.casefold()
+        return name.upper() in (letters, f"@{letters}")
+
+
+def main_heading_row(table: Table, report: Report) -> int | None:
+    """The row that names the columns: the fullest, and of equals the one with known headings."""
+    if report.settings.header_row and report.settings.header_row - 1 in table.head:
+        return report.settings.header_row - 1
+
+    def merit(row: int) -> tuple[int, int, int, int]:
+        cells = [text for text in table.grid.texts(row, table.columns) if text]
+        roles = [words.exact_role(text) for text in cells[:12]]
+        aside = (
+            not cells
+            or cells[0].endswith(":")
+            or cells[0].startswith("# ")
+            or sum(text[0] == "#" for text in cells) > 1
+        )
+        aside = aside or (roles[0] in ("latitude", "longitude", *FACETS) and not any(roles[1:]))
+        aside = aside and not any(kind_of(text) in DATED for text in cells[2:])
+        named = any(role in (*DATE_ROLES, "market", "price") for role in roles)
+        return not aside, len(cells) + named * len(table.columns) // 2, len(set(cells)), row
+
+    return int(max(table.head, key=merit)) if len(table.head) else None
+
+
+def assign_roles(table: Table, main: int | None, report: Report) -> list[Column]:
+    grid, settings = table.grid, report.settings
+    headings = [""] * len(table.columns) if main is None else grid.texts(main, table.columns)
+    columns = [
+        Column(int(index), tidy(heading[:500]), Sample.of_column(grid, table.body, index))
+        for index, heading in zip(table.columns, headings, strict=True)
+    ]
+    near = [] if main is None else [row for row in table.head[::-1] if row >= main - 2 and row != main]
+    for position, column in enumerate(columns):
+        if position < 12:  # "Year" may stand in a row of its own
+            others = [tidy(grid.cell(row, column.index)) for row in near]
+            known = [text for text in others if words.exact_role(text) in (*DATE_ROLES, "market")]
+            if known and (not column.heading or words.exact_role(column.heading) == "market"):
+                column.heading = known[0]
+        _guess_role(column)
+    given = assignments(settings.columns)
+    if settings.market_column:
+        given[settings.market_column] = "market"
+    for name, role in given.items():
+        for column in columns:
+            if column.is_called(name, columns):
+                column.role, column.rank = role, _GIVEN  # type: ignore[assignment]
+    _find_unnamed_dates(table, columns, main)
+    _settle_rivals(columns)
+    return columns
+
+
+def _guess_role(column: Column) -> None:
+    sample = column.sample
+    role, rank = words.heading_role(column.heading)
+    exact = rank < words.LOOSE
+    if role in DATE_ROLES and (dated := _date_role(sample, role, exact)):
+        column.role, column.rank = dated, rank
+    elif exact and role == "price":
+        column.role, column.rank = "price", rank
+    elif exact and role in (*FACETS, "region", "market") and sample and not sample.mostly("date"):
+        column.role, column.rank = role, rank  # KES is a currency here, not a Finnish June
+    elif sample.mostly("date") or sample.mostly("month") or (sample.kinds["date"] and sample.mostly(*DATED)):
+        column.role = "month" if sample.mostly("month") else "date"
+    elif role and exact and role not in DATE_ROLES:
+        column.role, column.rank = role if sample or role == "market" else "ignore", rank
+    elif not sample.mostly("text") or (role != "market" and sample.mostly_are(_UNREAD_PRICE.fullmatch)):
+        column.role = "price" if sample or column.heading else "ignore"
+        column.rank = rank if role == "price" else _FROM_CELLS
+    elif role == "market":
+        column.role, column.rank = "market", rank
+    elif sample.mostly_are(words.is_commodity):
+        column.role = "commodity"
+    elif sample.mostly_are(words.is_price_type):
+        column.role = "price_type"
+    elif sample.mostly_are(words.is_unit):
+        column.role = "unit"
+    if column.role == "kind" and sample.mostly_are(words.is_commodity):
+        column.role = "commodity"
+
+
+def _date_role(sample: Sample, role: Role, exact: bool) -> Role | None:
+    """The part of a date that a column so headed really holds: "Week" may head whole dates."""
+    if sample.mostly("date"):
+        return "date"
+    if role in ("date", "year"):
+        if sample.mostly("month"):
+            return "month"
+        if role == "year" and sample.mostly("number") and not sample.mostly_are(parse_date):
+            return None  # the year's average, after its months
+        if exact and not sample.mostly("text") and sample:
+            years = sample.mostly_are(lambda text: text.isdecimal() and len(text) <= 4)
+            return "year" if years and (role == "year" or sample.mostly("year")) else "date"
+        if sample.mostly(*DATED):
+            return "year"
+        return "date" if exact and role == "date" and not sample.mostly("text") else None
+    if sample.mostly_are(lambda text: parse_part(text, role)) and (exact or len(set(sample.texts)) > 1):
+        return role
+    return (
+        "date" if exact and sample.mostly_are(lambda text: parse_date(text) or parse_serial(text)) else None
+    )
+
+
+def _find_unnamed_dates(table: Table, columns: list[Column], main: int | None) -> None:
+    """Years under no heading or under "Market", and month numbers beside them."""
+    free = [column for column in columns if column.sample and not column.given]
+    if free and not free[0].heading and _counts_rows(table, free[0]):
+        free.pop(0).role = "ignore"
+    across = main is not None and Sample(column.heading for column in columns[1:]).mostly("year", "date")
+    if across or any(column.role in ("date", "year") for column in columns):
+        return
+    for column in free:
+        if column.role == "month" and column.sample.mostly_are(has_short_year):
+            column.role = "date"
+            return
+    for position, column in enumerate(free):
+        if column.role in ("price", "market") and column.sample.mostly("year"):
+            if column.rank < words.LOOSE and column.role == "price":
+                return
+            column.role = "year"
+            for after in free[position + 1 : position + 2]:
+                months = all(parse_part(text, "month") for text in after.sample.texts)
+                if not after.heading and months and len(set(column.sample.texts)) < len(column.sample.texts):
+                    after.role = "month"
+        if column.role in ("price", "year"):
+            return
+
+
+def _counts_rows(table: Table, column: Column) -> bool:
+    """The unnamed 0, 1, 2 or 1, 2, 3 that pandas and R write first."""
+    texts = table.grid.texts(table.body[:20], column.index)
+    return any(texts == [str(n) for n in np.arange(len(texts)) + first] for first in (0, 1))
+
+
+def _settle_rivals(columns: list[Column]) -> None:
+    holders: dict[Role, Column] = {}
+    for column in sorted(columns, key=lambda column: (column.rank, column.index)):
+        if column.role in (*MEASURES, "other", "ignore"):
+            continue
+        if holders.setdefault(column.role, column) is not column:
+            column.role = "other" if column.role in ("market", *FACETS) else "ignore"
+    if date := holders.get("date"):  # a whole date needs no year or month beside it
+        dates = [found for text in date.sample.texts if (found := parse_date(text))]
+        stated = {"year"} | ({"month", "quarter"} if any(found.month for found in dates) else set())
+        if any(found.day for found in dates):
+            stated = {role for role in DATE_ROLES if role != "date"}
+        for role, column in holders.items():
+            if role in stated and not column.given:
+                column.role = "ignore"
+    for one, other in (("latitude", "longitude"), ("longitude", "latitude")):
+        if one in holders and other not in holders and not holders[one].given:  # a town called Long
+            holders[one].role = "price" if holders[one].sample.mostly(*NUMERIC) else "other"
+            holders[one].rank = _FROM_CELLS

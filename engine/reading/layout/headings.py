@@ -1,0 +1,151 @@
+"""What the rows above the price columns say: markets, months, dates, units, coordinates..."""
+
+import re
+from dataclasses import dataclass
+
+from engine.panel.calendar import MONTH_NAMES
+from engine.reading.grid import tidy
+from engine.reading.layout.column_roles import DATE_ROLES, FACETS, PLACE_ROLES, Column
+from engine.reading.layout.tables import Table
+from engine.reading.notation import words
+from engine.reading.notation.date_text import has_short_year, parse_date, parse_part
+from engine.reading.notation.kinds import Sample, kind_of
+from engine.reading.report import Report
+from engine.reading.settings import Role, assignments
+
+_PREFIXED_DATE = re.compile(r"[A-Za-z]+_?([12][0-9]{3}(?:[._mq][0-9]{1,2}){0,2})")
+_ROWS_ABOVE = 3  # further above the main headings, a row is a title
+
+
+@dataclass
+class HeadingRow:
+    row: int
+    cells: list[str]  # one for each column of prices
+    role: Role | None = None  # None: names, of markets or of something else
+
+    def spread_right(self) -> None:
+        """A merged cell is stored in its first column only."""
+        for position in range(1, len(self.cells)):
+            if not self.cells[position] or words.ditto_remark(self.cells[position]) == "":
+                self.cells[position] = self.cells[position - 1]
+
+
+def heading_rows(
+    table: Table, main: int | None, columns: list[Column], priced: list[Column], report: Report
+) -> list[HeadingRow]:
+    """From the top down, without titles and hashtags."""
+    if main is None:
+        return []
+    given = {int(number) - 1: role for number, role in assignments(report.settings.rows).items()}
+    dated = {column.role for column in columns} & set(DATE_ROLES)
+    if any(column.role == "date" and column.sample.mostly_are(_has_month) for column in columns):
+        dated.add("month")
+    stubs = [column.index for column in columns if column.index < priced[0].index]
+    found: list[HeadingRow] = []
+    for row in map(int, table.head):
+        cells = [tidy(text[:500]) for text in table.grid.texts(row, [column.index for column in priced])]
+        stub = next((text for text in reversed(table.grid.texts(row, stubs)) if text), "")
+        filled = [cell for cell in cells if cell]
+        label = words.exact_role(stub)
+        if row in given:
+            found.append(HeadingRow(row, cells, given[row]))  # type: ignore[arg-type]
+            continue
+        apart = row < main and (row < main - _ROWS_ABOVE or not set(range(row, main)) <= set(table.head))
+        title = row < main and len(filled) == 1 and label is None and bool(cells[0])
+        title = title and (bool(stub) or len(cells[0].split()) > 3)
+        remark = table.grid.cell(row, table.columns[0]).startswith("#") or all(c[0] == "#" for c in filled)
+        if not filled or title or (remark and row != main):
+            continue
+        if apart and label not in (*FACETS, *PLACE_ROLES):
+            continue
+        cells = _spelled_out(cells, dated)
+        role = _role(cells, label, row == main, dated)
+        dated |= {role} & set(DATE_ROLES)  # type: ignore[arg-type]
+        found += _split_goods(row, cells) if role == "commodity" else [HeadingRow(row, cells, role)]
+    for heading in found:
+        if heading.role == "month":
+            _mend_months(table, heading, priced, report)
+    return found
+
+
+def _has_month(text: str) -> bool:
+    date = parse_date(text)
+    return bool(date and not date.two_years and (date.month or date.quarter or date.week))
+
+
+def _spelled_out(cells: list[str], dated: set[Role]) -> list[str]:
+    """Dates from the variable names X1800 or price1800; months from a whole year of J, F, M or m1, m2, m3."""
+    if dated.isdisjoint(("date", "year")):
+        found = [_PREFIXED_DATE.fullmatch(cell) for cell in cells]
+        prefixed = all(found) and not any(map(parse_date, cells))  # but Jan1800 is a month
+        return [date[1] for date in found if date] if prefixed else cells
+    first = [words.fold(cell).replace("m0", "m") for cell in cells[:12]]
+    initials = [name[0].lower() for name in MONTH_NAMES]
+    for start in range(12 if "month" not in dated else 0):
+        months = [(start + step) % 12 for step in range(12)]
+        if first in ([initials[month] for month in months], [f"m{month + 1}" for month in months]):
+            return [MONTH_NAMES[month] for month in months] + cells[12:]
+    return cells
+
+
+def _split_goods(row: int, cells: list[str]) -> list[HeadingRow]:
+    """`Paris wheat, Paris rye, Lyon wheat` names both markets and commodities."""
+    split = [re.split(r"[\s_,:]+", cell) for cell in cells]
+    goods = [" ".join(filter(words.is_commodity, parts)).strip("()") for parts in split]
+    rests = [" ".join(part for part in parts if not words.is_commodity(part)) for parts in split]
+    if all(rests) and 1 < len(set(rests)) < len(rests):
+        return [HeadingRow(row, goods, "commodity"), HeadingRow(row, rests)]
+    return [HeadingRow(row, cells, "commodity")]
+
+
+def _role(cells: list[str], label: Role | None, is_main: bool, dated: set[Role]) -> Role | None:
+    sample = Sample(cells)
+    has_year = not dated.isdisjoint(("date", "year"))
+    if label in ("latitude", "longitude") and sample.mostly("number", "integer"):
+        return label
+    if not has_year and sample.mostly("date", "year"):
+        return "date" if sample.kinds["date"] else "year"
+    if not has_year and sample.mostly_are(has_short_year):
+        return "date"
+    if "month" not in dated and sample.mostly("month") and len(set(sample.texts)) > 1:
+        return "month"
+    if sample.mostly("integer"):
+        numbers = {int(float(text)) for text in sample.texts if kind_of(text) == "integer"}
+        if label in DATE_ROLES and label not in dated and not (label in ("date", "year") and has_year):
+            return label
+        if has_year and "month" not in dated and numbers == set(range(1, 13)) and "year" in dated:
+            return "month"
+        if "year" in dated and "month" not in dated and numbers in (set(range(1, 53)), set(range(1, 54))):
+            return "week"
+    if "year" in dated and {words.fold(text) for text in sample.texts} >= set(words.ROMAN):
+        return "month"
+    if not is_main and label in (*FACETS, *PLACE_ROLES, "ignore"):
+        return label
+    if any(words.split_measure(text)[0] for text in sample.texts) and len(set(sample.texts)) > 1:
+        parts = {words.split_measure(text)[0] for text in sample.texts}
+        if {"min", "max"} <= parts or {"shillings", "pence"} <= parts or {"pounds", "shillings"} <= parts:
+            return None
+    # "Paris wheat, Lyon wheat" are markets; "Wheat, Rye" are not.
+    of_goods = len(words.commodities_in(sample.texts)) > 1 or len(set(sample.texts)) == 1
+    if of_goods and sample.mostly_are(words.is_commodity):
+        return "commodity"
+    if sample.mostly_are(words.is_price_type):
+        return "price_type"
+    return "unit" if not is_main and sample.mostly_are(words.is_unit) else None
+
+
+def _mend_months(table: Table, heading: HeadingRow, priced: list[Column], report: Report) -> None:
+    """A mistyped month is accepted if it begins like the one month that its neighbours leave room for."""
+    dates = [parse_part(cell, "month") for cell in heading.cells]
+    months = [date.month if date else 0 for date in dates]
+    for position, cell in enumerate(heading.cells):
+        start = parse_date(cell[:3])
+        if dates[position] or not start or not start.month or start.month in months:
+            continue
+        before, after = ([0, *months, 0][position + shift] for shift in (0, 2))
+        if (before and before % 12 + 1 == start.month) or (after and start.month % 12 + 1 == after):
+            heading.cells[position] = cell[:3]
+            where = table.grid.quote(heading.row, priced[position].index)
+            report.caution(
+                f"In {table.grid.name}, {where} was read as month {start.month}, from its position."
+            )

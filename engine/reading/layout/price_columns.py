@@ -1,0 +1,214 @@
+"""Which columns are prices, which of them make one price together, and what their headings name."""
+
+import re
+from collections import Counter
+from itertools import pairwise
+
+import numpy as np
+import pyarrow as pa
+
+from engine.reading.grid import column_letters
+from engine.reading.layout.column_roles import DATE_ROLES, FACETS, MEASURES, Column
+from engine.reading.layout.headings import HeadingRow
+from engine.reading.layout.lines import Layout, Line
+from engine.reading.notation import words
+from engine.reading.report import Choice, Report
+from engine.reading.settings import Role
+
+_UNIT_IN_HEADING = re.compile(r"[(\[](.+)[)\]]|\bin (.+ per .+)|(\S+ per .+)")
+_LOGARITHM = re.compile(r"\b(log|ln) ?(p|price)?\b")
+_COORDINATES = ("latitude", "longitude")
+
+
+def _says_price(heading: str) -> bool:
+    return words.heading_role(heading)[0] == "price"
+
+
+class PriceColumns:
+    """The lists `columns`, `measures`, `used` and each heading row's cells run in step."""
+
+    def __init__(
+        self, layout: Layout, columns: list[Column], headings: list[HeadingRow], report: Report
+    ) -> None:
+        self.layout, self.columns, self.headings, self.report = layout, columns, headings, report
+        self.measures = [column.role for column in columns]
+        self.used = [True] * len(columns)
+
+    def add_to_layout(self) -> None:
+        lower = [heading for heading in self.headings if heading.row >= (self.layout.main or 0)]
+        headed = [
+            not self.headings or column.given or any(heading.cells[position] for heading in lower)
+            for position, column in enumerate(self.columns)
+        ]
+        lowest = [cell for heading in self.headings[-1:] for cell in heading.cells if cell]
+        self._split_measures()
+        merged = len(set(lowest)) < len(lowest) or self._composed
+        for heading in self.headings[:-1]:
+            if heading.role in ("year", "date", *FACETS) or (merged and heading.role not in _COORDINATES):
+                heading.spread_right()
+        self._choose()
+        for position, column in enumerate(self.columns):
+            if self.used[position] and not headed[position]:
+                self.used[position] = False
+                self._report_unheaded(column)
+            column.role = self.measures[position] if self.used[position] else "ignore"
+        for column in self.columns:
+            if column.role != "ignore" and _LOGARITHM.search(words.fold(column.heading)):
+                self.report.caution(
+                    f"“{column.heading}” may hold logarithms. One Price expects the prices themselves."
+                )
+        if not any(self.used):
+            raise self.layout.no_prices()
+        self._drop_price_words()
+        self._find_market_row()
+        self._form_series()
+
+    @property
+    def _names(self) -> list[HeadingRow]:
+        """The rows of headings whose meaning is still open."""
+        return [heading for heading in self.headings if heading.role is None and any(heading.cells)]
+
+    @property
+    def _composed(self) -> bool:
+        return any(measure != "price" for measure in self.measures)
+
+    def _has(self, role: Role) -> bool:
+        return role in [column.role for column in self.layout.columns] + [h.role for h in self.headings]
+
+    def _in_use(self, heading: HeadingRow) -> list[str]:
+        return [cell for cell, used in zip(heading.cells, self.used, strict=True) if used]
+
+    def _split_measures(self) -> None:
+        """Find min and max, or £, s and d, and take those words out of the headings."""
+        for heading in reversed(self._names):
+            split = [words.split_measure(cell) for cell in heading.cells]
+            rests = Counter(rest for measure, rest in split if measure)  # High Wycombe has no Low Wycombe
+            split = [(measure if rests[rest] > 1 else None, rest) for measure, rest in split]
+            found = [measure for measure, _ in split]
+            valid: set[Role] = {"min", "max"} if {"min", "max"} <= set(found) else set()
+            if set(pairwise(found)) & {("shillings", "pence"), ("pounds", "shillings")}:
+                valid |= {"pounds", "shillings", "pence"}
+            bare = any(measure in valid and not rest for measure, rest in split)
+            markets = sum(
+                m not in valid and c.rank > words.LOOSE for c, m in zip(self.columns, found, strict=True)
+            )
+            if valid and not (bare and markets > 1 and len(self._names) == 1):  # those would be summaries
+                for position, (measure, rest) in enumerate(split):
+                    if measure in valid and not self.columns[position].given:
+                        self.measures[position], heading.cells[position] = measure, rest
+                return
+
+    def _choose(self) -> None:
+        if any(heading.role in DATE_ROLES for heading in self.headings):
+            return
+        varied = [heading for heading in self.headings if len(set(heading.cells)) > 1]
+        for heading in self._names:  # Paris: price, quantity; Lyon: price, quantity
+            is_price = [words.exact_role(cell) == "price" for cell in heading.cells]
+            if sum(is_price) > 1 and any(other is not heading for other in varied):
+                self.used = is_price
+                return
+        several = any(heading.role not in (None, "unit", "ignore") for heading in varied)
+        several |= max(self.measures.count("min"), self.measures.count("shillings")) > 1
+        is_long = any(column.role == "market" for column in self.layout.columns)
+        is_long |= any(not column.given and column.rank < words.LOOSE for column in self.columns)
+        if self.report.settings.price_column or (is_long and not several):
+            self._choose_one()
+
+    def _choose_one(self) -> None:
+        """In a long table only one column, or one set of parts, is the price."""
+        settings = self.report.settings
+        plain = [c for c, m in zip(self.columns, self.measures, strict=True) if m == "price" and c.sample]
+        best_rank = min([words.LOOSE, *(column.rank for column in plain)])
+        best = [column for column in plain if column.rank == best_rank]
+        if self._composed and not settings.price_column and (not best or settings.price_range):
+            self.used = [measure != "price" for measure in self.measures]
+            return
+        chosen = next(iter(best or plain), None)
+        if len(plain) > 1 or settings.price_column:
+            headings = [column.heading for column in plain]
+            names = {
+                c.name if headings.count(c.heading) == 1 else f"@{column_letters(c.index)}": c for c in plain
+            }
+            choice = Choice(
+                "price_column",
+                f"Which column of “{self.layout.table.grid.name}” holds the prices?",
+                {
+                    name: f"{column.name}: {', '.join(column.sample.texts[:3])}"
+                    for name, column in names.items()
+                },
+            )
+            guess = next(name for name in names if names[name] is chosen) if len(best) == 1 else None
+            answer = self.report.decide(choice, guess)
+            chosen = next((c for c in self.columns if c.is_called(answer, self.layout.columns)), None)
+            if chosen is None:
+                raise self.report.reject(choice, f"There is no column of numbers “{answer}”.")
+        self.used = [column is chosen for column in self.columns]
+
+    def _report_unheaded(self, column: Column) -> None:
+        grid, body = self.layout.table.grid, self.layout.table.body
+        rows = body[grid.filled[body, column.index]]
+        dates = [c.index for c in self.layout.columns if c.role in DATE_ROLES]  # often repeated at the right
+        if not any(grid.take(rows, column.index).equals(grid.take(rows, index)) for index in dates):
+            self.report.put_aside(grid, "its column has no heading", rows, column.index)
+
+    def _drop_price_words(self) -> None:
+        """`Price (marks)` gives a unit, and `Price in Paris` a market."""
+        for heading in self._names:
+            cells = self._in_use(heading)
+            if not all(map(_says_price, cells)):
+                continue
+            if len(cells) > 1:
+                heading.cells = [words.without_price_word(cell) for cell in heading.cells]
+            elif (unit := _UNIT_IN_HEADING.search(cells[0])) and not self._has("unit"):
+                heading.role, heading.cells = "unit", [unit[unit.lastindex or 0]] * len(self.columns)
+
+    def _find_market_row(self) -> None:
+        """Decide which row of names holds the markets. Other rows group them, or tell series apart."""
+        names = [h for h in self._names if any(cell and not _says_price(cell) for cell in self._in_use(h))]
+        market = None if self._has("market") else self._likeliest_market_row(names)
+        if market:
+            market.role = "market"
+        if sum(self.used) == 1:
+            return
+        if not self.headings and not self._has("market"):
+            letters = [f"Column {column_letters(column.index)}" for column in self.columns]
+            self.headings.append(HeadingRow(-1, letters, "market"))
+        for heading in names:
+            heading.role = heading.role or "other"
+            if market and heading.row < market.row:
+                heading.spread_right()
+                groups = zip(heading.cells, market.cells, strict=True)
+                self.layout.summaries |= {name for group, name in groups if words.is_summary(group)}
+
+    def _likeliest_market_row(self, names: list[HeadingRow]) -> HeadingRow | None:
+        def different(heading: HeadingRow) -> int:
+            return len(set(self._in_use(heading)))
+
+        full = [heading for heading in names if all(self._in_use(heading))]
+        partial = [h for h in names[-1:] if sum(self.used) > 1 and h.row >= (self.layout.main or 0)]
+        candidates = [heading for heading in full if different(heading) > 1] or full or partial
+        if any(heading.role in DATE_ROLES for heading in self.headings):  # not a title over the months
+            candidates = [heading for heading in candidates if different(heading) > 1]
+        unique = [heading for heading in candidates if different(heading) == sum(self.used)]
+        return next(iter([h for h in unique if h.row == self.layout.main] or unique or candidates), None)
+
+    def _form_series(self) -> None:
+        """Columns under the same headings make one series, until one of its parts comes again."""
+        lines = [heading for heading in self.headings if heading.role not in (None, "ignore", *MEASURES)]
+        telling = [heading for heading in lines if heading.role not in (*_COORDINATES, "unit")]
+        series: dict[int, dict[Role, int]] = {}  # by the position of its first column
+        latest: dict[tuple[str, ...], dict[Role, int]] = {}
+        for position in np.flatnonzero(self.used).tolist():
+            key, measure = tuple(heading.cells[position] for heading in telling), self.measures[position]
+            if key not in latest or measure in latest[key]:
+                latest[key] = series[position] = {}
+            latest[key][measure] = self.columns[position].index
+        self.layout.series = np.array([self.columns[position].index for position in series])
+        for measure in MEASURES:
+            if any(measure in parts for parts in series.values()):
+                self.layout.parts[measure] = np.array([parts.get(measure, -1) for parts in series.values()])
+        for heading in lines:
+            cells = pa.array([heading.cells[position] for position in series], pa.string())
+            self.layout.lines.append(
+                Line(heading.role or "other", f"row {heading.row + 1}", False, heading.row, cells)
+            )

@@ -1,0 +1,186 @@
+"""Finding the tables on a sheet: where the headings end, and where another table begins."""
+
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from engine.errors import InputError
+from engine.reading.grid import Grid, Indices, tidy
+from engine.reading.notation.kinds import DATED, NUMERIC, Sample, kind_of
+from engine.reading.notation.words import exact_role, fold
+from engine.reading.report import Report
+from engine.reading.settings import assignments
+
+_HEADER_ROWS = 200  # how far down the first price is looked for
+_METADATA_ROWS = 20
+_MOST_TABLES = 2_000
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    grid: Grid
+    columns: Indices
+    head: Indices  # the rows above the first price that hold anything
+    body: Indices
+
+    @property
+    def extent(self) -> str:
+        corners = (self.body[0], self.columns[0]), (self.body[-1], self.columns[-1])
+        return " to ".join(self.grid.address(*corner) for corner in corners)
+
+    def titles(self) -> list[str]:
+        """The text of the rows above the table that hold no more than two cells."""
+        rows = [[text for text in self.grid.texts(row, self.columns) if text] for row in self.head]
+        return [tidy(row[0][:500]) for row in rows if 0 < len(row) <= 2 and not exact_role(row[0])]
+
+
+def find_tables(grid: Grid, report: Report) -> list[Table]:
+    """Side by side and one below another, in reading order."""
+    used = np.any(grid.filled, axis=1)
+    for number, role in assignments(report.settings.rows).items():
+        if not number.isdecimal():
+            raise InputError(f"rows: “{number}” is not a row number.")
+        if role == "ignore" and 1 <= int(number) <= grid.height:
+            used[int(number) - 1] = False
+    rows, columns = np.flatnonzero(used), np.flatnonzero(grid.filled.any(axis=0))
+    start = _body_start(grid, rows, columns, report.settings.header_row)
+    if start is None:
+        return []
+    whole = Table(grid, columns, rows[:start], rows[start:])
+    return [table for part in _one_below_another(whole) for table in _side_by_side(part)]
+
+
+def _body_start(grid: Grid, rows: Indices, columns: Indices, header_row: int | None) -> int | None:
+    """The position in `rows` of the first row of prices."""
+    if header_row == 0:
+        return 0 if len(rows) else None
+    first = 0 if header_row is None else int(np.searchsorted(rows, header_row))
+    cells: list[list[str]] = []
+    is_data: list[bool] = []
+    named = header_row is not None and "price" in map(exact_role, grid.row(min(header_row, grid.height) - 1))
+    for row in rows[first : first + _HEADER_ROWS]:
+        cells.append(_leading_cells(grid, row, columns))
+        is_data.append(_is_data(cells[-1], named))
+        roles = set() if is_data[-1] else set(map(exact_role, cells[-1]))
+        named |= "price" in roles and not roles.isdisjoint(("date", "year"))
+        if sum(is_data) > _METADATA_ROWS or (is_data[-1] and sum(map(bool, cells[-1])) > 2):
+            break
+    starts = [i for i, data in enumerate(is_data) if data and (i == 0 or not is_data[i - 1])]
+    # "Exported on, 2024-01-05" above the headings is not yet the table.
+    for start, following in pairwise(starts):
+        run = [
+            row for row, data in zip(cells[start:following], is_data[start:following], strict=True) if data
+        ]
+        details = all(sum(map(bool, row)) == 2 and kind_of(row[0]) == "text" for row in run)
+        if not (details and any(sum(map(bool, row)) > 1 for row in cells[start + len(run) : following])):
+            return first + start
+    return first + starts[-1] if starts else None
+
+
+def _leading_cells(grid: Grid, row: int, columns: Indices) -> list[str]:
+    """The corner cell, then the first of the others that hold anything."""
+    others = columns[1:][grid.filled[row, columns[1:]]][:60]
+    return grid.texts(row, np.r_[columns[0], others])
+
+
+def _is_data(cells: list[str], below_named_columns: bool = False) -> bool:
+    filled = [cell for cell in cells if cell]
+    if len(filled) < 2 or filled[0].startswith("# "):
+        return False
+    if exact_role(filled[0]) in ("date", "year", "month", "latitude", "longitude"):
+        return False
+    sample = Sample(filled)
+    values = [text for text in sample.texts if kind_of(text) != "text"]
+    if not values:
+        return len(filled) - len(sample.texts) >= len(sample.texts)  # Paris, -, -
+    if below_named_columns:
+        return True
+    if _run_across(values, cells[0]):
+        return False
+    if not sample.kinds["date"] and {"date", "year"} & set(map(exact_role, filled)):
+        return False  # markets that go by numbers
+    return not (sample.mostly("text") and sample.kinds["month"] == len(values))  # a town called March
+
+
+def _run_across(values: list[str], corner: str) -> bool:
+    """Whether a row's dates and numbers are themselves headings."""
+    sample = Sample(values)
+    labelled = exact_role(corner) in ("market", "region")
+    if all(kind in DATED for kind in sample.kinds) and sample.kinds["year"] < len(values):
+        return max(sample.kinds["date"], sample.kinds["month"]) > (not labelled)
+    if kind_of(corner) not in ("text", "missing") or not set(sample.kinds) <= {"year", "integer"}:
+        return False
+    steps = np.diff([float(value) for value in values])
+    if sample.mostly("year") and (labelled or not corner) and ((steps >= 0).all() or (steps <= 0).all()):
+        return True
+    return len(steps) > 1 and bool((steps == 1).any() and np.isin(steps, (0, 1)).mean() >= 0.7)
+
+
+def _one_below_another(table: Table) -> list[Table]:
+    """Cut where different headings stand between prices. The same headings again are only skipped."""
+    grid, columns, body = table.grid, table.columns, table.body
+    if not len(table.head):
+        return [table]
+    known = {tuple(map(fold, grid.texts(row, columns))) for row in table.head}
+    has_digits = np.any(grid.starts_with_digit, axis=1)
+    suspects = ~has_digits[body]
+    if has_digits[table.head[-1]]:  # dates across: later headings have digits too, and the same corner
+        suspects |= np.array(grid.texts(body, columns[0])) == grid.cell(table.head[-1], columns[0])
+    priced = columns[grid.starts_with_digit[:, columns][body[:200]].any(axis=0)]
+    tables, keep, start, head = [], np.ones(len(body), bool), 0, table.head
+    for position in np.flatnonzero(suspects).tolist():
+        row = body[position]
+        if position <= start or grid.filled[row, priced].sum() < 2:
+            continue
+        if _is_data(_leading_cells(grid, row, columns)):
+            continue
+        if tuple(map(fold, grid.texts(row, columns))) in known:
+            keep[position] = False
+        elif (length := _body_start(grid, body[position : position + 12], columns, None)) is not None:
+            above = position - 1 if grid.filled[body[position - 1]].sum() == 1 else position  # its title
+            tables.append(Table(grid, columns, head, body[start:above][keep[start:above]]))
+            head, start = body[above : position + length], position + length
+            known = {tuple(map(fold, grid.texts(row, columns))) for row in head}
+            if len(tables) >= _MOST_TABLES:
+                raise InputError(f"“{grid.name}” seems to hold over {_MOST_TABLES:,} separate tables.")
+    tables.append(Table(grid, columns, head, body[start:][keep[start:]]))
+    return [table for table in tables if len(table.body)]
+
+
+def _side_by_side(table: Table) -> list[Table]:
+    """Cut after an empty column or at a repeated heading, if dates and prices stand on both sides."""
+    grid, columns = table.grid, table.columns
+    headings = grid.texts(table.head[-1], columns) if len(table.head) else [""] * len(columns)
+    rows = np.r_[table.head[-1:], table.body[:2000]]
+    empty = ~np.any(grid.filled[rows], axis=0)
+    cuts = [
+        position
+        for position in range(1, len(columns))
+        if (empty[columns[position] - 1] and not empty[columns[position]])
+        or (exact_role(headings[position]) and headings[position] == headings[0])
+    ]
+
+    def is_whole(first: int, after: int) -> bool:
+        dated = False
+        for position in range(first, after):
+            sample = Sample.of_column(grid, table.body, columns[position])
+            role = exact_role(headings[position])
+            named = role in ("date", "year") or headings[position] in ("", headings[0])
+            if not dated and (sample.mostly("date", "month") or (named and sample.mostly(*DATED))):
+                dated = True
+            elif dated and sample.mostly(*NUMERIC) and role not in ("year", "month", "week", "day"):
+                return True
+        return False
+
+    starts = [0]
+    for cut, after in pairwise([*cuts, len(columns)]):
+        if is_whole(cut, after) and is_whole(starts[-1], cut):
+            starts.append(cut)
+    if len(starts) == 1:
+        return [table]
+    parts = [columns[first:after] for first, after in pairwise([*starts, len(columns)])]
+    return [
+        replace(table, columns=part, body=table.body[np.any(grid.filled[:, part], axis=1)[table.body]])
+        for part in parts
+    ]

@@ -1,0 +1,183 @@
+"""One cell's date, as written. What only the whole column can settle is left open here."""
+
+import re
+import unicodedata
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.reading.notation.words import MONTHS, ROMAN, WEEKDAYS, fold
+from engine.reading.settings import Role
+
+
+class Written(NamedTuple):
+    """The parts that a cell states; 0 for those it does not."""
+
+    year: int = 0
+    month: int = 0
+    day: int = 0
+    week: int = 0
+    quarter: int = 0
+    half: int = 0  # of a month in a column of half-months, otherwise of a year
+    two_years: bool = False  # 1770/71; with a month as well, 1900-01 could be either
+    unordered: bool = False  # month and day may be the other way round
+    short_year: bool = False  # the century is not given
+    new_style: bool = False  # 12 February 1700/1 already says which year is meant
+
+
+_ISO = re.compile(r"(\d{4})-(\d\d)-(\d\d)")
+_ISO_DAYS = re.compile(r"(?:[1-9][0-9]{3}-(?:0[1-9]|1[0-2])-(?:0[1-9]|[12][0-9]|3[01])\n)++")
+_TIME = re.compile(r"[ t]+\d{1,2}:\d\d(:\d\d([.,]\d+)?)? ?([ap]m)? ?(z|utc|[+-]\d\d:?\d\d)?$")
+_YEAR = re.compile(r"(\d{1,4})(?:\.0*)?")
+_YEAR_FIRST = re.compile(r"(\d{3,4}) ?[-/. ] ?(\d{1,2}) ?[-/. ] ?(\d{1,2})\.?")
+_YEAR_LAST = re.compile(r"(\d{1,2}) ?[-/. ] ?(\d{1,2}) ?[-/. ] ?(\d{2,4})(?:/(\d{1,4}))?")
+_COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)?")
+_YEAR_AND_NUMBER = re.compile(r"(\d{3,4}) ?([-/_:]|\.(?=\d\d)| ) ?(\d{1,4})")
+_MONTH_AND_YEAR = re.compile(r"(\d{1,2}) ?[-/. ] ?(\d{4})")
+_LETTERED = re.compile(r"(?:(\d{1,4})[-/ :]?)?(m|q|w|h|s|t|week |kw ?)(\d{1,2})(?:[-/ ](\d{4}))?")
+_CHINESE = re.compile(r"(?:(\d{1,4})年)? ?(?:(\d{1,2})月)? ?(?:(\d{1,2})日)?")
+_HALF_YEAR = re.compile(r"(1st|first|2nd|second) half ?(?:of )?'?(\d{2,4})")
+_DUAL_YEAR = re.compile(r"(\d{4}) ?/ ?(\d{1,4})$")
+_TOKEN = re.compile(r"(?:7|8|9|10)b(?:re|er)|\d+(?:st|nd|rd|th|er|o)?(?![a-z])|\d+|[^\W\d_]+")
+_FILLERS = WEEKDAYS | {"de", "del", "of", "the", "den", "le", "г", "r", "week", "ending"}
+_SERIAL_ZERO = np.datetime64("1899-12-30")
+
+
+def _follows(year: int, ending: str) -> bool:
+    return str(year + 1).endswith(ending)
+
+
+def parse_date(text: str) -> Written | None:
+    """None if the text is no date. A day that its month lacks is found later, with the calendar."""
+    if iso := _ISO.fullmatch(text):
+        return _checked(int(iso[1]), int(iso[2]), int(iso[3]))
+    if len(text) > 60:
+        return None
+    text = re.sub(r"[*†‡¹²³]+$|(?<=\d) ?[(\[]\w[)\]]$", "", text)
+    text = " ".join(re.sub("[‐‑–—−]", "-", unicodedata.normalize("NFKC", text)).casefold().split())
+    text = _TIME.sub("", text)
+    if found := _YEAR.fullmatch(text):
+        return Written(int(found[1])) if int(found[1]) else None
+    if found := _YEAR_FIRST.fullmatch(text):
+        return _checked(*map(int, found.groups()))
+    if found := _YEAR_LAST.fullmatch(text):
+        return _year_last(*found.groups())
+    if found := _COMPACT.fullmatch(text):
+        return _checked(*(int(part) for part in found.groups() if part))
+    if found := _YEAR_AND_NUMBER.fullmatch(text):
+        return _year_and_number(int(found[1]), found[2], found[3])
+    if found := _MONTH_AND_YEAR.fullmatch(text):
+        return _checked(int(found[2]), int(found[1]))
+    if found := _LETTERED.fullmatch(text):
+        return _lettered(int(found[1] or found[4] or 0), found[2][0], int(found[3]))
+    if text and (found := _CHINESE.fullmatch(text)):
+        year, month, day = (int(part or 0) for part in found.groups())
+        return Written(year, month, day) if month <= 12 and day <= 31 and year + month + day else None
+    if found := _HALF_YEAR.fullmatch(text):
+        return Written(int(found[2]), half=1 if found[1] in ("1st", "first") else 2)
+    return _with_month_name(text)
+
+
+def parse_iso_days(texts: list[str]) -> NDArray[np.int16] | None:
+    """The fields of Written for a whole column at once, if it holds nothing but days such as 1770-11-03."""
+    if not _ISO_DAYS.fullmatch(joined := "\n".join([*texts, ""])) or len(joined) != 11 * len(texts):
+        return None
+    digits = np.frombuffer(joined.encode(), np.uint8).reshape(-1, 11).astype(np.int16) - ord("0")
+    table = np.zeros((len(texts), len(Written._fields)), np.int16)
+    table[:, 0] = digits[:, :4] @ (1000, 100, 10, 1)
+    table[:, 1:3] = 10 * digits[:, [5, 8]] + digits[:, [6, 9]]
+    return table
+
+
+def parse_part(text: str, role: Role) -> Written | None:
+    """A cell of a column that holds dates, or only their months, weeks, days..."""
+    if role in ("date", "year"):
+        return parse_date(text)
+    word = re.sub(r"(?<=\d)(st|nd|rd|th)$", "", fold(text.removesuffix(".0")))
+    number = int(word) if word.isdecimal() else ROMAN.get(word, {"first": 1, "second": 2}.get(word))
+    if number is None:
+        return parse_date(text)
+    part = "half" if role == "half-month" else role
+    highest = {"quarter": 4, "month": 12, "half": 2, "week": 53, "day": 31}[part]
+    return Written()._replace(**{part: number}) if 1 <= number <= highest else None  # type: ignore[arg-type]
+
+
+def has_short_year(text: str) -> bool:
+    return bool((date := parse_date(text)) and date.short_year)
+
+
+def parse_serial(text: str) -> Written | None:
+    """Excel's count of days, which is what a date becomes when its cell loses its format."""
+    if not re.fullmatch(r"[1-6]?[0-9]{3,4}(\.0+)?", text):
+        return None
+    return parse_date(str(_SERIAL_ZERO + int(float(text))))
+
+
+def _checked(year: int, month: int, day: int | None = None) -> Written | None:
+    if year >= 1 and 1 <= month <= 12 and (day is None or 1 <= day <= 31):
+        return Written(year, month, day or 0)
+    return None
+
+
+def _year_last(first: str, second: str, year: str, dual: str | None) -> Written | None:
+    low, high = sorted((int(first), int(second)))
+    short = len(year) == 2
+    if not (1 <= low <= 12 and high <= 31 and (short or int(year))) or (
+        dual and not _follows(int(year), dual)
+    ):
+        return None
+    return Written(
+        int(year) + bool(dual),
+        int(second),
+        int(first),
+        unordered=True,
+        short_year=short,
+        new_style=bool(dual),
+    )
+
+
+def _year_and_number(year: int, mark: str, number: str) -> Written | None:
+    month = int(number) if len(number) <= 2 and int(number) <= 12 else 0
+    two_years = mark in "-/" and _follows(year, number)
+    return Written(year, month, two_years=two_years) if year and (month or two_years) else None
+
+
+def _lettered(year: int, letter: str, number: int) -> Written | None:
+    if letter == "m":
+        return Written(year, number) if 1 <= number <= 12 else None
+    if letter in "qt":
+        return Written(year, quarter=number) if 1 <= number <= 4 and (year or letter == "q") else None
+    if letter in "wk":
+        return Written(year, week=number) if 1 <= number <= 53 else None
+    return Written(year, half=number) if year and number in (1, 2) else None
+
+
+def _with_month_name(text: str) -> Written | None:
+    dual = _DUAL_YEAR.search(text)
+    if dual and not _follows(int(dual[1]), dual[2]):
+        return None
+    tokens = [
+        token
+        for token in _TOKEN.findall(fold(text[: dual.end(1)] if dual else text))
+        if token not in _FILLERS
+    ]
+    names = [token for token in tokens if token in MONTHS or not token[0].isdigit()]
+    numbers = [re.sub(r"\D", "", token) for token in tokens if token not in names]
+    if len(names) != 1 or len(numbers) > 2 or any(len(number) > 4 for number in numbers):
+        return None
+    set_apart = any(len(number) > 2 for number in numbers) and not text.isalnum()  # X1800 is not October
+    month = MONTHS.get(names[0]) or (ROMAN.get(names[0]) if set_apart else None)
+    if not month:
+        return None
+    if len(numbers) == 2 and len(numbers[0]) > 2:
+        numbers.reverse()
+    # Beside a month alone, 15 is a day or a year: the column's other cells tell which.
+    day, year = ["", "", *numbers][-2:]
+    if (day and not 1 <= int(day) <= 31) or (len(year) > 2 and not int(year)):
+        return None
+    if dual and not day:
+        return Written(int(year), month, two_years=True, new_style=True)
+    return Written(
+        int(year or 0) + bool(dual), month, int(day or 0), short_year=0 < len(year) <= 2, new_style=bool(dual)
+    )

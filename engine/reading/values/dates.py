@@ -1,0 +1,253 @@
+"""The date of each price, put together from the lines that state its year, month and day."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.errors import InputError
+from engine.reading.grid import Indices, Mask
+from engine.reading.layout.column_roles import DATE_ROLES
+from engine.reading.layout.lines import Layout, Line
+from engine.reading.notation.date_text import Written, parse_iso_days, parse_part, parse_serial
+from engine.reading.notation.decimal_years import read_decimal_years
+from engine.reading.report import Choice, Report
+from engine.reading.values import years
+from engine.reading.values.labels import read_labels
+from engine.reading.values.prices import Prices
+
+# How exactly a date is stated, from the finest.
+DAY, WEEK, HALF_MONTH, MONTH, QUARTER, HALF_YEAR, YEAR, TWO_YEARS = range(8)
+UNDATED = -1
+_LAST_YEAR = 2100
+Parts = dict[str, NDArray[np.int16]]  # the fields of Written that any cell states, along one axis
+_KEPT = ("year", "month", "day", "week", "quarter", "half", "two_years", "new_style")
+
+
+@dataclass(frozen=True)
+class Dates:
+    """For each price. The day is 1 unless stated; for a week it is the week's number."""
+
+    year: NDArray[np.int16]
+    month: NDArray[np.int16]
+    day: NDArray[np.int16]
+    precision: NDArray[np.int8]
+
+
+@dataclass
+class _Axis:
+    """What the date lines that run one way state."""
+
+    parts: Parts
+    unreadable: Mask
+    year_carried: Mask
+
+
+def read_dates(layout: Layout, prices: Prices, markets: Indices | None, report: Report) -> Dates:
+    """`markets` are the market codes of the body's rows, if markets are named beside prices."""
+    down, across = (_read_axis(layout, way, prices, report) for way in (True, False))
+    dated, other = (down, across) if "year" in down.parts else (across, down)
+    if "year" not in dated.parts:
+        line = layout.line("date") or layout.line("year")
+        where = _quote(layout, line, 0) if line else "its first row"
+        raise InputError(
+            f"The dates of “{layout.table.grid.name}” cannot be read: see {where}. "
+            "Write them like 1861, 1861-07 or 1861-07-15."
+        )
+    in_one_cell = sum(line.role in DATE_ROLES for line in layout.lines) == 1
+    groups = markets if dated is down else None
+    start = years.settle(layout, dated.parts, other.parts, dated.year_carried, groups, in_one_cell, report)
+
+    def part(name: str) -> NDArray[np.int16]:
+        if name in down.parts:
+            return down.parts[name].take(prices.rows)
+        return (
+            across.parts[name][prices.series]
+            if name in across.parts
+            else np.zeros(len(prices.rows), np.int16)
+        )
+
+    year, month, day, week, quarter, half, two_years, new_style = map(part, _KEPT)
+    precision = np.select(
+        [
+            (month > 0) & (day > 0),
+            (month > 0) & (week > 0) & (week <= 5),
+            week > 0,
+            (month > 0) & (half > 0),
+            month > 0,
+            quarter > 0,
+            half > 0,
+            day > 0,
+            two_years > 0,
+        ],
+        np.array([DAY, DAY, WEEK, HALF_MONTH, MONTH, QUARTER, HALF_YEAR, UNDATED, TWO_YEARS], np.int8),
+        np.int8(YEAR),
+    )
+    if week.any() and month.any():  # weeks of the month, unless their numbers run through the year
+        day = np.where((day == 0) & (week > 0), 7 * week - 6, day)
+        if week.max() > 5:
+            precision[(week > 0) & (part("day") == 0)] = WEEK
+    day = np.select(
+        [precision == WEEK, precision == HALF_MONTH, precision == DAY], [week, 15 * half - 14, day], 1
+    )
+    month = np.where(precision == QUARTER, 3 * quarter - 2, month)
+    dated_year = year > 0
+    year = start.calendar_years(year, month, day, two_years > 0, new_style > 0, precision == DAY)
+    unreadable = down.unreadable.take(prices.rows) | across.unreadable.take(prices.series)
+    lacking = np.flatnonzero((~dated_year | (precision == UNDATED)) & ~unreadable)
+    grid, body = layout.table.grid, layout.table.body
+    report.put_aside(
+        grid, "it has no date", body[prices.rows[lacking]], layout.series[prices.series[lacking]]
+    )
+    precision[lacking] = precision[unreadable] = UNDATED
+    return Dates(year, np.maximum(month, 1), day, precision)
+
+
+def _cells(layout: Layout, line: Line, positions: Indices) -> tuple[Indices | int, Indices | int]:
+    return (layout.table.body[positions], line.index) if line.down else (line.index, layout.series[positions])
+
+
+def _quote(layout: Layout, line: Line, position: int) -> str:
+    row, column = _cells(layout, line, np.array(position))
+    return layout.table.grid.quote(int(row), int(column))
+
+
+def _read_axis(layout: Layout, down: bool, prices: Prices, report: Report) -> _Axis:
+    length = len(layout.table.body) if down else len(layout.series)
+    axis = _Axis({}, np.zeros(length, bool), np.zeros(length, bool))
+    priced = np.zeros(length, bool)
+    priced[prices.rows if down else prices.series] = True
+    lines = sorted(
+        (line for line in layout.lines if line.role in DATE_ROLES and line.down == down),
+        key=lambda line: -DATE_ROLES.index(line.role),
+    )
+    has_year = any(line.role in ("date", "year") for line in layout.lines)
+    several_series = any(line.down == down and line.role not in DATE_ROLES for line in layout.lines)
+    finer = np.zeros(length, bool)  # a finer part is stated here, so an empty cell continues the one above
+    for line in lines:
+        carry = finer if line is not lines[0] else None if several_series else False
+        codes, texts, carried = read_labels(line, carry)
+        table = parse_iso_days(texts) if line.role == "date" else None
+        if table is None:
+            year_elsewhere = has_year and line.role not in ("date", "year")
+            dates = _settle_line(layout, line, codes, texts, year_elsewhere, report)
+            table = np.array([date or Written() for date in dates], np.int16)
+        stated = table.any(axis=1).take(codes)
+        bad = ~stated & np.array(list(map(bool, texts))).take(codes)
+        reported = np.flatnonzero(bad & priced & ~axis.unreadable)
+        what = "a date" if line.role == "date" else f"a {line.role}"
+        reason = f"not {what}, so the prices of its {'row' if down else 'column'} were not read"
+        report.put_aside(layout.table.grid, reason, *_cells(layout, line, reported))
+        axis.unreadable |= bad
+        for name in _KEPT:
+            if (values := table[:, Written._fields.index(name)]).any():
+                known = axis.parts.get(name)
+                axis.parts[name] = (
+                    values[codes] if known is None else np.where(known > 0, known, values[codes])
+                )
+        if line.role in ("date", "year"):
+            axis.year_carried = carried & finer if not line.written_once else carried
+        finer = finer | stated
+    return axis
+
+
+def _settle_line(
+    layout: Layout, line: Line, codes: Indices, texts: list[str], year_elsewhere: bool, report: Report
+) -> list[Written | None]:
+    """Read a line's distinct texts, settling together what no single one shows."""
+    dates = [parse_part(text, line.role) if text else None for text in texts]
+    grid = layout.table.grid
+
+    def quote(code: int) -> str:
+        return _quote(layout, line, int(np.argmax(codes == code)))
+
+    if line.role == "date" and (serials := _serials(texts, dates)):
+        dates = [serials.get(code, date) for code, date in enumerate(dates)]
+        report.note(f"Numbers such as {quote(next(iter(serials)))} were read as Excel's count of days.")
+    if line.role in ("date", "year"):
+        decimals, are_fractions = read_decimal_years(texts)
+        dates = _with_dual_years([decimals.get(code, date) for code, date in enumerate(dates)])
+        if are_fractions:
+            report.caution("Dates were read as fractions of a year: 1861.0 is January and 1861.5 is July.")
+    stated = [date.year for date in dates if date and date.year and not (date.short_year or date.half)]
+    if (
+        stated
+        and min(stated) < 100
+        and max(stated) >= 1000
+        and not any(100 <= year < 1000 for year in stated)
+    ):
+        dates = [None if date and date.year < 100 and not any(date[1:]) else date for date in dates]
+    elif stated and max(stated) < 100:
+        report.caution(f"The years of {grid.name} were read as they stand, in the first century.")
+    # 1900-01 is a month among months, and 1900/01 a harvest year among harvest years.
+    numbered = [date for date in dates if date and (date.two_years or (date.month and not date.day))]
+    months, spans = sum(not date.two_years for date in numbered), sum(not date.month for date in numbered)
+    harvest = spans > months or (not months and len(numbered) > 1)
+    for code, date in enumerate(dates):
+        if date and date.two_years and date.month and not date.new_style:
+            dates[code] = date._replace(month=0) if harvest else date._replace(two_years=False)
+        elif date and date.two_years:
+            dates[code] = date._replace(new_style=False)
+        elif date and date.short_year and not date.day and year_elsewhere:  # "3 Nov" beside a year column
+            dates[code] = Written(0, date.month, date.year) if 1 <= date.year <= 31 else None
+
+    if unordered := {code: date for code, date in enumerate(dates) if date and date.unordered}:
+        day_first = [code for code, date in unordered.items() if date.day > 12]
+        month_first = [code for code, date in unordered.items() if date.month > 12]
+        doubtful = next((code for code, date in unordered.items() if date.day != date.month), None)
+        if doubtful is not None:
+            guess = (
+                None if bool(day_first) == bool(month_first) else "day-first" if day_first else "month-first"
+            )
+            question = f"In {grid.name}, does the day or the month come first in {quote(doubtful)}?"
+            if day_first and month_first:
+                question = (
+                    f"In {grid.name}, {quote(day_first[0])} has the day first, but {quote(month_first[0])} "
+                    "the month. Which is right? Dates that do not fit will be set aside."
+                )
+            answers = {"day-first": "01/03 is 1 March", "month-first": "01/03 is 3 January"}
+            order = report.decide(Choice("date_order", question, answers), guess)
+            report.note(f"Dates are {order}: {answers[order]}.")
+            for code, date in unordered.items():
+                date = date._replace(month=date.day, day=date.month) if order == "month-first" else date
+                dates[code] = date if date.month <= 12 else None
+
+    if short := {code: date for code, date in enumerate(dates) if date and date.short_year}:
+        example = next(iter(short))
+        answers = {str(first): f"{first} to {first + 99}" for first in range(1500, 2000, 50)} | {
+            "2000": "2000 to 2099"
+        }
+        question = (
+            f"In {grid.name}, {quote(example)} has a two-digit year. In which hundred years does it fall?"
+        )
+        first = int(report.decide(Choice("century", question, answers)))
+        report.note(f"Two-digit years fall between {first} and {first + 99}.")
+        for code, date in short.items():
+            dates[code] = date._replace(year=first + (date.year - first) % 100)
+    return dates
+
+
+def _with_dual_years(dates: list[Written | None]) -> list[Written | None]:
+    """February 1700/1 is 1701, not part of a harvest year, if the months after March have single years."""
+    later = [date for date in dates if date and date.month > 3]
+    if not later or any(date.two_years and date.new_style for date in later):
+        return dates
+    return [
+        date._replace(year=date.year + 1, two_years=False)
+        if date and date.two_years and date.new_style
+        else date
+        for date in dates
+    ]
+
+
+def _serials(texts: list[str], dates: list[Written | None]) -> dict[int, Written]:
+    """Whole numbers are counts of days if most are too large to be years, or if they stand among days."""
+    numbers = {
+        code: found
+        for code, (text, date) in enumerate(zip(texts, dates, strict=True))
+        if not (date and date.month) and (found := parse_serial(text))
+    }
+    large = {code: found for code, found in numbers.items() if float(texts[code]) > _LAST_YEAR}
+    if len(large) > len(texts) / 2:
+        return numbers
+    return large if large and any(date and date.day for date in dates) else {}

@@ -1,0 +1,147 @@
+"""Every price of the chosen tables, with its market, its date, its labels and the cell it came from."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from pandas.api.types import union_categoricals
+
+from engine.errors import InputError
+from engine.reading import limits
+from engine.reading.grid import Grid, Indices, Mask
+from engine.reading.layout.column_roles import DATE_ROLES
+from engine.reading.layout.lines import Layout
+from engine.reading.report import Report
+from engine.reading.settings import assignments
+from engine.reading.values.dates import UNDATED, read_dates
+from engine.reading.values.labels import read_labels
+from engine.reading.values.prices import read_prices
+
+OTHER = "other:"  # begins the name of a column of labels whose meaning is not known
+
+
+@dataclass
+class Observations:
+    """Columns: price, market, year, month, day, precision, table, row, column, and one per kind of label."""
+
+    frame: pd.DataFrame
+    grids: list[Grid]  # by `table`
+
+    def quote(self, position: int) -> str:
+        table, row, column = (int(self.frame[name].iloc[position]) for name in ("table", "row", "column"))
+        return f"{self.grids[table].name}, {self.grids[table].quote(row, column)}"
+
+    def keep(self, which: Mask) -> None:
+        if not which.all():
+            self.frame = self.frame[which].reset_index(drop=True)
+
+    def put_aside(self, which: Mask, reason: str, report: Report) -> None:
+        if not which.any():
+            return
+        for table, cells in self.frame.loc[which, ["table", "row", "column"]].groupby("table"):
+            report.put_aside(self.grids[table], reason, cells["row"], cells["column"])
+        self.keep(~which)
+        self.require_some(report)
+
+    def require_some(self, report: Report) -> None:
+        if self.frame.empty:
+            cause = max(
+                report.set_aside, key=lambda group: len(group.rows), default="Every price is missing."
+            )
+            raise InputError(f"No price could be read. {cause}")
+
+
+def categorical(codes: Indices, texts: list[str]) -> pd.Categorical:
+    """Equal texts become one category, in order of appearance."""
+    merged, categories = pd.factorize(np.array(texts, object))
+    return pd.Categorical.from_codes(
+        merged.astype(np.int32).take(codes), pd.Index(categories, dtype=object), validate=False
+    )
+
+
+def observe(layouts: list[Layout], names: list[str], report: Report) -> Observations:
+    """`names` are the markets of tables that name none."""
+    frames, total = [], 0
+    for number, (layout, name) in enumerate(zip(layouts, names, strict=True)):
+        frames.append(_observe_table(layout, name, report).assign(table=np.int16(number)))
+        total += len(frames[-1])
+        limits.check_prices(total)
+    observations = Observations(_stack(frames), [layout.table.grid for layout in layouts])
+    observations.keep(observations.frame["precision"].to_numpy() != UNDATED)
+    observations.require_some(report)
+    markets = observations.frame["market"]
+    observations.put_aside((markets == "").to_numpy(), "it has no market", report)
+    renamed = assignments(report.settings.rename)
+    if unknown := [name for name in renamed if name not in markets.cat.categories]:
+        report.caution(f"There is no market “{unknown[0]}” to rename.")
+    if renamed:
+        texts = [renamed.get(name) or name for name in markets.cat.categories]
+        observations.frame["market"] = categorical(observations.frame["market"].array.codes, texts)
+    return observations
+
+
+def _observe_table(layout: Layout, name: str, report: Report) -> pd.DataFrame:
+    _check_row_lengths(layout, report)
+    prices = read_prices(layout, report)
+    labels = {} if layout.line("market") else {"market": categorical(np.zeros_like(prices.rows), [name])}
+    row_markets = None
+    if prices.labels:
+        labels["currency" if layout.line("unit") else "unit"] = categorical(*prices.labels)
+    for line in layout.lines:
+        if line.role in DATE_ROLES:
+            continue
+        codes, texts, carried = read_labels(line, False if line.role in ("latitude", "longitude") else None)
+        key = OTHER + line.name if line.role == "other" else line.role
+        stated = categorical(codes.take(prices.rows if line.down else prices.series), texts)
+        labels[key] = _joined(labels[key], stated) if key in labels else stated
+        if line.role == "market" and line.down:
+            row_markets = codes
+            if carried.any():
+                report.note("A market's name is written once and carried down to the rows that follow it.")
+    dates = read_dates(layout, prices, row_markets, report)
+    rows, columns = layout.table.body[prices.rows], layout.series[prices.series]
+    where = {"row": rows.astype(np.int32), "column": columns.astype(np.int32)}
+    return pd.DataFrame({"price": prices.values, **labels, **vars(dates), **where}, copy=False)
+
+
+def _joined(first: pd.Categorical, second: pd.Categorical) -> pd.Categorical:
+    """Two lines with one role, such as a unit above the prices and another beside them, make one label."""
+    count = len(second.categories)
+    codes, pairs = pd.factorize(first.codes.astype(np.int64) * count + second.codes)
+    texts = [(first.categories[pair // count], second.categories[pair % count]) for pair in pairs]
+    return categorical(codes, [", ".join(filter(None, pair)) for pair in texts])
+
+
+def _check_row_lengths(layout: Layout, report: Report) -> None:
+    """A separator inside an unquoted name or number shifts the rest of its row."""
+    grid, body = layout.table.grid, layout.table.body
+    if grid.lengths is None or layout.main is None:
+        return
+    width = int(grid.lengths[layout.table.head].max())
+    overlong = body[np.any(grid.starts_with_digit[:, width:], axis=1)[body]]
+    if len(overlong):
+        row = int(overlong[0])
+        raise InputError(
+            f"Row {row + 1} of “{grid.name}” has {grid.lengths[row]} cells, but there are {width} headings. "
+            f"If a name or a number holds a “{grid.separator}”, put it in quotation marks."
+        )
+    short = body[(grid.lengths[body] < grid.lengths[layout.main]) & (grid.lengths[body] > 1)]
+    if len(short) and grid.starts_with_digit[short].any():
+        report.caution(
+            f"Some rows of {grid.name} have fewer cells than there are headings, first row {short[0] + 1}. "
+            "The cells that they lack were taken to be the last ones."
+        )
+
+
+def _stack(frames: list[pd.DataFrame]) -> pd.DataFrame:
+    if len(frames) == 1:
+        return frames[0]
+    columns = {}
+    for name in dict.fromkeys(name for frame in frames for name in frame):
+        pieces = [
+            frame[name] if name in frame else categorical(np.zeros(len(frame), np.int64), [""])
+            for frame in frames
+        ]
+        labelled = isinstance(pieces[0].dtype, pd.CategoricalDtype)
+        columns[name] = union_categoricals(pieces) if labelled else np.concatenate(pieces)
+    return pd.DataFrame(columns, copy=False)

@@ -1,0 +1,251 @@
+"""The prices of a table as a rows × series matrix. Plain numbers are converted in bulk."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from engine.reading import limits
+from engine.reading.grid import Grid, Indices, Mask, distinct
+from engine.reading.layout.column_roles import DATE_ROLES
+from engine.reading.layout.lines import Layout
+from engine.reading.notation.price_text import Amount, parse_price
+from engine.reading.notation.words import ditto_remark, is_missing, is_unit
+from engine.reading.report import Choice, Report, counted
+
+Floats = NDArray[np.float64]
+_PLAIN = r"^-?[0-9]{1,30}(\.[0-9]{1,30})?$"
+_DOUBTFUL = r"^-?[1-9][0-9]{0,2}\.[0-9]{3}$"
+_DECIMAL_COMMA = r"^[0-9]{1,30},([0-9]{1,2}|[0-9]{4,30})$"
+_IN_SHILLINGS = {"pounds": 20, "shillings": 1, "pence": 1 / 12}
+
+
+@dataclass(frozen=True)
+class Prices:
+    """The usable prices: positions among the body's rows and among the series, in reading order."""
+
+    rows: Indices
+    series: Indices
+    values: Floats
+    labels: tuple[Indices, list[str]] | None  # a unit or currency written in the cells
+
+
+@dataclass
+class _Cells:
+    """The filled cells of some columns, and what they were read as."""
+
+    grid: Grid
+    rows: Indices
+    columns: Indices
+    values: Floats
+    unreadable: Mask
+    label_codes: Indices | None = None
+    labels: list[str] | None = None
+
+    def put_aside(self, which: Mask, reason: str, report: Report) -> None:
+        report.put_aside(self.grid, reason, self.rows[which], self.columns[which])
+        self.values[which] = np.nan
+
+
+def read_prices(layout: Layout, report: Report) -> Prices:
+    grid, body = layout.table.grid, layout.table.body
+    columns = np.concatenate(list(layout.parts.values()))
+    filled = grid.filled[:, np.maximum(columns, 0)].take(body, axis=0) & (columns >= 0)
+    if filled.size > limits.MAX_PRICES:
+        limits.check_prices(int(grid.starts_with_digit[:, layout.series][body].sum()))
+    at_row, at_column = np.divmod(np.flatnonzero(filled), len(columns))
+    dittos_down = not any(line.role in DATE_ROLES and not line.down for line in layout.lines)
+    cells = _convert(grid, body[at_row], columns[at_column], dittos_down, report)
+    if list(layout.parts) == ["price"]:
+        cells.put_aside(cells.values <= 0, "zero or negative, and prices are analysed in logs", report)
+        good = ~np.isnan(cells.values) if np.isnan(cells.values).any() else slice(None)
+        labels = None if cells.label_codes is None else (cells.label_codes[good], cells.labels or [])
+        return Prices(at_row[good], at_column[good], cells.values[good], labels)
+
+    ranged = np.isin(np.repeat(list(layout.parts), len(layout.series)), ("price", "min", "max"))
+    unusable = (cells.values < 0) | ((cells.values == 0) & ranged[at_column])
+    cells.put_aside(unusable, "zero or negative, and prices are analysed in logs", report)
+    matrix = np.full(filled.shape, np.nan)
+    matrix[at_row, at_column] = np.where(
+        (cells.unreadable | unusable) & ~ranged[at_column], np.inf, cells.values
+    )
+    values = _compose(dict(zip(layout.parts, np.hsplit(matrix, len(layout.parts)), strict=True)), report)
+    rows, series = np.nonzero(values == 0)
+    report.put_aside(grid, "zero, and prices are analysed in logs", body[rows], layout.series[series])
+    rows, series = np.nonzero((values > 0) & np.isfinite(values))
+    if cells.label_codes is not None:
+        codes = np.zeros((len(body), len(layout.series)), np.int64)
+        np.maximum.at(codes, (at_row, at_column % len(layout.series)), cells.label_codes)
+        return Prices(rows, series, values[rows, series], (codes[rows, series], cells.labels or []))
+    return Prices(rows, series, values[rows, series], None)
+
+
+def _compose(parts: dict[str, Floats], report: Report) -> Floats:
+    """One price from its columns. Infinity marks a sum of which a part could not be read."""
+    values = parts.get("price", np.full_like(next(iter(parts.values())), np.nan))
+    if money := [parts[name] * factor for name, factor in _IN_SHILLINGS.items() if name in parts]:
+        report.note("Pounds, shillings and pence were added up in shillings (£1 = 20s, 1s = 12d).")
+        total = np.where(np.isnan(money).all(axis=0), np.nan, np.nansum(money, axis=0))
+        values = np.where(np.isnan(values), total, values)
+    if "min" in parts or "max" in parts:
+        low, high = (parts.get(name, np.full_like(values, np.nan)) for name in ("min", "max"))
+        answers = {"midpoint": "halfway between them", "min": "the lowest", "max": "the highest"}
+        choice = Choice("price_range", "Lowest and highest prices are given. Which is used?", answers)
+        chosen = report.decide(choice, "midpoint")
+        report.note(f"Of the lowest and highest price, the one used is {answers[chosen]}.")
+        lone = np.isnan(low) != np.isnan(high)
+        if chosen == "midpoint" and lone.any():
+            report.caution(
+                f"Only one of the two is given for {counted(lone.sum(), 'price')}; it was used as it is."
+            )
+        middle = (np.fmin(low, high) + np.fmax(low, high)) / 2
+        values = np.where(np.isnan(values), {"midpoint": middle, "min": low, "max": high}[chosen], values)
+    return values
+
+
+def _matches(texts: pa.Array, pattern: str) -> Mask:
+    return pc.match_substring_regex(texts, pattern).to_numpy(zero_copy_only=False)
+
+
+def _convert_in_bulk(texts: pa.Array, typed: Mask, values: Floats) -> tuple[Mask, Mask]:
+    """Fill in the plain numbers, and those whose comma can only be decimal. Returns where each kind is."""
+    with_comma = np.zeros(len(values), bool)
+    try:
+        texts[:1000].cast(pa.float64())  # failing on every cell of a large table would be slow
+        values[:] = texts.cast(pa.float64()).to_numpy()
+        return np.isfinite(values), with_comma
+    except pa.ArrowInvalid:
+        if _matches(texts[:1000], _DECIMAL_COMMA).any():
+            with_comma = _matches(texts, _DECIMAL_COMMA)
+    plain = typed.copy()
+    plain[~with_comma] |= _matches(texts.filter(~with_comma), _PLAIN)
+    values[plain] = texts.filter(plain).cast(pa.float64()).to_numpy()
+    values[with_comma] = (
+        pc.replace_substring(texts.filter(with_comma), ",", ".").cast(pa.float64()).to_numpy()
+    )
+    return plain, with_comma
+
+
+def _convert(grid: Grid, rows: Indices, columns: Indices, dittos_down: bool, report: Report) -> _Cells:
+    texts = grid.take(rows, columns)
+    cells = _Cells(grid, rows, columns, np.full(len(rows), np.nan), np.zeros(len(rows), bool))
+    typed = np.zeros(len(rows), bool) if grid.typed is None else grid.typed[rows, columns]
+    plain, with_comma = _convert_in_bulk(texts, typed, cells.values)
+    others = np.flatnonzero(~plain & ~with_comma)
+    codes, written = distinct(texts.take(others))
+    amounts = [None if is_missing(text) else parse_price(text) for text in written]
+
+    def spread(facts: list[bool]) -> Mask:
+        mask = np.zeros(len(rows), bool)
+        mask[others] = np.array(facts, bool)[codes]
+        return mask
+
+    cells.values[others] = np.array([amount.value if amount else np.nan for amount in amounts])[codes]
+    doubtful = spread([bool(amount and amount.if_comma) for amount in amounts])
+    shown = {amount.shows for amount in amounts if amount and amount.shows} | (
+        {"comma"} if with_comma.any() else set()
+    )
+    if _decimal_is_comma(cells, texts, plain & ~typed, doubtful, shown, report):
+        cells.values[others] = np.array([(a.if_comma or a.value) if a else np.nan for a in amounts])[codes]
+        thousands = _matches(texts, _DOUBTFUL) & ~typed
+        cells.values[thousands] = np.round(cells.values[thousands] * 1000)
+
+    dittos = spread([dittos_down and ditto_remark(text) == "" for text in written])
+    declared = np.zeros(len(rows), bool)
+    if report.settings.missing:
+        declared = pc.is_in(texts, pa.array(report.settings.missing)).to_numpy(zero_copy_only=False)
+        cells.values[declared] = np.nan
+    gaps = spread([is_missing(text) for text in written]) | declared
+    cells.unreadable = ~np.isfinite(cells.values) & ~gaps & ~dittos
+    if (marked := spread([bool(amount and amount.footnote) for amount in amounts])).any():
+        first = grid.quote(rows[marked][0], columns[marked][0])
+        report.note(
+            f"Footnote marks or brackets were dropped from {counted(marked.sum(), 'price')}, such as {first}."
+        )
+    _read_labels(cells, others, codes, amounts, report)
+    if dittos.any():
+        _repeat_above(cells, dittos, report)
+    cells.put_aside(cells.unreadable, "not a price", report)
+    return cells
+
+
+def _decimal_is_comma(
+    cells: _Cells, texts: pa.Array, plain: Mask, doubtful: Mask, shown: set[str], report: Report
+) -> bool:
+    """Only 1,234 and 1.234 depend on the answer. Other cells of the table usually give it."""
+    for stop in (2000, None):  # the first cells nearly always settle it
+        candidates = np.flatnonzero(plain[:stop])
+        numbers = texts.take(candidates)
+        points = _matches(numbers, _DOUBTFUL)
+        if (_matches(numbers, r"\.") & ~points).any():
+            shown.add("point")
+            if shown == {"point"} and not doubtful.any() and report.settings.decimal is None:
+                return False
+    either = doubtful.copy()
+    either[candidates[points]] = True
+    if not either.any():
+        return False
+    guess = next(iter(shown)) if len(shown) == 1 else None
+    if not shown and not doubtful.any() and cells.grid.separator != ";":
+        # 12.125 beside 12 is a decimal; 1.050 beside 950 may well be a thousand.
+        whole = cells.values[~either & ~np.isnan(cells.values)]
+        guess = None if (whole >= 100).any() and np.median(cells.values[either]) < 20 else "point"
+    first = int(np.argmax(either))
+    amount = parse_price(texts[first].as_py()) or Amount(0)
+    where = cells.grid.quote(cells.rows[first], cells.columns[first])
+    answers = {"point": f"{amount.value:.10g}", "comma": f"{amount.if_comma:.10g}"}
+    choice = Choice("decimal", f"In {cells.grid.name}, what number is {where}?", answers)
+    chosen = report.decide(choice, guess)
+    if doubtful.any() or chosen == "comma":
+        report.note(f"The decimal mark is a {chosen}: {where} was read as {answers[chosen]}.")
+    return chosen == "comma"
+
+
+def _read_labels(
+    cells: _Cells, others: Indices, codes: Indices, amounts: list[Amount | None], report: Report
+) -> None:
+    """A word beside a number is its unit if it is a known one, or stands beside most numbers."""
+    in_shillings = any(amount and amount.shillings for amount in amounts)
+    names = ["shillings" if a and a.shillings else a.label if a else "" for a in amounts]
+    if not any(names):
+        return
+    of_name, labels = distinct(pa.array(["", *names]))
+    label_codes = np.zeros(len(cells.values), np.int64)
+    label_codes[others] = of_name[1:][codes]
+    read = ~np.isnan(cells.values)
+    if in_shillings:
+        report.note(
+            "Pounds, shillings and pence were read as shillings: 45s 6d, 45/6 and £2 5s 6d are all 45.5."
+        )
+        if (bare := read & (label_codes == 0)).any():
+            first = cells.grid.quote(cells.rows[bare][0], cells.columns[bare][0])
+            report.caution(f"Bare numbers among them, such as {first}, were taken for shillings too.")
+        for sign in {"£", "l", "li"} & set(labels):
+            pounds = label_codes == labels.index(sign)
+            cells.values[pounds] *= 20
+            label_codes[pounds] = labels.index("shillings")
+    counts = np.bincount(label_codes[read], minlength=len(labels))
+    known = np.array([not label or is_unit(label) for label in labels]) | (counts > 0.3 * read.sum())
+    cells.unreadable |= ~known[label_codes]
+    if (
+        counts[0]
+        and np.count_nonzero(counts[1:] * known[1:]) == 1
+        and (in_shillings or counts[0] < counts.max())
+    ):
+        label_codes[label_codes == 0] = 1 + np.argmax(counts[1:] * known[1:])
+    cells.label_codes, cells.labels = label_codes, labels
+
+
+def _repeat_above(cells: _Cells, dittos: Mask, report: Report) -> None:
+    """A ditto mark repeats the cell right above it."""
+    order = np.lexsort((cells.rows, cells.columns))
+    follows = np.r_[False, (np.diff(cells.rows[order]) == 1) & (np.diff(cells.columns[order]) == 0)]
+    source = order[np.maximum.accumulate(np.where(dittos[order] & follows, 0, np.arange(len(order))))]
+    cells.values[order] = np.where(cells.unreadable[source], np.nan, cells.values[source])
+    if cells.label_codes is not None:
+        cells.label_codes[order] = cells.label_codes[source]
+    cells.unreadable |= dittos & np.isnan(cells.values)
+    if repeated := int((dittos & ~cells.unreadable).sum()):
+        report.note(f"A ditto mark was read as the price above it in {counted(repeated, 'cell')}.")
