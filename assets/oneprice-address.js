@@ -36,7 +36,7 @@
     op.changedByReader = location.pathname === drawnPath;
     visit();
   };
-  op.remember = (changes) => history.replaceState(null, "", withChanges(changes));
+  op.remember = (changes, { push = false } = {}) => history[push ? "pushState" : "replaceState"](null, "", withChanges(changes));
   op.change = (changes) => {
     const now = new URLSearchParams(location.search);
     // Picking the pair's other market swaps the two.

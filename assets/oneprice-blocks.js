@@ -59,6 +59,12 @@
         h("span", { className: "downloads" }, save("svg"), save("png"), h("a", { href: csv, download: "", title: `${title} as CSV` }, "CSV"))));
   };
 
+  widgets.Live = ({ name, data }) => {
+    const element = useRef();
+    useEffect(() => void op.live[name](element.current, data), [name, JSON.stringify(data)]);
+    return h("div", { ref: element, key: name, className: "live" });
+  };
+
   const waiting = [];
   let timer;
   function later(work) {

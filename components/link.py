@@ -6,6 +6,7 @@ from typing import Any
 from urllib.parse import parse_qsl, quote, urlencode, urlsplit
 
 from components.server.hosting.config import config
+from engine.core.common import PanelSettings
 from engine.core.settings import to_text
 
 DEFAULT_DATASET = "england-simulated"
@@ -15,8 +16,8 @@ VIEW_PARAMETERS = ("data", "data_version", "events")
 # These follow the reader from page to page, and wait quietly on a page that has no use for them.
 CARRIED = (
     *VIEW_PARAMETERS,
-    *("start", "end", "year_start", "exclude", "frequency", "sampling", "lags", "seasonal"),
-    *("neighbours", "k", "radius", "a", "b"),
+    *PanelSettings.model_fields,
+    *("lags", "seasonal", "neighbours", "k", "radius", "a", "b"),
 )
 
 

@@ -4,8 +4,8 @@ All text is shown as text, never as markup. Glossary terms in it are explained o
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Any, Literal
 
 import pandas as pd
 
@@ -31,9 +31,10 @@ class Heading:
 
 @dataclass(frozen=True)
 class Caution:
-    """What weakens the number beside it, or why there is none."""
+    """What weakens the number beside it, or why there is none. Of several together, the gravest is open."""
 
     text: str
+    rank: Literal["grave", "usual", "minor"] = field(default="usual", compare=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,4 +97,23 @@ class Row:
         self.blocks = blocks
 
 
-Block = Finding | Text | Heading | Caution | Chart | Table | Controls | Link | File | Fold | Row
+class Beside:
+    """A chart to click on, with the detail of what is selected in a narrower column next to it."""
+
+    def __init__(self, chart: "Block", *detail: "Block") -> None:
+        self.blocks = (chart, *detail)
+
+
+@dataclass(frozen=True, eq=False)
+class Live:
+    """A picture that the script `onePrice.live[name](element, data)` draws and keeps up to date."""
+
+    name: str
+    data: Mapping[str, Any]
+    saved: Callable[[], str] = str  # HTML that works in a report, with no server
+    assets: tuple[str, ...] = ()  # the scripts and styles under assets/ that this HTML needs
+
+
+Block = (
+    Finding | Text | Heading | Caution | Chart | Table | Controls | Link | File | Fold | Row | Beside | Live
+)

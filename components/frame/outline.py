@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from components.frame.blocks import Block, Caution, Chart, File, Finding, Fold, Row, Table
+from components.frame.blocks import Beside, Block, Caution, Chart, File, Finding, Fold, Row, Table
 from components.frame.view import NotReady, View
 from components.server.results import Request
 from engine.core.result import Result
@@ -22,7 +22,7 @@ FAULT = (
 def flatten(blocks: Sequence[Block]) -> Iterator[Block]:
     for block in blocks:
         yield block
-        if isinstance(block, Fold | Row):
+        if isinstance(block, Fold | Row | Beside):
             yield from flatten(block.blocks)
 
 
@@ -76,10 +76,10 @@ def outline(view: View[Any], index: int) -> Outline:
     except NotReady:
         pass
     except InputError as refusal:
-        blocks.append(Caution(str(refusal)))
+        blocks.append(Caution(str(refusal), "grave"))
     except Exception:
         log.exception("Section %d of %s failed", index, view.address)
-        blocks.append(Caution(FAULT))
+        blocks.append(Caution(FAULT, "grave"))
     said = {block.text for block in flatten(blocks) if isinstance(block, Caution)}
     new = [result for key, (_, result) in view.used.items() if key not in view.recalled]
     warnings = dict.fromkeys(warning for result in new for warning in result.warnings)

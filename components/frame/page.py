@@ -26,12 +26,13 @@ class Section:
 
     heading: str  # empty for the first, which stands under the page's question
     blocks: Callable[["View[Any]"], Iterable[Block]]
+    short: str = ""  # a word or two for the contents line, in place of the heading
 
 
 @dataclass(frozen=True, eq=False)
 class Page:
     path: str
-    name: str  # in the menu
+    name: str  # on its tab
     question: str  # the historian's question: the page's heading
     group: Group | None  # None keeps it out of the menu
     order: int = 50  # within its group
@@ -39,6 +40,7 @@ class Page:
     sections: tuple[Section, ...] = ()
     rare: tuple[str, ...] = ()  # the page's own settings that go under "More settings"
     dataset: str | None = None  # for a page about one fixed dataset, which then has no shared bar
+    inline_seconds: float = 2.0  # an analysis expected to take longer is offered as a background job
     # A page that is not about one dataset lays itself out from the link's parameters,
     custom: Callable[[Mapping[str, str]], Any] | None = None
     # and may add callbacks and routes of its own.

@@ -53,6 +53,10 @@ def plot(name: str, figure: Figure, title: str, **properties: Any) -> widgets.Pl
     return widgets.Plot(name=name, figure=to_json(figure).decode(), height=height, title=title, **properties)
 
 
+def live(block: b.Live) -> widgets.Live:
+    return widgets.Live(name=block.name, data=block.data)
+
+
 def caution(text: str) -> html.P:
     return html.P(text, className="caution", role="note")
 
@@ -95,6 +99,11 @@ class _Renderer:
             case b.Row():
                 charts = any(isinstance(item, b.Chart | b.Table) for item in block.blocks)
                 return html.Div(self.all(block.blocks), className="columns" if charts else "row")
+            case b.Beside():
+                chart, *detail = self.all(block.blocks)
+                return html.Div([chart, html.Div(detail, className="detail")], className="beside")
+            case b.Live():
+                return live(block)
             case b.Fold(title, blocks):
                 return widgets.Details(self.all(blocks), name=self.name(slug(title)), title=title)
             case b.Link(text, changes, path):

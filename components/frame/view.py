@@ -17,7 +17,6 @@ from engine.panel import Panel
 
 S = TypeVar("S", bound=Settings)
 T = TypeVar("T", bound=Settings)
-INLINE_SECONDS = 2.0  # anything slower is a background job
 VERSION_LENGTH = 10
 
 
@@ -79,7 +78,7 @@ class View(Generic[S]):
         if request.key in self.used:
             return self.used[request.key][1]
         result = stored_result(request)
-        if result is None and request.seconds <= INLINE_SECONDS:
+        if result is None and request.seconds <= self.page.inline_seconds:
             result = compute(request)
         elif result is None:
             refuse_if_too_long(request)

@@ -45,6 +45,12 @@ class Plot(Widget):
     properties = ("name", "figure", "height", "title", "subtitle", "hint", "source", "settings", "csv")
 
 
+class Live(Widget):
+    """An element that a script of its own draws in, and that is kept while the view is redrawn."""
+
+    properties = ("name", "data")
+
+
 class Grid(Widget):
     properties = ("title", "columns", "numeric", "rows", "whole")
 

@@ -62,7 +62,7 @@ def _block(block: b.Block, section: Outline) -> str:
             return _tag("p", text, "caution")
         case b.Heading(text):
             return _tag("h4", text)
-        case b.Row():
+        case b.Row() | b.Beside():
             return f"<div class=columns>{_blocks(block.blocks, section)}</div>"
         case b.Fold(title, blocks) if inside := _blocks(blocks, section):
             return f"<details class=fold>{_tag('summary', title)}{inside}</details>"
