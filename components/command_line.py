@@ -69,8 +69,10 @@ def _open(
     readers = ReadSettings.model_fields if is_file_source(sources[0]) else {}
     options = {}
     for name in list(given):
-        if name in readers and (name not in own.model_fields or name == "year_start"):
-            options[name] = given[name] if name in own.model_fields else given.pop(name)
+        if name in readers:
+            if name in ("year_start", "commodity", "same_unit") or name not in own.model_fields:
+                shared = name == "year_start" and name in own.model_fields
+                options[name] = given[name] if shared else given.pop(name)
         elif name not in own.model_fields:
             known = ", ".join(dict.fromkeys([*own.model_fields, *readers]))
             raise SettingError(name, f"there is no such setting here. Use: {known}.")

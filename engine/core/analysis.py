@@ -37,12 +37,14 @@ class Analysis(Generic[S]):
             raise ValueError(f"Two analyses are named {self.name}")
 
     def resolve(self, panel: Panel, values: Mapping[str, Any]) -> S:
-        return self.settings.parse(values).resolved(panel)
+        settings = self.settings.parse(values)
+        return settings.resolved(settings.edited(panel))
 
     def expected_seconds(self, panel: Panel, settings: S) -> float:
         return self.seconds(settings.prepare(panel), settings) if self.seconds else 0.0
 
     def run(self, panel: Panel, **values: Any) -> Result:
+        panel = self.settings.parse(values).edited(panel)
         settings = self.resolve(panel, values)
         return self.stamp(self.function(settings.prepare(panel), settings), panel, settings)
 
@@ -50,6 +52,7 @@ class Analysis(Generic[S]):
         """As `run`, but a result that is to be kept is computed only once, here or in the dashboard."""
         if not self.kept:
             return self.run(panel, **values)
+        panel = self.settings.parse(values).edited(panel)
         key = result_key(self.name, self.kept, panel, self.resolve(panel, values))
         if (result := read_result(kept_path(key))) is None:
             result = self.run(panel, **values)
@@ -63,18 +66,19 @@ class Analysis(Generic[S]):
 
     def kept_result(self, panel: Panel, settings: S) -> Result | None:
         """The stored result for a whole dataset and resolved settings, if there is one."""
-        return (
-            read_result(kept_path(result_key(self.name, self.kept, panel, settings))) if self.kept else None
-        )
+        if not self.kept:
+            return None
+        return read_result(kept_path(result_key(self.name, self.kept, settings.edited(panel), settings)))
 
     def stamp(self, result: Result, panel: Panel, settings: S) -> Result:
         """Record on a result what it was computed from."""
         simulated = ("These prices are simulated, not historical.",) if panel.about.simulated else ()
+        panel = settings.edited(panel)
         return replace(
             result,
             analysis=self.name,
             settings=settings.as_text(),
-            notes=(*simulated, *result.notes),
+            notes=(*simulated, *panel.about.changes, *result.notes),
             warnings=(*settings.cautions(panel), *result.warnings),
         )
 

@@ -6,15 +6,17 @@ from typing import Any, Self
 
 import numpy as np
 
+from engine.core.dataset_settings import DatasetSettings
 from engine.core.settings import Date, Market, Markets, Settings, setting
 from engine.errors import InputError, SettingError
 from engine.panel import Frequency, Panel
 from engine.panel.calendar import MONTH_NAMES
+from engine.panel.choosing import market_groups, markets_named, well_recorded
 from engine.panel.neighbours import Adjacency, NeighbourRule, adjacency, available_rules
 from engine.panel.resampling import Sampling, available_frequencies, resample, unaligned_share
 
 
-class PeriodSettings(Settings):
+class PeriodSettings(DatasetSettings):
     """Which markets and dates to use."""
 
     start: Date = setting(None, "From", "The first date to use, such as 1861 or 1861-07.")
@@ -28,8 +30,17 @@ class PeriodSettings(Settings):
         le=12,
     )
     exclude: Markets = setting((), "Leave out", "Markets to leave out of every figure.", max_length=2000)
+    only: Markets = setting((), "Only", "Markets or regions to keep. None chosen keeps all.", max_length=2000)
+    coverage: float | None = setting(
+        None,
+        "Least coverage (%)",
+        "Keeps the markets that have a price on at least this share of the period's dates.",
+        ge=0,
+        le=100,
+    )
 
     def resolved(self, panel: Panel) -> Self:
+        panel = self.edited(panel)
         own = panel.calendar
         if own.frequency == "annual" and self.year_start not in (None, own.year_start):
             raise SettingError("year_start", "annual prices cannot be cut into years that start elsewhere.")
@@ -46,22 +57,38 @@ class PeriodSettings(Settings):
                 year_start=self.year_start or own.year_start,
             )
         )
-        filled._cut(panel)
+        filled._cut(filled.included(panel))
         return filled
 
     def included(self, panel: Panel) -> Panel:
-        if not self.exclude:
+        panel = self.edited(panel)
+        if not (self.exclude or self.only or self.coverage):
             return panel
-        left_out = set(self.exclude)
-        kept = [market for market in panel.markets if market not in left_out]
+        try:
+            kept = markets_named(panel, self.only) if self.only else set(panel.markets)
+        except InputError as refusal:
+            raise SettingError("only", str(refusal)) from None
+        kept -= set(self.exclude)
         if not kept:
             raise SettingError("exclude", "that would leave out every market.")
-        return panel.select(kept)
+        panel = panel.select([market for market in panel.markets if market in kept])
+        if not self.coverage:
+            return panel
+        period = self._cut(panel)
+        try:
+            return panel.select(well_recorded(period, self.coverage))
+        except InputError as refusal:
+            raise SettingError("coverage", str(refusal)) from None
 
     def prepare(self, panel: Panel) -> Panel:
         return self._cut(super().prepare(panel))
 
     def choices(self, name: str, panel: Panel) -> Sequence[Any] | None:
+        if name == "only":
+            panel = self.edited(panel)
+            return list(
+                dict.fromkeys([*market_groups(panel), *sorted(panel.markets, key=str.casefold), *self.only])
+            )
         if name == "year_start":
             fixed = {"annual": [panel.calendar.year_start], "quarterly": [1, 4, 7, 10]}
             return fixed.get(panel.calendar.frequency, range(1, 13))
@@ -94,6 +121,7 @@ class PanelSettings(PeriodSettings):
     )
 
     def resolved(self, panel: Panel) -> Self:
+        panel = self.edited(panel)
         if self.frequency not in (None, *available_frequencies(panel)):
             own = panel.calendar.frequency
             raise SettingError(

@@ -133,7 +133,7 @@ class Settings(BaseModel):
         for name, value in self:
             role = self.role(name)
             try:
-                if value and role in ("market", "markets"):
+                if value and role in ("market", "markets") and name != "only":  # it also names regions
                     usable = panel if name == "exclude" else self.included(panel)
                     for market in [value] if role == "market" else value:
                         usable.column(market)
@@ -144,6 +144,10 @@ class Settings(BaseModel):
             except InputError as refusal:
                 raise SettingError(name, str(refusal)) from None
         return self
+
+    def edited(self, panel: Panel) -> Panel:
+        """The dataset as these settings have it: one good, corrected and converted. A second call is free."""
+        return panel
 
     def included(self, panel: Panel) -> Panel:
         """The panel without the markets that these settings leave out."""

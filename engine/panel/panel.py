@@ -3,7 +3,7 @@
 import difflib
 import hashlib
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import astuple, dataclass, field, replace
 from functools import cached_property
 
@@ -12,21 +12,13 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from engine.errors import InputError
+from engine.panel.about import About
 from engine.panel.calendar import Calendar, Integers
 from engine.panel.geography import Geography
 
 
-@dataclass(frozen=True)
-class About:
-    """What a reader must be told about a dataset."""
-
-    id: str = ""
-    title: str = "Untitled prices"
-    unit: str = ""
-    source: str = ""  # short: it stands under every chart
-    citation: str = ""
-    caveats: tuple[str, ...] = ()
-    simulated: bool = False
+class UnlikeUnits(InputError):
+    """A result is withheld because it would compare prices that are in different units."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +35,8 @@ class Panel:
     geography: Geography = field(default_factory=Geography)
     about: About = field(default_factory=About)
     resampled_from: Calendar | None = None
+    # Every good of a dataset that has several, this one included. A part cut from the panel has none.
+    goods: Mapping[str, "Panel"] = field(default_factory=dict, repr=False)
 
     def __post_init__(self) -> None:
         prices = np.array(self.prices, dtype=np.float64, order="C")
@@ -97,10 +91,53 @@ class Panel:
     @cached_property
     def fingerprint(self) -> str:
         """A digest of everything that can change a number: prices, dates, markets and geography."""
-        facts = [astuple(self.calendar), astuple(self.own_calendar), self.first, self.markets]
-        digest = hashlib.sha256(json.dumps([*facts, self.geography.to_json()], sort_keys=True).encode())
+        facts: list[object] = [astuple(self.calendar), astuple(self.own_calendar), self.first, self.markets]
+        facts += [self.geography.to_json(), *self.about.marks]
+        digest = hashlib.sha256(json.dumps(facts, sort_keys=True).encode())
         digest.update(self.prices.astype("<f8").tobytes())
         return digest.hexdigest()
+
+    @property
+    def version(self) -> str:
+        """The fingerprint of the dataset as it was opened, before any choice of good or edit."""
+        return self.about.opened_as or self.fingerprint
+
+    def require_same_unit(self, what: str) -> None:
+        """Withhold `what`, such as "The spread of prices", if the markets' units are known to differ."""
+        if self.about.same_unit is False:
+            raise UnlikeUnits(self.about.withheld(what))
+
+    def with_goods(self, goods: Mapping[str, "Panel"]) -> "Panel":
+        """This panel as the first shown of several goods, among which it must be."""
+        if len(goods) < 2:
+            return replace(self, goods={})
+        if self.about.commodity not in goods:
+            raise InputError(f"“{self.about.commodity}” is not among this dataset's goods.")
+        every = {**goods, self.about.commodity: self}
+        named = {n: replace(p, goods={}, about=replace(p.about, commodity=n)) for n, p in every.items()}
+        return replace(self, goods=named)
+
+    def good(self, name: str) -> "Panel":
+        """The prices of one of the dataset's goods. Capitals do not matter."""
+        known = list(self.goods) or [self.about.commodity]
+        alike = [good for good in known if good.casefold() == name.strip().casefold()]
+        if name not in known and not alike:
+            has = f"It has: {', '.join(known)}." if any(known) else "It holds one good, which is not named."
+            raise InputError(f"This dataset has no good “{name}”. {has}")
+        name = name if name in known else alike[0]
+        if name == self.about.commodity:
+            return self
+        other, own = self.goods[name], self.about
+        about = replace(
+            other.about,
+            id=own.id,
+            title=own.title,
+            source=own.source,
+            citation=own.citation,
+            simulated=own.simulated,
+            opened_as=self.version,
+        )
+        return replace(other, about=about, goods=self.goods)
 
     def column(self, market: str) -> int:
         if market not in self.markets:
@@ -111,14 +148,15 @@ class Panel:
 
     def select(self, markets: Sequence[str]) -> "Panel":
         columns = [self.column(market) for market in markets]
-        return replace(self, prices=self.prices[:, columns], markets=tuple(markets))
+        return replace(self, prices=self.prices[:, columns], markets=tuple(markets), goods={})
 
     def between(self, first: int, last: int) -> "Panel":
         """The periods from `first` to `last`, both included."""
         first, last = max(first, self.first), min(last, self.last)
         if first > last:
             raise InputError(f"That period is outside the data, {self.dates[0]} to {self.dates[-1]}.")
-        return replace(self, first=first, prices=self.prices[first - self.first : last - self.first + 1])
+        prices = self.prices[first - self.first : last - self.first + 1]
+        return replace(self, first=first, prices=prices, goods={})
 
     def to_long(self) -> pd.DataFrame:
         """The observed prices as date, market, price."""

@@ -31,7 +31,12 @@ def resample(panel: Panel, frequency: Frequency, sampling: Sampling = "last") ->
     grouped = pd.DataFrame(panel.prices).groupby(periods)
     prices = (grouped.last() if sampling == "last" else grouped.mean()).to_numpy()
     return replace(
-        panel, calendar=calendar, first=int(periods[0]), prices=prices, resampled_from=panel.own_calendar
+        panel,
+        calendar=calendar,
+        first=int(periods[0]),
+        prices=prices,
+        resampled_from=panel.own_calendar,
+        goods={},
     )
 
 

@@ -1,0 +1,104 @@
+"""The settings that decide which prices a dataset gives: its good, corrections, conversions and regions."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Annotated, Any, Self
+
+from pydantic import AfterValidator, StringConstraints
+
+from engine.core.attachments import load_attachment
+from engine.core.edit_text import edits_as_text, parse_edits, read_conversions
+from engine.core.regrouping import regrouped
+from engine.core.settings import Attachment, Settings, Text, setting, to_text
+from engine.errors import InputError, SettingError
+from engine.panel import Panel
+from engine.panel.editing import converted, corrected, unconverted
+
+LongText = Annotated[str, StringConstraints(max_length=200_000)]
+Corrections = Annotated[LongText, AfterValidator(lambda text: edits_as_text(parse_edits(text)))]
+Conversions = Annotated[LongText, AfterValidator(lambda text: edits_as_text(parse_edits(text, "conversion")))]
+
+
+def _with_unit_stated(panel: Panel, text: str) -> Panel:
+    return replace(panel, about=replace(panel.about, same_unit=text == "true", opened_as=panel.version))
+
+
+# In order: corrections mend the prices as the source gives them, and the user's word on units is the last.
+_STEPS: dict[str, Callable[[Panel, str], Panel]] = {
+    "corrections": lambda panel, text: corrected(panel, parse_edits(text)),
+    "conversions": lambda panel, text: converted(panel, read_conversions(load_attachment(text))),
+    "convert": lambda panel, text: converted(panel, parse_edits(text, "conversion")),
+    "same_unit": _with_unit_stated,
+    "regroup": regrouped,
+}
+
+
+class DatasetSettings(Settings):
+    """All are absent by default, and then the dataset is used as it stands."""
+
+    commodity: Text | None = setting(None, "Good", "Which of the dataset's goods to use.")
+    corrections: Corrections | None = setting(
+        None,
+        "Corrections",
+        "Rows of market,start,end,factor,reason joined by “;”. The factor may be “aside”.",
+    )
+    conversions: Attachment = setting(
+        None, "Conversions file", "A table of market, start, end and factor that puts prices in one unit."
+    )
+    convert: Conversions | None = setting(
+        None, "Conversions", "Rows of market,start,end,factor joined by “;”, that put prices in one unit."
+    )
+    same_unit: bool | None = setting(
+        None,
+        "Markets share a unit",
+        "Overrules what the dataset says. If they do not, results that compare price levels are withheld.",
+        labels={True: "yes", False: "no"},
+    )
+    regroup: LongText | None = setting(
+        None, "Regions", "“found” puts the regions found from prices in place of the dataset's own."
+    )
+
+    def edited(self, panel: Panel) -> Panel:
+        panel = super().edited(panel)
+        name = "commodity"
+        try:
+            panel = panel.good(self.commodity) if self.commodity else panel
+            for name, step in _STEPS.items():
+                text = to_text(getattr(self, name))
+                if text and (name, text) not in panel.about.applied:
+                    panel = step(panel, text)
+                    applied = (*panel.about.applied, (name, text))
+                    about = replace(panel.about, applied=applied, opened_as=panel.version)
+                    panel = replace(panel, about=about)
+        except InputError as refusal:
+            raise SettingError(
+                name, str(refusal).rstrip(".") + ("" if str(refusal)[-1] == "?" else ".")
+            ) from None
+        return panel
+
+    def resolved(self, panel: Panel) -> Self:
+        panel = self.edited(panel)
+        checked = super().resolved(panel)
+        return checked.replace(commodity=panel.about.commodity) if panel.goods or self.commodity else checked
+
+    def included(self, panel: Panel) -> Panel:
+        return self.edited(panel)
+
+    def choices(self, name: str, panel: Panel) -> Sequence[Any] | None:
+        if name == "commodity":
+            return list(panel.goods)
+        return [True, False] if name == "same_unit" else super().choices(name, panel)
+
+    def cautions(self, panel: Panel) -> tuple[str, ...]:
+        cautions = super().cautions(panel)
+        panel = self.edited(panel)
+        if panel.about.same_unit and not panel.about.units and panel.about.unit == "converted units":
+            left = unconverted(self.included(panel))
+            if 1 < len(left) < len(self.included(panel).markets):
+                names = ", ".join(left[:5]) + (f" and {len(left) - 5} more" if len(left) > 5 else "")
+                cautions += (f"The conversions do not name {names}, so these are taken to share one unit.",)
+        return cautions
+
+
+# A page that shows two datasets must not hand these from one to the other.
+ABOUT_ONE_DATASET = (*DatasetSettings.model_fields, "exclude", "only", "coverage")

@@ -1,0 +1,118 @@
+"""Corrections and conversions as text: rows of `market,start,end,factor,reason,good`.
+
+In a link, rows are joined by semicolons. A file has one row a line, under a header.
+"""
+
+import csv
+import io
+import math
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any, Literal
+
+from engine.errors import InputError
+from engine.panel import Edit
+from engine.panel.about import EVERY_MARKET
+
+Kind = Literal["correction", "conversion"]
+COLUMNS = ("market", "start", "end", "factor", "reason", "good")
+ASIDE = "aside"
+MAX_ROWS = 10_000
+_OTHER_HEADINGS = {"from": "start", "to": "end", "commodity": "good", "note": "reason", "town": "market"}
+_ROW = re.compile(r'(?:"[^"]*"|[^;\r\n])+')
+
+
+def parse_factor(text: str) -> float:
+    """A positive number or a fraction: `1.5`, `1,5` or `2/3`."""
+    if re.fullmatch(r"[1-9][0-9]{0,2},[0-9]{3}", text.strip()):
+        raise InputError(f"the factor “{text}” could be thousands or a decimal; write it without the comma")
+    try:
+        above, _, below = text.replace(",", ".").partition("/")
+        factor = float(above) / float(below or 1)
+    except (ValueError, ZeroDivisionError):
+        factor = math.nan
+    if not 1e-12 <= factor <= 1e12:
+        raise InputError(f"the factor “{text[:40]}” should be a positive number, such as 1.5 or 2/3")
+    return factor
+
+
+def _edit(cells: Sequence[str], kind: Kind) -> Edit:
+    if not 4 <= len(cells) <= len(COLUMNS):
+        raise InputError(f"write each row as market,start,end,factor,reason, not “{','.join(cells)[:60]}”")
+    market, start, end, factor, reason, good = (cell.strip() for cell in (*cells, "", "")[: len(COLUMNS)])
+    if not market:
+        raise InputError(f"a row names no market; write {EVERY_MARKET} for every market")
+    aside = kind == "correction" and factor.casefold() == ASIDE
+    return Edit(market, start, end, None if aside else parse_factor(factor), reason, good, kind)
+
+
+def _edits(rows: Iterable[Sequence[str]], kind: Kind) -> tuple[Edit, ...]:
+    try:
+        edits = tuple(_edit(row, kind) for row in rows if any(cell.strip() for cell in row))
+    except csv.Error:
+        raise InputError("it is not a table of market, start, end and factor") from None
+    if len(edits) > MAX_ROWS:
+        raise InputError(f"it has more than {MAX_ROWS:,} rows")
+    return edits
+
+
+def parse_edits(text: str | None, kind: Kind = "correction") -> tuple[Edit, ...]:
+    return _edits((next(csv.reader([row], skipinitialspace=True)) for row in _ROW.findall(text or "")), kind)
+
+
+def _cells(edit: Edit) -> list[str]:
+    factor = ASIDE if edit.factor is None else repr(edit.factor).removesuffix(".0")
+    return [edit.market, edit.start, edit.end, factor, edit.reason, edit.good]
+
+
+def edits_as_text(edits: Iterable[Edit]) -> str:
+    def quoted(cell: str) -> str:
+        return '"' + cell.replace('"', '""') + '"' if re.search(r'[",;\r\n]', cell) else cell
+
+    return ";".join(",".join(map(quoted, _cells(edit))).rstrip(",") for edit in edits)
+
+
+def edits_as_rows(edits: Iterable[Edit]) -> list[dict[str, str]]:
+    return [dict(zip(COLUMNS, _cells(edit), strict=True)) for edit in edits]
+
+
+def read_conversions(content: bytes) -> tuple[Edit, ...]:
+    """A CSV file or workbook with columns market, start, end and factor. Other columns are for its author."""
+    rows = [row for row in _table(content) if any(row)]
+    names = [_OTHER_HEADINGS.get(cell.casefold(), cell.casefold()) for cell in rows[0]] if rows else []
+    if "market" not in names or "factor" not in names:
+        raise InputError("the conversions need a first row that names the columns market, start, end, factor")
+    if any(any(row[len(names) :]) for row in rows):
+        raise InputError("a row of the conversions has more cells than the first row has names")
+    records = (dict(zip(names, row, strict=False)) for row in rows[1:])
+    edits = _edits(([record.get(name, "") for name in COLUMNS] for record in records), "conversion")
+    if not edits:
+        raise InputError("the conversions have no rows")
+    return edits
+
+
+def _table(content: bytes) -> list[list[str]]:
+    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        from python_calamine import CalamineError, CalamineWorkbook
+
+        try:
+            sheet = CalamineWorkbook.from_filelike(io.BytesIO(content)).get_sheet_by_index(0)
+        except CalamineError:
+            raise InputError("the conversions are neither a CSV file nor a workbook") from None
+        if sheet.end and (sheet.end[0] > MAX_ROWS or sheet.end[1] > 100):
+            raise InputError(f"the conversions have more than {MAX_ROWS:,} rows or 100 columns")
+        return [[_cell_text(cell) for cell in row] for row in sheet.to_python()]
+    try:
+        text = content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+    except UnicodeDecodeError:
+        text = content.decode("cp1252", "replace")
+    separator = max(",;\t", key=text.lstrip().partition("\n")[0].count)
+    try:
+        rows = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
+        return [[cell.strip() for cell in row] for row in rows]
+    except csv.Error:
+        raise InputError("the conversions are neither a CSV file nor a workbook") from None
+
+
+def _cell_text(cell: Any) -> str:
+    return str(cell).removesuffix(".0") if isinstance(cell, float) else str(cell).strip()

@@ -1,0 +1,100 @@
+"""Setting prices aside, rescaling them and converting them to one unit. The dataset itself never changes."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from engine.errors import InputError
+from engine.panel.about import EVERY_MARKET, Edit
+from engine.panel.panel import Panel
+
+
+def edited_rows(panel: Panel, edit: Edit) -> slice:
+    """The rows that an edit covers. A bare year is a year of the dataset's own calendar."""
+    first = panel.calendar.span(edit.start)[0] if edit.start else None
+    last = panel.calendar.span(edit.end)[1] if edit.end else None
+    if first is not None and last is not None and last < first:
+        raise InputError(f"for {edit.market}, the end, {edit.end}, is before the start, {edit.start}.")
+    return slice(
+        0 if first is None else max(first - panel.first, 0),
+        len(panel.prices) if last is None else max(last - panel.first + 1, 0),
+    )
+
+
+def bearing_on(panel: Panel, edits: Sequence[Edit]) -> list[Edit]:
+    """Those of the edits that concern this good. One that fits no good of the dataset is refused."""
+    markets = set(panel.markets)
+    elsewhere = {market for good in panel.goods.values() for market in good.markets} - markets
+    bearing = []
+    for edit in dict.fromkeys(edits):
+        other_good = edit.good and edit.good.casefold() != panel.about.commodity.casefold()
+        if other_good and (panel.goods or not panel.about.commodity):
+            panel.good(edit.good)
+        if other_good or edit.market in elsewhere:
+            continue
+        if edit.market not in markets and edit.market != EVERY_MARKET:
+            panel.column(edit.market)
+        bearing.append(edit)
+    return bearing
+
+
+def _columns(panel: Panel, edit: Edit) -> int | slice:
+    return panel.column(edit.market) if edit.market in panel.markets else slice(None)
+
+
+def _with_edits(panel: Panel, edits: Sequence[Edit]) -> Panel:
+    prices = panel.prices.copy()
+    with np.errstate(over="ignore", under="ignore"):  # the Panel refuses what comes of them
+        for edit in edits:
+            prices[edited_rows(panel, edit), _columns(panel, edit)] *= edit.factor or np.nan
+    if np.isnan(prices).all():
+        raise InputError("that would set aside every price.")
+    about = replace(panel.about, edits=(*panel.about.edits, *edits), opened_as=panel.version)
+    return replace(panel, prices=prices, about=about)
+
+
+def corrected(panel: Panel, corrections: Sequence[Edit]) -> Panel:
+    """The panel with these corrections made. One that touches no price must be a mistake, and is refused."""
+    new = [edit for edit in bearing_on(panel, corrections) if edit not in panel.about.edits]
+    for edit in new:
+        if np.isnan(panel.prices[edited_rows(panel, edit), _columns(panel, edit)]).all():
+            raise InputError(f"{edit.market} has no price {edit.when} to correct.")
+    return _with_edits(panel, new) if new else panel
+
+
+def converted(panel: Panel, conversions: Sequence[Edit]) -> Panel:
+    """The panel in one unit. Prices that no row covers are taken to be in that unit already.
+
+    A row for every market, as for a recoinage, multiplies on top of a market's own.
+    """
+    new = [edit for edit in bearing_on(panel, conversions) if edit not in panel.about.edits]
+    if not new:
+        return panel
+    _refuse_overlaps(panel, [edit for edit in (*panel.about.edits, *new) if edit.kind == "conversion"])
+    panel = _with_edits(panel, new)
+    left = set(unconverted(panel))
+    stated = Counter(unit for market, unit in panel.about.units if market in left)
+    if len(stated) > 1 or len(left) == len(panel.markets):  # the markets differ as much as they did
+        return replace(panel, about=replace(panel.about, unit="converted units"))
+    unit = next(iter(stated), panel.about.unit if left and panel.about.same_unit is not False else "")
+    return replace(panel, about=replace(panel.about, same_unit=True, unit=unit or "converted units"))
+
+
+def unconverted(panel: Panel) -> list[str]:
+    """The markets that no conversion names."""
+    named = {edit.market for edit in panel.about.edits if edit.kind == "conversion"}
+    return [market for market in panel.markets if market not in named]
+
+
+def _refuse_overlaps(panel: Panel, conversions: Sequence[Edit]) -> None:
+    spans = [(edit, edited_rows(panel, edit)) for edit in conversions]
+    spans = sorted((s for s in spans if s[1].start < s[1].stop), key=lambda s: (s[0].market, s[1].start))
+    for (earlier, covered), (later, rows) in pairwise(spans):
+        if earlier.market == later.market and rows.start < min(covered.stop, len(panel.prices)):
+            raise InputError(
+                f"two rows for {later.market} both cover {panel.dates[rows.start]} ({earlier.when}, and "
+                f"{later.when}), so that price would be converted twice. End one before the other starts."
+            )
