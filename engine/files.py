@@ -3,10 +3,14 @@
 import os
 import tempfile
 import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import IO, TypeVar
 
 import platformdirs
 
+T = TypeVar("T")
 PARTIAL_PREFIX = ".partial-"
 _PACKAGE = Path(__file__).parent
 # A checkout keeps data/ at the top level; the wheel carries it inside the package.
@@ -18,16 +22,38 @@ def home() -> Path:
     return Path(os.environ.get("ONEPRICE_HOME") or platformdirs.user_data_dir("oneprice", appauthor=False))
 
 
+def patiently(action: Callable[[], T], seconds: float = 3) -> T:
+    """Windows refuses to replace, delete or open a file while a reader or a virus scanner has it. Wait."""
+    deadline = time.monotonic() + seconds
+    while True:
+        try:
+            return action()
+        except PermissionError:
+            if time.monotonic() >= deadline:
+                raise
+            time.sleep(0.05)
+
+
+def remove(path: Path) -> None:
+    patiently(lambda: path.unlink(missing_ok=True))
+
+
 def write_atomically(path: Path, content: bytes) -> None:
-    """Put `content` at `path`, flushed to disk, or leave `path` as it was."""
+    with writing_atomically(path) as file:
+        file.write(content)
+
+
+@contextmanager
+def writing_atomically(path: Path) -> Iterator[IO[bytes]]:
+    """A file that takes the place of `path` once it is whole and on disk. On failure `path` is as it was."""
     path.parent.mkdir(parents=True, exist_ok=True)
     descriptor, partial = tempfile.mkstemp(dir=path.parent, prefix=PARTIAL_PREFIX)
     try:
         with os.fdopen(descriptor, "wb") as file:
-            file.write(content)
+            yield file
             file.flush()
             os.fsync(file.fileno())
-        os.replace(partial, path)
+        patiently(lambda: os.replace(partial, path))
     finally:
         Path(partial).unlink(missing_ok=True)
     if os.name == "posix":  # the rename itself is durable only once its folder is flushed

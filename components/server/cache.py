@@ -14,6 +14,7 @@ from filelock import FileLock
 from flask_caching.backends.filesystemcache import FileSystemCache
 
 from components.server.hosting.config import config
+from engine.datasets import is_upload_id
 from engine.files import home
 
 log = logging.getLogger(__name__)
@@ -96,14 +97,34 @@ class Cache:
     def get(self, key: str) -> bytes | None:
         return self._ask_redis(lambda redis: redis.get(key)) or (self._disk.get(key) if self._disk else None)
 
-    def set(self, key: str, value: bytes) -> bool:
-        """False if it could not be kept, as on a full disk."""
-        if self._ask_redis(lambda redis: redis.set(key, value)):
-            return True
+    def set(self, key: str, value: bytes, about: str = "") -> bool:
+        """False if it could not be kept, as on a full disk. `about` is the id of the dataset behind it."""
         try:
+            self.note(key, about)
+            if self._ask_redis(lambda redis: redis.set(key, value)):
+                return True
             return self._disk is not None and self._disk.store(key, value)
         except OSError:
             return False
+
+    def note(self, key: str, about: str) -> None:
+        """Record that `key` names something computed from an upload, so that it can be deleted with it."""
+        if is_upload_id(about):
+            ledger = self._folder / "derived" / about
+            ledger.parent.mkdir(parents=True, exist_ok=True)
+            with ledger.open("a", encoding="utf-8") as file:
+                file.write(key + "\n")
+
+    def forget(self, about: str) -> list[str]:
+        """Drop every entry that was computed from an upload, and return the keys noted for it."""
+        ledger = self._folder / "derived" / about
+        keys = list(dict.fromkeys(ledger.read_text("utf-8").splitlines())) if ledger.is_file() else []
+        self._ask_redis(lambda redis: redis.delete_many(*keys))
+        if self._disk:
+            for key in keys:
+                self._disk.delete(key)
+        ledger.unlink(missing_ok=True)
+        return keys
 
     @contextmanager
     def only_one(self, kind: str, key: str) -> Iterator[None]:

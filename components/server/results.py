@@ -7,6 +7,7 @@ from typing import Any
 
 from components.server.cache import code_version, shared_cache
 from components.server.hosting.config import config
+from components.server.hosting.guards import turn
 from components.wording import rough_time
 from engine.core.analysis import Analysis
 from engine.core.kept import keep, kept_path, read_result, result_key
@@ -63,7 +64,7 @@ def preliminary_result(key: str) -> Result | None:
 def store_result(request: Request, content: bytes) -> bool:
     """False if the cache had no room. A result that is to be kept raises OSError instead."""
     if not request.analysis.kept:
-        return shared_cache().set(request.key, content)
+        return shared_cache().set(request.key, content, request.dataset.about.id)
     keep(request.key, content)
     return True
 
@@ -72,6 +73,7 @@ def compute(request: Request) -> Result:
     with shared_cache().only_one("result", request.key):
         if (result := stored_result(request)) is not None:
             return result
-        content = request.run().to_bytes()
+        with turn():
+            content = request.run().to_bytes()
         store_result(request, content)
     return Result.from_bytes(content)  # so that a first view and a cached one see the same types

@@ -9,6 +9,8 @@ from pydantic import Field, field_validator
 from engine.core.settings import CommaSeparated, Settings
 from engine.errors import InputError, SettingError
 
+MAX_ARCHIVE_BYTES = 1_000_000_000  # a replication zip or a backup, sent from a browser
+
 
 class Config(Settings):
     redis_url: str = ""
@@ -16,6 +18,7 @@ class Config(Settings):
     hosts: Annotated[tuple[str, ...], CommaSeparated] = ()
     proxies: int = Field(0, ge=0, le=10)
     password: str = ""
+    shared: bool = False
     read_only: bool = False
     quota_mb: float = Field(5000, ge=0)
     cache_mb: float = Field(1000, gt=0)
@@ -28,6 +31,12 @@ class Config(Settings):
     @classmethod
     def _without_final_slash(cls, prefix: str) -> str:
         return f"/{prefix.strip('/')}".rstrip("/")
+
+    @property
+    def for_others(self) -> bool:
+        """Whether any setting shows that this server is not just its owner's."""
+        signs = self.hosts, self.prefix, self.proxies, self.password, self.redis_url, self.read_only
+        return self.shared or any(signs)
 
 
 _VARIABLES = {name: f"ONEPRICE_{name.upper()}" for name in Config.model_fields}

@@ -3,9 +3,11 @@
 import errno
 import json
 import math
+import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
+from contextvars import ContextVar
 
 import flask
 
@@ -16,7 +18,7 @@ from engine.errors import InputError
 from engine.files import home
 
 _HOUR = 3600
-_OUTSIDE_QUOTA = ("cache", "jobs", "library", "limits", "sources")  # bounded by other means
+_OUTSIDE_QUOTA = ("cache", "compiled", "jobs", "library", "limits", "sources")  # otherwise bounded
 
 
 class Forbidden(InputError):
@@ -29,6 +31,30 @@ class TooMany(InputError):
 
 class NoRoom(InputError):
     status = 507
+
+
+class Busy(InputError):
+    status = 503
+
+
+# Together these stay well under the server's threads, so that cached views and /healthz always find one.
+MAX_WORKING, MAX_WAITING = 3, 24
+_working = threading.BoundedSemaphore(MAX_WORKING)
+_admitted = threading.BoundedSemaphore(MAX_WORKING + MAX_WAITING)
+_has_turn: ContextVar[bool] = ContextVar("has a turn", default=False)
+
+
+@contextmanager
+def turn() -> Iterator[None]:
+    """Wait for a turn at work that may keep a request busy for seconds."""
+    with ExitStack() as held:
+        if not _has_turn.get():
+            if not _admitted.acquire(blocking=False):
+                raise Busy("The server has as much work as it can take. Try again in a minute.")
+            held.callback(_admitted.release)
+            held.enter_context(_working)
+            held.callback(_has_turn.reset, _has_turn.set(True))
+        yield
 
 
 def storage_failure(failure: OSError) -> str:

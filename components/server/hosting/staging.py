@@ -3,31 +3,54 @@
 import re
 import secrets
 import time
+from collections.abc import Collection
 from contextlib import suppress
+from pathlib import Path
 
 from components.server.hosting import guards
 from engine.errors import InputError
-from engine.files import home, write_atomically
+from engine.files import home, remove, write_atomically
 
 KEEP_SECONDS = 24 * 3600
+_GONE = "That file is no longer on the server, which keeps unsaved files for a day. Send it again."
 
 
-def stage(content: bytes) -> str:
-    for path in (home() / "staging").glob("*"):
+def _folder() -> Path:
+    return home() / "staging"
+
+
+def drop_expired() -> None:
+    for path in _folder().glob("*"):
         with suppress(OSError):
             if time.time() - path.stat().st_mtime > KEEP_SECONDS:
                 path.unlink()
+
+
+def drop_copies_of(contents: Collection[bytes]) -> None:
+    sizes = set(map(len, contents))
+    for path in _folder().glob("*"):
+        with suppress(FileNotFoundError):
+            if path.stat().st_size in sizes and path.read_bytes() in contents:
+                remove(path)
+
+
+def stage(content: bytes) -> str:
+    drop_expired()
     guards.admit_upload(len(content))
     file_id = secrets.token_hex(16)
     with guards.storing():
-        write_atomically(home() / "staging" / file_id, content)
+        write_atomically(_folder() / file_id, content)
     return file_id
 
 
+def staged_path(file_id: str) -> Path:
+    if not re.fullmatch(r"[0-9a-f]{32}", file_id) or not (_folder() / file_id).is_file():
+        raise InputError(_GONE)
+    return _folder() / file_id
+
+
 def staged(file_id: str) -> bytes:
-    if re.fullmatch(r"[0-9a-f]{32}", file_id):
-        with suppress(FileNotFoundError):
-            return (home() / "staging" / file_id).read_bytes()
-    raise InputError(
-        "That file is no longer on the server, which keeps unsaved files for a day. Send it again."
-    )
+    try:
+        return staged_path(file_id).read_bytes()
+    except FileNotFoundError:
+        raise InputError(_GONE) from None

@@ -6,6 +6,7 @@ import secrets
 import flask
 
 from components.server.hosting.config import config
+from components.server.hosting.own_computer import comes_from_owner
 
 COOKIE = "oneprice-owner"
 _LIFETIME_SECONDS = 400 * 24 * 3600  # the most that browsers allow; every visit renews it
@@ -16,6 +17,13 @@ def owner() -> str:
         token = flask.request.cookies.get(COOKIE, "")
         flask.g.owner = token if re.fullmatch(r"[0-9a-f]{32}", token) else secrets.token_hex(16)
     return flask.g.owner
+
+
+def is_own_computer() -> bool:
+    """Whether the visitor sits at the computer that runs One Price, so that everything stored is theirs."""
+    if "own_computer" not in flask.g:
+        flask.g.own_computer = comes_from_owner(flask.request)
+    return flask.g.own_computer
 
 
 def remember_owner(response: flask.Response) -> flask.Response:

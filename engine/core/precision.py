@@ -1,0 +1,25 @@
+"""How closely a method's numbers repeat on another processor, or with other versions of the libraries."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Precision:
+    """Two numbers agree if they differ by no more than the sum of these allowances."""
+
+    reason: str
+    relative: float = 1e-6  # of the number itself
+    of_column: float = 0.0  # of the typical size of its column, for numbers that pass through zero
+    of_interval: float = 0.0  # of `high` less `low`, in a table that has both
+    diagnostics: tuple[str, ...] = ()  # columns that describe the run and not the markets; not compared
+
+
+EXACT = Precision("six digits")
+OPTIMISED = Precision("three digits: a numerical search stops near its optimum, not on it", 1e-3, 1e-3)
+SAMPLED = Precision(
+    "simulation error: rounding sends a sampler down another path",
+    relative=1e-3,
+    of_column=1e-2,
+    of_interval=0.05,
+    diagnostics=("r_hat", "ess"),
+)
