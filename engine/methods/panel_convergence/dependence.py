@@ -9,9 +9,8 @@ import scipy
 from engine.core.result import OK
 from engine.methods.panel_convergence.sample import Sample
 from engine.methods.panel_convergence.window_fit import WindowFit
-from engine.models.common_level import Floats, Mask
+from engine.models.dependence import pair_correlations
 
-MIN_OVERLAP = 4
 SHOCKS = ("price changes", "residuals without averages", "residuals with averages")
 
 
@@ -48,18 +47,3 @@ def dependence_rows(sample: Sample, fit: WindowFit) -> list[dict[str, Any]]:
         }
         rows.append({"shocks": name, **figures, "status": OK})
     return rows
-
-
-def pair_correlations(shocks: Floats, usable: Mask) -> tuple[Floats, Floats]:
-    """Each pair's correlation over its shared rows, and their number, where there are four and both vary.
-
-    `shocks` is markets × rows, and zero in unused rows.
-    """
-    weights = usable.astype(float)
-    shared, sums, squares = weights @ weights.T, shocks @ weights.T, shocks**2 @ weights.T
-    means = sums / np.maximum(shared, 1)
-    variation = squares - sums * means
-    varies = variation > 1e-12 * squares
-    counted = np.triu((shared >= MIN_OVERLAP) & varies & varies.T, 1)
-    covariation = shocks @ shocks.T - means * sums.T
-    return covariation[counted] / np.sqrt((variation * variation.T)[counted]), shared[counted]

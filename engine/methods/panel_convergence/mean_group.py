@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from engine.core.result import OK
 from engine.models.common_level import Floats
+from engine.numerics.half_life import half_life_limit
 
 HUBER, BIWEIGHT = 1.345, 4.685  # each 95% efficient for normal data
 NORMAL_MAD = 0.6744897501960817
@@ -79,9 +80,7 @@ def bias_allowance(beta: ArrayLike, prices: ArrayLike) -> Floats:
 
 def half_life_bound(beta: ArrayLike) -> Floats:
     """`ln 0.5 / ln(1 + β)` in rows, continued to 0 at β = -1 and infinity at β = 0."""
-    speed = np.clip(np.asarray(beta, float), -1, 0)
-    with np.errstate(divide="ignore"):
-        return np.abs(math.log(0.5) / np.log1p(speed))
+    return half_life_limit(1 + np.asarray(beta, float))
 
 
 def half_life(beta: ArrayLike) -> Floats:

@@ -3,13 +3,13 @@
 Draws share their gaps, so each innermost loop runs over draws and becomes vector instructions.
 """
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
 from engine.models.common_level import Floats, Mask
+from engine.numerics.compiled import compiler
 
-_compiled = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract", "arcp"})
+_compiled = compiler(fastmath={"contract", "arcp"})
 _TINY = np.float32(1e-12)
 
 

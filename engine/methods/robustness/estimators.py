@@ -9,11 +9,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.methods.robustness.bias import coefficient_bias
-from engine.methods.trade.threshold import fit_band
+from engine.models.band import fit_band
 from engine.models.pair_model import dynamics
 from engine.models.pair_model.estimates import estimate
 from engine.models.pair_model.fits import PairModel
 from engine.models.pair_model.products import Integers, Samples, cross_products
+from engine.numerics.half_life import half_life
 from engine.numerics.least_squares import Floats
 from engine.panel import Panel
 
@@ -35,7 +36,7 @@ def samples_of(panel: Panel, model: PairModel) -> Samples:
 
 def model_half_lives(coefficients: Floats, omega: Floats, bias: Floats) -> Floats:
     """PAIR_ESTIMATORS × models, in rows."""
-    loadings = dynamics.loadings_half_life(1 + coefficients[0, 0] - coefficients[0, 1])
+    loadings = half_life(1 + coefficients[0, 0] - coefficients[0, 1])
     profiles = (dynamics.half_lives(slopes, omega) for slopes in (coefficients, coefficients - bias))
     return np.stack([np.where(np.isnan(loadings), 0.0, loadings), *profiles])
 

@@ -77,13 +77,6 @@ def profile_sum(coefficients: Floats, omega: Floats) -> Floats:
     return np.where(stable, variance / gap_shock_variance(omega), np.inf)
 
 
-def loadings_half_life(rho: Floats) -> Floats:
-    """ln 0.5 / ln ρ with ρ = 1 + α_a − α_b: infinite if |ρ| ≥ 1, and undefined (NaN) for another ρ ≤ 0."""
-    decays = (rho > 0) & (rho < 1)
-    half_life = np.log(0.5) / np.log(np.where(decays, rho, 0.5))
-    return np.where(decays, half_life, np.where(np.abs(rho) >= 1, np.inf, np.nan))
-
-
 def geometric_half_life(rho: Floats) -> Floats:
     """Where the profile |ρ|^s of a model without lags falls to 0.5, by linear interpolation."""
     closes = np.abs(rho) <= 0.5 ** (1 / HORIZONS[-1])

@@ -22,6 +22,7 @@ from engine.models.pair_model.products import (
     grid_seconds,
 )
 from engine.models.pair_model.status import Status
+from engine.numerics.half_life import half_life
 from engine.numerics.least_squares import Floats
 from engine.panel import Panel
 
@@ -190,7 +191,7 @@ def _measures(fit: Estimates, intervals: bool) -> dict[str, Floats]:
         "omega_bb": fit.omega[1, 1],
         "omega_ab": fit.omega[0, 1],
         "profile_sum": np.where(np.isinf(half_lives["half_life"]), np.inf, total),
-        "half_life_loadings": dynamics.loadings_half_life(fit.rho),
+        "half_life_loadings": half_life(fit.rho),
         **half_lives,
     }
 

@@ -12,6 +12,7 @@ from engine.models.pair_model.fits import PairModel, all_pairs, fit_pairs
 from engine.models.pair_model.status import Status
 from engine.models.pair_model.tables import pair_year_table
 from engine.models.pair_model.windows import without_harvest, year_windows
+from engine.numerics.half_life import half_life
 from tests.engine.methods.pairs import reference
 from tests.support import integrated_logs, make_panel, with_gaps
 
@@ -70,7 +71,7 @@ def test_every_pair_and_window_equals_statsmodels(route, lags, seasonal, gaps):
 def test_half_lives_of_the_papers_equations_10_to_12(rows, loadings, from_profile):
     coefficients, omega = np.array(rows)[..., None], np.array([[1, 0.5], [0.5, 1]])[..., None]
     rho = 1 + coefficients[0, 0] - coefficients[0, 1]
-    assert dynamics.loadings_half_life(rho)[0] == pytest.approx(loadings, abs=0.005)
+    assert half_life(rho)[0] == pytest.approx(loadings, abs=0.005)
     assert dynamics.half_lives(coefficients, omega)[0] == pytest.approx(from_profile, abs=0.005)
 
 
@@ -82,9 +83,9 @@ def test_stability_sum_and_half_life_match_the_var_form(seed, lags):
     root = rng.normal(size=(2, 2))
     omega = root @ root.T + 0.1 * np.eye(2)
     total = dynamics.profile_sum(coefficients[..., None], omega[..., None])[0]
-    half_life = dynamics.half_lives(coefficients[..., None], omega[..., None])[0]
+    found = dynamics.half_lives(coefficients[..., None], omega[..., None])[0]
     assert np.isfinite(total) == reference.is_stable(coefficients)
-    assert half_life == pytest.approx(reference.half_life(coefficients, omega) if total < np.inf else np.inf)
+    assert found == pytest.approx(reference.half_life(coefficients, omega) if total < np.inf else np.inf)
     if total < np.inf:
         path = np.array(list(islice(reference.profile_values(coefficients, omega), 600)))
         assert total >= (path**2).sum() * (1 - 1e-9)

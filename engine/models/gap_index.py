@@ -1,0 +1,175 @@
+"""Price gaps through time, like for like: E|p_i − p_j| at date t is a_ij · d_t.
+
+The fit is Poisson pseudo-likelihood, which needs only each pair's and each date's total gap. A pair's own
+level a_ij absorbs its being far apart, so markets that enter or leave the record do not move d_t.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+from numpy.typing import NDArray
+
+from engine.numerics.least_squares import Floats
+
+Mask = NDArray[np.bool_]
+LEAST_SHARED = 10  # dates, for a pair to count
+CHUNK_NUMBERS = 400_000  # gaps held at once: they stay in the processor's cache
+STRETCHES = 12  # of dates, each of which works only on the markets that it has
+
+
+@dataclass(frozen=True)
+class _Overlaps:
+    """Sums over the dates that two markets share, and over the pairs that a date has."""
+
+    markets: int
+    dates: int
+    stretches: list[tuple[slice, tuple[NDArray[np.intp], ...], Floats]]
+
+    @classmethod
+    def of(cls, seen: Mask) -> "_Overlaps":
+        edges = np.linspace(0, len(seen), 2 if seen.shape[1] < 60 else STRETCHES + 1).astype(int)
+        stretches = []
+        for rows in map(slice, edges[:-1], edges[1:]):
+            present = np.flatnonzero(seen[rows].any(axis=0))
+            stretches.append((rows, np.ix_(present, present), seen[rows][:, present].astype(float)))
+        if sum(part.shape[1] ** 2 for _, _, part in stretches) > 0.6 * len(stretches) * seen.shape[1] ** 2:
+            everyone = np.arange(seen.shape[1])
+            stretches = [(slice(None), np.ix_(everyone, everyone), seen.astype(float))]
+        return cls(seen.shape[1], len(seen), stretches)
+
+    def by_pair(self, of_dates: Floats) -> Floats:
+        sums = np.zeros((self.markets, self.markets))
+        for rows, cells, seen in self.stretches:
+            sums[cells] += (seen.T * of_dates[rows]) @ seen
+        return sums
+
+    def by_date(self, of_pairs: Floats) -> Floats:
+        sums = np.zeros(self.dates)
+        for rows, cells, seen in self.stretches:
+            sums[rows] = np.einsum("ti,ti->t", seen @ of_pairs[cells], seen) / 2
+        return sums
+
+
+@dataclass(frozen=True)
+class GapIndex:
+    """By date, in per cent (100 × log). `gap` is NaN where no chain of pairs ties a date to the rest."""
+
+    gap: Floats
+    raw: Floats  # the plain mean over the same pairs
+    pairs: NDArray[np.int64]
+    counted: Mask  # markets × markets
+    _overlaps: _Overlaps
+    _pair_totals: Floats
+    _market_totals: Floats  # dates × markets
+
+    def market_effects(self, contrast: Floats) -> Floats:
+        """About how much Σ contrast_t · log gap_t would fall without each market. `contrast` sums to 0."""
+        overlaps, level = self._overlaps, np.nan_to_num(self.gap)
+        exposure = overlaps.by_pair(level)
+        scale = _ratio(self._pair_totals, exposure)
+        totals = level * overlaps.by_date(scale)
+
+        def pair_means(of_dates: Floats) -> Floats:
+            return _ratio(overlaps.by_pair(level * of_dates), exposure)
+
+        def curvature(v: Floats) -> Floats:
+            return totals * v - level * overlaps.by_date(scale * pair_means(v))
+
+        shape = (len(level),) * 2
+        v = scipy.sparse.linalg.cg(
+            scipy.sparse.linalg.LinearOperator(shape, curvature, dtype=float),
+            contrast,
+            rtol=1e-8,
+            maxiter=200,
+            M=scipy.sparse.diags(_ratio(np.ones(len(level)), totals)),
+        )[0]
+        effects = v @ self._market_totals - (self._pair_totals * pair_means(v)).sum(axis=1)
+        bearing = np.abs(v) @ self._market_totals
+        return effects / np.maximum(1 - 2 * bearing / bearing.sum(), 0.25)
+
+
+def gap_index(logs: Floats, among: Mask | None = None) -> GapIndex:
+    """From periods × markets of log prices; `among` (markets × markets, symmetric) narrows the pairs."""
+    seen = ~np.isnan(logs)
+    overlaps = _Overlaps.of(seen)
+    counted = overlaps.by_pair(np.ones(len(seen))) >= LEAST_SHARED
+    counted &= ~np.eye(len(counted), dtype=bool) & (True if among is None else among)
+    pairs = overlaps.by_date(counted.astype(float)).round().astype(np.int64)
+    pair_totals, market_totals = _totals(logs, counted)
+    raw = np.where(pairs > 0, _ratio(market_totals.sum(axis=1) / 2, pairs), np.nan)
+
+    tied = _tied_dates(overlaps, pair_totals > 0, raw > 0, pairs)
+    if (raw[~tied] > 0).any():
+        pair_totals, market_totals = _totals(np.where(tied[:, None], logs, np.nan), counted)
+    date_totals = market_totals.sum(axis=1) / 2
+
+    def sweep(log_level: Floats) -> Floats:
+        level = np.zeros(len(seen))
+        level[tied] = np.exp(log_level)
+        fitted = overlaps.by_date(_ratio(pair_totals, overlaps.by_pair(level)))
+        return np.log(date_totals[tied] / fitted[tied])
+
+    gap = np.where(raw == 0, 0.0, np.nan)
+    if tied.any():
+        gap[tied] = np.exp(_fixed_point(sweep, np.log(raw[tied])))
+        exposure = overlaps.by_pair(np.nan_to_num(gap))
+        gap *= _ratio(pair_totals, exposure)[counted & (exposure > 0)].mean()
+    return GapIndex(gap, raw, pairs, counted, overlaps, pair_totals, market_totals)
+
+
+def _ratio(above: Floats, below: NDArray[np.number]) -> Floats:
+    return np.divide(above, below, out=np.zeros(np.shape(above)), where=below > 0)
+
+
+def _totals(logs: Floats, counted: Mask) -> tuple[Floats, Floats]:
+    """The absolute gaps of counted pairs, summed by pair, and by date and market."""
+    by_pair, by_market = np.zeros(counted.shape), np.zeros(logs.shape)
+    size = max(CHUNK_NUMBERS // logs.shape[1] ** 2, 8)
+    for start in range(0, len(logs), size):
+        rows = slice(start, start + size)
+        present = np.flatnonzero(~np.isnan(logs[rows]).all(axis=0))
+        prices = 100 * logs[rows][:, present]
+        width = max(CHUNK_NUMBERS // max(prices.size, 1), 1)
+        for first in range(0, len(present), width):
+            some = present[first : first + width]
+            gaps = prices[:, first : first + width, None] - prices[:, None]
+            np.fmax(np.abs(gaps, out=gaps), 0, out=gaps)
+            gaps *= counted[np.ix_(some, present)]
+            by_pair[np.ix_(some, present)] += gaps.sum(axis=0)
+            by_market[rows, some] = gaps.sum(axis=2)
+    return by_pair, by_market
+
+
+def _tied_dates(overlaps: _Overlaps, links: Mask, waiting: Mask, pairs: NDArray[np.int64]) -> Mask:
+    """The best-recorded set of dates that pairs tie together. Levels cannot be compared between sets."""
+    best = np.zeros(len(waiting), bool)
+    waiting = waiting.copy()
+    while pairs[waiting].sum() > pairs[best].sum():
+        reached = np.arange(len(waiting)) == np.argmax(pairs * waiting)
+        while True:
+            wider = waiting & (overlaps.by_date(1.0 * (links & (overlaps.by_pair(1.0 * reached) > 0))) > 0)
+            if not (wider & ~reached).any():
+                break
+            reached |= wider
+        waiting &= ~reached
+        best = max(best, reached, key=lambda dates: pairs[dates].sum())
+    return best
+
+
+def _fixed_point(sweep: Callable[[Floats], Floats], start: Floats, memory: int = 20) -> Floats:
+    """Anderson acceleration: plain sweeps crawl where early and late markets barely overlap."""
+    points: list[Floats] = []
+    steps: list[Floats] = []
+    point = start
+    for _ in range(500):
+        swept = sweep(point)
+        swept -= swept.mean()
+        step = swept - point
+        if np.abs(step).max() < 1e-10:
+            break
+        points, steps = [*points[-memory:], swept], [*steps[-memory:], step]
+        weights = np.linalg.lstsq(np.diff(steps, axis=0).T, step)[0]
+        point = swept - np.clip(weights @ np.diff(points, axis=0), -1, 1)
+    return swept
