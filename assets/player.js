@@ -1,5 +1,5 @@
 // The time slider and play button of an animated map, and the fit of a map to a narrow screen.
-// Needs only Plotly. components/figures/maps_player.py describes the data in layout.meta.player.
+// Needs only Plotly. components/figures/maps/player.py describes the data in layout.meta.player.
 (function () {
   "use strict";
   const onePrice = (window.onePrice = window.onePrice || {});
@@ -172,7 +172,7 @@
     const { margin, meta } = plot.layout;
     if (!meta || !meta.map || !plot.clientWidth) return;
     const { size: [across, up], height: most } = meta.map;
-    const needed = plot.clientWidth / Math.min(across / up, 1.2) + margin.t + margin.b;
+    const needed = plot.clientWidth / (across / up) + margin.t + margin.b;
     const height = Math.round(Math.min(most, needed));
     if (resized || height !== plot.layout.height) {
       window.Plotly.relayout(plot, { height, "xaxis.range": [-across / 2, across / 2], "yaxis.range": [-up / 2, up / 2] });

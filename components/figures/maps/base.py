@@ -18,8 +18,9 @@ Path = tuple[list[float | None], list[float | None]]  # x and y, with None betwe
 
 SPAN = 1000
 SEA, LAND, COAST = "#f4f8fb", "#e9e9e5", "#b9c3ca"
-# A chart widens the view to fill its container. These are the extremes of width over height it may reach.
+# Explore widens the view to fill the screen. These are the extremes of width over height it may reach.
 WIDEST, NARROWEST = 2.6, 0.6
+THINNEST = 0.6  # a map's shorter side over its longer, so that markets along a line have some surroundings
 SMALLEST_VIEW = 0.012  # radians: about 75 km
 LARGEST_AZIMUTHAL = 0.9  # radians across; larger maps are cylindrical
 
@@ -69,7 +70,7 @@ class Frame:
         plane = projection.forward(projection.unwrapped(degrees))
         extent = np.ptp(plane, axis=0)
         size = np.maximum(
-            extent + extent.max() * np.interp(len(degrees), [20, 100], [0.3, 0.1]), SMALLEST_VIEW
+            extent + extent.max() * np.interp(len(degrees), [15, 40], [0.22, 0.08]), SMALLEST_VIEW
         )
         x, y = (plane.min(axis=0) + extent / 2).tolist()
         scale = SPAN / float(size.max())
@@ -81,6 +82,11 @@ class Frame:
 
     def project_unwrapped(self, degrees: Points) -> Points:
         return (self.projection.forward(degrees) - self.centre) * self.units_per_radian
+
+    @property
+    def shown(self) -> tuple[float, float]:
+        """The width and height of a map that is cut to its markets."""
+        return max(self.width, THINNEST * self.height), max(self.height, THINNEST * self.width)
 
     @property
     def reach(self) -> tuple[float, float]:
@@ -112,8 +118,8 @@ def _world(layer: str) -> Shapes:
 
 
 @lru_cache(maxsize=48)
-def layer_in(frame: Frame, layer: str) -> Shapes:
-    """The `land`, `lakes` or `rivers` within reach, in map units, without detail too fine to see."""
+def layer_in(frame: Frame, layer: str, finest: float = 1.2) -> Shapes:
+    """The `land`, `lakes` or `rivers` within reach, in map units, without detail smaller than `finest`."""
     import shapely
 
     world = _world(layer)
@@ -128,7 +134,7 @@ def layer_in(frame: Frame, layer: str) -> Shapes:
         cut = shapely.segmentize(shapely.clip_by_rect(world[near], *box), 1)
         shift = np.array([turn, 0])
         pieces.append(shapely.transform(cut, lambda xy, by=shift: frame.project_unwrapped(xy - by)))
-    simple = shapely.simplify(shapely.get_parts(np.concatenate(pieces)), 1.2, preserve_topology=False)
+    simple = shapely.simplify(shapely.get_parts(np.concatenate(pieces)), finest, preserve_topology=False)
     x, y = frame.reach
     seen = shapely.get_parts(shapely.intersection(mended(simple), shapely.box(-x, -y, x, y)))
     return seen[shapely.length(seen) > 4] if layer == "rivers" else seen[shapely.area(seen) > 14]
@@ -154,6 +160,18 @@ def path(shapes: ArrayLike, decimals: int = 0) -> Path:
         x += [*across, None]
         y += [*up, None]
     return x, y
+
+
+def svg_path(shapes: ArrayLike, decimals: int = 0) -> str:
+    """Outlines as an SVG path, in which y runs downwards."""
+    commands, last = [], None
+    for x, y in zip(*path(shapes, decimals), strict=True):
+        if x is not None and y is not None:
+            steps = (x, -y) if last is None else (x - last[0], last[1] - y)
+            across, down = (f"{round(step, decimals):g}" for step in steps)
+            commands.append(f"M{across} {down}l" if last is None else f"{across} {down} ")
+        last = None if x is None or y is None else (x, y)
+    return "".join(commands).replace(" -", "-")
 
 
 def outline(lines: Path, colour: str, width: float, fill: str | None = None) -> dict[str, Any]:

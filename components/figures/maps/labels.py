@@ -4,7 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from components.figures.maps.areas import Sites
 from components.figures.maps.base import Points
+from components.figures.maps.traces import CLEAR, HALO, POINTS
+from components.figures.theme import INK, Trace, escape
 
 # In map units, for a map about as small as a phone draws it.
 LETTER, LINE, CLEARANCE = 16, 34, 16
@@ -36,3 +39,28 @@ def label_sides(
             sides[index] = list(SIDES)[best]
             centres, halves = np.vstack([centres, options[best]]), np.vstack([halves, half])
     return sides
+
+
+def names_and_rings(sites: Sites, highlighted: Sequence[int], name_all: bool, size: float) -> list[Trace]:
+    """Ring and name the highlighted markets and, with `name_all`, name the others that have room."""
+    chosen = list(dict.fromkeys(highlighted))
+    others = [i for i in range(len(sites.points)) if i not in chosen] if name_all else []
+    if not chosen and not others:
+        return []
+    sides = label_sides(sites.points, sites.markets, chosen + others, len(chosen), sites.frame.shown[0] / 2)
+    x, y = sites.points[list(sides)].reshape(-1, 2).T.tolist()
+    marker = {
+        "symbol": "circle-open",
+        "size": [size + 7 if i in chosen else size * 0.7 for i in sides],
+        "color": [INK if i in chosen else CLEAR for i in sides],
+        "opacity": 1,
+        "line": {"width": 2},
+    }
+    names = {
+        "mode": "markers+text",
+        "text": [("<b>{}</b>" if i in chosen else "{}").format(escape(sites.markets[i])) for i in sides],
+        "textposition": list(sides.values()),
+        "textfont": {"size": 12, "color": INK, "shadow": HALO},
+        "hoverinfo": "skip",
+    }
+    return [{**POINTS, **names, "x": x, "y": y, "marker": marker}]

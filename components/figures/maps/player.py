@@ -4,17 +4,27 @@ import base64
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from components.figures.maps.scale import DIGITS, Colouring, Numbers
 from components.figures.theme import escape
 
 
-def packed_frames(frames: Numbers, colouring: Colouring) -> dict[str, Any]:
-    """A frames × markets array as a bit per cell and two bytes per value.
+def packed(present: NDArray[np.bool_], levels: Numbers, codes: NDArray[np.intp]) -> dict[str, Any]:
+    """A table with gaps as a bit per cell and two bytes per value.
 
     `present` has a bit for each cell, row by row. `codes` has, for each cell that is present, a little-endian
-    index into `levels`, the distinct values as hovering rounds them.
+    index into `levels`, the distinct values.
     """
+    return {
+        "present": base64.b64encode(np.packbits(present).tobytes()).decode(),
+        "codes": base64.b64encode(codes.astype("<u2").tobytes()).decode(),
+        "levels": [float(f"{level:.12g}") for level in levels],
+    }
+
+
+def packed_frames(frames: Numbers, colouring: Colouring) -> dict[str, Any]:
+    """A frames × markets array, rounded as hovering rounds it, with what is needed to colour and word it."""
     scale = colouring.scale
     present = ~np.isnan(frames)
     for digits in range(DIGITS, 0, -1):
@@ -22,9 +32,7 @@ def packed_frames(frames: Numbers, colouring: Colouring) -> dict[str, Any]:
         if len(levels) <= 2**16:
             break
     return {
-        "present": base64.b64encode(np.packbits(present).tobytes()).decode(),
-        "codes": base64.b64encode(codes.astype("<u2").tobytes()).decode(),
-        "levels": [float(f"{level:.12g}") for level in levels],
+        **packed(present, levels, codes),
         "low": float(colouring.ticks[0]),
         "high": float(colouring.ticks[-1]),
         "log": scale.kind == "log",
