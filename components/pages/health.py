@@ -28,7 +28,7 @@ from components.wording import count, listed, percent
 from engine.core.result import OK
 from engine.core.settings import Market, setting
 from engine.methods.health import HEALTH, HealthSettings
-from engine.methods.health.levels import Floats, Levels
+from engine.models.slips.levels import Floats, Levels
 from engine.panel import Panel
 
 MARKETS_DRAWN = 25

@@ -1,5 +1,6 @@
 """The `health` analysis: every check, with each warning in plain words."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Self
 
@@ -13,8 +14,10 @@ from engine.core.result import OK, Result
 from engine.core.settings import setting
 from engine.methods.health.duplicates import duplicates
 from engine.methods.health.fault import CHECKS, Fault
-from engine.methods.health.levels import LEAST_PRICES, Levels, jumps_and_outliers, other_scales
+from engine.methods.health.out_of_line import jumps_and_outliers, other_scales
 from engine.methods.health.stretches import straight_stretches, unchanged_runs
+from engine.models.slips.levels import LEAST_PRICES, OUTLIER_FACTOR, Levels, comparable_logs
+from engine.models.slips.spikes import SLIP_FACTOR, slip_sizes
 from engine.panel import Panel
 
 LONG_RUN = {"daily": 30, "weekly": 13, "twice-monthly": 8, "monthly": 6, "quarterly": 5, "annual": 4}
@@ -29,28 +32,54 @@ class HealthSettings(PeriodSettings):
         ge=2,
         le=1000,
     )
-    factor: float = setting(
-        1.5,
+    factor: float | None = setting(
+        None,
         "Smallest ratio to report",
-        "Jumps, outliers and differences of scale below this ratio are never reported.",
+        "Jumps, differences of scale and outliers other than slips are never reported below it (1.5).",
+        ge=1.05,
+        le=1000,
+    )
+    slip_factor: float | None = setting(
+        None,
+        "Smallest slip to report",
+        "For a lone price out of line in a calm series (1.2). If only factor is given, none is sought.",
         ge=1.05,
         le=1000,
     )
 
     def resolved(self, panel: Panel) -> Self:
+        # Scripts from the first release spell out `factor` alone, and must keep their tables.
         return (
-            super().resolved(panel).replace(run_length=self.run_length or LONG_RUN[panel.calendar.frequency])
+            super()
+            .resolved(panel)
+            .replace(
+                run_length=self.run_length or LONG_RUN[panel.calendar.frequency],
+                factor=self.factor or OUTLIER_FACTOR,
+                slip_factor=self.slip_factor or (None if self.factor else SLIP_FACTOR),
+            )
         )
 
 
+def _slips(panel: Panel, factor: float, found: list[Fault]) -> Iterator[Fault]:
+    """Those that are not yet reported as outliers."""
+    sizes = slip_sizes(panel, factor)
+    known = {(fault.first, fault.column) for fault in found if fault.check == "outlier"}
+    for row, column in np.argwhere(sizes).tolist():
+        if (row, column) not in known:
+            yield Fault("outlier", column, row, row, np.exp(sizes[row, column]))
+
+
 def _find_faults(panel: Panel, settings: HealthSettings, levels: Levels) -> list[Fault]:
-    least = np.log(settings.factor)
+    logs, least = comparable_logs(panel), np.log(settings.factor or OUTLIER_FACTOR)
     window = int(np.clip(panel.calendar.periods_per_year, 8, 26))
-    faults = list(jumps_and_outliers(panel.logs, levels, window, least))
+    faults = list(jumps_and_outliers(logs, levels, window, least))
+    if settings.slip_factor:
+        faults += list(_slips(panel, settings.slip_factor, faults))
     jumped = {fault.column for fault in faults if fault.check == "jump"}  # then it has no one scale
     if len(panel.markets) == 2 and jumped - {None}:  # nor has its only yardstick
         jumped = {0, 1}
-    faults += [fault for fault in other_scales(panel.logs, levels, least) if fault.column not in jumped]
+    if panel.about.same_unit is not False:
+        faults += [fault for fault in other_scales(logs, levels, least) if fault.column not in jumped]
     report(0.5, "Looking for copied and filled-in prices")
     faults += duplicates(panel.logs)
     faults += straight_stretches(panel.prices)
@@ -135,7 +164,7 @@ def _markets_table(faults: list[Fault], panel: Panel, levels: Levels) -> pd.Data
             "market": panel.markets,
             "prices": prices,
             "unchanged_share": pd.Series((changes == 0).sum(axis=0)) / np.isfinite(changes).sum(axis=0),
-            "relative_level": np.exp(levels.premiums),
+            "relative_level": np.nan if panel.about.same_unit is False else np.exp(levels.premiums),
             **{str(check): tally for check, tally in counts.items()},
             "status": status,
         }
@@ -143,7 +172,7 @@ def _markets_table(faults: list[Fault], panel: Panel, levels: Levels) -> pd.Data
 
 
 def health(panel: Panel, settings: HealthSettings) -> Result:
-    levels = Levels.of(panel.logs)
+    levels = Levels.of(comparable_logs(panel))
     faults = _find_faults(panel, settings, levels)
     warnings, markets = _warnings_table(faults, panel), _markets_table(faults, panel, levels)
     changes = np.diff(panel.prices, axis=0)
@@ -152,6 +181,8 @@ def health(panel: Panel, settings: HealthSettings) -> Result:
         "size is a ratio of prices for scale, jump and outlier, and a number of prices for the other checks. "
         "A warning with no market concerns most markets at once.",
     ]
+    if panel.about.same_unit is False:
+        notes.append(panel.about.withheld("each market's level against the others"))
     if len(warnings) < len(faults):
         notes.append(f"Only the {MAX_LISTED:,} largest warnings of each kind are listed; all are counted.")
     summary = {
@@ -176,7 +207,9 @@ HEALTH = Analysis(
     "chance explains, and series that copy another. Log prices were split by median polish into a common "
     "level, a premium for each market and a remainder. Unusual premiums were flagged as possible differences "
     "of unit, sudden lasting shifts in the remainder as possible changes of unit, and brief excursions as "
-    "outliers. Runs and straight stretches end at a gap; jumps and outliers compare the nearest observed "
+    "outliers. A lone price was also flagged as a slip if it stood five robust standard deviations from the "
+    "prices before and after it, and neither the closest markets nor markets at large moved with it. "
+    "Runs and straight stretches end at a gap; jumps and outliers compare the nearest observed "
     "prices. Nothing was corrected or filled in.",
     (),
     seconds=_seconds,
