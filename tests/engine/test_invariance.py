@@ -22,6 +22,8 @@ EFFORT = ("draws", "replications", "starts", "local_permutations")  # each is se
 SETTINGS = {
     "breaks": {"break_date": "1806-06"},
     "drivers": {"window": 4},
+    "found-regions": {"groups": 2},
+    "regional-split": {"split": "given"},
     "ripples": {"end": "1803"},
     "ripple": {"end": "1803"},
     "transmission": {"markets": "Aberg,Borne,Dorum"},
