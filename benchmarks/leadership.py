@@ -9,8 +9,9 @@ import numpy as np
 from benchmarks.measure import peak_memory, print_table, timed
 from engine.core.analysis import find_analysis
 from engine.datasets import is_ready, load_dataset
-from engine.methods.leadership import COINTEGRATION, GRANGER
-from engine.methods.leadership.regression import Floats
+from engine.methods.cointegration import COINTEGRATION
+from engine.methods.leadership import GRANGER
+from engine.models.relations.gapped_fit import Floats
 from engine.panel import Calendar, Panel
 
 LAGS = 2

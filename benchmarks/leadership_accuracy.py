@@ -7,13 +7,14 @@ import scipy
 
 from benchmarks.measure import print_table
 from engine.core.result import OK
-from engine.methods.leadership import GRANGER, PEDRONI, SHOCKS
-from engine.methods.leadership.catching_up import VERDICTS, classify
+from engine.methods.cointegration import PEDRONI
+from engine.methods.cointegration.gap_classes import VERDICTS, classify
+from engine.methods.leadership import GRANGER, SHOCKS
 from engine.methods.leadership.granger import FORMS, causality
 from engine.methods.leadership.ravallion import TESTS, radial_tests
-from engine.methods.leadership.regression import Floats, Model
 from engine.methods.leadership.shocks import variance_shares
-from engine.methods.leadership.statistics import ResidualTests, johansen
+from engine.models.relations.cointegration_tests import ResidualTests, johansen
+from engine.models.relations.gapped_fit import Floats, Model
 from engine.panel import Calendar, Panel
 
 PAIRS, PANELS = 2000, 200

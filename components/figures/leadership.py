@@ -10,14 +10,14 @@ from components.figures import charts
 from components.figures.maps import Map, Scale
 from components.figures.pairs import north_to_south
 from components.figures.theme import FAINT, INK, MUTED, PALETTE, Figure, Trace, escape
-from engine.methods.leadership import catching_up as convergence
+from engine.methods.cointegration import gap_classes
 from engine.methods.leadership import ravallion
 from engine.panel import Panel
 
 BLUE, ORANGE, GREEN = PALETTE[:3]
 NET_GAIN = "Net lead (% of prediction error)"
 VERDICT_COLOURS = dict(
-    zip(convergence.VERDICTS, (BLUE, "#8ecae6", ORANGE, "#aab2b9", "#e8ebed"), strict=True)
+    zip(gap_classes.VERDICTS, (BLUE, "#8ecae6", ORANGE, "#aab2b9", "#e8ebed"), strict=True)
 )
 FOLLOWING_COLOURS = dict(
     zip(ravallion.VERDICTS[:-1], ("#0c2c84", "#1d91c0", "#e6a700", "#aab2b9", ORANGE), strict=True)
@@ -63,7 +63,7 @@ def verdict_matrix(panel: Panel, pairs: pd.DataFrame) -> Figure:
     names, count = north_to_south(panel), len(VERDICT_COLOURS)
     rows, columns = (pd.Index(names).get_indexer(pairs[side]) for side in ("market_a", "market_b"))
     cells, words = np.full((len(names),) * 2, np.nan), np.full((len(names),) * 2, "", object)
-    cells[rows, columns] = cells[columns, rows] = pd.Index(convergence.VERDICTS).get_indexer(pairs.verdict)
+    cells[rows, columns] = cells[columns, rows] = pd.Index(gap_classes.VERDICTS).get_indexer(pairs.verdict)
     words[rows, columns] = words[columns, rows] = pairs.verdict.to_numpy()
     steps = [[(i + side) / count, c] for i, c in enumerate(VERDICT_COLOURS.values()) for side in (0, 1)]
     look: dict[str, Any] = {"colorscale": steps, "zmin": -0.5, "zmax": count - 0.5, "showscale": False}
@@ -86,8 +86,8 @@ def verdict_matrix(panel: Panel, pairs: pd.DataFrame) -> Figure:
 
 def verdict_map(panel: Panel, pairs: pd.DataFrame, a: str | None, b: str | None) -> Figure:
     drawing = Map(panel)
-    for verdict, colour in (VERDICT_COLOURS | {convergence.CATCHING_UP: "#3fb4e0"}).items():
-        if verdict != convergence.NOT_TESTED:
+    for verdict, colour in (VERDICT_COLOURS | {gap_classes.CATCHING_UP: "#3fb4e0"}).items():
+        if verdict != gap_classes.NOT_TESTED:
             alike = pairs[pairs.verdict == verdict]
             drawing.links(
                 alike.market_a, alike.market_b, notes=alike.reason, colour=colour, name=verdict.capitalize()

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
+import pandas as pd
 import scipy
 from numpy.typing import ArrayLike, NDArray
 
@@ -84,6 +85,12 @@ class Outcome:
         quantiles = np.sort(quantiles)
         p = scipy.special.ndtr(np.interp(statistic, quantiles, scipy.special.ndtri(PROBABILITIES)))
         return cls.of(test, statistic, round(p, 12), np.interp(LEVELS, PROBABILITIES, quantiles), **facts)
+
+
+def outcome_table(rows: Iterable[Mapping[str, Any]]) -> pd.DataFrame:
+    """Rows that hold an Outcome's columns, with `status` last."""
+    table = pd.DataFrame(list(rows)).astype({"lags": "Int64"})
+    return table[[*table.columns.drop("status"), "status"]]
 
 
 def attempt(test: str, run: Callable[[], Outcome], null: str = UNIT_ROOT) -> Outcome:

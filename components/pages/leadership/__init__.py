@@ -2,8 +2,8 @@
 
 from components.frame.page import Page, Section
 from components.pages.leadership.centre import centre
-from components.pages.leadership.converging import every_pair, one_pair
 from components.pages.leadership.leaders import leaders
+from components.pages.leadership.long_run import every_pair, one_pair
 from components.pages.leadership.senders import senders
 from components.pages.leadership.shared import LeadershipSettings
 

@@ -10,9 +10,10 @@ from components.frame.blocks import Block, Caution, Chart, Controls, Finding, Fo
 from components.pages.leadership.shared import OUTCOME_COLUMNS, LeadershipView, commonest, titled
 from components.wording import count, listed, percent
 from engine.core.result import OK, Result
-from engine.methods.leadership import PEDRONI, RAVALLION
+from engine.methods.cointegration import PEDRONI
+from engine.methods.leadership import RAVALLION
 from engine.methods.leadership.ravallion import AT_ONCE, IN_TIME, NO_LINK, NOT_ONE, UNCERTAIN
-from engine.methods.leadership.regression import LEVEL
+from engine.models.relations.gapped_fit import LEVEL
 
 MOST_ROWS = 30
 RADIAL_COLUMNS = {

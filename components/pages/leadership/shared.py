@@ -7,12 +7,9 @@ import pandas as pd
 
 from components.frame.view import View
 from engine.core.settings import Market, setting
-from engine.methods.leadership.settings import (
-    CointegrationSettings,
-    GrangerSettings,
-    OnePairSettings,
-    ShockSettings,
-)
+from engine.methods.cointegration.every_pair import CointegrationSettings, OnePairSettings
+from engine.methods.leadership.granger import GrangerSettings
+from engine.methods.leadership.shocks import ShockSettings
 
 FORM_NAMES = {
     "toda_yamamoto": "Toda-Yamamoto",

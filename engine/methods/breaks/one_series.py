@@ -25,11 +25,11 @@ from engine.methods.breaks.searches import (
     break_test,
     date_step,
 )
-from engine.methods.unit_roots.analyses import TEST_NOTE, outcome_table
+from engine.models.autoregression.battery import TEST_NOTE
 from engine.models.autoregression.references import SURVEY
 from engine.models.autoregression.test_choices import LagChoice, OneSeriesTests, sample_warnings
 from engine.models.series import OneSeries, Series
-from engine.numerics.critical_values import Floats, NotEstimable, Outcome
+from engine.numerics.critical_values import Floats, NotEstimable, Outcome, outcome_table
 from engine.panel import Panel
 
 FADING, NOT_FADING, UNTESTED = "shocks faded", "no sign of fading", "too short to test"

@@ -7,7 +7,10 @@ from engine.core.analysis import Analysis
 from engine.core.progress import report
 from engine.core.result import OK, Result
 from engine.methods.leadership import references
-from engine.methods.leadership.regression import (
+from engine.methods.leadership.inference import Inference
+from engine.models.autoregression.references import SURVEY
+from engine.models.relations.gapped_fit import (
+    GAPS,
     Fit,
     Floats,
     Model,
@@ -19,11 +22,16 @@ from engine.methods.leadership.regression import (
     lagged,
     movement,
 )
-from engine.methods.leadership.settings import GrangerSettings
-from engine.models.autoregression.references import SURVEY
+from engine.models.relations.lags_and_pairs import (
+    ManyPairs,
+)
 from engine.panel import Panel
 
 FORMS = ("toda_yamamoto", "error_correction", "levels", "differences")
+
+
+class GrangerSettings(Inference, ManyPairs):
+    pass
 
 
 def _terms(
@@ -132,7 +140,7 @@ GRANGER = Analysis(
     "adds the lagged residual of the target's price on the source's and tests it too; the test in levels "
     "uses K + 1 prices of each; and Toda and Yamamoto's adds one more that is not tested. Standard errors "
     "are HC3 unless classical ones are chosen. Within each form, p-values are adjusted by the method of "
-    "Benjamini and Hochberg. " + references.GAPS,
+    "Benjamini and Hochberg. " + GAPS,
     (SURVEY, references.GRANGER_1969, references.TODA_YAMAMOTO, references.BENJAMINI_HOCHBERG),
     seconds=lambda panel, settings: settings.pair_count(panel) * (settings.cells(panel) * 2e-7 + 1e-4),
 )

@@ -7,7 +7,10 @@ import scipy
 from engine.core.analysis import Analysis
 from engine.core.result import OK, Result
 from engine.methods.leadership import references
-from engine.methods.leadership.regression import (
+from engine.methods.leadership.inference import Inference
+from engine.models.relations.cointegration_tests import Statistic
+from engine.models.relations.gapped_fit import (
+    GAPS,
     LEVEL,
     Fit,
     Floats,
@@ -19,9 +22,9 @@ from engine.methods.leadership.regression import (
     lagged,
     movement,
 )
-from engine.methods.leadership.settings import RavallionSettings
-from engine.methods.leadership.statistics import Statistic
-from engine.methods.trade.references import TASTAN
+from engine.models.relations.lags_and_pairs import (
+    Central,
+)
 from engine.panel import Panel
 
 TESTS = ("segmented", "short_run", "matching_lags", "weak_short_run", "long_run")
@@ -34,6 +37,10 @@ AT_ONCE, IN_TIME, NOT_ONE, UNCERTAIN, NO_LINK, NOT_TESTED = VERDICTS = (
     "no link found",
     "not tested",
 )
+
+
+class RavallionSettings(Inference, Central):
+    pass
 
 
 def _fieller(fit: Fit, central: Floats, own: Floats) -> Floats:
@@ -130,7 +137,7 @@ RAVALLION = Analysis(
     "has one extra, untested lag, so that it holds for prices with unit roots, and is adjusted for false "
     "discoveries. The central price is taken as given: if local shocks move it within the period, the share "
     "passed at once is "
-    "biased. " + references.GAPS,
-    (references.RAVALLION_1986, TASTAN),
+    "biased. " + GAPS,
+    (references.RAVALLION_1986, references.TASTAN),
     seconds=lambda panel, settings: len(panel.markets) * settings.cells(panel) * 8e-8,
 )

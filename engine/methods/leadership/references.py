@@ -1,31 +1,7 @@
-"""The sources of the cointegration, causality and shock analyses."""
+"""The sources of the causality and shock analyses."""
 
 from engine.core.references import Reference
 
-ENGLE_GRANGER = Reference(
-    ("Engle, R. F.", "Granger, C. W. J."),
-    1987,
-    "Co-integration and error correction: representation, estimation, and testing",
-    "Econometrica 55, 251-276",
-)
-PHILLIPS_OULIARIS = Reference(
-    ("Phillips, P. C. B.", "Ouliaris, S."),
-    1990,
-    "Asymptotic properties of residual based tests for cointegration",
-    "Econometrica 58, 165-193",
-)
-JOHANSEN = Reference(
-    ("Johansen, S.",),
-    1991,
-    "Estimation and hypothesis testing of cointegration vectors in Gaussian vector autoregressive models",
-    "Econometrica 59, 1551-1580",
-)
-PEDRONI_1999 = Reference(
-    ("Pedroni, P.",),
-    1999,
-    "Critical values for cointegration tests in heterogeneous panels with multiple regressors",
-    "Oxford Bulletin of Economics and Statistics 61, 653-670",
-)
 GRANGER_1969 = Reference(
     ("Granger, C. W. J.",),
     1969,
@@ -50,14 +26,15 @@ RAVALLION_1986 = Reference(
     "Testing market integration",
     "American Journal of Agricultural Economics 68, 102-109",
 )
+TASTAN = Reference(
+    ("Tastan, H.",),
+    2003,
+    "Simulation-based estimation of spatial price equilibrium models and market integration",
+    "PhD dissertation, North Carolina State University",
+)
 DIEBOLD_YILMAZ = Reference(
     ("Diebold, F. X.", "Yilmaz, K."),
     2012,
     "Better to give than to receive: predictive directional measurement of volatility spillovers",
     "International Journal of Forecasting 28, 57-66",
-)
-
-GAPS = (
-    "Each regression uses the periods in which all of its terms are recorded: nothing is interpolated, and "
-    "no lag reaches across a missing price."
 )

@@ -1,5 +1,7 @@
 """Shocks within a group of markets: which are linked directly, and who sends them to whom."""
 
+from typing import Self
+
 import numpy as np
 import pandas as pd
 import scipy
@@ -7,10 +9,15 @@ import scipy
 from engine.core.analysis import Analysis
 from engine.core.progress import report
 from engine.core.result import OK, Result
+from engine.core.settings import Markets, setting
 from engine.errors import InputError
 from engine.methods.leadership import references
-from engine.methods.leadership.regression import (
+from engine.methods.leadership.inference import Inference
+from engine.models.autoregression.references import SURVEY
+from engine.models.pair_model.references import GENERALISED_RESPONSES
+from engine.models.relations.gapped_fit import (
     FEWEST_CHANGES,
+    ROWS_PER_REGRESSOR,
     Floats,
     Model,
     Rows,
@@ -18,13 +25,52 @@ from engine.methods.leadership.regression import (
     false_discovery_p,
     lagged,
 )
-from engine.methods.leadership.settings import ShockSettings
-from engine.models.autoregression.references import SURVEY
-from engine.models.pair_model.references import GENERALISED_RESPONSES
+from engine.models.relations.lags_and_pairs import (
+    Simulated,
+    shared_moves,
+)
 from engine.numerics.least_squares import solve_products
 from engine.panel import Panel
 
+USUAL_GROUP, LARGEST_GROUP = 6, 16
 MOST_CELLS = 20_000_000
+
+
+class ShockSettings(Inference, Simulated):
+    group: Markets = setting(
+        (),
+        "Markets in the group",
+        f"Two to {LARGEST_GROUP} markets. Only periods in which all of them are recorded are used.",
+        max_length=LARGEST_GROUP,
+    )
+    horizon: int | None = setting(
+        None, "Horizon (periods)", "How far ahead shocks are followed. By default a year.", ge=1, le=400
+    )
+
+    def resolved(self, panel: Panel) -> Self:
+        checked = super().resolved(panel)
+        prepared = checked.prepare(panel)
+        return checked.replace(
+            group=tuple(sorted(set(checked.group or checked._best_recorded(prepared)))),
+            horizon=checked.horizon or max(round(prepared.calendar.periods_per_year), 3),
+        )
+
+    def _best_recorded(self, panel: Panel) -> list[str]:
+        """Markets are added, those that move most often first, while enough shared periods remain."""
+        order = (self.lags or 0) + 1
+        usable = np.isfinite(sum(lagged(panel.logs.T, order), panel.logs.T))
+        moving = np.abs(change(panel.logs.T)) > 0
+        shared = shared_moves(panel.logs)
+        chosen = [int(column) for column in np.unravel_index(shared.argmax(), shared.shape)]
+        while len(chosen) < min(USUAL_GROUP, len(usable)):
+            together = usable & usable[chosen].all(axis=0)
+            score = (together & moving).sum(axis=1)
+            score[chosen] = -1
+            best = int(score.argmax())
+            if together[best].sum() < max(self.min_obs, 2 * ROWS_PER_REGRESSOR * order * (len(chosen) + 1)):
+                break
+            chosen.append(best)
+        return [panel.markets[column] for column in chosen]
 
 
 def autoregression(values: Floats, markets: int) -> tuple[Floats, Floats]:

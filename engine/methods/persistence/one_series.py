@@ -16,12 +16,18 @@ from engine.methods.persistence.beveridge_nelson import beveridge_nelson
 from engine.methods.persistence.half_life import half_life
 from engine.methods.persistence.spectrum import spectrum
 from engine.methods.persistence.variance_ratio import METHOD, READING, HorizonSettings
-from engine.methods.unit_roots.analyses import BATTERY_METHOD, TEST_NOTE, outcome_table
-from engine.models.autoregression.battery import detectable_half_life, lag_warning, series_battery, verdict
+from engine.models.autoregression.battery import (
+    BATTERY_METHOD,
+    TEST_NOTE,
+    detectable_half_life,
+    lag_warning,
+    series_battery,
+    verdict,
+)
 from engine.models.autoregression.references import SINGLE, SURVEY
 from engine.models.autoregression.test_choices import OneSeriesTests, sample_warnings, series_columns
 from engine.models.series import Series
-from engine.numerics.critical_values import NotEstimable, Outcome
+from engine.numerics.critical_values import NotEstimable, Outcome, outcome_table
 from engine.panel import Panel
 
 RELIABLE_FOR_D = 4000  # observations (Greasley and Oxley 2010, section 5.3)

@@ -29,6 +29,18 @@ TESTS = (*LIBRARY_TESTS, *NG_PERRON_TESTS)
 VOTERS = ("adf", "dfgls", "pp", "ng_perron_mzt")  # the four M statistics are one test, so they get one vote
 # The ADF test rejects four times in five at 5% when the root is 1 - c/T, for these c.
 DETECTABLE = {"c": 19.0, "ct": 24.0}
+TEST_NOTE = (
+    "A small p speaks against the hypothesis under “null”. A unit root means that shocks never fade; "
+    "stationary means that they do."
+)
+BATTERY_METHOD = (
+    "Each series is tested on its longest stretch without a missing period. The ADF, DF-GLS, Phillips-Perron "
+    "and KPSS tests are those of the arch library; the Ng-Perron tests have p-values simulated for the "
+    "series' length and lags, reported between 0.001 and 0.999. Unless lags are given, they are chosen by "
+    "AIC (modified AIC for Ng-Perron), and bandwidths by arch's rules. Shocks are said to fade when most of "
+    "the four unit-root tests reject at 5% and KPSS does not, probably to fade when KPSS rejects too, and to "
+    "seem to last when only KPSS rejects."
+)
 Conclusion = Literal[
     "shocks fade",
     "shocks probably fade",

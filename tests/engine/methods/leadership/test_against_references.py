@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from engine.methods.leadership import GRANGER, PAIR_COINTEGRATION, RAVALLION, SHOCKS
+from engine.methods.cointegration import PAIR_COINTEGRATION
+from engine.methods.cointegration.pedroni import member_terms, pooled
+from engine.methods.leadership import GRANGER, RAVALLION, SHOCKS
 from engine.methods.leadership.granger import FORMS
-from engine.methods.leadership.pedroni import member_terms, pooled
 from engine.methods.leadership.ravallion import TESTS
-from engine.methods.leadership.regression import Model, false_discovery_p
-from engine.methods.leadership.statistics import ResidualTests, Statistic, johansen
+from engine.models.relations.cointegration_tests import ResidualTests, Statistic, johansen
+from engine.models.relations.gapped_fit import Model, false_discovery_p
 from tests.support import ROOT, make_panel
 
 FOLDER = ROOT / "tests" / "reference" / "leadership"

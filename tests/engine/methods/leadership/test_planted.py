@@ -9,11 +9,12 @@ from scipy.signal import lfilter
 
 from engine.core.result import OK, Result
 from engine.errors import InputError
-from engine.methods.leadership import COINTEGRATION, GRANGER, PAIR_COINTEGRATION, PEDRONI, RAVALLION, SHOCKS
-from engine.methods.leadership.catching_up import classify
+from engine.methods.cointegration import COINTEGRATION, PAIR_COINTEGRATION, PEDRONI
+from engine.methods.cointegration.gap_classes import classify
+from engine.methods.leadership import GRANGER, RAVALLION, SHOCKS
 from engine.methods.leadership.granger import FORMS, causality
-from engine.methods.leadership.regression import Model
-from engine.methods.leadership.statistics import ResidualTests, johansen
+from engine.models.relations.cointegration_tests import ResidualTests, johansen
+from engine.models.relations.gapped_fit import Model
 from tests.support import integrated_logs, make_panel, with_gaps
 
 EVERY = (COINTEGRATION, PAIR_COINTEGRATION, GRANGER, RAVALLION, PEDRONI, SHOCKS)

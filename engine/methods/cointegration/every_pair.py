@@ -1,20 +1,34 @@
 """Cointegration and convergence of every pair, and the whole battery for one."""
 
 from dataclasses import replace
+from typing import Self
 
 import numpy as np
 import pandas as pd
 import scipy
 
 from engine.core.analysis import Analysis
+from engine.core.common import PairChoice
 from engine.core.progress import report
 from engine.core.result import OK, Result
-from engine.methods.leadership import references
-from engine.methods.leadership.catching_up import VERDICTS, classify
-from engine.methods.leadership.regression import LEVEL, Integers, batches, first_failure, movement
-from engine.methods.leadership.settings import Closing, CointegrationSettings, OnePairSettings
-from engine.methods.leadership.statistics import ResidualTests, Statistic, johansen
+from engine.core.settings import setting
+from engine.errors import SettingError
+from engine.methods.cointegration import references
+from engine.methods.cointegration.gap_classes import VERDICTS, classify
 from engine.models.autoregression.references import SURVEY
+from engine.models.relations.cointegration_tests import ResidualTests, Statistic, johansen
+from engine.models.relations.gapped_fit import (
+    GAPS,
+    LEVEL,
+    Integers,
+    batches,
+    first_failure,
+    movement,
+)
+from engine.models.relations.lags_and_pairs import (
+    ManyPairs,
+    RelationSettings,
+)
 from engine.numerics.critical_values import UNIT_ROOT, Outcome
 from engine.panel import Panel
 
@@ -37,6 +51,31 @@ NOTES = (
     "rank is Johansen's at 5%: 0, no relation is shown; 1, one relation; 2, both prices return to levels of "
     "their own. The test of a one-to-one relation holds only at rank 1.",
 )
+
+
+class Closing(RelationSettings):
+    slowest: float | None = setting(
+        None,
+        "Slowest half-life that counts (years)",
+        "A wandering gap is called diverging only if the prices rule out its closing this fast.",
+        ge=0.05,
+        le=200,
+    )
+
+    def resolved(self, panel: Panel) -> Self:
+        checked = super().resolved(panel)
+        per_year = checked.prepare(panel).calendar.periods_per_year
+        if checked.slowest and checked.slowest * per_year < 1:
+            raise SettingError("slowest", "that is shorter than the time between two prices.")
+        return checked.replace(slowest=self.slowest or (5 if per_year == 1 else 2))
+
+
+class CointegrationSettings(Closing, ManyPairs):
+    pass
+
+
+class OnePairSettings(PairChoice, Closing):
+    pass
 
 
 class Battery:
@@ -132,7 +171,7 @@ _METHOD = (
     "1%. It is catching up if the gap is stationary around a trend that ends nearer zero than it began, and "
     "diverging if that trend ends further away. Where a unit root is not rejected, the pair is diverging "
     "only if a stated "
-    "half-life is rejected in favour of a longer one, and is otherwise undecided. " + references.GAPS
+    "half-life is rejected in favour of a longer one, and is otherwise undecided. " + GAPS
 )
 _SOURCES = (SURVEY, references.ENGLE_GRANGER, references.PHILLIPS_OULIARIS, references.JOHANSEN)
 COINTEGRATION = Analysis(

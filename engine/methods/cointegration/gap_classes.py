@@ -6,8 +6,8 @@ import numpy as np
 import scipy
 
 from engine.core.result import OK
-from engine.methods.leadership.regression import LEVEL, Fit, Floats, Model, Statuses, first_failure
-from engine.methods.leadership.statistics import Statistic, dickey_fuller, level_statistic
+from engine.models.relations.cointegration_tests import Statistic, dickey_fuller, level_statistic
+from engine.models.relations.gapped_fit import LEVEL, Fit, Floats, Model, Statuses, first_failure
 
 # The t-ratio of the trend rejects too often when a gap closes slowly, so it must pass a stricter mark.
 TREND_LEVEL = 0.01
@@ -23,7 +23,7 @@ WANDERING = "the gap wandered, and closed too slowly if at all"
 
 
 @dataclass(frozen=True)
-class Convergence:
+class GapClasses:
     verdict: Statuses
     reason: Statuses
     around_level: Statistic
@@ -41,7 +41,7 @@ def _trend_ends(gap: Floats, model: Model) -> Floats:
     return mean_gap[:, None] + line.coefficients * (ends - mean_time[:, None])
 
 
-def classify(gap: Floats, model: Model, slowest: float, usable: Statuses) -> Convergence:
+def classify(gap: Floats, model: Model, slowest: float, usable: Statuses) -> GapClasses:
     """`slowest` is a half-life in rows.
 
     A unit root that is not rejected is no evidence of divergence. That needs the rejection, towards slower,
@@ -82,7 +82,7 @@ def classify(gap: Floats, model: Model, slowest: float, usable: Statuses) -> Con
     holds, verdicts, reasons = (list(column) for column in zip(*cases, strict=True))
     unclear = "the prices are too few or too noisy to tell a gap that closes slowly from one that never does"
     tested = status == OK
-    return Convergence(
+    return GapClasses(
         np.select(holds, [np.array(verdict, object) for verdict in verdicts], UNDECIDED),
         np.select(holds, [np.array(reason, object) for reason in reasons], unclear),
         around_level,

@@ -1,17 +1,17 @@
-"""Simulate surfaces.json: `python -m engine.methods.leadership.tabulate`."""
+"""Simulate surfaces.json: `python -m engine.models.relations.tabulate`."""
 
 from collections import defaultdict
 
 import numpy as np
 
-from engine.methods.leadership.regression import Model, batches
-from engine.methods.leadership.statistics import (
+from engine.models.relations.cointegration_tests import (
     SURFACES,
     ResidualTests,
     dickey_fuller,
     johansen,
     level_statistic,
 )
+from engine.models.relations.gapped_fit import Model, batches
 from engine.numerics.critical_values import PROBABILITIES, fit_surface, random_walks, write_surfaces
 
 SEED = 1987

@@ -11,8 +11,9 @@ from components.frame.blocks import Block, Caution, Chart, Controls, Finding, Fo
 from components.pages.leadership.shared import OUTCOME_COLUMNS, LeadershipView, commonest, titled
 from components.wording import count, listed, number, percent
 from engine.core.result import OK
-from engine.methods.leadership import COINTEGRATION, PAIR_COINTEGRATION
-from engine.methods.leadership.catching_up import (
+from engine.methods.cointegration import COINTEGRATION, PAIR_COINTEGRATION
+from engine.methods.cointegration.every_pair import ALL_AGREE, DISAGREE, NONE_FOUND, VOTERS
+from engine.methods.cointegration.gap_classes import (
     CATCHING_UP,
     CONVERGED,
     DIVERGING,
@@ -20,8 +21,7 @@ from engine.methods.leadership.catching_up import (
     WANDERING,
     WIDENING,
 )
-from engine.methods.leadership.cointegration import ALL_AGREE, DISAGREE, NONE_FOUND, VOTERS
-from engine.methods.leadership.regression import LEVEL
+from engine.models.relations.gapped_fit import LEVEL
 from engine.models.series import gap_series
 
 MOST_LINKS, MOST_IN_MATRIX = 4000, 250

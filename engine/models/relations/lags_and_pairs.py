@@ -1,4 +1,4 @@
-"""Settings of the cointegration, causality and shock analyses."""
+"""Which markets are related to which, and with how many lags."""
 
 import math
 from typing import Literal, Self
@@ -7,10 +7,10 @@ import numpy as np
 
 from engine.core.common import PairChoice, SeedSettings
 from engine.core.result import OK
-from engine.core.settings import Market, Markets, setting
-from engine.errors import InputError, SettingError
-from engine.methods.leadership.regression import (
-    ROWS_PER_REGRESSOR,
+from engine.core.settings import Market, setting
+from engine.errors import InputError
+from engine.models.pair_model.pair_choice import ModelSettings, PairsSettings
+from engine.models.relations.gapped_fit import (
     Floats,
     Integers,
     Model,
@@ -19,14 +19,12 @@ from engine.methods.leadership.regression import (
     lag,
     lagged,
 )
-from engine.models.pair_model.pair_choice import ModelSettings, PairsSettings
 from engine.models.series import MANY_PAIRS
 from engine.numerics.least_squares import solve_products
 from engine.panel import Panel
 
 MOST_PAIRS = 60_000
 MOST_AUTOMATIC_LAGS = 8
-USUAL_GROUP, LARGEST_GROUP = 6, 16
 SAMPLED_PAIRS = 16
 
 
@@ -67,7 +65,7 @@ def usual_lags(logs: Floats, seasons: Integers | None) -> int:
     return 1 + int(np.argmin(scores))
 
 
-class LeadSettings(ModelSettings):
+class RelationSettings(ModelSettings):
     """The prices, and the terms of every regression."""
 
     lags: int | None = setting(  # type: ignore[assignment]
@@ -97,7 +95,7 @@ class LeadSettings(ModelSettings):
         return len(panel.prices) * (2 * (self.lags or 0) + 5)
 
 
-class ManyPairs(LeadSettings, PairsSettings):
+class ManyPairs(RelationSettings, PairsSettings):
     pairs: Literal["all", "neighbours"] | None = setting(
         None,
         "Pairs",
@@ -123,48 +121,7 @@ class ManyPairs(LeadSettings, PairsSettings):
         return super().chosen_pairs(panel)
 
 
-class Inference(LeadSettings):
-    errors: Literal["robust", "classical"] = setting(
-        "robust",
-        "Standard errors",
-        "Classical errors find too many leaders when calm and wild years alternate.",
-        labels={"robust": "allow for calm and wild years (HC3)", "classical": "classical"},
-    )
-    fdr: float = setting(
-        0.05, "False discovery rate", "The share of the links found that may be due to luck.", gt=0, le=0.5
-    )
-
-
-class Closing(LeadSettings):
-    slowest: float | None = setting(
-        None,
-        "Slowest half-life that counts (years)",
-        "A wandering gap is called diverging only if the prices rule out its closing this fast.",
-        ge=0.05,
-        le=200,
-    )
-
-    def resolved(self, panel: Panel) -> Self:
-        checked = super().resolved(panel)
-        per_year = checked.prepare(panel).calendar.periods_per_year
-        if checked.slowest and checked.slowest * per_year < 1:
-            raise SettingError("slowest", "that is shorter than the time between two prices.")
-        return checked.replace(slowest=self.slowest or (5 if per_year == 1 else 2))
-
-
-class CointegrationSettings(Closing, ManyPairs):
-    pass
-
-
-class OnePairSettings(PairChoice, Closing):
-    pass
-
-
-class GrangerSettings(Inference, ManyPairs):
-    pass
-
-
-class Central(LeadSettings):
+class Central(RelationSettings):
     a: Market = setting(None, "Central market", "The market with which every other is compared.")
 
     def resolved(self, panel: Panel) -> Self:
@@ -178,50 +135,5 @@ class Central(LeadSettings):
         return panel.logs[:, centre], np.delete(panel.logs.T, centre, axis=0), others
 
 
-class RavallionSettings(Inference, Central):
-    pass
-
-
 class Simulated(SeedSettings):
     draws: int = setting(199, "Simulations", "More give steadier p-values and intervals.", ge=99, le=9999)
-
-
-class PedroniSettings(Central, Simulated):
-    pass
-
-
-class ShockSettings(Inference, Simulated):
-    group: Markets = setting(
-        (),
-        "Markets in the group",
-        f"Two to {LARGEST_GROUP} markets. Only periods in which all of them are recorded are used.",
-        max_length=LARGEST_GROUP,
-    )
-    horizon: int | None = setting(
-        None, "Horizon (periods)", "How far ahead shocks are followed. By default a year.", ge=1, le=400
-    )
-
-    def resolved(self, panel: Panel) -> Self:
-        checked = super().resolved(panel)
-        prepared = checked.prepare(panel)
-        return checked.replace(
-            group=tuple(sorted(set(checked.group or checked._best_recorded(prepared)))),
-            horizon=checked.horizon or max(round(prepared.calendar.periods_per_year), 3),
-        )
-
-    def _best_recorded(self, panel: Panel) -> list[str]:
-        """Markets are added, those that move most often first, while enough shared periods remain."""
-        order = (self.lags or 0) + 1
-        usable = np.isfinite(sum(lagged(panel.logs.T, order), panel.logs.T))
-        moving = np.abs(change(panel.logs.T)) > 0
-        shared = shared_moves(panel.logs)
-        chosen = [int(column) for column in np.unravel_index(shared.argmax(), shared.shape)]
-        while len(chosen) < min(USUAL_GROUP, len(usable)):
-            together = usable & usable[chosen].all(axis=0)
-            score = (together & moving).sum(axis=1)
-            score[chosen] = -1
-            best = int(score.argmax())
-            if together[best].sum() < max(self.min_obs, 2 * ROWS_PER_REGRESSOR * order * (len(chosen) + 1)):
-                break
-            chosen.append(best)
-        return [panel.markets[column] for column in chosen]

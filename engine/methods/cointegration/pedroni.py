@@ -6,9 +6,11 @@ import pandas as pd
 from engine.core.analysis import Analysis
 from engine.core.progress import report
 from engine.core.result import OK, Result
-from engine.methods.leadership import references
-from engine.methods.leadership.cointegration import NO_RELATION
-from engine.methods.leadership.regression import (
+from engine.methods.cointegration import references
+from engine.methods.cointegration.every_pair import NO_RELATION
+from engine.models.relations.cointegration_tests import ResidualTests, kernel_sums
+from engine.models.relations.gapped_fit import (
+    GAPS,
     Fit,
     Floats,
     Model,
@@ -18,12 +20,18 @@ from engine.methods.leadership.regression import (
     first_failure,
     movement,
 )
-from engine.methods.leadership.settings import PedroniSettings
-from engine.methods.leadership.statistics import ResidualTests, kernel_sums
+from engine.models.relations.lags_and_pairs import (
+    Central,
+    Simulated,
+)
 from engine.numerics.critical_values import Outcome, Tail
 from engine.panel import Panel
 
 TESTS = ("panel_v", "panel_rho", "panel_pp", "panel_adf", "group_rho", "group_pp", "group_adf")
+
+
+class PedroniSettings(Central, Simulated):
+    pass
 
 
 def member_terms(y: Floats, x: Floats, model: Model) -> tuple[Floats, Statuses]:
@@ -145,7 +153,7 @@ PEDRONI = Analysis(
     "pooled in Pedroni's four panel and three group statistics. His tables assume independent markets, "
     "which a shared centre rules out. The statistics are therefore standardised, and their p-values found, "
     "by simulating random walks with the correlations of the observed price changes and the same missing "
-    "periods. " + references.GAPS,
+    "periods. " + GAPS,
     (references.PEDRONI_1999,),
     seconds=_seconds,
 )

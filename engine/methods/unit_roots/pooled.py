@@ -1,11 +1,9 @@
-"""Unit-root tests of every series, one at a time and pooled."""
+"""Unit-root tests of every series, pooled."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import asdict
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import scipy
 
 from engine.core.analysis import Analysis
@@ -15,51 +13,12 @@ from engine.errors import InputError
 from engine.methods.panel_convergence.dependence import pair_correlations
 from engine.methods.unit_roots.panel_tests import PANEL_TESTS, Member, member, panel_tests
 from engine.models.autoregression import references
-from engine.models.autoregression.battery import detectable_half_life, lag_warning, series_battery, verdict
+from engine.models.autoregression.battery import TEST_NOTE
 from engine.models.autoregression.test_choices import EverySeriesTests, broken_warning, series_columns
-from engine.numerics.critical_values import STATIONARY, UNIT_ROOT, NotEstimable, Outcome
+from engine.numerics.critical_values import STATIONARY, UNIT_ROOT, NotEstimable, Outcome, outcome_table
 from engine.panel import Panel
 
 MOST_POOLED, MOST_POOLED_CELLS = 2000, 10_000_000
-TEST_NOTE = (
-    "A small p speaks against the hypothesis under “null”. A unit root means that shocks never fade; "
-    "stationary means that they do."
-)
-BATTERY_METHOD = (
-    "Each series is tested on its longest stretch without a missing period. The ADF, DF-GLS, Phillips-Perron "
-    "and KPSS tests are those of the arch library; the Ng-Perron tests have p-values simulated for the "
-    "series' length and lags, reported between 0.001 and 0.999. Unless lags are given, they are chosen by "
-    "AIC (modified AIC for Ng-Perron), and bandwidths by arch's rules. Shocks are said to fade when most of "
-    "the four unit-root tests reject at 5% and KPSS does not, probably to fade when KPSS rejects too, and to "
-    "seem to last when only KPSS rejects."
-)
-
-
-def outcome_table(rows: Iterable[Mapping[str, Any]]) -> pd.DataFrame:
-    """Rows that hold an Outcome's columns, with `status` last."""
-    table = pd.DataFrame(list(rows)).astype({"lags": "Int64"})
-    return table[[*table.columns.drop("status"), "status"]]
-
-
-def unit_roots(panel: Panel, settings: EverySeriesTests) -> Result:
-    tests, verdicts, total, used, broken = [], [], settings.count(panel), 0, 0
-    for index, series in enumerate(settings.every(panel)):
-        report(index / total, f"Testing {series.name}")
-        outcomes, about = series_battery(series, settings.trend, settings), series_columns(series)
-        length, found = len(series.longest_stretch()), verdict(outcomes)
-        tests += [{"series": series.name, **outcome.row(), **about} for outcome in outcomes]
-        reach = detectable_half_life(length, settings.trend) * panel.own_periods_per_row
-        verdicts.append(
-            {"series": series.name, **about, "nobs": length, "detectable_half_life": reach, **asdict(found)}
-        )
-        used += length * (found.status == OK)
-        broken += length < series.nobs
-    return Result(
-        {"tests": outcome_table(tests), "verdicts": pd.DataFrame(verdicts)},
-        used,
-        notes=(TEST_NOTE,),
-        warnings=(*broken_warning(broken, total), *lag_warning(settings.lags)),
-    )
 
 
 def shared_shocks(members: list[Member], last_rows: list[int]) -> dict[str, Any]:
@@ -148,15 +107,6 @@ def pooled_unit_roots(panel: Panel, settings: EverySeriesTests) -> Result:
     )
 
 
-UNIT_ROOTS = Analysis(
-    "unit-roots",
-    "Unit-root tests",
-    EverySeriesTests,
-    unit_roots,
-    BATTERY_METHOD,
-    (*references.SINGLE, references.SURVEY),
-    seconds=lambda panel, settings: settings.count(panel) * (0.012 + 1.5e-5 * len(panel.prices)),
-)
 PANEL_UNIT_ROOTS = Analysis(
     "panel-unit-roots",
     "Pooled unit-root tests",

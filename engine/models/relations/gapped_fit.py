@@ -21,6 +21,10 @@ ROWS_PER_REGRESSOR = 3
 FEWEST_CHANGES = 10
 BATCH_CELLS = 400_000
 TOO_REGULAR = "prices change too seldom, or one copies the other"
+GAPS = (
+    "Each regression uses the periods in which all of its terms are recorded: nothing is interpolated, and "
+    "no lag reaches across a missing price."
+)
 
 
 @dataclass(frozen=True, eq=False)

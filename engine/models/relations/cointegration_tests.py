@@ -7,7 +7,7 @@ import numpy as np
 import scipy
 
 from engine.core.result import OK
-from engine.methods.leadership.regression import (
+from engine.models.relations.gapped_fit import (
     TOO_REGULAR,
     Fit,
     Floats,

@@ -1,0 +1,53 @@
+"""Unit-root tests of every series, one at a time."""
+
+from dataclasses import asdict
+
+import pandas as pd
+
+from engine.core.analysis import Analysis
+from engine.core.progress import report
+from engine.core.result import OK, Result
+from engine.models.autoregression import references
+from engine.models.autoregression.battery import (
+    BATTERY_METHOD,
+    TEST_NOTE,
+    detectable_half_life,
+    lag_warning,
+    series_battery,
+    verdict,
+)
+from engine.models.autoregression.test_choices import EverySeriesTests, broken_warning, series_columns
+from engine.numerics.critical_values import outcome_table
+from engine.panel import Panel
+
+
+def unit_roots(panel: Panel, settings: EverySeriesTests) -> Result:
+    tests, verdicts, total, used, broken = [], [], settings.count(panel), 0, 0
+    for index, series in enumerate(settings.every(panel)):
+        report(index / total, f"Testing {series.name}")
+        outcomes, about = series_battery(series, settings.trend, settings), series_columns(series)
+        length, found = len(series.longest_stretch()), verdict(outcomes)
+        tests += [{"series": series.name, **outcome.row(), **about} for outcome in outcomes]
+        reach = detectable_half_life(length, settings.trend) * panel.own_periods_per_row
+        verdicts.append(
+            {"series": series.name, **about, "nobs": length, "detectable_half_life": reach, **asdict(found)}
+        )
+        used += length * (found.status == OK)
+        broken += length < series.nobs
+    return Result(
+        {"tests": outcome_table(tests), "verdicts": pd.DataFrame(verdicts)},
+        used,
+        notes=(TEST_NOTE,),
+        warnings=(*broken_warning(broken, total), *lag_warning(settings.lags)),
+    )
+
+
+UNIT_ROOTS = Analysis(
+    "unit-roots",
+    "Unit-root tests",
+    EverySeriesTests,
+    unit_roots,
+    BATTERY_METHOD,
+    (*references.SINGLE, references.SURVEY),
+    seconds=lambda panel, settings: settings.count(panel) * (0.012 + 1.5e-5 * len(panel.prices)),
+)

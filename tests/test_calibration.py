@@ -1,0 +1,25 @@
+"""The calibration benchmark must notice a test that is off, even in a corner of its range."""
+
+from benchmarks.calibration import Case, covers, rejects
+from benchmarks.calibration.__main__ import rows
+
+
+def report(kind, trial):
+    case = Case("invented", kind, lambda rng: {"length": int(rng.integers(20, 200))}, trial, 90)
+    return next(rows(case, 1))
+
+
+def test_an_honest_test_passes_and_one_that_fails_in_short_samples_is_named():
+    assert report("size", lambda rng, length: {"t": rejects(rng.random(100))})[-1] == ""
+    off = report("size", lambda rng, length: {"t": rejects(rng.random(100) / (2.5 if length < 80 else 0.8))})
+    assert off[-1].startswith("length 2")
+
+
+def test_withheld_intervals_are_counted_apart():
+    def trial(rng, length):
+        centre = rng.standard_normal(100)
+        centre[:50] = float("nan")
+        return {"t": covers(centre - 1, 0, centre + 1)}
+
+    *_, withheld, rate, _, off = report("coverage", trial)
+    assert withheld == "50" and 66 < float(rate) < 71 and off.startswith("overall")
