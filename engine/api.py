@@ -1,24 +1,35 @@
 """The Python interface, on which the command line is built."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from engine.core.analysis import Analysis, find_analysis
+import pandas as pd
+
+from engine.core.analysis import find_analysis
 from engine.core.attachments import is_attachment_id, save_attachment
+from engine.core.common import PanelSettings, PeriodSettings
+from engine.core.edit_text import read_conversions
 from engine.core.result import Result
-from engine.core.settings import to_text
-from engine.errors import InputError
+from engine.core.settings import Settings, to_text
+from engine.errors import InputError, SettingError
 from engine.panel import Panel
+from engine.panel.editing import converted
 
 File = str | os.PathLike[str]
+Source = File | pd.DataFrame
+EVERY_GOOD = "all"
+_ALSO_THE_READERS = ("commodity", "same_unit")
+_AFTER_READING = ("corrections", "convert", "regroup", "only", "exclude", "coverage")
 
 
-def _named_bytes(file: File) -> tuple[str, bytes]:
+def _named_bytes(file: Source) -> tuple[str, bytes]:
     from engine.reading import MAX_FILE_BYTES
 
+    if isinstance(file, pd.DataFrame):
+        return "table.csv", _as_csv(file)
     path = Path(file)
     try:
         if path.stat().st_size > MAX_FILE_BYTES:
@@ -29,8 +40,27 @@ def _named_bytes(file: File) -> tuple[str, bytes]:
         raise InputError(f"The file “{file}” cannot be opened: {failure.strerror}.") from None
 
 
-def is_file_source(source: File) -> bool:
-    """Whether `source` names a file rather than a dataset. A library id wins over a folder of its name."""
+def _as_csv(table: pd.DataFrame) -> bytes:
+    """A DataFrame as the file that it would be saved as, so that it passes the reader's every check."""
+    if table.columns.nlevels > 1:
+        raise InputError("This DataFrame has several rows of headings. Use stack() to leave it with one.")
+    if table.empty:
+        raise InputError("This DataFrame is empty.")
+    labels = None
+    if any(table.index.names) or table.index.nlevels > 1:
+        labels = [name or "" for name in table.index.names]
+    elif not pd.api.types.is_integer_dtype(table.index):
+        labels = [""] if pd.api.types.is_string_dtype(table.index) else ["date"]
+    elif table.index.min() > 0 and all(map(pd.api.types.is_numeric_dtype, table.dtypes)):
+        dated = {"year", "date"} & {str(name).casefold() for name in table.columns}
+        labels = None if dated else ["year"]
+    if labels and set(labels) <= set(table.columns):  # set_index(drop=False)
+        labels = None
+    return table.to_csv(index=labels is not None, index_label=labels).encode()
+
+
+def is_file_source(source: Source) -> bool:
+    """Whether `source` is a file or table, not a dataset. A library id wins over a folder of its name."""
     from engine.datasets import is_library
 
     if not isinstance(source, str):
@@ -38,60 +68,127 @@ def is_file_source(source: File) -> bool:
     return not is_library(source) and (os.path.exists(source) or any(mark in source for mark in "./\\"))
 
 
-def open_source(
-    sources: Sequence[File], options: Mapping[str, Any], side_files: Mapping[str, File | None]
-) -> tuple[Panel, tuple[str, ...]]:
-    """The panel of a dataset id or of files, and notes on what was understood."""
+def _stored(source: Source) -> Panel | None:
+    """A dataset by its id, or from a .oneprice file. None for anything that must be read."""
     from engine.datasets import load_dataset
+    from engine.datasets.archive import unpack
 
-    given = {name: file for name, file in side_files.items() if file is not None}
-    if len(sources) == 1 and not is_file_source(sources[0]):
-        if options or given:
-            names = ", ".join([*options, *given])
-            raise InputError(f"{names}: this applies when reading a file, but {sources[0]} is a dataset.")
-        return load_dataset(str(sources[0])), ()
+    if not is_file_source(source):
+        return load_dataset(str(source))
+    if isinstance(source, pd.DataFrame) or Path(source).suffix != ".oneprice":
+        return None
+    try:
+        with Path(source).open("rb") as file:
+            return unpack(file, with_originals=False).panel
+    except OSError as failure:
+        raise InputError(f"The file “{source}” cannot be opened: {failure.strerror}.") from None
+
+
+def _for_every_good(panel: Panel, change: Callable[[Panel], Panel]) -> Panel:
+    if not panel.goods:
+        return change(panel)
+    goods = {name: change(panel.good(name)) for name in panel.goods}
+    return goods[panel.about.commodity].with_goods(goods)
+
+
+def _read(
+    sources: Sequence[Source], options: Mapping[str, Any], side_files: Mapping[str, Source]
+) -> tuple[Panel, tuple[str, ...]]:
     from engine.reading import read
 
+    text = {name: to_text(value) for name, value in options.items()}
+    if all(isinstance(source, pd.DataFrame) for source in sources):
+        text = {"encoding": "utf-8", "separator": "comma"} | text
+        cells = (t.select_dtypes("floating").size for t in sources if isinstance(t, pd.DataFrame))
+        text = {"decimal": "point"} | text if any(cells) else text
     files = [_named_bytes(source) for source in sources]
-    if len(files) == 1 and files[0][0].endswith(".oneprice"):
-        from engine.datasets import panel_from_bytes
+    reading = read(files, text, **{name: _named_bytes(file) for name, file in side_files.items()})
+    goods = getattr(reading, "goods", {}) if text.get("commodity") == EVERY_GOOD else {}
+    return reading.panel.with_goods(goods) if goods else reading.panel, tuple(reading.notes)
 
-        return panel_from_bytes(files[0][1]), ()
-    text_options = {name: to_text(value) for name, value in options.items()}
-    reading = read(files, text_options, **{name: _named_bytes(file) for name, file in given.items()})
-    return reading.panel, tuple(reading.notes)
+
+def open_source(
+    sources: Sequence[Source], options: Mapping[str, Any], side_files: Mapping[str, Source | None]
+) -> tuple[Panel, tuple[str, ...]]:
+    """The panel of a dataset id or of files, and notes on what was understood."""
+    given = {name: file for name, file in side_files.items() if file is not None}
+    conversions = given.pop("conversions", None)
+    notes: tuple[str, ...] = ()
+    if len(sources) == 1 and (panel := _stored(sources[0])) is not None:
+        unfit = [name for name in (*options, *given) if name not in _ALSO_THE_READERS]
+        if unfit and not is_file_source(sources[0]):
+            names = ", ".join(unfit)
+            raise InputError(f"{names}: this applies when reading a file, but {sources[0]} is a dataset.")
+        if (good := options.get("commodity")) not in (None, EVERY_GOOD):
+            panel = PeriodSettings.parse({"commodity": good}).edited(panel)
+        if "same_unit" in options:
+            panel = _for_every_good(panel, PeriodSettings.parse({"same_unit": options["same_unit"]}).edited)
+    else:
+        panel, notes = _read(sources, options, given)
+    if conversions is not None:
+        content = _named_bytes(conversions)[1]
+        try:
+            rows = read_conversions(content)
+            panel = _for_every_good(panel, lambda good: converted(good, rows))
+        except InputError as refusal:
+            raise SettingError("conversions", str(refusal)) from None
+    return panel, notes
 
 
 def load(
-    source: File | Sequence[File],
+    source: Source | Sequence[File],
     *,
-    markets: File | None = None,
-    neighbours: File | None = None,
+    markets: Source | None = None,
+    neighbours: Source | None = None,
     boundaries: File | None = None,
+    conversions: Source | None = None,
     **options: Any,
 ) -> Panel:
-    """Open a dataset by its id, or read files. `options` are the reader's settings.
+    """Open a dataset by its id, or read files or a DataFrame.
 
+    `options` are the reader's settings, and those that choose a good, choose markets or correct prices.
     What the reader understood and set aside is added to `panel.about.caveats`.
     """
-    sources = [source] if isinstance(source, str | os.PathLike) else list(source)
-    side_files = {"markets": markets, "neighbours": neighbours, "boundaries": boundaries}
+    sources: list[Source] = [source] if isinstance(source, str | os.PathLike | pd.DataFrame) else list(source)
+    after = PeriodSettings.parse({name: options.pop(name) for name in _AFTER_READING if name in options})
+    side_files = {
+        "markets": markets,
+        "neighbours": neighbours,
+        "boundaries": boundaries,
+        "conversions": conversions,
+    }
     panel, notes = open_source(sources, options, side_files)
+    if after.as_text():
+        panel = _for_every_good(panel, after.edited)
+        panel = after.resolved(panel).included(panel)
     caveats = tuple(dict.fromkeys((*panel.about.caveats, *notes)))
     return replace(panel, about=replace(panel.about, caveats=caveats)) if notes else panel
 
 
-def _with_files_attached(analysis: Analysis[Any], settings: Mapping[str, Any]) -> dict[str, Any]:
+def _with_files_attached(declared: type[Settings], settings: Mapping[str, Any]) -> dict[str, Any]:
     attached = dict(settings)
     for name, value in settings.items():
-        wants_file = name in analysis.settings.model_fields and analysis.settings.role(name) == "attachment"
-        if wants_file and value and not is_attachment_id(str(value)):
+        if name not in declared.model_fields or declared.role(name) != "attachment":
+            continue
+        if isinstance(value, pd.DataFrame) or (value and not is_attachment_id(str(value))):
             attached[name] = save_attachment(_named_bytes(value)[1])
     return attached
 
 
-def run(analysis: str, source: Panel | File, /, **settings: Any) -> Result:
-    """Run an analysis on a Panel, a dataset id or a file. Settings are named as in a link."""
+def prices(panel: Panel, /, **settings: Any) -> Panel:
+    """The prices as an analysis with these settings would receive them."""
+    parsed = PanelSettings.parse(_with_files_attached(PanelSettings, settings))
+    panel = parsed.edited(panel)
+    return parsed.resolved(panel).prepare(panel)
+
+
+def run(analysis: str, source: Panel | Source, /, **settings: Any) -> Result:
+    """Run an analysis on a Panel, a dataset id, a file or a DataFrame. Settings are named as in a link."""
     declared = find_analysis(analysis)
-    panel = source if isinstance(source, Panel) else load(source)
-    return declared.run_or_recall(panel, **_with_files_attached(declared, settings))
+    if not isinstance(source, Panel):
+        unread = isinstance(source, pd.DataFrame) or (
+            is_file_source(source) and Path(source).suffix != ".oneprice"
+        )
+        readers = {name: settings.pop(name) for name in _ALSO_THE_READERS if unread and name in settings}
+        source = load(source, **readers)
+    return declared.run_or_recall(source, **_with_files_attached(declared.settings, settings))

@@ -8,6 +8,7 @@ from functools import cache
 from typing import Any, Generic, TypeVar
 
 from engine.core.kept import keep, kept_path, read_result, result_key
+from engine.core.precision import EXACT, Precision
 from engine.core.references import Reference
 from engine.core.result import Result
 from engine.core.settings import Settings
@@ -31,6 +32,7 @@ class Analysis(Generic[S]):
     seconds: Callable[[Panel, S], float] | None = None  # expected run time; None if it is always quick
     kept: str | None = None  # a version label: results are then stored for good, until the label changes
     repeats_prices: bool = False  # then a library dataset's tables are left out of a replication zip
+    precision: Precision = EXACT  # how closely its numbers repeat on another machine
 
     def __post_init__(self) -> None:
         if _declared.setdefault(self.name, self) is not self:

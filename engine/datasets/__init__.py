@@ -5,7 +5,9 @@ from engine.datasets.entries import Entry, SourceFile, catalogue, is_library
 from engine.datasets.loading import fetch, is_ready, load_dataset
 from engine.datasets.uploads import (
     Upload,
+    all_uploads,
     delete_upload,
+    erase_upload,
     export_upload,
     import_upload,
     is_upload_id,
@@ -13,14 +15,17 @@ from engine.datasets.uploads import (
     save_upload,
     upload_options,
     upload_originals,
+    upload_versions,
 )
 
 __all__ = [
     "Entry",
     "SourceFile",
     "Upload",
+    "all_uploads",
     "catalogue",
     "delete_upload",
+    "erase_upload",
     "export_upload",
     "fetch",
     "import_upload",
@@ -34,4 +39,5 @@ __all__ = [
     "save_upload",
     "upload_options",
     "upload_originals",
+    "upload_versions",
 ]

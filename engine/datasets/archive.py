@@ -3,7 +3,10 @@
 dataset.json    the format's version, calendar, markets, geography, labels, reading options, and the name
                 and SHA-256 of each original
 prices.f8       periods × markets, little-endian doubles, row by row; NaN is a gap
+goods/N.f8      the same for the Nth of the other goods (format 2)
 originals/N     the Nth original file, byte for byte
+
+A dataset that format 1 can hold is written in it, and so has the id that the first release gave it.
 """
 
 import hashlib
@@ -13,7 +16,7 @@ import zipfile
 import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import IO, Annotated, Any, Literal
 
 import numpy as np
@@ -22,9 +25,10 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from engine.errors import InputError
 from engine.panel import About, Calendar, Frequency, Geography, Panel
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+MAX_GOODS = 200
 MAX_MARKETS = 2_000
-MAX_CELLS = 50_000_000
+MAX_CELLS = 50_000_000  # of all goods together
 MAX_HEADER_BYTES = 50_000_000  # nearly all of it boundaries
 MAX_ORIGINALS = 2_010  # a file for each market, and the side files
 MAX_ORIGINAL_BYTES = 500_000_000  # all together
@@ -54,6 +58,12 @@ class _About(_Part):
     citation: str
     caveats: tuple[str, ...]
     simulated: bool
+    # from format 2
+    commodity: str = ""
+    same_unit: bool | None = None
+    averaged: bool | None = None
+    units: tuple[tuple[str, str], ...] = ()
+    columns: Literal["markets", "goods"] = "markets"
 
 
 class _Geography(_Part):
@@ -64,9 +74,7 @@ class _Geography(_Part):
     boundaries: dict[str, dict[str, Any]]
 
 
-class _Header(_Part):
-    format: Literal[1]
-    id: str
+class _Prices(_Part):
     calendar: _Calendar
     resampled_from: _Calendar | None
     first: int
@@ -74,12 +82,27 @@ class _Header(_Part):
     markets: tuple[str, ...] = Field(min_length=1, max_length=MAX_MARKETS)
     geography: _Geography
     about: _About
+
+
+class _OtherGood(_Prices):
+    bounded: tuple[str, ...]  # markets whose boundary an earlier good holds
+
+
+class _Header(_Prices):
+    format: Literal[1, 2]
+    id: str
     options: dict[str, str]
     originals: list[tuple[str, str]] = Field(max_length=MAX_ORIGINALS)
+    goods: tuple[str, ...] = Field((), max_length=MAX_GOODS)  # in the order of the menu
+    other_goods: list[_OtherGood] = Field([], max_length=MAX_GOODS)
 
 
-def _facts(stored: Stored) -> dict[str, Any]:
-    panel = stored.panel
+def _other_goods(panel: Panel) -> list[Panel]:
+    return [good for name, good in panel.goods.items() if name != panel.about.commodity]
+
+
+def _price_facts(panel: Panel) -> dict[str, Any]:
+    about = {name: (getattr(panel.about, name), field) for name, field in _About.model_fields.items()}
     return {
         "calendar": asdict(panel.calendar),
         "resampled_from": panel.resampled_from and asdict(panel.resampled_from),
@@ -87,12 +110,30 @@ def _facts(stored: Stored) -> dict[str, Any]:
         "periods": len(panel.prices),
         "markets": panel.markets,
         "geography": panel.geography.to_json(),
-        "about": {name: getattr(panel.about, name) for name in _About.model_fields},
-        "options": dict(stored.options),
-        "originals": [
-            (name, hashlib.sha256(content).hexdigest()) for name, content in stored.originals.items()
-        ],
+        "about": {name: value for name, (value, field) in about.items() if value != field.default},
     }
+
+
+def _facts(stored: Stored) -> dict[str, Any]:
+    panel = stored.panel
+    originals = [(name, hashlib.sha256(content).hexdigest()) for name, content in stored.originals.items()]
+    facts = _price_facts(panel) | {"options": dict(stored.options), "originals": originals}
+    areas = dict(panel.geography.boundaries)
+    for good in _other_goods(panel):
+        own = dict(good.geography.boundaries)
+        bounded = [market for market in own if market in areas and own[market] == areas[market]]
+        areas = own | areas
+        part = _price_facts(good) | {"bounded": bounded}
+        for market in bounded:
+            del part["geography"]["boundaries"][market]
+        facts["goods"] = list(panel.goods)
+        facts.setdefault("other_goods", []).append(part)
+    return facts
+
+
+def _format_for(facts: Mapping[str, Any]) -> int:
+    first_release = all(_About.model_fields[name].is_required() for name in facts["about"])
+    return 1 if first_release and "goods" not in facts else 2
 
 
 def _price_bytes(panel: Panel) -> memoryview:
@@ -102,14 +143,17 @@ def _price_bytes(panel: Panel) -> memoryview:
 def content_digest(stored: Stored) -> str:
     """A digest of the numbers, labels, options and originals. Links hold it, so it must never change."""
     digest = hashlib.sha256(json.dumps(_facts(stored), sort_keys=True).encode())
-    digest.update(_price_bytes(stored.panel))
+    for panel in (stored.panel, *_other_goods(stored.panel)):
+        digest.update(_price_bytes(panel))
     return digest.hexdigest()
 
 
 def pack(stored: Stored) -> bytes:
     """Raises InputError for a dataset that `unpack` would refuse, so that whatever is saved opens again."""
-    panel = stored.panel
-    header = json.dumps({"format": FORMAT_VERSION, "id": panel.about.id, **_facts(stored)}).encode()
+    panel, facts = stored.panel, _facts(stored)
+    if len(panel.goods) > MAX_GOODS:
+        raise InputError(f"A dataset may hold {MAX_GOODS} goods, and this has {len(panel.goods):,}.")
+    header = json.dumps({"format": _format_for(facts), "id": panel.about.id, **facts}).encode()
     if len(header) > MAX_HEADER_BYTES:
         raise InputError(f"The boundaries take over {MAX_HEADER_BYTES // 10**6} MB. Simplify them first.")
     if sum(map(len, stored.originals.values())) > MAX_ORIGINAL_BYTES:
@@ -119,6 +163,7 @@ def pack(stored: Stored) -> bytes:
     except ValueError as fault:
         raise InputError(f"This dataset cannot be stored: {_cause(fault)}.") from None
     members: dict[str, bytes | memoryview] = {"dataset.json": header, "prices.f8": _price_bytes(panel)}
+    members |= {f"goods/{index}.f8": _price_bytes(good) for index, good in enumerate(_other_goods(panel))}
     members |= {f"originals/{index}": content for index, content in enumerate(stored.originals.values())}
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
@@ -131,16 +176,18 @@ def unpack(file: IO[bytes], with_originals: bool = True) -> Stored:
     """Read and check a stored dataset, never unpacking more than the limits allow."""
     with _refusing_damage(), zipfile.ZipFile(file) as archive:
         header = _checked_header(_member(archive, "dataset.json", MAX_HEADER_BYTES))
-        shape = header.periods, len(header.markets)
-        panel = Panel(
-            Calendar(**dict(header.calendar)),
-            header.first,
-            np.frombuffer(_member(archive, "prices.f8", 8 * shape[0] * shape[1]), "<f8").reshape(shape),
-            header.markets,
-            Geography.from_json(dict(header.geography)),
-            About(id=header.id, **dict(header.about)),
-            Calendar(**dict(header.resampled_from)) if header.resampled_from else None,
-        )
+        panel = _panel(archive, "prices.f8", header, header.id)
+        goods, areas = {panel.about.commodity: panel}, dict(panel.geography.boundaries)
+        for index, part in enumerate(header.other_goods):
+            good = _panel(archive, f"goods/{index}.f8", part, "")
+            own = {
+                **good.geography.boundaries,
+                **{name: areas[name] for name in part.bounded if name in areas},
+            }
+            areas = own | areas
+            goods[good.about.commodity] = replace(good, geography=replace(good.geography, boundaries=own))
+        if header.goods:
+            panel = panel.with_goods({name: goods[name] for name in header.goods})
         originals: dict[str, bytes] = {}
         room = MAX_ORIGINAL_BYTES
         for index, (name, digest) in enumerate(header.originals if with_originals else ()):
@@ -149,6 +196,19 @@ def unpack(file: IO[bytes], with_originals: bool = True) -> Stored:
             if hashlib.sha256(originals[name]).hexdigest() != digest:
                 raise ValueError("an original file does not match its checksum")
         return Stored(panel, originals, header.options)
+
+
+def _panel(archive: zipfile.ZipFile, name: str, part: _Prices, dataset_id: str) -> Panel:
+    shape = part.periods, len(part.markets)
+    return Panel(
+        Calendar(**dict(part.calendar)),
+        part.first,
+        np.frombuffer(_member(archive, name, 8 * shape[0] * shape[1]), "<f8").reshape(shape),
+        part.markets,
+        Geography.from_json(dict(part.geography)),
+        About(id=dataset_id, **dict(part.about)),
+        Calendar(**dict(part.resampled_from)) if part.resampled_from else None,
+    )
 
 
 def panel_to_bytes(panel: Panel) -> bytes:
@@ -179,11 +239,17 @@ def _checked_header(text: bytes) -> _Header:
         if any(isinstance(version, int) and version > FORMAT_VERSION for version in versions):
             raise InputError("This dataset was stored by a newer One Price. Upgrade to open it.") from None
         raise
-    if header.periods * len(header.markets) > MAX_CELLS:
+    parts = [header, *header.other_goods]
+    if sum(part.periods * len(part.markets) for part in parts) > MAX_CELLS:
         raise ValueError(f"markets × periods is over {MAX_CELLS:,}")
-    earliest, latest = Calendar(**dict(header.calendar)).periods(["0001-01-01", "9999-12-31"]).tolist()
-    if not earliest <= header.first <= latest - header.periods + 1:
-        raise ValueError("its dates lie outside the years 1 to 9999")
+    for part in parts:
+        earliest, latest = Calendar(**dict(part.calendar)).periods(["0001-01-01", "9999-12-31"]).tolist()
+        if not earliest <= part.first <= latest - part.periods + 1:
+            raise ValueError("its dates lie outside the years 1 to 9999")
+    if (header.goods or header.other_goods) and sorted(header.goods) != sorted(
+        p.about.commodity for p in parts
+    ):
+        raise ValueError("its list of goods does not match its prices")
     return header
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.datasets.entries import listed_markets
-from engine.panel import Calendar, Geography, Panel
+from engine.panel import About, Calendar, Geography, Panel
 
 VERSION = 1  # raise it when a converter's output changes, so that converted copies are made afresh
 MONTHLY = Calendar("monthly")
@@ -61,8 +61,28 @@ def _europe(path: Path) -> Panel:
     return Panel(Calendar("annual"), int(rows[0][0]), _prices(rows, markets), names)
 
 
+def _grains(path: Path) -> Panel:
+    goods = {}
+    for grain in ("wheat", "rye", "barley", "oats"):
+        header, *rows = _sheet(path, grain.title())
+        rows = rows[4:]  # below longitude, latitude, an empty row and the word Year
+        names = tuple(name.strip() for name in header[1:])
+        prices = _prices(rows, slice(1, None))
+        goods[grain] = Panel(Calendar("annual"), int(rows[0][0]), prices, names, about=About(commodity=grain))
+    return goods["wheat"].with_goods(goods)
+
+
+def _java(path: Path) -> Panel:
+    _title, header, *rows = _sheet(path, "java")
+    rows = [row for row in rows if isinstance(row[0], int | float)]
+    first = MONTHLY.span(f"{rows[0][0]:.0f}-{rows[0][1]:.0f}")[0]
+    return Panel(MONTHLY, first, _prices(rows, slice(2, 5)), tuple(header[2:5]))
+
+
 CONVERTERS: dict[str, Callable[[Path], Panel]] = {
     "finland-rye": _finland,
     "spain-wheat": _spain,
     "europe-wheat": _europe,
+    "europe-grains": _grains,
+    "java-rice": _java,
 }

@@ -18,6 +18,7 @@ class SourceFile:
     url: str
     sha256: str
     size: int  # bytes
+    host: str = ""  # who keeps the copy at that address, to follow “downloaded from”
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,8 @@ def catalogue() -> tuple[Entry, ...]:
     entries = []
     for dataset_id, facts in tomllib.loads((DATA / "catalogue.toml").read_text("utf-8")).items():
         summary, extent, file = facts.pop("summary"), facts.pop("extent"), facts.pop("file", None)
-        about = About(id=dataset_id, caveats=tuple(facts.pop("caveats")), **facts)
+        origin = [f"The file is downloaded from {file['host']}: {file['url']}"] if file else []
+        about = About(id=dataset_id, caveats=(*facts.pop("caveats"), *origin), library=True, **facts)
         entries.append(Entry(about, summary, extent, file and SourceFile(**file)))
     return tuple(entries)
 
@@ -68,7 +70,7 @@ def listed_geography(dataset_id: str) -> Geography:
     links = DATA / "neighbours" / f"{dataset_id}.csv"
     return Geography(
         places={m["market"]: (float(m["latitude"]), float(m["longitude"])) for m in markets if m["latitude"]},
-        regions={m["market"]: m["region"] for m in markets},
+        regions={m["market"]: m["region"] for m in markets if m.get("region")},
         kinds={m["market"]: m["kind"] for m in markets if m.get("kind")},
         neighbours=tuple((row["market"], row["neighbour"]) for row in _rows(links)) if links.exists() else (),
     )

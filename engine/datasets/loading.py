@@ -49,7 +49,11 @@ def _load_library(entry: Entry, _home: Path) -> Panel:
     panel = _converted(entry.id, entry.file) if entry.file else simulated.simulate()
     listed = listed_geography(entry.id)
     geography = replace(listed, neighbours=listed.neighbours or panel.geography.neighbours)
-    return replace(panel, geography=geography, about=entry.about)
+    goods = {
+        name: replace(good, geography=geography, about=replace(entry.about, commodity=name))
+        for name, good in panel.goods.items()
+    }
+    return replace(panel, geography=geography, about=entry.about, goods=goods)
 
 
 def _converted(dataset_id: str, file: SourceFile) -> Panel:

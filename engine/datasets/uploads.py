@@ -12,8 +12,9 @@ import io
 import json
 import re
 import threading
+import time
 from collections import OrderedDict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
@@ -43,6 +44,14 @@ class Upload:
     end: str
     prices: int
     saved: str  # ISO date and time, UTC
+    goods: int = 1
+    replaces: str | None = None  # the upload that was reopened to make this one
+    version: int = 1
+
+    @property
+    def label(self) -> str:
+        """The title, with what tells its versions apart."""
+        return self.title if self.version == 1 else f"{self.title} (version {self.version})"
 
 
 def is_upload_id(text: str) -> bool:
@@ -54,33 +63,58 @@ def is_stored(dataset_id: str) -> bool:
 
 
 def save_upload(
-    panel: Panel, originals: Mapping[str, bytes], options: Mapping[str, str], owner: str | None
+    panel: Panel,
+    originals: Mapping[str, bytes],
+    options: Mapping[str, str],
+    owner: str | None,
+    goods: Mapping[str, Panel] | None = None,
+    replaces: str | None = None,
 ) -> str:
     """Store a panel with the files and options it was read from. It is on disk once the id is returned.
 
     `owner` is a secret token, of which only a hash is kept. An upload with no owner is in nobody's list and
-    cannot be deleted through `delete_upload`.
+    cannot be deleted through `delete_upload`. The upload that this `replaces` stays, and so do its links.
     """
+    panel = panel.with_goods(goods) if goods else panel
     dataset_id = _content_id(Stored(panel, originals, options))
     content = pack(Stored(replace(panel, about=replace(panel.about, id=dataset_id)), originals, options))
-    listed = Upload(
-        dataset_id,
-        panel.about.title,
-        len(panel.markets),
-        panel.calendar.frequency,
-        panel.calendar.label(panel.first),
-        panel.calendar.label(panel.last),
-        panel.nobs,
-        datetime.now(UTC).isoformat(),
-    )
+    listed = _line(dataset_id, panel, time.time())
     try:
         with _lock():
+            listed = _numbered(listed, replaces, owner)
             write_atomically(_claim(dataset_id, owner), json.dumps(asdict(listed)).encode())
             if not _holds(_path(dataset_id), content):  # Windows cannot replace a file that is being read
                 write_atomically(_path(dataset_id), content)
     except OSError as failure:
         raise InputError(f"The dataset could not be saved: {failure.strerror or failure}.") from None
     return dataset_id
+
+
+def _numbered(upload: Upload, replaces: str | None, owner: str | None) -> Upload:
+    """The upload as the next version of what it replaces. One that is stored already keeps its number."""
+    known = {other.id: other for other in _listed(_claims_folder(owner).glob("u-*.json"))}
+    if same := known.get(upload.id):
+        return replace(upload, replaces=same.replaces, version=same.version)
+    if not replaces or not is_stored(replaces):
+        return upload
+    family = _versions(replaces, known.values())
+    return replace(upload, replaces=replaces, version=max((other.version for other in family), default=1) + 1)
+
+
+def _versions(dataset_id: str, uploads: Iterable[Upload]) -> list[Upload]:
+    family, links = {dataset_id}, [({upload.id, upload.replaces or upload.id}, upload) for upload in uploads]
+    while more := {one for ids, _ in links if ids & family for one in ids} - family:
+        family |= more
+    return sorted((upload for _, upload in links if upload.id in family), key=lambda upload: upload.version)
+
+
+def upload_versions(dataset_id: str, owner: str | None) -> list[Upload]:
+    """This owner's versions of an upload, oldest first."""
+    return _versions(dataset_id, list_uploads(owner))
+
+
+def _price_bytes(panel: Panel) -> int:
+    return sum(good.prices.nbytes for good in (panel, *panel.goods.values()))
 
 
 def load_upload(dataset_id: str) -> Panel:
@@ -93,7 +127,7 @@ def load_upload(dataset_id: str) -> Panel:
     with _memo_lock:
         _memo[path] = panel
         while len(_memo) > MEMO_PANELS or (
-            len(_memo) > 1 and sum(kept.prices.nbytes for kept in _memo.values()) > MEMO_BYTES
+            len(_memo) > 1 and sum(map(_price_bytes, _memo.values())) > MEMO_BYTES
         ):
             _memo.popitem(last=False)
     return panel
@@ -101,15 +135,50 @@ def load_upload(dataset_id: str) -> Panel:
 
 def list_uploads(owner: str | None) -> list[Upload]:
     """This owner's uploads, newest first."""
+    return _listed(_claims_folder(owner).glob("u-*.json")) if owner else []
+
+
+def all_uploads() -> list[Upload]:
+    """Every stored dataset, whoever claimed it or if nobody did, newest first."""
+    claims = _listed((_folder() / "claims").glob("*/u-*.json"))
+    uploads = {upload.id: upload for upload in reversed(claims)}
+    for path in _folder().glob("u-*.zip"):
+        if is_upload_id(path.stem) and path.stem not in uploads:
+            try:
+                uploads[path.stem] = _line(path.stem, load_upload(path.stem), path.stat().st_mtime)
+            except (InputError, OSError):
+                uploads[path.stem] = _unreadable(path.stem)
+    return sorted(uploads.values(), key=lambda upload: upload.saved, reverse=True)
+
+
+def _line(dataset_id: str, panel: Panel, saved: float) -> Upload:
+    return Upload(
+        dataset_id,
+        panel.about.title,
+        len(panel.markets),
+        panel.calendar.frequency,
+        panel.calendar.label(panel.first),
+        panel.calendar.label(panel.last),
+        panel.nobs,
+        datetime.fromtimestamp(saved, UTC).isoformat(),
+        max(len(panel.goods), 1),
+    )
+
+
+def _unreadable(dataset_id: str) -> Upload:
+    return Upload(dataset_id, dataset_id, 0, "", "", "", 0, "")
+
+
+def _listed(claims: Iterable[Path]) -> list[Upload]:
     uploads = []
-    for claim in _claims_folder(owner).glob("u-*.json") if owner else ():
+    for claim in claims:
         try:
             if is_stored(claim.stem):
                 uploads.append(Upload(**json.loads(claim.read_bytes())))
         except FileNotFoundError:  # deleted meanwhile
             continue
         except (ValueError, TypeError):  # a damaged line must hide neither the list nor the Delete button
-            uploads.append(Upload(claim.stem, claim.stem, 0, "", "", "", 0, ""))
+            uploads.append(_unreadable(claim.stem))
     return sorted(uploads, key=lambda upload: upload.saved, reverse=True)
 
 
@@ -120,16 +189,27 @@ def delete_upload(dataset_id: str, owner: str | None) -> bool:
             raise InputError("Only the browser that uploaded a dataset can delete it.")
         last = len(list((_folder() / "claims").glob(f"*/{dataset_id}.json"))) == 1
         if last:
-            try:
-                _path(dataset_id).unlink(missing_ok=True)
-            except OSError as failure:
-                raise InputError(
-                    f"The dataset could not be deleted: {failure.strerror}. Try again."
-                ) from None
+            _remove_file(dataset_id)
         _claim(dataset_id, owner).unlink()
+    return last
+
+
+def erase_upload(dataset_id: str) -> None:
+    """Delete a dataset with everybody's claim to it. Only the computer's own user may be offered this."""
+    with _lock():
+        _stored_path(dataset_id)
+        _remove_file(dataset_id)
+        for claim in (_folder() / "claims").glob(f"*/{dataset_id}.json"):
+            claim.unlink(missing_ok=True)
+
+
+def _remove_file(dataset_id: str) -> None:
+    try:
+        _path(dataset_id).unlink(missing_ok=True)
+    except OSError as failure:
+        raise InputError(f"The dataset could not be deleted: {failure.strerror}. Try again.") from None
     with _memo_lock:
         _memo.pop(_path(dataset_id), None)
-    return last
 
 
 def upload_originals(dataset_id: str) -> dict[str, bytes]:
@@ -155,7 +235,8 @@ def import_upload(content: bytes, owner: str | None) -> str:
     stored = unpack(io.BytesIO(content))
     if stored.panel.about.id != _content_id(stored):
         raise InputError("This dataset was changed after it was exported: its content does not match its id.")
-    _check_boundaries(stored.panel.geography.boundaries)
+    for good in list(stored.panel.goods.values()) or [stored.panel]:
+        _check_boundaries(good.geography.boundaries)
     return save_upload(stored.panel, stored.originals, stored.options, owner)
 
 
