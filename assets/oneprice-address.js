@@ -1,19 +1,32 @@
 // The address is the dashboard's only state: controls write to it, and the server draws whatever it says.
 (() => {
-  const op = (window.onePrice ??= {});
+  const op = (window.onePrice ??= /** @type {OnePrice} */ ({}));
   const widgets = (window.onePriceWidgets ??= {});
   op.site ??= JSON.parse(document.getElementById("site").textContent);
   const root = document.documentElement;
-  let announce = () => {};
+  let announce = (_visit) => {};
   let visits = 0;
   let drawnPath = null;
 
-  // "loading" until the first section is drawn, "partial" until the rest is, then "ready".
+  let remembered = {};
+  const setRemembered = (changes) => {
+    remembered = changes;
+    dispatchEvent(new Event("oneprice:remembered"));
+  };
+  const onRemembered = (listener) => {
+    addEventListener("oneprice:remembered", listener);
+    return () => removeEventListener("oneprice:remembered", listener);
+  };
+  widgets.PageLink = ({ text, href, title, current }) => {
+    const changes = React.useSyncExternalStore(onRemembered, () => remembered);
+    return React.createElement("a", { href: op.withChanges(href, changes), title, "aria-current": current ?? undefined }, text);
+  };
+
+  // "loading" until what is in sight is drawn, "partial" until the rest is, then "ready".
   const visit = () => {
     root.dataset.state = "loading";
-    root.classList.toggle("new-page", location.pathname !== drawnPath);
     root.classList.remove("unreachable");
-    announce({ href: location.pathname + location.search, number: ++visits });
+    announce({ href: location.pathname + location.search, number: ++visits, ...op.holding() });
     // Dash says nothing when the server has gone, and the old numbers would just stay faded.
     const waiting = visits;
     setTimeout(() => {
@@ -21,12 +34,7 @@
     }, 3000);
   };
 
-  const withChanges = (changes) => {
-    const parameters = new URLSearchParams(location.search);
-    for (const [name, value] of Object.entries(changes)) value === null ? parameters.delete(name) : parameters.set(name, value);
-    const query = parameters.toString().replaceAll("%2C", ",").replaceAll("%3A", ":");
-    return location.pathname + (query && `?${query}`);
-  };
+  const withChanges = (changes) => op.withChanges(location.pathname + location.search, changes);
 
   op.changedByReader = false;
   op.refresh = visit;
@@ -36,18 +44,18 @@
     op.changedByReader = location.pathname === drawnPath;
     visit();
   };
-  op.remember = (changes, { push = false } = {}) => history[push ? "pushState" : "replaceState"](null, "", withChanges(changes));
+  // Writes to the address what a picture has already shown by itself, so the server is not asked.
+  op.remember = (changes, { push = false } = {}) => {
+    history[push ? "pushState" : "replaceState"](null, "", withChanges(changes));
+    const carried = Object.entries(changes).filter(([name]) => op.site.carried.includes(name));
+    setRemembered({ ...remembered, ...Object.fromEntries(carried) });
+  };
   op.change = (changes) => {
     const now = new URLSearchParams(location.search);
     // Picking the pair's other market swaps the two.
     if (changes.a && !changes.b && changes.a === now.get("b")) changes = { ...changes, b: now.get("a") };
     op.go(withChanges(changes));
   };
-
-  // Lists in a link are written as a line of CSV.
-  op.joinList = (items) => items.map((item) => (/[",\r\n]|^ /.test(item) ? `"${item.replaceAll('"', '""')}"` : item)).join(",");
-  op.splitList = (text) =>
-    [...text.matchAll(/"((?:[^"]|"")*)"|[^,]+/g)].map((match) => match[1]?.replaceAll('""', '"') ?? match[0]);
 
   op.ask = async (path, { json, ...options } = {}) => {
     const sent = json ? { method: "POST", body: JSON.stringify(json), headers: { "Content-Type": "application/json" } } : {};
@@ -61,9 +69,22 @@
 
   const setMenu = (open) => document.getElementById("menu-button")?.setAttribute("aria-expanded", open);
 
+  const closeFloating = (unlessAround) => {
+    for (const fold of document.querySelectorAll("details.floating[open]")) {
+      if (!unlessAround.includes(fold)) fold.removeAttribute("open");
+    }
+  };
+  document.addEventListener("keydown", (event) => {
+    if (event.key !== "Escape") return;
+    document.activeElement?.closest("details.floating")?.querySelector("summary").focus();
+    closeFloating([]);
+  });
+
   document.addEventListener("click", (event) => {
-    if (event.target.id === "menu-button") return setMenu(event.target.getAttribute("aria-expanded") !== "true");
-    const link = event.target.closest?.("a[href]");
+    const target = /** @type {HTMLElement} */ (event.target);
+    closeFloating(event.composedPath());
+    if (target.id === "menu-button") return setMenu(target.getAttribute("aria-expanded") !== "true");
+    const link = /** @type {HTMLAnchorElement} */ (target.closest?.("a[href]"));
     const plain = !(event.defaultPrevented || event.button || event.metaKey || event.ctrlKey || event.shiftKey || event.altKey);
     if (!link || !plain || link.hasAttribute("download") || link.target || link.hash || link.origin !== location.origin) return;
     if (!/^\/[\w-]*$/.test(link.pathname.slice(op.site.prefix.length))) return; // a file, not a page
@@ -74,7 +95,8 @@
 
   // Keep a term's explanation on the screen.
   for (const type of ["mouseover", "focusin"]) {
-    document.addEventListener(type, ({ target }) => {
+    document.addEventListener(type, (event) => {
+      const target = /** @type {HTMLElement} */ (event.target);
       if (!target.classList?.contains("term")) return;
       const left = target.getClientRects()[0].left;
       target.style.setProperty("--shift", `${Math.min(0, root.clientWidth - 316 - left)}px`);
@@ -101,10 +123,12 @@
     return null;
   };
 
-  widgets.Frame = ({ visit: drawn, title, complete }) => {
-    React.useEffect(() => {
+  widgets.Frame = ({ visit: drawn, title, complete, delivery }) => {
+    React.useLayoutEffect(() => {
       if (drawn.number !== visits) return;
+      op.receive(delivery, Boolean(title));
       if (title) {
+        setRemembered({});
         document.title = title;
         if (drawnPath !== null && drawnPath !== location.pathname) {
           scrollTo(0, 0);
@@ -114,7 +138,6 @@
       }
       root.dataset.state = complete ? "ready" : "partial";
       if (!complete) return;
-      root.classList.remove("new-page");
       setTimeout(() => dispatchEvent(new Event("oneprice:drawn")));
     }, [drawn.number]);
     return null;

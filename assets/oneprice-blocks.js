@@ -1,6 +1,6 @@
 // Charts, tables, folds and jobs.
 (() => {
-  const op = (window.onePrice ??= {});
+  const op = (window.onePrice ??= /** @type {OnePrice} */ ({}));
   const widgets = (window.onePriceWidgets ??= {});
   const { createElement: h, useEffect, useRef, useState } = React;
 
@@ -18,22 +18,23 @@
   }
 
   widgets.Plot = (props) => {
-    const { figure, height, title, source, csv } = props;
+    const { figure, height, title, source, path, query } = props;
     const subtitle = [props.subtitle, props.hint].filter(Boolean).join(" ");
-    const [plot, controls, drawn] = [useRef(), useRef(), useRef()];
+    const [plot, controls, drawn] = [useRef(null), useRef(null), useRef(null)];
     const draw = async () => {
       if (drawn.current === figure) return;
       drawn.current = figure;
       await op.loadPlotly();
       const element = plot.current;
       if (!element || drawn.current !== figure) return;
-      await op.drawChart(element, JSON.parse(figure), controls.current);
+      await op.drawChart(element, typeof figure === "string" ? JSON.parse(figure) : op.drawable(figure), controls.current);
       if (element.on) selectOnClick(element);
       if (drawn.current === figure) element.dataset.drawn = "true";
     };
     // What is in sight is drawn first; the rest follows one at a time, when the browser has nothing else to do.
     React.useLayoutEffect(() => {
       if (drawn.current === figure) return;
+      drawn.current = null;
       plot.current.dataset.drawn = "false";
       let wanted = true;
       const sight = new IntersectionObserver((seen) => seen.some((entry) => entry.isIntersecting) && draw());
@@ -56,11 +57,11 @@
       h("div", { ref: plot, style: { "--height": `${height}px` }, "data-plot": "" }),
       h("div", { ref: controls, className: "plot-controls" }),
       source && h("div", { className: "source" }, h("span", null, source),
-        h("span", { className: "downloads" }, save("svg"), save("png"), h("a", { href: csv, download: "", title: `${title} as CSV` }, "CSV"))));
+        h("span", { className: "downloads" }, save("svg"), save("png"), h("a", { href: `${path}.csv?${query}`, download: "", title: `${title} as CSV` }, "CSV"))));
   };
 
   widgets.Live = ({ name, data }) => {
-    const element = useRef();
+    const element = useRef(null);
     useEffect(() => void op.live[name](element.current, data), [name, JSON.stringify(data)]);
     return h("div", { ref: element, key: name, className: "live" });
   };
@@ -76,12 +77,17 @@
     }, work ? 500 : 30);
   }
 
+  const TABLE_FORMATS = { csv: "CSV", xlsx: "Excel", tex: "LaTeX" };
+  widgets.Downloads = ({ title, path, query }) =>
+    h("span", { className: "downloads" }, Object.entries(TABLE_FORMATS).map(([extension, label]) =>
+      h("a", { key: extension, href: `${path}.${extension}?${query}`, download: "", title: `${title} as ${label}` }, label)));
+
   widgets.Grid = ({ title, columns, numeric, rows, whole }) => {
     const [[by, direction], setOrder] = useState([null, 1]);
     const number = (cell) => Number(cell.replace("inf", "Infinity"));
-    const compare = ({ [by]: a }, { [by]: b }) =>
-      (a === "") - (b === "") || direction * (numeric[by] ? number(a) - number(b) || 0 : a.localeCompare(b));
-    const sorted = whole && by !== null && by < columns.length ? [...rows].sort(compare) : rows;
+    const compare = (a, b) =>
+      Number(a === "") - Number(b === "") || direction * (numeric[by] ? number(a) - number(b) || 0 : a.localeCompare(b));
+    const sorted = whole && by !== null && by < columns.length ? [...rows].sort((one, other) => compare(one[by], other[by])) : rows;
     const align = (column) => (numeric[column] ? "number" : undefined);
     // Only a whole table sorts: the largest of the first rows would pass for the largest of all.
     const heading = (name, column) =>
@@ -94,15 +100,16 @@
   };
 
   const openFolds = new Set();
-  widgets.Details = ({ name, title, children }) => {
-    const [, redraw] = useState();
+  widgets.Details = ({ name, title, floating, children }) => {
+    const [, redraw] = useState({});
     const open = openFolds.has(name);
     const onToggle = ({ target, currentTarget }) => {
       if (target !== currentTarget) return;
       target.open ? openFolds.add(name) : openFolds.delete(name);
       redraw({});
     };
-    return h("details", { className: "fold", open, onToggle, "data-fold": name }, h("summary", null, title), open && children);
+    return h("details", { className: floating ? "floating" : "fold", open, onToggle, "data-fold": name }, h("summary", null, title),
+      open && (floating ? h("div", null, children) : children));
   };
 
   const timeLeft = (seconds) =>

@@ -1,6 +1,6 @@
 // Drawing and saving charts. Shared by the dashboard and by saved reports, so it needs nothing but Plotly.
 (() => {
-  const op = (window.onePrice ??= {});
+  const op = (window.onePrice ??= /** @type {OnePrice} */ ({}));
   op.afterDraw ??= [];
   op.remember ??= () => {};
   op.site ??= JSON.parse(document.getElementById("site").textContent);
@@ -20,11 +20,18 @@
   };
   const touch = matchMedia("(pointer: coarse)").matches;
   const resizing = new ResizeObserver((entries) => {
-    for (const { target, contentRect } of entries) {
+    for (const { target, contentRect } of /** @type {any[]} */ (entries)) {
       const width = Math.floor(contentRect.width);
       if (width && target.layout && Math.abs(target.layout.width - width) > 1) Plotly.relayout(target, { width });
     }
   });
+
+  // Plotly writes into what it is given, and the next view may share it. Long arrays it only reads.
+  op.drawable = (value) => {
+    if (Array.isArray(value)) return value.length > 150 ? value : value.map(op.drawable);
+    if (value === null || typeof value !== "object") return value;
+    return Object.fromEntries(Object.entries(value).map(([key, part]) => [key, op.drawable(part)]));
+  };
 
   op.drawChart = async (plot, figure, controls) => {
     await op.loadPlotly();

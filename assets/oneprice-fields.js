@@ -1,6 +1,6 @@
 // Controls for settings, events and files. Each writes to the address.
 (() => {
-  const op = (window.onePrice ??= {});
+  const op = (window.onePrice ??= /** @type {OnePrice} */ ({}));
   const widgets = (window.onePriceWidgets ??= {});
   const { createElement: h, useEffect, useId, useRef, useState } = React;
 
@@ -11,9 +11,8 @@
       h("li", { key: item }, label(item), h("button", { "aria-label": `Remove ${label(item)}`, onClick: () => remove(item) }, "×"))));
 
   const sendFile = async (path, file) => {
-    if (file.size > op.site.maxFileBytes) {
-      throw new Error(`${file.name} is ${Math.ceil(file.size / 1e6)} MB; the limit is ${op.site.maxFileBytes / 1e6} MB a file.`);
-    }
+    const limit = /\.zip$/i.test(file.name) ? op.site.maxArchiveBytes : op.site.maxFileBytes;
+    if (file.size > limit) throw new Error(`${file.name} is ${Math.ceil(file.size / 1e6)} MB; the limit is ${limit / 1e6} MB a file.`);
     return (await op.ask(path, { method: "POST", body: file })).json();
   };
 
@@ -21,10 +20,6 @@
     if (name === "data") return op.go(`${location.pathname}?data=${encodeURIComponent(value)}`);
     const changes = { ...also, [name]: value };
     for (const partner in also) if (also[partner] === value) changes[partner] = previous;
-    if (name === "exclude") {
-      const now = new URLSearchParams(location.search);
-      for (const chosen of ["a", "b"]) if (op.splitList(value ?? "").includes(now.get(chosen))) changes[chosen] = null;
-    }
     op.change(changes);
   }
 
@@ -61,8 +56,10 @@
     } else if (kind === "tick") {
       control = h("input", { ...shared, type: "checkbox", checked: draft === "true", onChange: (event) => send(String(event.target.checked)) });
     } else if (kind === "file") {
-      const onChange = ({ target: { files: [file] } }) =>
-        file && sendFile("/api/attachments", file).then((reply) => (setError(""), send(reply.id)), (failure) => setError(failure.message));
+      const onChange = async ({ target: { files: [file] } }) => {
+        setError("");
+        if (file) await sendFile("/api/attachments", file).then((reply) => send(reply.id), (failure) => setError(failure.message));
+      };
       control = h(React.Fragment, null, h("input", { ...shared, type: "file", onChange }),
         chips(value ? [value] : [], () => "Your file", () => send("")), problem(error));
     } else {
@@ -70,7 +67,7 @@
       control = h("input", {
         ...shared, type: whole ? "number" : "text", value: draft, placeholder, autoComplete: "off",
         // Typing waits for Enter or for leaving the box; the arrows act at once.
-        onChange: (event) => (whole && !event.nativeEvent.inputType ? send : setDraft)(event.target.value),
+        onChange: (event) => (whole && !(/** @type {InputEvent} */ (event.nativeEvent).inputType) ? send : setDraft)(event.target.value),
         onBlur: (event) => send(event.target.value.trim()),
         onKeyDown: (event) => event.key === "Enter" && send(event.target.value.trim()),
       });
@@ -123,12 +120,18 @@
         setStatus("");
       }
     };
-    const hover = (state) => (event) => (event.preventDefault(), setOver(state));
+    const hover = (state) => (event) => {
+      event.preventDefault();
+      setOver(state);
+    };
+    const onDrop = (event) => {
+      hover(false)(event);
+      receive([...event.dataTransfer.files]);
+    };
     const onChange = ({ target }) => receive([...target.files]).then(() => (target.value = ""));
     return h("div", { id },
       h("label", {
-        className: `drop-zone${over ? " over" : ""}`, onDragOver: hover(true), onDragLeave: hover(false),
-        onDrop: (event) => (hover(false)(event), receive([...event.dataTransfer.files])),
+        className: `drop-zone${over ? " over" : ""}`, onDragOver: hover(true), onDragLeave: hover(false), onDrop,
       }, h("input", { type: "file", multiple: true, onChange }), h("span", { "aria-live": "polite" }, status || label)),
       problem(error));
   };

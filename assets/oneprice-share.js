@@ -1,6 +1,6 @@
 // The Share dialog: the pinned link, the report and the replication zip.
 (() => {
-  const op = (window.onePrice ??= {});
+  const op = (window.onePrice ??= /** @type {OnePrice} */ ({}));
   const widgets = (window.onePriceWidgets ??= {});
   const { createElement: h, useRef, useState } = React;
   const LONG_LINK = 160;
@@ -29,14 +29,22 @@
   }
 
   widgets.Share = ({ question, upload }) => {
-    const dialog = useRef();
+    const dialog = useRef(null);
     const [pinned, setPinned] = useState("");
     const [short, setShort] = useState("");
     const [status, setStatus] = useState("");
     const [error, setError] = useState("");
     const [draft, update] = useDraft();
     const full = (link) => location.origin + op.site.prefix + link;
-    const trying = (work) => () => (setError(""), work().catch((failure) => (setStatus(""), setError(failure.message))));
+    const trying = (work) => async () => {
+      setError("");
+      try {
+        await work();
+      } catch (failure) {
+        setStatus("");
+        setError(failure.message);
+      }
+    };
     const copy = async (text) => {
       try {
         await navigator.clipboard.writeText(text);
@@ -46,7 +54,7 @@
       }
     };
     const open = trying(async () => {
-      [setPinned, setShort, setStatus].forEach((set) => set(""));
+      for (const set of [setPinned, setShort, setStatus]) set("");
       dialog.current.showModal();
       const { link } = await (await op.ask("/api/pin", { json: { link: op.link() } })).json();
       setPinned(link);
@@ -72,8 +80,8 @@
     const remove = (view) => update({ views: draft.views.filter((other) => other !== view) });
 
     return h(React.Fragment, null,
-      h("button", { className: "button primary", onClick: open }, "Share"),
-      h("dialog", { ref: dialog, className: "share", "aria-label": "Share this view" },
+      h("button", { className: "button primary share-button", onClick: open }, "Share"),
+      h("dialog", { ref: dialog, className: "dialog share", "aria-label": "Share this view" },
         h("div", { className: "heading" }, h("h2", null, "Share this view"), h("button", { className: "button", onClick: () => dialog.current.close() }, "Close")),
         h("p", { role: "status", className: "status" }, status),
         error && h("p", { className: "caution", role: "alert" }, error),

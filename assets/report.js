@@ -2,5 +2,5 @@
 for (const data of document.querySelectorAll(".report script.figure")) {
   const figure = JSON.parse(data.textContent);
   const plot = data.nextElementSibling;
-  window.onePrice.drawChart(plot, figure, plot.nextElementSibling);
+  window.onePrice.drawChart(plot, figure, /** @type {HTMLElement} */ (plot.nextElementSibling));
 }

@@ -7,12 +7,7 @@ from dash import html
 
 from components.frame import widgets
 from components.frame.view import View
-from components.server.hosting.visitor import owner
 from engine.core.settings import to_text
-from engine.datasets import catalogue, is_ready, list_uploads, load_dataset
-
-IN_BAR = ("start", "end", "frequency", "lags")
-FOLDED = ("sampling", "year_start", "seasonal", "exclude", "neighbours", "k", "radius", "seed")
 
 
 def _types_in(annotation: Any) -> Iterator[Any]:
@@ -58,54 +53,3 @@ def field(view: View[Any], name: str) -> widgets.Field:
 
 def controls(view: View[Any], names: Iterable[str]) -> html.Div:
     return html.Div([field(view, name) for name in names], className="controls")
-
-
-def dataset_field(name: str, label: str, dataset_id: str, **properties: Any) -> widgets.Field:
-    """The library, this visitor's uploads, and the dataset in the link. Never part of a cached section."""
-    titles = {entry.id: entry.about.title for entry in catalogue()}
-    titles |= {upload.id: upload.title for upload in list_uploads(owner())}
-    if dataset_id not in titles:
-        titles[dataset_id] = load_dataset(dataset_id).about.title if is_ready(dataset_id) else "(not found)"
-    options = list(titles.items())
-    return widgets.Field(name=name, label=label, kind="menu", value=dataset_id, options=options, **properties)
-
-
-def _second_datasets(view: View[Any]) -> Iterator[html.Div]:
-    """A row for each dataset setting, with the dates that are named after it."""
-    fields = view.page.settings.model_fields
-    for name in (name for name in fields if view.settings.role(name) == "dataset"):
-        forgotten = dict.fromkeys(["frequency", *(other for other in fields if other.startswith(f"{name}_"))])
-        menu = dataset_field(name, fields[name].title or name, getattr(view.settings, name), also=forgotten)
-        dates = [field(view, f"{name}_{date}") for date in ("start", "end") if f"{name}_{date}" in fields]
-        yield html.Div([menu, *dates], className="controls")
-
-
-def _applies(view: View[Any], name: str) -> bool:
-    rule = getattr(view.settings, "neighbours", None)
-    return {"k": rule == "nearest", "radius": rule == "distance", "neighbours": bool(rule)}.get(name, True)
-
-
-def _is_changed(view: View[Any], name: str) -> bool:
-    default = view.page.settings.model_fields[name].default
-    if name == "year_start":
-        default = view.dataset.calendar.year_start
-    elif name == "neighbours":
-        default = view.settings.choices(name, view.dataset)[0]
-    return name in view.address.parameters and default not in (None, getattr(view.settings, name))
-
-
-def shared_bar(view: View[Any]) -> html.Div:
-    fields = view.page.settings.model_fields
-    main = [dataset_field("data", "Dataset", view.dataset.about.id)]
-    main += [field(view, name) for name in IN_BAR if name in fields]
-    rare = [
-        name for name in dict.fromkeys((*view.page.rare, *FOLDED)) if name in fields and _applies(view, name)
-    ]
-    # A folded setting that has been changed must not go unnoticed.
-    changed = "; ".join(str(fields[name].title) for name in rare if _is_changed(view, name))
-    more = widgets.Details(
-        [controls(view, rare), widgets.Events(value=view.address.parameters.get("events", ""))],
-        name="more-settings",
-        title="More settings and events" + (f" (changed: {changed})" if changed else ""),
-    )
-    return html.Div([html.Div(main, className="controls"), *_second_datasets(view), more], className="bar")

@@ -2,6 +2,7 @@
 
 import logging
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -9,11 +10,13 @@ from typing import Any
 from components.frame.blocks import Beside, Block, Caution, Chart, File, Finding, Fold, Row, Table
 from components.frame.view import NotReady, View
 from components.server.results import Request
+from components.wording import count, listed
 from engine.core.result import Result
 from engine.errors import InputError
 from engine.panel import About
 
 log = logging.getLogger(__name__)
+WHOLE = 10_000  # more blocks than any section has
 FAULT = (
     "One Price met a fault of its own here, so this part cannot be shown. The server's log has the details."
 )
@@ -39,6 +42,7 @@ class Outline:
     used: tuple[tuple[Request, Result], ...]
     awaited: tuple[Request, ...]
     complete: bool  # it ran to its end with final results, so it will come out the same next time
+    cut_short: bool = False  # only its first blocks were asked for
 
     @property
     def downloads(self) -> list[Chart | Table | File]:
@@ -64,15 +68,23 @@ class Outline:
         if any(about.simulated for about in abouts):
             marks.append("SIMULATED DATA, not historical prices.")
         sources = "; ".join((about.source or about.title).rstrip(".") for about in abouts)
+        own = self.view.dataset.about
+        sources += f" ({own.commodity})" if self.view.dataset.goods else ""
+        if kinds := Counter(edit.kind for edit in own.edits):
+            sources += f", with {listed([count(n, kind) for kind, n in kinds.items()])} by the user"
         return " ".join([*marks, f"Source: {sources}. Computed with One Price."])
 
 
-def outline(view: View[Any], index: int) -> Outline:
+def outline(view: View[Any], index: int, needs: int = WHOLE) -> Outline:
+    """Run a section, stopping once it has yielded `needs` blocks other than cautions."""
     view, blocks, complete = view.fresh(), [], False
     try:
         for block in view.page.sections[index].blocks(view):
             blocks.append(block)
-        complete = not view.awaited
+            if not (needs := needs - (not isinstance(block, Caution))):
+                break
+        else:
+            complete = not view.awaited
     except NotReady:
         pass
     except InputError as refusal:
@@ -85,6 +97,5 @@ def outline(view: View[Any], index: int) -> Outline:
     warnings = dict.fromkeys(warning for result in new for warning in result.warnings)
     place = next((n + 1 for n, block in enumerate(blocks) if isinstance(block, Finding)), 0)
     blocks[place:place] = [Caution(warning) for warning in warnings if warning not in said]
-    return Outline(
-        view, index, tuple(blocks), tuple(view.used.values()), tuple(view.awaited.values()), complete
-    )
+    used, awaited = tuple(view.used.values()), tuple(view.awaited.values())
+    return Outline(view, index, tuple(blocks), used, awaited, complete, cut_short=not needs)

@@ -40,7 +40,7 @@ class Page:
     sections: tuple[Section, ...] = ()
     rare: tuple[str, ...] = ()  # the page's own settings that go under "More settings"
     dataset: str | None = None  # for a page about one fixed dataset, which then has no shared bar
-    inline_seconds: float = 2.0  # an analysis expected to take longer is offered as a background job
+    inline_seconds: float = 0  # analyses expected to take up to this long run without being started as jobs
     # A page that is not about one dataset lays itself out from the link's parameters,
     custom: Callable[[Mapping[str, str]], Any] | None = None
     # and may add callbacks and routes of its own.

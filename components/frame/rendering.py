@@ -1,26 +1,25 @@
 """A section's outline as Dash components."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
-import numpy as np
-import orjson
 import pandas as pd
 from dash import html
-from dash.development.base_component import Component
 
 from components.figures.theme import Figure
 from components.frame import blocks as b
 from components.frame import widgets
+from components.frame.arrangement import Cautions, arranged, is_picture
 from components.frame.controls import controls
 from components.frame.events import with_events
 from components.frame.glossary import explained
-from components.frame.outline import Outline, outline, slug
+from components.frame.outline import WHOLE, Outline, slug
+from components.frame.pieces import to_json
 from components.frame.view import View
-from components.link import Address
-from components.server.cache import code_version, digest_key, shared_cache
-from components.server.hosting.config import config
+from components.link import site_url
+from components.server.cache import digest_key
 from components.server.jobs.queue import task_for
 from components.server.results import Request
 from components.sharing.snippets import python_snippet, shell_snippet
@@ -31,26 +30,16 @@ from engine.export import cell_text
 ROWS_SHOWN = 300
 RESULT_ROWS_SHOWN = 25
 FOLLOW_ON_SECONDS = 20  # a job this short starts by itself when a reader changes a control, never from a link
-TABLE_FORMATS = {"csv": "CSV", "xlsx": "Excel", "tex": "LaTeX"}
 
 
-def _plain(value: Any) -> Any:
-    if isinstance(value, Component):
-        return value.to_plotly_json()
-    if isinstance(value, np.ndarray | np.generic | pd.Series | pd.Index | pd.api.extensions.ExtensionArray):
-        return value.tolist()
-    if value is pd.NA:
-        return None
-    return value.to_plotly_json()
-
-
-def to_json(value: Any) -> bytes:
-    return orjson.dumps(value, default=_plain, option=orjson.OPT_SERIALIZE_NUMPY)
+def _height(figure: Figure) -> int:
+    return figure.get("layout", {}).get("height", 380)
 
 
 def plot(name: str, figure: Figure, title: str, **properties: Any) -> widgets.Plot:
-    height = figure.get("layout", {}).get("height", 380)
-    return widgets.Plot(name=name, figure=to_json(figure).decode(), height=height, title=title, **properties)
+    """A figure on a page that lays itself out. It travels as text, which Dash need not look through."""
+    text = to_json(figure).decode()
+    return widgets.Plot(name=name, figure=text, height=_height(figure), title=title, **properties)
 
 
 def live(block: b.Live) -> widgets.Live:
@@ -70,10 +59,12 @@ class _Renderer:
         self.section, self.view = section, section.view
         self.numbers = {id(block): number for number, block in enumerate(section.downloads)}
         self.terms_explained: set[str] = set()
+        self.said: set[str] = set()
+        self.query = str(self.view.pinned).partition("?")[2]
 
-    def download_url(self, item: str, extension: str) -> str:
-        path = f"/download{self.view.page.path}/{self.section.index}/{item}.{extension}"
-        return Address(path, self.view.pinned.parameters).url
+    def download_path(self, item: object) -> str:
+        """Without the query, which is long and the same for every download, so travels once."""
+        return site_url(f"/download{self.view.page.path}/{self.section.index}/{item}")
 
     def name(self, suffix: object) -> str:
         return f"{slug(self.view.page.path)}-{self.section.index}-{suffix}"
@@ -82,16 +73,21 @@ class _Renderer:
         return explained(text, self.terms_explained)
 
     def all(self, blocks: Sequence[b.Block]) -> list[Any]:
-        return [self.one(block) for block in blocks]
+        return [self.one(placed.block) for placed in arranged(blocks, self.said)]
 
-    def one(self, block: b.Block) -> Any:
+    def one(self, block: b.Block | Cautions) -> Any:
         match block:
             case b.Finding(text):
                 return html.P(self.text(text), className="finding")
             case b.Text(text):
                 return html.P(self.text(text))
-            case b.Caution(text):
-                return html.P(self.text(text), className="caution", role="note")
+            case Cautions(items):
+                return widgets.Cautions(
+                    items=[
+                        {"key": digest_key(item.text), "rank": item.rank, "text": self.text(item.text)}
+                        for item in items
+                    ]
+                )
             case b.Heading(text):
                 return html.H3(text)
             case b.Controls():
@@ -100,8 +96,8 @@ class _Renderer:
                 charts = any(isinstance(item, b.Chart | b.Table) for item in block.blocks)
                 return html.Div(self.all(block.blocks), className="columns" if charts else "row")
             case b.Beside():
-                chart, *detail = self.all(block.blocks)
-                return html.Div([chart, html.Div(detail, className="detail")], className="beside")
+                chart, detail = self.all(block.blocks[:1]), self.all(block.blocks[1:])
+                return html.Div([html.Div(chart), html.Div(detail, className="detail")], className="beside")
             case b.Live():
                 return live(block)
             case b.Fold(title, blocks):
@@ -110,29 +106,28 @@ class _Renderer:
                 address = self.view.address.on_page(path) if path else self.view.address
                 return html.A(text, href=address.changed(changes).url, className="button action")
             case b.File(text):
-                url = self.download_url(str(self.numbers[id(block)]), "file")
+                url = f"{self.download_path(self.numbers[id(block)])}.file?{self.query}"
                 return html.A(text, href=url, download="", className="button action")
             case b.Table(title, table, subtitle):
                 return self.table(title, table, subtitle, str(self.numbers[id(block)]), ROWS_SHOWN)
             case b.Chart(title, figure, _, subtitle, hint):
                 number = self.numbers[id(block)]
-                return plot(
-                    self.name(number),
-                    with_events(figure, self.view.events, self.view.panel),
-                    title,
+                return widgets.Plot(
+                    name=self.name(number),
+                    figure=with_events(figure, self.view.events, self.view.panel),
+                    height=_height(figure),
+                    title=title,
                     subtitle=subtitle,
                     hint=hint,
                     source=self.section.source,
+                    citation=" ".join(about.citation for about in self.section.abouts).strip(),
                     settings=settings_line(self.view),
-                    csv=self.download_url(str(number), "csv"),
+                    path=self.download_path(number),
+                    query=self.query,
                 )
 
-    def table_links(self, item: str, title: str) -> html.Span:
-        links = [
-            html.A(label, href=self.download_url(item, extension), download="", title=f"{title} as {label}")
-            for extension, label in TABLE_FORMATS.items()
-        ]
-        return html.Span(links, className="downloads")
+    def table_links(self, item: str, title: str) -> widgets.Downloads:
+        return widgets.Downloads(title=title, path=self.download_path(item), query=self.query)
 
     def table(self, title: str, table: pd.DataFrame, subtitle: str, item: str, most: int) -> html.Div:
         grid = widgets.Grid(
@@ -187,37 +182,42 @@ class _Renderer:
             html.Pre(shell_snippet(request)),
         ]
 
-    def render(self) -> html.Section:
-        section = self.section
-        heading = self.view.page.sections[section.index].heading
-        body, jobs = self.all(section.blocks), [self.job(request) for request in section.awaited]
+    def methods(self) -> list[Any]:
         methods, seen = [], set()
-        for number, (request, result) in enumerate(section.used):
+        for number, (request, result) in enumerate(self.section.used):
             methods += self.method(number, request, result, repeated=request.analysis.name in seen)
             seen.add(request.analysis.name)
+        return methods
+
+    def parts(self) -> list[tuple[str, int, Any]]:
+        """Each block's role, how much of the section must run to draw it, and its component."""
+        section = self.section
+        body = [
+            (_role(placed.block), placed.needs, self.one(placed.block))
+            for placed in arranged(section.blocks, self.said, opening=not section.index)
+        ]
+        if section.cut_short:
+            return body
+        jobs = [("job", WHOLE, self.job(request)) for request in section.awaited]
         parts = [*jobs, *body] if section.preliminary else [*body, *jobs]
-        if methods:
-            parts.append(widgets.Details(methods, name=self.name("method"), title="Tables, method and code"))
-        return html.Section([html.H2(heading) if heading and parts else None, *parts])
+        if methods := self.methods():
+            fold = widgets.Details(methods, name=self.name("method"), title="Tables, method and code")
+            parts.append(("method", WHOLE, fold))
+        return parts
+
+
+def _role(block: b.Block | Cautions) -> str:
+    return "picture" if is_picture(block) else type(block).__name__.lower()
+
+
+def drawn(section: Outline) -> dict[str, Any]:
+    """A section as assets/oneprice-sections.js takes it. A block keeps its key from one view to the next."""
+    renderer, roles, blocks = _Renderer(section), Counter[str](), []
+    for role, needs, node in renderer.parts():
+        roles[role] += 1
+        blocks.append({"key": f"{role}-{roles[role]}", "role": role, "needs": needs, "node": node})
+    return {"blocks": blocks, "cautions": sorted(map(digest_key, renderer.said))}
 
 
 def render(section: Outline) -> bytes:
-    return to_json(_Renderer(section).render())
-
-
-def rendered_section(view: View[Any], index: int) -> Any:
-    """A section as Dash's JSON. One that is complete is cached, and identical requests render it once."""
-    versions = code_version("engine"), code_version("components"), config().prefix
-    key = digest_key(
-        "section", str(view.address), index, view.dataset.fingerprint, view.dataset.about, versions
-    )
-    cache = shared_cache()
-    if (content := cache.get(key)) is None:
-        with cache.only_one("section", key):
-            if (content := cache.get(key)) is None:
-                section = outline(view, index)
-                content = render(section)
-                # A second dataset is not in the key, and may be deleted while this one stays.
-                if section.complete and all(request.dataset is view.dataset for request, _ in section.used):
-                    cache.set(key, content)
-    return orjson.loads(content)
+    return to_json(drawn(section))

@@ -3,7 +3,6 @@
 import logging
 from collections.abc import Mapping
 from dataclasses import asdict
-from itertools import groupby
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -13,17 +12,19 @@ import plotly
 from dash import Dash, Input, Output, dcc, html
 
 from components.figures.theme import TEMPLATE
-from components.frame import widgets
-from components.frame.controls import dataset_field, shared_bar
-from components.frame.outline import FAULT
-from components.frame.page import Page, pages
-from components.frame.rendering import caution, rendered_section, to_json
+from components.frame import market_list, widgets
+from components.frame.bar import bar_without_view, second_datasets, share, shared_bar
+from components.frame.delivery import deliver, in_sight
+from components.frame.menu import menu, tabs
+from components.frame.outline import FAULT, WHOLE
+from components.frame.page import pages
+from components.frame.pieces import to_json
+from components.frame.rendering import caution
 from components.frame.view import NotDownloaded, View, open_view
-from components.link import DEFAULT_DATASET, Address, site_url
-from components.server.hosting.config import config
+from components.link import CARRIED, DEFAULT_DATASET, Address, site_url
+from components.server.hosting.config import MAX_ARCHIVE_BYTES, config
 from components.server.jobs.board import Task
 from components.server.jobs.queue import download_key
-from engine.datasets import is_library
 from engine.errors import InputError
 
 log = logging.getLogger(__name__)
@@ -48,51 +49,41 @@ def _address_of(visit: Mapping[str, Any]) -> Address:
     return Address.parse(str(visit["href"]).removeprefix(config().prefix))
 
 
-def _menu(address: Address) -> list[Any]:
-    def entry(page: Page) -> html.Li:
-        here: dict[str, Any] = {"aria-current": "page"} if page.path == address.path else {}
-        return html.Li(html.A(page.name, href=address.on_page(page.path).url, title=page.question, **here))
-
-    return [
-        html.Div([html.P(group), html.Ul([entry(page) for page in members])])
-        for group, members in groupby(pages().values(), lambda page: page.group)
-        if group
-    ]
-
-
-def _view_top(view: View[Any]) -> list[Any]:
+def _dataset_notes(view: View[Any]) -> list[Any]:
     about = view.dataset.about
-    simulated = "These prices are simulated. They show how the methods work, and say nothing about the past."
+    why = "They show how the methods work, and say nothing about the past."
     notes = [html.P(about.citation), html.Ul([html.Li(caveat) for caveat in about.caveats])]
     return [
-        None if view.page.dataset else shared_bar(view),
-        *(html.P(notice, className="caution notice", role="alert") for notice in view.notices),
-        html.P(simulated, className="simulated") if about.simulated else None,
-        widgets.Details(notes, name="dataset-notes", title="Source and caveats of this dataset")
+        html.P("These prices are simulated", title=why, className="simulated") if about.simulated else None,
+        widgets.Details(notes, name="dataset-notes", title="Source and caveats", floating=True)
         if about.citation or about.caveats
         else None,
+        share(view) if view.page.dataset else None,
     ]
 
 
-def _without_view(address: Address, refusal: InputError) -> list[Any]:
-    dataset_id = address.parameters.get("data") or DEFAULT_DATASET
-    bar = html.Div(
-        html.Div(dataset_field("data", "Dataset", dataset_id), className="controls"), className="bar"
-    )
+def _view_body(view: View[Any]) -> list[Any]:
+    notices = [html.P(notice, className="caution notice", role="alert") for notice in view.notices]
+    headings = [[section.heading, section.short] for section in view.page.sections]
+    return [
+        html.Div([*second_datasets(view), *notices]),
+        widgets.Sections(path=view.page.path, headings=headings),
+    ]
+
+
+def _without_view(refusal: InputError) -> Any:
     if not isinstance(refusal, NotDownloaded):
-        return [bar, caution(str(refusal))]
+        return caution(str(refusal))
     task = asdict(Task(refusal.dataset_id))
     title = "Downloading this dataset from its publisher"
-    return [
-        bar,
-        widgets.Job(jobKey=download_key(refusal.dataset_id), task=task, title=title, start="at-once"),
-    ]
+    return widgets.Job(jobKey=download_key(refusal.dataset_id), task=task, title=title, start="at-once")
 
 
 def _draw_top(visit: Mapping[str, Any]) -> tuple[Any, ...]:
-    """The menu, heading, bar and first section. The rest follows, so that the answer need not wait for it."""
+    """The menu, bar, heading and blocks in sight. The rest follows, so that those need not wait for it."""
     address = _address_of(visit)
-    page, view, share = pages().get(address.path), None, None
+    page, bar, notes, names = pages().get(address.path), None, [], []
+    held, later, delivery = set(visit.get("held", ())), [], None
     body: list[Any]
     try:
         if page is None:
@@ -103,30 +94,40 @@ def _draw_top(visit: Mapping[str, Any]) -> tuple[Any, ...]:
             body = [html.Div(page.custom(address.parameters))]
         else:
             view = open_view(address)
-            address, body = view.address, [*_view_top(view), rendered_section(view, 0)]
-            upload = not is_library(view.dataset.about.id)
-            share = widgets.Share(question=page.question, upload=upload)
+            address, names = view.address, [view.dataset.about.title]
+            bar, notes = None if page.dataset else shared_bar(view), _dataset_notes(view)
+            body, delivery = _view_body(view), deliver(view, in_sight(visit, view), held)
+            whole = {section["index"] for section in delivery["sections"] if section["whole"]}
+            later = [index for index in range(len(page.sections)) if index not in whole]
+            held |= delivery["pieces"].keys()
     except InputError as refusal:
-        body = [caution(str(refusal))] if page and page.custom else _without_view(address, refusal)
+        body = [_without_view(refusal)]
+        if page and not page.custom:
+            bar = bar_without_view(address.parameters.get("data") or DEFAULT_DATASET)
     except Exception:
         log.exception("%s failed", address)
         body = [caution(FAULT)]
-    heading = page.question if page else "There is no page at this address"
-    title = " · ".join(
-        [page.name if page else "Not found", *([view.dataset.about.title] if view else []), "One Price"]
-    )
-    more = view is not None and len(view.page.sections) > 1
-    frame = widgets.Frame(visit=visit, title=title, complete=not more)
-    top = [html.Div([html.H1(heading), share], className="heading"), *body, frame]
-    return orjson.loads(to_json(_menu(address))), orjson.loads(to_json(top)), {"visit": visit, "more": more}
+    question = page.question if page else "There is no page at this address"
+    heading = html.Div([html.H1(question), html.Div(notes, className="about")], className="heading")
+    title = " · ".join([page.name if page else "Not found", *names, "One Price"])
+    this = {"href": visit["href"], "number": visit.get("number")}
+    frame = widgets.Frame(visit=this, title=title, complete=not later, delivery=delivery)
+    top = [
+        *orjson.loads(to_json([bar, tabs(address, page), heading, html.Div(body)])),
+        frame.to_plotly_json(),
+    ]
+    drawn = {"visit": this, "more": bool(later), "later": later, "held": sorted(held) if later else []}
+    return orjson.loads(to_json(menu(address, page))), top, drawn
 
 
 def _draw_rest(drawn: Mapping[str, Any]) -> list[Any]:
     if not drawn["more"]:
         return []
     view = open_view(_address_of(drawn["visit"]))
-    sections = [rendered_section(view, index) for index in range(1, len(view.page.sections))]
-    return [*sections, widgets.Frame(visit=drawn["visit"], complete=True).to_plotly_json()]
+    indices = range(len(view.page.sections))
+    wanted = {index: WHOLE for index in indices if index in drawn.get("later", indices[1:])}
+    delivery = deliver(view, wanted, set(drawn.get("held", ())))
+    return [widgets.Frame(visit=drawn["visit"], complete=True, delivery=delivery).to_plotly_json()]
 
 
 def _layout() -> html.Div:
@@ -166,6 +167,8 @@ def build() -> Dash:
         "prefix": config().prefix,
         "plotly": site_url(f"/plotly-{plotly.__version__}.js"),
         "template": TEMPLATE,
+        "maxArchiveBytes": MAX_ARCHIVE_BYTES,
+        "carried": CARRIED,
         "maxFileBytes": MAX_FILE_BYTES,
     }
     icon = "data:image/svg+xml," + quote(
@@ -186,6 +189,7 @@ def build() -> Dash:
     dashboard.callback(Output("rest", "children"), Input("drawn", "data"), prevent_initial_call=True)(
         _draw_rest
     )
+    dashboard.server.add_url_rule(site_url("/api/markets"), view_func=market_list.respond, methods=["POST"])
     for page in pages().values():
         if page.register:
             page.register(dashboard)

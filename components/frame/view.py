@@ -17,6 +17,7 @@ from engine.panel import Panel
 
 S = TypeVar("S", bound=Settings)
 T = TypeVar("T", bound=Settings)
+INLINE_SECONDS = 2.0  # anything slower is a background job, unless the page allows more
 VERSION_LENGTH = 10
 
 
@@ -43,7 +44,7 @@ def ready_dataset(dataset_id: str) -> Panel:
 class View(Generic[S]):
     page: Page
     address: Address  # less any parameter that was refused
-    dataset: Panel  # whole, at its own frequency
+    dataset: Panel  # whole, at its own frequency: the chosen good, with the link's corrections
     settings: S  # resolved
     events: tuple[Event, ...] = ()
     notices: tuple[str, ...] = ()  # what was wrong with the link
@@ -59,7 +60,7 @@ class View(Generic[S]):
     @property
     def pinned(self) -> Address:
         """The link with every setting and the dataset's version spelled out."""
-        version = self.dataset.fingerprint[:VERSION_LENGTH]
+        version = self.dataset.version[:VERSION_LENGTH]
         settings = {"data": self.dataset.about.id, "data_version": version, **self.settings.as_text()}
         return Address(self.page.path, settings).changed({"events": self.address.parameters.get("events")})
 
@@ -78,7 +79,7 @@ class View(Generic[S]):
         if request.key in self.used:
             return self.used[request.key][1]
         result = stored_result(request)
-        if result is None and request.seconds <= self.page.inline_seconds:
+        if result is None and request.seconds <= max(INLINE_SECONDS, self.page.inline_seconds):
             result = compute(request)
         elif result is None:
             refuse_if_too_long(request)
@@ -115,7 +116,7 @@ def open_view(address: Address) -> View[Any]:
     given = dict(address.parameters)
     dataset = ready_dataset(page.dataset or given.get("data") or DEFAULT_DATASET)
     notices = []
-    version = dataset.fingerprint[:VERSION_LENGTH]
+    version = dataset.version[:VERSION_LENGTH]
     if given.get("data_version", version) != version:
         notices.append(
             "This link was made with another version of the dataset, so the numbers may differ from those "
@@ -131,7 +132,9 @@ def open_view(address: Address) -> View[Any]:
             values = {
                 name: text for name, text in given.items() if name in fields and name not in VIEW_PARAMETERS
             }
-            settings = page.settings.parse(values).resolved(dataset)
+            asked = page.settings.parse(values)
+            edited = asked.edited(dataset)
+            settings = asked.resolved(edited)
             events = parse_events(given.get("events", ""))
             break
         except SettingError as refusal:
@@ -139,4 +142,4 @@ def open_view(address: Address) -> View[Any]:
                 raise
             label = fields[refusal.name].title if refusal.name in fields else "Events"
             notices.append(f"{label}: {refusal.problem} The default is used instead.")
-    return View(page, Address(page.path, given), dataset, settings, events, tuple(notices))
+    return View(page, Address(page.path, given), edited, settings, events, tuple(notices))

@@ -28,9 +28,43 @@ class AddressBar(Widget):
 
 
 class Frame(Widget):
-    """Tells the browser which visit has been drawn, and its title."""
+    """Tells the browser which visit has been drawn and its title, and hands over its sections."""
 
-    properties = ("visit", "title", "complete")
+    properties = ("visit", "title", "complete", "delivery")
+
+
+class Sections(Widget):
+    """Shows the sections delivered for the page at `path`, with a line of contents."""
+
+    properties = ("path", "headings")
+
+
+class PageLink(Widget):
+    """A link to another page, which also carries what was selected since the page was drawn."""
+
+    properties = ("text", "href", "title", "current")
+
+
+class Bar(Widget):
+    """The shared bar. On a narrow screen, all but its first and last children wait behind a button."""
+
+
+class MarketChooser(Widget):
+    """Chooses markets by region, name, lasso or coverage, and writes them to the link."""
+
+    properties = ("summary", "narrowed", "noun")
+
+
+class Cautions(Widget):
+    """Opens the first of `items` that no earlier section has shown, and folds the others."""
+
+    properties = ("items",)
+
+
+class Downloads(Widget):
+    """A table's links, one for each format."""
+
+    properties = ("title", "path", "query")
 
 
 class Field(Widget):
@@ -40,9 +74,12 @@ class Field(Widget):
 
 
 class Plot(Widget):
-    """A Plotly figure, sent as JSON text and drawn when it comes into sight, with its downloads."""
+    """A Plotly figure, drawn when it comes into sight, with its downloads."""
 
-    properties = ("name", "figure", "height", "title", "subtitle", "hint", "source", "settings", "csv")
+    properties = (
+        *("name", "figure", "height", "title", "subtitle", "hint"),
+        *("source", "citation", "settings", "path", "query"),
+    )
 
 
 class Live(Widget):
@@ -56,9 +93,9 @@ class Grid(Widget):
 
 
 class Details(Widget):
-    """A fold that stays open while the view is redrawn."""
+    """A fold that stays open while the view is redrawn. One that is `floating` lies over the page."""
 
-    properties = ("name", "title")
+    properties = ("name", "title", "floating")
 
 
 class Job(Widget):

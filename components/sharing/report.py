@@ -11,7 +11,8 @@ from components.figures.theme import TEMPLATE
 from components.frame import blocks as b
 from components.frame.events import with_events
 from components.frame.outline import Outline, outline
-from components.frame.rendering import ROWS_SHOWN, settings_line, to_json
+from components.frame.pieces import to_json
+from components.frame.rendering import ROWS_SHOWN, settings_line
 from components.frame.shell import ASSETS, PLOTLY_SCRIPT
 from components.frame.view import View
 from components.sharing.downloads import release

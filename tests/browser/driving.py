@@ -7,7 +7,7 @@ from urllib.parse import urlsplit
 
 from playwright.sync_api import sync_playwright
 
-WIDE = {"width": 1360, "height": 900}
+WIDE = {"width": 1360, "height": 860}
 PHONE = {"width": 390, "height": 844}
 PATIENCE_MS = 90_000
 _NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
@@ -58,3 +58,18 @@ def settle(page):
 def visit(page, url):
     page.goto(url)
     settle(page)
+
+
+def open_tab(page, path):
+    """Go to a page as a reader would: by its question in the menu, then by its tab."""
+    from components.frame.menu import QUESTIONS
+    from components.frame.page import pages
+
+    target = pages()[path]
+    if page.locator("#menu-button").is_visible():
+        page.locator("#menu-button").click()
+    page.locator("#menu").get_by_role("link", name=QUESTIONS[target.group], exact=True).click()
+    settle(page)
+    if not urlsplit(page.url).path.endswith(path):
+        page.locator(".tabs").get_by_role("link", name=target.name, exact=True).click()
+        settle(page)

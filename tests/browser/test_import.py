@@ -63,7 +63,7 @@ def test_from_an_upload_to_a_link_that_opens_elsewhere(site, page, new_page, mon
         "Read 24 prices of 2 markets, monthly, January 1800 to December 1800."
     )
     page.get_by_label("Title", exact=True).fill("My oats")
-    page.locator("#menu").get_by_role("link", name="Import").click()
+    page.locator("#menu").get_by_role("link", name="Your data").click()
     settle(page)
     expect(page.get_by_label("Title", exact=True)).to_have_value("My oats")
     page.reload()

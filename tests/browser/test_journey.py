@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from tests.browser.driving import settle, visit
+from tests.browser.driving import open_tab, settle, visit
 from tests.server import running_site
 from tests.support import shared_file
 
@@ -12,7 +12,7 @@ def test_from_the_home_page_to_the_same_view_in_another_browser(site, page, new_
     visit(page, site.url + "/")
     page.get_by_role("link", name="Explore: Rye in Finland").click()
     expect(page.locator(".finding").first).to_contain_text("1868")
-    page.locator("#menu").get_by_role("link", name="Pairs").click()
+    open_tab(page, "/pairs")
     for name, market in (("a", "Ilmajoki"), ("b", "Mustasaari")):
         settle(page)
         page.locator(f"[name={name}]").first.select_option(market)

@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driving import settle, visit
+from tests.browser.driving import open_tab, settle, visit
 from tests.components.server.visitors import open_gate, runs_of
 from tests.server import running_site
 
@@ -84,7 +84,7 @@ def test_a_job_starts_by_its_button_survives_a_reload_and_can_be_cancelled(prefi
 
 def test_pages_downloads_and_short_links_work_under_a_prefix(prefixed, page):
     visit(page, prefixed.url + "/")
-    page.locator("#menu").get_by_role("link", name="Pairs").click()
+    open_tab(page, "/pairs")
     shown = findings(page)
     with page.expect_download() as download:
         page.get_by_role("link", name="CSV").first.click()

@@ -10,7 +10,7 @@ from components.frame.outline import FAULT
 from components.frame.page import pages
 from engine.datasets import catalogue, fetch, save_upload
 from engine.panel import About
-from tests.browser.driving import PHONE, settle, visit
+from tests.browser.driving import PHONE, open_tab, settle, visit
 from tests.support import integrated_logs, make_panel, shared_file, with_gaps
 
 AWKWARD_NAMES = ('<img src=x onerror="console.error(1)">', '=1+1, "../b" <a href="/">$x$</a>')
@@ -51,8 +51,7 @@ def test_every_page_gives_an_answer_or_a_reason(site, page, dataset, monkeypatch
     visit(page, f"{site.url}/prices?data={stored(dataset, site, monkeypatch)}")
     faults = {}
     for path in MENU:
-        page.locator(f"#menu a[href^='{path}?']").click()
-        settle(page)
+        open_tab(page, path)
         faults[path] = faults_of(page)
     assert {path: found for path, found in faults.items() if found} == {}
     assert "Traceback" not in site.log

@@ -1,0 +1,106 @@
+// A page's sections: what has been delivered, what is in sight, the contents line and the cautions.
+(() => {
+  const op = (window.onePrice ??= /** @type {OnePrice} */ ({}));
+  const widgets = (window.onePriceWidgets ??= {});
+  const { createElement: h, useContext, useLayoutEffect, useRef, useState } = React;
+  const FIRST_CHART_WITHIN = 400; // pixels from the top of the page
+  const WIDE = matchMedia("(min-width: 1100px)");
+  // The steps taken, one at a time, until it is. The first also sets the finding in smaller type.
+  const LIFTS = [[], [], ["contents"], ["contents", "controls"], ["contents", "controls", "cautions"]];
+
+  const store = op.pieceStore();
+  const listeners = new Set();
+  let shown = { path: null, sections: [] };
+  const subscribe = (listener) => {
+    listeners.add(listener);
+    return () => listeners.delete(listener);
+  };
+
+  op.receive = (delivery, isFirst) => {
+    const path = location.pathname;
+    const kept = shown.path === path ? shown.sections : [];
+    const sections = kept.map((section) => (isFirst ? { ...section, blocks: op.mergeBlocks(section.blocks, []) } : section));
+    if (isFirst) store.nextVisit();
+    for (const { index, whole, content } of delivery?.sections ?? []) {
+      const section = store.assemble(content, delivery.pieces);
+      sections[index] = whole ? section : { ...section, blocks: op.mergeBlocks(sections[index]?.blocks ?? [], section.blocks) };
+    }
+    shown = delivery || !isFirst ? { path, sections } : { path: null, sections: [] };
+    for (const listener of listeners) listener();
+  };
+
+  op.holding = () => {
+    const sight = new Map();
+    const blocks = shown.path === location.pathname ? document.querySelectorAll("[data-needs]") : [];
+    for (const block of /** @type {Iterable<HTMLElement>} */ (blocks)) {
+      const { top, bottom } = block.getBoundingClientRect();
+      const index = Number(block.closest("section").dataset.index);
+      if (bottom > 0 && top < innerHeight) sight.set(index, Math.max(sight.get(index) ?? 0, Number(block.dataset.needs)));
+    }
+    return { held: store.names(), sight: [...sight] };
+  };
+
+  // Dash's JSON for a component, drawn without the cost of Dash keeping track of it.
+  function element(node, key) {
+    if (Array.isArray(node)) return node.map(element);
+    if (node === null || typeof node !== "object") return node;
+    return h(Drawn, { node, key });
+  }
+  const Drawn = React.memo((/** @type {{node: any}} */ { node: { type, namespace, props } }) =>
+    h(namespace === "onePriceWidgets" ? widgets[type] : type.toLowerCase(), { ...props, children: element(props.children) }));
+
+  const Earlier = React.createContext({ said: new Set(), quiet: false });
+  widgets.Cautions = ({ items }) => {
+    const { said, quiet } = useContext(Earlier);
+    const fresh = items.filter((item) => !said.has(item.key));
+    const note = (item) => h("p", { key: item.key, className: "caution", role: "note" }, element(item.text));
+    if (!fresh.length) return items[0].rank === "grave" && h("p", { className: "muted" }, "The same reason holds here.");
+    const open = quiet && fresh[0].rank !== "grave" ? 0 : 1;
+    const folded = fresh.slice(open);
+    const summary = `${folded.length} ${open ? "more " : ""}caution${folded.length > 1 ? "s" : ""}`;
+    return h("div", { className: "cautions" }, fresh.slice(0, open).map(note),
+      folded.length > 0 && h("details", { className: "fold" }, h("summary", null, summary), folded.map(note)));
+  };
+
+  function Contents({ headings }) {
+    const goTo = (index) => {
+      const heading = document.getElementById(`section-${index}`);
+      heading?.scrollIntoView();
+      heading?.focus({ preventScroll: true });
+    };
+    return h("nav", { className: "contents", "aria-label": "On this page" }, h("span", null, "Further down:"),
+      headings.map(([heading, short], index) =>
+        index > 0 && heading && h("button", { key: index, className: "plain", title: heading, onClick: () => goTo(index) }, short || heading)));
+  }
+
+  function Page({ path, headings }) {
+    const current = React.useSyncExternalStore(subscribe, () => shown);
+    const sections = current.path === op.site.prefix + path ? current.sections : [];
+    const [lift, setLift] = useState(0);
+    const page = useRef(null);
+    useLayoutEffect(() => {
+      const picture = page.current.querySelector("section[data-index='0'] :is([data-plot], .live)");
+      const top = picture ? picture.getBoundingClientRect().top + scrollY : 0;
+      if (WIDE.matches && top > FIRST_CHART_WITHIN && lift < LIFTS.length - 1) setLift(lift + 1);
+    });
+    const contents = headings.slice(1).some(([heading]) => heading) ? [{ key: "contents", role: "contents" }] : [];
+    let said = new Set();
+    let pictured = false;
+    const drawSection = ({ blocks, cautions }, index) => {
+      const earlier = said;
+      const quiet = said.size > 0 && !pictured; // a caution is already open above the first chart
+      const ordered = index ? blocks : op.pictureFirst([...contents, ...blocks], LIFTS[lift]);
+      said = new Set([...said, ...cautions]);
+      pictured ||= blocks.some((block) => block.role === "picture");
+      const [heading] = headings[index];
+      return h("section", { key: index, "data-index": index },
+        heading && blocks.length > 0 && h("h2", { id: `section-${index}`, tabIndex: -1 }, heading),
+        h(Earlier.Provider, { value: { said: earlier, quiet } }, ordered.map(({ key, role, needs, node, stale }) =>
+          role === "contents"
+            ? h(Contents, { key, headings })
+            : h("div", { key, className: `block${stale ? " stale" : ""}`, "data-needs": needs }, element(node)))));
+    };
+    return h("div", { ref: page, className: `sections${lift ? " tight" : ""}` }, sections.map(drawSection));
+  }
+  widgets.Sections = (props) => h(Page, { ...props, key: props.path });
+})();

@@ -1,0 +1,112 @@
+"""The shared bar: dataset, good, markets, period, frequency and lags, with rarer settings under a button."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from dash import html
+
+from components.frame import widgets
+from components.frame.controls import controls, field
+from components.frame.view import View
+from components.server.own_work import my_uploads
+from components.wording import count
+from engine.datasets import catalogue, is_library, is_ready, load_dataset
+
+IN_BAR = ("start", "end", "frequency", "lags")
+FOLDED = ("sampling", "year_start", "seasonal", "neighbours", "k", "radius", "seed")
+
+
+def dataset_field(name: str, label: str, dataset_id: str, **properties: Any) -> widgets.Field:
+    """The library, this visitor's uploads, and the dataset in the link. Never part of a cached section."""
+    titles = {entry.id: entry.about.title for entry in catalogue()}
+    titles |= {upload.id: upload.title for upload in my_uploads()}
+    if dataset_id not in titles:
+        titles[dataset_id] = load_dataset(dataset_id).about.title if is_ready(dataset_id) else "(not found)"
+    options = list(titles.items())
+    return widgets.Field(name=name, label=label, kind="menu", value=dataset_id, options=options, **properties)
+
+
+def second_datasets(view: View[Any]) -> Iterator[html.Div]:
+    """A row for each dataset setting, with the dates that are named after it."""
+    fields = view.page.settings.model_fields
+    for name in (name for name in fields if view.settings.role(name) == "dataset"):
+        forgotten = dict.fromkeys(["frequency", *(other for other in fields if other.startswith(f"{name}_"))])
+        menu = dataset_field(name, fields[name].title or name, getattr(view.settings, name), also=forgotten)
+        dates = [field(view, f"{name}_{date}") for date in ("start", "end") if f"{name}_{date}" in fields]
+        yield html.Div([menu, *dates], className="controls")
+
+
+def _applies(view: View[Any], name: str) -> bool:
+    rule = getattr(view.settings, "neighbours", None)
+    return {"k": rule == "nearest", "radius": rule == "distance", "neighbours": bool(rule)}.get(name, True)
+
+
+def _is_changed(view: View[Any], name: str) -> bool:
+    default = view.page.settings.model_fields[name].default
+    if name == "year_start":
+        default = view.dataset.calendar.year_start
+    elif name == "neighbours":
+        default = view.settings.choices(name, view.dataset)[0]
+    return name in view.address.parameters and default not in (None, getattr(view.settings, name))
+
+
+def _markets(view: View[Any]) -> widgets.MarketChooser:
+    kept, total = len(view.settings.included(view.dataset).markets), len(view.dataset.markets)
+    only = getattr(view.settings, "only", ())
+    summary = f"All {total:,}" if kept == total else f"{kept:,} of {total:,}"
+    if len(only) == 1 and 1 < kept < total:
+        summary = f"{only[0]} ({kept:,})"
+    return widgets.MarketChooser(summary=summary, narrowed=kept < total, noun=view.dataset.about.columns)
+
+
+def _more(view: View[Any]) -> html.Div:
+    fields = view.page.settings.model_fields
+    rare = [
+        name for name in dict.fromkeys((*view.page.rare, *FOLDED)) if name in fields and _applies(view, name)
+    ]
+    # A folded setting that has been changed must not go unnoticed.
+    changed = "; ".join(str(fields[name].title) for name in rare if _is_changed(view, name))
+    fold = widgets.Details(
+        [controls(view, rare), widgets.Events(value=view.address.parameters.get("events", ""))],
+        name="more-settings",
+        title="More settings",
+        floating=True,
+    )
+    note = html.Span(f"Changed: {changed}", title=changed, className="changed") if changed else None
+    return html.Div([note, fold], className="field more")
+
+
+def _edits(view: View[Any]) -> html.Div | None:
+    """What the link does to the dataset itself, which must not go unnoticed."""
+    address, links = view.address, []
+    edits = len(view.dataset.about.edits) + (getattr(view.settings, "same_unit", None) is not None)
+    if edits:
+        title = "This link corrects or converts the prices. See how under Data health."
+        links.append(html.A(count(edits, "edit"), href=address.on_page("/health").url, title=title))
+    if getattr(view.settings, "regroup", None):
+        title, back = "Go back to the dataset's own regions", address.changed({"regroup": None})
+        links.append(html.A("Found regions ×", href=back.url, title=title))
+    return html.Div(links, className="field edits") if links else None
+
+
+def share(view: View[Any]) -> widgets.Share:
+    return widgets.Share(question=view.page.question, upload=not is_library(view.dataset.about.id))
+
+
+def shared_bar(view: View[Any]) -> widgets.Bar:
+    fields = view.page.settings.model_fields
+    return widgets.Bar(
+        [
+            dataset_field("data", "Dataset", view.dataset.about.id),
+            field(view, "commodity") if "commodity" in fields and len(view.dataset.goods) > 1 else None,
+            _markets(view) if "exclude" in fields else None,
+            *(field(view, name) if name in fields else None for name in IN_BAR),
+            _edits(view),
+            _more(view),
+            share(view),
+        ]
+    )
+
+
+def bar_without_view(dataset_id: str) -> widgets.Bar:
+    return widgets.Bar([dataset_field("data", "Dataset", dataset_id)])

@@ -1,0 +1,53 @@
+"""What a browser is sent for a visit: the sections in sight first, and of those only what it lacks."""
+
+from collections.abc import Mapping, Set
+from typing import Any
+
+import orjson
+
+from components.frame.outline import WHOLE, outline
+from components.frame.pieces import Pieces
+from components.frame.rendering import drawn
+from components.frame.view import View
+from components.server.cache import code_version, digest_key, shared_cache
+from components.server.hosting.config import config
+
+
+def section_pieces(view: View[Any], index: int, needs: int = WHOLE) -> tuple[Pieces, bool]:
+    """At least the first `needs` blocks of a section, and whether they are all of it.
+
+    A section that is complete is cached, and identical requests render it once.
+    """
+    versions = code_version("engine"), code_version("components"), config().prefix
+    key = digest_key(
+        "section", str(view.address), index, view.dataset.fingerprint, view.dataset.about, versions
+    )
+    cache = shared_cache()
+    if (content := cache.get(key)) is None:
+        with cache.only_one("section", key):
+            if (content := cache.get(key)) is None:
+                section = outline(view, index, needs)
+                pieces = Pieces.of(drawn(section))
+                # A second dataset is not in the key, and may be deleted while this one stays.
+                if section.complete and all(request.dataset is view.dataset for request, _ in section.used):
+                    cache.set(key, pieces.to_bytes(), about=view.dataset.about.id)
+                return pieces, not section.cut_short
+    return Pieces.from_bytes(content), True
+
+
+def deliver(view: View[Any], wanted: Mapping[int, int], held: Set[str]) -> dict[str, Any]:
+    """`wanted` gives the blocks needed of each section, and `held` the pieces that the browser has."""
+    sections, pieces = [], {}
+    for index, needs in sorted(wanted.items()):
+        cut, whole = section_pieces(view, index, needs)
+        pieces |= cut.lacking(held | pieces.keys())
+        sections.append({"index": index, "whole": whole, "content": orjson.loads(cut.root)})
+    return {"sections": sections, "pieces": pieces}
+
+
+def in_sight(visit: Mapping[str, Any], view: View[Any]) -> dict[int, int]:
+    """The blocks that the browser says are on its screen; on a new page, the first section."""
+    indices = range(len(view.page.sections))
+    return {index: max(1, int(needs)) for index, needs in visit.get("sight", ()) if index in indices} or {
+        0: WHOLE
+    }
