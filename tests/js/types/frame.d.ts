@@ -1,0 +1,65 @@
+// What the scripts in assets/ share through `window.onePrice`. Another file here may add to `OnePrice`.
+
+type Changes = Record<string, string | null>; // null removes a setting from the link
+type Figure = { data: any[]; layout: Record<string, any> };
+type Block = { key: string; role: string; needs?: number; node?: any; stale?: boolean };
+type Delivery = { sections: { index: number; whole: boolean; content: any }[]; pieces: Record<string, any> };
+
+// Without JSX, React's types cannot tell which kind of element an event came from.
+interface EventTarget {
+  value?: any;
+  checked?: boolean;
+  files?: FileList;
+  select?(): void;
+  blur?(): void;
+}
+
+declare const Plotly: any;
+interface Window {
+  onePrice: OnePrice;
+  onePriceWidgets: Record<string, (props: any) => any>;
+  Plotly: any;
+}
+
+interface OnePrice {
+  site: { prefix: string; plotly: string; template: any; carried: string[]; maxFileBytes: number; maxArchiveBytes: number };
+
+  // oneprice-address.js
+  changedByReader: boolean;
+  refresh(): void;
+  link(): string;
+  go(url: string): void;
+  change(changes: Changes): void;
+  remember(changes: Changes, options?: { push?: boolean }): void;
+  ask(path: string, options?: RequestInit & { json?: unknown }): Promise<Response>;
+
+  // oneprice-text.js
+  joinList(items: string[]): string;
+  splitList(text: string): string[];
+  withChanges(url: string, changes: Changes): string;
+  folded(text: string): string;
+  choiceAsSettings(markets: string[], groups: [string, string[]][], chosen: Set<string>): Changes;
+
+  // oneprice-pieces.js and oneprice-sections.js
+  pieceStore(): { assemble(root: any, sent: Record<string, any>): any; names(): string[]; nextVisit(): void };
+  mergeBlocks(old: Block[], first: Block[]): Block[];
+  pictureFirst(blocks: Block[], roles: string[]): Block[];
+  receive(delivery: Delivery | null, isFirst: boolean): void;
+  holding(): { held: string[]; sight: [number, number][] };
+
+  // oneprice-charts.js
+  afterDraw: ((plot: any, figure: Figure, controls: HTMLElement) => void)[];
+  loadPlotly(): Promise<unknown>;
+  drawable(value: any): any;
+  drawChart(plot: any, figure: Figure, controls: HTMLElement): Promise<void>;
+  discardChart(plot: any): void;
+  saveFile(blob: Blob, filename: string): void;
+  saveChart(plot: any, format: string, words: any): Promise<void>;
+
+  // Pictures that draw themselves, for the block `Live`
+  live: Record<string, (element: HTMLElement, data: any) => void>;
+  lassoMap(
+    element: HTMLElement,
+    options: { dataset: string; chosen: string[]; onLasso(names: string[]): void },
+  ): { choose(names: string[]): void };
+}
