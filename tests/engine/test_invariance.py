@@ -23,7 +23,7 @@ SETTINGS = {
     "breaks": {"break_date": "1806-06"},
     "drivers": {"window": 4},
     "found-regions": {"groups": 2},
-    "regional-split": {"split": "given"},
+    "regional-split": {"split": "given", "window": 1},
     "ripples": {"end": "1803"},
     "ripple": {"end": "1803"},
     "transmission": {"markets": "Aberg,Borne,Dorum"},
