@@ -3,6 +3,7 @@ WORKDIR /source
 COPY pyproject.toml README.md app.py ./
 COPY components components
 COPY engine engine
+COPY oneprice oneprice
 COPY assets assets
 COPY data data
 RUN python -m venv /opt/oneprice && /opt/oneprice/bin/pip install --no-cache-dir ".[cluster]"

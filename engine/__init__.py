@@ -1,6 +1,7 @@
 """Measures of market integration. Nothing here knows about the dashboard.
 
-The names in `__all__` are the public interface, and stay supported. Everything else may change.
+`import oneprice` is the public name for what `__all__` lists; `import engine` stays supported too. Inside
+One Price, import from submodules only, since a user's own `engine.py` may take this file's place.
 """
 
 from engine.api import load, run

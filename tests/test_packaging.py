@@ -21,6 +21,7 @@ def test_the_wheel_serves_the_dashboard_from_outside_the_checkout(tmp_path):
         "app.py",
         "components",
         "engine",
+        "oneprice",
     }
     with running_site(tmp_path / "home", (sys.executable, str(installed / "app.py")), cwd=tmp_path) as site:
         visitor = Visitor(site)

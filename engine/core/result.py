@@ -5,20 +5,22 @@ import json
 import zipfile
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from html import escape
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from engine import export
 from engine.errors import InputError
+from engine.export import cell_text, to_csv
 
 OK = "ok"  # the `status` of a row that could be estimated
 FORMAT_VERSION = 1
+ROWS_SHOWN = 20
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Result:
     """Tidy tables, the main one first. A row that cannot be estimated stays; its `status` says why."""
 
@@ -39,6 +41,38 @@ class Result:
         """The main table."""
         return next(iter(self.tables.values()))
 
+    def _captions(self) -> tuple[str, list[str], list[str]]:
+        """A heading, what must be read before the main table, and what may be read after it."""
+        name, *others = self.tables
+        heading = f"{self.analysis or 'Result'}: {name}, from {self.nobs:,} observations"
+        before = ["PRELIMINARY." * self.preliminary, self.mark, *(f"Warning: {w}" for w in self.warnings)]
+        after = [
+            *self.notes,
+            f"Also in .tables: {', '.join(others)}." if others else "",
+            "Settings: " + ", ".join(f"{k}={v}" for k, v in self.settings.items()) if self.settings else "",
+        ]
+        return heading, list(filter(None, before)), list(filter(None, after))
+
+    def __repr__(self) -> str:
+        heading, before, after = self._captions()
+        table = self.table.to_string(index=False, max_rows=ROWS_SHOWN, float_format=cell_text)
+        return "\n".join([heading, *before, table, *after])
+
+    def _repr_html_(self) -> str:
+        """How a notebook shows it."""
+        heading, before, after = self._captions()
+        with pd.option_context("display.max_colwidth", None):
+            table = self.table.to_html(
+                index=False,
+                max_rows=ROWS_SHOWN,
+                float_format=cell_text,
+                na_rep="",
+                show_dimensions="truncate",
+            )
+        above = "".join(f"<p>{escape(line)}</p>" for line in before)
+        below = "".join(f"<p><small>{escape(line)}</small></p>" for line in after)
+        return f"<div><p><b>{escape(heading)}</b></p>{above}{table}{below}</div>"
+
     def named_table(self, name: str | None) -> pd.DataFrame:
         if name is not None and name not in self.tables:
             raise InputError(f"There is no table “{name}”. This result has: {', '.join(self.tables)}.")
@@ -46,7 +80,7 @@ class Result:
 
     def to_csv(self, table: str | None = None) -> str:
         """The main table, or a named one, at full precision."""
-        return export.to_csv(self.named_table(table))
+        return to_csv(self.named_table(table))
 
     def to_bytes(self) -> bytes:
         """A zip of JSON, Arrow and NumPy files. Nothing is pickled, and every member has a checksum."""
