@@ -35,8 +35,10 @@ def __getattr__(name: str) -> Any:
 
 
 def main() -> int:
-    from components import command_line
-
+    try:
+        from components import command_line
+    except KeyboardInterrupt:  # the libraries take a few seconds to load
+        return 130
     return command_line.main(sys.argv[1:], lambda: _app().server)
 
 

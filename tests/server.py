@@ -28,7 +28,7 @@ class Site:
 def environment(home, gated=False, **settings):
     """`settings` are ONEPRICE_ variables, named in lower case. `gated` adds the analysis in tests/gated."""
     search_path = os.pathsep.join([str(ROOT / "tests" / "gated"), str(ROOT)]) if gated else ""
-    settings = {"home": home, "sources": SHARED_DATA, "offline": 1, **settings}
+    settings = {"home": home, "sources": SHARED_DATA, "offline": 1, "shared": 1, **settings}
     variables = {f"ONEPRICE_{name.upper()}": str(value) for name, value in settings.items()}
     return {**os.environ, "PYTHONPATH": search_path, **variables}
 
@@ -65,12 +65,12 @@ def rest_request(link):
 
 
 @contextmanager
-def running_site(home, command=(sys.executable, str(ROOT / "app.py")), cwd=ROOT, **settings):
+def running_site(home, command=(sys.executable, str(ROOT / "app.py")), cwd=ROOT, popen=None, **settings):
     with tempfile.TemporaryDirectory() as scratch, open(Path(scratch, "server.log"), "w") as log:
         arguments = [*command, "--port", "0", "--no-browser"]
         env = environment(home, **settings)
         with subprocess.Popen(
-            arguments, cwd=cwd, env=env, stdout=subprocess.PIPE, stderr=log, text=True
+            arguments, cwd=cwd, env=env, stdout=subprocess.PIPE, stderr=log, text=True, **(popen or {})
         ) as server:
             try:
                 announced = re.search(r"http://\S+", server.stdout.readline())

@@ -1,4 +1,5 @@
 import io
+import os
 import subprocess
 import sys
 
@@ -7,7 +8,7 @@ import pandas as pd
 import pytest
 
 import engine
-from components.command_line import main
+from components.command_line import main, shortcut
 from engine.export import to_csv
 from tests.support import ROOT, integrated_logs, make_panel, shared_file
 
@@ -85,3 +86,27 @@ def test_start_up_loads_no_heavy_library():
         [sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True, check=True
     )
     assert loaded.stdout.split() == []
+
+
+def test_conversions_apply_and_output_goes_to_a_file_but_never_over_the_source(oneprice, prices, tmp_path):
+    (tmp_path / "units.csv").write_text("market,start,end,factor\nM1,,,4\n")
+    flags = "--conversions", tmp_path / "units.csv", "--output"
+    status, out, err = oneprice("read", prices, "only=M1", *flags, tmp_path / "out.csv")
+    assert (status, out) == (0, "") and "multiplied by 4" in err
+    before, after = pd.read_csv(prices).query("market == 'M1'"), pd.read_csv(tmp_path / "out.csv")
+    assert list(after.price) == pytest.approx(list(4 * before.price))
+    assert oneprice("read", prices, *flags, prices)[0] == 2
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it runs the Mac's shell script")
+def test_a_shortcut_starts_this_installation_on_this_work(tmp_path, monkeypatch):
+    monkeypatch.setenv("ONEPRICE_HOME", str(tmp_path / "Zoë's 100% work"))
+    echo = tmp_path / "my python"
+    echo.write_text('#!/bin/sh\necho "$ONEPRICE_HOME|$1"\n')
+    echo.chmod(0o755)
+    monkeypatch.setattr(sys, "executable", str(echo))
+    mac, windows, linux = (shortcut.create(tmp_path, system) for system in ("darwin", "win32", "linux"))
+    started = subprocess.run([mac], env={"PATH": os.defpath}, capture_output=True, check=True)
+    assert started.stdout.decode() == f"{tmp_path}/Zoë's 100% work|{ROOT / 'app.py'}\n"
+    assert f'100%% work"\r\n"{echo}" "{ROOT / "app.py"}"\r\n' in windows.read_bytes().decode()
+    assert f'100%% work" "{echo}" "{ROOT / "app.py"}"\n' in linux.read_text(encoding="utf-8")

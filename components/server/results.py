@@ -70,10 +70,9 @@ def store_result(request: Request, content: bytes) -> bool:
 
 
 def compute(request: Request) -> Result:
-    with shared_cache().only_one("result", request.key):
+    with turn(), shared_cache().only_one("result", request.key):
         if (result := stored_result(request)) is not None:
             return result
-        with turn():
-            content = request.run().to_bytes()
+        content = request.run().to_bytes()
         store_result(request, content)
     return Result.from_bytes(content)  # so that a first view and a cached one see the same types

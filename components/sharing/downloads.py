@@ -1,24 +1,32 @@
 """The numbers behind a chart or table, with their source and settings."""
 
+import codecs
+import io
 import re
-from importlib.metadata import PackageNotFoundError, version
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, Any
 
 import pandas as pd
 
 from components.frame.blocks import Chart, File, Table
 from components.frame.outline import Outline, slug
 from components.frame.rendering import settings_line
-from engine import export
+from components.frame.view import View
+from engine.core import progress
+from engine.core.versions import RELEASE
 from engine.errors import InputError
+from engine.export import require_excel_size, to_latex, write_csv, write_excel
 
 GONE = "That download is not part of this view, or its result is not ready. Reload the page and try again."
+# The formats, each with the number of cells that it writes in about a fifth of a second.
+SMALL_CELLS = {"csv": 150_000, "xlsx": 20_000, "tex": 60_000}
+_ITEM = re.compile(r"r([0-9]{1,3})-([0-9]{1,3})|([0-9]{1,3})")
+_FORMATS = f"Tables download as {', '.join(SMALL_CELLS)}."
 
 
 def release() -> str:
-    try:
-        return version("oneprice")
-    except PackageNotFoundError:
-        return "(uninstalled checkout)"
+    return RELEASE
 
 
 def header(section: Outline, title: str) -> list[str]:
@@ -43,9 +51,43 @@ def numbers_of(block: Chart | Table) -> pd.DataFrame:
     return block.table if isinstance(block.table, pd.DataFrame) else block.table()
 
 
-def download(section: Outline, item: str, extension: str) -> tuple[str, bytes]:
-    """The name and content of a block's file (`item` is its number) or a result's table (`r0-1`)."""
-    parts = re.fullmatch(r"r([0-9]{1,3})-([0-9]{1,3})|([0-9]{1,3})", item)
+@dataclass(frozen=True, eq=False)
+class Download:
+    filename: str
+    content: File | pd.DataFrame
+    lines: tuple[str, ...] = ()  # a table's title, source and settings
+
+    @property
+    def extension(self) -> str:
+        return self.filename.rpartition(".")[2]
+
+    @property
+    def is_small(self) -> bool:
+        return isinstance(self.content, File) or self.content.size <= SMALL_CELLS[self.extension]
+
+    def write(self, file: IO[bytes], scratch: Path | None = None) -> None:
+        if isinstance(self.content, File):
+            file.write(self.content.content())
+        elif self.extension == "csv":
+            file.write(codecs.BOM_UTF8)  # the mark tells Excel that it is UTF-8
+            write_csv(file, self.content, self.lines, progress.report)
+        elif self.extension == "xlsx":
+            write_excel(file, self.content, self.lines, progress.report, scratch)
+        else:
+            file.write(to_latex(self.content, self.lines, progress.report).encode())
+
+
+def check(view: View[Any], index: int, item: str, extension: str) -> None:
+    """Refuse what can be refused without laying the section out."""
+    if index >= len(view.page.sections) or not _ITEM.fullmatch(item):
+        raise InputError(GONE)
+    if extension not in (*SMALL_CELLS, "file"):
+        raise InputError(_FORMATS)
+
+
+def find(section: Outline, item: str, extension: str) -> Download:
+    """A block's file (`item` is its number) or a result's table (`r0-1`)."""
+    parts = _ITEM.fullmatch(item)
     if not parts:
         raise InputError(GONE)
     try:
@@ -54,7 +96,7 @@ def download(section: Outline, item: str, extension: str) -> tuple[str, bytes]:
     except IndexError:
         raise InputError(GONE) from None
     if isinstance(found, File):
-        return found.filename, found.content()
+        return Download(found.filename, found)
     if isinstance(found, tuple):
         request, (name, table) = found[0], named[0]
         lines = header(section, f"{request.analysis.title}: {name}")
@@ -62,12 +104,15 @@ def download(section: Outline, item: str, extension: str) -> tuple[str, bytes]:
         lines.append("Computed with: " + ", ".join(f"{k}={v}" for k, v in request.settings.as_text().items()))
     else:
         table, lines = numbers_of(found), header(section, found.title)
+    if extension not in SMALL_CELLS:
+        raise InputError(_FORMATS)
+    if extension == "xlsx":
+        require_excel_size(table)
     filename = f"{slug(section.view.dataset.about.id)}-{slug(lines[0])}.{extension}"
-    match extension:
-        case "csv":  # the mark tells Excel that it is UTF-8
-            return filename, export.to_csv(table, lines).encode("utf-8-sig")
-        case "xlsx":
-            return filename, export.to_excel(table, lines)
-        case "tex":
-            return filename, export.to_latex(table, lines).encode()
-    raise InputError("Tables download as csv, xlsx or tex.")
+    return Download(filename, table, tuple(lines))
+
+
+def download(section: Outline, item: str, extension: str) -> tuple[str, bytes]:
+    found, buffer = find(section, item, extension), io.BytesIO()
+    found.write(buffer)
+    return found.filename, buffer.getvalue()

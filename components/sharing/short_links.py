@@ -4,22 +4,37 @@ import base64
 import hashlib
 import re
 from contextlib import suppress
+from pathlib import Path
 
 from components.link import Address
 from components.server.hosting import guards
 from engine.errors import InputError
-from engine.files import home, write_atomically
+from engine.files import home, remove, write_atomically
+
+
+def _path(link: bytes) -> Path:
+    return home() / "links" / base64.b32encode(hashlib.sha256(link).digest()).decode().lower()[:16]
+
+
+def store(link: bytes) -> None:
+    write_atomically(_path(link), link)
 
 
 def shorten(address: Address) -> str:
     link = str(address).encode()
-    code = base64.b32encode(hashlib.sha256(link).digest()).decode().lower()[:16]
-    path = home() / "links" / code
-    if not path.exists():
+    if not _path(link).exists():
         guards.admit_upload(len(link), "short links")
         with guards.storing():
-            write_atomically(path, link)
-    return f"/s/{code}"
+            store(link)
+    return f"/s/{_path(link).name}"
+
+
+def drop_links_to(dataset_id: str) -> None:
+    """They would lead nowhere, and they spell out the dataset's markets and corrections."""
+    for path in (home() / "links").glob("*"):
+        with suppress(FileNotFoundError):
+            if dataset_id.encode() in path.read_bytes():
+                remove(path)
 
 
 def expand(code: str) -> Address:

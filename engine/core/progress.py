@@ -23,3 +23,16 @@ def listening(listener: Listener | None) -> Iterator[None]:
         yield
     finally:
         _listener.reset(token)
+
+
+@contextmanager
+def within(start: float, end: float) -> Iterator[None]:
+    """Count the work inside as this stretch of the whole. Its rough results are not the whole's."""
+    outer = _listener.get()
+
+    def scaled(fraction: float, message: str, _rough: Result | None) -> None:
+        if outer:
+            outer(start + fraction * (end - start), message, None)
+
+    with listening(scaled):
+        yield

@@ -10,6 +10,7 @@ from engine.core.settings import CommaSeparated, Settings
 from engine.errors import InputError, SettingError
 
 MAX_ARCHIVE_BYTES = 1_000_000_000  # a replication zip or a backup, sent from a browser
+MAX_OWN_ARCHIVE_BYTES = 100_000_000_000  # the same on one's own computer
 
 
 class Config(Settings):

@@ -111,6 +111,13 @@ def limit_rate(kind: str, per_hour: int, *, counted: bool = True) -> None:
                 path.write_text(json.dumps([*recent, now]))
 
 
+def forget_old_tallies() -> None:
+    for path in (home() / "limits").glob("*"):
+        with suppress(OSError):
+            if time.time() - path.stat().st_mtime > _HOUR:
+                path.unlink()
+
+
 def admit_upload(size: int, kind: str = "uploads") -> None:
     require_writable()
     _require_room(size)

@@ -16,6 +16,7 @@ from components.server.hosting.config import config
 
 MAX_REQUEST_BYTES = 25_000_000  # the routes that take files set their own limit
 WRONG_PASSWORDS_PER_HOUR = 30
+_TYPES = {"js": "text/javascript", "mjs": "text/javascript", "css": "text/css", "svg": "image/svg+xml"}
 _POLICY = (
     "default-src 'self'; script-src 'self' {scripts}; style-src 'self' 'unsafe-inline'; "
     "img-src 'self' data: blob:; font-src 'self' data:; object-src 'none'; base-uri 'none'; "
@@ -73,6 +74,13 @@ def _check_request() -> flask.Response | None:
     return _password_refusal(request) if config().password else None
 
 
+def _correct_type(response: flask.Response) -> None:
+    """Flask asks the Windows registry, which may call a script plain text. Browsers then refuse to run it."""
+    path = flask.request.path
+    if response.status_code == 200 and path.startswith((site_url("/assets/"), site_url("/_dash-component-"))):
+        response.mimetype = _TYPES.get(path.rpartition(".")[2]) or response.mimetype or "text/plain"
+
+
 def protect(dashboard: Dash) -> None:
     server = dashboard.server
     server.config["MAX_CONTENT_LENGTH"] = MAX_REQUEST_BYTES
@@ -86,6 +94,7 @@ def protect(dashboard: Dash) -> None:
 
     def add_headers(response: flask.Response) -> flask.Response:
         response.headers.update(headers)
+        _correct_type(response)
         return visitor.remember_owner(response)
 
     server.before_request_funcs.setdefault(None, []).insert(0, _check_request)

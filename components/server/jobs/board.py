@@ -1,7 +1,8 @@
 """The job board: small files under ONEPRICE_HOME/jobs, which every web process and worker can read.
 
-`<key>.order` says what is wanted and by whom; removing it cancels the job. `<run>.state` is rewritten twice
-a second by whoever supervises that run, so a stale one means that its supervisor died.
+`<key>.order` says what is wanted and by whom; removing it cancels the job. Whoever supervises a run holds the
+lock `<run>.alive` and rewrites `<run>.state` twice a second. A stale state may only mean that the machine
+slept, so a run is dead only if its lock is free too.
 """
 
 import json
@@ -11,21 +12,29 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
-from engine.files import home, write_atomically
+from filelock import BaseFileLock, FileLock, Timeout
 
-STALE_SECONDS = 20
+from engine.files import home, patiently, remove, write_atomically
+
+STALE_SECONDS = 5
 UNCLAIMED_SECONDS = 3600  # how long a job may wait for a cluster worker to take it
 FORGET_SECONDS = 24 * 3600
-STOPPED = "The worker stopped before it finished; it may have been killed or run out of memory."
+STOPPED = "This did not finish: One Price was stopped, or its worker was killed or ran out of memory."
 
 
 @dataclass(frozen=True)
 class Task:
-    """An analysis of a dataset or, with no analysis, the download of a library dataset."""
+    """An analysis of a dataset, a file to export or, with neither, the download of a library dataset."""
 
     dataset: str
     analysis: str = ""
     settings: dict[str, str] = field(default_factory=dict)
+    export: str = ""  # an Export, as JSON
+
+    @property
+    def lane(self) -> str:
+        """Files have workers of their own, so that a download never waits for a five-minute fit."""
+        return "files" if self.export else "analyses"
 
 
 @dataclass(frozen=True)
@@ -56,12 +65,9 @@ def folder() -> Path:
 
 def _read(name: str) -> dict[str, Any] | None:
     try:
-        return json.loads((folder() / name).read_bytes())
+        return json.loads(patiently((folder() / name).read_bytes))
     except (FileNotFoundError, ValueError):
         return None
-    except PermissionError:  # on Windows, for the instant in which the file is being replaced
-        time.sleep(0.05)
-        return json.loads((folder() / name).read_bytes())
 
 
 def read_order(key: str) -> Order | None:
@@ -77,38 +83,61 @@ def write_order(order: Order) -> None:
 
 
 def withdraw_order(key: str) -> None:
-    (folder() / f"{key}.order").unlink(missing_ok=True)
+    remove(folder() / f"{key}.order")
 
 
 def write_state(order: Order, state: State) -> None:
-    with suppress(
-        PermissionError
-    ):  # Windows refuses while a reader has the file open; the next write will do
-        write_atomically(
-            folder() / f"{order.run}.state", json.dumps({**asdict(state), "at": time.time()}).encode()
-        )
+    write_atomically(
+        folder() / f"{order.run}.state", json.dumps({**asdict(state), "at": time.time()}).encode()
+    )
+
+
+def run_lock(order: Order) -> BaseFileLock:
+    return FileLock(folder() / f"{order.run}.alive")
+
+
+def _is_supervised(order: Order) -> bool:
+    try:
+        with run_lock(order).acquire(timeout=0):
+            return False
+    except Timeout:
+        return True
+    except OSError:
+        return False
+
+
+def written_state(order: Order) -> tuple[State, float]:
+    """The run's state as it was last written, and how many seconds ago."""
+    saved = _read(f"{order.run}.state")
+    if not saved:
+        return State(), 0.0
+    age = abs(time.time() - saved.pop("at"))  # the clock may have been put back
+    return State(**saved), age
 
 
 def read_state(key: str) -> State:
-    order = read_order(key)
-    saved = _read(f"{order.run}.state") if order else None
-    if not saved:
+    if (order := read_order(key)) is None:
         return State()
-    age = time.time() - saved.pop("at")
-    state = State(**saved)
+    state, age = written_state(order)
     if state.stage == "sent" and age > UNCLAIMED_SECONDS:
         return State("failed", message="No worker took this job.")
-    if state.stage in ("queued", "running") and age > STALE_SECONDS:
-        return State("failed", message=STOPPED)
+    if state.stage in ("queued", "running") and age > STALE_SECONDS and not _is_supervised(order):
+        state, _ = written_state(order)  # it may have ended since we looked
+        return State("failed", message=STOPPED) if state.active else state
     return state
 
 
-def active_count() -> int:
-    return sum(read_state(path.stem).active for path in folder().glob("*.order"))
+def orders() -> list[Order]:
+    return [order for path in folder().glob("*.order") if (order := read_order(path.stem))]
+
+
+def active_orders() -> list[Order]:
+    return [order for order in orders() if read_state(order.key).active]
 
 
 def forget_old_jobs() -> None:
+    live = {name for order in active_orders() for name in (order.key, order.run)}
     for path in folder().glob("*.*"):
         with suppress(OSError):
-            if time.time() - path.stat().st_mtime > FORGET_SECONDS:
+            if path.stem not in live and time.time() - path.stat().st_mtime > FORGET_SECONDS:
                 path.unlink()

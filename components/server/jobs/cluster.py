@@ -5,7 +5,7 @@ from importlib.util import find_spec
 from typing import Any
 
 from components.server.hosting.config import config
-from components.server.jobs.board import Order
+from components.server.jobs.board import UNCLAIMED_SECONDS, Order
 from components.server.jobs.supervisor import supervise
 from engine.errors import InputError
 
@@ -34,6 +34,17 @@ def _celery(url: str) -> Any:
     return celery
 
 
+@lru_cache(maxsize=1)
+def _redis(url: str) -> Any:
+    import redis
+
+    return redis.Redis.from_url(url, socket_timeout=2, socket_connect_timeout=1)
+
+
+def _receipt(order: Order) -> str:
+    return f"oneprice-sent:{order.run}"
+
+
 def send(order: Order) -> bool:
     """False if the broker cannot be reached."""
     from kombu.exceptions import OperationalError
@@ -41,11 +52,22 @@ def send(order: Order) -> bool:
 
     celery = _celery(config().redis_url)
     try:
+        _redis(config().redis_url).set(_receipt(order), 1, ex=UNCLAIMED_SECONDS)
         with celery.connection_for_write(transport_options={"socket_timeout": 2, "max_retries": 0}) as broker:
             celery.send_task(_TASK, (order.key, order.run), connection=broker, retry=False)
     except (OperationalError, RedisError, OSError):
         return False
     return True
+
+
+def still_holds(order: Order) -> bool:
+    """A Redis that has restarted or been emptied has lost the job's receipt along with the job."""
+    from redis import RedisError
+
+    try:
+        return bool(_redis(config().redis_url).exists(_receipt(order)))
+    except (RedisError, OSError):
+        return False
 
 
 def work() -> None:

@@ -20,6 +20,7 @@ from engine.errors import InputError
 log = logging.getLogger(__name__)
 MAX_ACTIVE = 24
 DOWNLOAD_SECONDS = 10.0
+SENDING_SECONDS = 1.0
 
 
 def task_for(request: Request) -> Task:
@@ -36,30 +37,37 @@ def download_key(dataset_id: str) -> str:
 
 
 def start(task: Task, owner: str) -> str:
-    """Start the job, or join the identical one that is under way. Returns its key."""
-    request = request_for(task) if task.analysis else None
-    if request:
-        refuse_if_too_long(request)
-    elif not is_library(task.dataset):
-        raise InputError(f"“{task.dataset[:60]}” is not a library dataset.")
-    key = request.key if request else download_key(task.dataset)
+    """Start an analysis or a library download, or join the identical one that is under way."""
+    if not task.analysis:
+        if not is_library(task.dataset):
+            raise InputError(f"“{task.dataset[:60]}” is not a library dataset.")
+        return submit(download_key(task.dataset), task, DOWNLOAD_SECONDS, owner)
+    request = request_for(task)
+    refuse_if_too_long(request)
+    return submit(request.key, task, request.seconds, owner, request)
+
+
+def submit(key: str, task: Task, seconds: float, owner: str, request: Request | None = None) -> str:
+    """Order the job of this key, or join it if it is under way. Returns the key."""
     with guards.storing(), shared_cache().only_one("job", "all"):
         running = board.read_order(key)
         if running and board.read_state(key).active:
             board.write_order(replace(running, owners=tuple({*running.owners, digest_key(owner)})))
             return key
-        seconds = request.seconds if request else DOWNLOAD_SECONDS
         order = Order(key, secrets.token_hex(12), task, seconds, (digest_key(owner),))
         if request and stored_result(request) is not None:  # somebody else's finished meanwhile
             board.write_state(order, State("done", 1.0))
             board.write_order(order)
             return key
         board.forget_old_jobs()
-        if board.active_count() >= MAX_ACTIVE:
+        if sum(other.task.lane == task.lane for other in board.active_orders()) >= MAX_ACTIVE:
             raise guards.TooMany(
                 "The server has as many jobs waiting as it allows. Try again in a few minutes."
             )
-        guards.admit_job(kept=bool(request and request.analysis.kept))
+        if task.export:
+            guards.limit_rate("reports, zips and large downloads", config().jobs_per_hour)
+        else:
+            guards.admit_job(kept=bool(request and request.analysis.kept))
         board.write_state(order, State("sent" if config().redis_url else "queued"))
         board.write_order(order)
     _dispatch(order)
@@ -74,6 +82,20 @@ def _dispatch(order: Order) -> None:
             return
         log.warning("Redis is not answering; running the job on this machine.")
     threading.Thread(target=supervise, args=(order.key, order.run), daemon=True).start()
+
+
+def resend_if_lost(key: str) -> None:
+    """Send a job again if Redis was holding it when it went down. One that arrives twice runs once."""
+    if config().redis_url and (order := board.read_order(key)):
+        from components.server.jobs import cluster
+
+        state, age = board.written_state(order)
+        if (
+            state.stage == "sent"
+            and SENDING_SECONDS < age < board.UNCLAIMED_SECONDS
+            and not cluster.still_holds(order)
+        ):
+            _dispatch(order)
 
 
 def is_owner(key: str, owner: str) -> bool:

@@ -23,9 +23,18 @@ from components.server.jobs import board
 from components.server.jobs.board import Order, State
 from components.server.results import preliminary_path
 from components.wording import rough_time
+from engine.files import patiently, remove
 
 log = logging.getLogger(__name__)
 BEAT_SECONDS = 0.5
+LONGEST_BEAT_SECONDS = 10  # any more between two beats was spent asleep, and is not held against the job
+LAST_WRITE_SECONDS = 120
+# Ctrl-C goes to every process of the terminal's group. The child is left out, and ends when we have.
+if sys.platform == "win32":
+    _OWN_GROUP: dict[str, Any] = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
+else:
+    _OWN_GROUP: dict[str, Any] = {"process_group": 0}
+_LOW_PRIORITY = getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 10)
 
 
 class _Cancelled(Exception):
@@ -51,14 +60,16 @@ def _beat(order: Order, state: State) -> None:
     current = board.read_order(order.key)
     if current is None or current.run != order.run:
         raise _Cancelled
-    board.write_state(order, state)
+    with suppress(PermissionError):  # the next beat will do
+        board.write_state(order, state)
 
 
 @contextmanager
 def _slot(order: Order) -> Iterator[None]:
     """One of this machine's job slots. They are file locks, so a killed process frees its own."""
     machine = digest_key(socket.gethostname())[:8]
-    slots = [FileLock(board.folder() / "slots" / f"{machine}-{n}") for n in range(config().workers)]
+    names = (f"{machine}-{order.task.lane}-{n}" for n in range(config().workers))
+    slots = [FileLock(board.folder() / "slots" / name) for name in names]
     while True:
         _beat(order, State("queued"))
         for slot in slots:
@@ -83,18 +94,22 @@ def _collect_reports(lines: IO[bytes], latest: dict[str, Any]) -> None:
 def _run(order: Order) -> State:
     search_path = [str(Path(__file__).parents[3]), *filter(None, [os.environ.get("PYTHONPATH")])]
     latest: dict[str, Any] = {"fraction": 0.0, "message": "", "previews": 0}
-    started = time.monotonic()
+    elapsed, last_beat = 0.0, time.monotonic()
     with subprocess.Popen(
         [sys.executable, "-P", "-m", "components.server.jobs.worker", order.key, str(os.getpid())],
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
         env={**os.environ, "PYTHONPATH": os.pathsep.join(search_path)},
+        **_OWN_GROUP,
     ) as child:
+        with suppress(psutil.Error):  # pages come first
+            psutil.Process(child.pid).nice(_LOW_PRIORITY)
         reader = threading.Thread(target=_collect_reports, args=(child.stdout, latest), daemon=True)
         reader.start()
         try:
             while child.poll() is None:
-                elapsed = time.monotonic() - started
+                now = time.monotonic()
+                elapsed, last_beat = elapsed + min(now - last_beat, LONGEST_BEAT_SECONDS), now
                 if elapsed > 1.5 * config().job_seconds:
                     return State(
                         "failed", message=f"It was stopped after {rough_time(elapsed)}, this server's limit."
@@ -114,20 +129,26 @@ def _run(order: Order) -> State:
     return State("failed", message=latest.get("error", board.STOPPED))
 
 
-def supervise(key: str, run: str) -> None:
-    order = board.read_order(key)
-    if order is None or order.run != run:
-        return
+def _outcome(order: Order) -> State:
     try:
         with _slot(order):
             try:
-                outcome = _run(order)
+                return _run(order)
             finally:
-                preliminary_path(key).unlink(missing_ok=True)
-    except _Cancelled:
-        return
+                with suppress(OSError):
+                    remove(preliminary_path(order.key))
     except OSError as failure:
-        log.warning("Job %s could not run: %s", key, failure)
-        outcome = State("failed", message=storage_failure(failure))
-    with suppress(OSError):  # unwritten, the state goes stale, which also reads as a failure
-        board.write_state(order, outcome)
+        log.warning("Job %s could not run: %s", order.key, failure)
+        return State("failed", message=storage_failure(failure))
+
+
+def supervise(key: str, run: str) -> None:
+    """See a run through, unless somebody else has taken it: a job may be sent more than once."""
+    order = board.read_order(key)
+    if order is None or order.run != run:
+        return
+    # If the last state cannot be written, the one before goes stale, which reads as a failure.
+    with suppress(_Cancelled, OSError), board.run_lock(order).acquire(timeout=2):
+        if board.written_state(order)[0].stage in ("sent", "queued"):
+            outcome = _outcome(order)
+            patiently(lambda: board.write_state(order, outcome), LAST_WRITE_SECONDS)

@@ -6,6 +6,7 @@ import sys
 import threading
 import time
 import traceback
+from contextlib import suppress
 from typing import Any
 
 import psutil
@@ -34,26 +35,33 @@ def main(key: str, supervisor_pid: str) -> int:
     reports = os.fdopen(os.dup(1), "w", buffering=1)
     os.dup2(2, 1)  # whatever a library prints must not mix with the reports
     threading.Thread(target=_die_with, args=(psutil.Process(int(supervisor_pid)),), daemon=True).start()
-    if hasattr(os, "nice"):
-        os.nice(5)  # pages come first
     order = board.read_order(key)
     if order is None:
         return 1
     request, previews = None, 0
 
     def say(**facts: Any) -> None:
-        reports.write(json.dumps(facts) + "\n")
+        try:
+            reports.write(json.dumps(facts) + "\n")
+        except OSError:  # the supervisor has gone
+            kill_tree(os.getpid())
 
     def relay(fraction: float, message: str, preliminary: Result | None) -> None:
         nonlocal previews
         if preliminary is not None and request is not None:
             stamped = request.analysis.stamp(preliminary, request.dataset, request.settings)
-            write_atomically(preliminary_path(key), stamped.to_bytes())
-            previews += 1
+            with suppress(OSError):  # a preview is not worth the fit
+                write_atomically(preliminary_path(key), stamped.to_bytes())
+                previews += 1
         say(fraction=fraction, message=message, previews=previews)
 
     try:
         with progress.listening(relay):
+            if order.task.export:
+                from components.server import exporting
+
+                exporting.make(key, order.task.export)
+                return 0
             if not order.task.analysis:
                 fetch(order.task.dataset)
                 return 0

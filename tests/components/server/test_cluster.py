@@ -60,6 +60,20 @@ def test_cache_and_jobs_are_shared_and_outlive_redis(tmp_path):
         sent = one.ask("POST", "/api/attachments", data=b"market,year\n").json()["id"]
         assert (other.home / "attachments" / sent).read_bytes() == b"market,year\n"
 
+        psutil.Process(worker.pid).suspend()  # so that the second job, at least, waits in Redis
+        waiting = [one.start(gate) for gate in (5, 6)]
+        assert client.llen("oneprice-jobs")
+        broker.kill()
+        broker.wait()
+        broker = running.enter_context(process("redis-server", *options, cwd=tmp_path))
+        eventually(lambda: answers(client))
+        psutil.Process(worker.pid).resume()
+        for gate, key in zip((5, 6), waiting, strict=True):
+            open_gate(site, gate)
+            assert two.start(gate) == key
+            two.wait_for(key, stage="done")
+            assert len(runs_of(site, gate)) == 1
+
         broker.kill()
         broker.wait()
         for gate in (3, 4):

@@ -1,5 +1,6 @@
 import io
 import json
+import re
 import shlex
 import subprocess
 import sys
@@ -15,7 +16,9 @@ from components.frame.outline import outline
 from components.frame.view import open_view
 from components.link import Address
 from components.sharing import replication
-from components.sharing.snippets import python_snippet, shell_snippet
+from components.sharing.snippets import python_snippet, shell_command, shell_snippet, unescaped
+from engine.core.attachments import save_attachment
+from engine.core.versions import RELEASE
 from engine.datasets import list_uploads, save_upload, upload_originals
 from engine.errors import InputError
 from engine.panel import About
@@ -41,8 +44,10 @@ def test_the_script_gives_the_same_numbers_and_notices_different_ones(view, tmp_
             [sys.executable, tmp_path / "zip" / "reproduce.py"], env=env, capture_output=True, text=True
         )
 
+    (tmp_path / "zip" / "engine.py").write_text("raise SystemExit('the referee has an engine.py')")
     done = reproduce()
     assert done.returncode == 0 and done.stdout.startswith("same"), done.stderr
+    assert f"Made with: oneprice {RELEASE}, python" in done.stdout
     assert "@misc{brunt" in (tmp_path / "zip" / "references.bib").read_text(encoding="utf-8")
     table = tmp_path / "zip" / "tables" / "1-pairs-0.csv"
     table.write_bytes(table.read_bytes().replace(b",0.", b",1.", 1))
@@ -89,3 +94,33 @@ def test_the_snippets_give_the_numbers_on_the_page(view, capsys):
             capsys.readouterr()
             assert main(shlex.split(shell_snippet(request))[1:], None) == 0
             assert capsys.readouterr().out == result.to_csv()
+
+
+def test_the_zip_carries_corrections_conversions_and_versions_and_reproduces(view, tmp_path, capsys):
+    conversions = save_attachment("market,start,end,factor\nÅbo,,1805,2\n".encode())
+    edits = {"corrections": "=C,1803,1804,aside,Siege", "conversions": conversions}
+    (path := tmp_path / "r.zip").write_bytes(replication.build(open_view(view.address.changed(edits))))
+    archive = zipfile.ZipFile(path)
+    listed = pd.read_csv(archive.open("data/edits.csv"))
+    assert list(listed.kind) == ["correction", "conversion"] and listed.reason[0] == "Siege"
+    readme = " ".join(archive.read("README.txt").decode().split())
+    assert "set aside (Siege)" in readme and f"numpy {np.__version__}" in readme
+    assert main(["reproduce", str(path)], None) == 0
+    assert capsys.readouterr().out.startswith("same")
+
+
+def test_a_zip_is_taken_back_however_large_its_tables(view, serve, monkeypatch):
+    monkeypatch.setattr("engine.reading.MAX_FILE_BYTES", 1000)
+    assert "/pairs?" in serve().post("/api/files", data=replication.build(view)).json["go"]
+    monkeypatch.setattr(replication.packing, "MAX_ARCHIVE_BYTES", replication.packing.SPARE_BYTES + 15_000)
+    archive = zipfile.ZipFile(io.BytesIO(replication.build(view)))
+    prices = f"data/{view.dataset.about.id}.csv"
+    assert prices not in archive.namelist() and prices in archive.read("README.txt").decode()
+
+
+@pytest.mark.parametrize("name", ["Åbo", "St. John's, Quay", 'a "b" $c `d` %e% ^f! \\ ~22~ “g”\n'])
+def test_a_shell_snippet_holds_nothing_that_any_shell_would_change(name):
+    command = shell_command(["oneprice", f"a={name}"])
+    assert re.fullmatch(r'oneprice "[^"$`%!^\\“”\n]*"( --escaped)?', command)
+    _, word, *escaped = shlex.split(command)
+    assert (unescaped(word) if escaped else word) == f"a={name}"

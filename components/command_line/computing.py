@@ -1,0 +1,124 @@
+"""`oneprice read`, `run` and `reproduce`."""
+
+import argparse
+import os
+import re
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from engine.api import is_file_source, open_source, prices, run
+from engine.core import progress
+from engine.core.analysis import analyses, find_analysis
+from engine.core.common import PanelSettings
+from engine.core.settings import Settings, to_text
+from engine.errors import InputError, SettingError
+from engine.export import to_csv
+from engine.panel import Panel
+
+_SETTING = re.compile(r"[A-Za-z_][A-Za-z0-9_-]*=")
+SIDE_FILES = {
+    "markets": "a table of markets with their coordinates or regions",
+    "neighbours": "a table of pairs of neighbouring markets",
+    "boundaries": "GeoJSON, a GeoPackage or a zipped shapefile of the markets' areas",
+    "conversions": "a table of market, start, end and factor that puts the prices in one unit",
+}
+
+
+def _note(text: str) -> None:
+    print(text, file=sys.stderr)
+
+
+def _open(
+    words: Sequence[str], flags: argparse.Namespace, own: type[Settings]
+) -> tuple[Panel, dict[str, str]]:
+    """The panel that the words name, and those of their settings that are not the reader's."""
+    from engine.reading import ReadSettings
+
+    if flags.escaped:
+        from components.sharing.snippets import unescaped
+
+        words = [unescaped(word) for word in words]
+    sources = [word for word in words if not _SETTING.match(word) or os.path.isfile(word)]
+    inputs = [*sources, *(getattr(flags, name) for name in SIDE_FILES)]
+    given: dict[str, str] = {}
+    for name, _, value in (word.partition("=") for word in words if word not in sources):
+        if given.setdefault(name, value) != value:
+            raise SettingError(name, "it is given twice, with different values.")
+    if flags.output and any(Path(flags.output).resolve() == Path(file).resolve() for file in inputs if file):
+        raise InputError(
+            f"--output would overwrite “{flags.output}”, which is being read. Choose another name."
+        )
+    if not sources:
+        raise InputError("Name a dataset, such as england-simulated, or a file.")
+    readers = ReadSettings.model_fields if is_file_source(sources[0]) else {}
+    options = {}
+    for name in list(given):
+        if name in readers:
+            if name in ("year_start", "commodity", "same_unit") or name not in own.model_fields:
+                shared = name == "year_start" and name in own.model_fields
+                options[name] = given[name] if shared else given.pop(name)
+        elif name not in own.model_fields:
+            known = ", ".join(dict.fromkeys([*own.model_fields, *readers]))
+            raise SettingError(name, f"there is no such setting here. Use: {known}.")
+    panel, notes = open_source(sources, options, {name: getattr(flags, name) for name in SIDE_FILES})
+    for note in notes:
+        _note(note)
+    return panel, given
+
+
+def _print(table: pd.DataFrame, output: str | None) -> None:
+    if output is None:
+        sys.stdout.write(to_csv(table))
+        sys.stdout.flush()
+    else:  # the mark tells Excel that it is UTF-8
+        Path(output).write_bytes(to_csv(table).encode("utf-8-sig"))
+
+
+def read(flags: argparse.Namespace) -> None:
+    panel, values = _open(flags.words, flags, PanelSettings)
+    if panel.about.simulated:
+        _note("These prices are simulated, not historical.")
+    prepared = prices(panel, **values)
+    for change in prepared.about.changes:
+        _note(change)
+    _print(prepared.to_long(), flags.output)
+
+
+def run_analysis(flags: argparse.Namespace) -> None:
+    if not flags.words:
+        raise InputError(
+            "Name an analysis:\n" + "\n".join(f"  {a.name:24}{a.title}" for a in analyses().values())
+        )
+    analysis = find_analysis(flags.words[0])
+    if len(flags.words) == 1:
+        lines = (
+            f"  {name + '=' + to_text(field.default):28}{field.title}. {field.description or ''}".rstrip()
+            for name, field in analysis.settings.model_fields.items()
+        )
+        raise InputError(
+            "Name a dataset or a file. The settings, with their defaults, are:\n" + "\n".join(lines)
+        )
+    panel, values = _open(flags.words[1:], flags, analysis.settings)
+    with progress.listening(_show_progress if sys.stderr.isatty() else None):
+        result = run(analysis.name, panel, **values)
+    table = result.named_table(flags.table)
+    for note in (*result.notes, *(f"Warning: {warning}" for warning in result.warnings)):
+        _note(note)
+    _print(table, flags.output)
+
+
+def _show_progress(fraction: float, message: str, _preliminary: object) -> None:
+    print(f"{fraction:4.0%} {message:70.70}", end="\r", file=sys.stderr)
+
+
+def reproduce(flags: argparse.Namespace) -> int:
+    from components.sharing import archives, replication
+
+    different = False
+    for line in replication.reproduce(archives.existing(flags.file)):
+        print(line, flush=True)
+        different |= line.startswith("DIFFERENT")
+    return int(different)

@@ -1,0 +1,56 @@
+"""The HTTP routes beside Dash's own: health, links, jobs, and files in and out."""
+
+import flask
+import plotly
+from dash import Dash
+
+from components.frame.shell import PLOTLY_SCRIPT
+from components.frame.view import open_view
+from components.link import Address, site_url
+from components.server.hosting.config import config
+from components.server.routes import files_in, files_out, jobs
+from components.server.routes.bodies import LinkBody, body
+from components.sharing import short_links
+from engine.errors import InputError
+
+routes = flask.Blueprint("oneprice", __name__)
+
+
+@routes.get("/healthz")
+def health() -> flask.Response:
+    return flask.Response("ok", mimetype="text/plain")
+
+
+@routes.get(f"/plotly-{plotly.__version__}.js")
+def plotly_script() -> flask.Response:
+    return flask.send_file(PLOTLY_SCRIPT, mimetype="text/javascript", max_age=365 * 24 * 3600)
+
+
+@routes.post("/api/links")
+def shorten_link() -> dict[str, str]:
+    return {"link": site_url(short_links.shorten(open_view(Address.parse(body(LinkBody).link)).pinned))}
+
+
+@routes.post("/api/pin")
+def pin_link() -> dict[str, str]:
+    return {"link": str(open_view(Address.parse(body(LinkBody).link)).pinned)}
+
+
+@routes.get("/s/<code>")
+def follow_short_link(code: str) -> flask.typing.ResponseReturnValue:
+    return flask.redirect(short_links.expand(code).url)
+
+
+def _refused(refusal: InputError) -> flask.Response:
+    status = getattr(refusal, "status", 400)
+    headers = {"Retry-After": "30"} if status == 503 else {}
+    return flask.Response(str(refusal), status, headers, mimetype="text/plain")
+
+
+def register(dashboard: Dash) -> None:
+    server = dashboard.server
+    for blueprint in (routes, jobs.routes, files_in.routes, files_out.routes):
+        server.register_blueprint(blueprint, url_prefix=config().prefix)
+    server.register_error_handler(InputError, _refused)
+    if config().prefix:  # so that a container's health check need not know the prefix
+        server.add_url_rule("/healthz", view_func=health)

@@ -1,0 +1,32 @@
+"""Reading what a request carries."""
+
+import re
+from typing import TypeVar
+
+import flask
+from pydantic import BaseModel, Field, ValidationError
+
+from engine.errors import InputError
+
+Body = TypeVar("Body", bound=BaseModel)
+MAX_LINK_LENGTH = 500_000  # corrections travel in the link
+
+
+class LinkBody(BaseModel):
+    link: str = Field(max_length=MAX_LINK_LENGTH)
+
+
+def body(shape: type[Body]) -> Body:
+    try:
+        return shape.model_validate_json(flask.request.get_data())
+    except ValidationError as refusal:
+        error = refusal.errors()[0]
+        raise InputError(
+            f"The request's {'.'.join(map(str, error['loc'])) or 'body'} is wrong: {error['msg']}."
+        ) from None
+
+
+def checked_key(key: str) -> str:
+    if not re.fullmatch(r"[0-9a-f]{40}", key):
+        raise InputError("That is not a job's key.")
+    return key

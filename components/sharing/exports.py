@@ -1,0 +1,94 @@
+"""Everything that leaves as a file, described so that a request or a job can make it."""
+
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import IO, Any, Literal
+
+from pydantic import BaseModel
+
+from components.frame.outline import Outline, outline
+from components.frame.view import View, open_view
+from components.link import Address
+from components.server.hosting.config import MAX_ARCHIVE_BYTES
+from components.sharing import backup, downloads, replication, report
+from engine.core import progress
+from engine.datasets import all_uploads
+from engine.errors import InputError
+
+
+@dataclass(frozen=True)
+class Made:
+    filename: str
+    complete: bool  # nothing in it awaits a job, so it will come out the same next time
+    datasets: tuple[str, ...]  # the ids of all that it drew on
+
+
+class Export(BaseModel):
+    kind: Literal["table", "report", "replication", "backup"]
+    links: list[str] = []
+    format: str = ""
+    # A table:
+    section: int = 0
+    item: str = ""
+    # A report:
+    title: str = ""
+    author: str = ""
+    notes: str = ""
+    # A backup:
+    uploads: list[str] = []
+    everything: bool = False
+
+    def views(self) -> list[View[Any]]:
+        return [open_view(Address.parse(link)) for link in self.links]
+
+
+def _outlines(views: list[View[Any]]) -> list[Outline]:
+    parts = [(view, index) for view in views for index in range(len(view.page.sections))]
+    outlines = []
+    for done, (view, index) in enumerate(parts):
+        progress.report(0.1 * done / len(parts), f"Gathering “{view.page.name}”")
+        with progress.listening(None):
+            outlines.append(outline(view, index))
+    return outlines
+
+
+def _made(filename: str, outlines: list[Outline]) -> Made:
+    datasets = {about.id for section in outlines for about in section.abouts}
+    return Made(filename, all(part.complete and not part.preliminary for part in outlines), tuple(datasets))
+
+
+def _write_report(export: Export, views: list[View[Any]], file: IO[bytes]) -> str:
+    progress.report(0.5, "Writing the report")
+    text = views, export.title, export.author, export.notes
+    file.write(report.build(*text).encode())
+    return "oneprice-report.html"
+
+
+def _write_backup(export: Export, file: IO[bytes]) -> Made:
+    backup.write(file, [u for u in all_uploads() if u.id in export.uploads], everything=export.everything)
+    if not export.everything and file.tell() > MAX_ARCHIVE_BYTES:
+        raise InputError(
+            f"Your uploads take more than the {MAX_ARCHIVE_BYTES // 10**6} MB that a shared server takes "
+            "back. Download a replication zip of each instead."
+        )
+    return Made(f"oneprice-backup-{date.today()}.zip", False, tuple(export.uploads))
+
+
+def write(export: Export, file: IO[bytes], scratch: Path) -> Made:
+    """`scratch` is a folder for temporary files."""
+    views = export.views()
+    if export.kind == "backup":
+        return _write_backup(export, file)
+    if export.kind == "table":
+        progress.report(0, "Gathering the table")
+        with progress.listening(None):
+            section = outline(views[0], export.section)
+        download = downloads.find(section, export.item, export.format)
+        download.write(file, scratch)
+        return _made(download.filename, [section])
+    outlines = _outlines(views)
+    if export.kind == "report":
+        return _made(_write_report(export, views, file), outlines)
+    replication.write(file, views[0], outlines)
+    return _made("oneprice-replication.zip", outlines)

@@ -1,0 +1,30 @@
+from dataclasses import asdict
+
+import pytest
+
+from components.sharing.replication.comparison import difference
+from engine.core.precision import EXACT, OPTIMISED, SAMPLED
+
+TABLE = "year,market,mean,low,high,ess\n1650,A,0.5,0.4,0.6,410.5\n1651,NA,inf,,,380.5\n"
+
+
+@pytest.mark.parametrize(
+    ("computed", "agrees_for"),
+    [
+        ("ess,high,low,mean,market,year,new\n380.5,,,inf,NA,1651,x\n410.5,0.6,0.4,0.5,A,1650,y\n", "EOS"),
+        (TABLE.replace("0.5,0.4", "0.50000001,0.4"), "EOS"),
+        (TABLE.replace("0.5,0.4", "0.5003,0.4"), "OS"),
+        (TABLE.replace("0.5,0.4", "0.505,0.4").replace("410.5", "455.5"), "S"),
+        (TABLE.replace("0.5,0.4", "0.52,0.4"), ""),
+        (TABLE.replace("1650", "1649"), ""),
+        (TABLE.replace("inf", "9.5"), ""),
+        (TABLE.replace("0.5,0.4", ",0.4"), ""),
+        (TABLE.replace("NA", ""), ""),
+        (TABLE.replace("mean", "median"), ""),
+        (TABLE + "1652,C,0.5,0.4,0.6,1.5\n", ""),
+    ],
+)
+def test_tables_are_compared_by_name_at_the_precision_of_their_method(computed, agrees_for):
+    precisions = {"E": EXACT, "O": OPTIMISED, "S": SAMPLED}
+    agreeing = [name for name, rule in precisions.items() if not difference(TABLE, computed, asdict(rule))]
+    assert "".join(agreeing) == agrees_for
