@@ -1,0 +1,170 @@
+"""What the gaps say for and against every possible speed of closing.
+
+With g a gap less its mean in a stretch of L periods, and ρ the share that outlasts a period,
+
+    Σ g[t−2]·(g[t−1] − g[t])  over  Σ g[t−2]·g[t−1]   is expected to be   (1 − ρ) / (1 − m),
+
+where m is the mean of ρ^(|t−s|−1) over every two dates of the stretch. The divisor is the whole of the bias
+of short samples, even for gaps that never close. Testing each ρ in turn gives an interval that holds when
+the instrument is weak (Fieller's method).
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+from numpy.typing import NDArray
+
+from engine.models.adjustment.records import OLDEST_INSTRUMENT, Gaps, ages
+from engine.numerics.least_squares import Floats
+
+STEP = 0.02
+HALF_LIVES = np.exp(np.arange(np.log(0.12), np.log(1e5), STEP))  # in rows; the ends stand for 0 and never
+Z = 1.959963984540054
+MOST_CELLS, SHORTEST_CELL = 40, 4
+FEWEST_ROWS = 16
+
+
+@dataclass(frozen=True)
+class Moments:
+    """Weighted products, as periods × series; one series if they were pooled."""
+
+    closed: Floats  # g[t−2]·(g[t−1] − g[t])
+    opened: Floats  # g[t−2]·g[t−1]
+    moved: Floats  # half a squared change
+    age: Floats  # how many rows further back the instrument was found
+    mass: Floats  # the weights themselves
+    memory: Floats  # half-lives × series: m
+
+    @property
+    def rows(self) -> NDArray[np.int64]:
+        return (self.mass > 0).sum(axis=0)
+
+
+def moments(
+    gaps: Gaps, rows: slice, stretch: float, weights: Floats | None = None, pooled: bool = True
+) -> Moments:
+    """From some rows, cut into equal stretches of at least `stretch` rows, each with its own usual gaps."""
+    weights = gaps.weights if weights is None else weights
+    values = gaps.values[rows]
+    edges = stretch_edges(len(values), stretch)
+    sums = np.zeros((5, len(values), 1 if pooled else len(weights)))
+    spans, masses = [], []
+    for first, stop in zip(edges[:-1], edges[1:], strict=True):
+        part, weight = values[first:stop], weights
+        if pooled:
+            present = (weights > 0) & ~np.isnan(part).all(axis=0)
+            part, weight = part[:, present], weights[present]
+        products, span = _products(part, weight, markets=gaps.level is not None)
+        sums[:, first + 2 : stop] = products.sum(axis=2, keepdims=True) if pooled else products
+        spans.append(span)
+        masses.append(products[-1].sum(axis=0))
+    lengths, position = np.unique(np.concatenate(spans), return_inverse=True)
+    memory = _memory(lengths)
+    if pooled:
+        mass = np.bincount(position, np.concatenate(masses), len(lengths))
+        return Moments(*sums, memory @ mass[:, None] / (mass.sum() or 1))  # type: ignore[call-arg]
+    return Moments(*sums, memory[:, position[: len(weights)]])  # type: ignore[call-arg]
+
+
+def stretch_edges(rows: int, stretch: float) -> NDArray[np.int64]:
+    return np.linspace(0, rows, max(int(rows // stretch), 1) + 1).round().astype(np.int64)
+
+
+def usable_rows(values: Floats) -> NDArray[np.bool_]:
+    """From the third period on: whether a value, the one before it and an instrument all exist."""
+    seen = ~np.isnan(values)
+    return seen[2:] & seen[1:-1] & (ages(seen[:-2]) <= OLDEST_INSTRUMENT)
+
+
+def _products(values: Floats, weights: Floats, markets: bool) -> tuple[Floats, Floats]:
+    seen = ~np.isnan(values)
+    if markets:
+        seen &= seen.sum(axis=1, keepdims=True) > 1
+    count = np.maximum(seen.sum(axis=0), 1)
+    gaps = np.where(seen, values, 0)
+    for _ in range(4 if markets else 0):  # this stretch's own premiums and level, in turn
+        gaps -= seen * (gaps.sum(axis=0) / count)
+        gaps -= seen * _centre(gaps, seen * weights)
+    gaps -= seen * (gaps.sum(axis=0) / count)
+    age = ages(seen[:-2])
+    mass = (seen[2:] & seen[1:-1] & (age <= OLDEST_INSTRUMENT)) * weights * (count > 4)
+    first = np.take_along_axis(gaps, np.maximum(np.arange(len(age))[:, None] - age, 0), 0)
+    second, third = gaps[1:-1], gaps[2:]
+    if markets:  # among the markets that have all three prices, which is the same as taking all their pairs
+        first, second, third = (term - _centre(term, mass) for term in (first, second, third))
+        mass = mass * ((mass > 0).sum(axis=1, keepdims=True) > 1)
+    own = mass * (1 - mass / np.maximum(mass.sum(axis=1, keepdims=True), 1e-300)) if markets else mass
+    moved = mass * (third - second) ** 2 / 2
+    # The stretch's mean holds a little of each period's noise, which `moved` gives back.
+    opened = (mass * first * second * count + moved) / np.maximum(count - 1, 1)
+    products = np.stack([mass * first * (second - third), opened, moved, own * age, own])
+    dates = np.arange(len(values), dtype=float)
+    spread = dates**2 @ seen / count - (dates @ seen / count) ** 2
+    return products, np.maximum(np.sqrt(12 * np.maximum(spread, 0) + 1).round(), 4)
+
+
+def _centre(values: Floats, weights: Floats) -> Floats:
+    return (np.einsum("ti,ti->t", values, weights) / np.maximum(weights.sum(axis=1), 1e-300))[:, None]
+
+
+def _memory(lengths: Floats) -> Floats:
+    rate = np.log(2) / HALF_LIVES[:, None]
+    closing = -np.expm1(-rate)
+    return (lengths * closing + np.expm1(-rate * lengths)) / closing**2 / (lengths * (lengths - 1) / 2)
+
+
+@dataclass(frozen=True)
+class Cells:
+    """Runs of periods, taken to be independent. Whatever markets share on a date stays within one."""
+
+    starts: NDArray[np.intp]
+    shares: Floats  # cells × series, of the weights
+    quantile: Floats  # Student's 97.5% point, for as many cells as count when their volatility differs
+
+    @classmethod
+    def of(cls, mass: Floats, squares: Floats) -> "Cells":
+        used = np.flatnonzero(mass.any(axis=1)) if mass.shape[1] == 1 else np.arange(len(mass))
+        count = int(np.clip(len(used) // SHORTEST_CELL, 1, MOST_CELLS))
+        starts = used[np.arange(count) * len(used) // count] if len(used) else np.zeros(1, np.intp)
+        weights = np.add.reduceat(mass, starts)
+        variances = np.add.reduceat(squares, starts) ** 2 / np.maximum(weights, 1e-300)
+        freedom = variances.sum(axis=0) ** 2 / np.maximum((variances**2).sum(axis=0), 1e-300) - 1
+        shares = weights / np.maximum(weights.sum(axis=0), 1e-300)
+        return cls(starts, shares, scipy.special.stdtrit(np.maximum(freedom, 1), 0.975))
+
+    def errors(self, values: Floats) -> Floats:
+        """Cells × series, whose squares add up to the variance of the total, stretched for being few."""
+        sums = np.add.reduceat(values, self.starts)
+        scale = self.quantile / Z / np.sqrt(np.maximum(1 - (self.shares**2).sum(axis=0), 1e-9))
+        return (sums - self.shares * sums.sum(axis=0)) * scale
+
+    def clearly_positive(self, values: Floats) -> NDArray[np.bool_]:
+        return values.sum(axis=0) > Z * np.sqrt((self.errors(values) ** 2).sum(axis=0))
+
+
+def scores(found: Moments) -> tuple[Floats, NDArray[np.bool_]]:
+    """Half-lives × series: a normal score, positive where gaps closed faster than that half-life implies.
+
+    Also whether the gaps last from one period to the next at all.
+    """
+    cells = Cells.of(found.mass, found.moved)
+    expected = -np.expm1(-np.log(2) / HALF_LIVES[:, None]) / (1 - found.memory)
+    closed, opened = cells.errors(found.closed), cells.errors(found.opened)
+    variance = (
+        (closed**2).sum(axis=0)
+        - 2 * expected * (closed * opened).sum(axis=0)
+        + expected**2 * (opened**2).sum(axis=0)
+    )
+    surplus = found.closed.sum(axis=0) - expected * found.opened.sum(axis=0)
+    return surplus / np.sqrt(np.maximum(variance, 1e-300)), cells.clearly_positive(found.opened)
+
+
+def crossing(score: Floats, height: float) -> Floats:
+    """The half-life at which each rising score first passes `height`: 0 or infinite beyond the ends."""
+    above = score > height
+    after, columns = np.maximum(above.argmax(axis=0), 1), np.arange(score.shape[1])
+    low, high = score[after - 1, columns], score[after, columns]
+    part = np.clip((height - low) / np.maximum(high - low, 1e-300), 0, 1)
+    found = np.where(above[0], 0.0, HALF_LIVES[after - 1] * np.exp(STEP * part))
+    return np.where(above.any(axis=0), found, np.inf)

@@ -1,0 +1,171 @@
+"""Did other markets' prices draw a market's price after them, or would its gaps have closed anyway?
+
+A local glut passes without any trade, so a closing gap shows nothing. Each test asks whether other markets'
+earlier prices foretell a market's next change, given its own earlier price.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.core.result import OK
+from engine.models.adjustment.moments import FEWEST_ROWS, Cells, Z, stretch_edges
+from engine.models.adjustment.records import OLDEST_INSTRUMENT, STILL, Gaps, ages, carried
+from engine.models.adjustment.speed import NO_MEMORY, STRETCH_HALF_LIVES, TOO_FEW
+from engine.numerics.least_squares import Floats
+from engine.panel import Panel
+from engine.panel.neighbours import Adjacency, adjacency, available_rules
+
+NO_CONTRAST = "too few placed markets to tell neighbours from the rest (needs 5)"
+BORROWED_ROWS = 60
+NEAREST = 3
+
+
+@dataclass(frozen=True)
+class Pull:
+    """Shares of a gap in one row of the panel."""
+
+    share: float = np.nan  # closed by the other markets
+    low: float = np.nan
+    high: float = np.nan
+    closing: float = np.nan  # closed in all, when one market alone is out of line
+    markets: int = 0
+    status: str = OK
+
+    @property
+    def found(self) -> bool:
+        return self.status == OK and self.low > 0
+
+    @property
+    def anyway(self) -> float:
+        """The part of the closing that owes nothing to these other markets."""
+        return float(np.clip(1 - self.share / self.closing, 0, 1)) if self.closing > 0 else np.nan
+
+
+def shared_level(gaps: Gaps, stretch: float) -> Pull:
+    """The pull of all the others' mean price. Trade would cause it, but so would common money."""
+    assert gaps.level is not None
+    level = gaps.level[:, None]
+    seen = ~np.isnan(gaps.values)
+    others = level - np.nan_to_num(gaps.values) / np.maximum(seen.sum(axis=1, keepdims=True) - 1, 1)
+    prices = level + gaps.values
+    # Own and others' prices are read on the same dates, or the newer would foretell for that reason alone.
+    earlier = [carried(np.where(seen, values, np.nan), OLDEST_INSTRUMENT) for values in (prices, others)]
+    return _regress(_next_change(prices, stretch), prices, others, *earlier, None, stretch)  # type: ignore[misc]
+
+
+def neighbours_of(panel: Panel) -> Adjacency | None:
+    """Those listed with the data or across a border; or else each market's nearest three in its own time."""
+    if not (rules := available_rules(panel)):
+        return None
+    if rules[0] in ("given", "borders"):
+        return adjacency(panel, rules[0])
+    seen = panel.observed.astype(np.float32)
+    together = seen.T @ seen >= np.maximum(seen.sum(axis=0)[:, None] / 3, FEWEST_ROWS)
+    km = np.where(together, np.nan_to_num(panel.geography.distances(panel.markets), nan=np.inf), np.inf)
+    np.fill_diagonal(km, np.inf)
+    nearest = max(min(NEAREST, (len(km) - 1) // 2), 1)
+    return np.isfinite(km) & (km <= np.sort(km)[:, [nearest - 1]] + 1e-6)
+
+
+def from_neighbours(gaps: Gaps, links: Adjacency, stretch: float) -> Pull:
+    """The pull of the neighbours' mean price, beyond that of the level which all markets share."""
+    assert gaps.level is not None
+    values = gaps.values
+    present = ~np.isnan(values).all(axis=0)
+    neighbours = (links & present).sum(axis=1)
+    tested = present & (neighbours > 0) & (neighbours < present.sum() - 2)
+    if present.sum() < 5 or tested.sum() < 2:
+        return Pull(status=NO_CONTRAST)
+
+    def nearby(values: Floats) -> Floats:
+        count = ~np.isnan(values) @ links[tested].T.astype(float)
+        return np.nan_to_num(values) @ links[tested].T / np.where(count > 0, count, np.nan)
+
+    changes = _next_change(values, stretch)
+    earlier = carried(values, OLDEST_INSTRUMENT)
+    near = nearby(earlier)
+    level = carried(gaps.level[:, None])  # markets may follow it more or less than one for one
+    return _regress(changes[:, tested], values[:, tested], near, earlier[:, tested], near, level, stretch)
+
+
+def _next_change(values: Floats, stretch: float) -> Floats:
+    """From each value to the next on record, scaled to one period. Waiting over a short gap saves the row."""
+    backwards = values[:1:-1]
+    wait = np.minimum(ages(~np.isnan(backwards))[::-1], OLDEST_INSTRUMENT)
+    rough_root = 0.5 ** (STRETCH_HALF_LIVES / stretch)
+    periods = np.cumsum(rough_root ** np.arange(OLDEST_INSTRUMENT + 1))
+    return (carried(backwards, OLDEST_INSTRUMENT)[::-1] - values[1:-1]) / periods[wait]
+
+
+def _regress(
+    change: Floats,
+    own: Floats,
+    other: Floats,
+    own_earlier: Floats,
+    other_earlier: Floats,
+    control: Floats | None,
+    stretch: float,
+) -> Pull:
+    """One coefficient on `other` for all markets; each has its own on the constant, `control` and `own`."""
+    terms = np.stack([change, own[1:-1], other[1:-1], own_earlier[:-2], other_earlier[:-2]])
+    used = ~np.isnan(terms).any(axis=0)
+    used &= used.sum(axis=0) >= FEWEST_ROWS
+    kept = used.any(axis=0)
+    if not kept.any():
+        return Pull(status=TOO_FEW)
+    used, rows = used[:, kept], used.sum(axis=0)[kept]
+    terms = np.where(used, terms[:, :, kept], 0)
+    edges = stretch_edges(len(used), stretch)
+    counts = np.add.reduceat(used, edges[:-1], dtype=np.int64)
+
+    def centred(values: Floats) -> Floats:
+        means = np.add.reduceat(values, edges[:-1], axis=-2) / np.maximum(counts, 1)
+        return values - used * means.repeat(np.diff(edges), axis=-2)
+
+    terms = centred(terms)
+    if control is not None:
+        level = centred(used * np.nan_to_num(control[:-2]))
+        terms -= level * _slope(_dot(terms, level), _dot(level, level))[:, None]
+    change, own, other, own_earlier, other_earlier = terms
+
+    variance = _dot(change, change) / rows
+    weights = 1 / np.maximum(variance, max(np.median(variance) / 3, STILL**2))
+    # A short record cannot measure its own slopes, so each market's lean on those of all.
+    sums = (
+        np.array(
+            [
+                _dot(own, own_earlier),
+                _dot(own, other_earlier),
+                _dot(change, own_earlier),
+                _dot(other, own_earlier),
+            ]
+        )
+        * weights
+    )
+    sums += BORROWED_ROWS * sums.sum(axis=1, keepdims=True) / rows.sum()
+    on_own, *own_slopes = _slope(sums[1:], sums[0])
+    instrument = other_earlier - own_earlier * on_own
+    net_change, net_other = change - own * own_slopes[0], other - own * own_slopes[1]
+
+    def by_date(values: Floats) -> Floats:
+        return (values @ weights)[:, None]
+
+    cells = Cells.of(by_date(used), by_date(change**2))
+    foretold, reach = by_date(instrument * net_change), by_date(instrument * net_other)
+    if not cells.clearly_positive(reach)[0] or reach.sum() <= STILL:
+        return Pull(markets=len(rows), status=NO_MEMORY)
+    share = float(foretold.sum() / reach.sum())
+    margin = Z * float(np.sqrt((cells.errors(foretold - share * reach) ** 2).sum()) / reach.sum())
+    closing = float(np.average(share * own_slopes[1] - own_slopes[0], weights=weights * rows))
+    # Kendall's bias of short samples
+    closing -= (2 - closing) * (weights @ (counts > 0).sum(axis=0)) / (weights @ rows)
+    return Pull(share, share - margin, share + margin, closing, len(rows))
+
+
+def _dot(a: Floats, b: Floats) -> Floats:
+    return np.einsum("...ti,ti->...i", a, b)
+
+
+def _slope(above: Floats, below: Floats) -> Floats:
+    return above / np.where(below > STILL**2, below, np.inf)
