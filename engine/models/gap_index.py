@@ -173,3 +173,8 @@ def _fixed_point(sweep: Callable[[Floats], Floats], start: Floats, memory: int =
         weights = np.linalg.lstsq(np.diff(steps, axis=0).T, step)[0]
         point = swept - np.clip(weights @ np.diff(points, axis=0), -1, 1)
     return swept
+
+
+def index_seconds(seen: Mask) -> float:
+    """A rough run time for the index and its interval."""
+    return float(0.01 + 8e-9 * (seen.sum(axis=1) ** 2.0).sum() + 1.2e-6 * seen.shape[1] ** 2)

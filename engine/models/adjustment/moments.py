@@ -10,6 +10,7 @@ the instrument is weak (Fieller's method).
 """
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import scipy
@@ -40,6 +41,10 @@ class Moments:
     def rows(self) -> NDArray[np.int64]:
         return (self.mass > 0).sum(axis=0)
 
+    @property
+    def mean_age(self) -> Floats:
+        return self.age.sum(axis=0) / np.maximum(self.mass.sum(axis=0), 1e-300)
+
 
 def moments(
     gaps: Gaps, rows: slice, stretch: float, weights: Floats | None = None, pooled: bool = True
@@ -50,7 +55,7 @@ def moments(
     edges = stretch_edges(len(values), stretch)
     sums = np.zeros((5, len(values), 1 if pooled else len(weights)))
     spans, masses = [], []
-    for first, stop in zip(edges[:-1], edges[1:], strict=True):
+    for first, stop in pairwise(edges):
         part, weight = values[first:stop], weights
         if pooled:
             present = (weights > 0) & ~np.isnan(part).all(axis=0)
@@ -149,13 +154,16 @@ def scores(found: Moments) -> tuple[Floats, NDArray[np.bool_]]:
     Also whether the gaps last from one period to the next at all.
     """
     cells = Cells.of(found.mass, found.moved)
-    expected = -np.expm1(-np.log(2) / HALF_LIVES[:, None]) / (1 - found.memory)
+    rate = np.log(2) / HALF_LIVES[:, None]
+    faded = np.minimum(np.exp(rate * found.mean_age), 1.5)  # an older instrument holds less of the gap
+    expected = -np.expm1(-rate) / np.maximum(1 - found.memory * faded, (1 - found.memory) / 2)
     closed, opened = cells.errors(found.closed), cells.errors(found.opened)
     variance = (
         (closed**2).sum(axis=0)
         - 2 * expected * (closed * opened).sum(axis=0)
         + expected**2 * (opened**2).sum(axis=0)
     )
+    variance *= 1 + 0.7 * found.memory  # for estimating the means; exact for gaps that never close
     surplus = found.closed.sum(axis=0) - expected * found.opened.sum(axis=0)
     return surplus / np.sqrt(np.maximum(variance, 1e-300)), cells.clearly_positive(found.opened)
 

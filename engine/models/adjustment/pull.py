@@ -16,7 +16,8 @@ from engine.numerics.least_squares import Floats
 from engine.panel import Panel
 from engine.panel.neighbours import Adjacency, adjacency, available_rules
 
-NO_CONTRAST = "too few placed markets to tell neighbours from the rest (needs 5)"
+UNPLACED = "the markets have no coordinates or list of neighbours"
+NO_CONTRAST = "telling neighbours from the rest needs at least five placed markets"
 BORROWED_ROWS = 60
 NEAREST = 3
 
@@ -40,6 +41,30 @@ class Pull:
     def anyway(self) -> float:
         """The part of the closing that owes nothing to these other markets."""
         return float(np.clip(1 - self.share / self.closing, 0, 1)) if self.closing > 0 else np.nan
+
+
+@dataclass(frozen=True)
+class Pulls:
+    neighbours: Pull
+    level: Pull
+
+    @property
+    def verdict(self) -> str:
+        if self.neighbours.found or self.level.found:
+            return "neighbours" if self.neighbours.found else "shared level"
+        return "none found" if OK in (self.neighbours.status, self.level.status) else "cannot tell"
+
+    @property
+    def deciding(self) -> Pull:
+        """The test that the verdict rests on."""
+        by_neighbours = self.neighbours.found or (self.level.status != OK and self.neighbours.status == OK)
+        return self.neighbours if by_neighbours else self.level
+
+
+def pulls(panel: Panel, gaps: Gaps, stretch: float) -> Pulls:
+    links = neighbours_of(panel)
+    near = Pull(status=UNPLACED) if links is None else from_neighbours(gaps, links, stretch)
+    return Pulls(near, shared_level(gaps, stretch))
 
 
 def shared_level(gaps: Gaps, stretch: float) -> Pull:

@@ -99,8 +99,8 @@ def usual_change(values: Floats) -> Floats:
 def seasons(values: Floats, panel: Panel, pooled: bool = False, whole: bool = False) -> Floats:
     """Each column's yearly cycle, as up to six harmonics fitted to its changes.
 
-    A fitted cycle also takes some of the shocks with it, and gaps would then look slower. So unless the `whole`
-    is wanted, a harmonic is taken only if it stands out, and then only by as much as it exceeds chance.
+    A fitted cycle also takes some of the shocks with it, and gaps would then look slower. So unless the
+    `whole` is wanted, a harmonic is taken only if it stands out, and only by as much as it exceeds chance.
     """
     per_year = panel.calendar.periods_per_year
     count = min(int(per_year) // 2, 6)

@@ -86,7 +86,7 @@ def speeds(found: Moments, gaps: Gaps) -> list[Speed]:
 def _noise_and_shocks(found: Moments, root: Floats, markets_each: int) -> Floats:
     """Half a squared change is the noise plus σ²(1 − ρ), and `closed` is ρ times the latter."""
     mass = np.maximum(found.mass.sum(axis=0), 1e-300)
-    decay = root ** (1 + found.age.sum(axis=0) / mass)
+    decay = root ** (1 + found.mean_age)
     true_part = np.maximum(found.closed.sum(axis=0), 0) / decay
     noise = found.moved.sum(axis=0) - true_part
     through_root = (1 - root) / root * (found.closed - (1 - root) * found.opened)

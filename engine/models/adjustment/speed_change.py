@@ -11,6 +11,7 @@ from engine.models.adjustment.speed import NO_MEMORY, TOO_FEW, Speed, speeds
 from engine.numerics.least_squares import Floats
 
 NO_OVERLAP = "too few markets are recorded in both periods"
+NO_LIMITS = "neither period alone pins the half-life down"
 SEARCHED = 3.2  # the score asked of the best of all dates, which chance gives about one time in fifty
 DATE_MARGIN = 7.35  # the 95% point of the likelihood ratio for a date
 TRIM = 0.15
@@ -44,6 +45,14 @@ class Change:
     comparison: Comparison
     rows: tuple[int, int, int] | None = None  # earliest, likeliest, latest
 
+    @property
+    def verdict(self) -> str:
+        if self.comparison.status != OK:
+            return "cannot tell"
+        if self.comparison.clear:
+            return "faster" if self.comparison.ratio < 1 else "slower"
+        return "no clear change"
+
 
 def compare(gaps: Gaps, first: slice, second: slice, stretch: float) -> Comparison:
     """Each series has the same weight in both periods, and their stretches are equally long."""
@@ -61,7 +70,9 @@ def compare(gaps: Gaps, first: slice, second: slice, stretch: float) -> Comparis
         status = NO_OVERLAP
     figures = [np.nan] * 4
     if status == OK:
-        figures = _ratio(*(scores(part)[0][:, 0] for part in found), before, after)
+        figures = _ratio(*(scores(part)[0][:, 0] for part in found), before, after)  # type: ignore[call-arg]
+    if figures[1:3] == [0, np.inf] and figures[3] <= Z:
+        status, figures = NO_LIMITS, [np.nan] * 4
     return Comparison((first, second), before, after, series, *figures, status, (weights[0], weights[1]))  # type: ignore[call-arg,arg-type]
 
 
@@ -91,7 +102,7 @@ def speed_change(gaps: Gaps, stretch: float) -> Change:
         return compare(gaps, slice(int(start), int(row)), slice(int(row), int(stop)), stretch)
 
     halves = split_at(middle)
-    if halves.status != OK:
+    if halves.status not in (OK, NO_LIMITS):
         return Change(halves)
     rows = _likeliest_rows(gaps, halves, stretch)
     dated = split_at(rows[1])

@@ -1,0 +1,121 @@
+"""What each estimate allows one to say. Every page words these findings through this module."""
+
+import math
+
+from engine.core.result import OK
+from engine.core.wording import count, duration, number, percent
+from engine.models.adjustment.pull import Pulls
+from engine.models.adjustment.speed import MAY_NOT_CLOSE, Speed
+from engine.models.adjustment.speed_change import Change
+from engine.models.pair_model.windows import spoken_years
+from engine.panel import Panel
+
+
+def period_words(panel: Panel, rows: slice) -> str:
+    """Years, or dates where the whole record is too short for years to tell periods apart."""
+    first, last = panel.first + rows.start, panel.first + rows.stop - 1
+    if len(panel.prices) < 12 * panel.calendar.periods_per_year and panel.calendar.frequency != "annual":
+        return f"{panel.calendar.spoken(first)} to {panel.calendar.spoken(last)}"
+    return spoken_years(panel.calendar, first, last)
+
+
+def during(panel: Panel, rows: slice) -> str:
+    words = period_words(panel, rows)
+    return f"{'from' if ' to ' in words else 'in'} {words}"
+
+
+def year_of(panel: Panel, row: int) -> int:
+    return int(panel.dates[row][:4])
+
+
+def ratio_words(ratio: float, low: float, high: float) -> str:
+    """With a third digit where two would hide which side of 1 a limit is on."""
+    digits = 3 if "1.0" in (number(low), number(high)) else 2
+    return f"ratio {number(ratio, digits)}, {interval_words(low, high, digits)}"
+
+
+def interval_words(low: float, high: float, digits: int = 2) -> str:
+    if math.isinf(high):
+        return f"95% interval from {number(low, digits)}, with no upper limit"
+    return f"95% interval {number(low, digits)} to {number(high, digits)}"
+
+
+def speed_sentence(speed: Speed, panel: Panel, gap: str = "a price gap") -> str:
+    if speed.status == MAY_NOT_CLOSE:
+        least = f" If it did, half of it took at least {duration(speed.low, panel)}."
+        doubt = f"Allowing for recording error, these prices cannot show that {gap} closed at all."
+        return doubt + (least if 0 < speed.low < math.inf else "")
+    if speed.status != OK:
+        return f"How fast {gap} closed cannot be told: {speed.status}."
+    return (
+        f"Half of {gap} closed in {duration(speed.half_life, panel)} "
+        f"({interval_words(speed.low, speed.high)}), allowing for recording error."
+    )
+
+
+def pull_sentence(pulls: Pulls, panel: Panel) -> str:
+    pull, each = pulls.deciding, f"each {panel.calendar.period_name}"
+    if pulls.verdict == "cannot tell":
+        return f"Whether the markets pulled on each other cannot be told: {pull.status}."
+    interval = f"(95% interval {percent(pull.low)} to {percent(pull.high)})"
+    if pulls.verdict == "neighbours":
+        return (
+            f"Markets followed their neighbours, whose pull closed {percent(pull.share)} of a gap {each} "
+            f"{interval}, beyond any movement that all markets shared."
+        )
+    if pulls.verdict == "shared level":
+        near = "No separate pull from neighbours was found"
+        if pulls.neighbours.status != OK:
+            near = f"Pull from neighbours cannot be tested, because {pulls.neighbours.status}"
+        return (
+            f"Markets kept to a shared price level, which closed {percent(pull.share)} of a gap {each} "
+            f"{interval}. Trade would cause that, but so would common money. {near}."
+        )
+    doubt = (
+        " These prices are too few to rule out a strong one." if pull.high > pull.closing / 2 > 0.005 else ""
+    )
+    return (
+        f"No pull between markets was found: the share of a gap that the others closed {each} lies between "
+        f"{percent(pull.low)} and {percent(pull.high)} (95% interval).{doubt}"
+    )
+
+
+def isolation_sentence(pulls: Pulls, speed: Speed, panel: Panel) -> str:
+    """How much of the closing is no evidence of trade, because a local glut passes by itself."""
+    anyway = pulls.deciding.anyway
+    if speed.status != OK or pulls.verdict == "cannot tell":
+        return ""
+    if pulls.verdict == "none found":
+        return "No pull between the markets was found, so isolated towns could have the same half-life."
+    if not anyway >= 0.05:
+        return "Almost none of a gap's closing would have happened without the other markets' pull."
+    source = "neighbours' pull" if pulls.verdict == "neighbours" else "shared price level"
+    return (
+        f"About {percent(round(20 * anyway) / 20, 1)} of a gap's closing would have happened anyway: without "
+        f"the {source}, the half-life would be about {duration(speed.half_life / anyway, panel)}."
+    )
+
+
+def change_sentence(change: Change, panel: Panel, kind: str = "market") -> str:
+    found = change.comparison
+    if found.status != OK:
+        return f"Whether the speed changed cannot be told: {found.status}."
+    first, second = (during(panel, rows) for rows in found.periods)
+    before, after = (
+        duration(speed.half_life, panel) if math.isfinite(speed.half_life) else "endless"
+        for speed in (found.before, found.after)
+    )
+    among = f"among the same {count(found.series, kind)}" if found.series > 1 else "for this pair"
+    figures = f"{among}, the half-life was {before} {first} and {after} {second}"
+    if math.isfinite(found.ratio):
+        figures += f" ({ratio_words(found.ratio, found.low, found.high)})"
+    if change.verdict == "no clear change":
+        return f"There is no clear change of speed: {figures}."
+    opening = f"Gaps closed {'faster' if change.verdict == 'faster' else 'more slowly'}"
+    if change.rows is None:
+        return f"{opening} in the second period: {figures}."
+    earliest, year, latest = (year_of(panel, row) for row in change.rows)
+    dates = (
+        f" If sudden, the change came between {earliest} and {latest}." if earliest < latest else ""
+    )
+    return f"{opening} from about {year}: {figures}.{dates}"

@@ -1,0 +1,107 @@
+"""Were like-for-like gaps wider or narrower at the end of the record than at its start?"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import scipy
+
+from engine.core.result import OK
+from engine.models.adjustment.records import Gaps, spikes, split_level
+from engine.models.adjustment.speed import speed_of
+from engine.models.cross_section import relative
+from engine.models.gap_index import LEAST_SHARED, GapIndex
+from engine.numerics.least_squares import Floats
+
+FEWEST_DATES = 16
+BLOCKS = 16
+NO_PAIRS = f"no two markets share {LEAST_SHARED} dates on which their prices differ"
+TOO_SHORT = f"gaps are recorded on too few dates (needs {FEWEST_DATES})"
+NO_CHAIN = "the early and the late markets are never recorded together"
+
+
+@dataclass(frozen=True)
+class GapChange:
+    """The mean gap in the last quarter of the dates over that in the first, with its 95% interval."""
+
+    periods: tuple[slice, slice] = (slice(0), slice(0))
+    early: float = np.nan  # per cent
+    late: float = np.nan
+    low: float = np.nan
+    high: float = np.nan
+    status: str = OK
+    records_explain: bool = False  # the change is clear only if recording error is ignored
+
+    @property
+    def ratio(self) -> float:
+        return self.late / self.early
+
+    @property
+    def verdict(self) -> str:
+        if self.status != OK:
+            return "cannot tell"
+        return "narrowed" if self.high < 1 else "widened" if self.low > 1 else "no clear change"
+
+
+def gap_change(index: GapIndex, root: float) -> GapChange:
+    """`root` is the share of a gap that outlasts a row. The interval is the wider of two: from how the index
+    wanders through time, and from how it depends on single markets, which also covers a changing sample."""
+    dated = np.flatnonzero(np.isfinite(index.gap))
+    if not (index.gap > 0).any():
+        return GapChange(status=NO_PAIRS)
+    if len(dated) < 0.75 * (index.pairs > 0).sum():
+        return GapChange(status=NO_CHAIN)
+    if len(dated) < FEWEST_DATES:
+        return GapChange(status=TOO_SHORT)
+    sides = dated[: len(dated) // 4], dated[-(len(dated) // 4) :]
+    early, late = (float(index.gap[rows].mean()) for rows in sides)
+    if not min(early, late) > 0:
+        return GapChange(status="all prices are the same at one end of the record")
+    margin = _margin_through_time(index.gap[dated], root)
+    if (markets := int(index.counted.any(axis=1).sum())) >= 5:
+        contrast = np.zeros(len(index.gap))
+        for sign, rows in zip((-1, 1), sides, strict=True):
+            contrast[rows] = sign * index.gap[rows] / index.gap[rows].sum()
+        error = np.sqrt((index.market_effects(contrast) ** 2).sum() * (markets - 1) / markets)
+        margin = max(margin, float(scipy.special.stdtrit(markets - 1, 0.975) * error))
+    first, second = (slice(int(rows[0]), int(rows[-1]) + 1) for rows in sides)
+    return GapChange((first, second), early, late, *(late / early * np.exp([-margin, margin])).tolist())
+
+
+def allowing_for_records(change: GapChange, logs: Floats, gaps: Gaps, stretch: float) -> GapChange:
+    """Stretch the interval to what the change would be without slips and noise: better clerks narrow gaps."""
+    if change.status != OK:
+        return change
+    cleaned = np.where(spikes(split_level(logs)[1]), np.nan, logs)
+    true_shares = []
+    for rows, gap in zip(change.periods, (change.early, change.late), strict=True):
+        spreads = [np.abs(relative(values[rows])) for values in (cleaned, logs)]
+        kept, recorded = (np.nansum(spread) / max(np.isfinite(spread).sum(), 1) for spread in spreads)
+        share = kept / recorded if kept else 1.0
+        speed = speed_of(gaps, rows, stretch)
+        noise_gap = 2 / np.sqrt(np.pi) * speed.noise if speed.noise_low > 0 else 0
+        true_shares.append(np.sqrt(max(share**2 - (noise_gap / gap) ** 2, 0.05)))
+    factor = float(true_shares[1] / true_shares[0])
+    wider = replace(change, low=change.low * min(factor, 1), high=change.high * max(factor, 1))
+    return replace(wider, records_explain=wider.verdict != change.verdict)
+
+
+def index_root(root: float) -> float:
+    """The size of a gap lasts as ρ² about a premium of nothing, and as ρ about a large one."""
+    return min(0.5 if np.isnan(root) else root, 0.9995) ** 1.5
+
+
+def _margin_through_time(gap: Floats, root: float) -> float:
+    """From the steps between blocks of dates, which a trend hardly enlarges, allowing for persistence."""
+    count = BLOCKS if len(gap) >= 3 * BLOCKS else BLOCKS // 2
+    means = np.array([block.mean() for block in np.array_split(gap, count)])
+    steps = np.mean((2 * np.diff(means) / np.maximum(means[1:] + means[:-1], 1e-300)) ** 2)
+    size = len(gap) // count
+    within = np.arange(1 - size, size)
+    covariances = index_root(root) ** np.abs(size * np.arange(count)[:, None] + within) @ (
+        size - np.abs(within)
+    )
+    contrast = np.repeat([-1, 0, 0, 1], count // 4) / (count // 4)
+    per_step = (
+        contrast @ scipy.linalg.toeplitz(covariances) @ contrast / (2 * (covariances[0] - covariances[1]))
+    )
+    return float(scipy.special.stdtrit(2 * (count - 1) / 3, 0.975) * np.sqrt(steps * per_step))
