@@ -34,7 +34,9 @@ def gap_index(panel: Panel, index: pd.DataFrame, phases: pd.DataFrame) -> Figure
     if (np.abs(np.log((shown.gap + 1e-9) / (shown.raw_gap + 1e-9))) > 0.1).mean() > 0.05:
         traces.insert(0, charts.line(shown.date, shown.raw_gap, "As recorded", FAINT, width=1.2))
     for turn, phase in enumerate(phases.itertuples()):
-        rows = np.linspace(panel.dates.index(phase.start), panel.dates.index(phase.end), 12).round().astype(int)
+        rows = (
+            np.linspace(panel.dates.index(phase.start), panel.dates.index(phase.end), 12).round().astype(int)
+        )
         path = np.geomspace(phase.gap_start, phase.gap_end, len(rows))
         options = {"showlegend": not turn, "legendgroup": "phases", "dash": "dash"}
         traces.append(charts.line(np.array(panel.dates)[rows], path, "Phases", PALETTE[1], **options))
@@ -58,7 +60,9 @@ def fading(panel: Panel, pull: pd.Series, half_life: float) -> tuple[Figure, pd.
     time = np.linspace(0, 4 * half_life, 41)
     anyway = np.clip(1 - np.array([pull.share, pull.low, pull.high]) / pull.closing, 0, 1)
     paths = 10 * 0.5 ** np.outer([1, *anyway], time / half_life)
-    table = pd.DataFrame(dict(zip(("after", "gap", "without_pull", "low", "high"), [time, *paths], strict=True)))
+    table = pd.DataFrame(
+        dict(zip(("after", "gap", "without_pull", "low", "high"), [time, *paths], strict=True))
+    )
     source = "neighbours' pull" if pull.pull_from == "neighbours" else "others' pull"
     hover = {"hovertemplate": f"After %{{x:.3~r}} {time_unit(panel)}: %{{y:.2~r}}%<extra></extra>"}
     traces = [
@@ -114,7 +118,9 @@ def recording_error(panel: Panel, windows: pd.DataFrame) -> Figure:
         charts.line(x, windows.shocks, "True local shocks", **dots),
         charts.line(x, windows.noise, "Recording error", PALETTE[1], **dots),
     ]
-    return charts.figure(traces, window_axis(panel), charts.axis("Usual size (%)", rangemode="tozero"), HEIGHT)
+    return charts.figure(
+        traces, window_axis(panel), charts.axis("Usual size (%)", rangemode="tozero"), HEIGHT
+    )
 
 
 def speed_through_time(
@@ -123,7 +129,9 @@ def speed_through_time(
     """Each window's half-life, the two periods that were compared, and the papers' least squares."""
     x, known = middles(windows, panel), windows.half_life.where(np.isfinite(windows.half_life))
     least_squares = () if papers is None else papers.half_life.where(np.isfinite(papers.half_life))
-    y = _half_life_axis(f"Half-life ({time_unit(panel)}, log scale)", pd.concat([windows, periods]), least_squares)
+    y = _half_life_axis(
+        f"Half-life ({time_unit(panel)}, log scale)", pd.concat([windows, periods]), least_squares
+    )
     hover = {
         "hovertext": [f"{start} to {end}" for start, end in zip(windows.start, windows.end, strict=True)],
         "hovertemplate": "%{hovertext}<br>%{fullData.name}: %{y:.3~r}<extra></extra>",
@@ -137,8 +145,12 @@ def speed_through_time(
         traces.append(charts.band(x, *limits, "95% interval", showlegend=False))  # type: ignore[call-arg]
         traces.append(charts.line(x, known, name, width=2.5, **hover))  # type: ignore[arg-type]
     if papers is not None:
-        traces.append(charts.line(x, least_squares, "The papers' least squares", MUTED, width=1.5, dash="dot", **hover))  # type: ignore[arg-type]
+        traces.append(
+            charts.line(x, least_squares, "The papers' least squares", MUTED, width=1.5, dash="dot", **hover)
+        )  # type: ignore[arg-type]
     for turn, row in enumerate(periods[np.isfinite(periods.half_life)].itertuples()):
         options = {"showlegend": not turn, "legendgroup": "periods", "dash": "dash", "width": 1.5}
-        traces.append(charts.line([row.start, row.end], [row.half_life] * 2, "The two periods", INK, **options))
+        traces.append(
+            charts.line([row.start, row.end], [row.half_life] * 2, "The two periods", INK, **options)
+        )
     return charts.figure(traces, window_axis(panel), y, HEIGHT + 30, showlegend=True)

@@ -7,7 +7,19 @@ import pandas as pd
 
 from components.figures import answer as figures
 from components.figures.windows import years
-from components.frame.blocks import Beside, Block, Caution, Chart, Finding, Fold, Heading, Link, Row, Table, Text
+from components.frame.blocks import (
+    Beside,
+    Block,
+    Caution,
+    Chart,
+    Finding,
+    Fold,
+    Heading,
+    Link,
+    Row,
+    Table,
+    Text,
+)
 from components.frame.view import View
 from engine.core.result import OK, Result
 from engine.core.wording import duration, number, time_unit
@@ -70,20 +82,26 @@ def _gap_details(index: Result, panel: Panel) -> Iterator[Block]:
     groups = index.tables["groups"]
     drawn = [
         Chart(title, figures.gap_groups(panel, lines), lines)
-        for kind, title in {"region": "Gaps within the largest regions", "distance": "Gaps by distance"}.items()
+        for kind, title in {
+            "region": "Gaps within the largest regions",
+            "distance": "Gaps by distance",
+        }.items()
         if len(lines := groups[groups.kind == kind])
     ]
     if drawn:
         yield Row(*drawn)
     changes = index.tables["changes"]
     changes = changes.assign(
-        first=changes.early_start + " to " + changes.early_end, last=changes.late_start + " to " + changes.late_end
+        first=changes.early_start + " to " + changes.early_end,
+        last=changes.late_start + " to " + changes.late_end,
     )
     names = {
         "group": "Pairs", "verdict": "Verdict", "first": "Early", "early": "Gap then (%)", "last": "Late",
         "late": "Gap later (%)", "ratio": "Ratio", "low": "95% interval, from", "high": "to",
     }  # fmt: skip
-    yield Table("The change in each group", changes[list(names)].rename(columns=names), "Each on its own dates.")
+    yield Table(
+        "The change in each group", changes[list(names)].rename(columns=names), "Each on its own dates."
+    )
     names = {
         "start": "From", "end": "To", "trend": "Trend", "gap_start": "Gap at first (%)",
         "gap_end": "Gap at last (%)", "per_decade": "Change in a decade (%)", "low": "95% interval, from",
@@ -119,7 +137,9 @@ def speed(view: AnswerView) -> Iterator[Block]:
     result, panel = view.recall(ANSWER), view.panel
     yield Finding(_row(result, "speed").sentence)
     windows = result.tables["windows"]
-    said: list[Block] = [Text(text) for text in (*_why_they_differ(result, panel), result.summary["records"]) if text]
+    said: list[Block] = [
+        Text(text) for text in (*_why_they_differ(result, panel), result.summary["records"]) if text
+    ]
     said.append(Link("See it pair by pair", {}, "/pairs"))
     if windows.noise.notna().any():
         figure = figures.recording_error(panel, windows)
@@ -131,14 +151,17 @@ def speed(view: AnswerView) -> Iterator[Block]:
         "estimator": "Estimator", "half_life": f"Half-life ({time_unit(panel)})", "low": "95% interval, from",
         "high": "to", "status": "Status",
     }  # fmt: skip
-    yield Fold("The estimates side by side", [Table("Half-lives", result.tables["speed"][list(names)].rename(columns=names))])
+    yield Fold(
+        "The estimates side by side",
+        [Table("Half-lives", result.tables["speed"][list(names)].rename(columns=names))],
+    )
 
 
 def _why_they_differ(result: Result, panel: Panel) -> Iterator[str]:
     robust, drifting, papers = (row for _, row in result.tables["speed"].iterrows())
     if robust.noise_low > 0:
         yield (
-            f"A price was typically recorded with an error of {number(robust.noise)}%, against true shocks of "
+            f"A recorded price was typically out by {number(robust.noise)}%, against true shocks of "
             f"{number(robust.shocks)}%. Least squares takes an error's vanishing for a gap closing."
         )
     elif not math.isnan(robust.noise):
@@ -156,8 +179,14 @@ def speed_change(view: AnswerView) -> Iterator[Block]:
     result = view.recall(ANSWER)
     row, windows = _row(result, "speed_change"), result.tables["windows"]
     yield Finding(row.sentence)
-    said: list[Block] = [Link("See it window by window", {}, "/over-time"), Link("Try other methods", {}, "/robustness")]
-    if (_row(result, "gaps").verdict, row.verdict) in (("narrowed", "slower"), ("narrowed", "no clear change")):
+    said: list[Block] = [
+        Link("See it window by window", {}, "/over-time"),
+        Link("Try other methods", {}, "/robustness"),
+    ]
+    if (_row(result, "gaps").verdict, row.verdict) in (
+        ("narrowed", "slower"),
+        ("narrowed", "no clear change"),
+    ):
         said.insert(
             0,
             Text(
@@ -167,7 +196,9 @@ def speed_change(view: AnswerView) -> Iterator[Block]:
         )
     if windows.half_life.between(0, math.inf, "neither").any():
         figure = figures.speed_through_time(view.panel, windows, result.tables["periods"])
-        reading = "Lower is faster. Each dot allows for which markets were recorded, and has its 95% interval."
+        reading = (
+            "Lower is faster. Each dot allows for which markets were recorded, and has its 95% interval."
+        )
         yield Beside(Chart("The half-life through time", figure, windows, reading), *said)
     else:
         yield from said
@@ -176,11 +207,15 @@ def speed_change(view: AnswerView) -> Iterator[Block]:
 def checks(view: AnswerView) -> Iterator[Block]:
     result = view.attempt(ANSWER_CHECKS)
     if result is None:
-        yield Text("This works out the whole answer again without each region or market, and doubtful prices.")
+        yield Text(
+            "This works out the whole answer again without each region or market, and doubtful prices."
+        )
         return
     yield Finding(result.summary["sentence"])
     table = result.table
-    cells = table.verdict.where(table.estimate.isna(), table.verdict + " (" + table.estimate.map(number) + ")")
+    cells = table.verdict.where(
+        table.estimate.isna(), table.verdict + " (" + table.estimate.map(number) + ")"
+    )
     wide = pd.DataFrame({"Without": table.left_out[::4].to_numpy()})
     wide[list(_QUESTIONS.values())] = cells.to_numpy().reshape(-1, 4)
     yield Fold("Every check", [Table("The verdicts and estimates, with something left out", wide)])

@@ -6,9 +6,8 @@ from engine.core.result import OK
 from engine.core.wording import count, duration, number, percent
 from engine.methods.answer.findings import UNLIKE_UNITS, Findings
 from engine.models.adjustment.pull import UNPLACED
-from engine.models.adjustment.sentences import during, ratio_words, year_of
 from engine.models.adjustment.speed import MAY_NOT_CLOSE
-from engine.models.gap_change import GapChange
+from engine.models.sentences import during, year_of
 from engine.panel import Panel
 
 # What it means that the size of gaps and their speed moved as they did.
@@ -40,29 +39,12 @@ _PULL = {
 }
 
 
-def gaps_sentence(change: GapChange, panel: Panel) -> str:
-    if change.status != OK:
-        return f"Whether prices drew together cannot be told: {change.status}."
-    first, second = (during(panel, rows) for rows in change.periods)
-    opening = {"narrowed": "Prices drew together", "widened": "Prices drew apart"}.get(
-        change.verdict, "There is no clear change in the size of gaps"
-    )
-    records = " A change in recording error could explain the difference." if change.records_explain else ""
-    return (
-        f"{opening}: like for like, two markets lay {number(change.early)}% apart {first} and "
-        f"{number(change.late)}% apart {second} "
-        f"({ratio_words(change.ratio, change.low, change.high)}).{records}"
-    )
-
-
 def least_squares_sentence(half_life: float, panel: Panel) -> str:
     if math.isnan(half_life):
         return ""
     if math.isinf(half_life):
         return "By the papers' least squares, most gaps did not close."
-    return (
-        f"The papers' least squares gives {duration(half_life, panel)} for the median pair."
-    )
+    return f"The papers' least squares gives {duration(half_life, panel)} for the median pair."
 
 
 def paragraph(found: Findings, panel: Panel) -> str:
@@ -90,9 +72,7 @@ def paragraph(found: Findings, panel: Panel) -> str:
 def limits(found: Findings, panel: Panel) -> list[str]:
     period, said = panel.calendar.period_name, []
     if found.gaps.status == UNLIKE_UNITS:
-        said.append(
-            "Prices in different units show speed and pull, but not how large gaps were."
-        )
+        said.append("Prices in different units show speed and pull, but not how large gaps were.")
     if len(panel.markets) == 2:
         said.append("Two markets cannot tell trade between them from a price level that both followed.")
     elif found.pulls.neighbours.status == UNPLACED:
@@ -102,9 +82,7 @@ def limits(found: Findings, panel: Panel) -> list[str]:
     elif found.speed.half_life < panel.own_periods_per_row:
         said.append(f"A half-life under one {period} is inferred, not observed, and may be much shorter.")
     if found.pulls.verdict == "neighbours":
-        said.append(
-            "Prices cannot tell trade from a shock that travelled by other means, such as news."
-        )
+        said.append("Prices cannot tell trade from a shock that travelled by other means, such as news.")
     return said
 
 

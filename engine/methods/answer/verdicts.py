@@ -13,8 +13,8 @@ from engine.core.result import OK, Result
 from engine.errors import InputError
 from engine.methods.answer import quotable
 from engine.methods.answer.findings import Findings, find, finding_seconds
-from engine.models import references
-from engine.models.adjustment import sentences, tables
+from engine.models import references, sentences
+from engine.models.adjustment import tables
 from engine.models.adjustment.speed import STRETCH_HALF_LIVES, speed_of
 from engine.models.adjustment.through_time import window_speeds
 from engine.models.pair_model.fits import MAX_FITS, PairModel, all_pairs, expected_seconds, fit_pairs
@@ -44,7 +44,7 @@ def answer(panel: Panel, settings: AnswerSettings) -> Result:
     if found.speed.status == OK:
         speed = f"{speed} {quotable.least_squares_sentence(least_squares, panel)}".strip()
     worded = (
-        quotable.gaps_sentence(found.gaps, panel),
+        sentences.gaps_sentence(found.gaps, panel),
         sentences.pull_sentence(found.pulls, panel),
         speed,
         sentences.change_sentence(found.change, panel),

@@ -11,8 +11,8 @@ from engine.core.common import PanelSettings
 from engine.core.result import Result
 from engine.core.settings import Markets, setting
 from engine.errors import InputError, SettingError
-from engine.models import references
-from engine.models.adjustment import sentences, tables
+from engine.models import references, sentences
+from engine.models.adjustment import tables
 from engine.models.adjustment.pull import pulls
 from engine.models.adjustment.records import Gaps, market_gaps, pair_gaps
 from engine.models.adjustment.speed import pair_speeds, speed_of, stretch_for

@@ -19,6 +19,7 @@ from engine.models.adjustment.records import market_gaps
 from engine.models.adjustment.speed import speed_of, stretch_for
 from engine.models.gap_change import NO_PAIRS, GapChange, allowing_for_records, gap_change
 from engine.models.gap_index import LEAST_SHARED, GapIndex, gap_index, index_seconds
+from engine.models.sentences import gaps_sentence
 from engine.panel import Panel
 
 FEWEST_IN_GROUP = 3  # pairs
@@ -33,9 +34,11 @@ def like_for_like(panel: Panel, settings: PanelSettings) -> Result:
     stretch = stretch_for(gaps)
     root = speed_of(gaps, slice(None), stretch).root
     overall = gap_index(panel.logs)
-    changes, lines = [], []
+    changes, lines, summary = [], [], {}
     for kind, name, index in [("all", "All markets", overall), *_groups(panel, overall)]:
         change = allowing_for_records(gap_change(index, root), panel.logs, gaps, stretch)
+        if index is overall:
+            summary = {"verdict": change.verdict, "sentence": gaps_sentence(change, panel)}
         labels = {"kind": kind, "group": name}
         changes.append(labels | {"pairs": int(index.counted.sum()) // 2} | _change_row(panel, change))
         lines.append(pd.DataFrame(labels | {"date": panel.dates, "gap": index.gap, "pairs": index.pairs}))
@@ -57,9 +60,8 @@ def like_for_like(panel: Panel, settings: PanelSettings) -> Result:
         "plain mean over the same pairs, which moves when markets enter or leave.",
         "In changes, ratio is the gap in the last quarter of a group's own dates over that in the first.",
     )
-    return Result(
-        tables, panel.nobs, notes, () if (overall.gap > 0).any() else (f"There is no index: {NO_PAIRS}.",)
-    )
+    warnings = () if (overall.gap > 0).any() else (f"There is no index: {NO_PAIRS}.",)
+    return Result(tables, panel.nobs, notes, warnings, summary)
 
 
 def _groups(panel: Panel, overall: GapIndex) -> Iterator[tuple[str, str, GapIndex]]:

@@ -73,9 +73,7 @@ def _chosen_breaks(y: Floats, regressors: Floats, least: float) -> tuple[list[in
     count = len(y)
     shortest = max(int(SHORTEST_SHARE * count), SHORTEST)
     chosen: tuple[list[int], float, float] | None = None
-    for breaks, squares in best_breaks(
-        y, regressors, shortest, MOST_BREAKS
-    ):
+    for breaks, squares in best_breaks(y, regressors, shortest, MOST_BREAKS):
         edges, squares = [0, *breaks, count], max(squares, 1e-12)
         left = np.concatenate([_fit(regressors[a:b], y[a:b])[1] for a, b in pairwise(edges)])
         lasting = left[1:] @ left[:-1] / squares

@@ -14,7 +14,7 @@ from engine.panel import Panel
 
 def speed_note(panel: Panel) -> str:
     return (
-        f"Half-lives are in {panel.own_calendar.period_name}s, with 95% intervals from low to high. root, share "
+        f"Half-lives are in {panel.own_calendar.period_name}s, with 95% limits low and high. root, share "
         f"and closing are for one {panel.calendar.period_name}. noise and shocks are standard deviations for "
         "one market, in per cent."
     )

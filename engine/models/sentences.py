@@ -7,6 +7,7 @@ from engine.core.wording import count, duration, number, percent
 from engine.models.adjustment.pull import Pulls
 from engine.models.adjustment.speed import MAY_NOT_CLOSE, Speed
 from engine.models.adjustment.speed_change import Change
+from engine.models.gap_change import GapChange
 from engine.models.pair_model.windows import spoken_years
 from engine.panel import Panel
 
@@ -38,6 +39,21 @@ def interval_words(low: float, high: float, digits: int = 2) -> str:
     if math.isinf(high):
         return f"95% interval from {number(low, digits)}, with no upper limit"
     return f"95% interval {number(low, digits)} to {number(high, digits)}"
+
+
+def gaps_sentence(change: GapChange, panel: Panel) -> str:
+    if change.status != OK:
+        return f"Whether prices drew together cannot be told: {change.status}."
+    first, second = (during(panel, rows) for rows in change.periods)
+    opening = {"narrowed": "Prices drew together", "widened": "Prices drew apart"}.get(
+        change.verdict, "There is no clear change in the size of gaps"
+    )
+    records = " A change in recording error could explain the difference." if change.records_explain else ""
+    return (
+        f"{opening}: like for like, two markets lay {number(change.early)}% apart {first} and "
+        f"{number(change.late)}% apart {second} "
+        f"({ratio_words(change.ratio, change.low, change.high)}).{records}"
+    )
 
 
 def speed_sentence(speed: Speed, panel: Panel, gap: str = "a price gap") -> str:
@@ -115,7 +131,5 @@ def change_sentence(change: Change, panel: Panel, kind: str = "market") -> str:
     if change.rows is None:
         return f"{opening} in the second period: {figures}."
     earliest, year, latest = (year_of(panel, row) for row in change.rows)
-    dates = (
-        f" If sudden, the change came between {earliest} and {latest}." if earliest < latest else ""
-    )
+    dates = f" If sudden, the change came between {earliest} and {latest}." if earliest < latest else ""
     return f"{opening} from about {year}: {figures}.{dates}"
