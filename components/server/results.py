@@ -28,7 +28,7 @@ class Request:
     def key(self) -> str:
         """Dataset content, analysis, every setting (frequency and lags too) and the engine's version."""
         version = self.analysis.kept or code_version("engine")
-        return result_key(self.analysis.name, version, self.dataset, self.settings)
+        return result_key(self.analysis.name, version, self.settings.edited(self.dataset), self.settings)
 
     @cached_property
     def seconds(self) -> float:
