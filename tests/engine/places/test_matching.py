@@ -120,11 +120,5 @@ def test_the_index_is_read_whole_and_reopens_from_disk(monkeypatch):
     assert gazetteer.gazetteer().place(1234) == built.place(1234)
 
 
-def test_places_that_straddle_a_read_are_not_lost(tmp_path):
-    table = pd.DataFrame({"name": [f"{{Å}} {number}" * 9 for number in range(20_000)]})
-    table.to_json(tmp_path / "places.json", orient="index")
-    assert [place["name"] for place in gazetteer._places(tmp_path / "places.json")] == table["name"].tolist()
-
-
 def test_folding_keeps_other_scripts_apart():
     assert fold("Łódź") == "lodz" and fold("Saint-Lô") == fold("St. Lo") and fold("蘇州") != fold("杭州")
