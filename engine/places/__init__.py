@@ -2,7 +2,7 @@
 
 from engine.places.boundaries import Boundaries, read_boundaries
 from engine.places.gazetteer import CREDIT, Place, country_names
-from engine.places.matching import Match, accepted_places, match_places, search_places
+from engine.places.matching import Match, accepted_places, known_places, match_places, search_places
 
 __all__ = [
     "CREDIT",
@@ -11,6 +11,7 @@ __all__ = [
     "Place",
     "accepted_places",
     "country_names",
+    "known_places",
     "match_places",
     "read_boundaries",
     "search_places",

@@ -78,6 +78,10 @@ def read_boundaries(
     tenants = list(area_of.values())
     notes = [
         (len(found.names) > 1 and not layer, f"The file has several layers; “{found.name}” was used."),
+        (
+            found.collapsed > 0,
+            f"Collapsed rings, which enclose nothing, were dropped from the boundaries: {found.collapsed}.",
+        ),
         (simplified, "The boundaries were simplified, to keep maps quick."),
         (
             any(len(rows_of[name]) > 1 for name in used),

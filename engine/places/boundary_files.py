@@ -34,6 +34,7 @@ class Layer:
     shapes: list[Any]  # shapely geometries, or None
     attributes: list[dict[str, Any]]
     crs: str | None  # as the file states it
+    collapsed: int = 0  # rings that were dropped because they enclose nothing
 
 
 def read_layer(content: bytes, filename: str, layer: str | None) -> Layer:
@@ -91,10 +92,28 @@ def _geojson(content: bytes) -> Layer:
         raise ValueError("GeoJSON must hold features, each with a name among its properties")
     features = document.get("features", [document])
     _check_count(len(features))
+    collapsed = sum(_drop_collapsed_rings(f["geometry"]) for f in features if f.get("geometry"))
     shapes = [shapely.geometry.shape(f["geometry"]) if f.get("geometry") else None for f in features]
     attributes = [{"id": f.get("id"), **(f.get("properties") or {})} for f in features]
     crs = ((document.get("crs") or {}).get("properties") or {}).get("name")
-    return Layer("", (), shapes, attributes, crs and str(crs))
+    return Layer("", (), shapes, attributes, crs and str(crs), collapsed)
+
+
+def _drop_collapsed_rings(geometry: dict[str, Any]) -> int:
+    """Simplifying a map shrinks islets and lakes to a point or a line. Returns how many were dropped."""
+    kind = geometry.get("type")
+    if kind == "GeometryCollection":
+        return sum(map(_drop_collapsed_rings, geometry["geometries"]))
+    if kind not in ("Polygon", "MultiPolygon"):
+        return 0
+
+    def encloses(ring: list[list[float]]) -> bool:
+        return len(ring) > 8 or len({tuple(point) for point in ring}) > 2
+
+    polygons = geometry["coordinates"] if kind == "MultiPolygon" else [geometry["coordinates"]]
+    kept = [list(filter(encloses, rings)) for rings in polygons if rings and encloses(rings[0])]
+    geometry.update(type="MultiPolygon", coordinates=kept)
+    return sum(map(len, polygons)) - sum(map(len, kept))
 
 
 def _geopackage(content: bytes, wanted: str | None) -> Layer:
@@ -127,7 +146,8 @@ def _geopackage(content: bytes, wanted: str | None) -> Layer:
     blobs = [row.pop(shape_column) for row in attributes]
     # Each shape is well-known binary after a header whose flags give the size of its envelope.
     shapes = [
-        shapely.from_wkb(blob[8 + _ENVELOPE_BYTES[blob[3] >> 1 & 7] :]) if blob else None for blob in blobs
+        shapely.from_wkb(blob[8 + _ENVELOPE_BYTES[blob[3] >> 1 & 7] :], on_invalid="fix") if blob else None
+        for blob in blobs
     ]
     crs = f"EPSG:{code}" if str(authority).upper() == "EPSG" else definition if int(code or 0) > 0 else None
     if crs is None and "PROJ" in str(definition):

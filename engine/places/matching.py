@@ -1,5 +1,6 @@
 """Putting markets on the map by their names."""
 
+import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -75,6 +76,12 @@ def accepted_places(matches: Iterable[Match], accept: Collection[str] = ()) -> d
         for match in matches
         if match.place and (not match.doubtful or match.market in accept)
     }
+
+
+def known_places(names: Sequence[str]) -> set[str]:
+    """Those of the names that some place bears, as spelled or before a bracket or comma."""
+    index = gazetteer()
+    return {name for name in names if index.find([fold(name), fold(re.split(r"[(,/]", name)[0])])}
 
 
 def search_places(text: str, country: str | None = None, limit: int = 20) -> list[Place]:

@@ -68,6 +68,19 @@ class Grid:
         first = np.frombuffer(self.cells.buffers()[2], np.uint8).take(self._offsets[:-1], mode="clip")
         return ((first >= ord("0")) & (first <= ord("9"))).reshape(self.width, self.height).T & self.filled
 
+    @cached_property
+    def holds_number(self) -> Mask:
+        """Cells that begin with a digit, or with one after a sign, as .5, [12] and £2 do."""
+        letters, starts = np.frombuffer(self.cells.buffers()[2], np.uint8), self._offsets[:-1]
+        found = self.starts_with_digit.T.flatten()
+        first = letters.take(starts, mode="clip")
+        for signs, length in ((b".,-[($", 1), (b"\xc2", 2)):
+            is_sign = np.isin(np.arange(256), list(signs))
+            signed = np.flatnonzero(is_sign[first])
+            signed = signed[self._offsets[signed + 1] - starts[signed] > length]
+            found[signed] = letters[starts[signed] + length] - np.uint8(ord("0")) < 10
+        return found.reshape(self.width, self.height).T
+
     def take(self, rows: ArrayLike, columns: ArrayLike) -> pa.Array:
         positions = np.ravel(np.asarray(columns, np.int64) * self.height + np.asarray(rows, np.int64))
         run = len(positions) > 1000 and positions[-1] - positions[0] == len(positions) - 1

@@ -3,6 +3,7 @@
 from engine.errors import InputError
 
 MAX_FILE_BYTES = 100_000_000
+MAX_PATH_BYTES = 300_000_000  # a file named on the command line or in Python, which nobody had to upload
 MAX_UNPACKED_BYTES = 10 * MAX_FILE_BYTES  # xlsx and ods files are zipped XML
 MAX_FILES = 2_000
 MAX_SHEET_CELLS = 50_000_000  # rows × columns of a text file, empty cells included
@@ -12,12 +13,13 @@ MAX_PRICES = 5_000_000
 MAX_MARKETS = 2_000
 MAX_PANEL_CELLS = 20_000_000  # markets × periods
 MAX_NAME_LENGTH = 200
+MAX_GOODS = 200
 
 
 def check_file(name: str, content: bytes) -> None:
-    if len(content) > MAX_FILE_BYTES:
+    if len(content) > MAX_PATH_BYTES:
         raise InputError(
-            f"“{name}” is {len(content) / 1e6:,.1f} MB, and the limit is {MAX_FILE_BYTES / 1e6:,.0f} MB "
+            f"“{name}” is {len(content) / 1e6:,.1f} MB, and the limit is {MAX_PATH_BYTES / 1e6:,.0f} MB "
             "a file. Remove the columns or commodities that you do not need."
         )
     if not content or content.isspace():
@@ -40,6 +42,14 @@ def check_cells(count: int) -> None:
 def check_prices(count: int) -> None:
     if count > MAX_PRICES:
         raise InputError(f"There are {count:,} prices or more, and the limit is {MAX_PRICES:,}.")
+
+
+def check_goods(cells: int) -> None:
+    if cells > 2 * MAX_PANEL_CELLS:
+        raise InputError(
+            f"Together the goods have over {2 * MAX_PANEL_CELLS:,} markets × periods, the limit. Choose one "
+            "commodity, or keep only some years."
+        )
 
 
 def check_markets(count: int) -> None:

@@ -73,6 +73,7 @@ class SetAside:
     reason: str
     rows: NDArray[np.int64]
     columns: NDArray[np.int64]
+    explained: bool = False  # the reason is no sign that the table was misunderstood
 
     def __str__(self) -> str:
         shown = "; ".join(
@@ -94,6 +95,31 @@ class Markup:
     columns: dict[int, Role]
     rows: dict[int, Role]  # of the headings
     series: Indices  # the first column of each series of prices
+    unused_labels: dict[str, int]  # columns that were not read and may hold labels, by name
+
+
+@dataclass(frozen=True)
+class Account:
+    """What became of every number on the sheets that were read."""
+
+    prices: int
+    dates_and_labels: int
+    left_out: dict[str, int]  # by reason
+    unexplained: dict[str, int]  # by what stopped them: they may be prices
+
+    @property
+    def total(self) -> int:
+        return self.prices + self.dates_and_labels + sum((self.left_out | self.unexplained).values())
+
+    def __str__(self) -> str:
+        used = (self.prices + self.dates_and_labels) / max(self.total, 1)
+        reasons = sorted((self.left_out | self.unexplained).items(), key=lambda item: -item[1])
+        rest = "; ".join(f"{count:,} ({reason})" for reason, count in reasons[:8])
+        return (
+            f"Of {counted(self.total, 'number')} in the cells, {int(100 * used)}% were used: "
+            f"{self.prices:,} as prices and {self.dates_and_labels:,} as dates, labels or coordinates."
+            + (f" Left out: {rest}." if rest else "")
+        )
 
 
 @dataclass
@@ -101,12 +127,15 @@ class Report:
     """Filled in as reading goes, so that the page can show how far it came before a question."""
 
     settings: ReadSettings = field(default_factory=ReadSettings)
+    keeps_all_goods: bool = False  # instead of asking which
     grids: list[Grid] = field(default_factory=list)
     tables: list[Markup] = field(default_factory=list)
     choices: dict[tuple[str, str], Choice] = field(default_factory=dict)
     understood: list[str] = field(default_factory=list)
     cautions: list[str] = field(default_factory=list)
     set_aside: list[SetAside] = field(default_factory=list)
+    passed_over: list[SetAside] = field(default_factory=list)  # counted, but not worth listing one by one
+    account: Account | None = None
     matches: list["Match"] = field(default_factory=list)  # of the markets that were looked up by name
 
     def note(self, text: str) -> None:
@@ -117,10 +146,22 @@ class Report:
         if text not in self.cautions:
             self.cautions.append(text)
 
-    def put_aside(self, grid: Grid, reason: str, rows: ArrayLike, columns: ArrayLike) -> None:
+    def put_aside(
+        self, grid: Grid, reason: str, rows: ArrayLike, columns: ArrayLike, explained: bool = False
+    ) -> None:
         rows, columns = np.broadcast_arrays(np.asarray(rows, np.int64), np.asarray(columns, np.int64))
         if rows.size:
-            self.set_aside.append(SetAside(grid, reason, rows.ravel(), columns.ravel()))
+            self.set_aside.append(SetAside(grid, reason, rows.ravel(), columns.ravel(), explained))
+
+    def pass_over(self, grid: Grid, reason: str, rows: Indices, columns: Indices) -> None:
+        """Every cell of these rows and columns was left out on purpose."""
+        self.passed_over.append(SetAside(grid, reason, rows[:, None], columns[None, :], True))
+
+    def confirm(self, check: str, question: str, answer: str) -> None:
+        """A check has failed. Reading goes on only if the user says that it should."""
+        choice = Choice("confirm", question, {"yes": answer}, key=check)
+        if self.decide(choice) != "yes":
+            raise self.reject(choice, "The only answer is yes.")
 
     def decide(self, choice: Choice, guess: str | None = None) -> str:
         """The user's answer, or else the guess. Without either, raises the Question."""

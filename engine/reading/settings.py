@@ -87,6 +87,14 @@ class ReadSettings(Settings):
     )
     market_column: Text | None = setting(None, "Markets are in column")
     price_column: Text | None = setting(None, "Prices are in column")
+    date_column: Text | None = setting(None, "Dates are in column")
+    names_are: Literal["markets", "goods"] | None = setting(None, "The series are")
+    confirm: Assignments = setting(
+        (),
+        "Checks that you overruled",
+        "Such as unread=yes: go on though many numbers were not read.",
+        max_length=10,
+    )
 
     date_order: Literal["day-first", "month-first"] | None = setting(None, "Order of day and month")
     century: int | None = setting(
@@ -112,6 +120,7 @@ class ReadSettings(Settings):
     julian_until: Day | None = setting(
         None, "Last Julian day", "Where the calendar changes within the data: 1752-09-02 in Britain."
     )
+    numbered: Literal["weeks", "half-months"] | None = setting(None, "Numbers up to 24 in a year are")
     recorded: Frequency | None = setting(None, "Prices were recorded", "The dataset's own frequency.")
     keep_years: Years | None = setting(None, "Keep only the years", "Such as 1700-1850.")
 
@@ -120,13 +129,26 @@ class ReadSettings(Settings):
     )
     price_range: Literal["midpoint", "min", "max"] | None = setting(None, "Of lowest and highest price, use")
     missing: Names = setting((), "Also means “no price”", "Codes such as 999.", max_length=50)
-    commodity: Text | None = setting(None, "Commodity")
+    commodity: Text | None = setting(None, "Commodity", "The one to read, or all to keep each apart.")
     unit: Text | None = setting(None, "Unit")
     currency: Text | None = setting(None, "Currency")
     price_type: Text | None = setting(None, "Type of price")
     keep: Assignments = setting((), "Keep only rows with", "Such as Quality=best.", max_length=50)
     repeats: Literal["mean", "median", "first", "last", "drop"] | None = setting(
         None, "Where a market has several prices for one date"
+    )
+    same_name: Literal["apart", "fullest", "all"] | None = setting(None, "Columns that share a name")
+    same_unit: bool | None = setting(
+        None,
+        "Are all markets' prices in the same money and measure?",
+        "If not, results that compare price levels are withheld until you convert them.",
+        labels={True: "yes", False: "no"},
+    )
+    averaged: bool | None = setting(
+        None,
+        "Is each price an average over its period?",
+        "Averaging makes gaps seem to close more slowly, and the results allow for it.",
+        labels={True: "yes", False: "no"},
     )
     leave_out: Names | None = setting(
         None, "Not markets", "Averages, totals and the like; none keeps them all.", max_length=2000

@@ -17,19 +17,54 @@ from engine.reading.settings import ALL, NONE, assignments
 def add_geography(
     panel: Panel, markets: Sequence[File], neighbours: File | None, boundaries: File | None, report: Report
 ) -> Panel:
-    facts, renamed = panel.geography, assignments(report.settings.rename)
+    """Each market is placed once, whichever goods it has."""
+    goods = panel.goods or {"": panel}
+    names = tuple(dict.fromkeys(market for good in goods.values() for market in good.markets))
+    stated = [good.geography for good in reversed(list(goods.values()))]
+    known = Geography(
+        *(
+            {k: v for one in stated for k, v in getattr(one, n).items()}
+            for n in ("places", "regions", "kinds")
+        )
+    )
+    facts = _facts(known if panel.goods else panel.geography, names, markets, neighbours, boundaries, report)
+    if not panel.goods:
+        return replace(panel, geography=facts)
+    placed = {name: replace(good, geography=_among(facts, good.markets)) for name, good in goods.items()}
+    return placed[panel.about.commodity].with_goods(placed)
+
+
+def _among(facts: Geography, markets: Sequence[str]) -> Geography:
+    kept = set(markets)
+    by_market = {
+        name: {market: fact for market, fact in getattr(facts, name).items() if market in kept}
+        for name in ("places", "regions", "kinds", "boundaries")
+    }
+    pairs = facts.neighbours and tuple(pair for pair in facts.neighbours if kept.issuperset(pair))
+    return replace(facts, neighbours=pairs, **by_market)  # type: ignore[arg-type]
+
+
+def _facts(
+    facts: Geography,
+    names: Sequence[str],
+    markets: Sequence[File],
+    neighbours: File | None,
+    boundaries: File | None,
+    report: Report,
+) -> Geography:
+    renamed = assignments(report.settings.rename)
     for file in markets:
-        facts = add_markets_file(facts, file, panel.markets, renamed, report)
+        facts = add_markets_file(facts, file, names, renamed, report)
     if neighbours:
-        facts = add_neighbours_file(facts, neighbours, panel.markets, renamed, report)
+        facts = add_neighbours_file(facts, neighbours, names, renamed, report)
     if boundaries:
-        facts = _add_boundaries(facts, boundaries, panel.markets, report)
-    facts = _add_places(facts, panel.markets, report)
+        facts = _add_boundaries(facts, boundaries, names, report)
+    facts = _add_places(facts, names, report)
     if facts.places:
-        unplaced = [market for market in panel.markets if market not in facts.places]
+        unplaced = [market for market in names if market not in facts.places]
         lacking = f"; not {listed(unplaced)}" if unplaced else ""
         report.note(f"Coordinates are known for {counted(len(facts.places), 'market')}{lacking}.")
-    return replace(panel, geography=facts)
+    return facts
 
 
 def _add_boundaries(facts: Geography, file: File, markets: Sequence[str], report: Report) -> Geography:

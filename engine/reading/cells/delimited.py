@@ -6,6 +6,7 @@ import re
 import statistics
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
@@ -16,6 +17,7 @@ import pyarrow.csv
 from engine.errors import InputError
 from engine.reading import limits
 from engine.reading.cells.decoding import as_utf8
+from engine.reading.cells.fixed_width import split_by_position
 from engine.reading.grid import Grid, columns_of, join_columns
 from engine.reading.report import Choice, Report
 from engine.reading.settings import SEPARATORS
@@ -29,12 +31,18 @@ def read_delimited(name: str, content: bytes, report: Report) -> Grid:
     text = as_utf8(name, content, report)
     choice = Choice("separator", "What separates the columns?", {word: word for word in SEPARATORS})
     separator = SEPARATORS[report.decide(choice, _guess_separator(text))]
-    if separator == " ":
+    spaced = separator == " "
+    if spaced:
+        if b'"' not in text and (rows := split_by_position(name, text.decode())):
+            report.note(f"{name} has fixed-width columns, and its cells were read by their position.")
+            width = max(map(len, rows))
+            return Grid(name, "", join_columns([c] for c in columns_of(rows, width)), len(rows), width, " ")
         # Names keep their single spaces if the columns are set off by wider ones.
         gap = rb" {2,}" if re.search(rb"\S {2,}\S", text[:_SAMPLE_BYTES]) else rb" +"
         text, separator = re.sub(gap, b"\t", re.sub(rb"(?m)^ +| +(?=\r?$)", b"", text)), "\t"
     if b'"' not in text:
-        return _parse(name, text, separator)
+        grid = _parse(name, text, separator)
+        return replace(grid, separator=" ") if spaced else grid
     grid = _parse(name, _mark_bare_dittos(text, separator), separator)
     if (row := _swallowed_row(grid)) is not None:
         raise InputError(f"Row {row + 1} of “{name}” opens a quotation mark that it does not close.")
@@ -58,6 +66,11 @@ def _guess_separator(text: bytes) -> str:
     counts = {word: sum(mark in line for line in lines) for word, mark in SEPARATORS.items()}
     declared = [word for word, mark in SEPARATORS.items() if lines[0].casefold() == f"sep={mark}"]
     spaced = counts.pop("space")
+    numbered = [line for line in lines if re.search("[0-9],[0-9]", line)]
+    if numbered and all(
+        re.search(r"[^\s,]  +[^\s,]", line) and not re.search(r",\D|\D,|,$", line) for line in numbered
+    ):
+        counts["comma"] = 0  # columns lined up with spaces, whose commas are all within numbers
     # Decimal commas and commas in titles must not outvote a rarer mark that is on most lines.
     likely = [
         word for word, count in counts.items() if count >= max(0.6 * max(counts.values()), spaced / 4, 1)

@@ -3,12 +3,11 @@
 import re
 from dataclasses import dataclass
 
-import numpy as np
-
 from engine.reading.grid import column_letters, tidy
 from engine.reading.layout.tables import Table
-from engine.reading.notation import words
-from engine.reading.notation.date_text import has_short_year, parse_date, parse_part, parse_serial
+from engine.reading.notation import goods, words
+from engine.reading.notation.calendars import republican_numeral
+from engine.reading.notation.date_text import parse_date, parse_part, parse_serial
 from engine.reading.notation.kinds import DATED, NUMERIC, Sample, kind_of
 from engine.reading.report import Report
 from engine.reading.settings import Role, assignments
@@ -18,8 +17,10 @@ MEASURES: tuple[Role, ...] = ("price", "min", "max", "pounds", "shillings", "pen
 FACETS: tuple[Role, ...] = ("commodity", "unit", "currency", "price_type")
 PLACE_ROLES: tuple[Role, ...] = ("latitude", "longitude", "region", "kind")
 _UNREAD_PRICE = re.compile(r"[0-9][^a-zA-Z]*")  # such as 12-14: better reported than ignored
+_PLAIN_NUMBER = re.compile(r"[0-9]+([.,][0-9]+)?")
+_NOT_A_MEASURE = re.compile(r"admin|territor|geogr|spatial|type", re.IGNORECASE)
 _GIVEN = -1  # the rank of a role that the user gave
-_FROM_CELLS = 2 * words.LOOSE
+FROM_CELLS = 2 * words.LOOSE
 
 
 @dataclass
@@ -28,7 +29,8 @@ class Column:
     heading: str
     sample: Sample
     role: Role = "other"
-    rank: int = _FROM_CELLS  # of two columns that claim a role, the lower has it
+    rank: int = FROM_CELLS  # of two columns that claim a role, the lower has it
+    reason: str = ""  # why its numbers are not used, where that is known
 
     @property
     def given(self) -> bool:
@@ -37,6 +39,18 @@ class Column:
     @property
     def name(self) -> str:
         return self.heading or column_letters(self.index)
+
+    @property
+    def key(self) -> str:
+        """How the setting `columns` names it."""
+        return f"@{column_letters(self.index)}"
+
+    @property
+    def called(self) -> str:
+        return f"column {column_letters(self.index)}" + (f" “{self.heading[:40]}”" if self.heading else "")
+
+    def leave_out(self, reason: str) -> None:
+        self.role, self.reason = "ignore", reason
 
     def is_called(self, name: str, among: list["Column"]) -> bool:
         """By its heading, or else by its letter. `@C` is always the letter."""
@@ -90,8 +104,7 @@ def assign_roles(table: Table, main: int | None, report: Report) -> list[Column]
         for column in columns:
             if column.is_called(name, columns):
                 column.role, column.rank = role, _GIVEN  # type: ignore[assignment]
-    _find_unnamed_dates(table, columns, main)
-    _settle_rivals(columns)
+                column.reason = "you left their column out"
     return columns
 
 
@@ -99,29 +112,52 @@ def _guess_role(column: Column) -> None:
     sample = column.sample
     role, rank = words.heading_role(column.heading)
     exact = rank < words.LOOSE
+    if exact and role in ("market", "region", "commodity", "kind") and _look_like_prices(sample, role):
+        role, exact = None, False  # a column of prices headed Grain, Port or Land
     if role in DATE_ROLES and (dated := _date_role(sample, role, exact)):
         column.role, column.rank = dated, rank
     elif exact and role == "price":
         column.role, column.rank = "price", rank
     elif exact and role in (*FACETS, "region", "market") and sample and not sample.mostly("date"):
         column.role, column.rank = role, rank  # KES is a currency here, not a Finnish June
-    elif sample.mostly("date") or sample.mostly("month") or (sample.kinds["date"] and sample.mostly(*DATED)):
+    elif sample.mostly("date") or _are_months(sample) or (sample.kinds["date"] and sample.mostly(*DATED)):
         column.role = "month" if sample.mostly("month") else "date"
+    elif (exact and role == "ignore") or (sample.mostly(*NUMERIC) and goods.is_quantity(column.heading)):
+        column.leave_out("their heading says that they are not prices")
     elif role and exact and role not in DATE_ROLES:
         column.role, column.rank = role if sample or role == "market" else "ignore", rank
     elif not sample.mostly("text") or (role != "market" and sample.mostly_are(_UNREAD_PRICE.fullmatch)):
         column.role = "price" if sample or column.heading else "ignore"
-        column.rank = rank if role == "price" else _FROM_CELLS
-    elif role == "market":
-        column.role, column.rank = "market", rank
-    elif sample.mostly_are(words.is_commodity):
+        column.rank = rank if role == "price" else FROM_CELLS
+    elif role == "market" or (role in ("unit", "currency") and not _NOT_A_MEASURE.search(column.heading)):
+        column.role, column.rank = role, rank
+    elif goods.are_goods(sample.texts) or _names_many_goods(sample):
         column.role = "commodity"
     elif sample.mostly_are(words.is_price_type):
         column.role = "price_type"
     elif sample.mostly_are(words.is_unit):
         column.role = "unit"
-    if column.role == "kind" and sample.mostly_are(words.is_commodity):
+    if column.role == "kind" and sample.mostly_are(goods.is_commodity):
         column.role = "commodity"
+
+
+def _are_months(sample: Sample) -> bool:
+    """Not two towns of which one is March."""
+    different = Sample(set(sample.texts))
+    return sample.mostly("month") and different.mostly("month")
+
+
+def _names_many_goods(sample: Sample) -> bool:
+    """No list knows every good, but no list of towns has so many."""
+    found = set(filter(goods.is_surely_commodity, sample.texts))
+    return len(goods.commodities_in(found)) > 3 and len(found) >= len(set(sample.texts)) / 5
+
+
+def _look_like_prices(sample: Sample, role: Role | None) -> bool:
+    if not sample.mostly_are(_PLAIN_NUMBER.fullmatch):
+        return False
+    varied = len(sample.texts) > 6 and len(set(sample.texts)) > 0.6 * len(sample.texts)
+    return sample.mostly("number") or (role == "commodity" and varied)
 
 
 def _date_role(sample: Sample, role: Role, exact: bool) -> Role | None:
@@ -133,6 +169,8 @@ def _date_role(sample: Sample, role: Role, exact: bool) -> Role | None:
             return "month"
         if role == "year" and sample.mostly("number") and not sample.mostly_are(parse_date):
             return None  # the year's average, after its months
+        if role == "year" and exact and sample.mostly_are(republican_numeral):
+            return "year"
         if exact and not sample.mostly("text") and sample:
             years = sample.mostly_are(lambda text: text.isdecimal() and len(text) <= 4)
             return "year" if years and (role == "year" or sample.mostly("year")) else "date"
@@ -146,44 +184,16 @@ def _date_role(sample: Sample, role: Role, exact: bool) -> Role | None:
     )
 
 
-def _find_unnamed_dates(table: Table, columns: list[Column], main: int | None) -> None:
-    """Years under no heading or under "Market", and month numbers beside them."""
-    free = [column for column in columns if column.sample and not column.given]
-    if free and not free[0].heading and _counts_rows(table, free[0]):
-        free.pop(0).role = "ignore"
-    across = main is not None and Sample(column.heading for column in columns[1:]).mostly("year", "date")
-    if across or any(column.role in ("date", "year") for column in columns):
-        return
-    for column in free:
-        if column.role == "month" and column.sample.mostly_are(has_short_year):
-            column.role = "date"
-            return
-    for position, column in enumerate(free):
-        if column.role in ("price", "market") and column.sample.mostly("year"):
-            if column.rank < words.LOOSE and column.role == "price":
-                return
-            column.role = "year"
-            for after in free[position + 1 : position + 2]:
-                months = all(parse_part(text, "month") for text in after.sample.texts)
-                if not after.heading and months and len(set(column.sample.texts)) < len(column.sample.texts):
-                    after.role = "month"
-        if column.role in ("price", "year"):
-            return
-
-
-def _counts_rows(table: Table, column: Column) -> bool:
-    """The unnamed 0, 1, 2 or 1, 2, 3 that pandas and R write first."""
-    texts = table.grid.texts(table.body[:20], column.index)
-    return any(texts == [str(n) for n in np.arange(len(texts)) + first] for first in (0, 1))
-
-
-def _settle_rivals(columns: list[Column]) -> None:
+def settle_rivals(columns: list[Column]) -> None:
     holders: dict[Role, Column] = {}
     for column in sorted(columns, key=lambda column: (column.rank, column.index)):
         if column.role in (*MEASURES, "other", "ignore"):
             continue
         if holders.setdefault(column.role, column) is not column:
-            column.role = "other" if column.role in ("market", *FACETS) else "ignore"
+            if column.role in ("market", *FACETS):
+                column.role = "other"
+            else:
+                column.leave_out("another column says the same kind of thing")
     if date := holders.get("date"):  # a whole date needs no year or month beside it
         dates = [found for text in date.sample.texts if (found := parse_date(text))]
         stated = {"year"} | ({"month", "quarter"} if any(found.month for found in dates) else set())
@@ -191,8 +201,8 @@ def _settle_rivals(columns: list[Column]) -> None:
             stated = {role for role in DATE_ROLES if role != "date"}
         for role, column in holders.items():
             if role in stated and not column.given:
-                column.role = "ignore"
+                column.leave_out("they repeat a part of the date")
     for one, other in (("latitude", "longitude"), ("longitude", "latitude")):
         if one in holders and other not in holders and not holders[one].given:  # a town called Long
             holders[one].role = "price" if holders[one].sample.mostly(*NUMERIC) else "other"
-            holders[one].rank = _FROM_CELLS
+            holders[one].rank = FROM_CELLS

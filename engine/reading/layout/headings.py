@@ -7,13 +7,17 @@ from engine.panel.calendar import MONTH_NAMES
 from engine.reading.grid import tidy
 from engine.reading.layout.column_roles import DATE_ROLES, FACETS, PLACE_ROLES, Column
 from engine.reading.layout.tables import Table
-from engine.reading.notation import words
+from engine.reading.notation import goods, words
+from engine.reading.notation.calendars import feast_month
 from engine.reading.notation.date_text import has_short_year, parse_date, parse_part
 from engine.reading.notation.kinds import Sample, kind_of
-from engine.reading.report import Report
+from engine.reading.report import Choice, Report, listed
 from engine.reading.settings import Role, assignments
 
 _PREFIXED_DATE = re.compile(r"[A-Za-z]+_?([12][0-9]{3}(?:[._mq][0-9]{1,2}){0,2})")
+_REMARK = re.compile(r"(sources?|notes?|quelle|bron|fuente|author)\b", re.IGNORECASE)
+_HALVES = {"1", "2", "i", "ii", "1st", "2nd", "1st half", "2nd half", "first half", "second half"}
+_UNIT = re.compile(r"(?:grams? (?:of )?)?\S+ per .*", re.IGNORECASE)
 _ROWS_ABOVE = 3  # further above the main headings, a row is a title
 
 
@@ -42,6 +46,7 @@ def heading_rows(
         dated.add("month")
     stubs = [column.index for column in columns if column.index < priced[0].index]
     found: list[HeadingRow] = []
+    titles: list[HeadingRow] = []
     for row in map(int, table.head):
         cells = [tidy(text[:500]) for text in table.grid.texts(row, [column.index for column in priced])]
         stub = next((text for text in reversed(table.grid.texts(row, stubs)) if text), "")
@@ -54,18 +59,78 @@ def heading_rows(
         title = row < main and len(filled) == 1 and label is None and bool(cells[0])
         title = title and (bool(stub) or len(cells[0].split()) > 3)
         remark = table.grid.cell(row, table.columns[0]).startswith("#") or all(c[0] == "#" for c in filled)
-        if not filled or title or (remark and row != main):
+        remark = remark or (len(filled) == 1 and bool(_REMARK.match(filled[0])))
+        if not filled or (remark and row != main):
             continue
-        if apart and label not in (*FACETS, *PLACE_ROLES):
+        if title or (apart and label not in (*FACETS, *PLACE_ROLES)):
+            titles.append(HeadingRow(row, [cells[0] or tidy(stub[:500]), *cells[1:]]))
             continue
         cells = _spelled_out(cells, dated)
         role = _role(cells, label, row == main, dated)
+        if role is None:
+            role = _role_beside_dates(row, cells, found, dated, table, report)
+        if row != main and label is None and _is_remark(cells, role, row < main, table):
+            role = "other" if row > main else "ignore"
         dated |= {role} & set(DATE_ROLES)  # type: ignore[arg-type]
         found += _split_goods(row, cells) if role == "commodity" else [HeadingRow(row, cells, role)]
+    found = sorted([*found, *_titles_of_blocks(titles, found)], key=lambda heading: heading.row)
     for heading in found:
         if heading.role == "month":
             _mend_months(table, heading, priced, report)
     return found
+
+
+def _is_remark(cells: list[str], role: Role | None, above: bool, table: Table) -> bool:
+    """A unit or a good written over some columns only, which does not set them apart from the others."""
+    filled = [cell for cell in cells if cell]
+    if len(filled) == len(cells):
+        return False
+    if role == "unit":
+        return above and len(set(filled)) == 1 and not cells[0]
+    named = goods.commodities_in(filled)
+    return (
+        len(named) == 1
+        and named == goods.commodities_in(table.titles())
+        and role in (None, "commodity")
+        and not above
+    )
+
+
+def _titles_of_blocks(titles: list[HeadingRow], found: list[HeadingRow]) -> list[HeadingRow]:
+    """Where the same headings come again, a title over each block may be what tells the blocks apart."""
+    telling = []
+    for title in reversed(titles):
+        keys = list(zip(*(heading.cells for heading in found + telling), strict=True))
+        title.spread_right()
+        named = [key for key in keys if any(key)]
+        apart = {(key, cell) for key, cell in zip(keys, title.cells, strict=False) if any(key)}
+        if len(apart) >= 1.5 * len(set(named)) > 0 and all(title.cells):
+            title.role = _role(title.cells, None, False, set(DATE_ROLES))
+            telling.append(title)
+    return telling
+
+
+def _role_beside_dates(
+    row: int, cells: list[str], found: list[HeadingRow], dated: set[Role], table: Table, report: Report
+) -> Role | None:
+    """Months in a second language, halves of months, and feasts among names that may be places."""
+    names = [cell for cell in cells if cell]
+    if months := next((heading for heading in found if heading.role == "month"), None):
+        if {words.fold(name) for name in names} <= _HALVES and len(set(names)) == 2:
+            return "half-month"
+        pairs = set(zip(months.cells, cells, strict=True))
+        translated = len(pairs) == len(set(cells)) == len(set(months.cells)) < len(cells)
+        return "ignore" if translated or Sample(names).mostly("month") else None
+    feasts = [name for name in dict.fromkeys(names) if feast_month(name, saints=True)]
+    if "month" in dated or len(feasts) < 2 or len(feasts) < len(set(names)) / 3:
+        return None
+    if len(feasts) == len(set(names)) and any(map(feast_month, feasts)):
+        return "month"
+    question = (
+        f"In {table.grid.name}, are {listed(list(dict.fromkeys(names)))} times of the year, or markets?"
+    )
+    answers = {"month": "feast days: date the prices by them", "market": "markets"}
+    return report.decide(Choice("rows", question, answers, key=str(row + 1)))  # type: ignore[return-value]
 
 
 def _has_month(text: str) -> bool:
@@ -91,10 +156,10 @@ def _spelled_out(cells: list[str], dated: set[Role]) -> list[str]:
 def _split_goods(row: int, cells: list[str]) -> list[HeadingRow]:
     """`Paris wheat, Paris rye, Lyon wheat` names both markets and commodities."""
     split = [re.split(r"[\s_,:]+", cell) for cell in cells]
-    goods = [" ".join(filter(words.is_commodity, parts)).strip("()") for parts in split]
-    rests = [" ".join(part for part in parts if not words.is_commodity(part)) for parts in split]
-    if all(rests) and 1 < len(set(rests)) < len(rests):
-        return [HeadingRow(row, goods, "commodity"), HeadingRow(row, rests)]
+    named = [" ".join(filter(goods.is_commodity, parts)).strip("()") for parts in split]
+    rests = [" ".join(part for part in parts if not goods.is_commodity(part)) for parts in split]
+    if not any(map(goods.is_qualifier, rests)) and 1 < len(set(rests)) < len(rests):
+        return [HeadingRow(row, named, "commodity"), HeadingRow(row, rests)]
     return [HeadingRow(row, cells, "commodity")]
 
 
@@ -115,7 +180,11 @@ def _role(cells: list[str], label: Role | None, is_main: bool, dated: set[Role])
             return label
         if has_year and "month" not in dated and numbers == set(range(1, 13)) and "year" in dated:
             return "month"
-        if "year" in dated and "month" not in dated and numbers in (set(range(1, 53)), set(range(1, 54))):
+        if (
+            "year" in dated
+            and "month" not in dated
+            and numbers in (set(range(1, last + 1)) for last in (24, 52, 53))
+        ):
             return "week"
     if "year" in dated and {words.fold(text) for text in sample.texts} >= set(words.ROMAN):
         return "month"
@@ -126,11 +195,13 @@ def _role(cells: list[str], label: Role | None, is_main: bool, dated: set[Role])
         if {"min", "max"} <= parts or {"shillings", "pence"} <= parts or {"pounds", "shillings"} <= parts:
             return None
     # "Paris wheat, Lyon wheat" are markets; "Wheat, Rye" are not.
-    of_goods = len(words.commodities_in(sample.texts)) > 1 or len(set(sample.texts)) == 1
-    if of_goods and sample.mostly_are(words.is_commodity):
+    of_goods = len(goods.commodities_in(sample.texts)) > 1 or len(set(sample.texts)) == 1
+    if of_goods and goods.are_goods(sample.texts):
         return "commodity"
     if sample.mostly_are(words.is_price_type):
         return "price_type"
+    if is_main and len(set(sample.texts)) > 1 and all(" per " in text for text in sample.texts):
+        return "unit" if all(goods.is_qualifier(_UNIT.sub("", text)) for text in sample.texts) else None
     return "unit" if not is_main and sample.mostly_are(words.is_unit) else None
 
 

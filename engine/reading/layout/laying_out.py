@@ -1,30 +1,42 @@
 """Working out a table's layout, and where its markets are named if no heading says."""
 
-from dataclasses import replace
+import pyarrow.compute as pc
 
-import numpy as np
-import pyarrow as pa
-
-from engine.reading.layout.column_roles import DATE_ROLES, MEASURES, Column, assign_roles, main_heading_row
+from engine.reading.layout.column_roles import (
+    DATE_ROLES,
+    MEASURES,
+    Column,
+    assign_roles,
+    main_heading_row,
+    settle_rivals,
+)
+from engine.reading.layout.date_columns import settle_date_columns
 from engine.reading.layout.headings import HeadingRow, heading_rows
 from engine.reading.layout.lines import Layout, Line, NoPrices
+from engine.reading.layout.other_numbers import leave_out_other_numbers
 from engine.reading.layout.price_columns import PriceColumns
+from engine.reading.layout.sections import add_sections, dates_repeat, name_markets_by_section
 from engine.reading.layout.tables import Table
 from engine.reading.notation import words
-from engine.reading.notation.kinds import Sample, kind_of
+from engine.reading.notation.kinds import kind_of
 from engine.reading.report import Choice, Report, listed
-from engine.reading.settings import NONE, Role
+from engine.reading.settings import NONE, assignments
 
 
 def lay_out(table: Table, report: Report) -> Layout:
     grid = table.grid
     main = main_heading_row(table, report)
     layout = Layout(table, assign_roles(table, main, report), main)
+    settle_date_columns(table, layout.columns, main, report)
+    settle_rivals(layout.columns)
+    leave_out_other_numbers(table, layout.columns, report)
+    layout.markets_given = "market" in assignments(report.settings.rows).values()
+    _leave_out_empty_columns(layout.columns)
     priced = [column for column in layout.columns if column.role in MEASURES]
     if not any(column.sample for column in priced):
         raise layout.no_prices()
     headings = heading_rows(table, main, layout.columns, priced, report)
-    _add_sections(layout)
+    add_sections(layout, any(heading.role == "commodity" for heading in headings))
     roles = (
         {c.role for c in layout.columns} | {h.role for h in headings} | {line.role for line in layout.lines}
     )
@@ -36,49 +48,61 @@ def lay_out(table: Table, report: Report) -> Layout:
         )
     _find_market_column(layout, priced, headings, report)
     PriceColumns(layout, priced, headings, report).add_to_layout()
+    _match_units_to_prices(layout)
     for column in layout.columns:
         if column.role not in (*MEASURES, "ignore"):
             cells = grid.take(table.body, column.index)
+            if column.role in DATE_ROLES and layout.section_rows is not None:
+                cells = pc.if_else(layout.section_rows, "", cells)
             layout.lines.append(Line(column.role, column.name, True, column.index, cells))
-    _name_markets_by_section(layout)
+    name_markets_by_section(layout)
     return layout
 
 
-def _add_sections(layout: Layout) -> None:
-    """Rows that hold one cell, such as a town, a grain or a year, may head the rows below them."""
-    table, grid = layout.table, layout.table.grid
-    filled = grid.filled if len(table.columns) == grid.width else grid.filled[:, table.columns]
-    alone = filled.sum(axis=1, dtype=np.int32) == 1
-    above = table.head[alone[table.head]][-1:]
-    rows = np.r_[above, table.body[:-1][alone[table.body[:-1]] & ~alone[table.body[1:]]]]
-    if len(rows) <= len(above):
-        return
-    columns = table.columns[filled[rows].argmax(axis=1)]
-    texts = grid.texts(rows, columns)
-    has_year = any(column.role in ("date", "year") for column in layout.columns)
-    years = not has_year and Sample(texts).mostly("year", "date")
-    keep = np.array([kind_of(text) in (("year", "date") if years else ("text",)) for text in texts])
-    in_lines = np.isin(columns, [c.index for c in layout.columns if c.role in ("market", "commodity")])
-    if not keep[len(above) :].any() or in_lines[len(above) :].all():
-        return
-    cells = np.full(len(table.body), "", object)
-    cells[np.searchsorted(table.body, rows[keep])] = np.array(texts, object)[keep]
-    grains = Sample(np.array(texts, object)[keep]).mostly_are(words.is_commodity)
-    role: Role = "year" if years else "commodity" if grains else "other"
-    layout.lines.append(Line(role, "section", True, int(columns[-1]), pa.array(cells, pa.string()), True))
+def _leave_out_empty_columns(columns: list[Column]) -> None:
+    """In a long table they name no market, and would only blur what the other headings say."""
+    if any(column.role == "market" for column in columns) and any(c.role == "date" for c in columns):
+        for column in columns:
+            plain = kind_of(column.heading) == "text" and not words.split_measure(column.heading)[0]
+            if column.role == "price" and not column.sample and plain and column.rank > words.LOOSE:
+                column.role = "ignore"
 
 
-def _dates_repeat(layout: Layout) -> bool:
-    rows = layout.table.body[:5000]
-    parts = [layout.table.grid.texts(rows, c.index) for c in layout.columns if c.role in DATE_ROLES]
-    dates = [date for date in zip(*parts, strict=True) if all(date)]
-    return len(set(dates)) < 0.8 * len(dates)
+def _translates_goods(layout: Layout, column: Column) -> bool:
+    """A second column of names for the same goods names no markets."""
+    named = next((other for other in layout.columns if other.role == "commodity"), None)
+    if named is None:
+        return False
+    grid, rows = layout.table.grid, layout.table.body[:2000]
+    ours, theirs = grid.texts(rows, named.index), grid.texts(rows, column.index)
+    return len(set(theirs)) > 5 and len(set(zip(ours, theirs, strict=True))) < 1.2 * min(
+        len(set(ours)), len(set(theirs))
+    )
 
 
-def _name_markets_by_section(layout: Layout) -> None:
-    section = next((line for line in layout.lines if line.name == "section" and line.role == "other"), None)
-    if section and not layout.line("market") and _dates_repeat(layout):
-        layout.lines[layout.lines.index(section)] = replace(section, role="market")
+def _match_units_to_prices(layout: Layout) -> None:
+    """`Original value` goes with `Original measure`, not `Standard measure`. Failing a match, both count."""
+
+    def stems(heading: str) -> set[str]:
+        return {word[:4] for word in words.fold(heading).split() if not words.exact_role(word)}
+
+    of_prices = set().union(*(stems(c.heading) for c in layout.columns[:50] if c.role in MEASURES))
+    for role in ("unit", "currency"):
+        rivals = [
+            c
+            for c in layout.columns
+            if c.role in (role, "other") and words.heading_role(c.heading)[0] == role
+        ]
+        if len(rivals) < 2 or any(column.given for column in rivals) or role not in [c.role for c in rivals]:
+            continue
+        matching = [column for column in rivals if stems(column.heading) & of_prices]
+        if len(matching) == 1:
+            for column in rivals:
+                column.leave_out("they describe another column of prices")
+            matching[0].role = role
+        elif all(column.rank >= words.LOOSE for column in rivals):
+            for column in rivals:
+                column.role = role
 
 
 def _find_market_column(
@@ -89,6 +113,7 @@ def _find_market_column(
     others = [column for column in columns if column.role in ("other", "region") and not column.given]
     full = layout.table.grid.filled[layout.table.body[:2000]].mean(axis=0) > 0.9
     others = [c for c in others if c.sample and (c.index < priced[0].index or full[c.index])]
+    others = [column for column in others if not _translates_goods(layout, column)]
     choice = Choice(
         "market_column",
         f"Which column of “{layout.table.grid.name}” names the markets?",
@@ -106,7 +131,7 @@ def _find_market_column(
         words.split_measure(text)[1] == "" or words.heading_role(text)[0] == "price" for text in named
     )
     is_long = any(column.rank < words.LOOSE for column in priced) or (plain and len(set(named)) <= 3)
-    if not is_long and not _dates_repeat(layout):
+    if not is_long and not dates_repeat(layout):
         return
     likely = [c for c in others if len(set(c.sample.texts)) > 1] or others
     likely = [c for c in likely if c.role == "other"] or likely

@@ -12,10 +12,10 @@ import numpy as np
 import pyarrow as pa
 
 from engine.errors import InputError
-from engine.reading.grid import Indices
-from engine.reading.layout.column_roles import DATE_ROLES, Column
+from engine.reading.grid import Indices, Mask, column_letters
+from engine.reading.layout.column_roles import DATE_ROLES, FROM_CELLS, MEASURES, Column
 from engine.reading.layout.tables import Table
-from engine.reading.report import Markup, listed
+from engine.reading.report import Markup, Report, listed
 from engine.reading.settings import Role
 
 _PLACE_IN_TITLE = re.compile(
@@ -47,6 +47,8 @@ class Layout:
     parts: dict[Role, Indices] = field(default_factory=dict)
     series: Indices = field(default_factory=lambda: np.zeros(0, np.int64))  # each one's first column
     summaries: set[str] = field(default_factory=set)  # markets under a heading such as "Indices"
+    section_rows: Mask | None = None  # the rows of the body that only head the rows below them
+    markets_given: bool = False  # the user said which row holds them
 
     def line(self, role: Role) -> Line | None:
         return next((line for line in self.lines if line.role == role), None)
@@ -73,7 +75,34 @@ class Layout:
     def markup(self) -> Markup:
         columns = {column.index: column.role for column in self.columns}
         rows = {line.index: line.role for line in self.lines if not line.down}
-        return Markup(self.table.grid, self.table.head, self.table.body, columns, rows, self.series)
+        unused = {
+            column.name: column.index
+            for column in self.columns
+            if column.role == "ignore" and column.sample and not column.sample.mostly("number", "date")
+        }
+        return Markup(self.table.grid, self.table.head, self.table.body, columns, rows, self.series, unused)
+
+    @property
+    def markets_headed(self) -> bool:
+        """Whether a heading says that a column holds the markets."""
+        return any(column.role == "market" and column.rank < FROM_CELLS for column in self.columns)
+
+    def describe(self, report: Report) -> None:
+        sources = [
+            f"{line.role.replace('_', ' ')} from "
+            + (f"column {column_letters(line.index)}" if line.down and not line.written_once else line.name)
+            for line in sorted(self.lines, key=lambda line: line.role not in DATE_ROLES)
+            if line.role != "other" and line.index >= 0
+        ]
+        prices = [column_letters(column.index) for column in self.columns if column.role in MEASURES]
+        columns = f"column {prices[0]}" if len(prices) == 1 else f"columns {prices[0]} to {prices[-1]}"
+        table = self.table
+        report.note(
+            f"{table.grid.name} is {self.description}. Prices from {columns}, rows {table.body[0] + 1} to "
+            f"{table.body[-1] + 1}; {', '.join(sources)}."
+        )
+        if unused := [c.name for c in self.columns if c.role in ("ignore", "other") and c.sample]:
+            report.note(f"Columns of {table.grid.name} that were not used: {listed(unused, 12)}.")
 
     def no_prices(self) -> NoPrices:
         table = self.table

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -11,9 +12,9 @@ from engine.reading.grid import column_letters
 from engine.reading.layout.column_roles import DATE_ROLES, FACETS, MEASURES, Column
 from engine.reading.layout.headings import HeadingRow
 from engine.reading.layout.lines import Layout, Line
-from engine.reading.notation import words
+from engine.reading.notation import goods, words
 from engine.reading.report import Choice, Report
-from engine.reading.settings import Role
+from engine.reading.settings import ALL, Role
 
 _UNIT_IN_HEADING = re.compile(r"[(\[](.+)[)\]]|\bin (.+ per .+)|(\S+ per .+)")
 _LOGARITHM = re.compile(r"\b(log|ln) ?(p|price)?\b")
@@ -22,6 +23,12 @@ _COORDINATES = ("latitude", "longitude")
 
 def _says_price(heading: str) -> bool:
     return words.heading_role(heading)[0] == "price"
+
+
+def _heads_summaries(text: str) -> bool:
+    """`Indices`, but not the title `Average prices in guilders`."""
+    short = len(text.split()) <= 2 and not _says_price(text)
+    return words.is_summary(text) and (short or bool(re.search(r"\bind(ex|ic)", words.fold(text))))
 
 
 class PriceColumns:
@@ -43,14 +50,20 @@ class PriceColumns:
         lowest = [cell for heading in self.headings[-1:] for cell in heading.cells if cell]
         self._split_measures()
         merged = len(set(lowest)) < len(lowest) or self._composed
+        self._join_broken_names()
         for heading in self.headings[:-1]:
+            if heading.row > (self.layout.main or 0) and not heading.cells[0]:
+                continue  # a remark under some of the names
             if heading.role in ("year", "date", *FACETS) or (merged and heading.role not in _COORDINATES):
                 heading.spread_right()
+        self._leave_out_quantities()
         self._choose()
         for position, column in enumerate(self.columns):
             if self.used[position] and not headed[position]:
                 self.used[position] = False
                 self._report_unheaded(column)
+            elif not self.used[position]:
+                column.reason = column.reason or "another column holds the prices"
             column.role = self.measures[position] if self.used[position] else "ignore"
         for column in self.columns:
             if column.role != "ignore" and _LOGARITHM.search(words.fold(column.heading)):
@@ -86,6 +99,8 @@ class PriceColumns:
             split = [(measure if rests[rest] > 1 else None, rest) for measure, rest in split]
             found = [measure for measure, _ in split]
             valid: set[Role] = {"min", "max"} if {"min", "max"} <= set(found) else set()
+            if valid and "price" in found and not self._has("market"):
+                valid.add("price")  # their average
             if set(pairwise(found)) & {("shillings", "pence"), ("pounds", "shillings")}:
                 valid |= {"pounds", "shillings", "pence"}
             bare = any(measure in valid and not rest for measure, rest in split)
@@ -98,6 +113,33 @@ class PriceColumns:
                         self.measures[position], heading.cells[position] = measure, rest
                 return
 
+    def _join_broken_names(self) -> None:
+        """`Deventer/` in one row and `Zwolle` in the next."""
+        for upper, lower in pairwise(self._names):
+            for position, cell in enumerate(upper.cells):
+                if len(cell) > 2 and cell[-1] in "/-" and lower.row == upper.row + 1:
+                    upper.cells[position], lower.cells[position] = cell + lower.cells[position], ""
+
+    def _leave_out_quantities(self) -> None:
+        for heading in self._names:
+            for position, (column, cell) in enumerate(zip(self.columns, heading.cells, strict=True)):
+                if not column.given and (heading.row >= (self.layout.main or 0)) and goods.is_quantity(cell):
+                    self.used[position] = False
+                    column.reason = "their heading says that they are not prices"
+
+    def _covers_every_name(self, heading: HeadingRow, is_price: list[bool]) -> bool:
+        """Leaving out the other columns must lose no market: “prices” may stand under only some names."""
+        for other in self._names:
+            if other.row < heading.row:
+                names = HeadingRow(other.row, list(other.cells))
+                names.spread_right()
+                kept = {name for name, keep in zip(names.cells, is_price, strict=True) if keep}
+                if len(kept) < 0.8 * len(set(names.cells)):
+                    return False
+        return all(
+            cell or not column.sample for cell, column in zip(heading.cells, self.columns, strict=True)
+        )
+
     def _choose(self) -> None:
         if any(heading.role in DATE_ROLES for heading in self.headings):
             return
@@ -105,19 +147,27 @@ class PriceColumns:
         for heading in self._names:  # Paris: price, quantity; Lyon: price, quantity
             is_price = [words.exact_role(cell) == "price" for cell in heading.cells]
             if sum(is_price) > 1 and any(other is not heading for other in varied):
+                if not self._covers_every_name(heading, is_price):
+                    heading.role = "ignore"
+                    continue
                 self.used = is_price
                 return
-        several = any(heading.role not in (None, "unit", "ignore") for heading in varied)
+        several = any(heading.role not in (None, "unit", "ignore", "other") for heading in varied)
         several |= max(self.measures.count("min"), self.measures.count("shillings")) > 1
         is_long = any(column.role == "market" for column in self.layout.columns)
         is_long |= any(not column.given and column.rank < words.LOOSE for column in self.columns)
-        if self.report.settings.price_column or (is_long and not several):
+        if self.report.settings.price_column == ALL and not self._has("market"):
+            self.report.decide(Choice("price_column", "Which columns hold the prices?", {ALL: "all of them"}))
+        elif self.report.settings.price_column or (is_long and not several):
             self._choose_one()
 
     def _choose_one(self) -> None:
         """In a long table only one column, or one set of parts, is the price."""
         settings = self.report.settings
-        plain = [c for c, m in zip(self.columns, self.measures, strict=True) if m == "price" and c.sample]
+        candidates = zip(self.columns, self.measures, self.used, strict=True)
+        plain = [
+            column for column, measure, used in candidates if measure == "price" and used and column.sample
+        ]
         best_rank = min([words.LOOSE, *(column.rank for column in plain)])
         best = [column for column in plain if column.rank == best_rank]
         if self._composed and not settings.price_column and (not best or settings.price_range):
@@ -138,6 +188,14 @@ class PriceColumns:
                 },
             )
             guess = next(name for name in names if names[name] is chosen) if len(best) == 1 else None
+            unknown = [
+                c for c in plain if c.rank > words.LOOSE and c.heading and not words.is_summary(c.heading)
+            ]
+            if len(unknown) > 1 and not self._has("market"):  # they may well be markets
+                choice, guess = (
+                    replace(choice, answers={ALL: "all: each is a series", **choice.answers}),
+                    None,
+                )
             answer = self.report.decide(choice, guess)
             chosen = next((c for c in self.columns if c.is_called(answer, self.layout.columns)), None)
             if chosen is None:
@@ -150,6 +208,8 @@ class PriceColumns:
         dates = [c.index for c in self.layout.columns if c.role in DATE_ROLES]  # often repeated at the right
         if not any(grid.take(rows, column.index).equals(grid.take(rows, index)) for index in dates):
             self.report.put_aside(grid, "its column has no heading", rows, column.index)
+        else:
+            column.reason = "they repeat the date"
 
     def _drop_price_words(self) -> None:
         """`Price (marks)` gives a unit, and `Price in Paris` a market."""
@@ -178,7 +238,7 @@ class PriceColumns:
             if market and heading.row < market.row:
                 heading.spread_right()
                 groups = zip(heading.cells, market.cells, strict=True)
-                self.layout.summaries |= {name for group, name in groups if words.is_summary(group)}
+                self.layout.summaries |= {name for group, name in groups if _heads_summaries(group)}
 
     def _likeliest_market_row(self, names: list[HeadingRow]) -> HeadingRow | None:
         def different(heading: HeadingRow) -> int:
@@ -186,6 +246,12 @@ class PriceColumns:
 
         full = [heading for heading in names if all(self._in_use(heading))]
         partial = [h for h in names[-1:] if sum(self.used) > 1 and h.row >= (self.layout.main or 0)]
+        partial = [
+            h for h in partial if h.row == self.layout.main or 2 * sum(map(bool, h.cells)) >= len(h.cells)
+        ]
+        partial = [
+            h for h in names if h.row == self.layout.main and 2 * different(h) > sum(self.used) > 1
+        ] or partial
         candidates = [heading for heading in full if different(heading) > 1] or full or partial
         if any(heading.role in DATE_ROLES for heading in self.headings):  # not a title over the months
             candidates = [heading for heading in candidates if different(heading) > 1]

@@ -2,7 +2,10 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from pathlib import PurePosixPath
+
+import numpy as np
 
 from engine.core.settings import split_list
 from engine.errors import InputError
@@ -12,15 +15,23 @@ from engine.reading.grid import File, Grid
 from engine.reading.layout.laying_out import lay_out
 from engine.reading.layout.lines import Layout, NoPrices
 from engine.reading.layout.tables import Table, find_tables
-from engine.reading.notation.words import commodities_in, is_commodity
+from engine.reading.notation.goods import commodities_in, is_commodity, is_qualifier
 from engine.reading.report import Choice, Question, Report, counted, listed
-from engine.reading.settings import ALL
+from engine.reading.settings import ALL, assignments
 
 _DEFAULT_SHEET = re.compile(r"(sheet|tabelle|feuil|hoja|foglio|blad|data|prices?) ?\d*", re.IGNORECASE)
 
 
-def choose_layouts(files: Sequence[File], report: Report) -> tuple[list[Layout], list[str]]:
-    """The tables to read, and for each the name of its market in case it states none."""
+@dataclass(frozen=True)
+class Source:
+    """A table to read, with the market and the good that it stands for if it names none itself."""
+
+    layout: Layout
+    market: str
+    good: str = ""
+
+
+def choose_sources(files: Sequence[File], report: Report) -> list[Source]:
     if not 0 < len(files) <= limits.MAX_FILES:
         raise InputError(f"Give between one and {limits.MAX_FILES:,} files of prices.")
     books = []
@@ -28,23 +39,59 @@ def choose_layouts(files: Sequence[File], report: Report) -> tuple[list[Layout],
         books.append(read_grids(name, content, report))
         report.grids += books[-1]
         limits.check_cells(sum(len(grid.cells) for grid in report.grids))
-    if len(files) > 1 and len(goods := commodities_in(name for name, _ in files)) > 1:
-        report.caution(
-            f"The files' names speak of {listed(sorted(goods))}. A dataset should hold one commodity."
+    chosen = [
+        (grid, len(grids), len(sheets))
+        for grids in books
+        for sheets in [_choose_sheets(grids, report)]
+        for grid in sheets
+    ]
+    sources = []
+    for grid, in_book, taken in chosen:
+        tables = _choose_tables(grid, report)
+        for table in tables:
+            layout = lay_out(table, report)
+            report.tables.append(layout.markup)
+            by_sheet = taken > 1 or (in_book > 1 and not is_commodity(grid.sheet))
+            by_sheet &= not _DEFAULT_SHEET.fullmatch(grid.sheet)
+            titles = table.titles() if len(tables) > 1 else []
+            sources.append(
+                Source(layout, titles[-1] if titles else grid.sheet if by_sheet else layout.only_market)
+            )
+    for name in assignments(report.settings.columns):
+        if not any(column.is_called(name, s.layout.columns) for s in sources for column in s.layout.columns):
+            raise InputError(f"columns: there is no column “{name}”.")
+    return _with_goods(sources, report.settings.commodity)
+
+
+def _with_goods(sources: list[Source], wanted: str | None) -> list[Source]:
+    """Tables whose sheets, titles or files are named after different goods must not be mixed."""
+    if all(source.layout.line("commodity") for source in sources):
+        return sources
+    if len(sources) == 1:
+        sheet = sources[0].layout.table.grid.sheet
+        return (
+            [replace(sources[0], good=sheet)] if wanted and wanted.casefold() == sheet.casefold() else sources
         )
-    layouts, names = [], []
-    for grids in books:
-        chosen = _choose_sheets(grids, report)
-        for grid in chosen:
-            tables = _choose_tables(grid, report)
-            for table in tables:
-                layouts.append(layout := lay_out(table, report))
-                report.tables.append(layout.markup)
-                by_sheet = len(chosen) > 1 or (len(grids) > 1 and not is_commodity(grid.sheet))
-                by_sheet &= not _DEFAULT_SHEET.fullmatch(grid.sheet)
-                titles = table.titles() if len(tables) > 1 else []
-                names.append(titles[-1] if titles else grid.sheet if by_sheet else layout.only_market)
-    return layouts, names
+    tables = [source.layout.table for source in sources]
+    for names in (
+        [table.grid.sheet for table in tables],
+        [" ".join(table.titles()[:3]) for table in tables],
+        [PurePosixPath(table.grid.file).stem for table in tables],
+    ):
+        named = [commodities_in([name]) for name in names]
+        if len({frozenset(found) for found in named if found}) > 1 and sum(map(bool, named)) > len(named) / 2:
+            return [_as_good(source, name) for source, name in zip(sources, names, strict=True)]
+    return sources
+
+
+def _as_good(source: Source, name: str) -> Source:
+    parts = re.split(r"[\s_,:-]+", name)
+    good = name if is_qualifier(name) else " ".join(filter(is_commodity, parts)).capitalize() or name
+    rest = " ".join(part for part in parts if not is_qualifier(part))
+    market = source.market
+    if market == name:  # Aix_Wheat and Aix_Rye are one market
+        market = rest or (source.layout.only_market if source.layout.only_market != name else "The market")
+    return Source(source.layout, market, good or "Unnamed")
 
 
 def _trial(table: Table, report: Report) -> Layout | Question | None:
@@ -74,9 +121,14 @@ def _choose_sheets(grids: list[Grid], report: Report) -> list[Grid]:
     goods = {name for name in trials if is_commodity(name)}
     mixed = len(commodities_in(goods)) > 1
     answers = {name: f"{name} ({_summary(trial)})" for name, trial in trials.items()}
-    if len(trials) > 1 and not mixed:
-        answers.setdefault(ALL, "all of them, as one dataset")
-    choice = Choice("sheet", f"Which sheet of “{grids[0].file}” do you want?", answers, several=not mixed)
+    good = report.settings.commodity or (ALL if report.keeps_all_goods else None)
+    if len(trials) > 1 and (good or not mixed):
+        answers.setdefault(
+            ALL, "all of them, each good kept apart" if mixed else "all of them, as one dataset"
+        )
+    choice = Choice(
+        "sheet", f"Which sheet of “{grids[0].file}” do you want?", answers, several=bool(good) or not mixed
+    )
     if not wanted:
         if not trials:
             return grids[:1]
@@ -85,6 +137,8 @@ def _choose_sheets(grids: list[Grid], report: Report) -> list[Grid]:
             not mixed and len(goods) in (0, len(trials)) and not any(map(_DEFAULT_SHEET.fullmatch, trials))
         )
         wanted = tuple(trials) if len(trials) == 1 or a_market_each else None
+        if mixed and good:
+            wanted = tuple(n for n in trials if n in goods and good.casefold() in (ALL, n.casefold())) or None
         if wanted is None:
             raise Question(choice)
     sheets = {grid.sheet.casefold(): grid for grid in grids}
@@ -95,8 +149,11 @@ def _choose_sheets(grids: list[Grid], report: Report) -> list[Grid]:
     if unknown := [name for name in wanted if name.casefold() not in sheets]:
         raise report.reject(choice, f"There is no sheet {listed(unknown)}.")
     chosen = list(dict.fromkeys(sheets[name.casefold()] for name in wanted)) or grids[:1]
-    if len(chosen) > 1 and len(commodities_in(grid.sheet for grid in chosen)) > 1:
-        raise report.reject(choice, "These sheets hold different commodities, which must not be mixed.")
+    if len(chosen) > 1 and not good and len(commodities_in(grid.sheet for grid in chosen)) > 1:
+        raise report.reject(
+            choice,
+            "These sheets hold different commodities, which must not be mixed (see commodity=all).",
+        )
     if len(grids) > 1:
         report.record(choice, [grid.sheet for grid in chosen], guessed=report.settings.sheet is None)
     if skipped := [grid.sheet for grid in grids if grid not in chosen]:
@@ -133,6 +190,9 @@ def _choose_tables(grid: Grid, report: Report) -> list[Table]:
         return usable
     if not numbers or not set(numbers) <= set(answers):
         raise report.reject(choice, "There is no such table.")
+    for number, table in enumerate(usable, 1):
+        if str(number) not in numbers:
+            report.pass_over(grid, "their table was not chosen", np.r_[table.head, table.body], table.columns)
     report.note(f"Of the tables in {grid.name}, only {' and '.join(answers[n] for n in numbers)} were read.")
     return [usable[int(number) - 1] for number in dict.fromkeys(numbers)]
 

@@ -7,8 +7,9 @@ import numpy as np
 
 from engine.errors import InputError
 from engine.reading.grid import Grid, Indices, tidy
+from engine.reading.notation.date_text import Written, parse_date
 from engine.reading.notation.kinds import DATED, NUMERIC, Sample, kind_of
-from engine.reading.notation.words import exact_role, fold
+from engine.reading.notation.words import exact_role, fold, is_unit
 from engine.reading.report import Report
 from engine.reading.settings import assignments
 
@@ -111,7 +112,7 @@ def _run_across(values: list[str], corner: str) -> bool:
         return max(sample.kinds["date"], sample.kinds["month"]) > (not labelled)
     if kind_of(corner) not in ("text", "missing") or not set(sample.kinds) <= {"year", "integer"}:
         return False
-    steps = np.diff([float(value) for value in values])
+    steps = np.diff([(parse_date(value) or Written()).year for value in values])
     if sample.mostly("year") and (labelled or not corner) and ((steps >= 0).all() or (steps <= 0).all()):
         return True
     return len(steps) > 1 and bool((steps == 1).any() and np.isin(steps, (0, 1)).mean() >= 0.7)
@@ -123,7 +124,7 @@ def _one_below_another(table: Table) -> list[Table]:
     if not len(table.head):
         return [table]
     known = {tuple(map(fold, grid.texts(row, columns))) for row in table.head}
-    has_digits = np.any(grid.starts_with_digit, axis=1)
+    has_digits = np.any(grid.holds_number, axis=1)
     suspects = ~has_digits[body]
     if has_digits[table.head[-1]]:  # dates across: later headings have digits too, and the same corner
         suspects |= np.array(grid.texts(body, columns[0])) == grid.cell(table.head[-1], columns[0])
@@ -138,6 +139,8 @@ def _one_below_another(table: Table) -> list[Table]:
         if tuple(map(fold, grid.texts(row, columns))) in known:
             keep[position] = False
         elif (length := _body_start(grid, body[position : position + 12], columns, None)) is not None:
+            if not _could_head(table, head, position, length):
+                continue
             above = position - 1 if grid.filled[body[position - 1]].sum() == 1 else position  # its title
             tables.append(Table(grid, columns, head, body[start:above][keep[start:above]]))
             head, start = body[above : position + length], position + length
@@ -146,6 +149,32 @@ def _one_below_another(table: Table) -> list[Table]:
                 raise InputError(f"“{grid.name}” seems to hold over {_MOST_TABLES:,} separate tables.")
     tables.append(Table(grid, columns, head, body[start:][keep[start:]]))
     return [table for table in tables if len(table.body)]
+
+
+def _could_head(table: Table, head: Indices, position: int, length: int) -> bool:
+    """Whether some rows of text are new headings, and not remarks in place of prices."""
+    grid, columns = table.grid, table.columns
+
+    def has_dates(rows: Indices) -> bool:
+        return any(Sample(_leading_cells(grid, row, columns)[1:]).mostly(*DATED) for row in rows)
+
+    rows = table.body[position : position + length]
+    cells = grid.texts(rows[0], columns) if length else []
+    if not length or any(exact_role(cell) in ("date", "year", "price") for cell in cells):
+        return True
+    if has_dates(head[-3:]):  # dates run across, so new headings must give them too
+        return (
+            has_dates(rows)
+            or not Sample(cells[1:])
+            or Sample.of_column(grid, table.body[position + length :][:12], columns[0]).mostly(*DATED)
+        )
+    near = np.setdiff1d(table.body[max(position - 50, 0) : position + 50], rows)
+    if any(
+        cell and cell in grid.texts(near, column) for cell, column in zip(cells[:12], columns, strict=False)
+    ):
+        return False
+    said = {cell for cell in cells[1:] if cell}
+    return len(said) > 1 or any(map(is_unit, said))
 
 
 def _side_by_side(table: Table) -> list[Table]:

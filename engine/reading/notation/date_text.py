@@ -7,8 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from engine.reading.notation.calendars import feast_month, parse_feast, parse_republican, republican_numeral
 from engine.reading.notation.words import MONTHS, ROMAN, WEEKDAYS, fold
 from engine.reading.settings import Role
+
+FEAST, REPUBLICAN, NUMERAL = 1, 2, 3
 
 
 class Written(NamedTuple):
@@ -24,12 +27,17 @@ class Written(NamedTuple):
     unordered: bool = False  # month and day may be the other way round
     short_year: bool = False  # the century is not given
     new_style: bool = False  # 12 February 1700/1 already says which year is meant
+    origin: int = 0  # FEAST, REPUBLICAN or NUMERAL, if it was not written in our months and years
 
 
 _ISO = re.compile(r"(\d{4})-(\d\d)-(\d\d)")
 _ISO_DAYS = re.compile(r"(?:[1-9][0-9]{3}-(?:0[1-9]|1[0-2])-(?:0[1-9]|[12][0-9]|3[01])\n)++")
 _TIME = re.compile(r"[ t]+\d{1,2}:\d\d(:\d\d([.,]\d+)?)? ?([ap]m)? ?(z|utc|[+-]\d\d:?\d\d)?$")
 _YEAR = re.compile(r"(\d{1,4})(?:\.0*)?")
+_MARKED = re.compile(
+    r"(?:ca?\.? ?|['’\[(])?(\d{4}(?: ?[-/] ?\d{1,4})?)[\])]?"
+    r"(?: ?[.,:;'’‘`\u0301\"”′?!#+°*†]{1,3}| ?[a-c]\)?)?"
+)
 _YEAR_FIRST = re.compile(r"(\d{3,4}) ?[-/. ] ?(\d{1,2}) ?[-/. ] ?(\d{1,2})\.?")
 _YEAR_LAST = re.compile(r"(\d{1,2}) ?[-/. ] ?(\d{1,2}) ?[-/. ] ?(\d{2,4})(?:/(\d{1,4}))?")
 _COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)?")
@@ -38,6 +46,7 @@ _MONTH_AND_YEAR = re.compile(r"(\d{1,2}) ?[-/. ] ?(\d{4})")
 _LETTERED = re.compile(r"(?:(\d{1,4})[-/ :]?)?(m|q|w|h|s|t|week |kw ?)(\d{1,2})(?:[-/ ](\d{4}))?")
 _CHINESE = re.compile(r"(?:(\d{1,4})年)? ?(?:(\d{1,2})月)? ?(?:(\d{1,2})日)?")
 _HALF_YEAR = re.compile(r"(1st|first|2nd|second) half ?(?:of )?'?(\d{2,4})")
+_HALF_MONTH = re.compile(r"(1st|first|2nd|second) half (.+)|(.+) (ii?|1st|first|2nd|second)(?: half)?")
 _DUAL_YEAR = re.compile(r"(\d{4}) ?/ ?(\d{1,4})$")
 _TOKEN = re.compile(r"(?:7|8|9|10)b(?:re|er)|\d+(?:st|nd|rd|th|er|o)?(?![a-z])|\d+|[^\W\d_]+")
 _FILLERS = WEEKDAYS | {"de", "del", "of", "the", "den", "le", "г", "r", "week", "ending"}
@@ -57,6 +66,8 @@ def parse_date(text: str) -> Written | None:
     text = re.sub(r"[*†‡¹²³]+$|(?<=\d) ?[(\[]\w[)\]]$", "", text)
     text = " ".join(re.sub("[‐‑–—−]", "-", unicodedata.normalize("NFKC", text)).casefold().split())
     text = _TIME.sub("", text)
+    if found := _MARKED.fullmatch(text):
+        text = found[1]
     if found := _YEAR.fullmatch(text):
         return Written(int(found[1])) if int(found[1]) else None
     if found := _YEAR_FIRST.fullmatch(text):
@@ -76,7 +87,20 @@ def parse_date(text: str) -> Written | None:
         return Written(year, month, day) if month <= 12 and day <= 31 and year + month + day else None
     if found := _HALF_YEAR.fullmatch(text):
         return Written(int(found[2]), half=1 if found[1] in ("1st", "first") else 2)
-    return _with_month_name(text)
+    return _with_month_name(text) or _in_another_calendar(text)
+
+
+def _in_another_calendar(text: str) -> Written | None:
+    if half := _HALF_MONTH.fullmatch(fold(text)):
+        month = _with_month_name(half[2] or half[3])
+        second = (half[1] or half[4]) in ("2nd", "second", "ii")
+        if month and not month.day and not month.short_year:
+            return month._replace(half=1 + second)
+    if feast := parse_feast(text):
+        return Written(*feast, origin=FEAST)
+    if found := parse_republican(text):
+        return Written(*found, two_years=not found[1], origin=REPUBLICAN)
+    return None
 
 
 def parse_iso_days(texts: list[str]) -> NDArray[np.int16] | None:
@@ -92,14 +116,17 @@ def parse_iso_days(texts: list[str]) -> NDArray[np.int16] | None:
 
 def parse_part(text: str, role: Role) -> Written | None:
     """A cell of a column that holds dates, or only their months, weeks, days..."""
+    if role == "year" and (numeral := republican_numeral(text)):
+        return Written(numeral, origin=NUMERAL)
     if role in ("date", "year"):
         return parse_date(text)
-    word = re.sub(r"(?<=\d)(st|nd|rd|th)$", "", fold(text.removesuffix(".0")))
+    word = re.sub(r"(?<=\d)(st|nd|rd|th)$", "", fold(text.removesuffix(".0")).removesuffix(" half"))
     number = int(word) if word.isdecimal() else ROMAN.get(word, {"first": 1, "second": 2}.get(word))
     if number is None:
-        return parse_date(text)
+        feast = feast_month(text, saints=True) if role == "month" else None
+        return parse_date(text) or (Written(month=feast, origin=FEAST) if feast else None)
     part = "half" if role == "half-month" else role
-    highest = {"quarter": 4, "month": 12, "half": 2, "week": 53, "day": 31}[part]
+    highest = {"quarter": 4, "month": 12, "half": 24, "week": 53, "day": 31}[part]
     return Written()._replace(**{part: number}) if 1 <= number <= highest else None  # type: ignore[arg-type]
 
 

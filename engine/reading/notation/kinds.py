@@ -34,13 +34,19 @@ def _kind_of(text: str) -> Kind:
         return "missing"
     date = None if _CODE.fullmatch(text) else parse_date(text)
     if date and (any(date[1:]) or date.year >= 500):
+        if not any(date[1:]):  # 1741' or 1741*
+            return "year" if date.year <= 2100 else "number" if parse_price(text) else "text"
         return "date" if date.year and (date.day or not date.short_year) else "month"
     return "number" if parse_price(text) else "text"
 
 
 def spread(indices: Indices, most: int) -> Indices:
-    """At most so many, evenly spaced."""
-    return indices if len(indices) <= most else indices[np.arange(most) * (len(indices) - 1) // (most - 1)]
+    """At most so many, in order. Their spacing is uneven, or every one might be of the same market."""
+    if len(indices) <= most:
+        return indices
+    steps = np.arange(most)
+    positions = (steps + steps**2 * 0.618 % 1) * (len(indices) - 1) / (most - 1)
+    return indices[np.minimum(positions.astype(np.int64), len(indices) - 1)]
 
 
 class Sample:

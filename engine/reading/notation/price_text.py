@@ -33,7 +33,9 @@ _LSD = re.compile(
 )
 _SLASHED = re.compile(rf"(?:£ ?(\d+) ?[/.: -] ?)?(\d{{1,4}}) ?(?(1)[/.: -]|/) ?(?:{_PART}d?|-|=)")
 _LABELLED = re.compile(
-    r"([£$€¥₹₽]|rs\.?|fl\.?|fr\.?|kr\.?|mk\.?)? ?([\d.,'’ ⁄/]*?\d) ?([^\d\s.,/-][^\d]{0,30})?"
+    r"([£$€¥₹₽₦]|(?:rs|fl|fr|kr|mk|tk|k?shs?|kes|ugx|tzs|etb|ngn|inr|npr|usd|eur|gbp)\.?)? ?"
+    r"([\d.,'’ ⁄/]*?\d) ?"
+    r"([^\d\s.,/-][^\d]{0,30}|(?:/-? ?|per )\d{0,3} ?[^\W\d][^\d]{1,30})?"
 )
 
 
@@ -99,4 +101,4 @@ def _labelled(text: str) -> Amount | None:
     found = _LABELLED.fullmatch(text)
     if not found or not (amount := _number(found[2])) or (found[3] and is_missing(found[3])):
         return None
-    return amount._replace(label=" ".join(part.strip(". ") for part in (found[1], found[3]) if part))
+    return amount._replace(label=" ".join(part.strip("./- ") for part in (found[1], found[3]) if part))

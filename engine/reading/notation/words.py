@@ -2,7 +2,6 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
 from functools import lru_cache
 
 from engine.reading.settings import Role
@@ -24,12 +23,12 @@ def _words(text: str) -> list[str]:
 _HEADINGS: dict[Role, str] = {
     "date": "date dates datum fecha data dato päivämäärä period periode periodo time season saison campagne "
     "year_month yearmonth ym дата 日期 时间",
-    "year": "year years yr harvest_year crop_year jahr erntejahr année año anno ano jaar år vuosi rok év "
+    "year": "year years yr harvest_year crop_year jahr erntejahr année año anno ano jaar år vuosi rok év an "
     "год 年 年份",
     "quarter": "quarter qtr quartal trimestre kwartaal kvartal 季度",
     "month": "month months mon monat mois mes mese maand månad måned kuukausi miesiąc měsíc hónap месяц 月 "
     "月份",
-    "half-month": "half half_month fortnight quinzaine quincena quindicina",
+    "half-month": "half half_month halfmonth fortnight quinzaine quincena quindicina",
     "week": "week wk woche semaine semana settimana vecka uge viikko tydzień неделя 周",
     "day": "day day_of_month tag jour día giorno dag päivä dzień день 日",
     "market": "market markets mkt markt marché mercado mercato marknad town towns city place location "
@@ -55,7 +54,7 @@ _HEADINGS: dict[Role, str] = {
 _ROLES: dict[str, tuple[Role, int]] = {
     word: (role, rank) for role, words in _HEADINGS.items() for rank, word in enumerate(_words(words))
 }
-_LOOSE_ROLES = ("date", "year", "month", "week", "price", "market")
+_LOOSE_ROLES = ("date", "year", "month", "week", "price", "market", "currency", "unit")
 LOOSE = 1000  # the rank of a heading that only contains the word
 
 _MEASURES: dict[str, Role] = {
@@ -65,6 +64,7 @@ _MEASURES: dict[str, Role] = {
     **dict.fromkeys(
         _words("max maximum high highest máximo massimo haut höchster hoogste 最高 最高价"), "max"
     ),
+    **dict.fromkeys(_words("avg average mean modal moyen moyenne mittel medio gemiddeld"), "price"),
     **dict.fromkeys(_words("£ l li pound pounds livre livres lire"), "pounds"),
     **dict.fromkeys(_words("s sh shilling shillings sol sols sous soldi"), "shillings"),
     **dict.fromkeys(_words("d pence penny denier deniers denari"), "pence"),
@@ -116,22 +116,14 @@ WEEKDAYS = frozenset(
     )
 )
 
-_COMMODITIES = frozenset(
-    _words(
-        "wheat rye barley oats oat maize corn rice millet sorghum beans peas malt flour bread spelt "
-        "buckwheat potatoes salt sugar butter wool cotton coal weizen roggen gerste hafer dinkel blé "
-        "froment seigle orge avoine méteil maïs riz trigo centeno cebada avena arroz frumento grano segale "
-        "orzo riso centeio cevada milho tarwe rogge gerst haver rijst vete råg korn havre hvede rug vehnä "
-        "ruis ohra kaura pszenica żyto jęczmień owies пшеница рожь ячмень овес 小麦 大麦 大米 稻米"
-    )
-)
 _PRICE_TYPES = frozenset(_words("retail wholesale producer farmgate consumer"))
 _UNITS = frozenset(
     _words(
         "per pro je par por kg kilo g gram grams ton tonne cwt quintal litre liter hl hectolitre bushel bu "
         "qr quarter fanega malter scheffel setier barrel £ s d shillings pence livres francs mark marks mk "
         "gulden guilders florins fl thaler taler reales pesetas lire roubles rubles taels rupees dollars "
-        "usd eur gbp"
+        "usd eur gbp crowns groats groschen kreuzer albus stuivers ducats maravedis sols silver "
+        "lb pound pounds gallon stone load last mud tub liters litres hectolitres bushels"
     )
 )
 _SUMMARY_WORDS = frozenset(
@@ -139,6 +131,9 @@ _SUMMARY_WORDS = frozenset(
         "average averages avg mean median total totals index indices indexes durchschnitt mittel mittelwert "
         "summe insgesamt moyenne indice promedio totale gemiddelde totaal keskiarvo среднее итого 平均 合计"
     )
+)
+_AVERAGE_WORDS = frozenset(
+    _words("average averages mean means durchschnittspreise moyens moyennes medios gemiddelde")
 )
 _SUMMARY_NAMES = frozenset(
     _words(
@@ -163,7 +158,7 @@ def heading_role(heading: str) -> tuple[Role | None, int]:
     plain = fold(re.sub(r"[(\[].*", "", heading[:200])).removesuffix(" name")
     if plain in _ROLES:
         return _ROLES[plain]
-    roles = {_ROLES[word][0] for word in fold(heading).split() if word in _ROLES}
+    roles = {_ROLES[word][0] for word in fold(heading).split() if word in _ROLES and word != "an"}
     if "price" in plain or " per " in f" {plain} ":
         return "price", LOOSE
     return next((role for role in _LOOSE_ROLES if role in roles), None), LOOSE
@@ -191,14 +186,6 @@ def split_measure(heading: str) -> tuple[Role | None, str]:
     return None, heading
 
 
-def commodities_in(texts: Iterable[str]) -> set[str]:
-    return {word for text in texts for word in fold(text).split() if word in _COMMODITIES}
-
-
-def is_commodity(text: str) -> bool:
-    return bool(commodities_in([text]))
-
-
 def is_price_type(text: str) -> bool:
     return not _PRICE_TYPES.isdisjoint(fold(text).split())
 
@@ -207,6 +194,10 @@ def is_unit(text: str) -> bool:
     words = [word for word in fold(text).split() if not word.isdigit()]
     known = sum(word in _UNITS for word in words)
     return "per" in words or 2 * known > len(words) or (known > 0 and "/" in text) or text in ("$", "€")
+
+
+def says_average(text: str) -> bool:
+    return not _AVERAGE_WORDS.isdisjoint(fold(text).split())
 
 
 def is_summary(name: str) -> bool:

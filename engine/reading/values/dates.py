@@ -9,10 +9,12 @@ from engine.errors import InputError
 from engine.reading.grid import Indices, Mask
 from engine.reading.layout.column_roles import DATE_ROLES
 from engine.reading.layout.lines import Layout, Line
+from engine.reading.notation.calendars import parse_republican
 from engine.reading.notation.date_text import Written, parse_iso_days, parse_part, parse_serial
 from engine.reading.notation.decimal_years import read_decimal_years
+from engine.reading.notation.words import exact_role, is_summary
 from engine.reading.report import Choice, Report
-from engine.reading.values import years
+from engine.reading.values import calendars, years
 from engine.reading.values.labels import read_labels
 from engine.reading.values.prices import Prices
 
@@ -21,7 +23,7 @@ DAY, WEEK, HALF_MONTH, MONTH, QUARTER, HALF_YEAR, YEAR, TWO_YEARS = range(8)
 UNDATED = -1
 _LAST_YEAR = 2100
 Parts = dict[str, NDArray[np.int16]]  # the fields of Written that any cell states, along one axis
-_KEPT = ("year", "month", "day", "week", "quarter", "half", "two_years", "new_style")
+_KEPT = ("year", "month", "day", "week", "quarter", "half", "two_years", "new_style", "origin")
 
 
 @dataclass(frozen=True)
@@ -56,7 +58,14 @@ def read_dates(layout: Layout, prices: Prices, markets: Indices | None, report: 
         )
     in_one_cell = sum(line.role in DATE_ROLES for line in layout.lines) == 1
     groups = markets if dated is down else None
-    start = years.settle(layout, dated.parts, other.parts, dated.year_carried, groups, in_one_cell, report)
+    for axis in (down, across):
+        calendars.settle_numbered_parts(
+            axis.parts, "month" in down.parts | across.parts, dated.parts, layout, report
+        )
+    calendars.settle_week_years(dated.parts, report)
+    start = calendars.settle_origins(dated.parts, other.parts, layout, report) or years.settle(
+        layout, dated.parts, other.parts, dated.year_carried, groups, in_one_cell, report
+    )
 
     def part(name: str) -> NDArray[np.int16]:
         if name in down.parts:
@@ -67,7 +76,7 @@ def read_dates(layout: Layout, prices: Prices, markets: Indices | None, report: 
             else np.zeros(len(prices.rows), np.int16)
         )
 
-    year, month, day, week, quarter, half, two_years, new_style = map(part, _KEPT)
+    year, month, day, week, quarter, half, two_years, new_style = map(part, _KEPT[:-1])
     precision = np.select(
         [
             (month > 0) & (day > 0),
@@ -135,6 +144,8 @@ def _read_axis(layout: Layout, down: bool, prices: Prices, report: Report) -> _A
         stated = table.any(axis=1).take(codes)
         bad = ~stated & np.array(list(map(bool, texts))).take(codes)
         reported = np.flatnonzero(bad & priced & ~axis.unreadable)
+        if len(reported):
+            _pass_over_summaries(layout, line, reported, codes, texts, report)
         what = "a date" if line.role == "date" else f"a {line.role}"
         reason = f"not {what}, so the prices of its {'row' if down else 'column'} were not read"
         report.put_aside(layout.table.grid, reason, *_cells(layout, line, reported))
@@ -151,6 +162,22 @@ def _read_axis(layout: Layout, down: bool, prices: Prices, report: Report) -> _A
     return axis
 
 
+def _pass_over_summaries(
+    layout: Layout, line: Line, positions: Indices, codes: Indices, texts: list[str], report: Report
+) -> None:
+    """A row or column headed Average or Year among the months is no sign of a misreading."""
+    summaries = np.array([is_summary(text) or exact_role(text) == "year" for text in texts])
+    found = positions[summaries[codes[positions]]]
+    priced = np.concatenate([parts[found] if not line.down else parts for parts in layout.parts.values()])
+    rows = layout.table.body[found] if line.down else layout.table.body
+    report.pass_over(layout.table.grid, "they are averages or totals", rows, priced[priced >= 0])
+
+
+def _has_republican_months(layout: Layout) -> bool:
+    line = layout.line("month")
+    return bool(line and any(parse_republican(text) for text in line.cells[:50].to_pylist()))
+
+
 def _settle_line(
     layout: Layout, line: Line, codes: Indices, texts: list[str], year_elsewhere: bool, report: Report
 ) -> list[Written | None]:
@@ -161,6 +188,8 @@ def _settle_line(
     def quote(code: int) -> str:
         return _quote(layout, line, int(np.argmax(codes == code)))
 
+    if year_elsewhere:  # the year in a date cell is then a filler
+        dates = [d._replace(year=0) if d and d.month and d.year > 99 and not d.origin else d for d in dates]
     if line.role == "date" and (serials := _serials(texts, dates)):
         dates = [serials.get(code, date) for code, date in enumerate(dates)]
         report.note(f"Numbers such as {quote(next(iter(serials)))} were read as Excel's count of days.")
@@ -177,7 +206,7 @@ def _settle_line(
         and not any(100 <= year < 1000 for year in stated)
     ):
         dates = [None if date and date.year < 100 and not any(date[1:]) else date for date in dates]
-    elif stated and max(stated) < 100:
+    elif stated and max(stated) < 100 and not _has_republican_months(layout):
         report.caution(f"The years of {grid.name} were read as they stand, in the first century.")
     # 1900-01 is a month among months, and 1900/01 a harvest year among harvest years.
     numbered = [date for date in dates if date and (date.two_years or (date.month and not date.day))]

@@ -68,9 +68,9 @@ def to_periods(observations: Observations, titles: list[str], report: Report) ->
     observations.frame = frame.assign(period=periods[codes])
     if not fits.all():
         half = (precision == HALF_YEAR)[codes]
-        observations.put_aside(half, "its date covers half a year only", report)
+        observations.put_aside(half, "its date covers half a year only", report, explained=True)
         reason = f"its date does not name one {calendar.period_name}, as the others do"
-        observations.put_aside(~fits[codes[~half]], reason, report)
+        observations.put_aside(~fits[codes[~half]], reason, report, report.settings.recorded is not None)
     if steps.count > 2 and steps.share_within(periods, apart=1) < 0.2:
         report.caution(
             f"Few prices are one {calendar.period_name} apart, so most {calendar.period_name}s are gaps."
@@ -190,7 +190,7 @@ def _keep_years(observations: Observations, report: Report) -> None:
     if report.settings.keep_years:
         first, last = map(int, report.settings.keep_years.split("-"))
         outside = ~observations.frame["year"].between(first, last).to_numpy()
-        observations.put_aside(outside, f"outside the years {first} to {last}", report)
+        observations.put_aside(outside, f"outside the years {first} to {last}", report, explained=True)
 
 
 def _check_days(observations: Observations, report: Report) -> None:

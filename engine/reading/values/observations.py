@@ -11,6 +11,7 @@ from engine.reading import limits
 from engine.reading.grid import Grid, Indices, Mask
 from engine.reading.layout.column_roles import DATE_ROLES
 from engine.reading.layout.lines import Layout
+from engine.reading.layout.sheets import Source
 from engine.reading.report import Report
 from engine.reading.settings import assignments
 from engine.reading.values.dates import UNDATED, read_dates
@@ -35,11 +36,11 @@ class Observations:
         if not which.all():
             self.frame = self.frame[which].reset_index(drop=True)
 
-    def put_aside(self, which: Mask, reason: str, report: Report) -> None:
+    def put_aside(self, which: Mask, reason: str, report: Report, explained: bool = False) -> None:
         if not which.any():
             return
         for table, cells in self.frame.loc[which, ["table", "row", "column"]].groupby("table"):
-            report.put_aside(self.grids[table], reason, cells["row"], cells["column"])
+            report.put_aside(self.grids[table], reason, cells["row"], cells["column"], explained)
         self.keep(~which)
         self.require_some(report)
 
@@ -59,14 +60,23 @@ def categorical(codes: Indices, texts: list[str]) -> pd.Categorical:
     )
 
 
-def observe(layouts: list[Layout], names: list[str], report: Report) -> Observations:
-    """`names` are the markets of tables that name none."""
+def values_in(frame: pd.DataFrame, column: str) -> list[str]:
+    """The labels still in use, in order of appearance."""
+    labels = frame[column].array
+    if len(labels.categories) == 1 and len(labels):
+        return labels.categories.tolist()
+    return labels.categories[np.bincount(labels.codes, minlength=len(labels.categories)) > 0].tolist()
+
+
+def observe(sources: list[Source], report: Report) -> Observations:
     frames, total = [], 0
-    for number, (layout, name) in enumerate(zip(layouts, names, strict=True)):
-        frames.append(_observe_table(layout, name, report).assign(table=np.int16(number)))
+    for number, source in enumerate(sources):
+        frames.append(_observe_table(source.layout, source.market, report).assign(table=np.int16(number)))
+        if source.good and "commodity" not in frames[-1]:
+            frames[-1]["commodity"] = categorical(np.zeros(len(frames[-1]), np.int64), [source.good])
         total += len(frames[-1])
         limits.check_prices(total)
-    observations = Observations(_stack(frames), [layout.table.grid for layout in layouts])
+    observations = Observations(_stack(frames), [source.layout.table.grid for source in sources])
     observations.keep(observations.frame["precision"].to_numpy() != UNDATED)
     observations.require_some(report)
     markets = observations.frame["market"]
@@ -124,6 +134,9 @@ def _check_row_lengths(layout: Layout, report: Report) -> None:
         raise InputError(
             f"Row {row + 1} of “{grid.name}” has {grid.lengths[row]} cells, but there are {width} headings. "
             f"If a name or a number holds a “{grid.separator}”, put it in quotation marks."
+            if grid.separator != " "
+            else f"Row {row + 1} of “{grid.name}” has more cells than there are headings, and its "
+            "fixed-width columns do not line up. Split them in a spreadsheet (Text to Columns) and save that."
         )
     short = body[(grid.lengths[body] < grid.lengths[layout.main]) & (grid.lengths[body] > 1)]
     if len(short) and grid.starts_with_digit[short].any():

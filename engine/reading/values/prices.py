@@ -13,7 +13,7 @@ from engine.reading.layout.column_roles import DATE_ROLES
 from engine.reading.layout.lines import Layout
 from engine.reading.notation.price_text import Amount, parse_price
 from engine.reading.notation.words import ditto_remark, is_missing, is_unit
-from engine.reading.report import Choice, Report, counted
+from engine.reading.report import Choice, Report, SetAside, counted
 
 Floats = NDArray[np.float64]
 _PLAIN = r"^-?[0-9]{1,30}(\.[0-9]{1,30})?$"
@@ -45,7 +45,7 @@ class _Cells:
     labels: list[str] | None = None
 
     def put_aside(self, which: Mask, reason: str, report: Report) -> None:
-        report.put_aside(self.grid, reason, self.rows[which], self.columns[which])
+        report.put_aside(self.grid, reason, self.rows[which], self.columns[which], reason != "not a price")
         self.values[which] = np.nan
 
 
@@ -73,7 +73,7 @@ def read_prices(layout: Layout, report: Report) -> Prices:
     )
     values = _compose(dict(zip(layout.parts, np.hsplit(matrix, len(layout.parts)), strict=True)), report)
     rows, series = np.nonzero(values == 0)
-    report.put_aside(grid, "zero, and prices are analysed in logs", body[rows], layout.series[series])
+    report.put_aside(grid, "zero, and prices are analysed in logs", body[rows], layout.series[series], True)
     rows, series = np.nonzero((values > 0) & np.isfinite(values))
     if cells.label_codes is not None:
         codes = np.zeros((len(body), len(layout.series)), np.int64)
@@ -92,6 +92,11 @@ def _compose(parts: dict[str, Floats], report: Report) -> Floats:
     if "min" in parts or "max" in parts:
         low, high = (parts.get(name, np.full_like(values, np.nan)) for name in ("min", "max"))
         answers = {"midpoint": "halfway between them", "min": "the lowest", "max": "the highest"}
+        has_average = (~np.isnan(values) & ~np.isnan(low)).any()
+        if has_average and report.settings.price_range is None:
+            report.note("The stated average was used, and halfway between lowest and highest where it lacks.")
+            return np.where(np.isnan(values), (np.fmin(low, high) + np.fmax(low, high)) / 2, values)
+        values = np.where(np.isnan(low) & np.isnan(high), values, np.nan) if has_average else values
         choice = Choice("price_range", "Lowest and highest prices are given. Which is used?", answers)
         chosen = report.decide(choice, "midpoint")
         report.note(f"Of the lowest and highest price, the one used is {answers[chosen]}.")
@@ -168,6 +173,10 @@ def _convert(grid: Grid, rows: Indices, columns: Indices, dittos_down: bool, rep
     if dittos.any():
         _repeat_above(cells, dittos, report)
     cells.put_aside(cells.unreadable, "not a price", report)
+    if declared.any():
+        report.passed_over.append(
+            SetAside(grid, "you said that they mean no price", rows[declared], columns[declared], True)
+        )
     return cells
 
 

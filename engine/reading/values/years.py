@@ -9,6 +9,8 @@ from engine.errors import InputError
 from engine.panel.calendar import MONTH_NAMES
 from engine.reading.grid import Indices, Mask
 from engine.reading.layout.lines import Layout
+from engine.reading.notation.calendars import feast_month
+from engine.reading.notation.date_text import FEAST
 from engine.reading.report import Choice, Report
 from engine.reading.values.labels import last_where
 
@@ -79,11 +81,24 @@ def settle(
     if not together and len(usable) > 2 and month[usable[0]] in starts and 1 not in starts:
         starts = [int(month[usable[0]])]
     start = YearStart()
-    if spans or (starts and 1 not in starts and same_year.sum() > 2) or settings.year_label:
-        start = _harvest_year(name, starts, np.unique(month[usable]), int(dated["year"].max()), spans, report)
+    feasts = bool((stating.get("origin", np.zeros(1)) == FEAST).any())
+    if feasts and not together and 1 not in starts and len(usable):
+        starts = [int(month[usable[0]])]
+    out_of_order = starts and 1 not in starts and (same_year.sum() > 2 or feasts)
+    if spans or out_of_order or settings.year_label:
+        first = _first_feast(layout, starts) if feasts else ""
+        start = _harvest_year(
+            name, starts, np.unique(month[usable]), int(dated["year"].max()), spans, first, report
+        )
     if together and (carried.any() or not year[0]):
         _count_on(dated["year"], month, carried, markets, start.month, report)
     return start
+
+
+def _first_feast(layout: Layout, starts: list[int]) -> str:
+    line = layout.line("month")
+    texts = line.cells[:100].to_pylist() if line else []
+    return next((text for text in texts if feast_month(text, saints=True) in starts), "")
 
 
 def _check_weeks(name: str, dated: dict[str, Numbers], other: dict[str, Numbers], report: Report) -> None:
@@ -118,7 +133,7 @@ def _possible_starts(month: Numbers, same_year: Mask) -> list[int]:
 
 
 def _harvest_year(
-    name: str, starts: list[int], months: Numbers, year: int, spans: bool, report: Report
+    name: str, starts: list[int], months: Numbers, year: int, spans: bool, feast: str, report: Report
 ) -> YearStart:
     # Sparse months may fit several starts; that matters only if some month then changes its year.
     agreed = bool(starts) and 1 not in starts and not ((months >= starts[0]) & (months < starts[-1])).any()
@@ -135,7 +150,8 @@ def _harvest_year(
     if spans:
         report.note(f"A harvest year such as {year}/{(year + 1) % 100:02d} runs from {meanings['first']}.")
         return YearStart(start, report.settings.year_label or "first")
-    question = f"In {name}, the months run from {first} under a single year. What does {year} cover?"
+    order = f"the times of year run from {feast} ({first})" if feast else f"the months run from {first}"
+    question = f"In {name}, {order} under a single year. What does {year} cover?"
     label = report.decide(Choice("year_label", question, meanings))
     report.note(f"The year {year} covers {meanings[label]}.")
     return YearStart(start, label)

@@ -103,6 +103,15 @@ def test_detailed_borders_are_simplified_and_still_shared(monkeypatch):
     assert west.touches(east) and west.area + east.area == pytest.approx(2)
 
 
+def test_collapsed_rings_are_dropped_with_a_note():
+    square, dot, line = [[0, 0], [1, 0], [1, 1], [0, 1], [0, 0]], [[5, 5], [5, 5]], [[0.2, 0.2], [0.3, 0.3]]
+    geometry = {"type": "MultiPolygon", "coordinates": [[square, line], [dot]]}
+    feature = {"type": "Feature", "properties": {"name": "Ayr"}, "geometry": geometry}
+    found = read_boundaries(json.dumps(feature).encode(), "a.geojson", ["Ayr"])
+    assert bounds(found, "Ayr") == pytest.approx((0, 0, 1, 1))
+    assert "Collapsed rings" in found.notes[0]
+
+
 def test_a_self_crossing_outline_is_repaired():
     bow_tie = shapely.Polygon([(0, 0, 5), (1, 1, 5), (1, 0, 5), (0, 1, 5)])
     found = read_boundaries(areas(["a"], [bow_tie]).to_json().encode(), "map", ["a"])

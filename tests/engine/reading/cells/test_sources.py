@@ -151,7 +151,7 @@ def test_our_own_export_reads_back_exactly(frequency):
 @pytest.mark.parametrize(
     ("limit", "value", "cause"),
     [
-        ("MAX_FILE_BYTES", 20, "MB a file"),
+        ("MAX_PATH_BYTES", 20, "MB a file"),
         ("MAX_PRICES", 3, "4 prices"),
         ("MAX_MARKETS", 1, "2 markets"),
         ("MAX_SHEET_CELLS", 8, "stray cell"),
@@ -208,7 +208,7 @@ def test_any_table_is_read_asked_about_or_refused(rows):
 
 def test_no_reader_setting_is_shadowed_by_an_analysis():
     taken = {name for analysis in analyses().values() for name in analysis.settings.model_fields}
-    assert taken & set(ReadSettings.model_fields) == {"year_start"}
+    assert taken & set(ReadSettings.model_fields) == {"year_start", "commodity", "same_unit"}
 
 
 def test_a_side_table_keeps_text_as_text_and_numbers_as_numbers():

@@ -18,7 +18,6 @@ def test_kinds_of_price_are_chosen_one_question_at_a_time():
     found = reading(GOODS, commodity="Maize", unit="KG", currency="USD").panel
     assert (found.prices.tolist(), found.about.unit) == ([[2]], "USD per kg")
     assert "“Rye” is not among" in str(question(GOODS, commodity="Rye"))
-    assert "“all” is not among" in str(question(GOODS, commodity="all"))
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,103 @@
+"""The finished panel against what else the file says, and against itself."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from engine.panel import Calendar, Panel
+from engine.reading.layout.lines import Layout
+from engine.reading.notation.words import fold, is_unit
+from engine.reading.report import Choice, Report, listed
+from engine.reading.values.observations import Observations
+
+_LONELY_YEARS = 25  # a few prices this far from all others may have a mistyped year
+_YEARS = re.compile(r"(?<![\d.])(1\d{3}|20\d\d) ?(?:[-–—]|to|bis|à|tot) ?(1\d{3}|20\d\d|\d\d)(?![\d-]| ?=)")
+_CITATION = re.compile(r"\b(sources?|quelle|bron|pp?|vol|ms|fols?|author|see)\b")
+_CHANGE = re.compile(r"\b(?:from|after|since|until|before|up to|ab|bis|vanaf|depuis) (\d{4})\b")
+
+
+def check_years(observations: Observations, layouts: Sequence[Layout], report: Report) -> None:
+    """Dates that lie wholly outside the years in the title, or in the future, were probably misread."""
+    years = observations.frame["year"].to_numpy()
+    first, last = int(years.min()), int(years.max())
+    grid = layouts[0].table.grid
+    titles = [text for layout in layouts for text in (*layout.table.titles(), layout.table.grid.name)]
+    spans = [
+        (int(start), int(start[: 4 - len(end)] + end), title)
+        for title in titles
+        if not _CITATION.search(fold(title))
+        for start, end in _YEARS.findall(title)
+    ]
+    spans = [span for span in spans if span[1] - span[0] >= 2]
+    doubt = ""
+    if spans and not any(start - 1 <= last and first <= end + 1 for start, end, _ in spans):
+        doubt = f"“{spans[0][2][:100]}” speaks of {spans[0][0]} to {spans[0][1]}"
+    elif first > 2100:
+        doubt = "those years are still to come"
+    if doubt:
+        report.confirm(
+            "years",
+            f"The dates of {grid.name} were read as {first} to {last}, but {doubt}. If the years stand in "
+            "another column, say which, as in columns=A=year. Or are the dates right?",
+            f"they are right: keep {first} to {last}",
+        )
+
+
+def check_unit_changes(layouts: Sequence[Layout], report: Report) -> None:
+    """`From 1861 in guilders per hectolitre`, above the prices."""
+    for layout in layouts:
+        table = layout.table
+        for row in table.head[-12:]:
+            for text in dict.fromkeys(table.grid.texts(row, table.columns[:50])):
+                if text and (found := _CHANGE.search(fold(text))) and is_unit(text):
+                    report.caution(
+                        f"“{text[:100]}”: the unit seems to change in {found[1]}, and prices were read as "
+                        "they stand. Convert them, or study the years on either side apart."
+                    )
+
+
+def check_lonely_dates(observations: Observations, calendar: Calendar, report: Report) -> None:
+    periods = observations.frame["period"].to_numpy()
+    used = np.flatnonzero(np.bincount(periods - periods.min())) + periods.min()
+    gaps = np.diff(used)
+    if len(used) < 4:
+        return
+    least = max(_LONELY_YEARS * calendar.periods_per_year, 10 * np.median(gaps))
+    for position in np.flatnonzero(gaps > least):
+        if min(position + 1, len(used) - position - 1) <= 2:
+            lonely = used[position] if position + 1 < len(used) / 2 else used[position + 1]
+            report.caution(
+                f"{calendar.spoken(lonely)} lies {gaps[position] / calendar.periods_per_year:.0f} years "
+                "from the other dates. Is the year mistyped for "
+                f"{observations.quote(int(np.argmax(periods == lonely)))}?"
+            )
+
+
+def check_spellings(markets: Sequence[str], report: Report) -> None:
+    spellings: dict[str, list[str]] = {}
+    for market in markets:
+        spellings.setdefault(fold(market).replace(" ", "") or market, []).append(market)
+    for names in [names for names in spellings.values() if len(names) > 1][:10]:
+        report.caution(f"{listed(names)} are separate markets. If they are one, rename them alike.")
+
+
+def find_average(panel: Panel, report: Report) -> str | None:
+    """A series named after a country or a region may be no more than the mean of the others."""
+    prices = panel.prices[:: len(panel.prices) // 200 + 1]
+    seen = ~np.isnan(prices)
+    enough = seen.sum(axis=1) > 2
+    prices, seen = prices[enough], seen[enough]
+    if len(prices) < 10 or report.settings.leave_out is not None:
+        return None
+    gaps = prices / np.nanmean(prices, axis=1, keepdims=True) - 1  # the mean of all is its mean too
+    close = (np.abs(gaps) < 0.002).sum(axis=0)
+    found = np.flatnonzero((close >= 10) & (close >= 0.9 * seen.sum(axis=0)))
+    # Series that keep their ranks may be evenly spaced by design, with a true market in the middle.
+    crossings = (gaps[1:] * gaps[:-1] < -1e-4).sum()
+    if len(found) != 1 or crossings < 4:
+        return None
+    name = panel.markets[found[0]]
+    answers = {"leave-out": f"an average: leave “{name}” out", "yes": "a market: keep it"}
+    question = f"“{name}” always equals the average of the other series. Is it a market?"
+    return None if report.decide(Choice("confirm", question, answers, key="market")) == "yes" else name

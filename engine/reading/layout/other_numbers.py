@@ -1,0 +1,87 @@
+"""Columns of numbers that are not prices: they repeat a date, or count, as no price does."""
+
+import re
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.reading.layout.column_roles import DATE_ROLES, Column
+from engine.reading.layout.date_columns import whole_numbers
+from engine.reading.layout.tables import Table
+from engine.reading.notation import words
+from engine.reading.notation.date_text import parse_date
+from engine.reading.report import Choice, Report
+
+_ROWS = 60
+_FEWEST_ROWS = 8
+_NEAR_AN_EDGE = 6  # in a wide table such columns stand among the first or last
+_DECIMAL_YEAR = re.compile(r"[12]\d{3}(\.\d+)?")
+
+
+def leave_out_other_numbers(table: Table, columns: list[Column], report: Report) -> None:
+    priced = [column for column in columns if column.role == "price" and column.sample]
+    dated = [column for column in columns if column.role in DATE_ROLES]
+    if (
+        len(priced) < 2
+        or len(table.body) < _FEWEST_ROWS
+        or not any(c.role in ("date", "year") for c in dated)
+    ):
+        return
+    edges = priced[:_NEAR_AN_EDGE] + priced[_NEAR_AN_EDGE:][-_NEAR_AN_EDGE:]
+    parts = _date_parts(table, dated)
+    found = [(column, *_behaviour(table, column, parts)) for column in edges]
+    found = [(c, why, sure) for c, why, sure in found if why and not c.given and c.rank > words.LOOSE]
+    if len(found) == len(priced):  # nothing would be left, so these are made-up prices
+        return
+    for column, why, sure in found:
+        if not sure and column.heading:
+            question = f"In {table.grid.name}, are the numbers in {column.called} prices? {why.capitalize()}."
+            answers = {"ignore": "no: leave that column out", "price": "yes: read them"}
+            report.decide(Choice("columns", question, answers, key=column.key))
+        column.leave_out(why)
+
+
+def _date_parts(table: Table, dated: list[Column]) -> dict[str, NDArray[np.int64]]:
+    parts = {}
+    for column in dated:
+        dates = [parse_date(text) for text in table.grid.texts(table.body[:_ROWS], column.index)]
+        if column.role in ("date", "year"):
+            parts["year"] = np.array([date.year if date else 0 for date in dates])
+        if column.role in ("date", "month"):
+            parts["month"] = np.array([date.month or date.year if date else 0 for date in dates])
+    return parts
+
+
+def _behaviour(table: Table, column: Column, parts: dict[str, NDArray[np.int64]]) -> tuple[str, bool]:
+    """Why a column cannot hold prices, and whether that is certain. No reason if it may."""
+    rows = table.body[:_ROWS]
+    if not column.sample.mostly("integer", "year"):
+        texts = table.grid.texts(rows, column.index)
+        if all(map(_DECIMAL_YEAR.fullmatch, texts)):
+            years = np.maximum.accumulate(parts["year"])
+            if (np.abs(np.array(texts, float) - years - 0.5) <= 0.6).all():
+                return "they repeat the date", True
+        return "", False
+    numbers = whole_numbers(table, rows, column)
+    known = ~np.isnan(numbers)
+    if known.sum() < 3 or known.sum() < 0.9 * table.grid.filled[rows, column.index].sum():
+        return "", False
+    for name, part in parts.items():
+        both = known & (part > 0)
+        if both.sum() >= 3 and (numbers[both] == part[both]).all():
+            return f"they repeat the {name}", name == "year"
+    values = numbers[known]
+    steps = np.diff(values)
+    if known.sum() < _FEWEST_ROWS or not steps.any():
+        return "", False
+    if column.sample.mostly("year") and np.isin(steps, (0, 1)).all() and steps.sum() >= 3:
+        return "they count upwards like years", False
+    if ((steps >= 28) & (steps <= 31)).all() or np.isin(steps, (365, 366)).all() or (steps == 7).all():
+        return "they count days", len(set(steps)) > 1
+    if "month" in parts and np.isin(values, (28, 29, 30, 31)).all():
+        short = np.isin(parts["month"][known], (4, 6, 9, 11))
+        if (short == (values == 30)).all():
+            return "they are the lengths of the months", True
+    if (steps == 1).all() and (values[0] <= 1 or not column.heading):
+        return "they count the rows", False
+    return "", False

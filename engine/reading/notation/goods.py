@@ -1,0 +1,108 @@
+"""The words for goods, and for numbers that are not prices."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+from engine.reading.notation.words import fold
+
+
+def _set(text: str) -> frozenset[str]:
+    return frozenset(fold(text_word) for text_word in text.split())
+
+
+_ENGLISH = """
+    wheat rye barley oat oatmeal maize corn rice paddy millet sorghum bean pea pease lentil chickpea cowpea
+    vetch tare pulse malt flour meal bran groat bread loaf biscuit spelt maslin meslin bere buckwheat teff
+    potato cassava yam onion garlic cabbage carrot turnip tomato spinach kale vegetable cucumber pumpkin
+    apple pear banana mango lemon plum prune grape raisin fig almond chestnut walnut nut groundnut peanut
+    coconut olive soybean soya sesame mustard cress rapeseed linseed colza hop hay straw fodder clover seed
+    beef veal mutton pork lamb bacon ham lard suet meat sausage ox oxen cattle cow calf calves sheep pig hog
+    goat horse hen chicken capon fowl poultry goose geese duck pigeon rabbit egg milk cream butter cheese
+    ghee fish herring cod codfish stockfish salmon sardine eel carp oyster shrimp salt sugar honey treacle
+    molasses syrup pepper ginger cinnamon clove nutmeg mace saffron spice tea coffee cocoa chocolate tobacco
+    opium wine beer ale cider brandy rum gin whisky arrack vinegar oil tallow candle wax soap starch wool
+    cotton silk flax hemp jute linen cloth yarn canvas leather hide shoe paper parchment indigo madder alum
+    rubber coal charcoal firewood wood faggot peat turf timber plank brick tile cement nail iron steel copper
+    tin zinc tar pitch potash saltpetre gunpowder kerosene paraffin petrol gasoline diesel fuel fertilizer
+"""
+_OTHER_LANGUAGES = """
+    weizen roggen gerste hafer dinkel kernen hirse erbsen bohnen linsen kartoffeln mehl brot heu stroh malz
+    rindfleisch kalbfleisch schweinefleisch hammelfleisch fleisch speck schmalz eier milch käse hering salz
+    zucker honig wein bier essig öl talg kerzen seife wolle flachs hanf holz brennholz kohle eisen hopfen
+    blé bled froment seigle orge avoine méteil maïs riz sarrasin épeautre pois fèves haricots lentilles farine
+    pain foin paille boeuf bœuf veau mouton porc viande beurre fromage oeufs œufs lait sel sucre vin cidre
+    huile chandelle suif savon laine chanvre charbon poivre
+    trigo centeno cebada avena arroz garbanzos judías frijol frijoles habas lentejas harina paja carne vaca
+    carnero tocino huevos leche queso bacalao azúcar vino aceite vinagre jabón lana carbón leña cera
+    frumento grano segale orzo riso granoturco fagioli fave ceci farina pane fieno paglia manzo vitello burro
+    formaggio uova zucchero olio legna carbone seta
+    centeio cevada milho feijão farinha pão azeite vinho açúcar ovos
+    tarwe rogge gerst haver rijst boekweit erwten bonen aardappelen brood hooi stro boter kaas eieren melk
+    vlees rundvlees spek haring zout suiker wijn olie koolzaad zeep kaarsen wol steenkool koffie
+    vete råg korn havre hvede rug byg ärter smör smør sill sild hö talg vehnä ruis ohra kaura voi suola
+    pszenica żyto jęczmień owies groch masło siano sól piwo wołowina pšenice ječmen oves búza rozs árpa zab
+    triticum frumentum siligo hordeum ordeum
+    пшеница рожь ячмень овес гречиха горох мука хлеб сено соль масло говядина сахар
+    小麦 大麦 大米 稻米 小米 高粱 玉米 大豆 黄豆 上米 中米 下米
+"""
+_GOODS = (_set(_ENGLISH) | {word + ending for word in _set(_ENGLISH) for ending in ("s", "es")}) - {
+    "hayes",
+    "wares",
+    "hames",
+    "ales",
+    "tares",
+    "coales",
+    "meales",
+} | _set(_OTHER_LANGUAGES)
+# Goods that are towns too, or stand in many towns' names.
+_ALSO_PLACES = _set(
+    "rye wool beer hay ham salt corn coal iron wood woods bere bran olive lamb cod bois oil sel rug zab voi "
+    "horse ox goose duck fish pain grano carbon lana vaca heu holz eisen wein salz brod tin pitch mace"
+)
+_QUALIFIERS = _set(
+    "white red brown black yellow green grey dry dried fresh salted smoked raw refined best good fine coarse "
+    "common middling poor old new first second third 1st 2nd 3rd quality grade sort class large small winter "
+    "spring summer local imported domestic foreign mixed whole of and the in per price prices i ii iii "
+    "blanc blanche bis rouge noir vieux nouveau qualité de blanco tinto bianco rosso weiss witte rode alt neu"
+)
+_QUANTITIES = _set(
+    "quantity quantities qty volume volumes arrivals arrival supply stock stocks sold sales turnover output "
+    "yield yields acreage population rainfall rain temperature count observations obs id code "
+    "menge umsatz zufuhr quantité quantités vendus cantidad volumen quantità quantidade hoeveelheid omzet "
+    "aanvoer"
+)
+_COUNTS = re.compile(r"(number|no|nr|n) (of|obs)\b.*|(day|row|serial|sl|s) (count|number|no)|days")
+
+
+def commodities_in(texts: Iterable[str]) -> set[str]:
+    return {word for text in texts for word in fold(text).split() if word in _GOODS}
+
+
+def is_commodity(text: str) -> bool:
+    return bool(commodities_in([text]))
+
+
+def is_surely_commodity(text: str) -> bool:
+    """`Veal` and `Brown bread`, but not `Rye` or `Salt Lake`, which are towns as well."""
+    return bool(commodities_in([text]) - _ALSO_PLACES)
+
+
+def are_goods(texts: Sequence[str]) -> bool:
+    """Whether most name a good. `Rye, Salt Lake, Ely` do not, for none of them is surely one."""
+    named = list(filter(is_commodity, texts))
+    sure = any(map(is_surely_commodity, named)) or all(map(is_qualifier, texts))
+    return 2 * len(named) > len(texts) and sure
+
+
+def is_qualifier(text: str) -> bool:
+    """Whether a text holds nothing but goods and words such as white, best or 2nd."""
+    return all(word in _QUALIFIERS or word in _GOODS or word.isdecimal() for word in fold(text).split())
+
+
+def is_quantity(heading: str) -> bool:
+    """`Supply volume` or `Market_ID`, but not `Price per quantity`, `Stock` or `Rain am Lech`."""
+    plain = fold(heading)
+    found = set(plain.split()) & _QUANTITIES
+    if not found - {"stock", "rain", "sales"} and not (found and "mm" in plain.split()):
+        return _COUNTS.fullmatch(plain) is not None
+    return not re.search(r"pri[cxj]|preis|prec|prez|\bper\b", plain)
