@@ -22,10 +22,9 @@ def add_geography(
     names = tuple(dict.fromkeys(market for good in goods.values() for market in good.markets))
     stated = [good.geography for good in reversed(list(goods.values()))]
     known = Geography(
-        *(
-            {k: v for one in stated for k, v in getattr(one, n).items()}
-            for n in ("places", "regions", "kinds")
-        )
+        places={market: place for one in stated for market, place in one.places.items()},
+        regions={market: region for one in stated for market, region in one.regions.items()},
+        kinds={market: kind for one in stated for market, kind in one.kinds.items()},
     )
     facts = _facts(known if panel.goods else panel.geography, names, markets, neighbours, boundaries, report)
     if not panel.goods:
@@ -41,7 +40,7 @@ def _among(facts: Geography, markets: Sequence[str]) -> Geography:
         for name in ("places", "regions", "kinds", "boundaries")
     }
     pairs = facts.neighbours and tuple(pair for pair in facts.neighbours if kept.issuperset(pair))
-    return replace(facts, neighbours=pairs, **by_market)  # type: ignore[arg-type]
+    return replace(facts, neighbours=pairs, **by_market)
 
 
 def _facts(

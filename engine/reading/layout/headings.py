@@ -98,7 +98,7 @@ def _is_remark(cells: list[str], role: Role | None, above: bool, table: Table) -
 
 def _titles_of_blocks(titles: list[HeadingRow], found: list[HeadingRow]) -> list[HeadingRow]:
     """Where the same headings come again, a title over each block may be what tells the blocks apart."""
-    telling = []
+    telling: list[HeadingRow] = []
     for title in reversed(titles):
         keys = list(zip(*(heading.cells for heading in found + telling), strict=True))
         title.spread_right()

@@ -48,7 +48,7 @@ def _heads_rows(layout: Layout, rows: Indices, columns: Indices, texts: np.ndarr
     march = (kinds == "month") & np.array([text.isalpha() for text in texts]) & ~np.isin(columns, months)
     keep = np.isin(kinds, ("year", "date")) if years else (kinds == "text") | march
     priced = grid.holds_number[:, [column.index for column in layout.columns if column.role != "ignore"]]
-    with_numbers = table.body[priced.any(axis=1)[table.body] & ~np.isin(table.body, rows)]
+    with_numbers = table.body[np.any(priced, axis=1)[table.body] & ~np.isin(table.body, rows)]
     following = np.searchsorted(with_numbers, rows)
     keep &= following < len(with_numbers)
     kept = np.flatnonzero(keep)

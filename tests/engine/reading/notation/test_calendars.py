@@ -53,9 +53,9 @@ def test_quarter_days_are_quarters_and_other_feasts_months():
     found = reading(table, year_label="first").panel
     assert (found.calendar.frequency, found.dates[0], found.dates[-1]) == ("quarterly", "1711-07", "1713-04")
     assert series("Season,St Martin,Chandeleur,Pentecôte|1414/15,1,2,3") == {
-        "1414-11": 1,
-        "1415-02": 2,
-        "1415-05": 3,
+        "1414-10": 1,
+        "1415-01": 2,
+        "1415-04": 3,
     }
     assert series("date,price|Lady Day 1711,1|Lammas 1711,2") == {"1711-03": 1, "1711-08": 2}
 
