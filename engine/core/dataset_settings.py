@@ -97,6 +97,11 @@ class DatasetSettings(Settings):
             if 1 < len(left) < len(self.included(panel).markets):
                 names = ", ".join(left[:5]) + (f" and {len(left) - 5} more" if len(left) > 5 else "")
                 cautions += (f"The conversions do not name {names}, so these are taken to share one unit.",)
+        if panel.about.columns == "goods":
+            cautions += (
+                "These are one town's goods, not markets. A gap between two goods says nothing about trade "
+                "between places. The Goods page compares them.",
+            )
         return cautions
 
 

@@ -46,7 +46,7 @@ def _edit(cells: Sequence[str], kind: Kind) -> Edit:
     return Edit(market, start, end, None if aside else parse_factor(factor), reason, good, kind)
 
 
-def _edits(rows: Iterable[Sequence[str]], kind: Kind) -> tuple[Edit, ...]:
+def edits_from_rows(rows: Iterable[Sequence[str]], kind: Kind) -> tuple[Edit, ...]:
     try:
         edits = tuple(_edit(row, kind) for row in rows if any(cell.strip() for cell in row))
     except csv.Error:
@@ -57,7 +57,9 @@ def _edits(rows: Iterable[Sequence[str]], kind: Kind) -> tuple[Edit, ...]:
 
 
 def parse_edits(text: str | None, kind: Kind = "correction") -> tuple[Edit, ...]:
-    return _edits((next(csv.reader([row], skipinitialspace=True)) for row in _ROW.findall(text or "")), kind)
+    return edits_from_rows(
+        (next(csv.reader([row], skipinitialspace=True)) for row in _ROW.findall(text or "")), kind
+    )
 
 
 def _cells(edit: Edit) -> list[str]:
@@ -85,7 +87,7 @@ def read_conversions(content: bytes) -> tuple[Edit, ...]:
     if any(any(row[len(names) :]) for row in rows):
         raise InputError("a row of the conversions has more cells than the first row has names")
     records = (dict(zip(names, row, strict=False)) for row in rows[1:])
-    edits = _edits(([record.get(name, "") for name in COLUMNS] for record in records), "conversion")
+    edits = edits_from_rows(([record.get(name, "") for name in COLUMNS] for record in records), "conversion")
     if not edits:
         raise InputError("the conversions have no rows")
     return edits

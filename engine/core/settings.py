@@ -136,7 +136,9 @@ class Settings(BaseModel):
                 if value and role in ("market", "markets") and name != "only":  # it also names regions
                     usable = panel if name == "exclude" else self.included(panel)
                     for market in [value] if role == "market" else value:
-                        usable.column(market)
+                        # A market stays left out through a change to a good that it does not quote.
+                        if name != "exclude" or not any(market in g.markets for g in panel.goods.values()):
+                            usable.column(market)
                 elif value and role == "date":
                     panel.calendar.span(value)
             except SettingError:

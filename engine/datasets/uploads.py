@@ -13,6 +13,7 @@ import json
 import re
 import threading
 import time
+import zipfile
 from collections import OrderedDict
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, replace
@@ -215,6 +216,15 @@ def _remove_file(dataset_id: str) -> None:
 def upload_originals(dataset_id: str) -> dict[str, bytes]:
     """The files as they were uploaded, by name. The names are the user's text: never use them as paths."""
     return dict(_read(dataset_id).originals)
+
+
+def has_originals(dataset_id: str) -> bool:
+    """Whether this is an upload that holds the files it was read from, and so can be reopened."""
+    try:
+        with zipfile.ZipFile(_stored_path(dataset_id)) as archive:
+            return "originals/0" in archive.namelist()
+    except (InputError, OSError, zipfile.BadZipFile):
+        return False
 
 
 def upload_options(dataset_id: str) -> dict[str, str]:

@@ -58,14 +58,22 @@ class About:
 
         Released links hold the library's fingerprints, and its catalogue says for good what is averaged.
         """
-        stated = {"unlike units": self.same_unit is False, "averaged": self.averaged and not self.library}
+        stated = {
+            "unlike units": self.same_unit is False,
+            "averaged": self.averaged and not self.library,
+            "goods": self.columns == "goods",
+        }
         return [mark for mark, holds in stated.items() if holds]
 
     def withheld(self, what: str) -> str:
         """The sentence that stands in place of `what`, a result that needs one unit."""
+        converted = {edit.market for edit in self.edits if edit.kind == "conversion"}
+        left = {unit: market for market, unit in reversed(self.units) if market not in converted}
+        examples = "; ".join(f"{market}: {unit}" for unit, market in list(left.items())[:2])
         return (
             f"{what[:1].upper()}{what[1:]} cannot be given, because these {self.columns}' prices are in "
-            "different units. Convert them to one unit under Data health, or with --conversions."
+            f"different units{f' ({examples})' if len(left) > 1 else ''}. Convert them to one unit under "
+            "Data health, or with --conversions."
         )
 
     @property

@@ -93,6 +93,7 @@ class Panel:
         """A digest of everything that can change a number: prices, dates, markets and geography."""
         facts: list[object] = [astuple(self.calendar), astuple(self.own_calendar), self.first, self.markets]
         facts += [self.geography.to_json(), *self.about.marks]
+        facts += [(name, good.fingerprint) for name, good in self.goods.items()]
         digest = hashlib.sha256(json.dumps(facts, sort_keys=True).encode())
         digest.update(self.prices.astype("<f8").tobytes())
         return digest.hexdigest()

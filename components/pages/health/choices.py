@@ -1,0 +1,31 @@
+"""What the Data health page's link holds, and the prices before its edits."""
+
+from components.frame.view import View
+from engine.core.settings import Market, Text, setting
+from engine.datasets import load_dataset
+from engine.methods.health import HealthSettings
+from engine.models.slips.spikes import SLIP_FACTOR
+from engine.panel import Panel
+
+
+class HealthPageSettings(HealthSettings):
+    slip_factor: float = setting(
+        SLIP_FACTOR,
+        "Smallest slip to report",
+        "For a lone price out of line in a calm series.",
+        ge=1.05,
+        le=1000,
+    )
+    a: Market = setting(None, "Market", labels={None: "The one with the gravest warning"})
+    pick: Text | None = setting(
+        None, "Selected prices", "Market, first date, last date, and the date in view."
+    )
+
+
+HealthView = View[HealthPageSettings]
+
+
+def as_in_source(view: HealthView) -> Panel:
+    """The view's markets and period, without its corrections and conversions."""
+    plain = view.settings.replace(corrections=None, conversions=None, convert=None, only=(), coverage=None)
+    return plain.prepare(load_dataset(view.dataset.about.id)).select(view.panel.markets)

@@ -1,0 +1,112 @@
+"""Whether the markets share a unit, and the table that converts them to one."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from components.figures import health as figures
+from components.frame.blocks import Block, Chart, Controls, File, Finding, Fold, Live, Row, Table, Text
+from components.pages.health.choices import HealthView, as_in_source
+from components.wording import count, listed
+from engine.core.edit_text import edits_as_rows, parse_edits
+from engine.export import to_csv
+from engine.models.slips.levels import Levels
+from engine.panel import Panel
+from engine.panel.editing import unconverted
+
+MARKETS_DRAWN = 12
+
+
+def _state(view: HealthView) -> str:
+    about = view.dataset.about
+    if about.same_unit is None:
+        return (
+            "Nobody has said whether these markets share a unit, so results take it that they do. One market "
+            "in another measure can reverse a trend in price gaps."
+        )
+    if not about.same_unit:
+        return (
+            f"These {about.columns} are in different units, so results that compare price levels are "
+            "withheld. Those that rest on price changes still run."
+        )
+    if view.settings.same_unit:
+        return "You have stated that these markets share a unit."
+    if converted := len(view.dataset.markets) - len(unconverted(view.dataset)):
+        rest = ", and the rest are taken to be in it already" if unconverted(view.dataset) else ""
+        return f"You have converted {count(converted, 'market')} to one unit{rest}."
+    return f"The dataset gives all markets in one unit{f', {about.unit}' if about.unit else ''}."
+
+
+def _stated_units(panel: Panel) -> Iterator[Block]:
+    markets, left = defaultdict(list), set(unconverted(panel))
+    for market, unit in panel.about.units:
+        if market in left:
+            markets[unit].append(market)
+    if len(markets) > 1:
+        parts = [f"{unit} ({listed(names, 3)})" for unit, names in list(markets.items())[:8]]
+        yield Text(f"Units not yet converted: {'; '.join(parts)}{'; and more' * (len(markets) > 8)}.")
+
+
+def _levels(view: HealthView) -> Iterator[Block]:
+    panel = view.panel
+    table = pd.DataFrame({"market": panel.markets, "level": np.exp(Levels.of(panel.logs).premiums)})
+    if any(edit.kind == "conversion" for edit in panel.about.edits):
+        table["original"] = np.exp(Levels.of(as_in_source(view).logs).premiums)
+    table = table.dropna(subset="level")
+    if len(table) < 2:
+        return
+    furthest = np.log(table.drop(columns="market")).abs().max(axis=1).nlargest(MARKETS_DRAWN).index
+    shown = table.loc[furthest].sort_values("level", ascending=False)
+    some = f"The {len(shown)} furthest from typical, of {len(table)}. " if len(shown) < len(table) else ""
+    yield Chart(
+        "How dear each market looks",
+        figures.levels(shown),
+        table,
+        f"{some}Take factors from the history of money and measures, not from this chart: that would erase "
+        "real price gaps too.",
+    )
+
+
+def _template(panel: Panel) -> bytes:
+    units = dict(panel.about.units)
+    table = pd.DataFrame({"market": panel.markets, "start": "", "end": "", "factor": 1, "reason": ""})
+    if panel.goods:
+        table["good"] = panel.about.commodity
+    if units:
+        table["unit in the source"] = table["market"].map(units)
+    return to_csv(table).encode("utf-8-sig")
+
+
+def _converting(view: HealthView) -> Iterator[Block]:
+    dataset = view.dataset
+    yield Text(
+        "Each row multiplies a market's prices by its factor; an empty date is open-ended. For a recoinage, "
+        "give a market a row for each stretch, or write * for every market."
+    )
+    table = {
+        "rows": edits_as_rows(parse_edits(view.settings.convert, "conversion")),
+        "markets": sorted(dataset.markets, key=str.casefold),
+        "goods": list(dataset.goods),
+        "good": dataset.about.commodity if dataset.goods else "",
+    }
+    yield Live("conversions", table)
+    yield Row(
+        Controls("conversions"), File("Template for a file", "conversions.csv", partial(_template, dataset))
+    )
+    if view.settings.conversions:
+        applied = [edit for edit in dataset.about.edits if edit.kind == "conversion"]
+        yield Fold("The conversions in use", [Table("Conversions", pd.DataFrame(edits_as_rows(applied)))])
+
+
+def units(view: HealthView) -> Iterator[Block]:
+    about, settings = view.dataset.about, view.settings
+    yield Finding(_state(view))
+    yield from _stated_units(view.dataset)
+    detail = [Controls("same_unit"), *_levels(view), *_converting(view)]
+    if about.same_unit is False or settings.convert or settings.conversions or settings.same_unit:
+        yield from detail
+    else:
+        yield Fold("Compare levels, or convert prices", detail)
