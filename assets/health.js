@@ -36,9 +36,9 @@
   op.live.correction = (element, { market, start, end, near, selected, rescale, good }) => {
     const from = box("start", start, { placeholder: selected ? "first price" : "", required: !selected });
     const to = box("end", end, { placeholder: selected ? "last price" : "", required: !selected });
-    const action = menu("action", rescale ? "multiply" : "aside", [["aside", "Set aside"], ["multiply", "Multiply by"]]);
+    const action = menu("action", rescale ? "multiply" : "aside", [["aside", "Set aside"], ["multiply", "Rescale"]]);
     const factor = box("factor", "", { placeholder: "0.1 or 2/3" });
-    const factorField = field("Factor", factor);
+    const factorField = field("Multiply by", factor);
     const reason = box("reason", "", { required: true, placeholder: "For your methods section" });
     action.onchange = () => {
       factor.required = action.value === "multiply";

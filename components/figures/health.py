@@ -180,7 +180,7 @@ def market_prices(
         traces,
         charts.time_axis(panel.calendar),
         log_axis(f"Price ({unit})" if unit else "Price", np.nanmin(drawn) / 1.08, np.nanmax(drawn) * 1.08),
-        270,
+        320,
         showlegend=True,
         dragmode="select",
         selectdirection="h",

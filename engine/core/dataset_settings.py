@@ -12,7 +12,7 @@ from engine.core.regrouping import regrouped
 from engine.core.settings import Attachment, Settings, Text, setting, to_text
 from engine.errors import InputError, SettingError
 from engine.panel import Panel
-from engine.panel.editing import converted, corrected, unconverted
+from engine.panel.editing import CONVERTED, converted, corrected, unconverted
 
 LongText = Annotated[str, StringConstraints(max_length=200_000)]
 Corrections = Annotated[LongText, AfterValidator(lambda text: edits_as_text(parse_edits(text)))]
@@ -52,7 +52,7 @@ class DatasetSettings(Settings):
         None,
         "Markets share a unit",
         "Overrules what the dataset says. If they do not, results that compare price levels are withheld.",
-        labels={True: "yes", False: "no"},
+        labels={True: "yes", False: "no", None: "as the dataset says"},
     )
     regroup: LongText | None = setting(
         None, "Regions", "“found” puts the regions found from prices in place of the dataset's own."
@@ -87,16 +87,20 @@ class DatasetSettings(Settings):
     def choices(self, name: str, panel: Panel) -> Sequence[Any] | None:
         if name == "commodity":
             return list(panel.goods)
-        return [True, False] if name == "same_unit" else super().choices(name, panel)
+        return [None, True, False] if name == "same_unit" else super().choices(name, panel)
 
     def cautions(self, panel: Panel) -> tuple[str, ...]:
         cautions = super().cautions(panel)
         panel = self.edited(panel)
-        if panel.about.same_unit and not panel.about.units and panel.about.unit == "converted units":
+        about = panel.about
+        if self.same_unit is None and about.same_unit and not about.units and about.unit == CONVERTED:
             left = unconverted(self.included(panel))
             if 1 < len(left) < len(self.included(panel).markets):
                 names = ", ".join(left[:5]) + (f" and {len(left) - 5} more" if len(left) > 5 else "")
-                cautions += (f"The conversions do not name {names}, so these are taken to share one unit.",)
+                cautions += (
+                    f"The conversions do not name {names}, so these are taken to share one unit. If they do, "
+                    "say so under Data health (same_unit=true).",
+                )
         if panel.about.columns == "goods":
             cautions += (
                 "These are one town's goods, not markets. A gap between two goods says nothing about trade "

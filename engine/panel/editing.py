@@ -11,6 +11,8 @@ from engine.errors import InputError
 from engine.panel.about import EVERY_MARKET, Edit
 from engine.panel.panel import Panel
 
+CONVERTED = "converted units"  # the unit, when its name is not known
+
 
 def edited_rows(panel: Panel, edit: Edit) -> slice:
     """The rows that an edit covers. A bare year is a year of the dataset's own calendar."""
@@ -78,9 +80,9 @@ def converted(panel: Panel, conversions: Sequence[Edit]) -> Panel:
     left = set(unconverted(panel))
     stated = Counter(unit for market, unit in panel.about.units if market in left)
     if len(stated) > 1 or len(left) == len(panel.markets):  # the markets differ as much as they did
-        return replace(panel, about=replace(panel.about, unit="converted units"))
+        return replace(panel, about=replace(panel.about, unit=CONVERTED))
     unit = next(iter(stated), panel.about.unit if left and panel.about.same_unit is not False else "")
-    return replace(panel, about=replace(panel.about, same_unit=True, unit=unit or "converted units"))
+    return replace(panel, about=replace(panel.about, same_unit=True, unit=unit or CONVERTED))
 
 
 def unconverted(panel: Panel) -> list[str]:

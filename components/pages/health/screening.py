@@ -81,7 +81,7 @@ def _set_all_aside(view: HealthView, outliers: pd.DataFrame) -> Iterator[Block]:
 
 
 def each_kind(view: HealthView) -> Iterator[Block]:
-    result = view.recall(HEALTH)
+    result = view.fresh().run(HEALTH)  # its job, warnings and method stand in the first section
     for check, kind in KINDS.items():
         warnings, total = result.table[result.table["check"] == check], result.summary["counts"][check]
         if total:

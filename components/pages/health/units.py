@@ -24,7 +24,7 @@ def _state(view: HealthView) -> str:
     about = view.dataset.about
     if about.same_unit is None:
         return (
-            "Nobody has said whether these markets share a unit, so results take it that they do. One market "
+            "The dataset does not say whether its markets share a unit, so results assume it. One market "
             "in another measure can reverse a trend in price gaps."
         )
     if not about.same_unit:

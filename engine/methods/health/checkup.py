@@ -177,7 +177,7 @@ def health(panel: Panel, settings: HealthSettings) -> Result:
     warnings, markets = _warnings_table(faults, panel), _markets_table(faults, panel, levels)
     changes = np.diff(panel.prices, axis=0)
     notes = [
-        "A warning is a reason to check the source, not proof of an error. No price has been changed.",
+        "A warning is a reason to check the source, not proof of an error.",
         "size is a ratio of prices for scale, jump and outlier, and a number of prices for the other checks. "
         "A warning with no market concerns most markets at once.",
     ]
@@ -207,10 +207,11 @@ HEALTH = Analysis(
     "chance explains, and series that copy another. Log prices were split by median polish into a common "
     "level, a premium for each market and a remainder. Unusual premiums were flagged as possible differences "
     "of unit, sudden lasting shifts in the remainder as possible changes of unit, and brief excursions as "
-    "outliers. A lone price was also flagged as a slip if it stood five robust standard deviations from the "
-    "prices before and after it, and neither the closest markets nor markets at large moved with it. "
-    "Runs and straight stretches end at a gap; jumps and outliers compare the nearest observed "
-    "prices. Nothing was corrected or filled in.",
+    "outliers. In a calm series, a lone price was also flagged if it stood five robust standard "
+    "deviations from the prices before and after it, and "
+    "neither the closest markets nor markets at large moved with it. Runs and straight "
+    "stretches end at a gap; jumps and outliers compare the nearest observed "
+    "prices. The screening itself changed no price.",
     (),
     seconds=_seconds,
 )

@@ -12,6 +12,7 @@ from engine.panel import Panel
 
 SLIP_FACTOR = 1.2
 SLIP_SPREADS = 5.0
+CALM = 0.07  # the widest spread: where prices swing more, as yearly ones do, a lone spike is often a dearth
 STIRRED_SPREADS = 2.5  # another market moved with it,
 STIRRED_SHARE = 0.35  # by at least this share of its size
 PARTNERS = 2
@@ -62,8 +63,8 @@ def _lone_spikes(
     relative, (sizes, widening) = candidates[best], distances[best]
     scores = sizes / widening / max(spreads[best], least / 20)
     places = np.flatnonzero((np.abs(scores) >= SLIP_SPREADS) & (np.abs(sizes) >= least - _ROUNDING))
-    if not len(places):
-        return sizes, scores, places
+    if not len(places) or spreads[best] > CALM:
+        return sizes, scores, places[:0]
     size = sizes[places] * (1 - _ROUNDING)
     calm = np.nanquantile(np.abs(_around(scores, places, 2, NEARBY + 1)), 0.6, axis=1) / 0.8416
     spike = np.abs(scores[places]) >= 0.7 * SLIP_SPREADS * calm
