@@ -33,7 +33,9 @@
     return form;
   }
 
+  let correcting; // the market whose chart and form are on screen
   op.live.correction = (element, { market, start, end, near, selected, rescale, good }) => {
+    correcting = { market, near };
     const from = box("start", start, { placeholder: selected ? "first price" : "", required: !selected });
     const to = box("end", end, { placeholder: selected ? "last price" : "", required: !selected });
     const action = menu("action", rescale ? "multiply" : "aside", [["aside", "Set aside"], ["multiply", "Rescale"]]);
@@ -90,12 +92,11 @@
 
   // A drag across a market's chart selects a stretch of its prices.
   op.afterDraw.push((plot, figure) => {
-    const correcting = figure.layout?.meta?.correcting;
-    if (!correcting || !op.change) return;
+    if (!figure.layout?.meta?.correcting) return;
     plot.removeAllListeners("plotly_selected");
     plot.on("plotly_selected", (selection) => {
       const dates = (selection?.points ?? []).map((point) => point.data.x[point.pointIndex]).sort();
-      if (!dates.length) return;
+      if (!dates.length || !correcting) return;
       op.change({ a: correcting.market, pick: op.joinList([correcting.market, dates[0], dates.at(-1), correcting.near]) });
     });
   });

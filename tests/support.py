@@ -1,6 +1,7 @@
 """Builders and paths shared by the tests."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -43,3 +44,13 @@ def integrated_logs(periods, markets, rng, persistence=0.7):
     for t in range(1, periods):
         deviations[t] += persistence * deviations[t - 1]
     return 3 + rng.normal(0, 0.03, (periods, 1)).cumsum(axis=0) + deviations
+
+
+def with_about(panel, **facts):
+    return replace(panel, about=replace(panel.about, **facts))
+
+
+def several_goods(**goods):
+    """One dataset from a panel for each good. It opens on the first."""
+    first = next(iter(goods))
+    return with_about(goods[first], commodity=first).with_goods(goods)

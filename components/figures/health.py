@@ -185,7 +185,7 @@ def market_prices(
         dragmode="select",
         selectdirection="h",
         shapes=[_shading(panel, chosen.iloc[0], chosen.iloc[-1])] if len(chosen) else [],
-        meta={"correcting": {"market": market, "near": near}},
+        meta={"correcting": True},
     )
 
 

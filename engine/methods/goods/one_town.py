@@ -129,7 +129,8 @@ def goods(panel: Panel, _settings: GoodsSettings) -> Result:
     several = panel.about.columns == "goods"
     rows = [_pair(panel, a, b) for a, b in combinations(range(len(panel.markets) if several else 0), 2)]
     pairs = pd.DataFrame(rows, columns=["good_a", "good_b", "nobs", *numbers, *dates, "status"])
-    pairs = pairs.astype(dict.fromkeys(numbers, float)).fillna(dict.fromkeys(dates, ""))
+    pairs = pairs.astype(dict.fromkeys(numbers, float) | dict.fromkeys(dates, "str"))
+    pairs = pairs.fillna(dict.fromkeys(dates, ""))
     if not several:
         return Result({"pairs": pairs}, 0, ("No market in this dataset has prices of two goods.",))
     notes = (

@@ -87,3 +87,34 @@ def test_an_unknown_id_is_refused(name):
     assert not is_library(name) and not is_ready(name)
     with pytest.raises(InputError, match=r"no dataset|not stored here"):
         load_dataset(name)
+
+
+def test_each_grain_is_its_sheet_and_every_market_is_placed():
+    path = shared_file("europe-grains/Grain_prices_series_Ljungqvist_and_Seim.xlsx")
+    dataset = load_dataset("europe-grains")
+    assert [len(good.markets) for good in dataset.goods.values()] == [32, 20, 11, 6]
+    for name, sheet in pd.read_excel(path, None, index_col=0, engine="calamine").items():
+        good = dataset.good(name)
+        assert good.periods.tolist() == sheet.index[4:].tolist() and good.about.same_unit is False
+        np.testing.assert_array_equal(
+            good.prices, sheet.rename(columns=str.strip)[4:][list(good.markets)].astype(float)
+        )
+        moved = np.abs(good.geography.coordinates(good.markets) - sheet.iloc[[1, 0]].T.astype(float)).max(
+            axis=1
+        )
+        assert moved.notna().all() and set(moved.index[moved > 0].str.strip()) <= {"Toulouse", "New Castile"}
+
+
+def test_java_is_its_sheet():
+    path = shared_file("as-saved/javarijstprijskort.xls")
+    sheet = pd.read_excel(path, header=1, na_values="-", engine="calamine").iloc[1:385]
+    java = load_dataset("java-rice")
+    assert java.dates == [f"{int(row.Year)}-{int(row.Month):02}" for row in sheet.itertuples()]
+    np.testing.assert_array_equal(java.prices, sheet[list(java.geography.places)].astype(float))
+    assert java.nobs == 1088
+
+
+def test_the_caveats_say_whose_copy_is_downloaded():
+    for entry in (entry for entry in catalogue() if entry.file):
+        assert entry.file.url in entry.about.caveats[-1]
+        assert ("third party" in entry.about.caveats[-1]) == (entry.id != "finland-rye")

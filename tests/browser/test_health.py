@@ -1,0 +1,57 @@
+from urllib.parse import parse_qs, urlsplit
+
+from playwright.sync_api import expect
+
+from tests.browser.driving import settle, visit
+
+SHORT = "/health?data=england-simulated&only=Kent,Essex,Surrey&end=1770"
+
+
+def in_link(page, name):
+    return parse_qs(urlsplit(page.url).query)[name][0]
+
+
+def test_prices_are_selected_on_the_chart_corrected_and_converted(site, page):
+    visit(page, f"{site.url}{SHORT}&a=Kent")
+    form = page.get_by_role("form", name="Correct prices in Kent")
+    prices = page.locator("[data-plot]").first.locator(".scatterlayer .trace").last.locator(".point")
+
+    def at(place):
+        box = prices.nth(place).bounding_box()
+        return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+    page.mouse.move(*at(2))
+    expect(page.locator(".hovertext")).to_contain_text("17 Nov 1770")
+    page.mouse.click(*at(2))
+    expect(form.get_by_label("To", exact=True)).to_have_value("1770-11-17")
+    settle(page)
+    (left, y), (right, _) = at(10), at(14)
+    page.mouse.move(left - 3, y)
+    page.mouse.down()
+    page.mouse.move(right + 3, y, steps=6)
+    page.mouse.up()
+    expect(form.get_by_label("From")).to_have_value("1771-01-12")
+    form.get_by_label("Reason").fill("torn; <b>page</b>")
+    form.get_by_role("button", name="Correct").click()
+    listed = page.get_by_text(
+        "Kent from 1771-01-12 to 1771-02-09, set aside (torn; <b>page</b>).", exact=True
+    )
+    expect(listed).to_be_visible()
+
+    settle(page)
+    page.get_by_text("Compare levels, or convert prices").click()
+    table = page.get_by_role("form", name="Conversions")
+    table.get_by_label("Market").fill("Essx")
+    table.get_by_label("Factor").fill("3/2")
+    table.get_by_role("button", name="Convert").click()
+    expect(table.get_by_role("alert")).to_contain_text("Did you mean “Essex”? Nothing was changed.")
+    page.problems.clear()  # the browser logs the refusal
+    table.get_by_label("Market").fill("Essex")
+    table.get_by_role("button", name="Convert").click()
+    expect(page.get_by_text("You have converted 1 market")).to_be_visible()
+    assert in_link(page, "convert") == "Essex,,,1.5"
+
+    visit(page, page.url)
+    expect(listed).to_be_visible()
+    page.get_by_role("link", name="Undo").click()
+    expect(page.get_by_text("No price has been corrected.")).to_be_visible()
