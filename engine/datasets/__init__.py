@@ -16,7 +16,6 @@ from engine.datasets.uploads import (
     save_upload,
     upload_options,
     upload_originals,
-    upload_versions,
 )
 
 __all__ = [
@@ -41,5 +40,4 @@ __all__ = [
     "save_upload",
     "upload_options",
     "upload_originals",
-    "upload_versions",
 ]

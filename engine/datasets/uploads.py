@@ -109,11 +109,6 @@ def _versions(dataset_id: str, uploads: Iterable[Upload]) -> list[Upload]:
     return sorted((upload for _, upload in links if upload.id in family), key=lambda upload: upload.version)
 
 
-def upload_versions(dataset_id: str, owner: str | None) -> list[Upload]:
-    """This owner's versions of an upload, oldest first."""
-    return _versions(dataset_id, list_uploads(owner))
-
-
 def _price_bytes(panel: Panel) -> int:
     return sum(good.prices.nbytes for good in (panel, *panel.goods.values()))
 

@@ -107,7 +107,7 @@ def test_each_grain_is_its_sheet_and_every_market_is_placed():
 
 def test_java_is_its_sheet():
     path = shared_file("as-saved/javarijstprijskort.xls")
-    sheet = pd.read_excel(path, header=1, na_values="-", engine="calamine").iloc[1:385]
+    sheet = pd.read_excel(path, header=1, na_values=["-", "na"], engine="calamine").iloc[1:385]
     java = load_dataset("java-rice")
     assert java.dates == [f"{int(row.Year)}-{int(row.Month):02}" for row in sheet.itertuples()]
     np.testing.assert_array_equal(java.prices, sheet[list(java.geography.places)].astype(float))
