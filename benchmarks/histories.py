@@ -27,6 +27,7 @@ class History:
     weather: float = 0.0  # share of a shock's variance that neighbours have in common
     season: float = 0.0  # in shocks; it comes later in the north
     size: Halves = (1, 1)  # of every gap
+    premium: Halves = (0.08, 0.08)  # the spread of permanent differences, moving evenly after the turn
     noise: Halves = (0, 0)  # in shocks
     slips: Halves = (0, 0)  # share of prices miscopied by 0.3 to 2.3 in logs
     stale: Halves = (0, 0)  # share of prices carried forward
@@ -97,7 +98,8 @@ class History:
                 shocks[row] += step @ shocks[row - 1]
         within = shocks[WARM_UP * steps :].reshape(self.periods, steps, count)
         deviations = np.where(np.take(self.averaged, late)[:, None], within.mean(axis=1), within[:, -1])
-        premiums = rng.normal(0, 0.08, count) + odd * rng.choice([-0.5, 0.5], count)
+        spread = np.interp(late.cumsum() / max(late.sum(), 1), (0, 1), self.premium)[:, None]
+        premiums = spread * rng.normal(size=count) + odd * rng.choice([-0.5, 0.5], count)
         level = rng.normal(0, self.inflation * SHOCK, (self.periods, 1)).cumsum(axis=0)
         return level + np.take(self.size, late)[:, None] * (deviations + premiums)
 
@@ -144,6 +146,7 @@ NO_CHANGE = {
     "markets enter": replace(_TRADING, turnover="enter"),
     "markets leave": replace(_TRADING, turnover="leave"),
     "markets replaced": replace(_TRADING, turnover="replace"),
+    "premiums shrink late": replace(_TRADING, premium=(0.3, 0.1)),  # these two truly change the gaps
     "random walks with noise": History(root=(1, 1), noise=(1, 1)),
 }
 KNOWN_SPEED = {
@@ -153,6 +156,7 @@ KNOWN_SPEED = {
     "averaged": replace(_TRADING, averaged=(True, True)),
     "stale": replace(_TRADING, stale=(0.3, 0.3)),
     "rounded": replace(_TRADING, inflation=0.2, rounded=1.5),
+    "premiums shrink": replace(_TRADING, premium=(0.3, 0.1)),
     "fast, with noise": replace(_TRADING, root=(0.6, 0.6), noise=(1, 1)),
     "slow, with noise": replace(_TRADING, root=(0.97, 0.97), noise=(1, 1)),
 }

@@ -40,7 +40,10 @@ def gap_index(panel: Panel, index: pd.DataFrame, phases: pd.DataFrame) -> Figure
         path = np.geomspace(phase.gap_start, phase.gap_end, len(rows))
         options = {"showlegend": not turn, "legendgroup": "phases", "dash": "dash"}
         traces.append(charts.line(np.array(panel.dates)[rows], path, "Phases", PALETTE[1], **options))
-    y = charts.axis(GAP_AXIS, rangemode="tozero")
+    top = min(
+        1.05 * shown[["gap", "raw_gap"]].max().max(), 1.4 * shown.gap.quantile(0.98)
+    )  # less any freak year
+    y = charts.axis(GAP_AXIS, range=[0, top])
     return charts.figure(traces, charts.time_axis(panel.calendar), y, HEIGHT, showlegend=True)
 
 

@@ -8,6 +8,7 @@ import scipy
 from engine.core.result import OK
 from engine.models.adjustment.records import Gaps, spikes, split_level
 from engine.models.adjustment.speed import speed_of
+from engine.models.adjustment.stretches import Stretch
 from engine.models.cross_section import relative
 from engine.models.gap_index import LEAST_SHARED, GapIndex
 from engine.numerics.least_squares import Floats
@@ -56,18 +57,19 @@ def gap_change(index: GapIndex, root: float) -> GapChange:
     early, late = (float(index.gap[rows].mean()) for rows in sides)
     if not min(early, late) > 0:
         return GapChange(status="all prices are the same at one end of the record")
-    margin = _margin_through_time(index.gap[dated], root)
+    contrast = np.zeros(len(index.gap))
+    for sign, rows in zip((-1, 1), sides, strict=True):
+        contrast[rows] = sign * index.gap[rows] / index.gap[rows].sum()
+    by_market, ties = index.influences(contrast)
+    margin = _margin_through_time(index.gap[dated], ties[dated], root)
     if (markets := int(index.counted.any(axis=1).sum())) >= 5:
-        contrast = np.zeros(len(index.gap))
-        for sign, rows in zip((-1, 1), sides, strict=True):
-            contrast[rows] = sign * index.gap[rows] / index.gap[rows].sum()
-        error = np.sqrt((index.market_effects(contrast) ** 2).sum() * (markets - 1) / markets)
+        error = np.sqrt((by_market**2).sum() * (markets - 1) / markets)
         margin = max(margin, float(scipy.special.stdtrit(markets - 1, 0.975) * error))
     first, second = (slice(int(rows[0]), int(rows[-1]) + 1) for rows in sides)
     return GapChange((first, second), early, late, *(late / early * np.exp([-margin, margin])).tolist())
 
 
-def allowing_for_records(change: GapChange, logs: Floats, gaps: Gaps, stretch: float) -> GapChange:
+def allowing_for_records(change: GapChange, logs: Floats, gaps: Gaps, stretch: Stretch) -> GapChange:
     """Stretch the interval to what the change would be without slips and noise: better clerks narrow gaps."""
     if change.status != OK:
         return change
@@ -90,7 +92,7 @@ def index_root(root: float) -> float:
     return min(0.5 if np.isnan(root) else root, 0.9995) ** 1.5
 
 
-def _margin_through_time(gap: Floats, root: float) -> float:
+def _margin_through_time(gap: Floats, ties: Floats, root: float) -> float:
     """From the steps between blocks of dates, which a trend hardly enlarges, allowing for persistence."""
     count = BLOCKS if len(gap) >= 3 * BLOCKS else BLOCKS // 2
     means = np.array([block.mean() for block in np.array_split(gap, count)])
@@ -104,4 +106,6 @@ def _margin_through_time(gap: Floats, root: float) -> float:
     per_step = (
         contrast @ scipy.linalg.toeplitz(covariances) @ contrast / (2 * (covariances[0] - covariances[1]))
     )
-    return float(scipy.special.stdtrit(2 * (count - 1) / 3, 0.975) * np.sqrt(steps * per_step))
+    lasting = min(covariances[1] / covariances[0], 0.8)
+    tying = sum(block.sum() ** 2 for block in np.array_split(ties, count)) * (1 + lasting) / (1 - lasting)
+    return float(scipy.special.stdtrit(2 * (count - 1) / 3, 0.975) * np.sqrt(steps * per_step + tying))

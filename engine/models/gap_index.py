@@ -15,7 +15,8 @@ from engine.numerics.least_squares import Floats
 
 Mask = NDArray[np.bool_]
 LEAST_SHARED = 10  # dates, for a pair to count
-CHUNK_NUMBERS = 400_000  # gaps held at once: they stay in the processor's cache
+CHUNK_NUMBERS = 100_000  # gaps held at once: they stay in the processor's cache
+MOST_FOR_TIES = 150  # markets; with more, their own influences show a weak tie, at less cost
 STRETCHES = 12  # of dates, each of which works only on the markets that it has
 
 
@@ -60,12 +61,14 @@ class GapIndex:
     raw: Floats  # the plain mean over the same pairs
     pairs: NDArray[np.int64]
     counted: Mask  # markets × markets
+    _logs: Floats
     _overlaps: _Overlaps
     _pair_totals: Floats
     _market_totals: Floats  # dates × markets
 
-    def market_effects(self, contrast: Floats) -> Floats:
-        """About how much Σ contrast_t · log gap_t would fall without each market. `contrast` sums to 0."""
+    def influences(self, contrast: Floats) -> tuple[Floats, Floats]:
+        """On Σ contrast_t · log gap_t, where `contrast` sums to 0: about how much it would fall without each
+        market, and what each date adds through the pairs that tie one sample of markets to the next."""
         overlaps, level = self._overlaps, np.nan_to_num(self.gap)
         exposure = overlaps.by_pair(level)
         scale = _ratio(self._pair_totals, exposure)
@@ -85,9 +88,14 @@ class GapIndex:
             maxiter=200,
             M=scipy.sparse.diags(_ratio(np.ones(len(level)), totals)),
         )[0]
-        effects = v @ self._market_totals - (self._pair_totals * pair_means(v)).sum(axis=1)
+        means = pair_means(v)
+        effects = v @ self._market_totals - (self._pair_totals * means).sum(axis=1)
+        ties = np.zeros(len(level))
+        if overlaps.markets <= MOST_FOR_TIES:
+            weighted = _totals(self._logs, means * self.counted)[1].sum(axis=1) / 2
+            ties = (level * overlaps.by_date(scale * means) - weighted) * (level > 0)
         bearing = np.abs(v) @ self._market_totals
-        return effects / np.maximum(1 - 2 * bearing / bearing.sum(), 0.25)
+        return effects / np.maximum(1 - 2 * bearing / bearing.sum(), 0.25), ties
 
 
 def gap_index(logs: Floats, among: Mask | None = None) -> GapIndex:
@@ -116,29 +124,30 @@ def gap_index(logs: Floats, among: Mask | None = None) -> GapIndex:
         gap[tied] = np.exp(_fixed_point(sweep, np.log(raw[tied])))
         exposure = overlaps.by_pair(np.nan_to_num(gap))
         gap *= _ratio(pair_totals, exposure)[counted & (exposure > 0)].mean()
-    return GapIndex(gap, raw, pairs, counted, overlaps, pair_totals, market_totals)
+    return GapIndex(gap, raw, pairs, counted, logs, overlaps, pair_totals, market_totals)
 
 
 def _ratio(above: Floats, below: NDArray[np.number]) -> Floats:
     return np.divide(above, below, out=np.zeros(np.shape(above)), where=below > 0)
 
 
-def _totals(logs: Floats, counted: Mask) -> tuple[Floats, Floats]:
-    """The absolute gaps of counted pairs, summed by pair, and by date and market."""
-    by_pair, by_market = np.zeros(counted.shape), np.zeros(logs.shape)
-    size = max(CHUNK_NUMBERS // logs.shape[1] ** 2, 8)
+def _totals(logs: Floats, weights: Mask | Floats) -> tuple[Floats, Floats]:
+    """The absolute gaps times each pair's weight, summed by pair, and by date and market."""
+    by_pair, by_market = np.zeros(weights.shape), np.zeros(logs.shape)
+    size = max(CHUNK_NUMBERS // logs.shape[1] ** 2, 16)
     for start in range(0, len(logs), size):
         rows = slice(start, start + size)
         present = np.flatnonzero(~np.isnan(logs[rows]).all(axis=0))
         prices = 100 * logs[rows][:, present]
+        cells = np.ix_(present, present)
+        weight, sums = weights[cells].astype(float), np.empty((len(present),) * 2)
         width = max(CHUNK_NUMBERS // max(prices.size, 1), 1)
-        for first in range(0, len(present), width):
-            some = present[first : first + width]
-            gaps = prices[:, first : first + width, None] - prices[:, None]
+        for some in (slice(first, first + width) for first in range(0, len(present), width)):
+            gaps = prices[:, some, None] - prices[:, None]
             np.fmax(np.abs(gaps, out=gaps), 0, out=gaps)
-            gaps *= counted[np.ix_(some, present)]
-            by_pair[np.ix_(some, present)] += gaps.sum(axis=0)
-            by_market[rows, some] = gaps.sum(axis=2)
+            sums[some] = gaps.sum(axis=0)
+            by_market[rows, present[some]] = np.einsum("tij,ij->ti", gaps, weight[some])
+        by_pair[cells] += sums * weight
     return by_pair, by_market
 
 

@@ -19,8 +19,9 @@ GAP_INDEX = (
 ROBUST_SPEED = (
     "Prices that were carried forward, lone spikes and seasonal cycles are set aside. The root of the gaps' "
     "autoregression is pooled over pairs, with the gap of two periods earlier as the instrument, which "
-    "removes the bias from recording error and from averaged prices. Gaps are measured from their mean in "
-    "stretches of about twenty half-lives, and the resulting short-sample bias is removed. The 95% interval "
+    "removes the bias from recording error and from averaged prices. Gaps are measured from their mean, or "
+    "their trend if premiums drifted, in stretches of about twenty half-lives, and the resulting "
+    "short-sample bias is removed. The 95% interval "
     "holds every root that the moment condition does not reject, with errors clustered by runs of dates."
 )
 PULL = (

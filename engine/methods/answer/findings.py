@@ -7,6 +7,7 @@ from engine.models.adjustment.pull import Pulls, pulls
 from engine.models.adjustment.records import Gaps, market_gaps
 from engine.models.adjustment.speed import Speed, speed_of, stretch_for
 from engine.models.adjustment.speed_change import Change, speed_change
+from engine.models.adjustment.stretches import Stretch
 from engine.models.gap_change import GapChange, allowing_for_records, gap_change
 from engine.models.gap_index import gap_index, index_seconds
 from engine.panel import Panel
@@ -22,7 +23,7 @@ class Findings:
     speed: Speed
     change: Change
     records: Gaps
-    stretch: float
+    stretch: Stretch
 
     def rows(self) -> list[tuple[str, str, float, float, float]]:
         """Each question with its verdict, estimate and 95% interval."""

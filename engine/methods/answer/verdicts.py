@@ -15,7 +15,8 @@ from engine.methods.answer import quotable
 from engine.methods.answer.findings import Findings, find, finding_seconds
 from engine.models import references, sentences
 from engine.models.adjustment import tables
-from engine.models.adjustment.speed import STRETCH_HALF_LIVES, speed_of
+from engine.models.adjustment.speed import speed_of
+from engine.models.adjustment.stretches import Stretch
 from engine.models.adjustment.through_time import window_speeds
 from engine.models.pair_model.fits import MAX_FITS, PairModel, all_pairs, expected_seconds, fit_pairs
 from engine.models.pair_model.references import BRUNT_CANNON
@@ -59,7 +60,7 @@ def answer(panel: Panel, settings: AnswerSettings) -> Result:
                 {"estimator": "allowing for recording error", **asdict(found.speed)},
                 {
                     "estimator": "counting slow drifts as gaps",
-                    **asdict(speed_of(found.records, slice(None), np.inf)),
+                    **asdict(speed_of(found.records, slice(None), Stretch())),
                 },
                 {
                     "estimator": "least squares, median pair",
@@ -106,7 +107,7 @@ def _status(half_life: float) -> str:
 def _windows(found: Findings) -> np.ndarray:
     """Equal windows of at least eight half-lives, or else the two halves."""
     rows = len(found.records.values)
-    shortest = max(8 * found.stretch / STRETCH_HALF_LIVES, 24)
+    shortest = max(8 * found.stretch.half_life, 24)
     edges = (
         np.linspace(0, rows, int(np.clip(rows // shortest, min(2, rows), MOST_WINDOWS)) + 1)
         .round()

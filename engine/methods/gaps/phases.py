@@ -81,7 +81,7 @@ def _chosen_breaks(y: Floats, regressors: Floats, least: float) -> tuple[list[in
         lasting = np.clip(max(lasting + (2 + 4 * lasting) * (len(edges) - 1) / count, least), 0, 0.97)
         inflation = float((1 + lasting) / (1 - lasting))
         if chosen is None or (
-            count * (chosen[1] / squares - 1) / inflation
+            count * np.log(chosen[1] / squares) / inflation
             > PENALTY * np.log(count) * (len(edges) - len(chosen[0]))
         ):
             chosen = edges, squares, inflation

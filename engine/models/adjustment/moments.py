@@ -1,12 +1,11 @@
 """What the gaps say for and against every possible speed of closing.
 
-With g a gap less its mean in a stretch of L periods, and ρ the share that outlasts a period,
+With g a gap less its usual level, and ρ the share that outlasts a period,
 
-    Σ g[t−2]·(g[t−1] − g[t])  over  Σ g[t−2]·g[t−1]   is expected to be   (1 − ρ) / (1 − m),
+    Σ g[t−2]·(g[t−1] − g[t])  over  Σ g[t−2]·g[t−1]   is expected to be   (1 − ρ) / (1 − m).
 
-where m is the mean of ρ^(|t−s|−1) over every two dates of the stretch. The divisor is the whole of the bias
-of short samples, even for gaps that never close. Testing each ρ in turn gives an interval that holds when
-the instrument is weak (Fieller's method).
+m is the whole of the bias of short samples, even for gaps that never close; see `stretches`. Testing each ρ
+in turn gives an interval that holds when the instrument is weak (Fieller's method).
 """
 
 from dataclasses import dataclass
@@ -17,10 +16,9 @@ import scipy
 from numpy.typing import NDArray
 
 from engine.models.adjustment.records import OLDEST_INSTRUMENT, Gaps, ages
+from engine.models.adjustment.stretches import HALF_LIVES, RATES, STEP, Stretch, from_usual, shortfall
 from engine.numerics.least_squares import Floats
 
-STEP = 0.02
-HALF_LIVES = np.exp(np.arange(np.log(0.12), np.log(1e5), STEP))  # in rows; the ends stand for 0 and never
 Z = 1.959963984540054
 MOST_CELLS, SHORTEST_CELL = 40, 4
 FEWEST_ROWS = 16
@@ -47,12 +45,12 @@ class Moments:
 
 
 def moments(
-    gaps: Gaps, rows: slice, stretch: float, weights: Floats | None = None, pooled: bool = True
+    gaps: Gaps, rows: slice, stretch: Stretch, weights: Floats | None = None, pooled: bool = True
 ) -> Moments:
-    """From some rows, cut into equal stretches of at least `stretch` rows, each with its own usual gaps."""
+    """From some rows, cut into equal stretches, each with its own usual gaps."""
     weights = gaps.weights if weights is None else weights
     values = gaps.values[rows]
-    edges = stretch_edges(len(values), stretch)
+    edges = stretch.edges(len(values))
     sums = np.zeros((5, len(values), 1 if pooled else len(weights)))
     spans, masses = [], []
     for first, stop in pairwise(edges):
@@ -60,20 +58,18 @@ def moments(
         if pooled:
             present = (weights > 0) & ~np.isnan(part).all(axis=0)
             part, weight = part[:, present], weights[present]
-        products, span = _products(part, weight, markets=gaps.level is not None)
+        products, span = _products(part, weight, stretch, markets=gaps.level is not None)
         sums[:, first + 2 : stop] = products.sum(axis=2, keepdims=True) if pooled else products
         spans.append(span)
         masses.append(products[-1].sum(axis=0))
     lengths, position = np.unique(np.concatenate(spans), return_inverse=True)
-    memory = _memory(lengths)
+    memory = (
+        np.array([shortfall(int(length), stretch.drifting) for length in lengths]).reshape(-1, len(RATES)).T
+    )
     if pooled:
         mass = np.bincount(position, np.concatenate(masses), len(lengths))
         return Moments(*sums, memory @ mass[:, None] / (mass.sum() or 1))  # type: ignore[call-arg]
     return Moments(*sums, memory[:, position[: len(weights)]])  # type: ignore[call-arg]
-
-
-def stretch_edges(rows: int, stretch: float) -> NDArray[np.int64]:
-    return np.linspace(0, rows, max(int(rows // stretch), 1) + 1).round().astype(np.int64)
 
 
 def usable_rows(values: Floats) -> NDArray[np.bool_]:
@@ -82,18 +78,18 @@ def usable_rows(values: Floats) -> NDArray[np.bool_]:
     return seen[2:] & seen[1:-1] & (ages(seen[:-2]) <= OLDEST_INSTRUMENT)
 
 
-def _products(values: Floats, weights: Floats, markets: bool) -> tuple[Floats, Floats]:
+def _products(values: Floats, weights: Floats, stretch: Stretch, markets: bool) -> tuple[Floats, Floats]:
     seen = ~np.isnan(values)
     if markets:
         seen &= seen.sum(axis=1, keepdims=True) > 1
     count = np.maximum(seen.sum(axis=0), 1)
     gaps = np.where(seen, values, 0)
-    for _ in range(4 if markets else 0):  # this stretch's own premiums and level, in turn
-        gaps -= seen * (gaps.sum(axis=0) / count)
+    for _ in range(3 if markets else 0):  # this stretch's own premiums and level, in turn
+        gaps = from_usual(gaps, seen, stretch.drifting)
         gaps -= seen * _centre(gaps, seen * weights)
-    gaps -= seen * (gaps.sum(axis=0) / count)
+    gaps = from_usual(gaps, seen, stretch.drifting)
     age = ages(seen[:-2])
-    mass = (seen[2:] & seen[1:-1] & (age <= OLDEST_INSTRUMENT)) * weights * (count > 4)
+    mass = (seen[2:] & seen[1:-1] & (age <= OLDEST_INSTRUMENT)) * weights * (count >= 4 + 2 * stretch.terms)
     first = np.take_along_axis(gaps, np.maximum(np.arange(len(age))[:, None] - age, 0), 0)
     second, third = gaps[1:-1], gaps[2:]
     if markets:  # among the markets that have all three prices, which is the same as taking all their pairs
@@ -101,22 +97,17 @@ def _products(values: Floats, weights: Floats, markets: bool) -> tuple[Floats, F
         mass = mass * ((mass > 0).sum(axis=1, keepdims=True) > 1)
     own = mass * (1 - mass / np.maximum(mass.sum(axis=1, keepdims=True), 1e-300)) if markets else mass
     moved = mass * (third - second) ** 2 / 2
-    # The stretch's mean holds a little of each period's noise, which `moved` gives back.
-    opened = (mass * first * second * count + moved) / np.maximum(count - 1, 1)
+    # The usual level holds a little of each period's noise, which `moved` gives back.
+    opened = mass * first * second + stretch.terms * moved / count
     products = np.stack([mass * first * (second - third), opened, moved, own * age, own])
     dates = np.arange(len(values), dtype=float)
     spread = dates**2 @ seen / count - (dates @ seen / count) ** 2
-    return products, np.maximum(np.sqrt(12 * np.maximum(spread, 0) + 1).round(), 4)
+    span = np.sqrt(np.maximum(12 * spread + 1, 36))  # of the dates, had there been no gaps
+    return products, np.exp((np.log(span) / STEP).round() * STEP).round()
 
 
 def _centre(values: Floats, weights: Floats) -> Floats:
     return (np.einsum("ti,ti->t", values, weights) / np.maximum(weights.sum(axis=1), 1e-300))[:, None]
-
-
-def _memory(lengths: Floats) -> Floats:
-    rate = np.log(2) / HALF_LIVES[:, None]
-    closing = -np.expm1(-rate)
-    return (lengths * closing + np.expm1(-rate * lengths)) / closing**2 / (lengths * (lengths - 1) / 2)
 
 
 @dataclass(frozen=True)
@@ -154,7 +145,7 @@ def scores(found: Moments) -> tuple[Floats, NDArray[np.bool_]]:
     Also whether the gaps last from one period to the next at all.
     """
     cells = Cells.of(found.mass, found.moved)
-    rate = np.log(2) / HALF_LIVES[:, None]
+    rate = RATES[:, None]
     faded = np.minimum(np.exp(rate * found.mean_age), 1.5)  # an older instrument holds less of the gap
     expected = -np.expm1(-rate) / np.maximum(1 - found.memory * faded, (1 - found.memory) / 2)
     closed, opened = cells.errors(found.closed), cells.errors(found.opened)
@@ -163,7 +154,7 @@ def scores(found: Moments) -> tuple[Floats, NDArray[np.bool_]]:
         - 2 * expected * (closed * opened).sum(axis=0)
         + expected**2 * (opened**2).sum(axis=0)
     )
-    variance *= 1 + 0.7 * found.memory  # for estimating the means; exact for gaps that never close
+    variance *= 1 + 0.7 * found.memory  # for estimating the means, as for gaps that never close
     surplus = found.closed.sum(axis=0) - expected * found.opened.sum(axis=0)
     return surplus / np.sqrt(np.maximum(variance, 1e-300)), cells.clearly_positive(found.opened)
 

@@ -5,13 +5,15 @@ earlier prices foretell a market's next change, given its own earlier price.
 """
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from engine.core.result import OK
-from engine.models.adjustment.moments import FEWEST_ROWS, Cells, Z, stretch_edges
+from engine.models.adjustment.moments import FEWEST_ROWS, Cells, Z
 from engine.models.adjustment.records import OLDEST_INSTRUMENT, STILL, Gaps, ages, carried
-from engine.models.adjustment.speed import NO_MEMORY, STRETCH_HALF_LIVES, TOO_FEW
+from engine.models.adjustment.speed import NO_MEMORY, TOO_FEW
+from engine.models.adjustment.stretches import Stretch, from_usual
 from engine.numerics.least_squares import Floats
 from engine.panel import Panel
 from engine.panel.neighbours import Adjacency, adjacency, available_rules
@@ -61,13 +63,13 @@ class Pulls:
         return self.neighbours if by_neighbours else self.level
 
 
-def pulls(panel: Panel, gaps: Gaps, stretch: float) -> Pulls:
+def pulls(panel: Panel, gaps: Gaps, stretch: Stretch) -> Pulls:
     links = neighbours_of(panel)
     near = Pull(status=UNPLACED) if links is None else from_neighbours(gaps, links, stretch)
     return Pulls(near, shared_level(gaps, stretch))
 
 
-def shared_level(gaps: Gaps, stretch: float) -> Pull:
+def shared_level(gaps: Gaps, stretch: Stretch) -> Pull:
     """The pull of all the others' mean price. Trade would cause it, but so would common money."""
     assert gaps.level is not None
     level = gaps.level[:, None]
@@ -93,7 +95,7 @@ def neighbours_of(panel: Panel) -> Adjacency | None:
     return np.isfinite(km) & (km <= np.sort(km)[:, [nearest - 1]] + 1e-6)
 
 
-def from_neighbours(gaps: Gaps, links: Adjacency, stretch: float) -> Pull:
+def from_neighbours(gaps: Gaps, links: Adjacency, stretch: Stretch) -> Pull:
     """The pull of the neighbours' mean price, beyond that of the level which all markets share."""
     assert gaps.level is not None
     values = gaps.values
@@ -114,11 +116,11 @@ def from_neighbours(gaps: Gaps, links: Adjacency, stretch: float) -> Pull:
     return _regress(changes[:, tested], values[:, tested], near, earlier[:, tested], near, level, stretch)
 
 
-def _next_change(values: Floats, stretch: float) -> Floats:
+def _next_change(values: Floats, stretch: Stretch) -> Floats:
     """From each value to the next on record, scaled to one period. Waiting over a short gap saves the row."""
     backwards = values[:1:-1]
     wait = np.minimum(ages(~np.isnan(backwards))[::-1], OLDEST_INSTRUMENT)
-    rough_root = 0.5 ** (STRETCH_HALF_LIVES / stretch)
+    rough_root = 0.5 ** (1 / max(stretch.half_life, 0.5))
     periods = np.cumsum(rough_root ** np.arange(OLDEST_INSTRUMENT + 1))
     return (carried(backwards, OLDEST_INSTRUMENT)[::-1] - values[1:-1]) / periods[wait]
 
@@ -130,7 +132,7 @@ def _regress(
     own_earlier: Floats,
     other_earlier: Floats,
     control: Floats | None,
-    stretch: float,
+    stretch: Stretch,
 ) -> Pull:
     """One coefficient on `other` for all markets; each has its own on the constant, `control` and `own`."""
     terms = np.stack([change, own[1:-1], other[1:-1], own_earlier[:-2], other_earlier[:-2]])
@@ -141,12 +143,11 @@ def _regress(
         return Pull(status=TOO_FEW)
     used, rows = used[:, kept], used.sum(axis=0)[kept]
     terms = np.where(used, terms[:, :, kept], 0)
-    edges = stretch_edges(len(used), stretch)
-    counts = np.add.reduceat(used, edges[:-1], dtype=np.int64)
+    pieces = [slice(*edges) for edges in pairwise(stretch.edges(len(used)))]
 
     def centred(values: Floats) -> Floats:
-        means = np.add.reduceat(values, edges[:-1], axis=-2) / np.maximum(counts, 1)
-        return values - used * means.repeat(np.diff(edges), axis=-2)
+        parts = [from_usual(values[..., rows, :], used[rows], stretch.drifting) for rows in pieces]
+        return np.concatenate(parts, axis=-2)
 
     terms = centred(terms)
     if control is not None:
@@ -184,7 +185,11 @@ def _regress(
     margin = Z * float(np.sqrt((cells.errors(foretold - share * reach) ** 2).sum()) / reach.sum())
     closing = float(np.average(share * own_slopes[1] - own_slopes[0], weights=weights * rows))
     # Kendall's bias of short samples
-    closing -= (2 - closing) * (weights @ (counts > 0).sum(axis=0)) / (weights @ rows)
+    closing -= (
+        (2 - closing)
+        * (weights @ sum(used[rows].any(axis=0) * stretch.terms for rows in pieces))
+        / (weights @ rows)
+    )
     return Pull(share, share - margin, share + margin, closing, len(rows))
 
 

@@ -1,6 +1,6 @@
 """The half-life of gaps, allowing for recording error, averaged prices and short samples."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,13 +8,14 @@ from numpy.typing import NDArray
 from engine.core.result import OK
 from engine.models.adjustment.moments import FEWEST_ROWS, Cells, Moments, Z, crossing, moments, scores
 from engine.models.adjustment.records import Gaps, market_gaps, pair_gaps
+from engine.models.adjustment.stretches import HALF_LIVES, Stretch
 from engine.numerics.least_squares import Floats
 from engine.panel import Panel
 
 TOO_FEW = f"too few consecutive prices (needs {FEWEST_ROWS})"
 NO_MEMORY = "gaps vanish between one price and the next, or are all recording error"
 MAY_NOT_CLOSE = "the prices cannot rule out gaps that never close"
-STRETCH_HALF_LIVES, SHORTEST_STRETCH = 20, 30
+DRIFT_SCORE = 1.3  # the two estimates share their data, so chance parts them this far one time in forty
 PAIR_NUMBERS = 500_000  # periods × pairs at once
 
 
@@ -43,13 +44,27 @@ def gaps_of(panel: Panel, pairs: NDArray[np.int64] | None = None) -> Gaps:
     return market_gaps(panel) if pairs is None else pair_gaps(panel, pairs)
 
 
-def stretch_for(gaps: Gaps) -> float:
-    """How many rows share one usual gap. A slow drift in premiums is then not taken for slow closing."""
-    score, _ = scores(moments(gaps, slice(None), np.inf))
-    return max(STRETCH_HALF_LIVES * float(crossing(score, 0)[0]), SHORTEST_STRETCH)
+def stretch_for(gaps: Gaps) -> Stretch:
+    """How many rows share one usual gap, and whether it drifts. Otherwise premiums that slowly shrank, as
+    they do when markets integrate, would be taken for gaps that closed slowly."""
+
+    def score(stretch: Stretch) -> Floats:
+        return scores(moments(gaps, slice(None), stretch))[0]
+
+    def rough(stretch: Stretch) -> float:
+        return float(crossing(score(stretch), 0)[0])
+
+    level = Stretch.suiting(rough(Stretch()), False)
+    at = min(int(np.searchsorted(HALF_LIVES, rough(level))), len(HALF_LIVES) - 1)
+    stretch = replace(level, drifting=True)
+    if not score(stretch)[at, 0] > DRIFT_SCORE:
+        return level
+    for _ in range(2):
+        stretch = Stretch.suiting(rough(stretch), True)
+    return stretch
 
 
-def speed_of(gaps: Gaps, rows: slice, stretch: float, weights: Floats | None = None) -> Speed:
+def speed_of(gaps: Gaps, rows: slice, stretch: Stretch, weights: Floats | None = None) -> Speed:
     return speeds(moments(gaps, rows, stretch, weights), gaps)[0]
 
 
@@ -61,7 +76,7 @@ def pair_speeds(panel: Panel, pairs: NDArray[np.int64]) -> list[Speed]:
         some = pairs[first : first + size]
         # Two columns at least, so that a pair's cells are the same however many are asked for.
         gaps = pair_gaps(panel, np.vstack([some, some[:1]]), pooled=False)
-        found += speeds(moments(gaps, slice(None), np.inf, pooled=False), gaps)[:-1]
+        found += speeds(moments(gaps, slice(None), Stretch(), pooled=False), gaps)[:-1]
     return found
 
 

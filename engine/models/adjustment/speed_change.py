@@ -1,13 +1,14 @@
 """Did gaps close at another speed in one period than in another, among the same markets, and from when?"""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from engine.core.result import OK
-from engine.models.adjustment.moments import HALF_LIVES, STEP, Cells, Z, moments, scores, usable_rows
+from engine.models.adjustment.moments import Cells, Z, moments, scores, usable_rows
 from engine.models.adjustment.records import Gaps
 from engine.models.adjustment.speed import NO_MEMORY, TOO_FEW, Speed, speeds
+from engine.models.adjustment.stretches import HALF_LIVES, STEP, Stretch
 from engine.numerics.least_squares import Floats
 
 NO_OVERLAP = "too few markets are recorded in both periods"
@@ -54,12 +55,14 @@ class Change:
         return "no clear change"
 
 
-def compare(gaps: Gaps, first: slice, second: slice, stretch: float) -> Comparison:
+def compare(gaps: Gaps, first: slice, second: slice, stretch: Stretch) -> Comparison:
     """Each series has the same weight in both periods, and their stretches are equally long."""
     runs = np.array([usable_rows(gaps.values[rows]).sum(axis=0) for rows in (first, second)])
     shared = np.where(runs.min(axis=0) >= FEWEST_EACH, runs.min(axis=0), 0) * gaps.weights
     weights = shared / np.maximum(runs, 1)
-    stretch = max(min(stretch, len(gaps.values[first]), len(gaps.values[second])), 1)
+    stretch = replace(
+        stretch, rows=max(min(stretch.rows, *(len(gaps.values[rows]) for rows in (first, second))), 1)
+    )
     found = [
         moments(gaps, rows, stretch, weight) for rows, weight in zip((first, second), weights, strict=True)
     ]
@@ -93,7 +96,7 @@ def _ratio(first: Floats, second: Floats, before: Speed, after: Speed) -> list[f
     return [ratio, float(low), float(high), score]
 
 
-def speed_change(gaps: Gaps, stretch: float) -> Change:
+def speed_change(gaps: Gaps, stretch: Stretch) -> Change:
     """The halves are compared at the 5% level, and the best date at a stricter one."""
     used = np.flatnonzero(~np.isnan(gaps.values).all(axis=1))
     start, middle, stop = (used[0], used[len(used) // 2], used[-1] + 1) if len(used) else (0, 0, 0)
@@ -112,7 +115,7 @@ def speed_change(gaps: Gaps, stretch: float) -> Change:
     return Change(halves)
 
 
-def _likeliest_rows(gaps: Gaps, halves: Comparison, stretch: float) -> tuple[int, int, int]:
+def _likeliest_rows(gaps: Gaps, halves: Comparison, stretch: Stretch) -> tuple[int, int, int]:
     """The row from which a second speed best explains the closing, and those nearly as good."""
     start, stop = halves.periods[0].start, halves.periods[1].stop
     found = moments(gaps, slice(start, stop), stretch, np.minimum(*halves.weights))

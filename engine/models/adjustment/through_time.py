@@ -8,10 +8,11 @@ from numpy.typing import NDArray
 from engine.models.adjustment.moments import moments
 from engine.models.adjustment.records import Gaps
 from engine.models.adjustment.speed import Speed, speed_of
+from engine.models.adjustment.stretches import Stretch
 from engine.numerics.half_life import half_life
 
 
-def window_speeds(gaps: Gaps, windows: NDArray[np.int64], stretch: float) -> list[Speed]:
+def window_speeds(gaps: Gaps, windows: NDArray[np.int64], stretch: Stretch) -> list[Speed]:
     """For windows × (first row, row after the last).
 
     Each half-life is scaled by how much faster or slower than the rest that window's own markets were over
