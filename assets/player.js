@@ -1,8 +1,7 @@
 // The time slider and play button of an animated map, and the fit of a map to a narrow screen.
 // Needs only Plotly. components/figures/maps/player.py describes the data in layout.meta.player.
-(function () {
-  "use strict";
-  const onePrice = (window.onePrice = window.onePrice || {});
+(() => {
+  const onePrice = (window.onePrice ??= /** @type {OnePrice} */ ({}));
   const LONGEST_RUN_MS = 60000;
   const SLOWEST_FRAME_MS = 500;
   const USUAL_RUN_MS = 25000;
@@ -63,9 +62,9 @@
       values.forEach((value, market) => {
         if (value !== null) shades[Math.round(positions[market] * (spec.shades - 1))].push(spec.areas[market]);
       });
-      shades.forEach((areas, shade) =>
-        change(spec.firstArea + shade, { x: areas.flatMap((a) => a[0]), y: areas.flatMap((a) => a[1]) }),
-      );
+      shades.forEach((areas, shade) => {
+        change(spec.firstArea + shade, { x: areas.flatMap((a) => a[0]), y: areas.flatMap((a) => a[1]) });
+      });
     }
     const [corner, ...others] = plot.layout.annotations;
     const annotations = [{ ...corner, text: escaped(caption) }, ...others];
@@ -75,7 +74,7 @@
   function element(tag, className, attributes = {}) {
     const made = document.createElement(tag);
     made.className = className;
-    Object.entries(attributes).forEach(([name, value]) => made.setAttribute(name, value));
+    for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
     return made;
   }
 
@@ -170,7 +169,7 @@
   // On a narrow screen a map needs less height than it was given.
   function fit(plot, resized) {
     const { margin, meta } = plot.layout;
-    if (!meta || !meta.map || !plot.clientWidth) return;
+    if (!meta?.map || !plot.clientWidth) return;
     const { size: [across, up], height: most } = meta.map;
     const needed = plot.clientWidth / (across / up) + margin.t + margin.b;
     const height = Math.round(Math.min(most, needed));
@@ -179,8 +178,9 @@
     }
   }
 
-  (onePrice.afterDraw = onePrice.afterDraw || []).push(function (plot, figure, controls) {
-    const meta = (figure.layout && figure.layout.meta) || {};
+  onePrice.afterDraw ??= [];
+  onePrice.afterDraw.push((plot, figure, controls) => {
+    const meta = figure.layout?.meta ?? {};
     const spec = meta.player;
     fit(plot, false);
     if (meta.map) {

@@ -131,17 +131,20 @@ class Colouring:
         colours = self.colours(palest)
         return {"cmin": 0, "cmax": 1, "colorscale": [[i / (SHADES - 1), c] for i, c in enumerate(colours)]}
 
-    def bar(self, palest: float = 1) -> dict[str, Any]:
-        """An invisible trace that draws the colour bar under the map."""
+    def tick_texts(self) -> list[str]:
         suffix = self.scale.suffix if len(self.scale.suffix) == 1 else ""
-        texts = [self.scale._sign(t) + _plain(abs(t), 6) + escape(suffix) for t in self.ticks.round(12)]
+        texts = [self.scale._sign(t) + _plain(abs(t), 6) + suffix for t in self.ticks.round(12)]
         texts[0] = "≤ " * self.open_below + texts[0]
         texts[-1] = "≥ " * self.open_above + texts[-1]
+        return texts
+
+    def bar(self, palest: float = 1) -> dict[str, Any]:
+        """An invisible trace that draws the colour bar under the map."""
         bar = {
             "orientation": "h",
             "title": {"text": escape(self.scale.title), "side": "top", "font": {"size": 13}},
             "tickvals": self.positions(self.ticks).tolist(),
-            "ticktext": texts,
+            "ticktext": [escape(text) for text in self.tick_texts()],
             "tickangle": 0,
             "tickfont": {"size": 12, "color": MUTED},
             "thickness": 10,

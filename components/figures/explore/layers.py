@@ -1,0 +1,142 @@
+"""Explore's layers for one period: their values, colours and words."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from components.figures.explore.compact import short, table
+from components.figures.maps.joins import PALEST_LINE
+from components.figures.maps.scale import Numbers, Scale
+from components.figures.theme import PALETTE
+from engine.core.result import Result
+from engine.core.wording import count, duration, number, time_unit
+from engine.models.cross_section import premiums, relative, row_means
+from engine.models.pair_model.windows import spoken_years
+from engine.numerics.bootstrap import quantiles
+from engine.panel import Panel
+
+NEED_ONE_UNIT = ("price", "premium", "gap")
+_SAMPLE = 200_000  # values that settle a scale's range
+_LINKED = {"neighbours": "neighbouring markets", "partners": "linked markets", "all": "two markets"}
+_READINGS = {
+    "price": "Darker markets were dearer.",
+    "premium": "Per cent above or below the average of the markets that had a price on the same dates.",
+    "gap": "Darker links had closer prices. Per cent is on a log scale, where twice the price is 69%.",
+    "half_life": "Darker links closed a gap sooner. Recording errors shorten these least-squares figures, "
+    "and gaps also fade without trade: the Answer allows for both.",
+    "shock_correlation": "Darker links had more surprises in common, from trade or from shared weather.",
+}
+
+
+def _colours(scale: Scale, values: Numbers, palest: float = 1) -> dict[str, Any]:
+    """One range for every window, so that a change of colour is a change in the prices."""
+    usable = scale.usable(values).ravel()
+    usable = usable[~np.isnan(usable)]
+    colouring = scale.fitted(usable[:: len(usable) // _SAMPLE + 1])
+    return {
+        "title": scale.title,
+        "suffix": scale.suffix,
+        "log": scale.kind == "log",
+        "signed": scale.signed,
+        "reverse": scale.reverse,
+        "ticks": colouring.ticks.tolist(),
+        "tickTexts": colouring.tick_texts(),
+        "colours": colouring.colours(palest),
+    }
+
+
+def _summary(measure: str, values: Numbers, panel: Panel, linked: str) -> str:
+    """What the median link shows."""
+    links, median = int((~np.isnan(values)).sum()), float(quantiles(values, [0.5])[0])
+    if not links:
+        return "No link has enough shared prices for this measure. A longer period or window may give some."
+    among = f"the median of {count(links, 'link')}" if links > 1 else "one link"
+    if measure == "gap":
+        return f"Prices in {linked} typically lay {number(median)}% apart ({among})."
+    if measure == "shock_correlation":
+        return f"Shocks in {linked} typically had a correlation of {median:.2f} ({among}).".replace("-", "−")
+    if math.isinf(median):
+        return f"By least squares, half or more of the gaps between {linked} did not close."
+    return (
+        f"By least squares, half of a gap between {linked} closed within {duration(median, panel)} ({among})."
+    )
+
+
+def _link_layers(panel: Panel, result: Result) -> dict[str, Any]:
+    unit = time_unit(panel)
+    scales = {
+        "gap": Scale("Average gap (%)", "log", "%", reverse=True),
+        "half_life": Scale(f"Half-life ({unit}, least squares)", "log", f" {unit}", reverse=True),
+        "shock_correlation": Scale("Correlation of shocks"),
+    }
+    layers = {}
+    for name, scale in scales.items():
+        values = np.vstack([result.table[name].to_numpy(float), result.arrays[name]])
+        linked = _LINKED[result.settings["pairs"]]
+        layers[name] = {
+            "scale": _colours(scale, values, PALEST_LINE),
+            "values": table(values.round(2) if name == "shock_correlation" else values, 3),
+            "summaries": [_summary(name, row, panel, linked) for row in values],
+        }
+    return layers
+
+
+def usual_premiums(panel: Panel) -> Numbers:
+    """Each market's premium over the period, as the `prices` analysis gives it."""
+    return 100 * np.expm1(row_means(relative(panel.logs).T))
+
+
+def period(panel: Panel, first_period: int, result: Result) -> dict[str, Any]:
+    """From the `links` result for `panel`. Rows are counted from `first_period`, the record's first."""
+    calendar, same_unit = panel.calendar, panel.about.same_unit is not False
+    layers = _link_layers(panel, result)
+    if same_unit:
+        price = Scale(f"Price ({panel.about.unit})" if panel.about.unit else "Price", "log")
+        layers["price"] = {"scale": _colours(price, panel.prices)}
+        layers["premium"] = {"scale": _colours(Scale("Premium (%)", "diverging", "%"), premiums(panel))}
+    else:
+        del layers["gap"]
+
+    def stretch(first: int, last: int) -> dict[str, Any]:
+        label = spoken_years(calendar, first, last)
+        return {"first": first - first_period, "last": last - first_period, "label": label}
+
+    windows, counts = result.tables["windows"], panel.observed.sum(axis=1)
+    columns = pd.Index(panel.markets)
+    return {
+        "whole": stretch(panel.first, panel.last),
+        "windows": [
+            stretch(calendar.span(start)[0], calendar.span(end)[0])
+            for start, end in zip(windows.start, windows.end, strict=True)
+        ],
+        "usualRow": panel.first - first_period + int(np.argmax(counts >= 0.8 * counts.max())),
+        "links": np.column_stack(
+            [columns.get_indexer(result.table[f"market_{end}"]) for end in "ab"]
+        ).tolist(),
+        "premiums": short(usual_premiums(panel)) if same_unit else None,
+        "layers": {name: layer | {"reading": _READINGS[name]} for name, layer in layers.items()},
+        "withheld": "" if same_unit else panel.about.withheld("Prices, premiums and gaps"),
+        "linkNote": "Each market is linked to the three that moved most like it, so these links look closer "
+        "than the usual pair."
+        if result.settings["pairs"] == "partners"
+        else "",
+    }
+
+
+def regions_layer(panel: Panel, result: Result) -> dict[str, Any]:
+    """From the `found-regions` result."""
+    found = result.table.set_index("market").reindex(panel.markets)
+    sizes = found.region[found.region.fillna("") != ""].value_counts()
+    grouped = f"Price movements put {count(sizes.sum(), 'market')} into {count(len(sizes), 'region')}."
+    reading = "Markets are grouped by how their prices moved, without coordinates. Shared weather makes a "
+    reading += "region as surely as trade does."
+    return {
+        "summary": grouped if len(sizes) else next(n for n in result.notes if n.startswith("No regions")),
+        "reading": " ".join([reading, *result.warnings]),
+        "names": list(sizes.index),
+        "colours": [PALETTE[rank % len(PALETTE)] for rank in range(len(sizes))],
+        "of": sizes.index.get_indexer(found.region).tolist(),
+        "stability": short(found.stability, 2),
+    }

@@ -1,0 +1,77 @@
+"""The addresses from which the browser fetches Explore's parts."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import flask
+import numpy as np
+from dash import Dash
+
+from components.frame.rendering import to_json
+from components.frame.view import open_view
+from components.link import Address, site_url
+from components.pages.explore import parts
+from components.pages.explore.selection import market_cards, pair_cards
+from components.server.cache import code_version, digest_key, shared_cache
+from engine.core.common import PanelSettings
+from engine.errors import InputError
+from engine.methods.explore.links import LinkSettings
+
+API = "/api/explore"
+_CACHED: dict[str, Callable[[parts.Explored], Mapping[str, Any]]] = {
+    "record": parts.record,
+    "period": parts.period,
+    "regions": parts.regions,
+    "ground": parts.ground,
+    "preview": parts.preview,
+}
+
+
+def _deciding(view: parts.Explored, part: str) -> dict[str, str]:
+    """Those of the link's settings that can change a part."""
+    names = {"data", "data_version", *(PanelSettings if part == "record" else LinkSettings).model_fields}
+    if part == "record" and not view.settings.coverage:
+        names -= {"start", "end"}
+    return {name: value for name, value in view.pinned.parameters.items() if name in names}
+
+
+def addresses(view: parts.Explored) -> dict[str, str]:
+    return {
+        part: str(Address(f"{API}/{part}", _deciding(view, part)))
+        for part in ("record", "period", "regions", "selection")
+    }
+
+
+def _selection(view: parts.Explored) -> dict[str, Any]:
+    panel, settings = view.panel, view.settings
+    columns = np.sort([panel.column(market) for market in (settings.a, settings.b) if market])
+    if not len(columns):
+        raise InputError("That market is not among those in use.")
+    return (
+        pair_cards(panel, settings, columns[None]) if len(columns) == 2 else market_cards(panel, columns)
+    )[0]
+
+
+def _cached(view: parts.Explored, part: str) -> bytes:
+    versions = code_version("engine"), code_version("components")
+    key = digest_key(
+        "explore", part, _deciding(view, part), view.dataset.fingerprint, view.dataset.about, versions
+    )
+    cache = shared_cache()
+    if (content := cache.get(key)) is None:
+        with cache.only_one("explore", key):
+            if (content := cache.get(key)) is None:
+                cache.set(key, content := to_json(_CACHED[part](view)))
+    return content
+
+
+def send_part(part: str) -> flask.Response:
+    if part != "selection" and part not in _CACHED:
+        flask.abort(404)
+    view = open_view(Address.parse(f"/explore?{flask.request.query_string.decode(errors='replace')}"))
+    content = to_json(_selection(view)) if part == "selection" else _cached(view, part)
+    return flask.Response(content, mimetype="application/json")
+
+
+def register(dashboard: Dash) -> None:
+    dashboard.server.add_url_rule(site_url(f"{API}/<part>"), "explore", send_part)

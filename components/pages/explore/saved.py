@@ -1,0 +1,40 @@
+"""Explore as a piece of HTML that holds all its own data, for the report."""
+
+import numpy as np
+
+from components.frame.rendering import to_json
+from components.frame.shell import ASSETS
+from components.pages.explore import parts
+from components.pages.explore.selection import market_cards, pair_cards
+from engine.errors import InputError
+
+FILES = tuple(sorted(f"explore/{path.name}" for path in (ASSETS / "explore").glob("*.*")))
+MOST_PAIRS = 10_000  # about 2 kB each
+VIEW = ("layer", "a", "b", "date", "zoom")
+
+
+def fragment(view: parts.Explored) -> str:
+    """It needs `FILES` somewhere in the same page, and keeps the reader's view after the address's `#`."""
+    panel, settings, period = view.panel, view.settings, parts.period(view)
+    pairs = period["links"] if len(period["links"]) <= MOST_PAIRS else []
+    if settings.a and settings.b:
+        chosen = sorted([panel.column(settings.a), panel.column(settings.b)])
+        pairs = pairs if chosen in pairs else [*pairs, chosen]
+    try:
+        regions = parts.regions(view)
+    except InputError as refusal:
+        regions = {"refusal": str(refusal)}
+    cards = pair_cards(panel, settings, np.array(pairs, np.int64).reshape(-1, 2))
+    held = {
+        **parts.setting(view),
+        "view": {name: value for name, value in settings.as_text().items() if name in VIEW},
+        "record": parts.record(view),
+        "period": period,
+        "regions": regions,
+        "cards": {
+            **{str(i): card for i, card in enumerate(market_cards(panel, np.arange(len(panel.markets))))},
+            **{"{},{}".format(*card["markets"]): card for card in cards},
+        },
+    }
+    text = to_json(held).decode().replace("<", "\\u003c")  # so that no name can close the element
+    return f'<div class="explore-saved"><script type="application/json">{text}</script></div>'

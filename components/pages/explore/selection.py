@@ -1,0 +1,114 @@
+"""What the side panel says of a market or a pair. The dashboard asks for one; a report holds them all."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from components.figures.explore.compact import short
+from components.figures.explore.layers import usual_premiums
+from components.pages.explore.choices import ExploreSettings
+from engine.core.wording import count, duration, number, time_unit
+from engine.methods.explore.links import in_groups, mean_gaps
+from engine.methods.explore.partners import change_correlations, changes_needed, closest
+from engine.methods.explore.responses import generalised_responses
+from engine.models.adjustment.speed import Speed, pair_speeds
+from engine.models.pair_model.fits import PairFits, fit_pairs
+from engine.models.pair_model.products import Integers
+from engine.models.pair_model.status import status_words
+from engine.models.sentences import speed_sentence
+from engine.panel import Panel
+
+PARTNERS = 5
+HORIZONS = np.array([*range(13), *range(14, 25, 2), *range(28, 61, 4), *range(70, 121, 10)])
+
+
+def market_cards(panel: Panel, columns: Integers) -> list[dict[str, Any]]:
+    correlations, shared = change_correlations(panel, columns)
+    rows, partners = closest(correlations, PARTNERS)
+    premiums, observed = usual_premiums(panel), panel.observed.sum(axis=0)
+    alone = f"It shares too few price changes with any other market (it needs {changes_needed(panel)})."
+    return [
+        {
+            "sentence": _standing(panel, premiums[column], int(observed[column])),
+            "region": panel.geography.regions.get(panel.markets[column], ""),
+            "partners": [
+                [int(other), round(float(correlations[row, other]), 2), int(shared[row, other])]
+                for other in partners[rows == row]
+            ],
+            "alone": "" if (rows == row).any() else alone,
+        }
+        for row, column in enumerate(columns)
+    ]
+
+
+def _standing(panel: Panel, premium: float, prices: int) -> str:
+    if not prices:
+        return "It has no price in this period."
+    record = f"It has a price in {prices:,} of {count(len(panel.prices), panel.calendar.period_name)}."
+    if panel.about.same_unit is False or math.isnan(premium):
+        return record
+    side = "above" if premium > 0 else "below"
+    size = "within 0.5% of" if abs(premium) < 0.5 else f"{number(abs(premium))}% {side}"
+    return f"Its price averaged {size} that of all markets on the same dates. {record}"
+
+
+def pair_cards(panel: Panel, settings: ExploreSettings, pairs: Integers) -> list[dict[str, Any]]:
+    cards: list[dict[str, Any]] = [{}] * len(pairs)
+    windows, whole = settings.windows(panel), np.array([[0, len(panel.prices)]])
+    for positions, part, local in in_groups(panel, pairs):
+        fits = fit_pairs(part, local, settings.model)[0]
+        through = fit_pairs(part, local, settings.model, windows, intervals=True)
+        responses = generalised_responses(part, local, settings.model, HORIZONS[-1])
+        gaps, speeds = mean_gaps(part, local, whole)[0], pair_speeds(part, local)
+        distances = part.geography.distances(part.markets)[tuple(local.T)]
+        for i, position in enumerate(positions):
+            cards[position] = {
+                "markets": pairs[position].tolist(),
+                "sentence": _half_lives(speeds[i], fits[i], panel, settings.min_obs),
+                "facts": _facts(gaps[i], float(fits.shock_correlation[i]), distances[i]),
+                "unit": time_unit(panel),
+                "responses": _responses(responses[i], fits[i], panel),
+                "through": _through_time(through[:, i]),
+            }
+    return cards
+
+
+def _half_lives(speed: Speed, fit: PairFits, panel: Panel, min_obs: int) -> str:
+    """The noise-robust half-life, as Pairs words it, then the papers' own."""
+    if not fit.estimated:
+        papers = f"has no estimate: {status_words(min_obs)[int(fit.status)]}"
+    elif np.isinf(fit.half_life):
+        papers = "finds that it did not close"
+    else:
+        papers = f"gives {duration(float(fit.half_life), panel)}"
+    return f"{speed_sentence(speed, panel, 'a gap')} Least squares, as on the map, {papers}."
+
+
+def _facts(gap: float, correlation: float, distance: float) -> list[tuple[str, str]]:
+    facts = [
+        ("Average gap", gap, f"{number(gap)}%"),
+        ("Shock correlation", correlation, f"{correlation:.2f}".replace("-", "−")),
+        ("Distance", distance, f"{number(distance)} km"),
+    ]
+    return [(name, text) for name, value, text in facts if not math.isnan(value)]
+
+
+def _responses(responses: np.ndarray, fit: PairFits, panel: Panel) -> dict[str, Any] | None:
+    if not fit.estimated:
+        return None
+    steps = HORIZONS[max(math.ceil(min(5 * fit.half_life / panel.own_periods_per_row, 120)), 8) >= HORIZONS]
+    return {
+        "horizons": short(steps * panel.own_periods_per_row),
+        "values": [[short(price[steps]) for price in shock] for shock in responses],
+    }
+
+
+def _through_time(fits: PairFits) -> dict[str, Any] | None:
+    """From the first window that has an estimate to the last."""
+    known = np.flatnonzero(fits.estimated)
+    if len(known) < 2:
+        return None
+    fits = fits[known[0] : known[-1] + 1]
+    limits = {"value": fits.half_life, "low": fits.half_life_low, "high": fits.half_life_high}
+    return {"from": int(known[0]), **{name: short(np.asarray(values)) for name, values in limits.items()}}

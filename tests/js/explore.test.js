@@ -1,0 +1,153 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { load, plain } from "./load.js";
+
+const scripts = load(...["numbers", "geometry", "view", "player", "chart"].map((name) => `explore/${name}.js`));
+const [numbers, geometry, view, player, chart] = ["Numbers", "Geometry", "View", "Player", "Chart"].map((name) => scripts.get(`Explore${name}`));
+const same = (found, expected) => assert.deepEqual(plain(found), expected);
+const near = (found, expected) => assert.ok(Math.abs(found - expected) < 1e-3, `${found} is not ${expected}`);
+
+function packed(rows) {
+  const cells = rows.flat();
+  const levels = [...new Set(cells.filter((cell) => cell !== null))];
+  const bits = new Uint8Array(Math.ceil(cells.length / 8));
+  for (const [index, cell] of cells.entries()) if (cell !== null) bits[index >> 3] |= 128 >> (index & 7);
+  const codes = Uint16Array.from(cells.filter((cell) => cell !== null), (cell) => levels.indexOf(cell));
+  return { present: Buffer.from(bits).toString("base64"), codes: Buffer.from(codes.buffer).toString("base64"), levels, shape: [rows.length, rows[0].length] };
+}
+
+// Quarterly prices from 1800, with the period 1801-1803 in use.
+function scene(years = 5) {
+  const rows = Array.from({ length: 4 * years }, (_, row) => row);
+  const month = (row, later) => `${1800 + (row >> 2)}-${String(3 * (row % 4) + 1 + later).padStart(2, "0")}`;
+  const scale = { ticks: [1, 100], log: true, reverse: true, suffix: "%", colours: ["dark", "mid", "pale"] };
+  return {
+    prices: numbers.unpack(packed(rows.map((row) => (row === 6 ? [null, null, null] : [1, 100, row === 5 ? null : 10])))),
+    record: {
+      ground: { names: ["Åbo", "Borgå", "Old Borgå"], size: [1000, 500] },
+      starts: rows.map((row) => month(row, 0)),
+      ends: rows.map((row) => month(row, 2)),
+      spoken: rows.map((row) => `quarter ${row}`),
+      years: rows.map((row) => 1800 + (row >> 2)),
+      coverage: rows.map((row) => (row === 6 ? 0 : 3)),
+    },
+    period: {
+      whole: { first: 4, last: 15, label: "1801–1803" },
+      windows: [{ first: 4, last: 11, label: "1801–1802" }, { first: 8, last: 15, label: "1802–1803" }],
+      usualRow: 4,
+      links: [[0, 1], [1, 2]],
+      premiums: [-5, 5, null],
+      layers: { gap: { scale, values: packed([[1, 100], [null, 10], [1e9, 1]]), summaries: ["all", "early", "late"] }, price: { scale }, premium: { scale } },
+    },
+  };
+}
+const opened = (link, given = scene()) => view.read(new URLSearchParams(link), given);
+
+test("a packed table keeps its values and gaps in place", () => {
+  const table = numbers.unpack(packed([[1, null, 3], [null, null, 6], [7, 8, null]]));
+  same(table.row(2), [7, 8, NaN]);
+  same(table.column(2), [3, 6, NaN]);
+});
+
+test("numbers are worded with true minus signs and no false ones", () => {
+  const signed = { suffix: "%", signed: true };
+  same([-1234.5, 0.012345, 0, NaN].map((value) => numbers.worded(value, signed)), ["−1,230%", "+0.0123%", "0%", "no value"]);
+  assert.equal(numbers.worded(1e9, { suffix: " months" }), "does not close");
+});
+
+test("a line breaks at every gap, and a lone value is a dot", () => {
+  assert.equal(numbers.line([1, 2, NaN, 4], Number, Number), "M0.0 1.0L1.0 2.0h0M3.0 4.0h0");
+  assert.equal(numbers.band([0, 0, NaN], [1, 2, 3], Number, Number), "M0.0 1.0L1.0 2.0L1.0 0.0L0.0 0.0z");
+});
+
+test("ticks are round and lie within their limits", () => {
+  same(numbers.ticks(-0.23, 0.31, 4), [-0.2, 0, 0.2]);
+  same(numbers.ticks(0.7, 60, 3, true), [1, 3, 10, 30]);
+  same(chart.timeTicks({ firstYear: 1800.5, perYear: 12 }, [0, 35], 4), [[6, "1801"], [18, "1802"], [30, "1803"]]);
+  same(chart.timeTicks({ firstYear: 1800, perYear: 12, starts: ["a", "b", "c"] }, [0, 2], 4), [[0, "a"], [2, "c"]]);
+});
+
+test("a premium is against the date's geometric mean, and the rest leave the market out", () => {
+  same(numbers.premiums([10, NaN, 40]), [-50, NaN, 100]);
+  same(numbers.premiums([10, NaN]), [NaN, NaN]);
+  near(numbers.meanOfRest([1000, 10, NaN, 40], 0), 20);
+  assert.ok(Number.isNaN(numbers.meanOfRest([5, NaN], 0)));
+});
+
+test("zooming keeps the point under the pointer still, and the ground in view", () => {
+  const [size, box, at] = [[1000, 500], [800, 400], [500, 100]];
+  const under = (zoom) => {
+    const { scale, dx, dy } = geometry.camera(size, box, zoom);
+    return [(at[0] - dx) / scale, (at[1] - dy) / scale];
+  };
+  const zoom = geometry.zoomedAt(geometry.zoomedAt(geometry.WHOLE, 2, at, size, box), 1.5, at, size, box);
+  assert.equal(zoom.k, 3);
+  for (const axis of [0, 1]) near(under(zoom)[axis], under(geometry.WHOLE)[axis]);
+  same(geometry.zoomedAt(zoom, 0, at, size, box), { k: 1, x: 0, y: 0 });
+  same(geometry.bounded({ k: 2, x: 9999, y: -9999 }, size), { k: 2, x: 250, y: -125 });
+});
+
+test("a lasso keeps what it goes round, even twice, and not what lies in its hollow", () => {
+  const horseshoe = [[0, 0], [9, 0], [9, 9], [6, 9], [6, 3], [3, 3], [3, 9], [0, 9]];
+  const points = [[1, 5], [4, 5], null, [8, 1], [12, 1]];
+  same(geometry.enclosed(points, horseshoe), [0, 3]);
+  same(geometry.enclosed(points, [...horseshoe, ...horseshoe]), [0, 3]);
+});
+
+test("arrow keys go to the nearest market ahead, and reach two on one spot", () => {
+  const points = [[0, 0], [5, 1], [2, 9], null, [5, 1]];
+  same([[0, [1, 0]], [0, [0, 1]], [0, [-1, 0]], [1, [1, 0]]].map(([from, way]) => geometry.nextTowards(points, from, way)), [1, 2, -1, 4]);
+});
+
+test("names never overlap, more appear with more room, and a chosen one always does", () => {
+  const placed = (spacing) => {
+    const points = Array.from({ length: 100 }, (_, i) => [200 + spacing * (i % 10), 200 + spacing * Math.floor(i / 10)]);
+    return geometry.placeLabels(points, () => 50, [55, ...[...points.keys()].filter((i) => i !== 55)], 1, 3, [2000, 2000]);
+  };
+  const [tight, loose] = [placed(8), placed(120)];
+  assert.ok(tight.length < 20 && loose.length === 100 && tight[0].index === 55);
+  for (const one of tight) assert.equal(tight.filter((other) => Math.abs(one.x - other.x) < 50 && Math.abs(one.y - other.y) < 12).length, 1);
+});
+
+test("a view survives its address", () => {
+  const link = { layer: "premium", a: "Borgå", b: "Åbo", date: "1802-04", zoom: "2.5,100,-40" };
+  same(opened(link), { layer: "premium", a: 1, b: 0, row: 9, zoom: { k: 2.5, x: 100, y: -40 } });
+  same(view.written(opened(link), scene()), link);
+});
+
+test("what an address gets wrong falls back to the default", () => {
+  same(opened("layer=constructor&a=Nowhere&b=Åbo&date=soon&zoom=2,x,0"), { layer: "gap", a: 0, b: null, row: null, zoom: { k: 1, x: 0, y: 0 } });
+  assert.equal(opened("a=Åbo&b=Åbo").b, null);
+  same(["1802", "1802-5", "1802-06-30", "1800", "1804", "999"].map((date) => opened({ date }).row), [8, 9, 9, null, null, null]);
+});
+
+test("links show the whole period, or the window whose middle is nearest the date", () => {
+  const shown = (link) => {
+    const { shown: stretch, summary, lines } = view.picture(opened(link), scene());
+    return [stretch.label, summary, lines.map(({ a, colour, tightness, dashed }) => [a, colour, tightness, dashed])];
+  };
+  same(shown(""), ["1801–1803", "all", [[0, "dark", 1, false], [1, "pale", 0, false]]]);
+  same(shown("date=1801"), ["1801–1802", "early", [[1, "mid", 0.5, false]]]);
+  same(shown("date=1803"), ["1802–1803", "late", [[0, view.NOT_CLOSING, 0, true], [1, "dark", 1, false]]]);
+});
+
+test("prices step through the period's recorded dates", () => {
+  same(view.steps("price", scene()), [4, 5, 7, 8, 9, 10, 11, 12, 13, 14, 15]);
+  const picture = view.picture(opened("layer=price&date=1801-04"), scene());
+  same([picture.shown.label, picture.dots], ["quarter 5", ["dark", "pale", null]]);
+  same(view.ranked(view.picture(opened("layer=premium"), scene())).map(({ value }) => value), [-5, 5]);
+});
+
+test("a drag keeps whole rows, or whole years of a long record, and leaves an open end out of the link", () => {
+  same(view.dragged(9, 5, scene()), { start: "1801-04", end: "1802-06" });
+  same(view.dragged(5, 9, scene(30)), { start: "1801", end: "1802" });
+  same(view.dragged(1, 117, scene(30)), { start: null, end: null });
+});
+
+test("a market is found whatever its capitals and accents", () => {
+  same(["abo", "BORG", "old", "Vasa"].map((typed) => view.marketNamed(typed, scene().record.ground.names)), [0, 1, 2, -1]);
+});
+
+test("play lingers on a few windows and hurries through many dates", () => {
+  same([player.due(0, 6, 1700), player.due(0, 2500, 1700), player.due(4, 6, 99999)], [2, 170, 5]);
+});

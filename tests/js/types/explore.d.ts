@@ -1,0 +1,140 @@
+// What components/figures/explore/ sends, and what the scripts in assets/explore/ hand to each other.
+// A market is its position in `Ground.names`. A row is a date's position in the whole record.
+
+type PackedTable = { present: string; codes: string; levels: number[]; shape: [number, number] };
+type Table = { row(row: number): number[]; column(column: number): number[] };
+type Sparse = (number | null)[];
+type Stretch = { first: number; last: number; label: string };
+type Marker = { label: string; from: number; to: number };
+type Setting = { events: Marker[]; source: string };
+
+interface Ground {
+  names: string[];
+  labelOrder: number[];
+  points: (number[] | null)[];
+  size: [number, number];
+  shapes: Record<string, string> | null; // null for the diagram
+  note: string;
+}
+
+interface WholeRecord {
+  ground: Ground;
+  prices: PackedTable;
+  unit: string;
+  sameUnit: boolean;
+  starts: string[];
+  ends: string[];
+  spoken: string[];
+  years: number[];
+  firstYear: number;
+  perYear: number;
+  level: Sparse;
+  low: Sparse;
+  high: Sparse;
+  gap: Sparse | null;
+  gapTitle: string;
+  coverage: number[];
+}
+
+interface ColourScale {
+  title: string;
+  suffix: string;
+  log: boolean;
+  signed: boolean;
+  reverse: boolean;
+  ticks: number[];
+  tickTexts: string[];
+  colours: string[];
+}
+
+// A layer of links has a row of `values` and a summary for the whole period, then for each window.
+type Layer = { scale: ColourScale; reading: string; values?: PackedTable; table?: Table; summaries?: string[] };
+
+interface Period {
+  whole: Stretch;
+  windows: Stretch[];
+  usualRow: number;
+  links: [number, number][];
+  premiums: Sparse | null;
+  layers: Record<string, Layer>;
+  withheld: string;
+  linkNote: string;
+}
+
+type Regions = { names?: string[]; colours?: string[]; of?: number[]; stability?: Sparse; summary?: string; reading?: string; refusal?: string };
+type Scene = { record: WholeRecord; prices: Table; period: Period; regions?: Regions };
+
+type MarketCard = { sentence: string; region?: string; partners?: [market: number, correlation: number, dates: number][]; alone?: string };
+interface PairCard {
+  sentence: string;
+  markets?: number[];
+  facts?: [string, string][];
+  unit?: string;
+  responses?: { horizons: number[]; values: Sparse[][] } | null; // by shock, then by price
+  through?: { from: number; value: Sparse; low: Sparse; high: Sparse } | null;
+}
+
+type Zoom = { k: number; x: number; y: number };
+type Target = { a: number | null; b: number | null };
+type ViewState = Target & { layer: string; row: number | null; zoom: Zoom };
+
+interface Picture {
+  kind: "links" | "markets" | "regions";
+  shown: Stretch;
+  step: number;
+  summary: string;
+  lines: { a: number; b: number; value: number; tightness: number; colour: string; dashed: boolean }[];
+  dots?: (string | null)[];
+  values?: number[];
+  scale?: ColourScale;
+}
+
+type Series = { values: number[]; colour: string };
+interface ChartSpec {
+  title: string;
+  xs: number[];
+  range: number[];
+  series: Series[];
+  read(index: number): string[][]; // pieces of text, each with an optional colour
+  resting?: string[][];
+  band?: number[][];
+  limits?: number[];
+  log?: boolean;
+  zero?: boolean;
+  bare?: boolean;
+  events?: Marker[];
+  xTicks?(wanted: number): (string | number)[][];
+  onPoint?(x: number | null): void;
+}
+
+interface MapHandlers {
+  describe?(target: Target): string[];
+  onPoint?(target: Target | null): void;
+  onChoose?(target: Target | null, second: boolean): void;
+  onZoom?(zoom: Zoom): void;
+  onLasso?(markets: number[]): void;
+}
+
+interface StripHandlers {
+  onPoint(row: number | null): void;
+  onDate(row: number): void;
+  onPeriod?(first: number, last: number): void;
+}
+
+interface PanelHandlers {
+  timeHint: string;
+  onPoint(target: Target | null): void;
+  onPointAll(targets: Target[]): void;
+  onPointDate(row: number | null): void;
+  onChoose(target: Target): void;
+}
+
+// Where a screen lives. A saved report has no server, so it lacks `change` and `evidence`.
+interface Home {
+  link(): URLSearchParams;
+  remember(changes: Changes, push: boolean): void;
+  regions(): Promise<Regions>;
+  card(a: number, b: number | null): Promise<MarketCard | PairCard>;
+  change?(changes: Changes): void;
+  evidence?(a: string, b: string): string;
+}
