@@ -9,8 +9,8 @@ from components.figures.health import KINDS
 from components.frame.blocks import Beside, Block, Caution, Chart, Finding, Fold, Link, Row, Table, Text
 from components.pages.health.choices import HealthView
 from components.pages.health.correcting import inspection, with_corrections
-from components.wording import count, listed, percent
 from engine.core.result import OK
+from engine.core.wording import count, listed, percent
 from engine.methods.health import HEALTH
 from engine.panel import Edit, Panel
 
