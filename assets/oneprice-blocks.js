@@ -49,15 +49,14 @@
       const element = plot.current;
       return () => op.discardChart(element);
     }, []);
-    const save = (format) =>
-      h("button", { onClick: () => draw().then(() => op.saveChart(plot.current, format, props)), title: `${title} as ${format.toUpperCase()}` },
-        format.toUpperCase());
+    const offer = () => draw().then(() => op.offerChart(plot.current, props));
     return h("figure", { className: "chart" },
       h("figcaption", null, h("p", { className: "title" }, title), subtitle && h("p", { className: "subtitle" }, subtitle)),
       h("div", { ref: plot, style: { "--height": `${height}px` }, "data-plot": "" }),
       h("div", { ref: controls, className: "plot-controls" }),
       source && h("div", { className: "source" }, h("span", null, source),
-        h("span", { className: "downloads" }, save("svg"), save("png"), h("a", { href: `${path}.csv?${query}`, download: "", title: `${title} as CSV` }, "CSV"))));
+        h("span", { className: "downloads" }, h("button", { onClick: offer, title: `${title} as PDF, SVG or PNG` }, "Download picture"),
+          h("a", { href: `${path}.csv?${query}`, download: "", title: `${title} as CSV` }, "CSV"))));
   };
 
   widgets.Live = ({ name, data }) => {
@@ -77,10 +76,10 @@
     }, work ? 500 : 30);
   }
 
-  const TABLE_FORMATS = { csv: "CSV", xlsx: "Excel", tex: "LaTeX" };
-  widgets.Downloads = ({ title, path, query }) =>
+  const TABLE_FORMATS = { csv: "CSV", xlsx: "Excel", docx: "Word", tex: "LaTeX" };
+  widgets.Downloads = ({ title, path, query, word }) =>
     h("span", { className: "downloads" }, Object.entries(TABLE_FORMATS).map(([extension, label]) =>
-      h("a", { key: extension, href: `${path}.${extension}?${query}`, download: "", title: `${title} as ${label}` }, label)));
+      (word || extension !== "docx") && h("a", { key: extension, href: `${path}.${extension}?${query}`, download: "", title: `${title} as ${label}` }, label)));
 
   widgets.Grid = ({ title, columns, numeric, rows, whole }) => {
     const [[by, direction], setOrder] = useState([null, 1]);

@@ -29,6 +29,7 @@ from engine.export import cell_text
 
 ROWS_SHOWN = 300
 RESULT_ROWS_SHOWN = 25
+WORD_ROWS, WORD_COLUMNS = 5000, 63  # the most that Word opens with ease, and the most that it allows
 FOLLOW_ON_SECONDS = 20  # a job this short starts by itself when a reader changes a control, never from a link
 
 
@@ -52,6 +53,17 @@ def caution(text: str) -> html.P:
 
 def settings_line(view: View[Any]) -> str:
     return ", ".join(f"{name}={value}" for name, value in view.pinned.parameters.items() if name != "events")
+
+
+def chart_words(chart: b.Chart, section: Outline) -> dict[str, str]:
+    """What a chart's caption is made of."""
+    return {
+        "title": chart.title,
+        "subtitle": chart.subtitle,
+        "source": section.source,
+        "citation": " ".join(about.citation for about in section.abouts).strip(),
+        "settings": settings_line(section.view),
+    }
 
 
 class _Renderer:
@@ -110,24 +122,21 @@ class _Renderer:
                 return html.A(text, href=url, download="", className="button action")
             case b.Table(title, table, subtitle):
                 return self.table(title, table, subtitle, str(self.numbers[id(block)]), ROWS_SHOWN)
-            case b.Chart(title, figure, _, subtitle, hint):
+            case b.Chart(_, figure):
                 number = self.numbers[id(block)]
                 return widgets.Plot(
                     name=self.name(number),
                     figure=with_events(figure, self.view.events, self.view.panel),
                     height=_height(figure),
-                    title=title,
-                    subtitle=subtitle,
-                    hint=hint,
-                    source=self.section.source,
-                    citation=" ".join(about.citation for about in self.section.abouts).strip(),
-                    settings=settings_line(self.view),
+                    **chart_words(block, self.section),
+                    hint=block.hint,
                     path=self.download_path(number),
                     query=self.query,
                 )
 
-    def table_links(self, item: str, title: str) -> widgets.Downloads:
-        return widgets.Downloads(title=title, path=self.download_path(item), query=self.query)
+    def table_links(self, item: str, title: str, table: pd.DataFrame) -> widgets.Downloads:
+        word = len(table) <= WORD_ROWS and len(table.columns) <= WORD_COLUMNS
+        return widgets.Downloads(title=title, path=self.download_path(item), query=self.query, word=word)
 
     def table(self, title: str, table: pd.DataFrame, subtitle: str, item: str, most: int) -> html.Div:
         grid = widgets.Grid(
@@ -139,7 +148,8 @@ class _Renderer:
         )
         extent = f"The first {most} of {len(table):,} rows; downloads hold all. " if len(table) > most else ""
         footer = html.Div(
-            [html.Span(extent + self.section.source), self.table_links(item, title)], className="source"
+            [html.Span(extent + self.section.source), self.table_links(item, title, table)],
+            className="source",
         )
         heading = [
             html.P(title, className="title"),
@@ -162,7 +172,10 @@ class _Renderer:
         analysis = request.analysis
         others = [
             html.Li(
-                [f"{name} ({count(len(table), 'row')}) ", self.table_links(f"r{number}-{position}", name)]
+                [
+                    f"{name} ({count(len(table), 'row')}) ",
+                    self.table_links(f"r{number}-{position}", name, table),
+                ]
             )
             for position, (name, table) in enumerate(result.tables.items())
             if position

@@ -64,7 +64,7 @@ class Cautions(Widget):
 class Downloads(Widget):
     """A table's links, one for each format."""
 
-    properties = ("title", "path", "query")
+    properties = ("title", "path", "query", "word")
 
 
 class Field(Widget):

@@ -3,25 +3,27 @@
 import base64
 import hashlib
 from collections.abc import Sequence
-from datetime import date
 from html import escape
 from typing import Any
 
 from components.figures.theme import TEMPLATE
 from components.frame import blocks as b
+from components.frame.arrangement import Cautions, arranged
 from components.frame.events import with_events
-from components.frame.outline import Outline, outline
+from components.frame.outline import Outline, flatten
 from components.frame.pieces import to_json
-from components.frame.rendering import ROWS_SHOWN, settings_line
+from components.frame.rendering import ROWS_SHOWN, chart_words, settings_line
 from components.frame.shell import ASSETS, PLOTLY_SCRIPT
 from components.frame.view import View
-from components.sharing.downloads import release
-from engine.core.references import distinct
+from components.sharing.report_contents import Chapter, Report, Topic, gather
+from components.wording import count
 from engine.export import cell_text
 
 MAX_VIEWS = 12
-_SCRIPTS = ("oneprice-charts.js", "player.js", "report.js")
-_STYLES = ("oneprice.css", "player.css")
+_ASSETS = (
+    *(f"oneprice-{name}.js" for name in ("charts", "files", "grey", "pdf", "print")),
+    *("player.js", "oneprice.css", "player.css"),
+)
 
 
 def _tag(name: str, text: object, css_class: str = "") -> str:
@@ -49,91 +51,109 @@ def _table(block: b.Table, source: str) -> str:
     )
 
 
-def _blocks(blocks: Sequence[b.Block], section: Outline) -> str:
-    return "".join(_block(block, section) for block in blocks)
+def _chart(block: b.Chart, section: Outline) -> str:
+    figure = with_events(block.figure, section.view.events, section.view.panel)
+    data = _json_script({"figure": figure, "words": chart_words(block, section)}, "class=figure")
+    return (
+        f"<figure class=chart><figcaption>"
+        f"{_tag('p', block.title, 'title')}{_tag('p', block.subtitle, 'subtitle')}</figcaption>{data}"
+        f'<div data-plot style="--height:{int(figure["layout"].get("height", 380))}px"></div>'
+        f"<div class=plot-controls></div><div class=source>{_tag('span', section.source)}"
+        "<span class=downloads><button>Download picture</button></span></div></figure>"
+    )
 
 
-def _block(block: b.Block, section: Outline) -> str:
+def _blocks(blocks: Sequence[b.Block], section: Outline, said: set[str], *, opening: bool = False) -> str:
+    return "".join(_block(placed.block, section, said) for placed in arranged(blocks, said, opening=opening))
+
+
+def _fold(title: str, inside: str) -> str:
+    return f"<details class=fold>{_tag('summary', title)}{inside}</details>" if inside else ""
+
+
+def _block(block: b.Block | Cautions, section: Outline, said: set[str]) -> str:
     match block:
         case b.Finding(text):
             return _tag("p", text, "finding")
         case b.Text(text):
             return _tag("p", text)
-        case b.Caution(text):
-            return _tag("p", text, "caution")
+        case Cautions(items):
+            first, *others = (_tag("p", item.text, "caution") for item in items)
+            return first + _fold(count(len(others), "more caution"), "".join(others))
         case b.Heading(text):
             return _tag("h4", text)
-        case b.Row() | b.Beside():
-            return f"<div class=columns>{_blocks(block.blocks, section)}</div>"
-        case b.Fold(title, blocks) if inside := _blocks(blocks, section):
-            return f"<details class=fold>{_tag('summary', title)}{inside}</details>"
+        case b.Row():
+            return f"<div class=columns>{_blocks(block.blocks, section, said)}</div>"
+        case b.Beside():
+            chart, detail = (_blocks(part, section, said) for part in (block.blocks[:1], block.blocks[1:]))
+            return f"<div class=beside><div>{chart}</div><div class=detail>{detail}</div></div>"
+        case b.Fold(title, blocks):
+            return _fold(title, _blocks(blocks, section, said))
         case b.Table():
             return _table(block, section.source)
-        case b.Chart(title, figure, _, subtitle):
-            figure = with_events(figure, section.view.events, section.view.panel)
-            return (
-                f"<figure class=chart><figcaption>"
-                f"{_tag('p', title, 'title')}{_tag('p', subtitle, 'subtitle')}"
-                f"</figcaption>{_json_script(figure, 'class=figure')}<div data-plot></div>"
-                f"<div class=plot-controls></div>{_tag('div', section.source, 'source')}</figure>"
-            )
+        case b.Chart():
+            return _chart(block, section)
+        case b.Live() if saved := block.saved():
+            return f"<div class=live>{saved}</div>"
     return ""  # controls, links and files need the server
 
 
-def _view(view: View[Any], sections: Sequence[Outline]) -> str:
+def _chapter(chapter: Chapter) -> str:
+    view, said = chapter.view, set[str]()
     parts = [_tag("h2", view.page.question), _tag("p", view.dataset.about.title, "muted")]
     parts += [_tag("p", notice, "caution") for notice in view.notices]
-    for section, declared in zip(sections, view.page.sections, strict=True):
-        parts += [_tag("h3", declared.heading) if declared.heading else "", _blocks(section.blocks, section)]
-        parts += [
-            _tag("p", f"{request.analysis.title}: not finished when this report was made.", "caution")
-            for request in section.awaited
+    for heading, section in chapter.parts:
+        parts += [_tag("h3", heading) if heading else ""]
+        parts += [_blocks(section.blocks, section, said, opening=not section.index)]
+    settings = _tag("p", f"Settings: {settings_line(view)}", "muted") + _tag("pre", view.pinned)
+    return "".join([*parts, _fold("Settings, and this view's address in One Price", settings)])
+
+
+def _topic(topic: Topic) -> str:
+    points = "".join(_tag("li", point) for point in topic.points)
+    paragraphs = "".join(_tag("p", paragraph) for paragraph in topic.paragraphs if paragraph)
+    return f"{_tag('h3', topic.heading) if topic.heading else ''}{paragraphs}<ul>{points}</ul>"
+
+
+def _body(report: Report) -> str:
+    parts = [(chapter.view.page.name, _chapter(chapter)) for chapter in report.chapters]
+    for heading, topics in report.appendices.items():
+        parts.append((heading, _tag("h2", heading) + "".join(map(_topic, topics))))
+    contents = "".join(f"<a href=#part-{n}>{escape(name)}</a>" for n, (name, _) in enumerate(parts))
+    return "\n".join(
+        [
+            _tag("h1", report.title) + _tag("p", report.byline, "muted"),
+            _tag("p", report.notes, "notes") if report.notes else "",
+            f"<nav class=contents aria-label=Contents>{contents}</nav>",
+            *(f"<section id=part-{n}>{part}</section>" for n, (_, part) in enumerate(parts)),
         ]
-    parts += [_tag("p", f"Settings: {settings_line(view)}", "muted"), _tag("pre", view.pinned)]
-    return f"<section>{''.join(parts)}</section>"
-
-
-def _methods(sections: Sequence[Outline]) -> str:
-    used = [pair for section in sections for pair in section.used]
-    analyses = list(dict.fromkeys(request.analysis for request, _ in used))
-    abouts = dict.fromkeys(about for section in sections for about in section.abouts)
-    parts = [_tag("h2", "Data")]
-    for about in abouts:
-        parts += [_tag("h3", about.title), _tag("p", about.citation or about.source)]
-        parts += ["<ul>", *(_tag("li", caveat) for caveat in about.caveats), "</ul>"]
-    parts += [_tag("h2", "Methods"), _tag("p", f"All figures were computed with One Price {release()}.")]
-    for analysis in analyses:
-        notes = dict.fromkeys(
-            note for request, result in used if request.analysis is analysis for note in result.notes
-        )
-        parts += [_tag("h3", analysis.title), _tag("p", analysis.method), _tag("p", " ".join(notes), "muted")]
-    references = distinct(reference for analysis in analyses for reference in analysis.references)
-    parts += [_tag("h2", "References"), "<ul>", *(_tag("li", reference) for reference in references), "</ul>"]
-    return f"<section>{''.join(parts)}</section>"
+    )
 
 
 def build(views: Sequence[View[Any]], title: str, author: str, notes: str) -> str:
-    title = title.strip() or "; ".join(dict.fromkeys(view.dataset.about.title for view in views))
-    outlines = [[outline(view, index) for index in range(len(view.page.sections))] for view in views]
-    scripts = [path.read_text("utf-8") for path in (PLOTLY_SCRIPT, *(ASSETS / name for name in _SCRIPTS))]
+    report = gather(views, title, author, notes)
+    blocks = flatten(
+        [block for chapter in report.chapters for part in chapter.sections for block in part.blocks]
+    )
+    needed = [name for block in blocks if isinstance(block, b.Live) for name in block.assets]
+    assets = {name: (ASSETS / name).read_text("utf-8") for name in (*_ASSETS, *needed, "report.js")}
+    scripts = [
+        PLOTLY_SCRIPT.read_text("utf-8"),
+        *(text for name, text in assets.items() if name.endswith(".js")),
+    ]
     allowed = " ".join(
         f"'sha256-{base64.b64encode(hashlib.sha256(s.encode()).digest()).decode()}'" for s in scripts
     )
-    byline = " · ".join(filter(None, [author.strip(), date.today().isoformat()]))
     return "\n".join(
         [
             "<!DOCTYPE html><html lang=en><head><meta charset=utf-8>",
             '<meta name=viewport content="width=device-width, initial-scale=1">',
             "<meta http-equiv=Content-Security-Policy content=\"default-src 'none'; img-src data: blob:; "
             f"style-src 'unsafe-inline'; script-src {allowed}\">",
-            _tag("title", title),
-            *(f"<style>{(ASSETS / name).read_text('utf-8')}</style>" for name in _STYLES),
-            "</head><body><main class=report>",
-            _tag("h1", title) + _tag("p", byline, "muted"),
-            _tag("p", notes.strip(), "notes") if notes.strip() else "",
-            *(_view(view, sections) for view, sections in zip(views, outlines, strict=True)),
-            _methods([section for sections in outlines for section in sections]),
-            "</main>",
+            _tag("title", report.title),
+            '<link rel=icon href="data:,">',  # or a web server is asked for one
+            *(f"<style>{text}</style>" for name, text in assets.items() if name.endswith(".css")),
+            f"</head><body><main class=report>{_body(report)}</main>",
             _json_script({"template": TEMPLATE}, "id=site"),
             *(f"<script>{script}</script>" for script in scripts),
             "</body></html>",

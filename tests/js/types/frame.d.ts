@@ -2,6 +2,7 @@
 
 type Changes = Record<string, string | null>; // null removes a setting from the link
 type Figure = { data: any[]; layout: Record<string, any> };
+type Words = { title: string; source: string; subtitle?: string; citation?: string; settings?: string };
 type Block = { key: string; role: string; needs?: number; node?: any; stale?: boolean };
 type Delivery = { sections: { index: number; whole: boolean; content: any }[]; pieces: Record<string, any> };
 
@@ -53,8 +54,21 @@ interface OnePrice {
   drawable(value: any): any;
   drawChart(plot: any, figure: Figure, controls: HTMLElement): Promise<void>;
   discardChart(plot: any): void;
+
+  // oneprice-files.js, oneprice-grey.js, oneprice-pdf.js and oneprice-print.js
+  withResolution(png: Uint8Array<ArrayBuffer>, dpi: number): Blob;
+  deflated(bytes: BlobPart): Promise<Uint8Array<ArrayBuffer>>;
+  zip(files: [string, Uint8Array<ArrayBuffer>][]): Promise<Blob>;
   saveFile(blob: Blob, filename: string): void;
-  saveChart(plot: any, format: string, words: any): Promise<void>;
+  inGrey(figure: Figure): { figure: Figure; note: string };
+  pdfPath(path: string): string;
+  pdfText(text: string): string | null;
+  svgToPdf(svg: any, millimetres: number, title: string): Promise<Blob>;
+  printHeight(layout: Figure["layout"], width: number): number;
+  refitted(figure: Figure): Figure;
+  caption(words: Words, note?: string): string;
+  offerChart(plot: any, words: Words): void;
+  wordReport(kit: { parts: Record<string, string>; pictures: any[] }, onProgress: (text: string) => void): Promise<Blob>;
 
   // Pictures that draw themselves, for the block `Live`
   live: Record<string, (element: HTMLElement, data: any) => void>;

@@ -1,0 +1,90 @@
+"""What a report holds, whether it is then written as HTML or for Word."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import Any
+
+from components.frame import blocks as b
+from components.frame.outline import Outline, outline
+from components.frame.page import pages
+from components.frame.view import View, open_view
+from components.sharing.downloads import release
+from engine.core.references import distinct
+from engine.errors import InputError
+
+OPENING = ("/answer", "/explore")
+
+
+@dataclass(frozen=True)
+class Chapter:
+    view: View[Any]
+    sections: tuple[Outline, ...]
+
+    @property
+    def parts(self) -> Iterator[tuple[str, Outline]]:
+        """Each section under its heading, with a caution in place of any result that it lacks."""
+        for declared, section in zip(self.view.page.sections, self.sections, strict=True):
+            lacking = [
+                b.Caution(f"{request.analysis.title}: not finished when this report was made.", "grave")
+                for request in section.awaited
+            ]
+            yield declared.heading, replace(section, blocks=(*section.blocks, *lacking))
+
+
+@dataclass(frozen=True)
+class Topic:
+    """An entry under Data, Methods or References."""
+
+    heading: str
+    paragraphs: Sequence[str] = ()
+    points: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Report:
+    title: str
+    byline: str
+    notes: str
+    chapters: tuple[Chapter, ...]
+
+    @property
+    def appendices(self) -> dict[str, list[Topic]]:
+        sections = [section for chapter in self.chapters for section in chapter.sections]
+        used = [pair for section in sections for pair in section.used]
+        analyses = list(dict.fromkeys(request.analysis for request, _ in used))
+        data = [
+            Topic(about.title, [about.citation or about.source, *about.changes], about.caveats)
+            for about in dict.fromkeys(about for section in sections for about in section.abouts)
+        ]
+        methods = [Topic("", [f"All figures were computed with One Price {release()}."])]
+        for analysis in analyses:
+            notes = (n for request, result in used if request.analysis is analysis for n in result.notes)
+            methods.append(Topic(analysis.title, [analysis.method, " ".join(dict.fromkeys(notes))]))
+        references = distinct(reference for analysis in analyses for reference in analysis.references)
+        return {"Data": data, "Methods": methods, "References": [Topic("", points=[*map(str, references)])]}
+
+
+def _with_opening(views: Sequence[View[Any]], opening: Sequence[str]) -> list[View[Any]]:
+    """The Answer and Explore come first: the author's own, or else for the first view's data."""
+    first = []
+    for path in (path for path in opening if path in pages()):
+        own = next((view for view in views if view.page.path == path), None)
+        with suppress(InputError):  # data too slight for these pages still gets its report
+            first.append(own or replace(open_view(views[0].address.on_page(path)), notices=()))
+    return [*first, *(view for view in views if not any(view is other for other in first))]
+
+
+def gather(
+    views: Sequence[View[Any]], title: str, author: str, notes: str, opening: Sequence[str] = OPENING
+) -> Report:
+    return Report(
+        title.strip() or "; ".join(dict.fromkeys(view.dataset.about.title for view in views)),
+        " · ".join(filter(None, [author.strip(), date.today().isoformat()])),
+        notes.strip(),
+        tuple(
+            Chapter(view, tuple(outline(view, index) for index in range(len(view.page.sections))))
+            for view in _with_opening(views, opening)
+        ),
+    )
