@@ -13,7 +13,7 @@
     return /^rgba?\(/.test(colour) ? [...colour.match(/[\d.]+/g).map(Number), 1].slice(0, 4) : null;
   }
   const grey = (shade, opacity = 1) => `rgba(${Array(3).fill(Math.round(shade))},${opacity})`;
-  const lightness = ([red, green, blue]) => 0.299 * red + 0.587 * green + 0.114 * blue;
+  const lightness = (rgb) => 0.299 * rgb[0] + 0.587 * rgb[1] + 0.114 * rgb[2];
   const hue = (colour) => {
     const rgb = parsed(colour)?.slice(0, 3);
     return rgb && Math.max(...rgb) - Math.min(...rgb) > 35 ? String(rgb) : null;
@@ -58,6 +58,7 @@
     return Object.assign((key) => numbers.get(key) ?? numbers.set(key, numbers.size).get(key), { numbers });
   };
   const isLine = (trace) => (trace.mode ?? "lines").includes("lines") && trace.type !== "bar" && trace.line?.width !== 0 && trace.line?.color;
+  const isCloud = (trace) => trace.marker?.opacity <= 0.5;
   const scalesOf = (trace) => [trace.colorscale, trace.marker?.colorscale].filter(Array.isArray);
 
   // Returns the figure, and what its caption must add.
@@ -69,13 +70,13 @@
     const [line, symbol, fill] = [numbering(), numbering(), numbering()];
     // A map's coasts are scenery, and its links may be the steps of a scale.
     const isSeries = (trace, colour) => !onScale(colour) && (layout.meta?.map ? hue(colour) : trace.name || hue(colour));
-    const areaColours = (trace) => (trace.type === "bar" ? [trace.marker?.color].flat() : [trace.fillcolor, isLine(trace) ? null : trace.marker?.color]);
+    const areaColours = (trace) => (trace.type === "bar" ? [trace.marker?.color].flat() : [trace.fillcolor, isLine(trace) || isCloud(trace) ? null : trace.marker?.color]);
     for (const colour of data.flatMap(areaColours)) if (hue(colour) && parsed(colour)[3] > 0.5 && !onScale(colour)) fill(hue(colour));
 
     const shade = (rgba) => {
       const position = positionAmong(twoEnded, rgba);
       const rank = fill.numbers.get(String(rgba.slice(0, 3)));
-      if (rank !== undefined) return 25 + (rank * 175) / Math.max(fill.numbers.size - 1, 1);
+      if (rank !== undefined) return 25 + (rank * 160) / Math.max(fill.numbers.size - 1, 1);
       return position === null ? lightness(rgba) : along(position);
     };
     const traces = data.map((trace) => {
@@ -87,6 +88,8 @@
         if (typeof trace.marker?.color === "string") printed.marker.color = color;
       } else if (trace.type === "bar") {
         printed.marker = { ...printed.marker, line: { color: grey(0), width: 0.5 } };
+      } else if (isCloud(trace) && hue(trace.marker.color)) {
+        printed.marker.color = grey(150); // so that what is drawn over it stands out
       } else if (hue(trace.marker?.color) && (trace.marker.symbol ?? "circle") === "circle") {
         printed.marker.symbol = SYMBOLS[(1 + symbol(hue(trace.marker.color))) % SYMBOLS.length];
       }

@@ -17,7 +17,8 @@
   op.printHeight = (layout, width) => {
     const { height = 380, meta, margin, yaxis } = layout;
     if (meta?.map) return Math.round(Math.min(1.15 * width, (width * meta.map.size[1]) / meta.map.size[0], 700) + margin.t + margin.b);
-    return yaxis?.type === "category" || yaxis?.tickvals?.length > 12 || height > 480 ? height : Math.min(height, Math.round(0.85 * width));
+    const namesEveryRow = (yaxis?.type === "category" && (yaxis.dtick || height < 480)) || yaxis?.tickvals?.length > 12;
+    return namesEveryRow ? height : Math.min(height, Math.round((height > 480 ? 1.3 : 0.85) * width));
   };
 
   op.caption = ({ title, subtitle, source, citation, settings }, note = "") =>
@@ -130,11 +131,12 @@
     redraw();
   };
 
-  // The screen may have widened a map's view to fill its box. Zoomed or not, it must fit the paper's.
+  // Plotly has fitted a map to its box on the screen, and must now fit it to the paper's.
   op.refitted = (figure) => {
     const { meta, xaxis, yaxis } = figure.layout;
-    if (!meta?.map || xaxis.range[1] - xaxis.range[0] < 0.99 * meta.map.size[0]) return figure;
-    const [x, y] = meta.map.size.map((size) => ({ range: [-size / 2, size / 2], autorange: false }));
+    if (!meta?.map) return figure;
+    const zoomed = xaxis.range[1] - xaxis.range[0] < 0.99 * meta.map.size[0];
+    const [x, y] = meta.map.size.map((size) => ({ domain: [0, 1], ...(!zoomed && { range: [-size / 2, size / 2], autorange: false }) }));
     return { ...figure, layout: { ...figure.layout, xaxis: { ...xaxis, ...x }, yaxis: { ...yaxis, ...y } } };
   };
 
