@@ -65,11 +65,12 @@
       setShort(location.origin + link);
       await copy(location.origin + link);
     });
-    const save = (path, json, filename) => trying(async () => {
+    const save = (path, json, filename, finish = async (blob) => blob) => trying(async () => {
       setStatus("Preparing the file…");
-      op.saveFile(await (await op.ask(path, { json })).blob(), filename);
+      op.saveFile(await finish(await op.fetchFile(path, json, setStatus)), filename);
       setStatus(`Saved as ${filename}.`);
     });
+    const drawCharts = async (kit) => op.wordReport(JSON.parse(await kit.text()), setStatus);
     const linkBox = (label, value) => h("input", { className: "link", readOnly: true, value, "aria-label": label, onFocus: (event) => event.target.select() });
     const button = (text, onClick, kind = "") => h("button", { className: `button ${kind}`, onClick, disabled: !pinned }, text);
     const box = (name, label, element = "input") =>
@@ -77,6 +78,7 @@
     const kept = draft.views.some((view) => view.link === pinned);
     const here = { link: pinned, name: `${question} (${document.title.split(" · ").slice(1, -1).join(" · ")})` };
     const views = kept ? draft.views : [...draft.views, here];
+    const report = { ...draft, links: views.map((view) => view.link) };
     const remove = (view) => update({ views: draft.views.filter((other) => other !== view) });
 
     return h(React.Fragment, null,
@@ -92,15 +94,17 @@
           ? h("p", { className: "caution" }, "This address works only on this computer. To reach a colleague, send the report or the replication zip below.")
           : isLocalNetwork && h("p", { className: "caution" }, "This address probably works only inside your own network. The report and the replication zip travel anywhere."),
         upload && h("p", { className: "muted" }, "Anyone who can open this link can see and download your uploaded prices."),
-        h("h3", null, "A report to email"),
-        h("p", { className: "muted" }, "One HTML file with live charts, findings, methods and references. It opens in any browser, with no network."),
+        h("h3", null, "A report to email or publish"),
+        h("p", { className: "muted" }, "One HTML file: the Answer, a working Explore, the views below, methods and references. It opens in any browser, with no network, or from any web space."),
         h("ol", { className: "report-views" }, views.map((view) =>
           h("li", { key: view.link }, view.name, " ", view === here
             ? h("button", { className: "plain", disabled: !pinned, onClick: () => update({ views }) }, "Keep it while I add other views")
             : h("button", { className: "plain", onClick: () => remove(view) }, view.link === pinned ? "Kept. Stop keeping" : "Remove")))),
         h("div", { className: "controls" }, box("title", "Title"), box("author", "Author")),
         box("notes", "Your notes", "textarea"),
-        button("Download report", save("/api/report", { ...draft, links: views.map((view) => view.link) }, "oneprice-report.html"), "primary"),
+        h("div", { className: "row" },
+          button("Download report", save("/api/report", report, "oneprice-report.html"), "primary"),
+          button("Download for Word", save("/api/report", { ...report, format: "word" }, "oneprice-report.docx", drawCharts))),
         h("h3", null, "A replication zip"),
         h("p", { className: "muted" }, "Settings, tables, citations and a script that gives the same numbers. ",
           upload ? "It includes your data and your original files. " : "Library data is named, not copied. ",

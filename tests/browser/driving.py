@@ -73,3 +73,11 @@ def open_tab(page, path):
     if not urlsplit(page.url).path.endswith(path):
         page.locator(".tabs").get_by_role("link", name=target.name, exact=True).click()
         settle(page)
+
+
+def saved(page, button, folder):
+    """The file that a click downloads."""
+    with page.expect_download() as download:
+        button.click()
+    download.value.save_as(path := folder / download.value.suggested_filename)
+    return path

@@ -1,37 +1,16 @@
-from xml.etree import ElementTree
-
 from playwright.sync_api import expect
 
-from tests.browser.driving import settle, visit
+from tests.browser.driving import saved, settle, visit
 from tests.server import running_site
 
 PAIRS = "/pairs?data=england-simulated&end=1779&lags=1"
-
-
-def saved(page, button, folder):
-    with page.expect_download() as download:
-        button.click()
-    download.value.save_as(path := folder / download.value.suggested_filename)
-    return path
-
-
-def test_a_chart_downloads_with_its_source_and_settings(site, page, tmp_path):
-    visit(page, site.url + PAIRS)
-    chart = page.locator(".chart").first
-    svg, png, csv = (
-        saved(page, chart.get_by_text(kind, exact=True), tmp_path) for kind in ("SVG", "PNG", "CSV")
-    )
-    for text in (" ".join(ElementTree.parse(svg).getroot().itertext()), csv.read_text(encoding="utf-8")):
-        assert "SIMULATED" in text and "lags=1" in text and "Click" not in text
-    expect(chart).to_contain_text("Click a link")
-    assert png.read_bytes().startswith(b"\x89PNG") and png.stat().st_size > 20_000
 
 
 def test_a_report_of_two_views_opens_with_no_network(site, page, new_page, tmp_path):
     visit(page, site.url + PAIRS)
     finding = page.locator(".finding").first.inner_text()
     page.get_by_role("button", name="Share").click()
-    expect(page.locator("dialog")).to_contain_text("works only on this computer")
+    expect(page.locator("dialog[open]")).to_contain_text("works only on this computer")
     page.get_by_role("button", name="Keep it").click()
     visit(page, site.url + "/prices?data=england-simulated&end=1772")
     page.get_by_role("button", name="Share").click()
