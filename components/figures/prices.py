@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 
 from components.figures import charts
-from components.figures.theme import DIVERGING, INK, MUTED, PALETTE, Figure, escape
+from components.figures.theme import DIVERGING, INK, MUTED, PALETTE, Figure, Trace, escape, translucent
 from engine.methods.prices.coverage import STATE_NAMES
 from engine.panel import Panel
 
 STATE_COLOURS = ("#ffffff", "#f3c567", "#4b93c3")
 MOST_NAMED_ROWS = 90
+MOST_NAMED_LINES = 21  # seven colours in three kinds of line
 EXTREMES = 10
 
 
@@ -19,17 +20,42 @@ def price_title(panel: Panel) -> str:
     return f"Price ({panel.about.unit or 'unit not stated'})"
 
 
-def price_series(panel: Panel, levels: pd.DataFrame, markets: Sequence[str], log: bool) -> Figure:
-    width = 2 if len(levels) < 400 else 1.2
-    traces = [
-        charts.band(levels.date, levels.lowest, levels.highest, "Lowest to highest", MUTED),
-        charts.line(levels.date, levels["mean"], "Average", INK, width=width),
+def _thin_lines(panel: Panel, markets: Sequence[str], step: int) -> list[Trace]:
+    dates, colour = panel.dates[::step], translucent(MUTED, float(np.clip(20 / len(markets), 0.2, 0.5)))
+    return [
+        {
+            "type": "scatter",
+            "mode": "lines",
+            "x": dates,
+            "y": charts.values(panel.prices[::step, panel.column(market)]),
+            "line": {"color": colour, "width": 0.8},
+            "showlegend": False,
+            "hovertemplate": f"{escape(market)}<br>%{{x}}: %{{y:.4~r}}<extra></extra>",
+            "meta": {"select": {"a": market}},
+        }
+        for market in markets
     ]
-    for rank, market in enumerate(markets):
+
+
+def price_series(panel: Panel, level: pd.Series, named: Sequence[str], crowd: Sequence[str] = (),
+                 step: int = 1, *, log: bool = False, height: int = 420) -> Figure:  # fmt: skip
+    """The markets `named` have a line of their own kind. Those of the `crowd` are thin, at every `step`."""
+    dates, width = panel.dates, 2 if len(level) < 400 and len(named) < 6 else 1.2
+    ends = np.fmin.reduce(panel.prices, axis=1), np.fmax.reduce(panel.prices, axis=1)
+    traces = [
+        *(
+            _thin_lines(panel, crowd, step)
+            if crowd
+            else [charts.band(dates, *ends, "Lowest to highest", MUTED)]
+        ),
+        charts.line(dates, level, "Price level", INK, width=width),
+    ]
+    styles = [(colour, dash) for dash in ("solid", "dash", "dot") for colour in PALETTE[:-1]]
+    for market, (colour, dash) in zip(named, styles, strict=False):
         prices = panel.prices[:, panel.column(market)]
-        traces.append(charts.line(levels.date, prices, market, PALETTE[rank % len(PALETTE)], width=width))
+        traces.append(charts.line(dates, prices, market, colour, width=width, dash=dash))
     y = charts.axis(price_title(panel), log=log, **({} if log else {"rangemode": "tozero"}))
-    return charts.figure(traces, charts.time_axis(panel.calendar), y, 420)
+    return charts.figure(traces, _whole_period(panel, pd.Series(dates)), y, height, showlegend=True)
 
 
 def premium_bars(ranked: pd.DataFrame) -> Figure:

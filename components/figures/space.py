@@ -18,6 +18,7 @@ CLUSTER_COLOURS = {
     NO_CLUSTER: FAINT,
 }
 MOST_POINTS = 3200
+MOST_OWN_POINTS = 600
 MOST_LINKS = 2500
 
 
@@ -32,7 +33,7 @@ def moran_through_time(panel: Panel, table: pd.DataFrame, date: str) -> Figure:
     band = charts.band(table.date, table.chance_low, table.chance_high, "Range of chance (95%)", MUTED)
     y = charts.axis("Moran's I (near 0 if place did not matter)")
     shown = charts.rule(x=date)
-    return charts.figure([band, line], charts.time_axis(panel.calendar), y, 400, shapes=[shown])
+    return charts.figure([band, line], charts.time_axis(panel.calendar), y, 520, shapes=[shown])
 
 
 def neighbour_map(panel: Panel, links: Adjacency, selected: str | None) -> Figure:
@@ -45,7 +46,7 @@ def cluster_map(panel: Panel, table: pd.DataFrame, areas: bool, selected: str | 
     colours = {kind.capitalize(): colour for kind, colour in CLUSTER_COLOURS.items()}
     kinds = table.cluster.str.capitalize().tolist()
     drawn = Map(panel).categories(kinds, colours, areas=areas, notes=notes, missing="Not tested")
-    return drawn.highlight(selected).caption(date).figure()
+    return drawn.highlight(selected).caption(date).figure(440)
 
 
 def moran_scatter(table: pd.DataFrame, selected: str | None) -> Figure:
@@ -111,7 +112,8 @@ def correlation_by_distance(
     traces = [_pair_points(drawn, "A pair of markets", MUTED, 4 if crowded else 7, 0.25 if crowded else 0.6)]
     own = pairs[(pairs.market_a == a) | (pairs.market_b == a)]
     if len(own):
-        traces.append(_pair_points(own, f"Pairs with {a}", PALETTE[1], 6, 0.9))
+        some = own if len(own) <= MOST_OWN_POINTS else own.sample(MOST_OWN_POINTS, random_state=0)
+        traces.append(_pair_points(some, f"Pairs with {a}", PALETTE[1], 6, 0.9))
     if b and b != a and len(pair := own[(own.market_a == b) | (own.market_b == b)]):
         traces.append(_pair_points(pair, f"{a} – {b}", INK, 12, 1))
     if len(bands) > 1:
@@ -121,6 +123,18 @@ def correlation_by_distance(
             charts.line(bands.median_km, bands["median"], "Median", width=3, hovertemplate=hover),
         ]
     return charts.figure(traces, charts.axis("Distance (km)", rangemode="tozero"), charts.axis(title), 440)
+
+
+def two_prices(panel: Panel, a: str, b: str) -> Figure:
+    """On a ratio scale, where a difference of units only shifts a line."""
+    traces = [
+        charts.line(panel.dates, panel.prices[:, panel.column(market)], market, colour, width=1.2)
+        for market, colour in zip((a, b), PALETTE, strict=False)
+    ]
+    unit = "each in its own unit" if panel.about.same_unit is False else panel.about.unit or "unit not stated"
+    return charts.figure(
+        traces, charts.time_axis(panel.calendar), charts.axis(f"Price ({unit})", log=True), 280
+    )
 
 
 def correlation_counts(counts: pd.DataFrame, title: str) -> Figure:

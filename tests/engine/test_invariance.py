@@ -31,6 +31,7 @@ SETTINGS = {
 }
 # Tables that are meant to change, and why.
 EXEMPT = {
+    ("clusters", "clusters", "shifted"): "each date has its own shuffles, whatever period is chosen",
     ("pair-detail", "responses", "swapped"): "the Cholesky rows put a first",
     ("pair-detail", "forecast_errors", "swapped"): "the Cholesky rows put a first",
     ("regimes", "parameters", "rescaled"): "a log cost's constant moves by (1 - ρ) × the log of the factor",
@@ -82,7 +83,6 @@ def tables(name, change=None, seed=None):
 
 
 PENDING = {
-    "clusters",
     "cointegration",
     "structural",
     "transmission",

@@ -69,6 +69,7 @@ def best_coverage(observed: Mask) -> int:
 
 
 def dispersion(panel: Panel, settings: DispersionSettings) -> Result:
+    panel.require_same_unit("The spread of prices")
     used = panel.observed
     members = used.any(axis=0)
     reason = "fewer than two markets have a price"
@@ -132,7 +133,7 @@ def _warnings(used: Mask) -> tuple[str, ...]:
         return ()
     return (
         f"The markets compared change over time (between {counts.min()} and {counts.max()} have a price), "
-        "which can fake a trend in dispersion. Check any trend against the constant sample.",
+        "which can fake a trend in dispersion. Judge any trend by the like-for-like gap.",
     )
 
 

@@ -13,6 +13,7 @@ GREAT_TURNOVER = 0.4
 
 
 def price_levels(panel: Panel, settings: PanelSettings) -> Result:
+    panel.require_same_unit("The average and range of prices")
     observed, names = panel.observed, np.array(panel.markets, object)
     counts = observed.sum(axis=1)
     by_date = pd.DataFrame(

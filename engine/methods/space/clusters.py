@@ -44,6 +44,7 @@ def _false_discovery_p(p: Floats) -> Floats:
 
 
 def clusters(panel: Panel, settings: ClusterSettings) -> Result:
+    panel.require_same_unit("Clusters of dear and cheap markets")
     period = panel.first + settings.row(panel)
     day = panel.between(period, period)
     _, columns, links = next(settings.networks(day))

@@ -14,10 +14,11 @@ from engine.core.result import OK, Result
 from engine.core.settings import setting
 from engine.errors import SettingError
 from engine.methods.space.weights import LEVEL, WeightSettings, permutation_p
+from engine.methods.space.whole_period import likeness_test
 from engine.models.cross_section import Floats, relative
 from engine.models.pair_model.references import BRUNT_CANNON
 from engine.panel import Panel
-from engine.panel.neighbours import Adjacency
+from engine.panel.neighbours import Adjacency, located
 
 CRITICAL_Z = 1.959963984540054
 FEW_MARKETS = 10
@@ -92,6 +93,7 @@ def _shuffled_p(logs: Floats, links: Adjacency, settings: MoranSettings, period:
 
 
 def moran(panel: Panel, settings: MoranSettings) -> Result:
+    panel.require_same_unit("How alike neighbours' prices were")
     dates = len(panel.prices)
     found = {name: np.full(dates, np.nan) for name in (*_MOMENTS, "p_permutation")}
     done = 0
@@ -124,7 +126,12 @@ def moran(panel: Panel, settings: MoranSettings) -> Result:
     )
     usable = found["status"] == 0
     significant = table.p.to_numpy() < LEVEL
+    placed = located(panel, settings.neighbours)
+    links = settings.adjacency(panel)[np.ix_(placed, placed)]
+    overall = likeness_test(panel.logs[:, placed], links, settings.seed) if usable.any() else None
     summary = {
+        "alike_overall": overall[0] if overall else None,
+        "p_overall": overall[1] if overall else None,
         "dates": int(usable.sum()),
         "mean": float(found["moran_i"][usable].mean()) if usable.any() else None,
         "alike": int((significant & (z > 0)).sum()),
@@ -164,7 +171,7 @@ def _warnings(
 
 def _seconds(panel: Panel, settings: MoranSettings) -> float:
     counts = panel.observed.sum(axis=1).astype(float)
-    seconds = panel.prices.size * (6e-8 + 1e-10 * len(panel.markets))
+    seconds = 0.05 + panel.prices.size * (1e-7 + 2e-10 * len(panel.markets))
     if settings.redrawn:
         patterns = min(len(counts), 1 + np.diff(panel.observed, axis=0).any(axis=1).sum())
         seconds += patterns * float((8e-4 + 1e-5 * counts + 3e-8 * counts**2).mean())
@@ -181,7 +188,8 @@ MORAN = Analysis(
     "neighbours are all missing stays in n and in the mean; a market whose place is unknown is left out. "
     "The z-score uses the mean and variance of I under normality for that date's own links, and p is "
     "two-sided. The optional permutation p-value is twice the smaller tail over random reassignments of "
-    "the date's prices to its markets.",
+    "the date's prices to its markets. The test for the whole period deals whole price series out to the "
+    "places at random, 999 times, and compares the mean product of neighbours' standardised log prices.",
     (
         Reference(
             ("Moran, P. A. P.",), 1950, "Notes on continuous stochastic phenomena", "Biometrika, 37, 17-23"

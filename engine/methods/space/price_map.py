@@ -24,6 +24,7 @@ class PriceMapSettings(PanelSettings):
 
 
 def price_map(panel: Panel, settings: PriceMapSettings) -> Result:
+    panel.require_same_unit("The pattern of dear and cheap markets")
     means = yearly_relative_prices(panel, panel.logs)
     if len(means) < 2:
         raise InputError("Comparing one year's prices with another's needs at least two years.")

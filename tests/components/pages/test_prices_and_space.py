@@ -2,6 +2,7 @@ import re
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from components.frame.blocks import Caution, Chart, Finding, Text
@@ -82,10 +83,47 @@ def test_finland_has_every_picture(finland):
     assert (prices["Gaps and unchanged prices"].table().state != "no price").sum() == 8191
     space = blocks("/space", finland, date="1861-07")
     assert "July 1861: of 74 markets tested" in words(space) and "Moran's I was 0.47" in words(space)
-    assert len(charts(space)) == 7
+    assert {"Local clusters", "Correlation against distance", "Neighbours"} <= set(charts(space))
 
 
 def test_without_coordinates_the_correlations_remain():
     shown = blocks("/space", make_panel(integrated_logs(60, 6, np.random.default_rng(1))))
     assert "no coordinates" in words(shown)
     assert {"Correlations between markets", "Every year against every other"} <= set(charts(shown))
+
+
+def test_a_dear_market_that_enters_moves_neither_the_price_level_nor_the_premiums():
+    logs = np.log(np.outer([10, 20, 15, 12, 12, 12], [1, 1, 8]))
+    logs[:3, 2] = np.nan
+    text = words(blocks("/prices", make_panel(logs, "annual", "1700", markets=["A", "B", "Dear"])))
+    assert "peaked in 1701 (on 2 prices), 2.0 times its low in 1700" in text
+    assert "Dear was the dearest, usually 300% above the average" in text
+
+
+@pytest.mark.parametrize("path", ["/prices", "/space"])
+def test_in_unlike_units_no_sentence_depends_on_a_markets_measure(path):
+    rng = np.random.default_rng(2)
+    logs = with_gaps(integrated_logs(80, 6, rng), 0.1, rng)
+    places = {f"M{i}": (50 + i, i * i / 5) for i in range(6)}
+    shown, rescaled = (
+        blocks(path, replace(make_panel(logs + shift, places=places), about=About(same_unit=False)), a="M0")
+        for shift in (0, np.log([40, 1, 1, 0.1, 1, 1]))
+    )
+    assert words(shown) == words(rescaled) and "different units" in words(shown) and charts(shown)
+    if path == "/prices":
+        tables = (charts(page)["Prices through time"].table() for page in (shown, rescaled))
+        pd.testing.assert_frame_equal(*tables)
+
+
+@pytest.mark.parametrize(
+    ("values", "named", "thin"),
+    [({}, 0, 0), ({"lines": 15}, 15, 0), ({"only": 12}, 12, 0), ({"only": 40, "a": "M1"}, 1, 39)],
+)
+def test_the_price_chart_draws_any_number_of_chosen_markets(values, named, thin):
+    panel = make_panel(integrated_logs(30, 50, np.random.default_rng(0)))
+    values = {name: panel.markets[:n] if isinstance(n, int) else n for name, n in values.items()}
+    chart = charts(blocks("/prices", panel, **values))["Prices through time"]
+    lines = [trace["line"] for trace in chart.figure["data"] if trace.get("name") in panel.markets]
+    assert len({(line["color"], line["dash"]) for line in lines}) == named
+    assert sum("meta" in trace for trace in chart.figure["data"]) == thin
+    assert len(chart.table().filter(like="price in").columns) == named + thin
