@@ -38,6 +38,7 @@
       const kept = new Set(chosen);
       const now = new URLSearchParams(location.search);
       const gone = Object.fromEntries(["a", "b"].filter((name) => !kept.has(now.get(name))).map((name) => [name, null]));
+      gone.lines = op.joinList(op.splitList(now.get("lines") ?? "").filter((name) => kept.has(name))) || null;
       const choice = op.choiceAsSettings(names, groups, everyone ? ticked : kept);
       close();
       op.change({ ...gone, ...choice, coverage: everyone && least ? String(least) : null });

@@ -8,7 +8,7 @@
     plot.removeAllListeners("plotly_click");
     plot.on("plotly_click", ({ points: [point] }) => {
       const cells = plot.layout.meta?.cells;
-      const chosen = point.customdata;
+      const chosen = point.customdata ?? point.data.meta?.select;
       if (chosen?.constructor === Object) return op.change(chosen);
       const place = point.pointIndex ?? point.pointNumber;
       if (!cells || !Array.isArray(place)) return;

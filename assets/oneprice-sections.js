@@ -70,7 +70,7 @@
     };
     return h("nav", { className: "contents", "aria-label": "On this page" }, h("span", null, "Further down:"),
       headings.map(([heading, short], index) =>
-        index > 0 && heading && h("button", { key: index, className: "plain", title: heading, onClick: () => goTo(index) }, short || heading)));
+        heading && h("button", { key: index, className: "plain", title: heading, onClick: () => goTo(index) }, short || heading)));
   }
 
   function Page({ path, headings }) {
@@ -83,7 +83,8 @@
       const top = picture ? picture.getBoundingClientRect().top + scrollY : 0;
       if (WIDE.matches && top > FIRST_CHART_WITHIN && lift < LIFTS.length - 1) setLift(lift + 1);
     });
-    const contents = headings.slice(1).some(([heading]) => heading) ? [{ key: "contents", role: "contents" }] : [];
+    const listed = headings.map((names, index) => (index && sections[index]?.blocks.length !== 0 ? names : [""]));
+    const contents = listed.some(([heading]) => heading) ? [{ key: "contents", role: "contents" }] : [];
     let said = new Set();
     let pictured = false;
     const drawSection = ({ blocks, cautions }, index) => {
@@ -97,7 +98,7 @@
         heading && blocks.length > 0 && h("h2", { id: `section-${index}`, tabIndex: -1 }, heading),
         h(Earlier.Provider, { value: { said: earlier, quiet } }, ordered.map(({ key, role, needs, node, stale }) =>
           role === "contents"
-            ? h(Contents, { key, headings })
+            ? h(Contents, { key, headings: listed })
             : h("div", { key, className: `block${stale ? " stale" : ""}`, "data-needs": needs }, element(node)))));
     };
     return h("div", { ref: page, className: `sections${lift ? " tight" : ""}` }, sections.map(drawSection));

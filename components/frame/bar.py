@@ -19,7 +19,7 @@ FOLDED = ("sampling", "year_start", "seasonal", "neighbours", "k", "radius", "se
 def dataset_field(name: str, label: str, dataset_id: str, **properties: Any) -> widgets.Field:
     """The library, this visitor's uploads, and the dataset in the link. Never part of a cached section."""
     titles = {entry.id: entry.about.title for entry in catalogue()}
-    titles |= {upload.id: upload.title for upload in my_uploads()}
+    titles |= {upload.id: upload.label for upload in my_uploads()}
     if dataset_id not in titles:
         titles[dataset_id] = load_dataset(dataset_id).about.title if is_ready(dataset_id) else "(not found)"
     options = list(titles.items())

@@ -25,6 +25,7 @@ from components.link import CARRIED, DEFAULT_DATASET, Address, site_url
 from components.server.hosting.config import MAX_ARCHIVE_BYTES, config
 from components.server.jobs.board import Task
 from components.server.jobs.queue import download_key
+from engine.datasets import catalogue
 from engine.errors import InputError
 
 log = logging.getLogger(__name__)
@@ -75,7 +76,8 @@ def _without_view(refusal: InputError) -> Any:
     if not isinstance(refusal, NotDownloaded):
         return caution(str(refusal))
     task = asdict(Task(refusal.dataset_id))
-    title = "Downloading this dataset from its publisher"
+    host = next(entry.file.host for entry in catalogue() if entry.file and entry.id == refusal.dataset_id)
+    title = f"Downloading this dataset from {host}"
     return widgets.Job(jobKey=download_key(refusal.dataset_id), task=task, title=title, start="at-once")
 
 

@@ -1,30 +1,61 @@
 """The home page: what One Price does, the library, and the visitor's own uploads."""
 
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any
 
-from dash import ALL, Dash, Input, Output, ctx, html, no_update
+from dash import html
 
-from components.frame.page import Page
+from components.figures.maps import thumbnail
+from components.frame.page import Page, pages
 from components.link import Address, site_url
-from components.server.hosting import guards
 from components.server.hosting.config import config
-from components.server.hosting.visitor import owner
+from components.server.own_work import my_uploads
 from components.wording import count, number
-from engine.datasets import Entry, Upload, catalogue, delete_upload, is_ready, list_uploads
+from engine.datasets import Entry, Upload, catalogue, is_library, is_ready, load_dataset
+from engine.datasets.entries import listed_geography
 from engine.errors import InputError
+
+MOST_UPLOADS = 6  # each is opened for its map; Your work lists them all
+_WAYS_IN = (
+    ("Answer", "/answer", "button primary"),
+    ("Explore", "/explore", "button"),
+    ("Data health", "/health", "button"),
+)
 
 
 def _link(text: str, url: str, style: str = "button", **options: Any) -> Any:
     return html.A(text, href=url, className=f"{style} action", **options)
 
 
-def _ways_in(dataset_id: str, title: str) -> list[Any]:
-    ways = (("Explore", "/prices", "button primary"), ("Data health", "/health", "button"))
-    return [
+@lru_cache(maxsize=32)
+def _small_map(dataset_id: str) -> str:
+    return thumbnail(
+        listed_geography(dataset_id) if is_library(dataset_id) else load_dataset(dataset_id).geography
+    )
+
+
+def _card(dataset_id: str, title: str, extent: str, *more: Any) -> html.Article:
+    try:
+        picture = _small_map(dataset_id)
+    except InputError:  # a damaged upload must not take the home page with it
+        picture = ""
+    ways = [
         _link(text, Address(path, {"data": dataset_id}).url, style, **{"aria-label": f"{text}: {title}"})
-        for text, path, style in ways
+        for text, path, style in _WAYS_IN
+        if path in pages()
     ]
+    unplaced = html.P("Not on the map", className="muted small-map")
+    return html.Article(
+        [
+            html.Img(src=picture, alt="A map of its markets", className="small-map") if picture else unplaced,
+            html.H3(html.A(title, href=Address("/answer", {"data": dataset_id}).url)),
+            html.P(extent, className="muted"),
+            *more,
+            html.Div(ways, className="ways"),
+        ],
+        className="card dataset",
+    )
 
 
 def _library_card(entry: Entry) -> Any:
@@ -44,52 +75,33 @@ def _library_card(entry: Entry) -> Any:
         html.Ul([html.Li(caveat) for caveat in about.caveats]),
         html.P([html.Strong("Cite as: "), about.citation]),
     ]
-    return html.Article(
-        [
-            html.H3(about.title),
-            html.P(f"{entry.extent} · {about.unit}", className="muted"),
-            html.P(entry.summary),
-            *facts,
-            html.Div(_ways_in(entry.id, about.title)),
-            html.Details(detail, className="fold"),
-        ],
-        className="card",
+    extent = f"{entry.extent} · {about.unit}"
+    return _card(
+        entry.id, about.title, extent, html.P(entry.summary), *facts, html.Details(detail, className="fold")
     )
 
 
 def _upload_card(upload: Upload) -> Any:
     extent = f"{count(upload.markets, 'market')} · {upload.frequency} · {upload.start} to {upload.end}"
-    deletion = [
-        html.Summary("Delete…"),
-        html.P("This removes the dataset and its original files. Links to it stop working, for everyone."),
-        html.Button("Delete for good", id={"delete-upload": upload.id}, className="button"),
+    saved = html.P(f"{count(upload.prices, 'price')}, saved on {upload.saved[:10]}.", className="muted")
+    return _card(upload.id, upload.label, extent, saved)
+
+
+def _own_prices() -> list[Any]:
+    if not (uploads := my_uploads()):
+        return []
+    newest = sorted(uploads, key=lambda upload: upload.saved, reverse=True)[:MOST_UPLOADS]
+    manage = f"List, back up or delete {'your uploads' if newest[1:] else 'it'}"
+    return [
+        html.H2("Your own prices"),
+        html.Div([_upload_card(upload) for upload in newest], id="own-uploads", className="cards"),
+        html.P(html.A(manage, href=site_url("/work"))),
     ]
-    return html.Article(
-        [
-            html.H3(upload.title, style={"overflowWrap": "anywhere"}),
-            html.P(extent, className="muted"),
-            html.P(f"{count(upload.prices, 'price')}, saved on {upload.saved[:10]}.", className="muted"),
-            html.Div(_ways_in(upload.id, upload.title)),
-            None if config().read_only else html.Details(deletion, className="fold"),
-        ],
-        className="card",
-    )
-
-
-def _upload_cards() -> list[Any]:
-    return [_upload_card(upload) for upload in list_uploads(owner())]
 
 
 def layout(_parameters: Mapping[str, str]) -> Any:
     writable = not config().read_only
-    own = (
-        "Bring your spreadsheet as it is: CSV, Excel, OpenDocument or Stata. One Price shows what it "
-        "understood before saving anything. Your uploads are listed in this browser only, but anyone you "
-        "give a link to can open them."
-        if writable
-        else "This One Price is read-only, so it takes no uploads. Run your own copy for your own prices."
-    )
-    return [
+    words = [
         html.P(
             "Where grain could move freely, its price in two towns could not drift far apart for long. One "
             "Price turns a table of past prices into maps and measures of how closely markets were tied, "
@@ -97,45 +109,24 @@ def layout(_parameters: Mapping[str, str]) -> Any:
             className="finding",
         ),
         html.P(
-            "Each page answers one question in plain words, then shows the evidence. Every chart comes with "
-            "its numbers, method and citation, and every view has a link that you can share."
+            "Bring your spreadsheet as it is: CSV, Excel, OpenDocument or Stata. One Price shows what it "
+            "understood before saving anything."
+            if writable
+            else "This One Price is read-only, so it takes no uploads. Run your own copy for your own prices."
         ),
         html.Div(
             [
-                _link("Follow a guided story", site_url("/stories"), "button primary"),
-                _link("Import your own prices", site_url("/import")) if writable else None,
+                _link("Import your own prices", site_url("/import"), "button primary") if writable else None,
+                _link("Follow a guided story", site_url("/stories")),
             ]
         ),
+    ]
+    return [
+        html.Div([html.Div(words)], className="welcome"),
+        *_own_prices(),
         html.H2("The library"),
-        html.Div(
-            [_library_card(entry) for entry in catalogue()], className="cards", style={"alignItems": "start"}
-        ),
-        html.H2("Your own prices"),
-        html.P(own),
-        html.P(id="upload-deleted", role="status"),
-        html.Div(_upload_cards(), id="own-uploads", className="cards", style={"alignItems": "start"}),
-        html.P(_link("Import a file", site_url("/import"))) if writable else None,
+        html.Div([_library_card(entry) for entry in catalogue()], className="cards"),
     ]
 
 
-def register(app: Dash) -> None:
-    @app.callback(
-        Output("own-uploads", "children"),
-        Output("upload-deleted", "children"),
-        Input({"delete-upload": ALL}, "n_clicks"),
-        prevent_initial_call=True,
-    )
-    def delete(_clicks: list[int | None]) -> tuple[Any, Any]:
-        if not ctx.triggered_id or not ctx.triggered[0]["value"]:  # the buttons were only drawn
-            return no_update, no_update
-        try:
-            guards.require_writable()
-            with guards.storing():
-                gone = delete_upload(str(ctx.triggered_id["delete-upload"]), owner())
-        except InputError as refusal:
-            return _upload_cards(), str(refusal)
-        kept = "It is off your list. Somebody else uploaded the same dataset, so links to it still work."
-        return _upload_cards(), "The dataset was deleted." if gone else kept
-
-
-PAGE = Page("/", "Home", "How well were past markets connected?", None, custom=layout, register=register)
+PAGE = Page("/", "Home", "How well were past markets connected?", None, custom=layout)

@@ -10,7 +10,10 @@ from tests.support import shared_file
 def test_from_the_home_page_to_the_same_view_in_another_browser(site, page, new_page):
     shared_file("finland-rye")
     visit(page, site.url + "/")
-    page.get_by_role("link", name="Explore: Rye in Finland").click()
+    page.get_by_role("link", name="Answer: Rye in Finland").click()
+    expect(page.locator(".chart")).not_to_have_count(0)
+    assert "/answer?" in page.url and not page.locator(".job").count()
+    open_tab(page, "/prices")
     expect(page.locator(".finding").first).to_contain_text("1868")
     open_tab(page, "/pairs")
     for name, market in (("a", "Ilmajoki"), ("b", "Mustasaari")):

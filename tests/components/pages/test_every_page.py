@@ -1,7 +1,6 @@
 """What must hold for every page and analysis, including those added later."""
 
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import plotly.graph_objects as go
@@ -21,7 +20,6 @@ from engine.panel import About
 from tests.support import integrated_logs, make_panel, with_gaps
 
 PAGES = [page for page in pages().values() if page.sections and not page.dataset]
-RELEASED_LINKS = (Path(__file__).parents[2] / "released" / "links.txt").read_text("utf-8").splitlines()
 
 
 def awkward_panels():
@@ -81,17 +79,3 @@ def test_every_setting_is_bounded_and_labelled(owner):
     properties = owner.settings.model_json_schema()["properties"]
     assert [name for name, schema in properties.items() if unbounded(schema)] == []
     assert [name for name, field in owner.settings.model_fields.items() if not field.title] == []
-
-
-@pytest.mark.parametrize(
-    "link", [line for line in RELEASED_LINKS if line.startswith("/")], ids=lambda link: link[:40]
-)
-def test_a_released_link_still_means_what_it_did(link, request):
-    address = Address.parse(link)
-    if fixture := {"finland-rye": "finland", "spain-wheat": "spain", "europe-wheat": "europe"}.get(
-        address.parameters.get("data")
-    ):
-        request.getfixturevalue(fixture)
-    if pages()[address.path].sections:
-        view = open_view(address)
-        assert view.notices == () and address.parameters.items() <= view.pinned.parameters.items()

@@ -1,0 +1,59 @@
+"""A browser is sent only what is in sight, and only what it lacks."""
+
+import numpy as np
+import orjson
+from hypothesis import given
+from hypothesis import strategies as st
+
+from components.frame.delivery import deliver
+from components.frame.outline import WHOLE
+from components.frame.page import pages
+from components.frame.pieces import Pieces, to_json
+from components.frame.view import open_view
+from components.link import CARRIED, Address
+from engine.core.dataset_settings import ABOUT_ONE_DATASET
+from engine.datasets import save_upload
+from tests.support import integrated_logs, make_panel
+
+VALUES = st.recursive(
+    st.none() | st.integers(-9, 9) | st.text().map(lambda text: text * 60),
+    lambda inner: st.lists(inner, max_size=4) | st.dictionaries(st.sampled_from("abc"), inner),
+    max_leaves=20,
+)
+
+
+def assembled(value, named):
+    if isinstance(value, list):
+        return [assembled(item, named) for item in value]
+    if isinstance(value, dict) and "$piece" in value:
+        return assembled(orjson.loads(named[value["$piece"]]), named)
+    return {key: assembled(item, named) for key, item in value.items()} if isinstance(value, dict) else value
+
+
+@given(VALUES)
+def test_pieces_make_the_whole_again_after_being_cached(value):
+    pieces = Pieces.from_bytes(Pieces.of(value).to_bytes())
+    assert assembled(orjson.loads(pieces.root), pieces.named) == value
+
+
+def test_choosing_a_market_among_many_sends_little(home):
+    rng = np.random.default_rng(0)
+    places = {f"M{n}": (45 + 8 * rng.random(), 12 * rng.random()) for n in range(400)}
+    data = save_upload(make_panel(integrated_logs(240, 400, rng), places=places), {}, {}, "owner")
+    every_section = dict.fromkeys(range(len(pages()["/prices"].sections)), WHOLE)
+    first = deliver(open_view(Address("/prices", {"data": data, "a": "M1"})), every_section, set())
+    second = deliver(
+        open_view(Address("/prices", {"data": data, "a": "M2"})), every_section, set(first["pieces"])
+    )
+    assert len(to_json(first)) > 500_000 and len(to_json(second)) < 50_000
+
+
+def test_a_section_stops_at_the_blocks_in_sight_and_is_not_cached_so(home):
+    view = open_view(Address.parse("/prices?data=england-simulated&end=1772"))
+    part, whole = (deliver(view, {0: needs}, set()) for needs in (1, WHOLE))
+    assert not part["sections"][0]["whole"] and b'"Plot"' not in to_json(part)
+    assert whole["sections"][0]["whole"] and b'"Plot"' in to_json(whole)
+
+
+def test_every_choice_of_data_follows_the_reader_between_pages():
+    assert set(ABOUT_ONE_DATASET) <= set(CARRIED)
