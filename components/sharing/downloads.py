@@ -13,6 +13,7 @@ from components.frame.blocks import Chart, File, Table
 from components.frame.outline import Outline, slug
 from components.frame.rendering import settings_line
 from components.frame.view import View
+from components.sharing import word
 from engine.core import progress
 from engine.core.versions import RELEASE
 from engine.errors import InputError
@@ -20,7 +21,7 @@ from engine.export import require_excel_size, to_latex, write_csv, write_excel
 
 GONE = "That download is not part of this view, or its result is not ready. Reload the page and try again."
 # The formats, each with the number of cells that it writes in about a fifth of a second.
-SMALL_CELLS = {"csv": 150_000, "xlsx": 20_000, "tex": 60_000}
+SMALL_CELLS = {"csv": 150_000, "xlsx": 20_000, "tex": 60_000, "docx": 10_000}
 _ITEM = re.compile(r"r([0-9]{1,3})-([0-9]{1,3})|([0-9]{1,3})")
 _FORMATS = f"Tables download as {', '.join(SMALL_CELLS)}."
 
@@ -73,6 +74,8 @@ class Download:
             write_csv(file, self.content, self.lines, progress.report)
         elif self.extension == "xlsx":
             write_excel(file, self.content, self.lines, progress.report, scratch)
+        elif self.extension == "docx":
+            file.write(word.table_document(self.content, self.lines))
         else:
             file.write(to_latex(self.content, self.lines, progress.report).encode())
 
@@ -108,6 +111,8 @@ def find(section: Outline, item: str, extension: str) -> Download:
         raise InputError(_FORMATS)
     if extension == "xlsx":
         require_excel_size(table)
+    elif extension == "docx":
+        word.require_size(table)
     filename = f"{slug(section.view.dataset.about.id)}-{slug(lines[0])}.{extension}"
     return Download(filename, table, tuple(lines))
 

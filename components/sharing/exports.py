@@ -11,7 +11,8 @@ from components.frame.outline import Outline, outline
 from components.frame.view import View, open_view
 from components.link import Address
 from components.server.hosting.config import MAX_ARCHIVE_BYTES
-from components.sharing import backup, downloads, replication, report
+from components.sharing import backup, downloads, replication, report, word
+from components.sharing.report_contents import gather
 from engine.core import progress
 from engine.datasets import all_uploads
 from engine.errors import InputError
@@ -58,11 +59,12 @@ def _made(filename: str, outlines: list[Outline]) -> Made:
     return Made(filename, all(part.complete and not part.preliminary for part in outlines), tuple(datasets))
 
 
-def _write_report(export: Export, views: list[View[Any]], file: IO[bytes]) -> str:
-    progress.report(0.5, "Writing the report")
-    text = views, export.title, export.author, export.notes
-    file.write(report.build(*text).encode())
-    return "oneprice-report.html"
+def _write_report(export: Export, views: list[View[Any]], file: IO[bytes]) -> Made:
+    for_word = export.format == "word"
+    contents = gather(views, export.title, export.author, export.notes, on_paper=for_word)
+    progress.report(0.8, "Writing the report")
+    file.write(word.report_kit(contents) if for_word else report.as_html(contents).encode())
+    return _made(f"oneprice-report.{'json' if for_word else 'html'}", contents.sections)
 
 
 def _write_backup(export: Export, file: IO[bytes]) -> Made:
@@ -87,8 +89,8 @@ def write(export: Export, file: IO[bytes], scratch: Path) -> Made:
         download = downloads.find(section, export.item, export.format)
         download.write(file, scratch)
         return _made(download.filename, [section])
-    outlines = _outlines(views)
     if export.kind == "report":
-        return _made(_write_report(export, views, file), outlines)
+        return _write_report(export, views, file)
+    outlines = _outlines(views)
     replication.write(file, views[0], outlines)
     return _made("oneprice-replication.zip", outlines)

@@ -14,8 +14,7 @@ from components.frame.outline import Outline, flatten
 from components.frame.pieces import to_json
 from components.frame.rendering import ROWS_SHOWN, chart_words, settings_line
 from components.frame.shell import ASSETS, PLOTLY_SCRIPT
-from components.frame.view import View
-from components.sharing.report_contents import Chapter, Report, Topic, gather
+from components.sharing.report_contents import Chapter, Report, Topic
 from components.wording import count
 from engine.export import cell_text
 
@@ -130,11 +129,8 @@ def _body(report: Report) -> str:
     )
 
 
-def build(views: Sequence[View[Any]], title: str, author: str, notes: str) -> str:
-    report = gather(views, title, author, notes)
-    blocks = flatten(
-        [block for chapter in report.chapters for part in chapter.sections for block in part.blocks]
-    )
+def as_html(report: Report) -> str:
+    blocks = flatten([block for section in report.sections for block in section.blocks])
     needed = [name for block in blocks if isinstance(block, b.Live) for name in block.assets]
     assets = {name: (ASSETS / name).read_text("utf-8") for name in (*_ASSETS, *needed, "report.js")}
     scripts = [

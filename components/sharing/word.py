@@ -22,8 +22,7 @@ from components.frame.events import with_events
 from components.frame.outline import Outline
 from components.frame.pieces import to_json
 from components.frame.rendering import WORD_COLUMNS, WORD_ROWS, settings_line
-from components.frame.view import View
-from components.sharing.report_contents import Chapter, gather
+from components.sharing.report_contents import Chapter, Report
 from engine.errors import InputError
 from engine.export import cell_text
 
@@ -99,13 +98,16 @@ def _table(document: Any, table: pd.DataFrame) -> None:
     document.element.body.sectPr.addprevious(parse_xml(xml))
 
 
-def table_document(table: pd.DataFrame, header: Sequence[str]) -> bytes:
-    """`header` is the table's title, then its source and settings, which go beneath it."""
+def require_size(table: pd.DataFrame) -> None:
     if len(table) > WORD_ROWS or len(table.columns) > WORD_COLUMNS:
         raise InputError(
             f"This table has {len(table):,} rows and {len(table.columns)} columns; Word can comfortably hold "
             f"{WORD_ROWS:,} and {WORD_COLUMNS}. Download it for Excel, or choose fewer markets or dates."
         )
+
+
+def table_document(table: pd.DataFrame, header: Sequence[str]) -> bytes:
+    """`header` is the table's title, then its source and settings, which go beneath it."""
     document = _document(header[0], landscape=len(table.columns) * NARROWEST_COLUMN_MM > TEXT_MM)
     _paragraph(document, header[0], "Caption")
     _table(document, table)
@@ -191,17 +193,15 @@ class _Writer:
         self.say(f"{block.subtitle} {section.source}".strip(), "Note")
 
 
-def report_kit(views: Sequence[View[Any]], title: str, author: str, notes: str) -> bytes:
-    report = gather(views, title, author, notes, opening=("/answer",))
+def report_kit(report: Report) -> bytes:
     writer = _Writer(report.title)
-    writer.document.core_properties.author = _clean(author)[:255]
+    writer.document.core_properties.author = _clean(report.author)[:255]
     writer.say(report.title, "Title")
     writer.say(report.byline, "Subtitle")
     for line in report.notes.splitlines():
         writer.say(line)
     for chapter in report.chapters:
-        if chapter.view.page.path != "/explore":  # it is nothing on paper
-            writer.chapter(chapter)
+        writer.chapter(chapter)
     for heading, topics in report.appendices.items():
         writer.say(heading, "Heading 1")
         for topic in topics:

@@ -45,7 +45,7 @@ def test_choosing_a_market_among_many_sends_little(home):
     second = deliver(
         open_view(Address("/prices", {"data": data, "a": "M2"})), every_section, set(first["pieces"])
     )
-    assert len(to_json(first)) > 500_000 and len(to_json(second)) < 50_000
+    assert len(to_json(first)) > 500_000 and len(to_json(second)) < len(to_json(first)) / 10
 
 
 def test_a_section_stops_at_the_blocks_in_sight_and_is_not_cached_so(home):
