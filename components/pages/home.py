@@ -7,8 +7,10 @@ from typing import Any
 from dash import html
 
 from components.figures.maps import thumbnail
-from components.frame.page import Page, pages
-from components.link import Address, site_url
+from components.frame.page import Page
+from components.frame.rendering import live
+from components.link import DEFAULT_DATASET, Address, site_url
+from components.pages.explore import preview
 from components.server.hosting.config import config
 from components.server.own_work import my_uploads
 from components.wording import count, number
@@ -16,6 +18,7 @@ from engine.datasets import Entry, Upload, catalogue, is_library, is_ready, load
 from engine.datasets.entries import listed_geography
 from engine.errors import InputError
 
+PICTURED = ("spain-wheat", "finland-rye")
 MOST_UPLOADS = 6  # each is opened for its map; Your work lists them all
 _WAYS_IN = (
     ("Answer", "/answer", "button primary"),
@@ -43,7 +46,6 @@ def _card(dataset_id: str, title: str, extent: str, *more: Any) -> html.Article:
     ways = [
         _link(text, Address(path, {"data": dataset_id}).url, style, **{"aria-label": f"{text}: {title}"})
         for text, path, style in _WAYS_IN
-        if path in pages()
     ]
     unplaced = html.P("Not on the map", className="muted small-map")
     return html.Article(
@@ -99,6 +101,11 @@ def _own_prices() -> list[Any]:
     ]
 
 
+def _pictured() -> str:
+    """Real prices where they are to hand: the home page never starts a download."""
+    return next(filter(is_ready, PICTURED), DEFAULT_DATASET)
+
+
 def layout(_parameters: Mapping[str, str]) -> Any:
     writable = not config().read_only
     words = [
@@ -122,7 +129,7 @@ def layout(_parameters: Mapping[str, str]) -> Any:
         ),
     ]
     return [
-        html.Div([html.Div(words)], className="welcome"),
+        html.Div([html.Div(words), live(preview(_pictured()))], className="welcome"),
         *_own_prices(),
         html.H2("The library"),
         html.Div([_library_card(entry) for entry in catalogue()], className="cards"),

@@ -8,7 +8,6 @@ from typing import Any
 
 from components.frame import blocks as b
 from components.frame.outline import Outline, outline
-from components.frame.page import pages
 from components.frame.view import View, open_view
 from engine.core import progress
 from engine.core.references import distinct
@@ -75,7 +74,7 @@ class Report:
 def _with_opening(views: Sequence[View[Any]]) -> list[View[Any]]:
     """The Answer and Explore come first: the author's own, or else for the first view's data."""
     first = []
-    for path in (path for path in (ANSWER, EXPLORE) if path in pages()):
+    for path in (ANSWER, EXPLORE):
         own = next((view for view in views if view.page.path == path), None)
         with suppress(InputError):  # data too slight for these pages still gets its report
             first.append(own or replace(open_view(views[0].address.on_page(path)), notices=()))

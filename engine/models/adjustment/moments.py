@@ -164,6 +164,7 @@ def crossing(score: Floats, height: float) -> Floats:
     above = score > height
     after, columns = np.maximum(above.argmax(axis=0), 1), np.arange(score.shape[1])
     low, high = score[after - 1, columns], score[after, columns]
-    part = np.clip((height - low) / np.maximum(high - low, 1e-300), 0, 1)
+    rise = np.maximum(high - low, 1e-300)
+    part = np.clip(height - low, 0, rise) / rise
     found = np.where(above[0], 0.0, HALF_LIVES[after - 1] * np.exp(STEP * part))
     return np.where(above.any(axis=0), found, np.inf)
