@@ -1,0 +1,132 @@
+"""When each market, or each pair, was connected."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from engine.core.attachments import load_attachment
+from engine.datasets import simulated
+from engine.errors import InputError
+from engine.methods.events.choices import EventSettings
+from engine.models import side_files
+from engine.models.pair_regression import Indices
+from engine.numerics.least_squares import Floats
+from engine.panel import Panel
+from engine.places.names import fold
+from engine.reading import read_table
+
+FILE = "list of connections"
+_KEYS = ("market", "market_a", "market_b")
+
+
+@dataclass(frozen=True)
+class Connections:
+    """Rows of the panel, which may lie outside it. Whatever is not listed was never connected: infinity."""
+
+    rows: Floats  # by market, or markets × markets
+    name: str  # of the kind of connection, if the file gives one
+    warnings: tuple[str, ...]
+
+    @property
+    def by_pair(self) -> bool:
+        return self.rows.ndim == 2
+
+    def ends(self, a: Indices, b: Indices) -> tuple[Floats, Floats]:
+        """When each pair's first end was connected, and when its second was."""
+        if self.by_pair:
+            return self.rows[a, b], self.rows[a, b]
+        return np.minimum(self.rows[a], self.rows[b]), np.maximum(self.rows[a], self.rows[b])
+
+
+def has_own_connections(panel: Panel) -> bool:
+    return panel.about.id == simulated.ID
+
+
+def dated_kinds(panel: Panel, settings: EventSettings) -> dict[str, pd.DataFrame]:
+    """For each kind of connection, a table of market (or market_a and market_b) and date, as text."""
+    if settings.connections and settings.connected:
+        raise InputError("Give the dates either in a file or typed, not both.")
+    if settings.connected:
+        return {"date": _typed(settings.connected, panel)}
+    if settings.connections:
+        table = read_table(f"the {FILE}", load_attachment(settings.connections))
+    elif has_own_connections(panel):
+        table = simulated.covariates()
+    else:
+        raise InputError(
+            "This needs the dates of connection: connections=FILE with the columns market and date, or "
+            "market_a, market_b and date, or typed as connected=Burgos:1860,Leon:1863."
+        )
+    table = side_files.as_text(table, {"date": "date", "year": "year"})
+    keys = ["market_a", "market_b"] if "market_a" in table else ["market"]
+    side_files.require_columns(table, FILE, *keys)
+    others = [name for name in table.columns if name not in _KEYS]
+    if "year" in table and (switches := _switches(table, keys, others)):
+        return switches
+    named = [name for name in ("date", "year") if name in table][:1]
+    dated = [name for name in others if table[name].str.match(r"[0-9]{3,4}\b").any()]
+    if not (kinds := named or dated):
+        side_files.require_columns(table, FILE, *keys, "date")
+    return {name: table[keys].assign(date=table[name]) for name in kinds}
+
+
+def _switches(table: pd.DataFrame, keys: list[str], names: list[str]) -> dict[str, pd.DataFrame]:
+    """From a row for each market and year: the first year of every column that turns from 0 to 1 for good."""
+    found = {}
+    if table.duplicated(keys).any():
+        for name in names:
+            values = side_files.numbers(table[name])
+            if name != "year" and values is not None and set(values.dropna()) == {0, 1}:
+                rows = table[keys].assign(date=table.year, on=values).dropna()
+                rows = rows.sort_values("date", key=lambda years: years.str.split("/").str[0].str.zfill(4))
+                if (rows.groupby(keys).on.diff() < 0).any():
+                    continue
+                found[name] = rows[rows.on == 1].drop_duplicates(keys).drop(columns="on")
+        if not found and len(names) > 1:
+            raise InputError(
+                f"The {FILE} has rows for several years, but no column that turns from 0 to 1 and stays "
+                "there. List each market once, with its date."
+            )
+    return found
+
+
+def _typed(items: tuple[str, ...], panel: Panel) -> pd.DataFrame:
+    rows = []
+    for item in items:
+        name, colon, date = (part.strip() for part in item.rpartition(":"))
+        if not colon or not name:
+            raise InputError(f"“{item[:60]}” should be a market, a colon and a date, such as Burgos:1860.")
+        in_region = [m for m in panel.markets if fold(panel.geography.regions.get(m, "")) == fold(name)]
+        if side_files.market_columns([name], panel)[0] >= 0 or not (in_region or "+" in name):
+            rows.append((name, date))
+        elif in_region:
+            rows += [(market, date) for market in in_region]
+        else:
+            rows.append((*(end.strip() for end in name.split("+", 1)), date))  # type: ignore[arg-type]
+    if len({len(row) for row in rows}) > 1:
+        raise InputError("Type dates either for markets or for pairs, not both.")
+    return pd.DataFrame(rows, columns=[*(_KEYS[1:] if rows and len(rows[0]) == 3 else _KEYS[:1]), "date"])
+
+
+def find_connections(panel: Panel, settings: EventSettings) -> Connections:
+    kinds = dated_kinds(panel, settings)
+    name = settings.connection or next(iter(kinds))
+    if name not in kinds:
+        raise InputError(f"The {FILE} has no dates for “{name}”. Choose from: {', '.join(kinds)}.")
+    table = kinds[name]
+    names = table.iloc[:, :-1].to_numpy(object)
+    warnings = side_files.unmatched(names.ravel().tolist(), panel, FILE)
+    columns = side_files.market_columns(names.ravel(), panel).reshape(names.shape)
+    row_of = {}
+    for text, place in zip(table.date, names[:, 0], strict=True):
+        if text not in row_of:
+            periods = side_files.periods_of(text, panel, f"In the {FILE}, for {place[:60]}")
+            row_of[text] = periods[0] - panel.first if periods else np.inf
+    known, dates = (columns >= 0).all(axis=1), table.date.map(row_of).to_numpy(float)
+    rows = np.full((len(panel.markets),) * names.shape[1], np.inf)
+    for ends in (columns[known].T, columns[known].T[::-1]):
+        np.minimum.at(rows, tuple(ends), dates[known])  # a second railway does not connect a town again
+    if np.isinf(rows).all():
+        raise InputError(" ".join([f"The {FILE} gives no date for any market in use.", *warnings]))
+    return Connections(rows, "" if name in ("date", "year") else name, warnings)
