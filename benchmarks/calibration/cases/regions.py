@@ -140,6 +140,9 @@ def false_events(rng, **settings):
         checks = world.study(world.deviations(null), world.connection_years())["checks"]
         found[null] = excludes_zero(checks.iloc[0])
     found |= {"earlier trend": excludes_zero(checks.iloc[1]), "placebo": excludes_zero(checks.iloc[3])}
+    along = np.argsort(np.argsort(world.km[0]))
+    spreading = world.study(world.deviations(NULLS[0]), np.sort(world.connection_years())[along])["checks"]
+    found["only distance, spreading from one town"] = excludes_zero(spreading.iloc[0])
     for measure in ("volatility", "speed"):
         checks = world.study(world.deviations(NULLS[2]), world.connection_years(), measure=measure)["checks"]
         found[f"{measure}, with only a common trend"] = excludes_zero(checks.iloc[0])

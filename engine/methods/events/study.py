@@ -1,6 +1,7 @@
 """Effects in each year since connection, and the checks on them: an earlier trend, and placebo dates."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -22,7 +23,7 @@ from engine.panel.panel import UnlikeUnits
 
 PLACEBO_YEARS = (2, 5, 10)
 MOST_PAIRS = 12_000  # of those ever connected, and again of the rest; more add nothing, as they share markets
-MOST_GROUPS = 40
+MOST_GROUPS = 30
 FEW_MARKETS = 5
 NOT_MEASURED = "too few pairs have prices in this year, in their base and among those not yet connected"
 CAUSE = (
@@ -48,26 +49,25 @@ def event_study(panel: Panel, settings: EventSettings) -> Result:
     sums = compare(outcomes, first, second, groups, since, settings.base)
     if not sums.used.any():
         raise InputError(" ".join([_why_not(first, second, len(starts)), *connections.warnings]))
+    joined = len(np.unique([pairs.a[sums.used], pairs.b[sums.used]]))
+    later = first > second[sums.used].min()
+    waiting = len(np.unique([pairs.a[later], pairs.b[later]]))
+    interval = partial(_interval, fewest=min(joined, waiting))
     checks = [
-        {"check": "after", "years": settings.horizon, **_interval(sums.effects(since >= 0))},
-        {"check": "earlier trend", "years": settings.horizon, **_interval(_earlier_slope(sums, since))},
+        {"check": "after", "years": settings.horizon, **interval(sums.effects(since >= 0))},
+        {"check": "earlier trend", "years": settings.horizon, **interval(_earlier_slope(sums, since))},
     ]
     unconnected = np.where(np.arange(len(starts)) < first[:, None], outcomes, np.nan)
     for done, shift in enumerate(PLACEBO_YEARS):
         report((done + 1) / (len(PLACEBO_YEARS) + 1), "Trying placebo dates")
         moved = np.where(np.isfinite(second), first - shift, np.inf)
         placebo = compare(unconnected, first - shift, moved, groups, np.arange(shift), settings.base)
-        checks.append(
-            {"check": "placebo", "years": shift, **_interval(placebo.effects(np.ones(shift, bool)))}
-        )
+        checks.append({"check": "placebo", "years": shift, **interval(placebo.effects(np.ones(shift, bool)))})
 
-    effects = pd.DataFrame([_interval(column) for column in sums.effects().T])
+    effects = pd.DataFrame([interval(column) for column in sums.effects().T])
     effects.insert(0, "years_since", since)
     effects.insert(4, "pairs", sums.pairs.round().astype(np.int64))
     reached = np.flatnonzero(sums.pairs)
-    joined = len(np.unique([pairs.a[sums.used], pairs.b[sums.used]]))
-    later = first > second[sums.used].min()
-    waiting = len(np.unique([pairs.a[later], pairs.b[later]]))
     tables = {"effects": effects.iloc[reached[0] : reached[-1] + 1].reset_index(drop=True)}
     return Result(
         tables | {"checks": pd.DataFrame(checks), **_half_lives(panel, connections, settings)},
@@ -88,7 +88,7 @@ def _rows_needed(connections: Connections, years: np.ndarray, settings: EventSet
     dated = connections.rows[(connections.rows > 0) & (connections.rows < len(years))].astype(int)
     if not len(dated):
         raise InputError(
-            "There is no comparison: no market in use was connected after the first price and before the last."
+            "There is no comparison: no market in use was connected between the first price and the last."
         )
     reach = max(settings.base + max(PLACEBO_YEARS), settings.horizon) + 1
     edges = [years[dated.min()] - reach, years[dated.max()] + settings.horizon + 1]
@@ -126,9 +126,13 @@ def _why_not(first: Floats, second: Floats, years: int) -> str:
     )
 
 
-def _interval(by_sample: Floats) -> dict[str, Any]:
-    """From the estimate, followed by the same without each group of markets."""
-    reach = float(jackknife.margin(*jackknife.variance_and_freedom(by_sample[1:])))
+def _interval(by_sample: Floats, fewest: int) -> dict[str, Any]:
+    """From the estimate, followed by the same without each group of markets.
+
+    A pair goes with either end, which overstates the variance the more, the `fewest` markets on a side.
+    """
+    variance, freedom = jackknife.variance_and_freedom(by_sample[1:])
+    reach = float(jackknife.margin(variance * (1 - 1.5 / max(fewest, 4)), freedom))
     if np.isnan(by_sample[0] + reach):
         return {"effect": np.nan, "low": np.nan, "high": np.nan, "status": NOT_MEASURED}
     return {"effect": by_sample[0], "low": by_sample[0] - reach, "high": by_sample[0] + reach, "status": OK}
@@ -180,8 +184,8 @@ def _warnings(trend: dict[str, Any], markets: int) -> list[str]:
         )
     if markets < FEW_MARKETS:
         warnings.append(
-            f"One side of the comparison has only {markets} markets, so the intervals are rough, and anything "
-            "else that happened to one of them is taken for the connection's effect."
+            f"One side of the comparison has only {markets} markets, so the intervals are rough, and "
+            "anything else that happened to one of them is taken for the connection's effect."
         )
     return warnings
 

@@ -15,7 +15,14 @@ import scipy
 
 from engine.core.progress import report
 from engine.models.found_regions.beyond_distance import LEAST_STEP, step_at_edges
-from engine.models.found_regions.co_movement import Correlations, loadings, shared_movements, standard_changes
+from engine.models.found_regions.co_movement import (
+    MOST_MOVEMENTS,
+    Correlations,
+    first_movements,
+    loadings,
+    shared_movements,
+    standard_changes,
+)
 from engine.models.found_regions.cuts import ALONE, bearings, cleanest_cut, ward_cuts, width_without_regions
 from engine.models.market_order import by_prices
 from engine.models.pair_regression import Indices
@@ -29,7 +36,7 @@ LEAST_CHANGES = 12  # that are not zero, for a market to be grouped
 LEAST_MARKETS = 6
 MOST_DISTINCT, MOST_BLURRED = 12, 10  # groups; where edges are blurred, more only ever fit a little better
 # Without coordinates, blurred groups are given only for so large and varied a map, and with a warning.
-MANY_MARKETS, MANY_MOVEMENTS = 100, 8
+MANY_MARKETS, MANY_MOVEMENTS = 100, 4
 
 
 @dataclass(frozen=True)
@@ -68,24 +75,43 @@ def _grouping(panel: Panel, groups: int | None, seed: int) -> Grouping:
     found = shared_movements(changes, rng, least=min(groups or 1, 3))
     if found.shape[1] < 2:
         return Grouping("one movement", nobody, used, found)
-    points, step = bearings(found), np.nan
-    labels, width = cleanest_cut(points, MOST_DISTINCT)
-    verdict: Verdict = "distinct"
-    if groups:
-        verdict, labels, width = "imposed", ward_cuts(points, range(groups, groups + 1))[0], np.nan
-    elif width <= 0.3 or width <= width_without_regions(min(len(used), 80), found.shape[1], MOST_DISTINCT):
-        labels, width = cleanest_cut(points, MOST_BLURRED, slack=0.025)
-        names = [panel.markets[column] for column in used]
-        coordinates, verdict = panel.geography.coordinates(names), "gradual"
-        if labels.max() > 0 and np.isfinite(coordinates[:, 0]).mean() >= 0.5:
-            km = panel.geography.distances(names)
-            step, low = step_at_edges(changes, coordinates, km, _branches(labels), found.shape[1])
-            verdict = "beyond distance" if low > 0 and step > LEAST_STEP else "gradual"
-        elif labels.max() > 0 and len(used) >= MANY_MARKETS and found.shape[1] >= MANY_MOVEMENTS:
-            verdict = "unchecked"
+    verdict: Verdict
+    width = step = np.nan
+    if not groups and (distinct := _distinct(found)):
+        verdict, (found, labels, width) = "distinct", distinct
+    else:
+        # On a large map, movements too weak to prove one by one still help to place the markets.
+        movements, enough = found.shape[1], min(len(used) // 10, MOST_MOVEMENTS)
+        found = first_movements(changes, enough) if enough > movements else found
+        if groups:
+            verdict, labels = "imposed", ward_cuts(bearings(found), range(groups, groups + 1))[0]
+        else:
+            verdict, (labels, width) = "gradual", cleanest_cut(bearings(found), MOST_BLURRED, slack=0.025)
+            names = [panel.markets[column] for column in used]
+            coordinates = panel.geography.coordinates(names)
+            if labels.max() > 0 and np.isfinite(coordinates[:, 0]).mean() >= 0.5:
+                km = panel.geography.distances(names)
+                step, low = step_at_edges(changes, coordinates, km, _branches(labels), found.shape[1])
+                verdict = "beyond distance" if low > 0 and step > LEAST_STEP else "gradual"
+            elif labels.max() > 0 and len(used) >= MANY_MARKETS and movements >= MANY_MOVEMENTS:
+                verdict = "unchecked"
     everyone = nobody.copy()
     everyone[used] = ALONE if verdict == "gradual" else labels
     return Grouping(verdict, everyone, used, found, int(labels.max()) + 1, width, step)
+
+
+def _distinct(found: Floats) -> tuple[Floats, Indices, float] | None:
+    """The loadings, labels and silhouette of a cut that is too clean for a map without regions.
+
+    One faint movement let in by chance would blur it, so a second try leaves the faint ones out.
+    """
+    strengths = (found**2).sum(axis=0)
+    strong = int((strengths >= strengths[-2] / 6).sum())
+    for movements in dict.fromkeys((len(strengths), strong)):
+        labels, width = cleanest_cut(bearings(found[:, -movements:]), MOST_DISTINCT)
+        if width > 0.4 and width > width_without_regions(min(len(found), 80), movements, MOST_DISTINCT):
+            return found[:, -movements:], labels, width
+    return None
 
 
 def _usable(panel: Panel) -> Indices:

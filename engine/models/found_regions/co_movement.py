@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from engine.numerics.bootstrap import wild_signs
 from engine.numerics.least_squares import Floats
 
 LEAST_SHARED = 8  # changes, for a pair's correlation to count
@@ -87,19 +86,40 @@ def first_movements(changes: Floats, count: int) -> Floats:
     return loadings(values, weights, _strongest(weights * values, count)[1])
 
 
+def _unexplained(values: Floats, weights: Floats, found: Floats) -> tuple[float, Floats]:
+    """The strength of the next movement against the markets' own noise, and a first guess at its loadings."""
+    own = _own_noise(found)
+    size, axis = _strongest(weights * (values - found @ found.T) / (own * own.T))
+    return size, own * axis
+
+
+def _own_noise(found: Floats) -> Floats:
+    return np.sqrt(np.clip(1 - (found**2).sum(axis=1, keepdims=True), 0.05, 1))
+
+
 def shared_movements(changes: Floats, rng: np.random.Generator, least: int = 1) -> Floats:
-    """Loadings on as many movements as stand out from what changes with random signs would show."""
-    correlations = Correlations.of(changes)
-    values, weights, markets = correlations.values, correlations.weights, changes.shape[1]
-    by_chance = [
-        _strongest(weights * Correlations.of(changes * wild_signs(rng, changes.shape)).values)[0]
-        for _ in range(3 if markets > 100 else 12)
-    ]
+    """Loadings on as many movements as stand out from chance.
+
+    Chance is judged on invented changes with the movements so far, and the same gaps and wild spells.
+    Pairs that share different dates disagree a little, which would otherwise pass for further movements.
+    """
+    correlations, (dates, markets) = Correlations.of(changes), changes.shape
+    values, weights = correlations.values, correlations.weights
+    by_date = [np.nansum(changes**2, axis=1), 1.0 * np.isfinite(changes).sum(axis=1)]
+    squares, counts = scipy.ndimage.uniform_filter1d(by_date, max(dates // 12, 8))
+    sizes = np.sqrt(np.abs(squares) / np.maximum(counts, 1e-9))[:, None] + 0 * changes
+
+    def by_chance(found: Floats) -> float:
+        invented = rng.standard_normal((dates, found.shape[1])) @ found.T
+        invented += rng.standard_normal(changes.shape) * _own_noise(found).T
+        again = Correlations.of(invented * sizes).values
+        return _unexplained(again, weights, loadings(again, weights, found, 3))[0]
+
     found = np.empty((markets, 0))
     while found.shape[1] < min(MOST_MOVEMENTS, markets // 2):
-        own = np.sqrt(np.clip(1 - (found**2).sum(axis=1, keepdims=True), 0.05, 1))
-        size, axis = _strongest(weights * (values - found @ found.T) / (own * own.T))
-        if found.shape[1] >= least and size <= 1.15 * np.mean(by_chance):
+        size, guess = _unexplained(values, weights, found)
+        trials = 1 if changes.size > 100_000 else 5
+        if found.shape[1] >= least and size <= 1.25 * np.mean([by_chance(found) for _ in range(trials)]):
             break
-        found = loadings(values, weights, np.hstack([found, own * axis]), 6)
+        found = loadings(values, weights, np.hstack([found, guess]), 8)
     return loadings(values, weights, found)

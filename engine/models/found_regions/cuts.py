@@ -54,7 +54,7 @@ def cleanest_cut(points: Floats, most: int, slack: float = 0) -> tuple[Indices, 
 
 @lru_cache(maxsize=64)
 def width_without_regions(markets: int, movements: int, most: int) -> float:
-    """The silhouette that 1 in 40 maps reaches where co-movement merely fades with distance.
+    """The silhouette that 1 in 25 maps reaches where co-movement merely fades with distance.
 
     Any tree can be cut, and markets scattered at random fall into clumps, so a region must be cleaner.
     """
@@ -64,4 +64,4 @@ def width_without_regions(markets: int, movements: int, most: int) -> float:
         fading = np.exp(-scipy.spatial.distance.cdist(places, places) / rng.uniform(0.15, 0.8))
         sizes, axes = np.linalg.eigh(1 + fading)
         widths.append(cleanest_cut(bearings(axes[:, -movements:] * np.sqrt(sizes[-movements:])), most)[1])
-    return float(np.quantile(widths, 0.975))
+    return float(np.quantile(widths, 0.96))
