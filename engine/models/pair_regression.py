@@ -11,19 +11,26 @@ KM_PER_DEGREE = 111.195
 _KNOTS = {3: (10, 50, 90), 4: (5, 30, 65, 95), 6: (1, 7, 22, 45, 72, 95)}  # percentiles
 
 
-def without_market_effects(values: Floats, a: Indices, b: Indices, weights: Floats) -> Floats:
-    """What weighted least squares on v_a + v_b leaves of each column of pairs × columns."""
-    markets, rows = int(max(a.max(), b.max())) + 1, np.arange(len(a))
-    ends = scipy.sparse.csr_array(
-        (np.ones(2 * len(a)), (np.tile(rows, 2), np.concatenate([a, b]))), shape=(len(a), markets)
-    )
-    normal = np.bincount(a * markets + b, weights, markets**2).reshape(markets, markets)
-    normal += normal.T
-    # The slight excess settles markets without pairs, and two sets whose pairs all run between them.
-    normal[np.diag_indices(markets)] = normal.sum(axis=1) * (1 + 1e-11) + 1e-30
-    factor = scipy.linalg.cho_factor(normal, check_finite=False)
-    effects = scipy.linalg.cho_solve(factor, ends.T @ (values * weights[:, None]), check_finite=False)
-    return values - ends @ effects
+class MarketEffects:
+    """An effect for each market, among the pairs (a, b)."""
+
+    def __init__(self, a: Indices, b: Indices) -> None:
+        present, ends = np.unique(np.column_stack([a, b]), return_inverse=True)
+        self._markets, ends = len(present), ends.reshape(-1, 2)
+        self._cells = ends[:, 0] * self._markets + ends[:, 1]
+        self._ends = scipy.sparse.csr_array(
+            (np.ones(ends.size), ends.ravel(), np.arange(0, ends.size + 1, 2))
+        )
+
+    def removed(self, values: Floats, weights: Floats) -> Floats:
+        """What weighted least squares on v_a + v_b leaves of each column of pairs × columns."""
+        normal = np.bincount(self._cells, weights, self._markets**2).reshape(self._markets, -1)
+        normal += normal.T
+        # The slight excess settles markets without weight, and two sets whose pairs all run between them.
+        normal[np.diag_indices(self._markets)] = normal.sum(axis=1) * (1 + 1e-11) + 1e-30
+        factor = scipy.linalg.cho_factor(normal, check_finite=False)
+        sums = self._ends.T @ (values * weights[:, None])
+        return values - self._ends @ scipy.linalg.cho_solve(factor, sums, check_finite=False)
 
 
 def without(values: Floats, controls: Floats, weights: Floats) -> Floats:

@@ -42,7 +42,7 @@ def _precision(squares: Squares, doublings: Floats | None) -> Floats:
     """
     size = np.log(np.maximum(squares.mean, squares.mean.mean() / 1000))
     columns = np.column_stack([size, np.zeros(len(size)) if doublings is None else doublings])
-    left = regression.without_market_effects(columns, squares.a, squares.b, squares.shared)
+    left = regression.MarketEffects(squares.a, squares.b).removed(columns, squares.shared)
     foreseen = size - regression.without(left[:, :1], left[:, 1:], squares.shared)[:, 0]
     return squares.shared * np.exp(-2 * np.maximum(foreseen - np.median(foreseen), -1))
 
@@ -53,29 +53,26 @@ class Coefficients:
 
     values: Floats
     margins: Floats  # of the 95% intervals
-    without_each: Floats  # groups of markets × terms
 
 
-def _contrasts(design: Design, a: Indices, b: Indices, weights: Floats) -> Floats:
-    """Terms × pairs: the weights that turn any outcome into each term's coefficient.
+def _slopes(products: Floats, terms: int, controls: int, has_distance: bool) -> Floats:
+    """Terms × outcomes, from the mean cross-products of [terms, curve] with [terms, curve, outcomes].
 
     Borders and traits are measured against the whole curve in distance. Distance's own coefficient is the
     slope of the straight line that best fits what they leave.
     """
-    terms = np.column_stack(list(design.terms.values()))
-    scales, count = np.maximum(terms.std(axis=0), 1e-12), terms.shape[1]
-    left = np.hstack([(terms - terms.mean(axis=0)) / scales, design.curve])
-    left = regression.without_market_effects(left, a, b, weights)
-    contrasts, has_distance = np.full((count, len(a)), np.nan), "distance" in design.terms
-    for term in range(count):
-        own = left[:, [term]]
+    slopes = np.full((terms, products.shape[1]), np.nan)
+    for term in range(terms):
+        own, others = products[term], np.delete(np.arange(controls), term)
         if term or not has_distance:
-            own = regression.without(own, np.delete(left, term, axis=1), weights)
-        if (spread := weights @ own[:, 0] ** 2) > 1e-7 * weights.sum():
-            contrasts[term] = weights * own[:, 0] / spread / scales[term]
+            sizes, axes = np.linalg.eigh(products[np.ix_(others, others)])
+            axes, sizes = axes[:, sizes > 1e-11], sizes[sizes > 1e-11]
+            own = own - (own[others] @ axes / sizes) @ axes.T @ products[others]
+        if own[term] > 1e-7:
+            slopes[term] = own / own[term]
     if has_distance:
-        contrasts[0] -= (contrasts[0] @ terms[:, 1:]) @ np.nan_to_num(contrasts[1:])
-    return contrasts
+        slopes[0] -= slopes[0, 1:terms] @ np.nan_to_num(slopes[1:])
+    return slopes[:, controls:]
 
 
 def fit_squares(squares: Squares, design: Design, groups: Indices) -> Coefficients:
@@ -84,13 +81,19 @@ def fit_squares(squares: Squares, design: Design, groups: Indices) -> Coefficien
     Either alone is too small: a region's bad decade touches all its markets, and a market's premium all its
     dates. Their sum would count the noise of single prices twice.
     """
-    a, b, outcomes = squares.a, squares.b, np.column_stack([squares.mean, squares.by_stretch])
-    whole = _contrasts(design, a, b, design.weights) @ outcomes
-    replicates = []
-    for group in np.unique(groups[[a, b]]):
-        weights = design.weights * (groups[a] != group) * (groups[b] != group)
-        replicates.append(_contrasts(design, a, b, weights) @ outcomes if weights.any() else whole * np.nan)
-    without_each, stretches = np.array(replicates), squares.by_stretch.shape[1]
+    a, b, terms = squares.a, squares.b, np.column_stack(list(design.terms.values()))
+    scales, effects = np.maximum(terms.std(axis=0), 1e-12), regression.MarketEffects(a, b)
+    controls = np.hstack([(terms - terms.mean(axis=0)) / scales, design.curve])
+    outcomes = np.column_stack([squares.mean, squares.by_stretch])
+
+    def fit(weights: Floats) -> Floats:
+        left = effects.removed(controls, weights)
+        weighted = left.T * (weights / (weights.sum() or 1))
+        products = np.hstack([weighted @ left, weighted @ outcomes])
+        return _slopes(products, len(scales), controls.shape[1], "distance" in design.terms) / scales[:, None]
+
+    whole, ends, stretches = fit(design.weights), groups[np.array([a, b])], squares.by_stretch.shape[1]
+    without_each = np.array([fit(design.weights * (ends != group).all(axis=0)) for group in np.unique(ends)])
     by_markets, freedom = jackknife.variance_and_freedom(without_each)
     widening = stretches / max(stretches - 1, 1)
     passing = widening * (whole[:, 1:] ** 2).sum(axis=1)
@@ -98,7 +101,7 @@ def fit_squares(squares: Squares, design: Design, groups: Indices) -> Coefficien
     variance = passing + lasting
     doubt = passing**2 / max(stretches - 1, 1) + lasting**2 / freedom[:, 0]
     margins = jackknife.margin(variance, np.maximum(variance**2 / np.maximum(doubt, 1e-300), 1))
-    return Coefficients(whole[:, 0], margins, without_each[..., 0])
+    return Coefficients(whole[:, 0], margins)
 
 
 def fit_plainly(squares: Squares, design: Design) -> tuple[Floats, Floats]:
@@ -106,7 +109,7 @@ def fit_plainly(squares: Squares, design: Design) -> tuple[Floats, Floats]:
     once. Gives coefficients and their dyadic standard errors."""
     a, b = squares.a, squares.b
     columns = np.column_stack([*design.terms.values(), squares.absolute])
-    left = regression.without_market_effects(columns, a, b, np.ones(len(a)))
+    left = regression.MarketEffects(a, b).removed(columns, np.ones(len(a)))
     scales = np.maximum(columns[:, :-1].std(axis=0), 1e-12)
     x, y = left[:, :-1] / scales, left[:, -1]
     inverse = np.linalg.pinv(x.T @ x + 1e-30, rtol=1e-9, hermitian=True)

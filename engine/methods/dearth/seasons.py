@@ -37,7 +37,7 @@ def seasonal_rise(panel: Panel, settings: EraSettings) -> Result:
         raise InputError(
             f"The seasonal rise needs prices in most months of at least {LEAST_YEARS + 1} years."
         )
-    by_year[:, counts < LEAST_YEARS] = np.nan
+    by_year = np.where(counts < LEAST_YEARS, np.nan, by_year)
     names = MONTH_NAMES[:: 12 // seasons]
     pattern = pd.DataFrame({"month": names, **_means(pd.DataFrame(by_year))}).rename(
         columns={"rise": "price"}

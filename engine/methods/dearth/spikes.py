@@ -68,7 +68,7 @@ def dearths(panel: Panel, settings: DearthSettings) -> Result:
             *more,
             *far_out_note(panel.logs, logs),
         ),
-        summary={"dearths": len(runs), "standing": _standing(mean, severity, runs)},
+        summary={"dearths": len(runs)},
     )
 
 
@@ -109,10 +109,3 @@ def _steady_rise(yearly: Floats) -> Floats:
 def _runs(rows: np.ndarray, per_year: float) -> list[np.ndarray]:
     """A lull of under half a year does not end a dearth."""
     return np.split(rows, np.flatnonzero(np.diff(rows) > max(per_year / 2, 1)) + 1) if len(rows) else []
-
-
-def _standing(mean: pd.Series, severity: pd.Series, runs: list[np.ndarray]) -> float:
-    """The worst dearth's height, in robust standard deviations of the markets' mean excess."""
-    if not runs:
-        return np.nan
-    return float(severity[runs[0]].max() / max(1.4826 * (mean - mean.median()).abs().median(), 1e-9))

@@ -23,13 +23,16 @@ def trend(years: np.ndarray, values: Floats, weights: Floats, in_logs: bool = Fa
     if in_logs and not (y > 0).all():
         return {}
     y = np.log(y) if in_logs else y
-    line, span = scipy.stats.linregress(x, y), years[-1] - years[0]
-    reach = scipy.special.stdtrit(runs - 2, 0.975) * line.stderr
+    centred, span = x - x.mean(), years[-1] - years[0]
+    slope = centred @ y / (centred @ centred)
+    error = np.linalg.norm(y - y.mean() - slope * centred) / np.sqrt((runs - 2) * (centred @ centred))
+    reach = scipy.special.stdtrit(runs - 2, 0.975) * error
+    first, last = y.mean() + slope * (years[[0, -1]] - x.mean())
     return {
         "first_year": int(years[0]),
         "last_year": int(years[-1]),
-        "first": float(line.intercept + line.slope * years[0]),
-        "last": float(line.intercept + line.slope * years[-1]),
-        "low": float((line.slope - reach) * span),
-        "high": float((line.slope + reach) * span),
+        "first": float(first),
+        "last": float(last),
+        "low": float((slope - reach) * span),
+        "high": float((slope + reach) * span),
     }

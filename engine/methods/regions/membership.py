@@ -1,5 +1,7 @@
 """Each market's region, how firmly it belongs, and why there are no regions if there are none."""
 
+from typing import Self
+
 import numpy as np
 import pandas as pd
 
@@ -26,19 +28,26 @@ _WARNINGS = {
 }
 
 
-class FoundRegionsSettings(SeedSettings, PanelSettings):
+class GroupingSettings(SeedSettings, PanelSettings):
     groups: int | None = setting(
         None, "Number of regions", "Leave it empty to let the prices choose, or find none.", ge=2, le=12
     )
 
 
+class FoundRegionsSettings(GroupingSettings):
+    resamples: int | None = setting(
+        None, "Resamples", "How many resamples of the dates measure stability. 0 skips it.", ge=0, le=1000
+    )
+
+    def resolved(self, panel: Panel) -> Self:
+        checked = super().resolved(panel)
+        usual = 100 if len(checked.included(panel).markets) <= 150 else 40
+        return checked.replace(resamples=usual if self.resamples is None else self.resamples)
+
+
 def region_names(grouping: Grouping) -> list[str]:
     """For each market; empty if it has none."""
     return [f"Region {label + 1}" if label >= 0 else "" for label in grouping.labels]
-
-
-def _resamples(panel: Panel) -> int:
-    return 100 if len(panel.markets) <= 150 else 40
 
 
 def found_regions(panel: Panel, settings: FoundRegionsSettings) -> Result:
@@ -52,7 +61,7 @@ def found_regions(panel: Panel, settings: FoundRegionsSettings) -> Result:
         {
             "market": panel.markets,
             "region": region_names(grouping),
-            "stability": stability(panel, grouping, _resamples(panel), settings.seed),
+            "stability": stability(panel, grouping, settings.resamples or 0, settings.seed),
             "changes": changes,
             "status": status,
         }
@@ -60,7 +69,7 @@ def found_regions(panel: Panel, settings: FoundRegionsSettings) -> Result:
     notes = (
         f"No regions were found: {reason}."
         if reason
-        else f"Stability is the share of {_resamples(panel)} resamples in which a market keeps its region. "
+        else f"Stability is the share of {settings.resamples} resamples in which a market keeps its region. "
         "Shared weather makes a region as surely as trade does."
     )
     return Result(
@@ -96,4 +105,4 @@ def grouping_seconds(panel: Panel) -> float:
 
 
 def found_regions_seconds(panel: Panel, settings: FoundRegionsSettings) -> float:
-    return 3.5 * grouping_seconds(panel) + 2e-8 * _resamples(panel) * panel.prices.size
+    return grouping_seconds(panel) * (1.4 + 0.06 * (settings.resamples or 0)) + 1e-6 * panel.prices.size

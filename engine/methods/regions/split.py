@@ -8,7 +8,7 @@ import pandas as pd
 from engine.core.result import OK, Result
 from engine.core.settings import setting
 from engine.errors import InputError
-from engine.methods.regions.membership import NO_REGIONS, FoundRegionsSettings, grouping_seconds, region_names
+from engine.methods.regions.membership import NO_REGIONS, GroupingSettings, grouping_seconds, region_names
 from engine.methods.regions.merging import AS_ONE, closeness_change, merging_table
 from engine.models.eras import EraSettings, era_rows
 from engine.models.found_regions import find_regions
@@ -19,7 +19,7 @@ from engine.numerics.least_squares import Floats
 from engine.panel import Panel
 
 
-class RegionalSplitSettings(EraSettings, FoundRegionsSettings):
+class RegionalSplitSettings(EraSettings, GroupingSettings):
     split: Literal["found", "given"] = setting(
         "found", "Regions", labels={"found": "found from the prices", "given": "as listed with the data"}
     )

@@ -132,7 +132,7 @@ def stability(panel: Panel, grouping: Grouping, resamples: int, seed: int = 0) -
     A resample's groups are matched one to one with the original's, so a group that splits or merges loses.
     """
     shares, labels = np.full(len(panel.markets), np.nan), grouping.labels[grouping.used]
-    if not grouping.count:
+    if not grouping.count or not resamples:
         return shares
     rng, changes = np.random.default_rng(seed), standard_changes(panel.logs[:, grouping.used])
     changes = changes[(~np.isnan(changes)).sum(axis=1) > 1]

@@ -32,7 +32,7 @@ def step_at_edges(
         weights, far = correlations.shared[a, b], regression.doublings(km[np.ix_(placed, placed)][a, b])
         together = (labels[a] == labels[b]) & (labels[a] != ALONE)
         terms = [together, far, regression.bends(far), regression.directions(coordinates[placed], a, b)]
-        left = regression.without_market_effects(np.column_stack(terms), a, b, weights)
+        left = regression.MarketEffects(a, b).removed(np.column_stack(terms), weights)
         contrast = regression.without(left[:, :1], left[:, 1:], weights)[:, 0]
         if (spread := weights @ contrast**2) < 1e-6 * weights.sum():
             return np.nan, np.nan
