@@ -1,6 +1,6 @@
 """Successive stretches of round years, such as 1500-1549, that together cover a whole panel."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -44,6 +44,7 @@ def spoken_era(calendar: Calendar, start: str, end: str) -> str:
 
 
 class EraSettings(PanelSettings):
+    shortest_usual: ClassVar[int] = 1  # years, for the default window
     window: Annotated[int, Field(ge=1, le=2000)] | Literal["all"] | None = setting(
         None, "Years in each period", "Periods do not overlap. “all” makes a single one."
     )
@@ -55,4 +56,4 @@ class EraSettings(PanelSettings):
         if isinstance(self.window, int) and span / self.window > MOST_ERAS:
             raise SettingError("window", f"that makes over {MOST_ERAS} periods. Make them longer.")
         usual = next(years for years in _ROUND_YEARS if years * per_year >= 20 and span / years <= 12)
-        return checked.replace(window=self.window or usual)
+        return checked.replace(window=self.window or max(usual, self.shortest_usual))

@@ -20,13 +20,16 @@ YEARS = 12
 EFFORT = ("draws", "replications", "starts", "local_permutations")  # each is set as low as it goes
 # What an analysis needs besides its defaults to give numbers on this small dataset.
 SETTINGS = {
+    "borders": {"window": 1},
     "breaks": {"break_date": "1806-06"},
     "drivers": {"window": 4},
     "found-regions": {"groups": 2},
     "regional-split": {"split": "given", "window": 1},
     "ripples": {"end": "1803"},
     "ripple": {"end": "1803"},
+    "seasonal-rise": {"window": "all"},
     "transmission": {"markets": "Aberg,Borne,Dorum"},
+    "volatility": {"window": 1},
     "what-if": {"markets": "Aberg,Borne,Dorum"},
 }
 # Tables that are meant to change, and why.

@@ -7,12 +7,12 @@ yearly      a yearly measure averaged over changing markets, and its trend
 """
 
 from engine.core.analysis import Analysis
-from engine.methods.dearth.seasons import seasonal_rise
+from engine.methods.dearth.seasons import SeasonSettings, seasonal_rise
 from engine.methods.dearth.spikes import DearthSettings, dearths
 from engine.methods.dearth.volatility import volatility
 from engine.models.eras import EraSettings
 
-__all__ = ["DEARTHS", "SEASONAL_RISE", "VOLATILITY", "DearthSettings"]
+__all__ = ["DEARTHS", "SEASONAL_RISE", "VOLATILITY", "DearthSettings", "SeasonSettings"]
 
 DEARTHS = Analysis(
     name="dearths",
@@ -42,7 +42,7 @@ VOLATILITY = Analysis(
 SEASONAL_RISE = Analysis(
     name="seasonal-rise",
     title="The seasonal rise",
-    settings=EraSettings,
+    settings=SeasonSettings,
     function=seasonal_rise,
     method="Log prices are averaged by month (or quarter) and measured from their centred one-year moving "
     "average. The seasonal pattern is their mean by month, and is tested by reversing the signs of whole "

@@ -21,7 +21,11 @@ LEAST_YEARS = 4
 REVERSALS = 1999
 
 
-def seasonal_rise(panel: Panel, settings: EraSettings) -> Result:
+class SeasonSettings(EraSettings):
+    shortest_usual = 10
+
+
+def seasonal_rise(panel: Panel, settings: SeasonSettings) -> Result:
     if panel.calendar.frequency == "annual":
         raise InputError("Seasons cannot be seen in annual prices.")
     calendar = Calendar("quarterly" if panel.calendar.frequency == "quarterly" else "monthly")
