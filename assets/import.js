@@ -1,6 +1,6 @@
 // The import page keeps its files' ids and the user's choices here; the server draws whatever they say.
 (() => {
-  const op = (window.onePrice ??= {});
+  const op = (window.onePrice ??= /** @type {OnePrice} */ ({}));
   const widgets = (window.onePriceWidgets ??= {});
   const { createElement: h, Fragment, useEffect, useId, useState } = React;
   const STORAGE_KEY = "oneprice-import";
@@ -48,7 +48,7 @@
     send("state");
   };
 
-  widgets.ImportState = ({ added, drawn, saved, setProps }) => {
+  widgets.ImportState = ({ added, drawn, saved, opened, setProps }) => {
     tell = setProps;
     useEffect(() => {
       state = recall();
@@ -62,6 +62,12 @@
         delete document.documentElement.dataset.importing;
       };
     }, []);
+    useEffect(() => {
+      // A reload keeps the changes made since the dataset was reopened.
+      if (!opened || (state.replaces === opened.replaces && state.files.length)) return;
+      state = { ...opened, number: state.number };
+      setTimeout(() => send("state"));
+    }, [opened?.replaces]);
     useEffect(() => {
       if (!added?.length) return;
       // A file sent again under its name has been corrected, and replaces the earlier one.
@@ -92,6 +98,27 @@
     return h("button", { type: "button", className, onClick, "aria-label": label, title: label, "data-action": action }, children);
   };
 
+  const PROMPTS = ["Click the first price: the top left one.", "Now click that price's date, or its year.", "Now click the name of its market."];
+  widgets.ImportPointer = ({ children, sheet, stuck }) => {
+    const [cells, setCells] = useState(null);
+    const finish = (chosen) => {
+      setCells(null);
+      const inSheet = sheet ? [[["options", "sheet"], op.joinList([sheet])]] : [];
+      change([...inSheet, [["options", "cells"], chosen.join()]]);
+    };
+    const onClick = ({ target }) => {
+      const cell = cells && target.closest("[data-cell]")?.dataset.cell;
+      if (cell) (cells.length < 2 ? setCells : finish)([...cells, cell]);
+    };
+    const button = (text, onClick, className = "plain") => h("button", { type: "button", className, onClick }, text);
+    return h("div", { className: cells ? "pointing" : undefined, onClick },
+      h("p", { className: "import-pointer", role: "status" }, cells
+        ? h(Fragment, null, h("b", null, PROMPTS[cells.length]), cells.length > 0 && h("span", { className: "muted" }, `Chosen: ${cells.join(", ")}`),
+          cells.length === 2 && button("It names no market", () => finish(cells)), button("Cancel", () => setCells(null)))
+        : button(stuck ? "Point at the prices, dates and names" : "Wrong? Point at the prices, dates and names", () => setCells([]), stuck ? "button primary" : "plain")),
+      children);
+  };
+
   const TextBox = ({ value, onCommit, ...rest }) => {
     const [draft, setDraft] = useState(value);
     useEffect(() => setDraft(value), [value]);
@@ -118,7 +145,10 @@
     const [draft, setDraft] = useState(value);
     useEffect(() => setDraft(value), [String(value)]);
     const inList = kind.startsWith("list-");
-    const set = (text) => (setDraft(text), change([[path, text === "" ? null : inList ? op.joinList([text]) : text, entry]]));
+    const set = (text) => {
+      setDraft(text);
+      change([[path, text === "" ? null : inList ? op.joinList([text]) : text, entry]]);
+    };
     const shared = { id, name: path.at(-1), "aria-label": bare ? label : undefined };
     const choices = (listed) => listed.map(([text, words]) => h("option", { key: text, value: text }, words));
     let control;
@@ -140,7 +170,11 @@
       control = h(ByMarket, { id, path, options, prompt: kind === "rename" ? "New name" : "Name or coordinates" });
     } else if (kind === "note") {
       // A description changes no number, so it is not sent until the dataset is saved.
-      const onChange = ({ target }) => (setDraft(target.value), write(path, target.value), remember());
+      const onChange = ({ target }) => {
+        setDraft(target.value);
+        write(path, target.value);
+        remember();
+      };
       control = h("input", { ...shared, type: "text", value: draft, onChange });
     } else {
       control = h(TextBox, { ...shared, value, placeholder, onCommit: set });

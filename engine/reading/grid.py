@@ -32,6 +32,12 @@ def column_letters(column: int) -> str:
     return (column_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
 
 
+def cell_position(address: str) -> tuple[int, int]:
+    """The row and column of `B5`, from 0."""
+    letters, row = re.findall(r"\d+|\D+", address.upper())
+    return int(row) - 1, sum((ord(letter) - 64) * 26**place for place, letter in enumerate(letters[::-1])) - 1
+
+
 def distinct(cells: pa.Array) -> tuple[Indices, list[str]]:
     """Each cell's number among the distinct texts, and those texts in order of appearance."""
     encoded = cells.dictionary_encode()

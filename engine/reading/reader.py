@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from engine.errors import InputError
 from engine.panel import Panel
 from engine.reading import limits
-from engine.reading.assembly.panels import assemble
+from engine.reading.assembly.panels import as_described, assemble
 from engine.reading.assembly.placing import add_geography
 from engine.reading.checks import plausibility, selection
 from engine.reading.checks.accounting import account_for_numbers
@@ -52,7 +52,7 @@ def read(
     Raises InputError if they cannot be read, and its subclass Question if they can be read in several ways.
     """
     report = Report(ReadSettings.parse(options))
-    panel = read_prices(files, report)
+    panel = as_described(read_prices(files, report), report.settings)
     return Reading(add_geography(panel, [markets] if markets else [], neighbours, boundaries, report), report)
 
 

@@ -54,6 +54,7 @@ Assignments = Annotated[tuple[Assignment, ...], CommaSeparated]
 Roles = Annotated[tuple[Annotated[Assignment, AfterValidator(_role_assignment)], ...], CommaSeparated]
 Separator = Annotated[Literal["comma", "semicolon", "tab", "bar", "space"], BeforeValidator(_separator_name)]
 Years = Annotated[str, StringConstraints(pattern=r"^[0-9]{1,4}-[0-9]{1,4}$")]
+Cell = Annotated[str, StringConstraints(pattern=r"^[A-Za-z]{1,3}[1-9][0-9]{0,3}$")]
 Day = Annotated[str, StringConstraints(pattern=r"^[0-9]{4}-[0-9]{2}-[0-9]{2}$")]
 
 
@@ -84,6 +85,9 @@ class ReadSettings(Settings):
         "Rows",
         "What rows of headings hold, or rows to skip, by number: 3=unit,40=ignore.",
         max_length=500,
+    )
+    cells: Annotated[tuple[Cell, ...], CommaSeparated] = setting(
+        (), "The first price, its date and its market", "Their cells, such as B5,A5,B4.", max_length=3
     )
     market_column: Text | None = setting(None, "Markets are in column")
     price_column: Text | None = setting(None, "Prices are in column")
@@ -147,7 +151,7 @@ class ReadSettings(Settings):
     averaged: bool | None = setting(
         None,
         "Is each price an average over its period?",
-        "Averaging makes gaps seem to close more slowly, and the results allow for it.",
+        "Averaging makes gaps seem to close more slowly, so the results say when that may be at work.",
         labels={True: "yes", False: "no"},
     )
     leave_out: Names | None = setting(
@@ -177,4 +181,5 @@ class ReadSettings(Settings):
     area_crs: Text | None = setting(None, "Coordinate system of the boundaries", "Such as EPSG:27700.")
 
 
+DESCRIBING_SETTINGS = ("same_unit", "averaged")
 PLACE_SETTINGS = ("places", "country", "accept", "place", "area_name", "area_layer", "area_crs")

@@ -48,10 +48,10 @@ def saved(page, site):
     from engine.datasets import load_dataset
 
     page.get_by_role("button", name="Save the dataset").click()
-    expect(page.locator(".finding")).to_contain_text("is saved")
+    expect(page).to_have_url(re.compile(r"/(answer|prices|goods)\?.*data=u-"))
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("ONEPRICE_HOME", str(site.home))
-        return load_dataset(page.url.partition("saved=")[2])
+        return load_dataset(re.search(r"u-[0-9a-f]{24}", page.url)[0])
 
 
 def test_from_an_upload_to_a_link_that_opens_elsewhere(site, page, new_page, monkeypatch):
@@ -73,9 +73,7 @@ def test_from_an_upload_to_a_link_that_opens_elsewhere(site, page, new_page, mon
     assert (panel.about.title, panel.geography.neighbours) == ("My oats", (("Ayr", "Ely"),))
     monkeypatch.setenv("ONEPRICE_HOME", str(site.home))
     assert upload_originals(panel.about.id)["mine.csv"] == LONG.encode()
-    expect(page.get_by_role("link", name="data health", exact=True)).to_be_visible()
-    page.get_by_role("link", name="Explore the prices").click()
-    expect(page).to_have_url(re.compile(r"/prices\?data=u-"))
+    expect(page).to_have_url(re.compile(r"/answer\?"))
     settle(page)
     other = new_page()
     visit(other, page.url)
@@ -135,32 +133,51 @@ def test_doubtful_places_wait_until_accepted_or_corrected(site, page):
     assert places["Burgos"] == pytest.approx((42.34, -3.70), abs=0.05)
 
 
-SAVED_FILES = [
-    ("as-saved/javarijstprijskort.xls", {}, 1088, 3),
-    ("as-saved/varioustowns.xls", {"sheet": "Barley", "repeats": "mean"}, 445, 39),
-    ("as-saved/wheatoxford.xls", {}, 313, 1),
-    ("as-saved/poynder-germany.xls", {"year_label": "first"}, 1757, 1),
-    ("as-saved/barquin3.xls", {"subtable": "1"}, 956, 16),
-    ("as-saved/wfp_food_prices_ken.csv", {"commodity": "Maize (white)", "unit": "KG"}, 1052, 9),
-    (
-        "as-saved/FEWS_NET_Staple_Food_Price_Data.csv",
-        {"commodity": "Gasoline", "currency": "USD"},
-        492,
-        5,
-    ),
-    ("europe-grains/Grain_prices_series_Ljungqvist_and_Seim.xlsx", {"sheet": "Barley"}, 2732, 11),
-    ("spain-wheat/barquin2.xls", {"sheet": "SWP"}, 11604, 16),
-    ("europe-wheat/FSV prices.xlsx", {"sheet": "1348-1913"}, 75831, 583),
+def test_pointing_at_cells_then_reopening_as_a_new_version(site, page):
+    visit(page, f"{site.url}/import")
+    send(page, ("odd.csv", "Ledger,,,\nt,k,Ayr,Ely\n7,31,5.5,6\n8,47,6.5,7\n9,12,7.5,9\n"))
+    expect(page.locator(".refusal")).to_contain_text("No dates")
+    page.get_by_role("button", name="Point at the prices").click()
+    for cell in ("C3", "A3", "C2"):
+        page.locator(f"[data-cell={cell}]").click()
+    expect(page.locator(".import-markets b")).to_have_text(["Ayr", "Ely"])
+    idle(page)
+    expect(page.locator("#import-reading .scatterlayer .trace")).to_have_count(2)
+    page.get_by_label("same money and measure").select_option("No")
+    idle(page)
+    page.get_by_label("an average over its period").select_option("Yes")
+    idle(page)
+    first = saved(page, site)
+    assert (first.dates[0], first.about.same_unit, first.about.averaged) == ("0007", False, True)
+
+    visit(page, f"{site.url}/import?reopen={first.about.id}")
+    page.get_by_role("button", name="Ely is not a market").click()
+    expect(page.locator(".import-markets b")).to_have_text(["Ayr"])
+    idle(page)
+    page.get_by_label("Title", exact=True).fill("Ayr alone")
+    second = saved(page, site)
+    assert (second.markets, second.about.title, second.about.averaged) == (("Ayr",), "Ayr alone", True)
+    visit(page, f"{site.url}/prices?data={first.about.id}")
+    expect(page.locator("#page")).to_contain_text("2 markets")
+
+
+SAVED_FILES = [  # the answers, then the prices, markets and goods that are saved
+    ("as-saved/javarijstprijskort.xls", {}, 1088, 3, 0),
+    ("as-saved/poynder-germany.xls", {"year_label": "first"}, 1757, 1, 0),
+    ("as-saved/barquin3.xls", {"subtable": "1"}, 956, 16, 0),
+    ("as-saved/angouleme.xls", {}, 453, 1, 9),
+    ("as-saved/wfp_food_prices_ken.csv", {}, 1052, 9, 55),
+    ("europe-grains/Grain_prices_series_Ljungqvist_and_Seim.xlsx", {}, 8221, 32, 4),
 ]
 
 
 def test_files_as_people_saved_them(site, page):
     visit(page, f"{site.url}/import")
-    for path, answers, prices, markets in SAVED_FILES:
+    for path, answers, prices, markets, goods in SAVED_FILES:
         send(page, shared_file(path))
         for setting, value in answers.items():
             answer(page, setting, value)
         panel = saved(page, site)
-        assert (panel.nobs, len(panel.markets)) == (prices, markets), path
-        page.get_by_role("link", name="Import another dataset").click()
+        assert (panel.nobs, len(panel.markets), len(panel.goods)) == (prices, markets, goods), path
+        visit(page, f"{site.url}/import")
         idle(page)

@@ -24,7 +24,7 @@ from components.wording import count
 from engine.datasets import load_dataset
 from engine.errors import InputError
 from engine.export import to_csv
-from engine.panel import About
+from engine.panel import Panel
 from engine.reading import MAX_FILE_BYTES
 from engine.reading.assembly.file_roles import guess_role
 
@@ -41,6 +41,7 @@ def layout(parameters: Mapping[str, str]) -> Any:
     if saved := parameters.get("saved"):
         return _saved(saved)
     guards.require_writable()
+    opened = importing.reopened(parameters["reopen"]).model_dump() if parameters.get("reopen") else None
     names = {
         "long": "a row for each price",
         "wide": "a column for each market",
@@ -63,21 +64,29 @@ def layout(parameters: Mapping[str, str]) -> Any:
     return [
         html.P(
             "Send your spreadsheet as it is. You will see what One Price understood, and can correct it, "
-            "before anything is saved."
+            "before anything is saved.",
+            className="import-intro",
         ),
         widgets.DropZone(
             id="import-drop",
             label="Drop files here, or click to choose them: CSV, text, Excel, OpenDocument or Stata, "
             f"up to {MAX_FILE_BYTES // 10**6} MB each",
         ),
-        widgets.Details(
-            ImportPaste(id="import-paste"), name="paste", title="Or paste cells from a spreadsheet"
+        html.Div(
+            [
+                widgets.Details(
+                    ImportPaste(id="import-paste"), name="paste", title="Or paste cells from a spreadsheet"
+                ),
+                widgets.Details(
+                    [advice, html.Ul(links)], name="templates", title="What a file needs, and templates"
+                ),
+            ],
+            className="import-ways",
         ),
-        widgets.Details([advice, html.Ul(links)], name="templates", title="What a file needs, and templates"),
         html.Div(id="import-reading"),
         html.Div(id="import-places"),
         html.Div(id="import-refusal", role="alert"),
-        ImportState(id="import-state"),
+        ImportState(id="import-state", opened=opened),
         dcc.Store(id="import-read"),
         dcc.Download(id="import-download"),
     ]
@@ -101,24 +110,36 @@ def _saved(dataset_id: str) -> list[Any]:
     ]
 
 
-def _save_form(about: About, typed: Mapping[str, str]) -> list[Any]:
+def _first_view(dataset_id: str) -> str:
+    """One market gives the Answer nothing to compare."""
+    panel = load_dataset(dataset_id)
+    path = "/answer" if len(panel.markets) > 1 else "/goods" if panel.goods else "/prices"
+    return Address(path, {"data": dataset_id}).url
+
+
+def _save_form(panel: Panel, state: importing.State) -> list[Any]:
     fields = [
         ImportField(
             path=["about", name],
             kind="note",
             label=label,
             help=help,
-            value=typed.get(name, getattr(about, name)),
+            value=state.about.get(name, getattr(panel.about, name)),
         )
         for name, (label, help) in _DESCRIPTION.items()
+        if name != "unit" or not panel.goods
     ]
+    version = (
+        "This becomes a new version. Links to the old one keep showing the old one. "
+        if state.replaces
+        else ""
+    )
     return [
         html.H2("Save"),
         html.Div(fields, className="import-choices"),
         html.P(ImportButton("Save the dataset", action="save", className="button primary")),
         html.P(
-            "Your original files are kept with it. It is listed in this browser only, but anyone you give a "
-            "link to can open it.",
+            f"{version}Your original files are kept with it. Anyone you give a link to can open it.",
             className="muted",
         ),
     ]
@@ -152,7 +173,7 @@ def _places(state: importing.State) -> list[Any]:
     if panel is None:
         return []
     attempt = importing.places_attempt(state, panel)
-    return [*places(state, attempt), *(_save_form(panel.about, state.about) if attempt.panel else [])]
+    return [*places(state, attempt), *(_save_form(panel, state) if attempt.panel else [])]
 
 
 def register(app: Dash) -> None:
@@ -208,7 +229,7 @@ def register(app: Dash) -> None:
             dataset_id = importing.save(importing.State.parse(request))
         except InputError as refusal:
             return {"number": request.get("number")}, caution(str(refusal))
-        return {"go": Address("/import", {"saved": dataset_id}).url}, None
+        return {"go": _first_view(dataset_id)}, None
 
     @app.callback(
         Output("import-download", "data"),

@@ -16,7 +16,7 @@ _LONGEST_LABEL = 70
 class ImportState(Widget):
     """Holds the state, also across a reload. `added` brings files in; `save` reports the state to save."""
 
-    properties = ("state", "added", "save", "drawn", "saved")
+    properties = ("state", "added", "save", "drawn", "saved", "opened")
 
 
 class ImportField(Widget):
@@ -40,6 +40,12 @@ class ImportButton(Widget):
     """Makes `changes`, each a path, a value and perhaps an entry; or does `action`: reset, skip or save."""
 
     properties = ("changes", "action", "className", "label")
+
+
+class ImportPointer(Widget):
+    """Wraps the raw sheet, and asks for a click on a price, its date and its market. `sheet` is its name."""
+
+    properties = ("sheet", "stuck")
 
 
 class ImportPaste(Widget):

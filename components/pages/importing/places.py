@@ -10,8 +10,9 @@ from components.figures.theme import PALETTE
 from components.frame.rendering import caution, plot
 from components.frame.widgets import Details
 from components.pages.importing.controls import ImportButton, ImportField, choice_field, setting_field, table
-from components.pages.importing.state import Attempt, State
+from components.pages.importing.state import State
 from components.pages.importing.understood import stop
+from components.server.reading_apart import Attempt
 from components.wording import count
 from engine.panel import Panel
 from engine.places import CREDIT, Match, Place

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from dash import html
 
-from components.pages.importing.controls import ImportButton, ImportField, table
+from components.pages.importing.controls import ImportButton, ImportField, ImportPointer, table
 from components.pages.importing.state import State
 from engine.reading.grid import Grid, Indices, column_letters
 from engine.reading.layout.column_roles import MEASURES
@@ -24,7 +24,7 @@ _WORDS = {
 _ROLE_OPTIONS = [(role, _WORDS.get(role, role)) for role in ROLES]
 
 
-def raw_sheet(state: State, report: Report) -> list[Any]:
+def raw_sheet(state: State, report: Report, stuck: bool) -> list[Any]:
     grids = report.grids
     read = [layout.grid for layout in report.tables]
     number = state.window.sheet
@@ -46,7 +46,11 @@ def raw_sheet(state: State, report: Report) -> list[Any]:
     return [
         html.H2("Your file"),
         html.Div([sheets if len(grids) > 1 else None, *_paging(grid, top, left)], className="controls"),
-        _cells(grid, layouts, rows, columns, report),
+        ImportPointer(
+            _cells(grid, layouts, rows, columns, report),
+            sheet=grid.sheet if sum(other.file == grid.file for other in grids) > 1 else "",
+            stuck=stuck,
+        ),
         html.P(
             [*key, " Change a menu if a column or a row of headings was taken for the wrong thing."],
             className="muted",
@@ -128,6 +132,8 @@ def _cells(grid: Grid, layouts: list[Markup], rows: Indices, columns: Indices, r
             cells.append(
                 html.Td(text[:200], className=style, title=reason or (text[:500] if len(text) > 12 else None))
             )
+        for cell, column in zip(cells, columns, strict=False):
+            setattr(cell, "data-cell", grid.address(row, column))
         return html.Tr([html.Th([str(row + 1), menu], scope="row"), *cells])
 
     headings = ["Row", *(heading(int(column)) for column in columns)]

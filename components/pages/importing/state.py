@@ -1,26 +1,28 @@
 """The import in progress. The browser holds it, as ids of staged files and the reader's options."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import lru_cache
-from typing import Any
+from typing import Any, get_args
 
 from pydantic import BaseModel, Field, ValidationError
 
 from components.server.hosting import guards
-from components.server.hosting.staging import staged
+from components.server.hosting.staging import stage, staged, staged_path
 from components.server.hosting.visitor import owner
-from engine.core.settings import Text, to_text
-from engine.datasets import save_upload
+from components.server.own_work import my_uploads
+from components.server.reading_apart import Attempt, attempt_reading
+from engine.core.settings import Text, split_list, to_text
+from engine.datasets import load_dataset, save_upload, upload_options, upload_originals
 from engine.errors import InputError
 from engine.panel import Panel
 from engine.reading.assembly.file_roles import FileRole
+from engine.reading.assembly.panels import as_described
 from engine.reading.assembly.placing import add_geography
 from engine.reading.grid import File, tidy
 from engine.reading.limits import MAX_FILES
-from engine.reading.reader import read_prices
 from engine.reading.report import Report
-from engine.reading.settings import PLACE_SETTINGS, ReadSettings
+from engine.reading.settings import ALL, DESCRIBING_SETTINGS, PLACE_SETTINGS, ReadSettings
 
 
 class Staged(BaseModel, frozen=True):
@@ -39,6 +41,7 @@ class Window(BaseModel):
     sheet: int | None = Field(default=None, ge=0)
     row: int = Field(default=0, ge=0)
     column: int = Field(default=0, ge=0)
+    good: Text | None = None  # the one that is drawn
 
 
 class Description(BaseModel):
@@ -53,6 +56,7 @@ class State(BaseModel):
     options: dict[Text, str] = Field({}, max_length=100)
     window: Window = Window()
     about: dict[Text, str] = {}  # what the user typed over the suggested description
+    replaces: Text | None = None  # the upload that was reopened
     number: int = 0  # counts changes, so that the browser knows when the page has caught up
 
     @classmethod
@@ -73,28 +77,16 @@ class State(BaseModel):
         return {"places": "match", **self.options}
 
 
-@dataclass(frozen=True)
-class Attempt:
-    """How far reading came: a panel, or the question or refusal that stopped it."""
-
-    report: Report
-    panel: Panel | None = None
-    problem: InputError | None = None
-
-
 def prices_attempt(state: State) -> Attempt:
-    options = tuple(sorted(item for item in state.options.items() if item[0] not in PLACE_SETTINGS))
+    later = (*PLACE_SETTINGS, *DESCRIBING_SETTINGS)
+    options = tuple(sorted(item for item in state.options.items() if item[0] not in later))
     return _read_prices(state.with_role("prices"), options)
 
 
 @lru_cache(maxsize=2)  # paging through the sheet or placing markets must not read it all again
 def _read_prices(files: tuple[Staged, ...], options: tuple[tuple[str, str], ...]) -> Attempt:
-    report = Report()
-    try:
-        report.settings = ReadSettings.parse(dict(options))
-        return Attempt(report, read_prices([file.file for file in files], report))
-    except InputError as problem:
-        return Attempt(report, problem=problem.with_traceback(None))
+    with guards.turn():
+        return attempt_reading([(file.name, staged_path(file.id)) for file in files], dict(options))
 
 
 def places_attempt(state: State, panel: Panel) -> Attempt:
@@ -103,7 +95,8 @@ def places_attempt(state: State, panel: Panel) -> Attempt:
         report.settings = ReadSettings.parse(state.settings)
         neighbours, boundaries = (_only(state, role) for role in ("neighbours", "boundaries"))
         markets = [file.file for file in state.with_role("markets")]
-        return Attempt(report, add_geography(panel, markets, neighbours, boundaries, report))
+        described = as_described(panel, report.settings)
+        return Attempt(report, add_geography(described, markets, neighbours, boundaries, report))
     except InputError as problem:
         return Attempt(report, problem=problem)
 
@@ -129,10 +122,47 @@ def save(state: State) -> str:
         name = f"{number} {file.name}" if file.name in originals else file.name
         originals[name] = staged(file.id)
         by_role.setdefault(f"{file.role}_file", []).append(name)
-    guards.admit_upload(sum(map(len, originals.values())) + 8 * described.nobs)
+    guards.admit_upload(
+        sum(map(len, originals.values()))
+        + 8 * sum(good.nobs for good in (described.goods or {"": described}).values())
+    )
     options = state.settings | {role: to_text(names) for role, names in by_role.items()}
-    with guards.storing():
-        return save_upload(described, originals, options, owner())
+    if described.goods:
+        options["commodity"] = ALL
+    replaces = state.replaces if state.replaces and _is_mine(state.replaces) else None
+    with guards.turn(), guards.storing():
+        return save_upload(described, originals, options, owner(), replaces=replaces)
+
+
+def _is_mine(dataset_id: str) -> bool:
+    return any(upload.id == dataset_id for upload in my_uploads())
+
+
+def reopened(dataset_id: str) -> State:
+    """A stored upload as it stood when it was saved. Its files may hold more than its link shows."""
+    about = load_dataset(dataset_id).about
+    if not _is_mine(dataset_id):
+        raise InputError(
+            "Only the browser that uploaded a dataset can reopen it. Import a download of it instead."
+        )
+    originals, options = upload_originals(dataset_id), upload_options(dataset_id)
+    if not originals:
+        raise InputError(
+            "This dataset was stored without its original files. Import a download of it instead."
+        )
+    roles = {
+        name: role for role in get_args(FileRole) for name in split_list(options.get(f"{role}_file", ""))
+    }
+    return State(
+        files=[
+            Staged(id=stage(content), name=name, role=roles.get(name, "prices"))
+            for name, content in originals.items()
+        ],
+        options={"places": "none"}
+        | {name: text for name, text in options.items() if name in ReadSettings.model_fields},
+        about={name: getattr(about, name) for name in Description.model_fields},
+        replaces=dataset_id,
+    )
 
 
 def _described(panel: Panel, typed: Mapping[str, str]) -> Panel:
@@ -142,4 +172,6 @@ def _described(panel: Panel, typed: Mapping[str, str]) -> Panel:
         raise InputError(f"The {refusal.errors()[0]['loc'][0]} is too long.") from None
     texts: dict[str, Any] = {name: tidy(getattr(description, name)) for name in description.model_fields_set}
     texts["title"] = texts.get("title") or panel.about.title
-    return replace(panel, about=replace(panel.about, **texts))
+    if panel.goods:  # each has its own
+        texts.pop("unit", None)
+    return replace(panel, about=replace(panel.about, **texts)).with_goods(panel.goods)

@@ -7,9 +7,11 @@ from dash import html
 
 from components.frame.rendering import caution
 from components.frame.widgets import Details
+from components.pages.importing import checking
 from components.pages.importing.controls import ImportButton, ImportField, choice_field, setting_field, table
 from components.pages.importing.sheet import COLUMNS, ROWS, raw_sheet
-from components.pages.importing.state import Attempt, State
+from components.pages.importing.state import State
+from components.server.reading_apart import Attempt
 from components.wording import count
 from engine.core.settings import split_list
 from engine.errors import InputError
@@ -27,7 +29,7 @@ _FILE_ROLES = [
 ]
 _CORRECTIONS = (
     "header_row", "encoding", "separator", "decimal", "missing", "date_order", "calendar", "julian_until",
-    "new_year", "year_start", "year_label", "keep_years", "keep",
+    "new_year", "year_start", "year_label", "keep_years", "keep", "cells",
 )  # fmt: skip
 
 
@@ -55,7 +57,7 @@ def file_list(state: State) -> Any:
         for position, file in enumerate(state.files)
     ]
     again = ImportButton("Start again", action="reset", className="plain")
-    return html.Div([html.Ul(items, className="import-files"), again])
+    return html.Div([html.Ul(items, className="import-files"), again], className="import-sent")
 
 
 def stop(problem: InputError | None) -> Any:
@@ -66,24 +68,32 @@ def stop(problem: InputError | None) -> Any:
 
 def reading(state: State, attempt: Attempt) -> list[Any]:
     report, panel = attempt.report, attempt.panel
-    top = [stop(attempt.problem)]
+    first, *further = list(map(caution, report.cautions)) or [None]
+    cautions = [first]
+    if further:
+        cautions.append(
+            Details(further, name="cautions", title=f"{count(len(further), 'more thing')} to check")
+        )
+    top = [stop(attempt.problem), *cautions]
     if panel:
-        onward: list[Any] = [
-            "Check it below, then ",
-            ImportButton("go on to save it", action="skip", className="plain"),
-            ".",
+        top = [
+            html.P(report.understood[0], className="finding", role="status"),
+            *checking.series(state, panel),
+            *cautions,
+            *checking.what_the_prices_are(state, panel),
+            *checking.markets(panel, report),
         ]
-        top = [html.P(report.understood[0], className="finding", role="status"), html.P(onward)]
-    sides = [html.Div(raw_sheet(state, report))] if report.grids else []
+    stuck = panel is None and not isinstance(attempt.problem, Question)
+    sides = [html.Div(raw_sheet(state, report, stuck))] if report.grids else []
     if panel:
-        sides.append(html.Div(_understood(panel)))
+        sides.append(html.Div(_understood(panel.goods.get(state.window.good or "", panel))))
+    account = str(report.account)
+    notes = html.Ul([html.Li(n) for n in report.understood[1:] if n != account], className="import-notes")
     return [
         *top,
-        *map(caution, report.cautions),
         html.Div(sides, className="import-sides"),
-        html.Ul([html.Li(note) for note in report.understood[1:]], className="import-notes")
-        if panel
-        else None,
+        html.P(account, className="import-account") if panel else None,
+        Details(notes, name="notes", title="How the file was read") if panel else None,
         *_choices(state, attempt),
         *_set_aside(report),
     ]
@@ -109,7 +119,11 @@ def _understood(panel: Panel) -> list[Any]:
 
 
 def _choices(state: State, attempt: Attempt) -> list[Any]:
-    settled = [choice for choice in attempt.report.choices.values() if choice.setting != "separator"]
+    settled = [
+        choice
+        for choice in attempt.report.choices.values()
+        if choice.setting not in ("separator", "leave_out")
+    ]
     shown = {choice.setting for choice in settled}
     fields = [choice_field(choice) for choice in settled if len(choice.answers) > 1]
     others = [setting_field(name, state.options) for name in _CORRECTIONS if name not in shown]

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import PurePosixPath
 
 import numpy as np
@@ -14,6 +15,7 @@ from engine.reading.assembly import geography
 from engine.reading.layout.lines import Layout
 from engine.reading.notation.words import is_unit, says_average
 from engine.reading.report import Report, counted
+from engine.reading.settings import ReadSettings
 from engine.reading.values.observations import Observations, values_in
 
 _UNIT_IN_TITLE = re.compile(r"\bin ((?:[^\W\d]+ ){1,3}per [^\W\d]+)")
@@ -44,12 +46,28 @@ def assemble(
         )
     prices = np.full((last - first + 1, len(names)), np.nan)
     prices[periods - first, columns.take(frame["market"].array.codes)] = frame["price"].to_numpy()
-    about = _about(observations, layouts, good, report)
+    about = _about(observations, layouts, good)
     return Panel(calendar, first, prices, names, geography.from_prices(frame, report), about)
 
 
-def _about(observations: Observations, layouts: Sequence[Layout], good: str, report: Report) -> About:
-    frame, settings = observations.frame, report.settings
+def as_described(panel: Panel, settings: ReadSettings) -> Panel:
+    """The user's word on units and averages. One yes for many goods leaves alone those seen to differ."""
+
+    def described(good: Panel) -> Panel:
+        about = good.about
+        if settings.same_unit is not None and not (panel.goods and about.same_unit is False):
+            about = replace(about, same_unit=settings.same_unit)
+        return replace(
+            good, about=about if settings.averaged is None else replace(about, averaged=settings.averaged)
+        )
+
+    if settings.same_unit is None and settings.averaged is None:
+        return panel
+    return described(panel).with_goods({name: described(good) for name, good in panel.goods.items()})
+
+
+def _about(observations: Observations, layouts: Sequence[Layout], good: str) -> About:
+    frame = observations.frame
 
     def only(facet: str) -> str:
         values = values_in(frame, facet) if facet in frame else []
@@ -72,8 +90,8 @@ def _about(observations: Observations, layouts: Sequence[Layout], good: str, rep
         title=title[:200] or About().title,
         unit=unit[:100],
         source=grid.file[:200],
-        same_unit=same_unit if settings.same_unit is None else settings.same_unit,
-        averaged=(averages or None) if settings.averaged is None else settings.averaged,
+        same_unit=same_unit,
+        averaged=averages or None,
         commodity=good or only("commodity")[:200],
         units=units if same_unit is False else (),
     )

@@ -2,6 +2,7 @@
 
 import pyarrow.compute as pc
 
+from engine.reading.grid import cell_position
 from engine.reading.layout.column_roles import (
     DATE_ROLES,
     MEASURES,
@@ -32,6 +33,8 @@ def lay_out(table: Table, report: Report) -> Layout:
     leave_out_other_numbers(table, layout.columns, report)
     layout.markets_given = "market" in assignments(report.settings.rows).values()
     _leave_out_empty_columns(layout.columns)
+    if report.settings.cells:
+        _leave_out_before(cell_position(report.settings.cells[0])[1], layout.columns)
     priced = [column for column in layout.columns if column.role in MEASURES]
     if not any(column.sample for column in priced):
         raise layout.no_prices()
@@ -57,6 +60,12 @@ def lay_out(table: Table, report: Report) -> Layout:
             layout.lines.append(Line(column.role, column.name, True, column.index, cells))
     name_markets_by_section(layout)
     return layout
+
+
+def _leave_out_before(first_price: int, columns: list[Column]) -> None:
+    for column in columns:
+        if column.role == "price" and not column.given and column.index < first_price:
+            column.leave_out("they stand before the first price, at which you pointed")
 
 
 def _leave_out_empty_columns(columns: list[Column]) -> None:

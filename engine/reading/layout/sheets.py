@@ -14,6 +14,7 @@ from engine.reading.cells.sources import read_grids
 from engine.reading.grid import File, Grid
 from engine.reading.layout.laying_out import lay_out
 from engine.reading.layout.lines import Layout, NoPrices
+from engine.reading.layout.pointing import with_pointed_roles
 from engine.reading.layout.tables import Table, find_tables
 from engine.reading.notation.goods import commodities_in, is_commodity, is_qualifier
 from engine.reading.report import Choice, Question, Report, counted, listed
@@ -34,7 +35,7 @@ class Source:
 def choose_sources(files: Sequence[File], report: Report) -> list[Source]:
     if not 0 < len(files) <= limits.MAX_FILES:
         raise InputError(f"Give between one and {limits.MAX_FILES:,} files of prices.")
-    books = []
+    report.settings, books = with_pointed_roles(report.settings), []
     for name, content in files:
         books.append(read_grids(name, content, report))
         report.grids += books[-1]

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from engine.errors import InputError
-from engine.reading.grid import Grid, Indices, tidy
+from engine.reading.grid import Grid, Indices, cell_position, tidy
 from engine.reading.notation.date_text import Written, parse_date
 from engine.reading.notation.kinds import DATED, NUMERIC, Sample, kind_of
 from engine.reading.notation.words import exact_role, fold, is_unit
@@ -45,8 +45,11 @@ def find_tables(grid: Grid, report: Report) -> list[Table]:
         if role == "ignore" and 1 <= int(number) <= grid.height:
             used[int(number) - 1] = False
     rows, columns = np.flatnonzero(used), np.flatnonzero(grid.filled.any(axis=0))
-    start = _body_start(grid, rows, columns, report.settings.header_row)
-    if start is None:
+    if report.settings.cells:
+        start: int | None = int(np.searchsorted(rows, cell_position(report.settings.cells[0])[0]))
+    else:
+        start = _body_start(grid, rows, columns, report.settings.header_row)
+    if start is None or start == len(rows):
         return []
     whole = Table(grid, columns, rows[:start], rows[start:])
     return [table for part in _one_below_another(whole) for table in _side_by_side(part)]
