@@ -1,8 +1,15 @@
 """The user points at one price, its date and its market. Where they lie says what the layout is."""
 
 from engine.errors import InputError
-from engine.reading.grid import cell_position, column_letters
+from engine.reading.grid import Grid, cell_position, column_letters
 from engine.reading.settings import ReadSettings, assignments
+
+
+def check_pointed_cells(grid: Grid, settings: ReadSettings) -> None:
+    for address in settings.cells:
+        row, column = cell_position(address)
+        if row >= grid.height or column >= grid.width:
+            raise InputError(f"cells: “{grid.name}” has no cell {address}.")
 
 
 def with_pointed_roles(settings: ReadSettings) -> ReadSettings:

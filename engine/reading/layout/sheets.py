@@ -14,7 +14,7 @@ from engine.reading.cells.sources import read_grids
 from engine.reading.grid import File, Grid
 from engine.reading.layout.laying_out import lay_out
 from engine.reading.layout.lines import Layout, NoPrices
-from engine.reading.layout.pointing import with_pointed_roles
+from engine.reading.layout.pointing import check_pointed_cells, with_pointed_roles
 from engine.reading.layout.tables import Table, find_tables
 from engine.reading.notation.goods import commodities_in, is_commodity, is_qualifier
 from engine.reading.report import Choice, Question, Report, counted, listed
@@ -163,6 +163,7 @@ def _choose_sheets(grids: list[Grid], report: Report) -> list[Grid]:
 
 
 def _choose_tables(grid: Grid, report: Report) -> list[Table]:
+    check_pointed_cells(grid, report.settings)
     tables = find_tables(grid, report)
     if not tables:
         first = int(grid.filled.any(axis=1).argmax())

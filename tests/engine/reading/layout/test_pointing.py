@@ -21,4 +21,4 @@ def test_three_cells_give_the_layout(content, cells):
 def test_cells_that_fit_no_layout():
     assert "beside or above" in refusal("year,Ayr|1800,1|1801,2", cells="B2,B3")
     assert "first price, its date" in refusal("year,Ayr|1800,1", cells="B2")
-    assert "no column" in refusal("year,Ayr|1800,1", cells="Z2,A2")
+    assert "no cell Z2" in refusal("year,Ayr|1800,1", cells="Z2,A2")
