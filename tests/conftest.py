@@ -45,3 +45,4 @@ def _library_fixture(dataset_id):
 finland = _library_fixture("finland-rye")
 spain = _library_fixture("spain-wheat")
 europe = _library_fixture("europe-wheat")
+four_grains = _library_fixture("europe-grains")

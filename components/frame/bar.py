@@ -79,7 +79,8 @@ def _more(view: View[Any]) -> html.Div:
 def _edits(view: View[Any]) -> html.Div | None:
     """What the link does to the dataset itself, which must not go unnoticed."""
     address, links = view.address, []
-    edits = len(view.dataset.about.edits) + (getattr(view.settings, "same_unit", None) is not None)
+    edits = len(view.settings.described(view.dataset).edits)
+    edits += getattr(view.settings, "same_unit", None) is not None
     if edits:
         title = "This link corrects or converts the prices. See how under Data health."
         links.append(html.A(count(edits, "edit"), href=address.on_page("/health").url, title=title))
@@ -98,7 +99,7 @@ def shared_bar(view: View[Any]) -> widgets.Bar:
     return widgets.Bar(
         [
             dataset_field("data", "Dataset", view.dataset.about.id),
-            field(view, "commodity") if "commodity" in fields and len(view.dataset.goods) > 1 else None,
+            field(view, "commodity") if view.settings.choices("commodity", view.dataset) else None,
             _markets(view) if "exclude" in fields else None,
             *(field(view, name) if name in fields else None for name in IN_BAR),
             _edits(view),

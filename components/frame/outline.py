@@ -68,8 +68,8 @@ class Outline:
         if any(about.simulated for about in abouts):
             marks.append("SIMULATED DATA, not historical prices.")
         sources = "; ".join((about.source or about.title).rstrip(".") for about in abouts)
-        own = self.view.dataset.about
-        sources += f" ({own.commodity})" if self.view.dataset.goods else ""
+        own = self.view.settings.described(self.view.dataset)
+        sources += f" ({own.commodity})" if self.view.dataset.goods and own.commodity else ""
         if kinds := Counter(edit.kind for edit in own.edits):
             sources += f", with {listed([count(n, kind) for kind, n in kinds.items()])} by the user"
         return " ".join([*marks, f"Source: {sources}. Computed with One Price."])

@@ -80,7 +80,7 @@ class Analysis(Generic[S]):
             result,
             analysis=self.name,
             settings=settings.as_text(),
-            notes=(*simulated, *panel.about.changes, *result.notes),
+            notes=(*simulated, *settings.described(panel).changes, *result.notes),
             warnings=(*settings.cautions(panel), *result.warnings),
         )
 

@@ -12,6 +12,7 @@ from engine.errors import InputError, SettingError
 from engine.panel import Frequency, Panel
 from engine.panel.calendar import MONTH_NAMES
 from engine.panel.choosing import market_groups, markets_named, well_recorded
+from engine.panel.editing import with_unit_reassessed
 from engine.panel.neighbours import Adjacency, NeighbourRule, adjacency, available_rules
 from engine.panel.resampling import Sampling, available_frequencies, resample, unaligned_share
 
@@ -72,13 +73,13 @@ class PeriodSettings(DatasetSettings):
         if not kept:
             raise SettingError("exclude", "that would leave out every market.")
         panel = panel.select([market for market in panel.markets if market in kept])
-        if not self.coverage:
-            return panel
-        period = self._cut(panel)
-        try:
-            return panel.select(well_recorded(period, self.coverage))
-        except InputError as refusal:
-            raise SettingError("coverage", str(refusal)) from None
+        if self.coverage:
+            period = self._cut(panel)
+            try:
+                panel = panel.select(well_recorded(period, self.coverage))
+            except InputError as refusal:
+                raise SettingError("coverage", str(refusal)) from None
+        return with_unit_reassessed(panel) if self.same_unit is None else panel
 
     def prepare(self, panel: Panel) -> Panel:
         return self._cut(super().prepare(panel))

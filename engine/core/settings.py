@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints, ValidationError
 
 from engine.errors import InputError, SettingError
-from engine.panel import Panel
+from engine.panel import About, Panel
 
 
 @dataclass(frozen=True)
@@ -150,6 +150,10 @@ class Settings(BaseModel):
     def edited(self, panel: Panel) -> Panel:
         """The dataset as these settings have it: one good, corrected and converted. A second call is free."""
         return panel
+
+    def described(self, panel: Panel) -> About:
+        """What a reader must be told about the prices that these settings use, with every edit."""
+        return self.edited(panel).about
 
     def included(self, panel: Panel) -> Panel:
         """The panel without the markets that these settings leave out."""

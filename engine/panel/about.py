@@ -26,6 +26,7 @@ class Edit:
 
     def __str__(self) -> str:
         who = "every market" if self.market == EVERY_MARKET else self.market
+        who += f" ({self.good})" if self.good else ""
         done = "set aside" if self.factor is None else f"multiplied by {self.factor:.10g}"
         return f"{who} {self.when}, {done}" + (f" ({self.reason})" if self.reason else "")
 

@@ -91,6 +91,19 @@ def unconverted(panel: Panel) -> list[str]:
     return [market for market in panel.markets if market not in named]
 
 
+def with_unit_reassessed(part: Panel) -> Panel:
+    """Some markets of a dataset whose stated units differ. They share a unit if they all state the same."""
+    about, stated = part.about, dict(part.about.units)
+    if about.same_unit is not False or about.columns == "goods" or len(set(stated.values())) < 2:
+        return part
+    left = set(unconverted(part))
+    units = {stated.get(market, "") if market in left else CONVERTED for market in part.markets}
+    if len(units) > 1 or "" in units:
+        own = tuple((market, stated[market]) for market in part.markets if market in stated)
+        return replace(part, about=replace(about, units=own))
+    return replace(part, about=replace(about, same_unit=True, unit=units.pop()))
+
+
 def _refuse_overlaps(panel: Panel, conversions: Sequence[Edit]) -> None:
     spans = [(edit, edited_rows(panel, edit)) for edit in conversions]
     spans = sorted((s for s in spans if s[1].start < s[1].stop), key=lambda s: (s[0].market, s[1].start))

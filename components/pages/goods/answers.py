@@ -21,7 +21,8 @@ from components.frame.blocks import (
     Text,
 )
 from components.pages.goods.choices import GoodsView, in_colour_order
-from engine.core.wording import count, listed, number, time_unit
+from components.pages.goods.comparison import comparison
+from engine.core.wording import count, listed, time_unit
 from engine.errors import InputError, SettingError
 from engine.methods.answer import ANSWER
 from engine.panel import FREQUENCIES, Panel
@@ -29,25 +30,9 @@ from engine.panel import FREQUENCIES, Panel
 SHOWN_AT_FIRST = 6
 QUESTIONS = {  # the chart's title, its axis, and the value that means "nothing"
     "gaps": ("Did prices draw together?", "Late gaps over early ones", 1.0),
-    "pull": (
-        "Did the markets pull on each other?",
-        "Per cent of a gap closed by the others each period",
-        0.0,
-    ),
+    "pull": ("Did the markets pull on each other?", "Gap closed each period (%)", 0.0),
     "speed": ("How fast did gaps close?", "Half-life", None),
     "speed_change": ("Did that speed change?", "Late half-life over the early one", 1.0),
-}
-VERDICTS = {
-    "gaps": {
-        "narrowed": "gaps narrowed for",
-        "widened": "gaps widened for",
-        "no clear change": "gaps showed no clear change for",
-    },
-    "pull": {
-        "neighbours": "neighbours pulled on each other for",
-        "shared level": "prices were pulled to a shared level for",
-        "none found": "no pull was found for",
-    },
 }
 
 
@@ -57,15 +42,17 @@ def traded_goods(dataset: Panel) -> list[str]:
     return sorted(goods, key=lambda name: -goods[name])
 
 
-def _own_settings(view: GoodsView, name: str) -> dict[str, Any]:
-    """What the link asks for, as far as this good's calendar allows."""
-    calendar = view.dataset.goods[name].calendar
-    asked = view.settings.frequency if "frequency" in view.address.parameters else None
-    own = calendar.frequency == "annual" or "year_start" not in view.address.parameters
+def _own_settings(view: GoodsView, names: list[str]) -> dict[str, dict[str, Any]]:
+    """For each good, what the link asks for, at a frequency that all of them allow."""
+    calendars = {name: view.dataset.goods[name].calendar for name in names}
+    frequencies = [view.panel.calendar.frequency, *(calendar.frequency for calendar in calendars.values())]
     return {
-        "commodity": name,
-        "frequency": max(calendar.frequency, asked or calendar.frequency, key=FREQUENCIES.index),
-        "year_start": None if own else view.settings.year_start,
+        name: {
+            "commodity": name,
+            "frequency": max(frequencies, key=FREQUENCIES.index),
+            "year_start": None if calendar.frequency == "annual" else view.settings.year_start,
+        }
+        for name, calendar in calendars.items()
     }
 
 
@@ -99,30 +86,6 @@ def _shared(view: GoodsView, asked: dict[str, dict[str, Any]]) -> dict[str, Any]
     return kept | {"start": max(start, own_start), "end": own_end if own_end[:4] == end else end}
 
 
-def _sentence(table: pd.DataFrame, unit: str) -> str:
-    sentences = []
-    question = "gaps" if table.query("question == 'gaps'")["verdict"].isin(VERDICTS["gaps"]).any() else "pull"
-    rows = table[table["question"] == question]
-    clauses = [
-        f"{words} {listed(goods, 4)}"
-        for verdict, words in VERDICTS[question].items()
-        if (goods := rows.loc[rows["verdict"] == verdict, "good"].tolist())
-    ]
-    if clauses:
-        said = "; ".join(clauses)
-        sentences.append(f"{said[0].upper()}{said[1:]}.")
-    speeds = table.query("question == 'speed' and verdict == 'estimated'").sort_values("estimate")
-    speeds = speeds[np.isfinite(speeds["estimate"])]
-    if len(speeds) > 1:
-        fast, slow = speeds.iloc[0], speeds.iloc[-1]
-        overlap = "" if fast["high"] < slow["low"] else ", though their intervals overlap"
-        sentences.append(
-            f"Half-lives run from {number(fast['estimate'])} {unit} for {fast['good']} to "
-            f"{number(slow['estimate'])} for {slow['good']}{overlap}."
-        )
-    return " ".join(sentences) or "These prices are too few to compare the goods."
-
-
 def _charts(view: GoodsView, table: pd.DataFrame) -> Iterator[Block]:
     colour = figures.colours(in_colour_order(view, table["good"].unique().tolist()))
     drawn, unanswered = [], []
@@ -131,7 +94,7 @@ def _charts(view: GoodsView, table: pd.DataFrame) -> Iterator[Block]:
         if not np.isfinite(rows["estimate"]).any():
             same = rows["sentence"].nunique() == 1
             unanswered.append(
-                Text(f"{title} {rows['sentence'].iloc[0] if same else 'We cannot tell for any good.'}")
+                Text(rows["sentence"].iloc[0] if same else f"{title} We cannot tell for any good.")
             )
             continue
         scaled = rows.assign(
@@ -147,7 +110,7 @@ def _charts(view: GoodsView, table: pd.DataFrame) -> Iterator[Block]:
 
 def side_by_side(view: GoodsView) -> Iterator[Block]:
     names = list(view.settings.goods) or traded_goods(view.dataset)[:SHOWN_AT_FIRST]
-    asked, skipped = {name: _own_settings(view, name) for name in names}, []
+    asked, skipped = _own_settings(view, names), []
     for name in names:
         try:
             _extent(_prepared(view, asked[name]))
@@ -161,25 +124,25 @@ def side_by_side(view: GoodsView) -> Iterator[Block]:
     except InputError as refusal:
         yield from (Finding(str(refusal)), controls)
         return
-    answers, extents, calendars = [], {}, set()
+    answers, extents = [], {}
     for name, own in asked.items():
         if (result := view.attempt(ANSWER, **own | shared)) is not None:
             panel = _prepared(view, own | shared)
             extents[name] = _extent(panel)
-            calendars.add(panel.calendar.frequency)
             rows = result.table.assign(good=name)[["good", *result.table]]
             to_one_unit = view.panel.own_calendar.periods_per_year / panel.own_calendar.periods_per_year
             rows.loc[rows["question"] == "speed", ["estimate", "low", "high"]] *= to_one_unit
             answers.append(rows)
-    if not answers:
+    if view.awaited or not answers:
         yield from (controls, *skipped)
         return
     table = pd.concat(answers, ignore_index=True)
-    yield Finding(_sentence(table, time_unit(view.panel)))
+    yield Finding(comparison(table, time_unit(view.panel)))
     yield controls
-    if len(calendars) > 1:
+    if (frequency := panel.calendar.frequency) != view.panel.calendar.frequency:
+        coarse = [name for name in names if view.dataset.goods[name].calendar.frequency == frequency]
         yield Caution(
-            "These goods were recorded at different frequencies. Choose one that they all allow.", "grave"
+            f"All are compared as {frequency} prices, since no finer ones exist for {listed(coarse, 4)}."
         )
     if not shared and any(extent != extents[next(iter(extents))] for extent in extents.values()):
         yield Caution(

@@ -27,6 +27,8 @@ def _state(view: HealthView) -> str:
             "The dataset does not say whether its markets share a unit, so results assume it. One market "
             "in another measure can reverse a trend in price gaps."
         )
+    if not about.same_unit and view.panel.about.same_unit:
+        return f"The dataset has several units, but the markets in use share one: {view.panel.about.unit}."
     if not about.same_unit:
         return (
             f"These {about.columns} are in different units, so results that compare price levels are "
@@ -105,6 +107,13 @@ def units(view: HealthView) -> Iterator[Block]:
     about, settings = view.dataset.about, view.settings
     yield Finding(_state(view))
     yield from _stated_units(view.dataset)
+    if about.averaged is not None:
+        period = view.dataset.calendar.period_name
+        yield Text(
+            f"Each price is an average over its {period}, which can make gaps look slow to close."
+            if about.averaged
+            else f"Each price is a single quotation, not an average over its {period}."
+        )
     detail = [Controls("same_unit"), *_levels(view), *_converting(view)]
     if about.same_unit is False or settings.convert or settings.conversions or settings.same_unit:
         yield from detail

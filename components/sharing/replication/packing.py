@@ -179,7 +179,7 @@ def write(file: IO[bytes], view: View[Any], sections: Sequence[Outline]) -> None
     ids = dict.fromkeys([view.dataset.about.id, *(request.dataset.about.id for request, _ in used)])
     datasets = {name: load_dataset(name) for name in ids}  # as stored: the settings repeat every edit
     attached = _attachments_of(requests.values(), view)
-    edited = view.settings.edited(view.dataset).about
+    edited = view.settings.described(view.dataset)
     references = [reference for request, _ in used for reference in request.analysis.references]
     tables = list(_tables(results, sections, datasets))
     if edited.edits:

@@ -13,7 +13,7 @@ from engine.core.common import PanelSettings
 from engine.core.result import OK, Result
 from engine.core.settings import Text, setting
 from engine.errors import InputError, SettingError
-from engine.panel import FREQUENCIES, Panel
+from engine.panel import FREQUENCIES, About, Panel
 from engine.panel.resampling import resample
 
 LEAST_CHANGES = 10
@@ -43,7 +43,17 @@ class TownChoice(PanelSettings):
             checked = checked.replace(start=self.start, end=self.end)
         return checked.replace(town=self.town or next(iter(known), None))
 
+    def described(self, panel: Panel) -> About:
+        about = super().described(panel)
+        if not panel.goods:
+            return about
+        goods = (self.replace(commodity=name, regroup=None).edited(panel) for name in panel.goods)
+        edits = dict.fromkeys(edit for good in goods for edit in good.about.edits)
+        return replace(about, commodity="", edits=tuple(edits))
+
     def choices(self, name: str, panel: Panel) -> Sequence[Any] | None:
+        if name == "commodity":
+            return []  # every good is used
         return sorted(towns(panel), key=str.casefold) if name == "town" else super().choices(name, panel)
 
 

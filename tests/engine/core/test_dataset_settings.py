@@ -112,6 +112,19 @@ def test_units_stay_unlike_until_the_conversions_join_them():
     assert prices(panel, same_unit=True).fingerprint != panel.fingerprint
 
 
+def test_chosen_markets_that_state_one_unit_share_it():
+    units = tuple(zip(MARKETS, ["quarter", "quarter", "boll", "load"], strict=True))
+    panel = with_about(towns(), same_unit=False, units=units)
+    chosen = prices(panel, exclude="Hull,Bath").about
+    assert (chosen.same_unit, chosen.unit) == (True, "quarter")
+    assert prices(panel, only="Ely,York", same_unit=False).about.same_unit is False
+    assert prices(panel, only="Ely,York", convert="York,,,2").about.same_unit is False
+    with pytest.raises(UnlikeUnits, match=r"\(Bath: load; Hull: boll\)"):
+        prices(panel, only="Hull,Bath").require_same_unit("the spread")
+    one_name = with_about(panel, units=tuple((market, "bushel") for market in MARKETS))
+    assert prices(one_name, only="Ely,York").about.same_unit is False  # its author said that they differ
+
+
 def test_markets_that_conversions_leave_out_are_named_until_the_user_confirms():
     panel = with_about(towns(), same_unit=False)
     assert "do not name Ely, York, Bath" in engine.run("health", panel, convert="Hull,,,2").warnings[0]
