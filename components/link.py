@@ -18,6 +18,16 @@ CARRIED = (
     *VIEW_PARAMETERS,
     *PanelSettings.model_fields,
     *("lags", "seasonal", "neighbours", "k", "radius", "a", "b"),
+    *(
+        "rulers",
+        "border_map",
+        "border_field",
+        "distances",
+        "traits",
+        "connections",
+        "connected",
+        "connection",
+    ),
 )
 
 

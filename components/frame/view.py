@@ -96,9 +96,9 @@ class View(Generic[S]):
             raise NotReady
         return result
 
-    def recall(self, analysis: Analysis[T]) -> Result:
+    def recall(self, analysis: Analysis[T], **overrides: Any) -> Result:
         """As `run`, where an earlier section has shown the job and the warnings. Downloads keep them."""
-        request, result = self.request(analysis), self.fresh().run(analysis)
+        request, result = self.request(analysis, **overrides), self.fresh().run(analysis, **overrides)
         self.used[request.key] = request, result
         self.recalled.add(request.key)
         return result

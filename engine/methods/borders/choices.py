@@ -2,17 +2,11 @@
 
 from typing import Literal
 
-from engine.core.settings import Attachment, Text, setting
+from engine.core.settings import Attachment, Settings, Text, setting
 from engine.models.eras import EraSettings
 
 
-class BordersSettings(EraSettings):
-    compare: Literal["prices", "changes"] = setting(
-        "prices",
-        "Gaps between",
-        "Price changes can be compared even where markets quote in different units.",
-        labels={"prices": "prices", "changes": "price changes"},
-    )
+class ObstacleSettings(Settings):
     rulers: Attachment = setting(
         None, "Who ruled each market", "A table of market, ruler, start and end. An empty date is open-ended."
     )
@@ -29,4 +23,13 @@ class BordersSettings(EraSettings):
         None,
         "Rivers, languages and other traits",
         "A table of market_a, market_b and numbers, or of market and labels that two markets may share.",
+    )
+
+
+class BordersSettings(ObstacleSettings, EraSettings):
+    compare: Literal["prices", "changes"] = setting(
+        "prices",
+        "Gaps between",
+        "Price changes can be compared even where markets quote in different units.",
+        labels={"prices": "prices", "changes": "price changes"},
     )

@@ -59,6 +59,11 @@ def borders(panel: Panel, settings: BordersSettings) -> Result:
         by_era.append(table.assign(**era_dates(panel, rows))[["start", "end", *_COLUMNS]])
     used = len(np.unique([squares.a, squares.b]))
     reference = _reference_distance(squares, obstacles)
+    longest = (
+        np.nan
+        if obstacles.distance is None
+        else float(obstacles.distance[squares.a, squares.b].max(initial=0))
+    )
     return Result(
         {
             "effects": effects,
@@ -69,7 +74,12 @@ def borders(panel: Panel, settings: BordersSettings) -> Result:
         int(squares.shared.sum()),
         notes=(*_notes(panel, obstacles, reference, used), *aside),
         warnings=(*obstacles.warnings, *_warnings(settings, obstacles)),
-        summary={"markets": used, "unit": obstacles.unit, "reference_distance": reference},
+        summary={
+            "markets": used,
+            "unit": obstacles.unit,
+            "reference_distance": reference,
+            "longest_distance": longest,
+        },
     )
 
 

@@ -3,7 +3,7 @@
 from typing import Annotated, Literal
 
 from engine.core.common import PanelSettings
-from engine.core.settings import Attachment, CommaSeparated, Text, setting
+from engine.core.settings import Attachment, CommaSeparated, Settings, Text, setting
 
 Outcome = Literal["gap", "volatility", "speed"]
 OUTCOMES: dict[Outcome, str] = {
@@ -13,7 +13,7 @@ OUTCOMES: dict[Outcome, str] = {
 }
 
 
-class EventSettings(PanelSettings):
+class ConnectionSettings(Settings):
     connections: Attachment = setting(
         None, "File of dates", "A table of market and date, or of market_a, market_b and date."
     )
@@ -27,6 +27,9 @@ class EventSettings(PanelSettings):
     connection: Text | None = setting(
         None, "Which connection", "The column to use, if the file has dates for several kinds."
     )
+
+
+class EventSettings(ConnectionSettings, PanelSettings):
     measure: Outcome = setting("gap", "Effect on", labels=OUTCOMES)
     horizon: int = setting(
         10, "Years before and after", "How many years are shown on each side.", ge=1, le=50

@@ -1,0 +1,267 @@
+"""Borders: how much distance, a border, or a trait such as a shared river widened or narrowed the gap."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from components.figures import charts, intervals
+from components.figures.log_axis import log_axis
+from components.figures.theme import PALETTE, Figure
+from components.figures.windows import middles, years
+from components.frame.blocks import Beside, Block, Chart, Controls, File, Finding, Fold, Row, Table, Text
+from components.frame.page import Page, Section
+from components.frame.view import View
+from engine.core.result import OK, Result
+from engine.core.wording import count, listed, number
+from engine.errors import InputError
+from engine.export import to_csv
+from engine.methods.borders import BORDERS, BordersSettings
+from engine.models.sentences import interval_words
+from engine.panel import Panel
+
+BordersView = View[BordersSettings]
+MOST_TEMPLATE_PAIRS = 20_000
+_PERCENT = {"percent_low": "low", "percent_high": "high"}
+
+
+def comparable(view: View[Any]) -> dict[str, str]:
+    """Prices in unlike units can still be compared by their changes."""
+    return {"compare": "changes"} if view.panel.about.same_unit is False else {}
+
+
+def is_clear(row: Any) -> bool:
+    return bool(row.status == OK and (row.low > 0 or row.high < 0))
+
+
+def _gap(result: Result) -> str:
+    return "the gap" if result.settings["compare"] == "prices" else "the gap between price changes"
+
+
+def _border(result: Result) -> str:
+    return "a border" if {"rulers", "border_map"} & set(result.settings) else "a regional border"
+
+
+def _size(row: Any) -> str:
+    low, high = sorted(np.abs([row.percent_low, row.percent_high]))
+    direction = "wider" if row.percent > 0 else "narrower"
+    return f"{number(abs(row.percent))}% {direction} ({interval_words(low, high)}%)"
+
+
+def borders_sentence(result: Result) -> str:
+    distance, border = (row for row in result.table.head(2).itertuples())
+    gap, said = _gap(result), []
+    far = "distance" if result.summary["unit"] == "km" else f"“{result.summary['unit']}”"
+    if is_clear(distance):
+        said.append(f"Each doubling of {far} went with {gap} being {_size(distance)}.")
+    elif distance.status == OK:
+        said.append(f"There is no clear link between {far} and {gap}.")
+    alike = "At the same distance, it" if said else gap.capitalize()
+    if is_clear(border):
+        said.append(f"{alike} was {_size(border)} across {_border(result)}.")
+    elif border.status == OK:
+        limits = interval_words(border.percent_low, border.percent_high)
+        said.append(f"{_border(result).capitalize()} made no clear difference ({limits}%).")
+    return (
+        " ".join(said) or f"Neither effect can be measured: {listed(list(result.table.status[:2].unique()))}."
+    )
+
+
+def equivalent_sentence(result: Result) -> str:
+    """Empty unless both distance and the border clearly widened the gap."""
+    border, facts = result.table.iloc[1], result.summary
+    if not (is_clear(border) and border.equivalent_distance > 0):
+        return ""
+    usual, unit = facts["reference_distance"], facts["unit"]
+    if usual + border.equivalent_distance > facts["longest_distance"]:
+        return (
+            "The border counted for more than any distance between these markets, the longest being "
+            f"{number(facts['longest_distance'])} {unit}."
+        )
+    return (
+        f"The border was like adding roughly {number(float(f'{border.equivalent_distance:.2g}'))} {unit} to "
+        f"the {number(usual)} {unit} that usually lay between two markets on one side. That figure is much "
+        "less certain than the percentage."
+    )
+
+
+def overview(view: BordersView) -> Iterator[Block]:
+    result = view.run(BORDERS, **comparable(view))
+    yield Finding(borders_sentence(result))
+    effects, bands = result.table, result.tables["by_distance"].dropna()
+    said = [Text(text) for text in (equivalent_sentence(result), *_what_was_used(view, result)) if text]
+    if len(bands := bands[bands.distance > 0]):
+        reading = "Plain averages of pairs. The finding also allows for each market's own volatility."
+        title = f"{_gap(result).capitalize()}, by distance"
+        yield Beside(Chart(title, _by_distance(result, bands), bands, reading), *said)
+    else:
+        yield from said
+    traits = effects.iloc[2:]
+    for row in traits.itertuples():
+        yield Text(_trait_sentence(result, row))
+    if len(traits) and len(fitted := effects[effects.status == OK]):
+        names = fitted.term.replace({"distance": "twice the distance", "border": _border(result)}).tolist()
+        figure = intervals.rows(names, fitted.percent, _in_per_cent(fitted), "Change in the gap (%)")
+        yield Chart("Each effect, with the others held equal", figure, effects, "With 95% intervals.")
+    yield Fold("The effects as a table", [_printed(result, effects)])
+
+
+def _trait_sentence(result: Result, row: Any) -> str:
+    if row.status != OK:
+        return f"“{row.term}” cannot be measured: {row.status}."
+    if not is_clear(row):
+        return f"There is no clear link between “{row.term}” and {_gap(result)}."
+    return f"Where “{row.term}” was 1 higher (yes, not no), {_gap(result)} was {_size(row)}."
+
+
+def _what_was_used(view: BordersView, result: Result) -> Iterator[str]:
+    panel, settings, effects = view.panel, view.settings, result.table.set_index("term")
+    if effects.status["border"] == OK and not (settings.rulers or settings.border_map):
+        names = sorted({panel.geography.regions.get(market, "") for market in panel.markets} - {""})
+        yield (
+            f"The borders are those between the dataset's {len(names)} regions ({listed(names, 4)}), "
+            "the same at every date. For political ones, add a table of rulers."
+        )
+    if (effects.status[:2] == OK).any():
+        for term, status in effects.status[:2][effects.status != OK].items():
+            yield f"The effect of {'a border' if term == 'border' else term} is not given: {status}."
+    if effects.status["border"] == OK:
+        yield "Mountains, seas and unlike measures or qualities count towards a border that follows them."
+    if comparable(view):
+        yield "These markets quote in different units, so price changes are compared in place of prices."
+
+
+def _in_per_cent(effects: pd.DataFrame) -> pd.DataFrame:
+    return effects[list(_PERCENT)].rename(columns=_PERCENT)
+
+
+def _by_distance(result: Result, bands: pd.DataFrame) -> Figure:
+    names = {False: "On one side" if bands.border.any() else "All pairs", True: f"Across {_border(result)}"}
+    traces = [
+        charts.line(
+            part.distance,
+            part.gap,
+            names[bool(across)],
+            PALETTE[bool(across)],
+            mode="lines+markers",
+            hovertext=[count(pairs, "pair") for pairs in part.pairs],
+            hovertemplate="%{hovertext}, about %{x:,.3~r} apart: %{y:.3~r}%<extra></extra>",
+        )
+        for across, part in bands.groupby("border")
+    ]
+    title = f"Distance ({result.summary['unit']}, log scale)"
+    x = log_axis(title, bands.distance.min() / 1.15, bands.distance.max() * 1.15)
+    return charts.figure(traces, x, charts.axis("Gap between two markets (%)", rangemode="tozero"))
+
+
+def _printed(result: Result, effects: pd.DataFrame) -> Table:
+    names = {
+        "start": "From", "end": "To", "term": "Effect of", "percent": "Wider by (%)",
+        "percent_low": "95% interval, from", "percent_high": "to", "estimate": "In points of price",
+        "equivalent_distance": f"Equivalent distance ({result.summary['unit']})", "pairs": "Pairs",
+        "status": "Status",
+    }  # fmt: skip
+    shown = effects[[name for name in names if name in effects]].rename(columns=names)
+    return Table("Effects on the gap", shown, "Distance's is for each doubling.")
+
+
+def periods(view: BordersView) -> Iterator[Block]:
+    try:
+        result = view.fresh().run(BORDERS, **comparable(view))
+    except InputError:  # the first section says why
+        yield Text("There is nothing to show until the effects can be measured.")
+        return
+    view.recall(BORDERS, **comparable(view))
+    table = result.tables["periods"]
+    fitted = {str(term): rows for term, rows in table[table.status == OK].groupby("term", sort=False)}
+    if table.start.nunique() < 2 or not fitted:
+        yield Text("Choose periods that divide these dates and each hold enough prices.")
+        yield Controls("window")
+        return
+    names = {"distance": "twice the distance", "border": _border(result)}
+    yield Finding(
+        " ".join(_periods_sentence(names[term], fitted[term], view.panel) for term in names if term in fitted)
+        or "These are the traits' effects in each period."
+    )
+    yield Controls("window")
+    drawn = [
+        Chart(
+            f"The effect of {names.get(term, f'“{term}”')}",
+            _by_period(view.panel, rows),
+            rows,
+            "With 95% intervals. The markets recorded may differ between periods.",
+        )
+        for term, rows in fitted.items()
+    ]
+    for first in range(0, len(drawn), 2):
+        yield Row(*drawn[first : first + 2])
+    yield Text(
+        "These are percentages of each period's own gap, so they can hold steady or rise while all gaps "
+        "narrow. The table also gives them in points of price."
+    )
+    yield Fold("Every period as a table", [_printed(result, table)])
+
+
+def _periods_sentence(cause: str, rows: pd.DataFrame, panel: Panel) -> str:
+    wider = [years(row, panel) for row in rows[rows.low > 0].itertuples()]
+    which = f": {listed(wider)}" if 0 < len(wider) < min(len(rows), 5) else ""
+    return (
+        f"With {cause}, the gap was clearly wider in {len(wider) or 'none'} of "
+        f"{count(len(rows), 'period')}{which}."
+    )
+
+
+def _by_period(panel: Panel, rows: pd.DataFrame) -> Figure:
+    names = [years(row, panel) for row in rows.itertuples()]
+    trace = intervals.dots(middles(rows, panel), rows.percent, _in_per_cent(rows), names, "Effect")
+    x, y = charts.time_axis(panel.calendar, "Middle of the period"), "Gap wider by (%)"
+    return charts.figure([trace], x, charts.axis(y, **intervals.ZERO), 320, showlegend=False)
+
+
+def _template(panel: Panel, kind: str) -> bytes:
+    names = np.array(panel.markets, object)
+    if kind == "rulers":
+        rulers = [panel.geography.regions.get(market, "") for market in names]
+        table = pd.DataFrame({"market": names, "ruler": rulers, "start": "", "end": ""})
+    elif kind == "distances":
+        a, b = np.triu_indices(len(names), 1)
+        km = panel.geography.distances(panel.markets)[a, b].round(1)
+        table = pd.DataFrame({"market_a": names[a], "market_b": names[b], "km": km})
+        table = table.sort_values("km").head(MOST_TEMPLATE_PAIRS).sort_index()
+    else:
+        table = pd.DataFrame({"market": names, "river": "", "language": ""})
+    return to_csv(table).encode("utf-8-sig")
+
+
+def own_files(view: BordersView) -> Iterator[Block]:
+    yield Text(
+        "Borders can come from a table of who ruled each market when, or from a map of states. Travel "
+        "days or freight rates can stand in for straight lines. Each template lists your markets."
+    )
+    yield Controls("rulers", "border_map", *("border_field",) * bool(view.settings.border_map))
+    yield Controls("distances", "traits")
+    yield Row(
+        *(
+            File(f"Template of {kind}", f"{kind}.csv", partial(_template, view.panel, kind))
+            for kind in ("rulers", "distances", "traits")
+        )
+    )
+
+
+PAGE = Page(
+    "/borders",
+    "Borders",
+    "Did distance and borders keep prices apart?",
+    "causes",
+    10,
+    BordersSettings,
+    (
+        Section("", overview, "Distance and borders"),
+        Section("When did they matter?", periods, "By period"),
+        Section("Use your own borders, distances or rivers", own_files, "Your own files"),
+    ),
+    rare=("compare",),
+    inline_seconds=8,
+)
