@@ -1,6 +1,6 @@
 // Files from the server. A large one is made by a job, which is followed here until the file is ready.
 (() => {
-  const op = (window.onePrice ??= {});
+  const op = (window.onePrice ??= /** @type {OnePrice} */ ({}));
   const widgets = (window.onePriceWidgets ??= {});
   const { createElement: h, useState } = React;
   const POLL_MS = 500;

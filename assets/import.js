@@ -6,7 +6,7 @@
   const STORAGE_KEY = "oneprice-import";
   const fresh = (number = 0) => ({ files: [], options: {}, window: {}, about: {}, number });
   let state = fresh();
-  let tell = () => {};
+  let tell = (_props) => {};
 
   const remember = () => {
     try {
@@ -89,7 +89,7 @@
   widgets.ImportButton = ({ children, changes, action, className, label }) => {
     const onClick = () => {
       if (action === "reset") return change([[["files"], []]]);
-      if (action === "skip") return (document.querySelector('#import-places [name="title"]') ?? document.querySelector("#import-places select"))?.focus();
+      if (action === "skip") return /** @type {HTMLElement} */ (document.querySelector('#import-places [name="title"]') ?? document.querySelector("#import-places select"))?.focus();
       // What is saved must be what is on the screen.
       if (action === "save") return document.documentElement.dataset.importing === "no" && send("save");
       change(changes);
@@ -140,7 +140,7 @@
   };
 
   widgets.ImportField = (props) => h(Field, { ...props, key: JSON.stringify([props.path, props.entry, props.kind]) });
-  function Field({ path, entry, kind, label, help, value = "", options = [], placeholder, empty, bare }) {
+  function Field({ path, entry, kind, label, help, value = /** @type {any} */ (""), options = [], placeholder, empty, bare }) {
     const id = useId();
     const [draft, setDraft] = useState(value);
     useEffect(() => setDraft(value), [String(value)]);

@@ -7,6 +7,7 @@
   let announce = (_visit) => {};
   let visits = 0;
   let drawnPath = null;
+  let spent = {}; // parameters that the server refused: they leave the link at the next change, and their notices too
 
   let remembered = {};
   const setRemembered = (changes) => {
@@ -25,6 +26,7 @@
   // "loading" until what is in sight is drawn, "partial" until the rest is, then "ready".
   const visit = () => {
     root.dataset.state = "loading";
+    spent = {};
     root.classList.remove("unreachable");
     announce({ href: location.pathname + location.search, number: ++visits, ...op.holding() });
     // Dash says nothing when the server has gone, and the old numbers would just stay faded.
@@ -34,7 +36,7 @@
     }, 3000);
   };
 
-  const withChanges = (changes) => op.withChanges(location.pathname + location.search, changes);
+  const withChanges = (changes) => op.withChanges(location.pathname + location.search, { ...spent, ...changes });
 
   op.changedByReader = false;
   op.refresh = visit;
@@ -47,6 +49,7 @@
   // Writes to the address what a picture has already shown by itself, so the server is not asked.
   op.remember = (changes, { push = false } = {}) => {
     history[push ? "pushState" : "replaceState"](null, "", withChanges(changes));
+    spent = {};
     const carried = Object.entries(changes).filter(([name]) => op.site.carried.includes(name));
     setRemembered({ ...remembered, ...Object.fromEntries(carried) });
   };
@@ -123,12 +126,13 @@
     return null;
   };
 
-  widgets.Frame = ({ visit: drawn, title, complete, delivery }) => {
+  widgets.Frame = ({ visit: drawn, title, complete, delivery, refused }) => {
     React.useLayoutEffect(() => {
       if (drawn.number !== visits) return;
       op.receive(delivery, Boolean(title));
       if (title) {
         setRemembered({});
+        spent = Object.fromEntries(refused.map((name) => [name, null]));
         document.title = title;
         if (drawnPath !== null && drawnPath !== location.pathname) {
           scrollTo(0, 0);

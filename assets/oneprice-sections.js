@@ -81,7 +81,8 @@
     useLayoutEffect(() => {
       const picture = page.current.querySelector("section[data-index='0'] :is([data-plot], .live)");
       const top = picture ? picture.getBoundingClientRect().top + scrollY : 0;
-      if (WIDE.matches && top > FIRST_CHART_WITHIN && lift < LIFTS.length - 1) setLift(lift + 1);
+      // On a phone the last step would gain too little to be worth putting a caution out of sight.
+      if (top > FIRST_CHART_WITHIN && lift < LIFTS.length - (WIDE.matches ? 1 : 2)) setLift(lift + 1);
     });
     const listed = headings.map((names, index) => (index && sections[index]?.blocks.length !== 0 ? names : [""]));
     const contents = listed.some(([heading]) => heading) ? [{ key: "contents", role: "contents" }] : [];

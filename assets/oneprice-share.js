@@ -95,7 +95,7 @@
           : isLocalNetwork && h("p", { className: "caution" }, "This address probably works only inside your own network. The report and the replication zip travel anywhere."),
         upload && h("p", { className: "muted" }, "Anyone who can open this link can see and download your uploaded prices."),
         h("h3", null, "A report to email or publish"),
-        h("p", { className: "muted" }, "One HTML file: the Answer, a working Explore, the views below, methods and references. It opens in any browser, with no network, or from any web space."),
+        h("p", { className: "muted" }, "One HTML file: the Answer, a working Explore, the views below, methods and references. It opens in any browser, with no network, or from any web space. It contains the prices, so check their owner's terms before you publish it."),
         h("ol", { className: "report-views" }, views.map((view) =>
           h("li", { key: view.link }, view.name, " ", view === here
             ? h("button", { className: "plain", disabled: !pinned, onClick: () => update({ views }) }, "Keep it while I add other views")

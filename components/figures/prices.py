@@ -68,20 +68,22 @@ def premium_bars(ranked: pd.DataFrame) -> Figure:
     return charts.figure([bars], x, charts.category_axis(dtick=1), 90 + 22 * len(shown))
 
 
-def _whole_period(panel: Panel, dates: pd.Series) -> charts.Axis:
+def _whole_period(panel: Panel, dates: pd.Series, **axis: str) -> charts.Axis:
     """Without padding, so that charts above one another line up."""
     ends = {"range": dates.iloc[[0, -1]].tolist()} if len(dates) > 1 else {}
-    return charts.time_axis(panel.calendar, **ends)
+    return charts.time_axis(panel.calendar, **ends) | axis
 
 
-def dispersion_lines(panel: Panel, dates: pd.Series, lines: Mapping[str, pd.Series], title: str) -> Figure:
+def dispersion_lines(
+    panel: Panel, dates: pd.Series, lines: Mapping[str, pd.Series], title: str, **x: str
+) -> Figure:
     width = 2 if len(dates) < 400 else 1.2
     traces = [
         charts.line(dates, 100 * shares, name, colour, width=width)
         for (name, shares), colour in zip(lines.items(), PALETTE, strict=False)
     ]
     y = charts.axis(title, rangemode="tozero")
-    return charts.figure(traces, _whole_period(panel, dates), y, showlegend=True)
+    return charts.figure(traces, _whole_period(panel, dates, **x), y, showlegend=True)
 
 
 def market_counts(panel: Panel, table: pd.DataFrame) -> Figure:

@@ -19,10 +19,10 @@ def market_list(view: View[Any]) -> dict[str, Any]:
     dates = PeriodSettings(start=settings.start, end=settings.end, year_start=settings.year_start)
     observed = dates.prepare(dataset).observed
     coverage = 100 * observed.sum(axis=0) / max(observed.any(axis=1).sum(), 1)
-    ticked, regions = (
-        set(settings.replace(coverage=None).included(dataset).markets),
-        dataset.geography.regions,
-    )
+    # Among fewer markets, coverage is of their own dates and so is not that listed: they are just ticked.
+    least = 0 if settings.only or settings.exclude else settings.coverage or 0
+    ticked = set((dataset if least else settings.included(dataset)).markets)
+    regions = dataset.geography.regions
     markets = [
         {"name": name, "region": regions.get(name, ""), "coverage": share, "ticked": name in ticked}
         for name, share in zip(dataset.markets, coverage.tolist(), strict=True)
@@ -31,7 +31,7 @@ def market_list(view: View[Any]) -> dict[str, Any]:
         "dataset": dataset.about.id,
         "markets": sorted(markets, key=lambda market: market["name"].casefold()),
         "groups": list(market_groups(dataset).items()),
-        "coverage": settings.coverage or 0,
+        "coverage": least,
     }
 
 

@@ -55,6 +55,7 @@ def _dataset_notes(view: View[Any]) -> list[Any]:
     why = "They show how the methods work, and say nothing about the past."
     notes = [html.P(about.citation), html.Ul([html.Li(caveat) for caveat in about.caveats])]
     return [
+        html.Strong(f"Good: {about.commodity}", className="good") if view.dataset.goods else None,
         html.P("These prices are simulated", title=why, className="simulated") if about.simulated else None,
         widgets.Details(notes, name="dataset-notes", title="Source and caveats", floating=True)
         if about.citation or about.caveats
@@ -85,7 +86,7 @@ def _draw_top(visit: Mapping[str, Any]) -> tuple[Any, ...]:
     """The menu, bar, heading and blocks in sight. The rest follows, so that those need not wait for it."""
     address = _address_of(visit)
     page, bar, notes, names = pages().get(address.path), None, [], []
-    held, later, delivery = set(visit.get("held", ())), [], None
+    held, later, delivery, asked = set(visit.get("held", ())), [], None, address.parameters
     body: list[Any]
     try:
         if page is None:
@@ -96,7 +97,7 @@ def _draw_top(visit: Mapping[str, Any]) -> tuple[Any, ...]:
             body = [html.Div(page.custom(address.parameters))]
         else:
             view = open_view(address)
-            address, names = view.address, [view.dataset.about.title]
+            address, names = view.address, [view.title]
             bar, notes = None if page.dataset else shared_bar(view), _dataset_notes(view)
             body, delivery = _view_body(view), deliver(view, in_sight(visit, view), held)
             whole = {section["index"] for section in delivery["sections"] if section["whole"]}
@@ -113,7 +114,8 @@ def _draw_top(visit: Mapping[str, Any]) -> tuple[Any, ...]:
     heading = html.Div([html.H1(question), html.Div(notes, className="about")], className="heading")
     title = " · ".join([page.name if page else "Not found", *names, "One Price"])
     this = {"href": visit["href"], "number": visit.get("number")}
-    frame = widgets.Frame(visit=this, title=title, complete=not later, delivery=delivery)
+    refused = [name for name in asked if name not in address.parameters]
+    frame = widgets.Frame(visit=this, title=title, complete=not later, delivery=delivery, refused=refused)
     top = [
         *orjson.loads(to_json([bar, tabs(address, page), heading, html.Div(body)])),
         frame.to_plotly_json(),

@@ -58,6 +58,12 @@ class View(Generic[S]):
         return self.settings.prepare(self.dataset)
 
     @property
+    def title(self) -> str:
+        """The dataset's, with the good if it has several."""
+        about = self.dataset.about
+        return f"{about.title} ({about.commodity})" if self.dataset.goods else about.title
+
+    @property
     def pinned(self) -> Address:
         """The link with every setting and the dataset's version spelled out."""
         version = self.dataset.version[:VERSION_LENGTH]

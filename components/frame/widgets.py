@@ -30,7 +30,7 @@ class AddressBar(Widget):
 class Frame(Widget):
     """Tells the browser which visit has been drawn and its title, and hands over its sections."""
 
-    properties = ("visit", "title", "complete", "delivery")
+    properties = ("visit", "title", "complete", "delivery", "refused")
 
 
 class Sections(Widget):

@@ -99,7 +99,7 @@ def _block(block: b.Block | Cautions, section: Outline, said: set[str]) -> str:
 
 def _chapter(chapter: Chapter) -> str:
     view, said = chapter.view, set[str]()
-    parts = [_tag("h2", view.page.question), _tag("p", view.dataset.about.title, "muted")]
+    parts = [_tag("h2", view.page.question), _tag("p", view.title, "muted")]
     parts += [_tag("p", notice, "caution") for notice in view.notices]
     for heading, section in chapter.parts:
         parts += [_tag("h3", heading) if heading else ""]

@@ -138,7 +138,7 @@ class _Writer:
     def chapter(self, chapter: Chapter) -> None:
         view, said = chapter.view, set[str]()
         self.say(view.page.question, "Heading 1")
-        for note in (view.dataset.about.title, *view.notices):
+        for note in (view.title, *view.notices):
             self.say(note, "Note")
         for heading, section in chapter.parts:
             self.say(heading, "Heading 2")

@@ -5,6 +5,7 @@ import shutil
 from contextlib import contextmanager
 from urllib.parse import urlsplit
 
+from axe_playwright_python.base import AXE_SCRIPT
 from playwright.sync_api import sync_playwright
 
 WIDE = {"width": 1360, "height": 860}
@@ -14,6 +15,10 @@ _NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
 _FLAGS = ["--disable-gpu", "--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
 SETTLED = """() => document.documentElement.dataset.state === "ready"
     && [...document.querySelectorAll('[data-drawn="false"]')].every((plot) => !plot.offsetWidth)"""
+
+SERIOUS = """async () => (await axe.run({resultTypes: ["violations"]})).violations
+    .filter((found) => ["serious", "critical"].includes(found.impact))
+    .map((found) => `${found.id}: ${found.nodes[0].html.slice(0, 200)}`)"""
 
 
 def chromium_path():
@@ -66,13 +71,22 @@ def open_tab(page, path):
     from components.frame.page import pages
 
     target = pages()[path]
-    if page.locator("#menu-button").is_visible():
-        page.locator("#menu-button").click()
-    page.locator("#menu").get_by_role("link", name=QUESTIONS[target.group], exact=True).click()
-    settle(page)
-    if not urlsplit(page.url).path.endswith(path):
-        page.locator(".tabs").get_by_role("link", name=target.name, exact=True).click()
+    tab = page.locator(".tabs").get_by_role("link", name=target.name, exact=True)
+    if not tab.count():
+        if page.locator("#menu-button").is_visible():
+            page.locator("#menu-button").click()
+        page.locator("#menu").get_by_role("link", name=QUESTIONS[target.group], exact=True).click()
         settle(page)
+    if not urlsplit(page.url).path.endswith(path):
+        tab.click()
+        settle(page)
+
+
+def violations(page):
+    """What axe finds seriously wrong with the page as it stands."""
+    if not page.evaluate("Boolean(window.axe)"):
+        page.evaluate(AXE_SCRIPT)
+    return page.evaluate(SERIOUS)
 
 
 def saved(page, button, folder):

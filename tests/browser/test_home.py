@@ -11,6 +11,8 @@ TITLE = "<i>Ann's</i> rye"
 
 def test_the_library_is_described_and_a_market_can_be_left_out(site, page, finland):
     visit(page, site.url + "/")
+    window = page.locator(".welcome .map-caption")
+    expect(window).not_to_have_text(window.inner_text())  # it plays by itself
     for entry in catalogue():
         card = page.locator("article", has_text=entry.about.title)
         expect(card).to_contain_text(entry.about.citation)

@@ -31,8 +31,7 @@ def test_controls_go_into_the_link_and_back_and_reload_follow_it(site, page):
     page.go_back()
     expect(page.locator("[name=lags]")).to_have_value("0")
     assert findings(page) == monthly
-    page.get_by_role("link", name="Over time").click()
-    settle(page)
+    open_tab(page, "/over-time")
     assert "/over-time" in page.url and page.input_value("[name=frequency]") == "monthly"
 
 

@@ -1,12 +1,30 @@
+import io
+import threading
+from contextlib import contextmanager
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+
+import docx
+import numpy as np
+from PIL import Image
 from playwright.sync_api import expect
 
-from tests.browser.driving import saved, settle, visit
+from tests.browser.driving import saved, settle, violations, visit
 from tests.server import running_site
 
 PAIRS = "/pairs?data=england-simulated&end=1779&lags=1"
 
 
-def test_a_report_of_two_views_opens_with_no_network(site, page, new_page, tmp_path):
+@contextmanager
+def web_space(folder):
+    """A server of plain files."""
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=folder)) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}"
+        server.shutdown()
+
+
+def test_a_report_of_two_views_opens_with_no_network_and_from_any_web_space(site, page, new_page, tmp_path):
     visit(page, site.url + PAIRS)
     finding = page.locator(".finding").first.inner_text()
     page.get_by_role("button", name="Share").click()
@@ -23,7 +41,36 @@ def test_a_report_of_two_views_opens_with_no_network(site, page, new_page, tmp_p
     assert reader.locator(".chart").count() > 8 and reader.locator(".player").count() == 1
     text = reader.inner_text("main")
     assert all(part in text for part in (finding, "</script><b>Mine</b>", "Methods", "Brunt", "SIMULATED"))
-    assert "Click a" not in text
+    assert "Click" not in " ".join(reader.locator(".chart figcaption").all_inner_texts())
+    assert reader.locator(".contents a").all_inner_texts()[:4] == ["Answer", "Explore", "Pairs", "Prices"]
+    assert violations(reader) == []
+    reader.get_by_role("button", name="Download picture").first.click()
+    assert saved(reader, reader.get_by_role("button", name="PDF"), tmp_path).read_bytes().startswith(b"%PDF")
+
+    with web_space(tmp_path) as url:
+        visitor = new_page()
+        visitor.goto(f"{url}/{report.name}#layer=price&a=Kent")
+        expect(visitor.locator(".explore h2")).to_contain_text("Kent")
+        expect(visitor.locator(".explore")).to_be_in_viewport()
+        visitor.get_by_role("link", name="Methods").click()
+        expect(visitor.get_by_role("heading", name="Methods")).to_be_in_viewport()
+        assert visitor.url.endswith("a=Kent")
+
+
+def test_the_report_for_word_has_its_findings_and_a_drawn_picture_for_every_caption(site, page, tmp_path):
+    visit(page, site.url + "/answer?data=england-simulated&end=1779")
+    finding = page.locator(".finding").first.inner_text()
+    page.get_by_role("button", name="Share").click()
+    page.get_by_label("Your notes").fill("Bread & <dripping>")
+    document = docx.Document(saved(page, page.get_by_role("button", name="Download for Word"), tmp_path))
+    texts = [paragraph.text for paragraph in document.paragraphs]
+    assert {finding, "Bread & <dripping>", "Methods", "References"} <= set(texts)
+    assert len(document.inline_shapes) == sum(text.startswith("Figure ") for text in texts) >= 2
+    for shape in document.inline_shapes:
+        part = document.part.related_parts[shape._inline.graphic.graphicData.pic.blipFill.blip.embed]
+        image = Image.open(io.BytesIO(part.blob))
+        assert np.isclose(image.width / image.height, shape.width / shape.height, rtol=0.02)
+        assert image.width > 1800 and np.asarray(image.convert("L")).std() > 5
 
 
 def test_a_replication_zip_dropped_on_another_server_restores_the_view(site, page, tmp_path):

@@ -4,20 +4,29 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from axe_playwright_python.base import AXE_SCRIPT
+from playwright.sync_api import expect
 
 from components.frame.outline import FAULT
 from components.frame.page import pages
 from engine.datasets import catalogue, fetch, save_upload
 from engine.panel import About
-from tests.browser.driving import PHONE, open_tab, settle, visit
+from tests.browser.driving import PHONE, WIDE, open_tab, settle, violations, visit
 from tests.support import integrated_logs, make_panel, shared_file, with_gaps
 
 AWKWARD_NAMES = ('<img src=x onerror="console.error(1)">', '=1+1, "../b" <a href="/">$x$</a>')
 MENU = [page.path for page in pages().values() if page.group]
-SERIOUS = """async () => (await axe.run({resultTypes: ["violations"]})).violations
-    .filter((found) => ["serious", "critical"].includes(found.impact))
-    .map((found) => `${found.id}: ${found.nodes[0].html.slice(0, 200)}`)"""
+LAYOUT = """() => {
+    const top = (element) => element.getBoundingClientRect().top + scrollY;
+    const shown = (selector) => [...document.querySelectorAll(selector)].filter((e) => e.checkVisibility());
+    const [picture] = shown("section[data-index='0'] :is([data-plot], .live)");
+    const above = (element) => picture && top(element) < top(picture);
+    return {
+        picture: picture ? top(picture) : 0,
+        open: shown(".sections .caution").filter(above).length,
+        cautions: [...document.querySelectorAll(".sections .caution")].map((note) => note.textContent),
+        bar: document.querySelector(".bar")?.offsetHeight ?? 0,
+    };
+}"""
 
 
 def stored(dataset, site, monkeypatch):
@@ -46,13 +55,24 @@ def faults_of(page):
     return faults + page.locator(".notice").all_inner_texts()
 
 
+def layout_faults(page):
+    found = page.evaluate(LAYOUT)
+    faults = {
+        f"the first picture is {found['picture']:.0f} px down": found["picture"] > 400,
+        f"{found['open']} cautions are open above the first picture": found["open"] > 1,
+        "a caution is shown twice": len(set(found["cautions"])) < len(found["cautions"]),
+        "the bar is more than one line": found["bar"] > 70,
+    }
+    return [fault for fault, holds in faults.items() if holds]
+
+
 @pytest.mark.parametrize("dataset", [*(entry.id for entry in catalogue()), "two-markets"])
 def test_every_page_gives_an_answer_or_a_reason(site, page, dataset, monkeypatch):
-    visit(page, f"{site.url}/prices?data={stored(dataset, site, monkeypatch)}")
+    visit(page, f"{site.url}/answer?data={stored(dataset, site, monkeypatch)}")
     faults = {}
     for path in MENU:
         open_tab(page, path)
-        faults[path] = faults_of(page)
+        faults[path] = faults_of(page) + layout_faults(page)
     assert {path: found for path, found in faults.items() if found} == {}
     assert "Traceback" not in site.log
 
@@ -60,17 +80,41 @@ def test_every_page_gives_an_answer_or_a_reason(site, page, dataset, monkeypatch
 def test_every_page_is_accessible_and_fits_a_phone(site, new_page):
     page = new_page(viewport=PHONE)
     faults = {}
-    for path in dict.fromkeys(["/", *MENU, "/nowhere"]):
-        visit(page, f"{site.url}{path}?data=england-simulated&end=1799")
-        page.evaluate("document.querySelectorAll('details').forEach((fold) => (fold.open = true))")
+    for path in ["/", *MENU, "/nowhere"]:
+        if path in MENU[1:]:
+            open_tab(page, path)
+        else:
+            visit(page, f"{site.url}{path}?data=england-simulated&end=1799")
+        page.evaluate("document.querySelectorAll('details.fold').forEach((fold) => (fold.open = true))")
         page.wait_for_timeout(200)
         settle(page)
-        page.evaluate(AXE_SCRIPT)
-        faults[path] = page.evaluate(SERIOUS)
+        faults[path] = violations(page)
         if page.evaluate("document.documentElement.scrollWidth") > PHONE["width"]:
             faults[path].append("wider than the screen")
-    visit(page, f"{site.url}/prices")
-    page.get_by_role("button", name="Share").click()
-    page.evaluate(AXE_SCRIPT)
-    faults["share"] = page.evaluate(SERIOUS)
     assert {path: found for path, found in faults.items() if found} == {}
+
+
+@pytest.mark.parametrize("viewport", [WIDE, PHONE], ids=["wide", "phone"])
+def test_every_dialog_is_accessible_fits_and_closes_on_escape(site, new_page, viewport):
+    page = new_page(viewport=viewport)
+    visit(page, f"{site.url}/space?data=england-simulated&end=1772")
+    if viewport is PHONE:
+        page.get_by_role("button", name="Settings", exact=True).click()
+    openers = {
+        ".markets > button": ".lasso-map[data-drawn=true]",
+        ".share-button": "input.link",
+        ".chart .downloads button": ".preview img[src]",
+        ".more summary": "form.events",
+        ".about summary": "li",
+    }
+    for selector, content in openers.items():
+        opener, opened = page.locator(selector).first, page.locator("dialog[open], .floating[open] > div")
+        opener.press("Enter")
+        expect(opened.locator(content).first).to_be_visible()
+        box = opened.bounding_box()
+        assert box["x"] >= 0 and box["x"] + box["width"] <= viewport["width"], selector
+        assert opened.evaluate("(box) => box.scrollWidth <= box.clientWidth"), selector
+        assert violations(page) == [], selector
+        page.keyboard.press("Escape")
+        expect(opened).to_have_count(0)
+        expect(opener).to_be_focused()

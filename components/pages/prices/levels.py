@@ -96,7 +96,7 @@ def overview(view: PricesView) -> Iterator[Block]:
     panel, levels = view.panel, _levels(view)
     yield Finding(_headline(levels))
     if levels.indexed:
-        reason = panel.about.withheld("Which was dearest")
+        reason = panel.about.withheld("A ranking, or the size of gaps,")
         yield Caution(f"Each series is drawn against its own usual level. {reason}", "grave")
     if not can_map(panel):
         yield from _price_chart(view, levels)
@@ -189,9 +189,9 @@ def _price_chart(view: PricesView, levels: _Levels) -> Iterator[Block]:
     named = list(dict.fromkeys([*_chosen(view), *settings.lines]))
     every = settings.every_line or bool(settings.only) or len(panel.markets) <= FEW_SERIES
     markets = list(dict.fromkeys([*named, *(panel.markets if every else ())]))
-    yield Controls(
-        "a", "b", "lines", *([] if every and not settings.every_line else ["every_line"]), "log_axis"
-    )
+    choosing = [] if can_map(panel) else ["a", "b"]  # otherwise they are beside the map
+    choosing += ["lines", *([] if every and not settings.every_line else ["every_line"])]
+    yield Controls(*choosing, "log_axis")
     if len(markets) <= figures.MOST_NAMED_LINES:
         named = markets
     elif len(named) > figures.MOST_NAMED_LINES:

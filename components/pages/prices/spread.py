@@ -37,7 +37,8 @@ def _trend(panel: Panel, constant: Result, measure: str) -> str:
 
 def dispersion(view: PricesView) -> Iterator[Block]:
     panel = view.panel
-    panel.require_same_unit("The size of price gaps")
+    if panel.about.same_unit is False:
+        return  # the opening caution says why
     try:
         gaps = view.attempt(GAP_INDEX)
     except InputError as refusal:
@@ -108,7 +109,6 @@ def _yearly_dispersion(panel: Panel, years: pd.DataFrame, measure: str) -> Chart
         "Yearly average of the dispersion": years[f"mean_{measure}"],
         "Dispersion of yearly mean log prices": years.sd_of_means,
     }
-    figure = figures.dispersion_lines(panel, years.year, lines, "Dispersion (%)")
-    figure["layout"]["xaxis"]["hoverformat"] = "%Y"
+    figure = figures.dispersion_lines(panel, years.year, lines, "Dispersion (%)", hoverformat="%Y")
     reading = "Yearly means smooth passing differences away, so their line shows those that lasted."
     return Chart("Dispersion year by year", figure, years, reading)

@@ -167,6 +167,11 @@ def local_clusters(view: SpaceView) -> Iterator[Block]:
         result.table,
         "The Moran scatter. Points at the upper right and lower left are markets that resembled their "
         "neighbours.",
+        "Click a market.",
     )
-    chosen = result.table.iloc[panel.column(settings.a)] if settings.a else None
-    yield Beside(chart, Controls("a"), Text("Click a market." if chosen is None else _standing(chosen)))
+    if settings.a:
+        detail = [Text(_standing(result.table.iloc[panel.column(settings.a)]))]
+    else:
+        clearest = result.table.loc[result.table.p.idxmin()]
+        detail = [Text(f"The clearest case is {clearest.market}."), Text(_standing(clearest))]
+    yield Beside(chart, Controls("a"), *detail)

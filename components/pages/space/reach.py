@@ -24,8 +24,15 @@ def _chosen_pair(view: SpaceView, table: pd.DataFrame) -> Iterator[Block]:
     a, b = view.settings.a, view.settings.b
     yield Controls("a", "b")
     if not a or not b or a == b:
-        yield Text("Click a point, or choose two markets.")
-        return
+        among = table.dropna(subset="correlation")
+        if one := a or b:
+            among = among[(among.market_a == one) | (among.market_b == one)]
+        if among.empty:
+            yield Text(f"{one} has no correlation with any other market.")
+            return
+        a, b = among.loc[among.correlation.idxmax(), ["market_a", "market_b"]]
+        if len(among) > 1:
+            yield Text(f"The highest correlation{f' with {one}' if one else ' of all'}:")
     pair = table[table.market_a.isin([a, b]) & table.market_b.isin([a, b])].iloc[0]
     apart = f", {number(pair.distance_km)} km apart," if pair.distance_km >= 0 else ""
     if np.isnan(pair.correlation):
@@ -63,9 +70,8 @@ def correlations(view: SpaceView, *cautions: Caution) -> Iterator[Block]:
         figure = figures.correlation_by_distance(
             placed, result.tables["bands"], title, settings.a, settings.b
         )
-        yield Beside(
-            Chart("Correlation against distance", figure, table, reading), *_chosen_pair(view, table)
-        )
+        chart = Chart("Correlation against distance", figure, table, reading, "Click a pair.")
+        yield Beside(chart, *_chosen_pair(view, table))
     elif result.summary["pairs"] > 1:
         pairs, edges = np.histogram(table.correlation.dropna(), 40, (-1, 1))
         counts = pd.DataFrame({"low": edges[:-1], "high": edges[1:], "pairs": pairs})
