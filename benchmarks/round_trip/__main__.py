@@ -17,4 +17,5 @@ def main(files: int = 1000, first_seed: int = 0) -> None:
     print_table(["outcome", "files", "share"], [(k, counts[k], f"{counts[k] / files:.1%}") for k in kinds])
 
 
-main(*map(int, sys.argv[1:]))
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))

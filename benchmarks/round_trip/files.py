@@ -15,7 +15,7 @@ Rows = list[list[object]]
 _NUISANCES = (
     "title", "unit note", "unit row", "footnote", "blank rows", "newest first", "written once", "quantities",
     "row numbers", "year again", "download date", "average", "remarks", "row of text", "second good",
-    "price words",
+    "price words", "flags", "exchange rate", "pages",
 )  # fmt: skip
 
 
@@ -34,8 +34,8 @@ class _Writer:
         self.write_price, self.gap = PRICE_STYLES[style], pick(rng, ["", "", "-", "n/a", ".."])
         self.order = list(range(len(history.days)))[:: -1 if "newest first" in nuisances else 1]
 
-    def price(self, row: int, column: int, factor: float = 1) -> object:
-        price = float(self.history.prices[row, column]) * factor
+    def price(self, row: int, column: int, factor: float = 1, shift: float = 0) -> object:
+        price = float(self.history.prices[row, column]) * factor + shift
         return self.gap if np.isnan(price) else self.write_price(int(price) if price % 1 == 0 else price)
 
     def prices(self, row: int, factor: float = 1) -> list[object]:
@@ -95,6 +95,20 @@ class _Writer:
             rows.insert(2, ["Farley", "", "dear", "no market"])
         return rows
 
+    def lowest_and_highest(self) -> Rows:
+        rows: Rows = [
+            [*[""] * len(self.headings), *(cell for name in self.history.markets for cell in (name, ""))],
+            [*self.headings, *["min", "max"] * len(self.history.markets)],
+        ]
+        for row in self.order:
+            bounds = [
+                self.price(row, column, shift=shift)
+                for column in range(len(self.history.markets))
+                for shift in (-1, 1)
+            ]
+            rows.append([*self.date(row), *bounds])
+        return rows
+
     def months_across(self) -> Rows:
         rows: Rows = [["Place", "Year", *(name[: pick(self.rng, [3, 9])] for name in MONTH_NAMES)]]
         for column, market in enumerate(self.history.markets):
@@ -118,6 +132,9 @@ class _Writer:
                 *rng.integers(100, 9000, count).tolist(),
             ],
             "remarks": ["Remarks", *(pick(rng, ["", "", "wet", "see p. 12"]) for _ in range(count))],
+            "flags": ["Doubtful", *rng.permutation(np.arange(count) % 2).tolist()],
+            "exchange rate": ["Exchange rate", *rng.uniform(1, 2, count).round(2).tolist()] if years else [],
+            "pages": ["Folio no.", *np.sort(rng.integers(1, 300, count)).tolist()],
             "year again": [pick(rng, ["", "Anno Domini"]), *years] if years else [],
         }
         for name, cells in after.items():
@@ -134,7 +151,7 @@ def random_file(seed: int) -> Saved:
     nuisances = {name for name in _NUISANCES if rng.random() < 0.18}
     style = pick(rng, ["number"] * 4 + list(PRICE_STYLES))
     writer = _Writer(rng, history, nuisances, style)
-    layouts = ["long", "long", "wide", "wide", "wide", "sections"]
+    layouts = ["long", "long", "wide", "wide", "wide", "sections", "lowest_and_highest"]
     layouts += ["transposed"] * 2 * (len(writer.headings) == 1) + ["months_across"] * (
         history.frequency == "monthly"
     )

@@ -41,12 +41,14 @@ DATE_STYLES: dict[str, dict[str, tuple[tuple[str, ...], Callable[[Day], tuple[ob
     "annual": {
         "year": (("Year",), lambda d: (d.year,)),
         "marked year": (("Year",), lambda d: (f"{d.year}'",)),
+        "footnoted year": (("Anno",), lambda d: (f"{d.year}{['', ' (?)', ' a)'][d.year % 3]}",)),
         "harvest year": (("Season",), lambda d: (f"{d.year}/{(d.year + 1) % 100:02d}",)),
         "two years": (("Jahr",), lambda d: (f"{d.year}-{d.year + 1}.",)),
     },
     "quarterly": {
         "quarter": (("Date",), lambda d: (f"{d.year}Q{d.month // 3 + 1}",)),
         "year, quarter": (("Year", "Quarter"), lambda d: (d.year, d.month // 3 + 1)),
+        "quarter in words": (("Year", "Part"), lambda d: (d.year, f"{d.month // 3 + 1}. Quartal")),
         "quarter days": (("Year", "Term"), lambda d: (d.year, _FEASTS[d.month + 2])),
     },
     "monthly": {
@@ -67,6 +69,7 @@ DATE_STYLES: dict[str, dict[str, tuple[tuple[str, ...], Callable[[Day], tuple[ob
         "iso day": (("Date",), lambda d: (d.isoformat(),)),
         "day first": (("Date",), lambda d: (f"{d.day:02d}/{d.month:02d}/{d.year}",)),
         "month first": (("Week ending",), lambda d: (f"{d.month}/{d.day}/{d.year}",)),
+        "year, day/month": (("Year", "Date"), lambda d: (d.year, f"{d.day}/{d.month}")),
         "day in words": (("Date",), lambda d: (f"{d.day} {_month(d)[:3]} {d.year}",)),
         "week year": (("year", "week", "day", "month"), lambda d: (*d.isocalendar()[:2], d.day, d.month)),
         "calendar year": (
@@ -84,6 +87,7 @@ PRICE_STYLES: dict[str, Callable[[float], object]] = {
     "decimal comma": lambda price: f"{price:.2f}".replace(".", ","),
     "thousands": lambda price: f"{price:,.2f}",
     "with unit": lambda price: f"{price:.2f}/Kg",
+    "with money and measure": lambda price: f"{price:.2f} KES/90kg",
     "shillings": lambda price: f"{int(price)}s {round(price % 1 * 12)}d",
     "footnotes": lambda price: f"{price}*" if price % 3 == 0 else price,
 }

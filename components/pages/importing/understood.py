@@ -29,7 +29,7 @@ _FILE_ROLES = [
 ]
 _CORRECTIONS = (
     "header_row", "encoding", "separator", "decimal", "missing", "date_order", "calendar", "julian_until",
-    "new_year", "year_start", "year_label", "keep_years", "keep", "cells",
+    "new_year", "year_start", "year_label", "keep_years", "keep", "price_range", "cells",
 )  # fmt: skip
 
 

@@ -19,6 +19,7 @@ from engine.reading.settings import ReadSettings
 from engine.reading.values.observations import Observations, values_in
 
 _UNIT_IN_TITLE = re.compile(r"\bin ((?:[^\W\d]+ ){1,3}per [^\W\d]+)")
+_UNIT_IN_NAME = re.compile(r"\(([^()]+)\)$")
 _LOCAL = re.compile(r"\b(local|own|original|various|different)\b", re.IGNORECASE)
 
 
@@ -108,6 +109,7 @@ def _unit_in_title(layout: Layout) -> str:
         if row not in layout.markup.rows
         for text in table.grid.texts(row, table.columns[:50])
     ]
+    notes = [found[1] if (found := _UNIT_IN_TITLE.search(text)) else text for text in notes]
     units = {text for text in notes if " per " in text and len(text.split()) <= 4 and is_unit(text)}
     return units.pop() if len(units) == 1 else ""
 
@@ -115,6 +117,7 @@ def _unit_in_title(layout: Layout) -> str:
 def _units_by_market(frame: pd.DataFrame) -> tuple[tuple[str, str], ...]:
     facets = [facet for facet in ("currency", "unit") if facet in frame]
     if not any(len(values_in(frame, facet)) > 1 for facet in facets):
-        return ()
+        named = [(name, _UNIT_IN_NAME.search(name)) for name in values_in(frame, "market")]
+        return tuple((name, found[1][:100]) for name, found in named if found and is_unit(found[1]))
     rows = frame[["market", *facets]].drop_duplicates("market").to_numpy()
     return tuple((market, " per ".join(filter(None, parts))[:100]) for market, *parts in rows)

@@ -21,6 +21,7 @@ _WORDS = {
     "price_type": "types of price",
 }
 _FEW_VALUES = 6
+_SAMPLED = 50_000
 APART = "apart"
 
 
@@ -123,11 +124,26 @@ def check_other_labels(observations: Observations, report: Report) -> None:
         key, values = column.removeprefix(OTHER), [value for value in values_in(frame, column) if value]
         if key.casefold() not in answered and 1 < len(values) <= _FEW_VALUES:
             stated = frame.loc[frame[column] != "", ["market", column]].drop_duplicates()
-            if stated["market"].duplicated().any():
+            if stated["market"].duplicated().any() and (jump := _jump_at_changes(frame, column)):
+                question = f"Prices typically jump by {jump:.0%} whenever “{key}” changes. Which do you want?"
+                narrow(observations, column, Choice("keep", question, {}, key=key), report)
+                frame = observations.frame
+            elif stated["market"].duplicated().any():
                 report.caution(
                     f"“{key}” changes within a market's series: {listed(values)}. If these are different "
                     f"goods or units, keep one, as in keep={key}={values[0]}."
                 )
+
+
+def _jump_at_changes(frame: pd.DataFrame, column: str) -> float:
+    """The usual step in price where the label changes, if it is far beyond the steps under one label."""
+    some = frame.iloc[:_SAMPLED].sort_values(["market", "period"])
+    logs = np.log(some["price"])
+    steps = logs.groupby(some["market"], observed=True).diff().abs()
+    within = logs.groupby([some["market"], some[column]], observed=True).diff().abs()
+    changed = np.r_[False, np.diff(some[column].array.codes) != 0] & steps.notna()
+    jump = steps[changed].median() if changed.sum() >= 3 else 0
+    return float(np.expm1(jump)) if jump > max(0.4, 4 * within.median()) else 0
 
 
 def leave_out_summaries(observations: Observations, suggested: set[str], report: Report) -> None:

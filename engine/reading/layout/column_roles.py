@@ -7,8 +7,9 @@ from engine.reading.grid import column_letters, tidy
 from engine.reading.layout.tables import Table
 from engine.reading.notation import goods, words
 from engine.reading.notation.calendars import republican_numeral
-from engine.reading.notation.date_text import parse_date, parse_part, parse_serial
+from engine.reading.notation.date_text import SHORT_YEAR, day_and_month, parse_date, parse_part, parse_serial
 from engine.reading.notation.kinds import DATED, NUMERIC, Sample, kind_of
+from engine.reading.notation.price_text import parse_range
 from engine.reading.report import Report
 from engine.reading.settings import Role, assignments
 
@@ -18,6 +19,7 @@ FACETS: tuple[Role, ...] = ("commodity", "unit", "currency", "price_type")
 PLACE_ROLES: tuple[Role, ...] = ("latitude", "longitude", "region", "kind")
 _UNREAD_PRICE = re.compile(r"[0-9][^a-zA-Z]*")  # such as 12-14: better reported than ignored
 _PLAIN_NUMBER = re.compile(r"[0-9]+([.,][0-9]+)?")
+_DECIMALS = re.compile(r"(?<![\w.,])[0-9]+[.,][0-9]{1,2}(?![0-9.,])")
 _NOT_A_MEASURE = re.compile(r"admin|territor|geogr|spatial|type", re.IGNORECASE)
 _GIVEN = -1  # the rank of a role that the user gave
 FROM_CELLS = 2 * words.LOOSE
@@ -126,9 +128,11 @@ def _guess_role(column: Column) -> None:
         column.leave_out("their heading says that they are not prices")
     elif role and exact and role not in DATE_ROLES:
         column.role, column.rank = role if sample or role == "market" else "ignore", rank
-    elif not sample.mostly("text") or (role != "market" and sample.mostly_are(_UNREAD_PRICE.fullmatch)):
+    elif not sample.mostly("text") or (role != "market" and sample.mostly_are(_is_unread_price)):
         column.role = "price" if sample or column.heading else "ignore"
         column.rank = rank if role == "price" else FROM_CELLS
+    elif role != "market" and _wordy_prices(sample):
+        column.role = "price"
     elif role == "market" or (role in ("unit", "currency") and not _NOT_A_MEASURE.search(column.heading)):
         column.role, column.rank = role, rank
     elif goods.are_goods(sample.texts) or _names_many_goods(sample):
@@ -139,6 +143,16 @@ def _guess_role(column: Column) -> None:
         column.role = "unit"
     if column.role == "kind" and sample.mostly_are(goods.is_commodity):
         column.role = "commodity"
+
+
+def _is_unread_price(text: str) -> bool:
+    return bool(_UNREAD_PRICE.fullmatch(text) or parse_range(text))
+
+
+def _wordy_prices(sample: Sample) -> bool:
+    """`about 9.5 a sack`. Taking these for labels would leave some other column to pass for the price."""
+    numbers = [found[0] for text in sample.texts if len(text) < 40 and (found := _DECIMALS.search(text))]
+    return len(numbers) > 0.8 * len(sample.texts) and len(set(numbers)) > max(5, len(numbers) / 3)
 
 
 def _are_months(sample: Sample) -> bool:
@@ -160,16 +174,22 @@ def _look_like_prices(sample: Sample, role: Role | None) -> bool:
     return sample.mostly("number") or (role == "commodity" and varied)
 
 
+def _is_year_in_short(text: str) -> bool:
+    return bool(republican_numeral(text) or SHORT_YEAR.fullmatch(text))
+
+
 def _date_role(sample: Sample, role: Role, exact: bool) -> Role | None:
     """The part of a date that a column so headed really holds: "Week" may head whole dates."""
     if sample.mostly("date"):
         return "date"
+    if role in ("date", "day") and exact and sample.mostly_are(day_and_month):
+        return "month"
     if role in ("date", "year"):
         if sample.mostly("month"):
             return "month"
         if role == "year" and sample.mostly("number") and not sample.mostly_are(parse_date):
             return None  # the year's average, after its months
-        if role == "year" and exact and sample.mostly_are(republican_numeral):
+        if role == "year" and exact and sample.mostly_are(_is_year_in_short):
             return "year"
         if exact and not sample.mostly("text") and sample:
             years = sample.mostly_are(lambda text: text.isdecimal() and len(text) <= 4)

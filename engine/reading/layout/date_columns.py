@@ -5,6 +5,7 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
+from engine.errors import InputError
 from engine.reading.grid import Indices
 from engine.reading.layout.column_roles import DATE_ROLES, FROM_CELLS, MEASURES, Column
 from engine.reading.layout.tables import Table
@@ -25,9 +26,11 @@ def settle_date_columns(table: Table, columns: list[Column], main: int | None, r
     _demote_false_dates(columns)
     _find_unnamed_dates(table, columns, main)
     _find_parts_of_the_year(table, columns, report)
+    _find_parts_under_years(table, columns, report)
     for role in ("date", "year"):
         _choose_among_rivals(table, columns, role, report)
     _compare_year_with_date(table, columns, report)
+    _refuse_two_week_periods(table, columns)
 
 
 def whole_numbers(table: Table, rows: Indices, column: Column) -> NDArray[np.float64]:
@@ -96,31 +99,60 @@ def _find_parts_of_the_year(table: Table, columns: list[Column], report: Report)
     for column in columns[:8]:
         if column is year or column.given or not column.sample.mostly("integer"):
             continue
-        if column.role != "date" and (column.role != "price" or column.rank <= words.LOOSE):
+        if column.role != "date" and (column.role not in ("price", "ignore") or column.rank == words.LOOSE):
+            continue
+        if column.role == "price" and column.rank < words.LOOSE:
             continue
         numbers = whole_numbers(table, rows, column)
         steps = np.diff(numbers := numbers[~np.isnan(numbers)])
         if len(numbers) < 4 or not 1 <= numbers.min() < numbers.max() <= 53:
             continue
-        if column.role == "price":
+        if column.role != "date":
             keys = set(zip(table.grid.texts(rows, year.index), *_labels(table, columns, rows), strict=True))
-            alone = sum(other.role in MEASURES for other in columns) == 1
+            alone = not any(other.role in MEASURES for other in columns if other is not column)
+            alone |= column.role == "ignore" and not (steps < 0).any()  # it numbers the rows
             if alone or len(keys) > 0.6 * len(rows) or (steps == 1).sum() < 0.6 * np.count_nonzero(steps):
                 continue
-        highest = int(numbers.max())
-        answers: dict[str, str] = {r: f"{r}s" for r, most in _PARTS_OF_A_YEAR.items() if highest <= most}
-        answers |= {"market": "markets, which go by numbers", "price": "prices", "ignore": "something else"}
-        question = (
-            f"In {table.grid.name}, {column.called} counts up to {highest} within each year. What are these?"
-        )
-        guess = (
-            {12: "month", 52: "week", 53: "week"}.get(highest)
-            if column.role == "date" or not column.heading
-            else None
-        )
-        column.role = report.decide(Choice("columns", question, answers, key=column.key), guess)  # type: ignore[assignment]
+        _ask_about_part(table, column, int(numbers.max()), report)
         year.role = "year"
         return
+
+
+def _find_parts_under_years(table: Table, columns: list[Column], report: Report) -> None:
+    """The same where the years run across, and the first column counts down the page."""
+    first = columns[0]
+    if (
+        first.given
+        or first.role not in ("price", "ignore", "date")
+        or len(table.body) not in (4, 12, 24, 52, 53)
+    ):
+        return
+    counts = (whole_numbers(table, table.body, first) == np.arange(len(table.body)) + 1).all()
+    across = Sample(column.heading for column in columns[1:]).mostly("year")
+    if counts and across and not _labels(table, [c for c in columns if c.sample], table.body[:1]):
+        _ask_about_part(table, first, len(table.body), report)
+
+
+def _ask_about_part(table: Table, column: Column, highest: int, report: Report) -> None:
+    answers: dict[str, str] = {r: f"{r}s" for r, most in _PARTS_OF_A_YEAR.items() if highest <= most}
+    answers |= {"market": "markets, which go by numbers", "price": "prices", "ignore": "something else"}
+    question = (
+        f"In {table.grid.name}, {column.called} counts up to {highest} within each year. What are these?"
+    )
+    unnamed = column.role == "date" or not column.heading
+    guess = {12: "month", 52: "week", 53: "week"}.get(highest) if unnamed else None
+    column.role = report.decide(Choice("columns", question, answers, key=column.key), guess)  # type: ignore[assignment]
+
+
+def _refuse_two_week_periods(table: Table, columns: list[Column]) -> None:
+    for column in columns:
+        if column.role == "half-month":
+            beyond = np.isin(whole_numbers(table, table.body[:_ROWS], column), (25, 26, 27))
+            if beyond.sum() > 1:
+                raise InputError(
+                    f"In “{table.grid.name}”, {column.called} counts past 24, so these are periods of "
+                    "two weeks and not half-months. Give each its date, or its week's number."
+                )
 
 
 def _approximate_days(table: Table, rows: Indices, column: Column) -> NDArray[np.float64]:

@@ -16,7 +16,7 @@ from engine.reading.settings import Role, assignments
 
 _PREFIXED_DATE = re.compile(r"[A-Za-z]+_?([12][0-9]{3}(?:[._mq][0-9]{1,2}){0,2})")
 _REMARK = re.compile(r"(sources?|notes?|quelle|bron|fuente|author)\b", re.IGNORECASE)
-_HALVES = {"1", "2", "i", "ii", "1st", "2nd", "1st half", "2nd half", "first half", "second half"}
+_HALF = re.compile(r"\d.*|ii?|(first|second)( half)?|early|late|begin\w*|start|mid\w*|end|anfang|mitte|ende")
 _UNIT = re.compile(r"(?:grams? (?:of )?)?\S+ per .*", re.IGNORECASE)
 _ROWS_ABOVE = 3  # further above the main headings, a row is a title
 
@@ -77,6 +77,8 @@ def heading_rows(
     for heading in found:
         if heading.role == "month":
             _mend_months(table, heading, priced, report)
+        elif heading.role == "half-month":
+            _number_halves(heading)
     return found
 
 
@@ -116,21 +118,42 @@ def _role_beside_dates(
     """Months in a second language, halves of months, and feasts among names that may be places."""
     names = [cell for cell in cells if cell]
     if months := next((heading for heading in found if heading.role == "month"), None):
-        if {words.fold(name) for name in names} <= _HALVES and len(set(names)) == 2:
+        if len(set(names)) == 2 and all(_HALF.fullmatch(words.fold(name)) for name in names):
             return "half-month"
+        if len(set(names)) == 2 and {name.lower() for name in names} == {"a", "b"}:
+            return _ask_about_row(row, names, "half-month", "the halves of each month", table, report)
         pairs = set(zip(months.cells, cells, strict=True))
         translated = len(pairs) == len(set(cells)) == len(set(months.cells)) < len(cells)
         return "ignore" if translated or Sample(names).mostly("month") else None
+    if "month" not in dated and "year" in dated and names[:5] == ["I", "II", "III", "IV"]:
+        return _ask_about_row(row, names, "quarter", "the quarters of the year", table, report)
     feasts = [name for name in dict.fromkeys(names) if feast_month(name, saints=True)]
     if "month" in dated or len(feasts) < 2 or len(feasts) < len(set(names)) / 3:
         return None
     if len(feasts) == len(set(names)) and any(map(feast_month, feasts)):
         return "month"
+    return _ask_about_row(row, names, "month", "feast days: date the prices by them", table, report)
+
+
+def _ask_about_row(
+    row: int, names: list[str], role: Role, meaning: str, table: Table, report: Report
+) -> Role:
     question = (
         f"In {table.grid.name}, are {listed(list(dict.fromkeys(names)))} times of the year, or markets?"
     )
-    answers = {"month": "feast days: date the prices by them", "market": "markets"}
-    return report.decide(Choice("rows", question, answers, key=str(row + 1)))  # type: ignore[return-value]
+    choice = Choice("rows", question, {role: meaning, "market": "markets"}, key=str(row + 1))
+    return report.decide(choice)  # type: ignore[return-value]
+
+
+def _number_halves(heading: HeadingRow) -> None:
+    """Whatever two words stand under each month, the earlier is its first half."""
+    labels = list(dict.fromkeys(filter(None, heading.cells)))
+    if len(labels) == 2 and not all(cell in ("1", "2", "I", "II") for cell in labels):
+        if all(starts := [re.match(r"\d+", label) for label in labels]):
+            labels = [
+                label for _, label in sorted(zip([int(n[0]) for n in starts if n], labels, strict=True))
+            ]
+        heading.cells = [cell and str(labels.index(cell) + 1) for cell in heading.cells]
 
 
 def _has_month(text: str) -> bool:
@@ -174,6 +197,8 @@ def _role(cells: list[str], label: Role | None, is_main: bool, dated: set[Role])
         return "date"
     if "month" not in dated and sample.mostly("month") and len(set(sample.texts)) > 1:
         return "month"
+    if "year" in dated and "month" not in dated and _in_one_year(sample):
+        return "month"
     if sample.mostly("integer"):
         numbers = {int(float(text)) for text in sample.texts if kind_of(text) == "integer"}
         if label in DATE_ROLES and label not in dated and not (label in ("date", "year") and has_year):
@@ -203,6 +228,12 @@ def _role(cells: list[str], label: Role | None, is_main: bool, dated: set[Role])
     if is_main and len(set(sample.texts)) > 1 and all(" per " in text for text in sample.texts):
         return "unit" if all(goods.is_qualifier(_UNIT.sub("", text)) for text in sample.texts) else None
     return "unit" if not is_main and sample.mostly_are(words.is_unit) else None
+
+
+def _in_one_year(sample: Sample) -> bool:
+    """Months typed into a spreadsheet, which gave them all the year in which it was made."""
+    dates = [date for text in sample.texts if (date := parse_date(text)) and date.month]
+    return sample.mostly("date") and len(dates) > 1 and len({date.year for date in dates}) == 1
 
 
 def _mend_months(table: Table, heading: HeadingRow, priced: list[Column], report: Report) -> None:

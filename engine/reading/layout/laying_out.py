@@ -13,8 +13,9 @@ from engine.reading.layout.column_roles import (
 )
 from engine.reading.layout.date_columns import settle_date_columns
 from engine.reading.layout.headings import HeadingRow, heading_rows
-from engine.reading.layout.lines import Layout, Line, NoPrices
-from engine.reading.layout.other_numbers import leave_out_other_numbers
+from engine.reading.layout.lines import Layout, Line
+from engine.reading.layout.missing_years import with_full_years, year_from_outside
+from engine.reading.layout.other_numbers import check_values_are_not_totals, leave_out_other_numbers
 from engine.reading.layout.price_columns import PriceColumns
 from engine.reading.layout.sections import add_sections, dates_repeat, name_markets_by_section
 from engine.reading.layout.tables import Table
@@ -44,19 +45,18 @@ def lay_out(table: Table, report: Report) -> Layout:
         {c.role for c in layout.columns} | {h.role for h in headings} | {line.role for line in layout.lines}
     )
     if roles.isdisjoint(("date", "year")):
-        example = grid.quote(table.body[0], table.columns[0])
-        raise NoPrices(
-            f"No dates were found in “{grid.name}”, which begins with {example}. Give a column the heading "
-            "date or year, and write dates like 1861, 1861-07 or 1861-07-15."
-        )
+        layout.lines.append(year_from_outside(table, not roles.isdisjoint(DATE_ROLES), report))
     _find_market_column(layout, priced, headings, report)
     PriceColumns(layout, priced, headings, report).add_to_layout()
     _match_units_to_prices(layout)
+    check_values_are_not_totals(table, layout.columns, report)
     for column in layout.columns:
         if column.role not in (*MEASURES, "ignore"):
             cells = grid.take(table.body, column.index)
             if column.role in DATE_ROLES and layout.section_rows is not None:
                 cells = pc.if_else(layout.section_rows, "", cells)
+            if column.role == "year" and column.sample.kinds["year"] < len(column.sample.texts):
+                cells = with_full_years(cells, report)
             layout.lines.append(Line(column.role, column.name, True, column.index, cells))
     name_markets_by_section(layout)
     return layout

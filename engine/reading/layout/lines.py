@@ -19,8 +19,13 @@ from engine.reading.report import Markup, Report, listed
 from engine.reading.settings import Role
 
 _PLACE_IN_TITLE = re.compile(
-    r"\b[Pp]rices? (?:of \w+ )?(?:in|at) ([A-ZÀ-Þ][^\W\d]+(?:[ -][A-ZÀ-Þ][^\W\d]+)*)(?:,? ?\(?\d|$)"
+    r"\b[Pp]rices? (?:of \w+ )?(?:in|at) ([A-ZÀ-Þ][^\W\d]+(?:[ -][A-ZÀ-Þ][^\W\d]+)*)(?:,? ?\(?\d|,|$)"
 )
+
+
+def place_in_title(title: str) -> str:
+    found = _PLACE_IN_TITLE.search(title)
+    return found[1] if found else ""
 
 
 class NoPrices(InputError):
@@ -56,8 +61,8 @@ class Layout:
     @property
     def only_market(self) -> str:
         """The name for a table that names no market: from its title, its sheet or its file."""
-        found = next(filter(None, map(_PLACE_IN_TITLE.search, self.table.titles())), None)
-        return found[1] if found else PurePosixPath(self.table.grid.file.replace("\\", "/")).stem
+        found = next(filter(None, map(place_in_title, self.table.titles())), None)
+        return found or PurePosixPath(self.table.grid.file.replace("\\", "/")).stem
 
     @property
     def description(self) -> str:

@@ -3,18 +3,22 @@
 import re
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from engine.reading.layout.column_roles import DATE_ROLES, Column
 from engine.reading.layout.date_columns import whole_numbers
 from engine.reading.layout.tables import Table
-from engine.reading.notation import words
+from engine.reading.notation import goods, words
 from engine.reading.notation.date_text import parse_date
 from engine.reading.report import Choice, Report
 
 _ROWS = 60
 _FEWEST_ROWS = 8
 _NEAR_AN_EDGE = 6  # in a wide table such columns stand among the first or last
+_MAY_BE_TOTAL = re.compile(
+    r"^(?!.*\b(per|unit)\b).*(val[uoe]|wert|waarde|amount|total|sum|proceeds|revenue|paid)"
+)
 _DECIMAL_YEAR = re.compile(r"[12]\d{3}(\.\d+)?")
 
 
@@ -39,6 +43,29 @@ def leave_out_other_numbers(table: Table, columns: list[Column], report: Report)
             answers = {"ignore": "no: leave that column out", "price": "yes: read them"}
             report.decide(Choice("columns", question, answers, key=column.key))
         column.leave_out(why)
+
+
+def check_values_are_not_totals(table: Table, columns: list[Column], report: Report) -> None:
+    """A “value” that rises and falls with the quantity beside it is what the whole lot fetched."""
+    priced = [c for c in columns if c.role == "price" and c.sample]
+    if len(priced) != 1 or priced[0].given or not _MAY_BE_TOTAL.search(words.fold(priced[0].heading)):
+        return
+
+    def logs(column: Column) -> pd.Series:
+        numbers = pd.to_numeric(pd.Series(table.grid.texts(table.body[:500], column.index)), errors="coerce")
+        return np.log(numbers.where(numbers > 0))
+
+    for column in columns:
+        if column.role == "ignore" and column.sample and goods.is_amount(column.heading):
+            value, amount = logs(priced[0]), logs(column)
+            if (value + amount).count() >= 20 and (value - amount).var() < 0.5 * value.var():
+                report.confirm(
+                    "totals",
+                    f"In {table.grid.name}, {priced[0].called} rises and falls with {column.called}, as the "
+                    "value of all that was sold would. If so, add a column that divides one by the other, "
+                    "headed Price. Or are these prices?",
+                    "they are prices for one unit",
+                )
 
 
 def _date_parts(table: Table, dated: list[Column]) -> dict[str, NDArray[np.int64]]:
@@ -74,6 +101,18 @@ def _behaviour(table: Table, column: Column, parts: dict[str, NDArray[np.int64]]
     steps = np.diff(values)
     if known.sum() < _FEWEST_ROWS or not steps.any():
         return "", False
+    if set(values) == {0, 1}:
+        return "they are all 0 or 1", True
+    years = parts["year"][known]
+    if (
+        values.min() > 500
+        and years.any()
+        and np.ptp(years[years > 0]) > 5
+        and np.ptp((values - years)[years > 0]) <= 2
+    ):
+        return "they rise in step with the years", False
+    if words.heading_role(column.heading)[0] == "year" and np.isin(steps, (0, 1)).mean() > 0.7:
+        return "they count upwards like years", False
     if column.sample.mostly("year") and np.isin(steps, (0, 1)).all() and steps.sum() >= 3:
         return "they count upwards like years", False
     if ((steps >= 28) & (steps <= 31)).all() or np.isin(steps, (365, 366)).all() or (steps == 7).all():

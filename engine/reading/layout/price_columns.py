@@ -111,6 +111,8 @@ class PriceColumns:
                 for position, (measure, rest) in enumerate(split):
                     if measure in valid and not self.columns[position].given:
                         self.measures[position], heading.cells[position] = measure, rest
+                if len(set(heading.cells)) == 1 and words.is_unit(heading.cells[0]):
+                    heading.role, heading.cells = "unit", [cell.strip("()[]") for cell in heading.cells]
                 return
 
     def _join_broken_names(self) -> None:
@@ -234,11 +236,26 @@ class PriceColumns:
             letters = [f"Column {column_letters(column.index)}" for column in self.columns]
             self.headings.append(HeadingRow(-1, letters, "market"))
         for heading in names:
+            if market and heading.row < market.row and heading.role is None:
+                self._name_kinds_by_their_place(heading, market)
             heading.role = heading.role or "other"
             if market and heading.row < market.row:
                 heading.spread_right()
                 groups = zip(heading.cells, market.cells, strict=True)
                 self.layout.summaries |= {name for group, name in groups if _heads_summaries(group)}
+
+    def _name_kinds_by_their_place(self, upper: HeadingRow, market: HeadingRow) -> None:
+        """Under `Amsterdam exchange`, beside a column for Amsterdam, `Polish` is a grain sold there."""
+        starts = [position for position, cell in enumerate(upper.cells) if cell]
+        below = [heading for heading in self.headings if heading.row > market.row]
+        shapes = [[bool(heading.cells[n]) for heading in below] for n in range(len(self.columns))]
+        end = starts[-1] + 1
+        while end < len(shapes) and any(shapes[end]) and shapes[end] == shapes[starts[-1]]:
+            end += 1
+        outside = {*market.cells[: starts[0]], *market.cells[end:]}
+        for start, after in pairwise([*starts, end]):
+            if (place := upper.cells[start]).split()[0] in outside:
+                market.cells[start:after] = [f"{place}: {kind}" for kind in market.cells[start:after]]
 
     def _likeliest_market_row(self, names: list[HeadingRow]) -> HeadingRow | None:
         def different(heading: HeadingRow) -> int:

@@ -9,6 +9,7 @@ from engine.reading.grid import Indices, Mask
 from engine.reading.layout.column_roles import DATE_ROLES
 from engine.reading.layout.lines import Layout, Line
 from engine.reading.notation import goods
+from engine.reading.notation.date_text import parse_date
 from engine.reading.notation.kinds import Sample, kind_of
 from engine.reading.settings import Role
 
@@ -25,6 +26,7 @@ def add_sections(layout: Layout, goods_named: bool) -> None:
     rows = rows[alone[rows]]
     columns = table.columns[filled[rows].argmax(axis=1)]
     texts = np.array(grid.texts(rows, columns), object)
+    _drop_filler_year(layout, Sample(texts))
     has_year = any(column.role in ("date", "year") for column in layout.columns)
     years = not has_year and Sample(texts[rows >= table.body[0]]).mostly("year", "date")
     keep = _heads_rows(layout, rows, columns, texts, years)
@@ -38,6 +40,16 @@ def add_sections(layout: Layout, goods_named: bool) -> None:
     grains = not goods_named and goods.are_goods(Sample(texts[keep]).texts)
     role: Role = "year" if years else "commodity" if grains else "other"
     layout.lines.append(Line(role, _NAME, True, int(columns[inside][-1]), pa.array(cells, pa.string()), True))
+
+
+def _drop_filler_year(layout: Layout, lone: Sample) -> None:
+    """Under rows that say 1751 and 1752, date cells that all say 2001 give only the day and the month."""
+    stated = {int(text) for text in lone.texts if text.isdecimal() and kind_of(text) == "year"}
+    for column in layout.columns if len(stated) > 1 else ():
+        if column.role == "date" and not column.given:
+            own = {date.year for text in column.sample.texts if (date := parse_date(text)) and date.month}
+            if 0 < len(own) <= 2 and not own & stated:
+                column.role = "month"
 
 
 def _heads_rows(layout: Layout, rows: Indices, columns: Indices, texts: np.ndarray, years: bool) -> Mask:

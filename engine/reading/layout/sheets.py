@@ -1,7 +1,7 @@
 """Which sheets and tables of the files make up the dataset."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from pathlib import PurePosixPath
 
@@ -16,11 +16,15 @@ from engine.reading.layout.laying_out import lay_out
 from engine.reading.layout.lines import Layout, NoPrices
 from engine.reading.layout.pointing import check_pointed_cells, with_pointed_roles
 from engine.reading.layout.tables import Table, find_tables
+from engine.reading.notation.common_words import is_common
 from engine.reading.notation.goods import commodities_in, is_commodity, is_qualifier
 from engine.reading.report import Choice, Question, Report, counted, listed
 from engine.reading.settings import ALL, assignments
 
 _DEFAULT_SHEET = re.compile(r"(sheet|tabelle|feuil|hoja|foglio|blad|data|prices?) ?\d*", re.IGNORECASE)
+_ONLY_TEXT = " Its cells hold text and hardly any numbers: if it describes other files, send those."
+_FEWEST_COPIED = 50
+_YEARS = re.compile(r"(1\d|20)\d\d( ?[-–_] ?\d{2,4})?")
 
 
 @dataclass(frozen=True)
@@ -53,7 +57,8 @@ def choose_sources(files: Sequence[File], report: Report) -> list[Source]:
             layout = lay_out(table, report)
             report.tables.append(layout.markup)
             by_sheet = taken > 1 or (in_book > 1 and not is_commodity(grid.sheet))
-            by_sheet &= not _DEFAULT_SHEET.fullmatch(grid.sheet)
+            by_sheet &= not _DEFAULT_SHEET.fullmatch(grid.sheet) and not _YEARS.fullmatch(grid.sheet)
+            by_sheet &= taken > 1 or not is_common(grid.sheet)
             titles = table.titles() if len(tables) > 1 else []
             sources.append(
                 Source(layout, titles[-1] if titles else grid.sheet if by_sheet else layout.only_market)
@@ -111,6 +116,15 @@ def _summary(trial: Layout | Question | None) -> str:
     return f"{counted(len(trial.table.body), 'row')} × {counted(len(trial.series), 'column')} of numbers"
 
 
+def _has_copies(grids: list[Grid], names: Collection[str]) -> bool:
+    """Whether two sheets hold the same numbers, perhaps in another order."""
+    numbers = [grid.cells.filter(grid.holds_number.T.ravel()) for grid in grids if grid.sheet in names]
+    numbers = [cells for cells in numbers if len(cells) > _FEWEST_COPIED]
+    return len({tuple(cells.sort()[:: len(cells) // 500 + 1].to_pylist()) for cells in numbers}) < len(
+        numbers
+    )
+
+
 def _choose_sheets(grids: list[Grid], report: Report) -> list[Grid]:
     wanted = report.settings.sheet
     if len(grids) == 1 and (not wanted or not grids[0].sheet):
@@ -137,7 +151,9 @@ def _choose_sheets(grids: list[Grid], report: Report) -> list[Grid]:
         a_market_each &= (
             not mixed and len(goods) in (0, len(trials)) and not any(map(_DEFAULT_SHEET.fullmatch, trials))
         )
-        wanted = tuple(trials) if len(trials) == 1 or a_market_each else None
+        a_market_each = a_market_each and not any(map(is_common, trials)) and not _has_copies(grids, trials)
+        a_year_each = all(_YEARS.fullmatch(name) and len(name) == 4 for name in trials)
+        wanted = tuple(trials) if len(trials) == 1 or a_market_each or a_year_each else None
         if mixed and good:
             wanted = tuple(n for n in trials if n in goods and good.casefold() in (ALL, n.casefold())) or None
         if wanted is None:
@@ -170,6 +186,7 @@ def _choose_tables(grid: Grid, report: Report) -> list[Table]:
         raise NoPrices(
             f"“{grid.name}” has no row with a date and a price. It begins with "
             f"{grid.quote(first, int(grid.filled[first].argmax()))}."
+            + ("" if grid.starts_with_digit.sum() > grid.height / 10 else _ONLY_TEXT)
         )
     if len(tables) == 1:
         return tables

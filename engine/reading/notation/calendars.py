@@ -10,21 +10,33 @@ _FEASTS = (
     "epiphany twelfth_night hilary hilarymas dreikönig driekoningen épiphanie winter hiver invierno inverno",
     "candlemas candlemass purification lichtmess lichtmis maria_lichtmess mariä_lichtmess chandeleur "
     "candelaria candelora kyndelsmässa shrovetide fastnacht cathedra_petri",
-    "lady_day ladyday annunciation mariä_verkündigung annonciation lent mid_lent mittfasten laetare carême",
-    "easter ostern pâques pasen pasqua pascua påsk hocktide georgi georgii spring frühling frühjahr "
-    "printemps primavera voorjaar lente",
+    "lady_day ladyday annunciation mariä_verkündigung annonciation lent mid_lent mittfasten laetare carême "
+    "l_day",
+    "easter palm_sunday ostern pâques pasen pasqua pascua påsk hocktide georgi georgii spring "
+    "frühling frühjahr printemps primavera voorjaar lente",
     "whitsun whitsunday whitsuntide whit_sunday pentecost pfingsten pentecôte pinksteren pentecoste "
     "pentecostés pingst ascension himmelfahrt may_day mayday beltane walpurgis walpurgi roodmas",
-    "midsummer johanni johannis johannistag midsommar john_the_baptist nativity_of_john_the_baptist",
+    "midsummer corpus_christi fronleichnam trinity_sunday trinitatis johanni johannis "
+    "johannistag midsommar john_the_baptist nativity_of_john_the_baptist",
     "jacobi jakobi summer sommer été verano estate zomer",
     "lammas lammastide assumption assomption mariä_himmelfahrt bartholomäi bartholomew bartholomewtide",
     "michaelmas michaelmass michelmas michaelis michaeli mickelsmäss",
     "galli bamis autumn fall herbst automne otoño autunno najaar herfst",
     "martinmas martinmass martini all_saints all_hallows hallowmas allerheiligen toussaint ognissanti "
     "andreae",
-    "christmas xmas weihnachten weihnacht noël kerstmis kerst navidad natale nativity yule nicolai",
+    "christmas advent xmas weihnachten weihnacht noël kerstmis kerst navidad natale nativity yule nicolai",
 )
 FEASTS = {fold(name): month for month, names in enumerate(_FEASTS, 1) for name in names.split()}
+_ABBREVIATED = (
+    "michaelmas",
+    "midsummer",
+    "christmas",
+    "candlemas",
+    "lammas",
+    "martinmas",
+    "whitsun",
+    "easter",
+)
 # Saints give their names to towns as well, so these count only with "day" or beside other feasts.
 _SAINTS = {
     **dict.fromkeys(("george", "georges", "jorge"), 4),
@@ -56,6 +68,10 @@ def feast_month(text: str, saints: bool = False) -> int | None:
     plain = fold(text)
     if month := FEASTS.get(plain) or FEASTS.get(_AROUND_FEAST.sub("", plain)):
         return month
+    if saints and text.endswith(".") and len(plain) > 2:  # Mich., Mids.
+        fits = {FEASTS[name] for name in _ABBREVIATED if name.startswith(plain)}
+        if len(fits) == 1:
+            return fits.pop()
     saint = _SAINT.fullmatch(plain)
     if saint and (saints or saint[2]):
         return _SAINTS.get(saint[1]) or _SAINTS.get(saint[1] + "s")

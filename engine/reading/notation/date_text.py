@@ -36,7 +36,7 @@ _TIME = re.compile(r"[ t]+\d{1,2}:\d\d(:\d\d([.,]\d+)?)? ?([ap]m)? ?(z|utc|[+-]\
 _YEAR = re.compile(r"(\d{1,4})(?:\.0*)?")
 _MARKED = re.compile(
     r"(?:ca?\.? ?|['’\[(])?(\d{4}(?: ?[-/] ?\d{1,4})?)[\])]?"
-    r"(?: ?[.,:;'’‘`\u0301\"”′?!#+°*†]{1,3}| ?[a-c]\)?)?"
+    r"(?: ?[.,:;'’‘`\u0301\"”′?!#+°*†]{1,3}| ?[a-e]\)?| ?[(\[](?:\?|!|sic|est\.?|\d\d?)[)\]]| n\. ?s\.?)?"
 )
 _YEAR_FIRST = re.compile(r"(\d{3,4}) ?[-/. ] ?(\d{1,2}) ?[-/. ] ?(\d{1,2})\.?")
 _YEAR_LAST = re.compile(r"(\d{1,2}) ?[-/. ] ?(\d{1,2}) ?[-/. ] ?(\d{2,4})(?:/(\d{1,4}))?")
@@ -50,6 +50,14 @@ _HALF_MONTH = re.compile(r"(1st|first|2nd|second) half (.+)|(.+) (ii?|1st|first|
 _DUAL_YEAR = re.compile(r"(\d{4}) ?/ ?(\d{1,4})$")
 _TOKEN = re.compile(r"(?:7|8|9|10)b(?:re|er)|\d+(?:st|nd|rd|th|er|o)?(?![a-z])|\d+|[^\W\d_]+")
 _FILLERS = WEEKDAYS | {"de", "del", "of", "the", "den", "le", "г", "r", "week", "ending"}
+_DAY_AND_MONTH = re.compile(r"(\d\d?)[-/](\d\d?)|(\d\d?)\. ?(\d\d?)\.")
+_QUARTER_WORD = "(?:quarter|qtr|quartal|kwartaal|kvartal|trimestre|trim)"
+_QUARTER = re.compile(
+    rf"(?:(\d{{4}}) )?(?:(\w+?)(?:st|nd|rd|th|er|e|o)?? ?{_QUARTER_WORD}|{_QUARTER_WORD} ?(\w+?))"
+    r"(?: (\d{4}))?"
+)
+_ORDINALS = {"first": 1, "second": 2, "third": 3, "fourth": 4} | {str(n): n for n in range(1, 5)} | ROMAN
+SHORT_YEAR = re.compile(r"['’‘-]?(\d\d?)")
 _SERIAL_ZERO = np.datetime64("1899-12-30")
 
 
@@ -96,11 +104,32 @@ def _in_another_calendar(text: str) -> Written | None:
         second = (half[1] or half[4]) in ("2nd", "second", "ii")
         if month and not month.day and not month.short_year:
             return month._replace(half=1 + second)
+    if quarter := _quarter_in_words(fold(text)):
+        return quarter
     if feast := parse_feast(text):
         return Written(*feast, origin=FEAST)
     if found := parse_republican(text):
         return Written(*found, two_years=not found[1], origin=REPUBLICAN)
     return None
+
+
+def _quarter_in_words(text: str) -> Written | None:
+    """`2nd quarter`, `1. Quartal 1850` or `Apr-Jun`."""
+    if found := _QUARTER.fullmatch(text):
+        number = _ORDINALS.get(found[2] or found[3], 0)
+        return Written(int(found[1] or found[4] or 0), quarter=number) if 1 <= number <= 4 else None
+    if found := re.fullmatch(r"(?:(\d{4}) )?(\w+) (?:to )?(\w+?)(?: (\d{4}))?", text):
+        first, last = MONTHS.get(found[2], 0), MONTHS.get(found[3], 0)
+        if first % 3 == 1 and last == first + 2:
+            return Written(int(found[1] or found[4] or 0), quarter=last // 3)
+    return None
+
+
+def day_and_month(text: str) -> Written | None:
+    """`14/3` or `14.3.`, whose year stands in another cell."""
+    found = _DAY_AND_MONTH.fullmatch(text)
+    date = found and _year_last(found[1] or found[3], found[2] or found[4], "2000", None)
+    return date._replace(year=0) if date else None
 
 
 def parse_iso_days(texts: list[str]) -> NDArray[np.int16] | None:
@@ -120,6 +149,8 @@ def parse_part(text: str, role: Role) -> Written | None:
         return Written(numeral, origin=NUMERAL)
     if role in ("date", "year"):
         return parse_date(text)
+    if role == "month" and (date := day_and_month(text)):
+        return date
     word = re.sub(r"(?<=\d)(st|nd|rd|th)$", "", fold(text.removesuffix(".0")).removesuffix(" half"))
     number = int(word) if word.isdecimal() else ROMAN.get(word, {"first": 1, "second": 2}.get(word))
     if number is None:

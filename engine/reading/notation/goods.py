@@ -24,6 +24,16 @@ _ENGLISH = """
     cotton silk flax hemp jute linen cloth yarn canvas leather hide shoe paper parchment indigo madder alum
     rubber coal charcoal firewood wood faggot peat turf timber plank brick tile cement nail iron steel copper
     tin zinc tar pitch potash saltpetre gunpowder kerosene paraffin petrol gasoline diesel fuel fertilizer
+    sago gambier rattan copra camphor benzoin cassia cardamom turmeric cumin coriander chilli chili tamarind
+    betel areca arecanut jaggery bajra jowar ragi dal dhal arhar moong urad masur atta tapioca plantain taro
+    cocoyam gari fonio quinoa semolina pasta macaroni noodle lupin alfalfa sainfoin caraway aniseed currant
+    cochineal sumac esparto woad logwood sandalwood ebony ivory amber resin rosin turpentine sulphur brimstone
+    quicksilver pewter brass lime slate lath shingle rope twine sisal fustian kersey broadcloth calico muslin
+    serge velvet satin damask worsted nankeen fur pelt skin glove stocking boot ink quill coke petroleum
+    mackerel haddock plaice pike tuna anchovy tilapia prawn lobster partridge quail turkey venison tripe
+    piglet heifer bullock ewe wether mule donkey camel buffalo margarine yoghurt sherry claret porter stout
+    sake miso tofu melon watermelon pineapple papaya avocado apricot peach cherry hazelnut cashew pistachio
+    okra eggplant brinjal cauliflower radish leek lettuce beet beetroot swede parsnip sunflower cottonseed
 """
 _OTHER_LANGUAGES = """
     weizen roggen gerste hafer dinkel kernen hirse erbsen bohnen linsen kartoffeln mehl brot heu stroh malz
@@ -57,6 +67,8 @@ _GOODS = (_set(_ENGLISH) | {word + ending for word in _set(_ENGLISH) for ending 
 # Goods that are towns too, or stand in many towns' names.
 _ALSO_PLACES = _set(
     "rye wool beer hay ham salt corn coal iron wood woods bere bran olive lamb cod bois oil sel rug zab voi "
+    "dal sago lime slate amber ivory pike turkey porter stout cherry peach buffalo camel gari lath skin boot "
+    "atta ragi quail sulphur petroleum coke fur leek swede taro resin brass ink rope sake "
     "horse ox goose duck fish pain grano carbon lana vaca heu holz eisen wein salz brod tin pitch mace"
 )
 _QUALIFIERS = _set(
@@ -69,9 +81,11 @@ _QUANTITIES = _set(
     "quantity quantities qty volume volumes arrivals arrival supply stock stocks sold sales turnover output "
     "yield yields acreage population rainfall rain temperature count observations obs id code "
     "menge umsatz zufuhr quantité quantités vendus cantidad volumen quantità quantidade hoeveelheid omzet "
-    "aanvoer"
+    "aanvoer traded tonnage"
 )
 _COUNTS = re.compile(r"(number|no|nr|n) (of|obs)\b.*|(day|row|serial|sl|s) (count|number|no)|days")
+_BOOKKEEPING = re.compile(r"(page|folio|fol|ref|vol)s?( (no|nr|number))?")
+_AMOUNTS = _set("tonnes tons bags sacks bushels quarters loads weight kilos hectolitres")
 
 
 def commodities_in(texts: Iterable[str]) -> set[str]:
@@ -99,10 +113,15 @@ def is_qualifier(text: str) -> bool:
     return all(word in _QUALIFIERS or word in _GOODS or word.isdecimal() for word in fold(text).split())
 
 
+def is_amount(heading: str) -> bool:
+    """Whether a heading says how much was sold."""
+    return is_quantity(heading) and not re.search(r"\b(id|code|obs|no|nr|page|folio|source)\b", fold(heading))
+
+
 def is_quantity(heading: str) -> bool:
     """`Supply volume` or `Market_ID`, but not `Price per quantity`, `Stock` or `Rain am Lech`."""
     plain = fold(heading)
     found = set(plain.split()) & _QUANTITIES
     if not found - {"stock", "rain", "sales"} and not (found and "mm" in plain.split()):
-        return _COUNTS.fullmatch(plain) is not None
+        return bool(_COUNTS.fullmatch(plain) or _BOOKKEEPING.fullmatch(plain)) or plain in _AMOUNTS
     return not re.search(r"pri[cxj]|preis|prec|prez|\bper\b", plain)

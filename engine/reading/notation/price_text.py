@@ -32,10 +32,12 @@ _LSD = re.compile(
     rf"(?:£ ?(\d+){_END}|(\d+) ?(?:£|li?|lb){_END})?(?:{_PART} ?(?:s|sh){_END})?(?:{_PART} ?(d)?\.?)?"
 )
 _SLASHED = re.compile(rf"(?:£ ?(\d+) ?[/.: -] ?)?(\d{{1,4}}) ?(?(1)[/.: -]|/) ?(?:{_PART}d?|-|=)")
+_BOUND = r"([0-9]{0,9}[.,][0-9]{1,2}|0?\.[0-9]{3,4}|[0-9]{1,9})"
+_RANGE = re.compile(rf"{_BOUND} ?([-–—/]|to|à|bis) ?{_BOUND}")
 _LABELLED = re.compile(
     r"([£$€¥₹₽₦]|(?:rs|fl|fr|kr|mk|tk|k?shs?|kes|ugx|tzs|etb|ngn|inr|npr|usd|eur|gbp)\.?)? ?"
     r"([\d.,'’ ⁄/]*?\d) ?"
-    r"([^\d\s.,/-][^\d]{0,30}|(?:/-? ?|per )\d{0,3} ?[^\W\d][^\d]{1,30})?"
+    r"([^\d\s.,/-][^\d]{0,30}|(?:[^\W\d]{1,12}\.? ?)?(?:/-? ?|per )\d{0,3} ?[^\W\d][^\d]{1,30})?"
 )
 
 
@@ -58,6 +60,15 @@ def parse_price(text: str) -> Amount | None:
         return None
     if_comma = None if amount.if_comma is None else sign * amount.if_comma
     return amount._replace(value=sign * amount.value, if_comma=if_comma, footnote=footnote)
+
+
+def parse_range(text: str) -> tuple[float, float] | None:
+    """`12-14`, `12 to 14` or `.03/.05`. A bare `3/4` is shillings and pence, and `12-6` may be."""
+    found = _RANGE.fullmatch(text)
+    if not found or (found[2] == "/" and "." not in found[1] + found[3]):
+        return None
+    low, high = (float(number.replace(",", ".")) for number in (found[1], found[3]))
+    return (low, high) if 0 < low < high <= 3 * low else None
 
 
 def _number(text: str) -> Amount | None:

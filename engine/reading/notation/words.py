@@ -64,7 +64,13 @@ _MEASURES: dict[str, Role] = {
     **dict.fromkeys(
         _words("max maximum high highest máximo massimo haut höchster hoogste 最高 最高价"), "max"
     ),
-    **dict.fromkeys(_words("avg average mean modal moyen moyenne mittel medio gemiddeld"), "price"),
+    **dict.fromkeys(
+        _words(
+            "avg average mean modal median moyen moyenne mittel mittelpreis medio "
+            "gemiddeld gemiddelde middenprijs"
+        ),
+        "price",
+    ),
     **dict.fromkeys(_words("£ l li pound pounds livre livres lire"), "pounds"),
     **dict.fromkeys(_words("s sh shilling shillings sol sols sous soldi"), "shillings"),
     **dict.fromkeys(_words("d pence penny denier deniers denari"), "pence"),
@@ -123,7 +129,7 @@ _UNITS = frozenset(
         "qr quarter fanega malter scheffel setier barrel £ s d shillings pence livres francs mark marks mk "
         "gulden guilders florins fl thaler taler reales pesetas lire roubles rubles taels rupees dollars "
         "usd eur gbp crowns groats groschen kreuzer albus stuivers ducats maravedis sols silver "
-        "lb pound pounds gallon stone load last mud tub liters litres hectolitres bushels"
+        "rs lb pound pounds gallon stone load last mud tub liters litres hectolitres bushels"
     )
 )
 _SUMMARY_WORDS = frozenset(

@@ -12,6 +12,7 @@ from engine.reading.grid import Grid, Indices, Mask
 from engine.reading.layout.column_roles import DATE_ROLES
 from engine.reading.layout.lines import Layout
 from engine.reading.layout.sheets import Source
+from engine.reading.notation.words import without_price_word
 from engine.reading.report import Report
 from engine.reading.settings import assignments
 from engine.reading.values.dates import UNDATED, read_dates
@@ -119,7 +120,13 @@ def _joined(first: pd.Categorical, second: pd.Categorical) -> pd.Categorical:
     count = len(second.categories)
     codes, pairs = pd.factorize(first.codes.astype(np.int64) * count + second.codes)
     texts = [(first.categories[pair // count], second.categories[pair % count]) for pair in pairs]
-    return categorical(codes, [", ".join(filter(None, pair)) for pair in texts])
+    return categorical(codes, [_as_one(*pair) for pair in texts])
+
+
+def _as_one(first: str, second: str) -> str:
+    if first and without_price_word(first) == second:  # rye under “rye prices”
+        return second
+    return ", ".join(filter(None, (first, second)))
 
 
 def _check_row_lengths(layout: Layout, report: Report) -> None:

@@ -11,7 +11,7 @@ from engine.reading import limits
 from engine.reading.grid import Grid, Indices, Mask, distinct
 from engine.reading.layout.column_roles import DATE_ROLES
 from engine.reading.layout.lines import Layout
-from engine.reading.notation.price_text import Amount, parse_price
+from engine.reading.notation.price_text import Amount, parse_price, parse_range
 from engine.reading.notation.words import ditto_remark, is_missing, is_unit
 from engine.reading.report import Choice, Report, SetAside, counted
 
@@ -19,6 +19,8 @@ Floats = NDArray[np.float64]
 _PLAIN = r"^-?[0-9]{1,30}(\.[0-9]{1,30})?$"
 _DOUBTFUL = r"^-?[1-9][0-9]{0,2}\.[0-9]{3}$"
 _DECIMAL_COMMA = r"^[0-9]{1,30},([0-9]{1,2}|[0-9]{4,30})$"
+_OF_A_RANGE = {"midpoint": "halfway between them", "min": "the lowest", "max": "the highest"}
+_MANY_RANGES = 6
 _IN_SHILLINGS = {"pounds": 20, "shillings": 1, "pence": 1 / 12}
 
 
@@ -91,15 +93,14 @@ def _compose(parts: dict[str, Floats], report: Report) -> Floats:
         values = np.where(np.isnan(values), total, values)
     if "min" in parts or "max" in parts:
         low, high = (parts.get(name, np.full_like(values, np.nan)) for name in ("min", "max"))
-        answers = {"midpoint": "halfway between them", "min": "the lowest", "max": "the highest"}
         has_average = (~np.isnan(values) & ~np.isnan(low)).any()
         if has_average and report.settings.price_range is None:
             report.note("The stated average was used, and halfway between lowest and highest where it lacks.")
             return np.where(np.isnan(values), (np.fmin(low, high) + np.fmax(low, high)) / 2, values)
         values = np.where(np.isnan(low) & np.isnan(high), values, np.nan) if has_average else values
-        choice = Choice("price_range", "Lowest and highest prices are given. Which is used?", answers)
+        choice = Choice("price_range", "Lowest and highest prices are given. Which is used?", _OF_A_RANGE)
         chosen = report.decide(choice, "midpoint")
-        report.note(f"Of the lowest and highest price, the one used is {answers[chosen]}.")
+        report.note(f"Of the lowest and highest price, the one used is {_OF_A_RANGE[chosen]}.")
         lone = np.isnan(low) != np.isnan(high)
         if chosen == "midpoint" and lone.any():
             report.caution(
@@ -157,6 +158,11 @@ def _convert(grid: Grid, rows: Indices, columns: Indices, dittos_down: bool, rep
         thousands = _matches(texts, _DOUBTFUL) & ~typed
         cells.values[thousands] = np.round(cells.values[thousands] * 1000)
 
+    ranges = [None if amount else parse_range(text) for text, amount in zip(written, amounts, strict=True)]
+    if any(ranges):
+        bounds = np.array([bounds or (np.nan, np.nan) for bounds in ranges])[codes]
+        _read_ranges(cells, others[~np.isnan(bounds[:, 0])], bounds[~np.isnan(bounds[:, 0])], report)
+
     dittos = spread([dittos_down and ditto_remark(text) == "" for text in written])
     declared = np.zeros(len(rows), bool)
     if report.settings.missing:
@@ -178,6 +184,23 @@ def _convert(grid: Grid, rows: Indices, columns: Indices, dittos_down: bool, rep
             SetAside(grid, "you said that they mean no price", rows[declared], columns[declared], True)
         )
     return cells
+
+
+def _read_ranges(cells: _Cells, positions: Indices, bounds: Floats, report: Report) -> None:
+    """12-14 in one cell. Many are a question; a few are set aside unless the user has said what to use."""
+    example = cells.grid.quote(cells.rows[positions[0]], cells.columns[positions[0]])
+    if report.settings.price_range is None and len(positions) < max(_MANY_RANGES, len(cells.values) / 10):
+        report.note(f"Ranges such as {example} are read if you say which price to use: price_range=midpoint.")
+        return
+    question = (
+        f"{counted(len(positions), 'cell')} of {cells.grid.name} seem to give a lowest and a highest price, "
+        f"such as {example}. Which is used?"
+    )
+    chosen = report.decide(Choice("price_range", question, _OF_A_RANGE))
+    cells.values[positions] = {"midpoint": bounds.mean(axis=1), "min": bounds[:, 0], "max": bounds[:, 1]}[
+        chosen
+    ]
+    report.note(f"Of the lowest and highest price, the one used is {_OF_A_RANGE[chosen]}.")
 
 
 def _decimal_is_comma(

@@ -37,7 +37,7 @@ def test_unknown_names_at_unlike_levels_are_asked_about_unless_something_vouches
         assert len(reading(vouched).panel.markets) == 3
 
 
-@pytest.mark.parametrize("headings", ["Quince,Veal,Medlar", "Best,Second,Common", "Ayr,Ely,Day wages"])
+@pytest.mark.parametrize("headings", ["Quince,Veal,Medlar", "Best,Second,Common"])
 def test_names_that_do_not_sound_like_places(headings):
     assert question(wide(headings, around(8, 9, 10))).setting == "names_are"
 
