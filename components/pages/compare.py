@@ -17,8 +17,9 @@ from engine.core.result import OK, Result
 from engine.core.settings import Dataset, setting
 from engine.core.settings import Text as Words
 from engine.errors import InputError, SettingError
-from engine.methods.robustness import SUMMARY, SummarySettings
+from engine.methods.robustness import SUMMARY
 from engine.methods.robustness.summary import obstacles_to_comparing
+from engine.methods.robustness.variations import SummarySettings
 from engine.models.pair_model.windows import spoken_years
 from engine.panel import FREQUENCIES, Panel
 from engine.panel.resampling import available_frequencies

@@ -11,8 +11,9 @@ from components.frame.page import Page, Section
 from components.frame.view import View
 from components.wording import count, duration, number, time_unit
 from engine.core.result import OK, Result
-from engine.methods.robustness import ROBUSTNESS, TWO_PERIOD_INTERVALS, TWO_PERIODS, TwoPeriodIntervalSettings
+from engine.methods.robustness import ROBUSTNESS, TWO_PERIOD_INTERVALS, TWO_PERIODS
 from engine.methods.robustness.grid import NOT_CLOSING
+from engine.methods.robustness.variations import TwoPeriodIntervalSettings
 from engine.models.pair_model.pair_choice import NeighboursFirst
 from engine.models.pair_model.windows import spoken_years
 from engine.panel import Panel

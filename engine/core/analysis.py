@@ -33,6 +33,8 @@ class Analysis(Generic[S]):
     kept: str | None = None  # a version label: results are then stored for good, until the label changes
     repeats_prices: bool = False  # then a library dataset's tables are left out of a replication zip
     precision: Precision = EXACT  # how closely its numbers repeat on another machine
+    # Warnings from another estimator, for commands and scripts. A page shows that estimator itself.
+    cross_check: Callable[[Panel], tuple[str, ...]] | None = None
 
     def __post_init__(self) -> None:
         if _declared.setdefault(self.name, self) is not self:
@@ -53,7 +55,7 @@ class Analysis(Generic[S]):
     def run_or_recall(self, panel: Panel, **values: Any) -> Result:
         """As `run`, but a result that is to be kept is computed only once, here or in the dashboard."""
         if not self.kept:
-            return self.run(panel, **values)
+            return self._cross_checked(self.run(panel, **values), panel, values)
         panel = self.settings.parse(values).edited(panel)
         key = result_key(self.name, self.kept, panel, self.resolve(panel, values))
         if (result := read_result(kept_path(key))) is None:
@@ -65,6 +67,12 @@ class Analysis(Generic[S]):
                     result, notes=(*result.notes, f"This fit could not be saved: {failure.strerror}.")
                 )
         return result
+
+    def _cross_checked(self, result: Result, panel: Panel, values: Mapping[str, Any]) -> Result:
+        if not self.cross_check:
+            return result
+        doubts = self.cross_check(self.resolve(panel, values).prepare(panel))
+        return replace(result, warnings=(*doubts, *result.warnings))
 
     def kept_result(self, panel: Panel, settings: S) -> Result | None:
         """The stored result for a whole dataset and resolved settings, if there is one."""

@@ -4,6 +4,7 @@ import math
 
 from engine.core.result import OK
 from engine.core.wording import count, duration, number, percent
+from engine.models.adjustment.cross_check import NO_PULL
 from engine.models.adjustment.pull import Pulls
 from engine.models.adjustment.speed import MAY_NOT_CLOSE, Speed
 from engine.models.adjustment.speed_change import Change
@@ -102,7 +103,7 @@ def isolation_sentence(pulls: Pulls, speed: Speed, panel: Panel) -> str:
     if speed.status != OK or pulls.verdict == "cannot tell":
         return ""
     if pulls.verdict == "none found":
-        return "No pull between the markets was found, so isolated towns could have the same half-life."
+        return NO_PULL
     if not anyway >= 0.05:
         return "Almost none of a gap's closing would have happened without the other markets' pull."
     source = "neighbours' pull" if pulls.verdict == "neighbours" else "shared price level"

@@ -16,8 +16,8 @@ from components.pages.convergence.settings import PageSettings
 from components.wording import count, duration, listed, number, time_unit
 from engine.core.result import OK
 from engine.methods.panel_convergence import ESTIMATES, PAIRWISE
-from engine.methods.panel_convergence.mean_group import half_life
 from engine.methods.panel_convergence.windows_and_regions import OWN_REGIONS
+from engine.models.mean_group.averaging import half_life
 from engine.panel import Panel
 
 PageView = View[PageSettings]

@@ -8,6 +8,7 @@ import pandas as pd
 from engine.core.analysis import Analysis
 from engine.core.result import OK, Result
 from engine.methods.pairs.decomposition import CAUSES, attribute_change, decomposable, variance_parts
+from engine.models.adjustment.cross_check import doubts_about_least_squares
 from engine.models.pair_model.fits import expected_seconds, fit_pairs
 from engine.models.pair_model.pair_choice import PairsSettings
 from engine.models.pair_model.products import Integers
@@ -26,6 +27,7 @@ class ChangeSettings(TwoPeriods, PairsSettings):
 
 
 def gap_change(panel: Panel, settings: ChangeSettings) -> Result:
+    panel.require_same_unit("the causes of a change in gaps")
     pairs, windows = settings.chosen_pairs(panel), settings.periods(panel)
     fits = fit_pairs(panel, pairs, settings.model, windows)
     estimated = int(fits.estimated.all(axis=0).sum())
@@ -86,12 +88,12 @@ def _warnings(
     if size["unexplained"] > size[list(CAUSES)].max() / 2:
         warnings.append(
             "The model leaves much of this change unexplained, so the causes are only a rough guide. Try "
-            "more lags, or periods within which less was changing."
+            "periods within which less was changing."
         )
     if kept and estimated - kept > estimated / 10:
         warnings.append(
             f"{estimated - kept:,} of {estimated:,} pairs are left out because their gap does not halve "
-            "within one of the periods. They were the least integrated, so the part played by speed is "
+            "within one of the periods. They were the slowest, so the part played by speed is "
             "understated."
         )
     return tuple(warnings)
@@ -110,4 +112,5 @@ GAP_CHANGE = Analysis(
     lambda panel, settings: expected_seconds(
         panel, settings.pair_count(panel), settings.model, settings.periods(panel)
     ),
+    cross_check=doubts_about_least_squares,
 )

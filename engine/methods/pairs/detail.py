@@ -22,7 +22,7 @@ from engine.methods.pairs.single import (
 )
 from engine.models.pair_model import dynamics
 from engine.models.pair_model.fits import PairFits, fit_pairs
-from engine.models.pair_model.intervals import DICKEY_FULLER_5
+from engine.models.pair_model.intervals import DICKEY_FULLER_5, NORMAL_ENOUGH
 from engine.models.pair_model.pair_choice import ModelSettings
 from engine.models.pair_model.references import (
     BRUNT_CANNON,
@@ -66,6 +66,8 @@ def pair_detail(panel: Panel, settings: DetailSettings) -> Result:
     rows = {lags: _row(panel, fits[lags], lags, settings.min_obs) for lags in compared}
     chosen = fits[settings.lags]
     gap = 100 * (panel.logs[:, 0] - panel.logs[:, 1])
+    if panel.about.same_unit is False and np.isfinite(gap).any():
+        gap -= np.nanmean(gap)
     tables = {
         "pair": rows[settings.lags],
         "by_lags": pd.concat(rows.values(), ignore_index=True),
@@ -75,7 +77,7 @@ def pair_detail(panel: Panel, settings: DetailSettings) -> Result:
         half_life_note(panel),
         f"Horizons are in {panel.own_calendar.period_name}s. half_life_low and half_life_high are the quick "
         "95% interval of the table of all pairs; bootstrap_low and bootstrap_high allow for small samples "
-        "and for shocks of changing size, and are the ones to quote.",
+        "and for shocks of changing size.",
     )
     if not chosen.estimated[0]:
         return Result(tables, int(chosen.nobs[0]), notes)
@@ -91,6 +93,8 @@ def pair_detail(panel: Panel, settings: DetailSettings) -> Result:
         tables["responses"], tables["forecast_errors"] = _responses(panel, fit, horizon)
     low, high = scale * percentile_interval(dynamics.half_lives(*drawn))
     may_not_close = tables["pair"].t_ratio[0] > DICKEY_FULLER_5 or chosen.status[0] == Status.DOES_NOT_CLOSE
+    if tables["pair"].t_ratio[0] > NORMAL_ENOUGH:  # resampling falls short of the slow end of slow gaps
+        high = max(high, tables["pair"].half_life_high[0])
     tables["pair"].insert(9, "bootstrap_low", min(low, chosen.half_life[0]))
     tables["pair"].insert(10, "bootstrap_high", np.inf if may_not_close else max(high, chosen.half_life[0]))
     parts = variance_parts(chosen)
@@ -100,12 +104,13 @@ def pair_detail(panel: Panel, settings: DetailSettings) -> Result:
     warnings = sample_warnings(panel, chosen.half_life[0], chosen.nobs[0])
     p = min(3 * tables["autocorrelation"].p.min(), 1)  # Bonferroni: three series are tested
     if p < 0.05:
-        seasons = "" if settings.seasonal or settings.frequency == "annual" else ", or allow for seasons"
+        seasons = "" if settings.seasonal or settings.frequency == "annual" else " So do seasons left out."
         evidence = "p < 0.001" if p < 0.001 else f"p = {p:.3f}"
         warnings.insert(
             0,
-            f"The model's errors still follow a pattern (autocorrelation, {evidence}), so the half-life and "
-            f"the responses may be biased. Try more lags{seasons}.",
+            f"The model's errors follow a pattern (autocorrelation, {evidence}), so least squares may be "
+            f"biased. Recording error and averaged prices leave such a pattern.{seasons} Quote the half-life "
+            "that allows for recording error instead.",
         )
     return Result(tables, int(chosen.nobs[0]), notes, tuple(warnings), {"autocorrelation_p": float(p)})
 

@@ -13,6 +13,7 @@ from engine.core.result import OK, Result
 from engine.core.settings import CommaSeparated, setting
 from engine.methods.pairs.decomposition import decomposable, variance_parts
 from engine.methods.pairs.shift import clearest_shift
+from engine.models.adjustment.cross_check import doubts_about_least_squares
 from engine.models.pair_model.fits import MAX_FITS, PairFits, PairModel, expected_seconds, fit_batches
 from engine.models.pair_model.pair_choice import WindowSettings
 from engine.models.pair_model.references import BRUNT_CANNON, PAIR_MODEL, PESARAN_SHIN
@@ -23,6 +24,7 @@ from engine.models.pair_model.summaries import (
     may_never_close,
     never_closing_warning,
     sample_warnings,
+    sticky_warnings,
 )
 from engine.models.pair_model.tables import pair_year_table, window_columns
 from engine.models.pair_model.windows import in_windows
@@ -30,6 +32,8 @@ from engine.numerics.bootstrap import quantiles
 from engine.panel import Panel
 
 MEASURES = ("half_life", "shock_size", "shock_correlation", "shock_ratio", "abs_gap", "gap_sd")
+LIMITS = ["half_life_low", "half_life_high", "t_ratio"]
+MAY_NOT_CLOSE = "cannot rule out a gap that never closes"
 
 
 class RollingSettings(WindowSettings):
@@ -130,15 +134,24 @@ def _warnings(panel: Panel, table: pd.DataFrame) -> tuple[str, ...]:
     if fitted.pairs.max() > 1.5 * fitted.pairs.min():
         warnings.append(
             f"The windows hold from {fitted.pairs.min():,} to {fitted.pairs.max():,} pairs. Markets that "
-            "enter or leave the record can make a trend where there was none."
+            "enter or leave the record can give least squares a trend where there was none."
         )
     return tuple(warnings)
 
 
 def pair_years(panel: Panel, settings: PairYearSettings) -> Result:
-    window = settings.window or 1
-    table = pair_year_table(panel, settings.chosen_pairs(panel), settings.model, window, settings.step or 1)
-    return Result({"pair_years": table}, panel.nobs, (half_life_note(panel),))
+    pairs, windows = settings.chosen_pairs(panel), (settings.window or 1, settings.step or 1)
+    table = pair_year_table(panel, pairs, settings.model, *windows, intervals=True)
+    doubtful = (table.status == OK) & np.isinf(table.half_life_high)
+    table["status"] = table.status.mask(doubtful, MAY_NOT_CLOSE)
+    intervals = table[["market_a", "market_b", "year", "half_life", *LIMITS]]
+    warnings = []
+    if doubtful.any():
+        where = f"In {doubtful.sum():,} of {table.half_life.count():,} fits"
+        warnings.append(never_closing_warning(panel, table.nobs[doubtful].median(), where))
+    tables = {"pair_years": table.drop(columns=LIMITS), "intervals": intervals}
+    notes = ("The table of intervals gives each half-life's approximate 95% limits.", half_life_note(panel))
+    return Result(tables, panel.nobs, notes, (*warnings, *sticky_warnings(panel)))
 
 
 def _fit_seconds(panel: Panel, settings: WindowSettings, compared: tuple[int, ...] = ()) -> float:
@@ -160,9 +173,11 @@ ROLLING = Analysis(
     rolling,
     f"{PAIR_MODEL} {_WINDOWS} Each window is summarised by the median and quartiles over pairs, in which a "
     "gap that does not close counts as the slowest. The mean squared gap is split into the permanent gap, "
-    "the size of shocks, shared shocks and slow arbitrage (eq. 9, corrected so that the parts add up).",
+    "the size of shocks, shared shocks and slow closing (the paper's “slow arbitrage”; eq. 9, corrected so "
+    "that the parts add up).",
     (BRUNT_CANNON, PESARAN_SHIN),
     lambda panel, settings: _fit_seconds(panel, settings, settings.compare_lags),
+    cross_check=doubts_about_least_squares,
 )
 PAIR_YEARS = Analysis(
     "pair-years",
@@ -172,4 +187,5 @@ PAIR_YEARS = Analysis(
     f"{PAIR_MODEL} {_WINDOWS}",
     (BRUNT_CANNON, PESARAN_SHIN),
     _listing_seconds,
+    cross_check=doubts_about_least_squares,
 )

@@ -7,6 +7,7 @@ import pandas as pd
 
 from engine.core.analysis import Analysis
 from engine.core.result import Result
+from engine.models.adjustment.cross_check import doubts_about_least_squares
 from engine.models.pair_model.fits import expected_seconds, fit_pairs
 from engine.models.pair_model.pair_choice import PairsSettings
 from engine.models.pair_model.references import BRUNT_CANNON, PAIR_MODEL, PESARAN_SHIN
@@ -65,8 +66,10 @@ PAIRS = Analysis(
     "Half-lives of price gaps between pairs of markets",
     PairsSettings,
     fit_each_pair,
-    f"{PAIR_MODEL} Intervals come from the delta method, applied to the speed of closing. Medians over pairs "
+    f"{PAIR_MODEL} Intervals come from the delta method, applied to the speed of closing, with "
+    "critical values that move towards Dickey and Fuller's as the gap gets slower. Medians over pairs "
     "count a gap that does not close as the slowest.",
     (BRUNT_CANNON, PESARAN_SHIN),
     _seconds,
+    cross_check=doubts_about_least_squares,
 )

@@ -1,4 +1,4 @@
-"""Whether the rolling tests show a change in integration, and when it came."""
+"""Whether the rolling tests show that gaps began or ceased to close, and when it came."""
 
 from collections.abc import Callable
 from typing import Any
@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from engine.methods.panel_convergence.estimates import Place, samples
-from engine.methods.panel_convergence.sample import Sample
 from engine.methods.panel_convergence.windows_and_regions import ConvergenceSettings
+from engine.models.mean_group.sample import Sample
 from engine.models.pair_model.windows import spoken_years
 from engine.panel import Panel
 
@@ -16,9 +16,9 @@ LEVEL = 0.10  # the paper's
 FIRM_LEVEL = 0.01
 AGREEMENT = 0.7  # the share of windows on each side of a change that must fit it
 
-FELL_APART, CAME_TOGETHER = "fell apart", "came together"
+STOPPED, BEGAN = "stopped closing", "began to close"
 SLOWED, QUICKENED = "slowed", "quickened"
-CONNECTED, NEVER_SHOWN, UNCLEAR, UNTESTED = "connected throughout", "never shown", "unclear", "untested"
+CLOSING, NEVER_SHOWN, UNCLEAR, UNTESTED = "closing throughout", "never shown", "unclear", "untested"
 
 
 def date_changes(
@@ -47,8 +47,8 @@ def _region(
         named = spoken_years(panel.calendar, panel.first + span.start, panel.first + span.stop - 1)
         length = span.stop - span.start
         row |= {"window_start": windows["start"].iloc[switch], "window_end": windows["end"].iloc[switch]}
-        unconnected = windows.iloc[switch:] if finding == FELL_APART else windows.iloc[: switch + 1]
-        exceptions = int((unconnected["cips_p"] <= LEVEL).sum())
+        wandering = windows.iloc[switch:] if finding == STOPPED else windows.iloc[: switch + 1]
+        exceptions = int((wandering["cips_p"] <= LEVEL).sum())
         searched = slice(max(span.start - length, 0), min(span.stop + length, len(years)))
     elif finding in (SLOWED, QUICKENED):
         searched = slice(spans[0].start, spans[-1].stop)
@@ -59,10 +59,10 @@ def _region(
 
 
 def classify(windows: pd.DataFrame, ends_are_apart: bool) -> tuple[str, int | None]:
-    """The finding and, if the verdict switches, the unconnected window next to the switch.
+    """The finding and, if the verdict switches, the wandering window next to the switch.
 
     Overlapping windows reject in runs by chance, and a test also stops rejecting when records thin out. So a
-    switch counts only if the connected side rejects firmly somewhere and its gaps also close clearly faster.
+    switch counts only if the closing side rejects firmly somewhere and its gaps also close clearly faster.
     """
     rejects = (windows["cips_p"] <= LEVEL).to_numpy()
     if not len(rejects):
@@ -73,21 +73,21 @@ def classify(windows: pd.DataFrame, ends_are_apart: bool) -> tuple[str, int | No
         first, last = windows.iloc[:1], windows.iloc[-1:]
         if ends_are_apart and _faster(first, last):
             return SLOWED, None
-        return QUICKENED if ends_are_apart and _faster(last, first) else CONNECTED, None
+        return QUICKENED if ends_are_apart and _faster(last, first) else CLOSING, None
 
-    # Windows that fit "connected, then not" for a switch after each window; the rest fit the reverse.
+    # Windows that fit "closing, then not" for a switch after each window; the rest fit the reverse.
     fitting = (rejects.cumsum() + (~rejects).sum() - (~rejects).cumsum())[:-1]
     falling = fitting.max() >= len(rejects) - fitting.min()
     after = int(fitting.argmax() if falling else fitting.argmin()) + 1
-    connected = (np.arange(len(rejects)) < after) == falling
+    closing = (np.arange(len(rejects)) < after) == falling
     firm = (windows["cips_p"] <= FIRM_LEVEL).to_numpy()
     if (
-        min(rejects[connected].mean(), 1 - rejects[~connected].mean()) >= AGREEMENT
+        min(rejects[closing].mean(), 1 - rejects[~closing].mean()) >= AGREEMENT
         and not firm[-1 if falling else 0]
-        and firm[connected].any()
-        and _faster(windows[connected & firm], windows[~connected])
+        and firm[closing].any()
+        and _faster(windows[closing & firm], windows[~closing])
     ):
-        return (FELL_APART, after) if falling else (CAME_TOGETHER, after - 1)
+        return (STOPPED, after) if falling else (BEGAN, after - 1)
     return UNCLEAR, None
 
 
@@ -146,21 +146,19 @@ def _sentence(row: dict[str, Any], window: str, exceptions: int) -> str:
     but = but if exceptions else ""
     if count == 1:
         verdict = "shows" if row["rejecting"] else "cannot show"
-        return f"The test {verdict} that these markets were connected. One window cannot date a change."
+        return f"The test {verdict} that some recorded gaps closed. One window cannot date a change."
     return {
-        FELL_APART: f"These markets fell apart: from the window {window} on, the test no longer shows that "
-        f"they were connected{but}.{sudden}",
-        CAME_TOGETHER: "These markets came together: the test shows a connection in later windows, but not "
-        f"up to the window {window}{but}.{sudden}",
-        SLOWED: "These markets were connected in every window, but gaps closed more slowly in the last than "
-        f"in the first.{sudden}",
-        QUICKENED: "These markets were connected in every window, and gaps closed faster in the last than "
-        f"in the first.{sudden}",
-        CONNECTED: "These markets were connected in every window, so the data dates no coming together or "
-        "falling apart.",
-        NEVER_SHOWN: "In no window can the test show that these markets were connected, so the data cannot "
-        "date a change. They may have been fragmented, or the series may be too short.",
-        UNCLEAR: f"The test shows that these markets were connected in {row['rejecting']} of {count} "
-        "windows, but with no single clear switch, so the data cannot date a change.",
-        UNTESTED: "No window has enough prices for the test, so the data cannot date a change.",
+        STOPPED: f"From the window {window} on, the test no longer shows that recorded gaps closed{but}."
+        + sudden,
+        BEGAN: f"The test shows recorded gaps closing in later windows, but not up to the window {window}"
+        f"{but}.{sudden}",
+        SLOWED: f"Recorded gaps closed in every window, more slowly in the last than in the first.{sudden}",
+        QUICKENED: f"Recorded gaps closed in every window, faster in the last than in the first.{sudden}",
+        CLOSING: "Recorded gaps closed in every window, so this test dates no change. It is blind to a "
+        "change in their size.",
+        NEVER_SHOWN: "In no window can the test show that gaps closed, so it cannot date a change. The "
+        "markets may have been fragmented, or the series may be too short.",
+        UNCLEAR: f"The test shows recorded gaps closing in {row['rejecting']} of {count} windows, but with "
+        "no single clear switch, so it cannot date a change.",
+        UNTESTED: "No window has enough prices for the test, so it cannot date a change.",
     }[finding]

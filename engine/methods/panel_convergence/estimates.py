@@ -2,20 +2,22 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from engine.core.analysis import Analysis
 from engine.core.progress import report
 from engine.core.result import Result
 from engine.errors import InputError
-from engine.methods.panel_convergence.dependence import dependence_rows
-from engine.methods.panel_convergence.mean_group import half_life, half_life_bound, speed_status
-from engine.methods.panel_convergence.sample import FIXED_PRICE, NO_PRICES, Design, Sample
-from engine.methods.panel_convergence.window_fit import WindowFit, fit_window
+from engine.methods.panel_convergence.cd_test import dependence_rows
+from engine.methods.panel_convergence.references import HAMILTON, MODEL, PESARAN
 from engine.methods.panel_convergence.windows_and_regions import ConvergenceSettings
+from engine.models.adjustment.cross_check import doubts_about_least_squares
+from engine.models.mean_group.sample import FIXED_PRICE, NO_PRICES, Design, Sample
+from engine.models.mean_group.whole_panel import BERNHOFEN, add_half_lives
+from engine.models.mean_group.window_fit import WindowFit, fit_window
 from engine.models.pair_model.windows import in_windows, years_spanned
 from engine.panel import Panel
 
@@ -67,19 +69,6 @@ def samples(panel: Panel, settings: ConvergenceSettings, where: list[Place]) -> 
         if len(place.columns) > MAX_MARKETS:
             raise InputError(f"A region can have at most {MAX_MARKETS:,} markets. Divide them into regions.")
         yield Sample(logs[place.columns, place.rows], seasons[place.rows], settings.lags, settings.min_obs)
-
-
-def add_half_lives(table: pd.DataFrame, panel: Panel) -> pd.DataFrame:
-    """A half-life, in the dataset's own periods, for each β column."""
-    scale = panel.own_periods_per_row
-    converters = {"": half_life, "_low": half_life_bound, "_high": half_life_bound}
-    converters |= {"_mean": half_life, "_without": half_life, "_unconnected": half_life}
-    half_lives = {
-        f"half_life{suffix}": convert(table[f"beta{suffix}"]) * scale
-        for suffix, convert in converters.items()
-        if f"beta{suffix}" in table
-    }
-    return table.assign(**half_lives, status=speed_status(table["beta"], table["status"]))
 
 
 def ordered(table: pd.DataFrame, first: list[str]) -> pd.DataFrame:
@@ -142,15 +131,15 @@ def as_result(
     tables |= found.details
     unit = panel.own_calendar.period_name
     notes = [
-        f"Half-lives are in {unit}s; beta is per {panel.calendar.period_name}. Intervals are 95%, and reach "
-        "further at the slow end because short series make gaps look faster to close.",
+        f"Half-lives are in {unit}s; beta is per {panel.calendar.period_name}. Intervals are 95%, and lie "
+        "mostly on the slow side, because short series make gaps look faster to close.",
         "beta is the robust mean over markets and beta_mean the plain mean. Columns ending in _without come "
         "from the model without cross-section averages.",
         "In the dependence table, taking an average from every market pushes the residuals' cd below zero: "
         "read it against cd_expected, not against the normal table.",
         *window_notes(panel, settings),
     ]
-    cautions = _cautions(tables["windows"], tables["markets"], settings.lags)
+    cautions = _cautions(tables["windows"], tables["markets"])
     return Result(
         tables,
         nobs=int(tables["whole_period"]["nobs"].sum()),
@@ -174,7 +163,7 @@ def window_notes(panel: Panel, settings: ConvergenceSettings) -> list[str]:
     return []
 
 
-def _cautions(windows: pd.DataFrame, markets: pd.DataFrame, lags: int) -> dict[str, str]:
+def _cautions(windows: pd.DataFrame, markets: pd.DataFrame) -> dict[str, str]:
     """Warnings by subject, so that a page can put each beside the number that it weakens."""
     cautions = {}
     fitted = windows[windows["beta"].notna()]
@@ -186,7 +175,7 @@ def _cautions(windows: pd.DataFrame, markets: pd.DataFrame, lags: int) -> dict[s
     short = fitted["beta"].abs() * fitted["nobs"] / fitted["markets"] < SHORT_WINDOW
     if short.any():
         cautions["short"] = (
-            f"{_in_windows(short)} the series are short for gaps this slow, so the half-life is too low, by "
+            f"{_in_windows(short)} the series are short for gaps this slow, so least squares is too fast, by "
             "about a fifth or more. The truth is likelier to lie in the upper part of the interval."
         )
     if (fast := fitted["beta"] < -0.5).mean() > 0.5:
@@ -208,8 +197,8 @@ def _cautions(windows: pd.DataFrame, markets: pd.DataFrame, lags: int) -> dict[s
     if len(fitted) and (share := np.average(fitted["unchanged"], weights=fitted["nobs"])) > STICKY_SHARE:
         cautions["sticky"] = (
             f"{share:.0%} of prices repeat the one before. Where a clerk copied an old price, its later "
-            "correction looks like a gap closing, which favours a finding of integration."
-            + ("" if lags else " Check with one or two lags.")
+            "correction looks like a gap closing, which favours a finding of integration. The half-life that "
+            "allows for recording error leaves such prices out."
         )
     if fixed := markets.loc[markets["status"] == FIXED_PRICE, "market"].tolist():
         names = ", ".join(fixed[:5]) + (f" and {len(fixed) - 5} more" if len(fixed) > 5 else "")
@@ -223,19 +212,6 @@ def _in_windows(affected: pd.Series) -> str:
 
 def convergence_estimates(panel: Panel, settings: ConvergenceSettings) -> Result:
     return as_result(panel, settings, estimate(panel, settings))
-
-
-def panel_half_life(panel: Panel, lags: int = 0, seasonal: bool = False, min_obs: int = 30) -> dict[str, Any]:
-    """The mean-group half-life of all of `panel` as one region and one window. Nothing is simulated.
-
-    Returns `half_life`, its 95% bounds `half_life_low` and `half_life_high` (in the dataset's own periods, so
-    a resampled panel is comparable), `half_life_without` (no cross-section averages), `beta`, `cips`,
-    `markets`, `nobs`, `status` and the other columns of the estimates' main table. If `status` is not "ok" it
-    says why `half_life` is NaN.
-    """
-    seasons = ConvergenceSettings(seasonal=seasonal).seasons(panel)
-    row = fit_window(Sample(np.ascontiguousarray(panel.logs.T), seasons, lags, min_obs)).row
-    return add_half_lives(pd.DataFrame([row]), panel).to_dict("records")[0]
 
 
 def workload(panel: Panel, settings: ConvergenceSettings) -> NDArray[np.float64]:
@@ -262,3 +238,15 @@ def estimate_seconds(panel: Panel, settings: ConvergenceSettings) -> float:
     return float(
         (1e-3 + cells * (2e-8 + cell_seconds(settings.lags)) + markets**2 * (3e-8 + 2e-10 * periods)).sum()
     )
+
+
+ESTIMATES = Analysis(
+    name="convergence-estimates",
+    title="Panel convergence, without critical values",
+    settings=ConvergenceSettings,
+    function=convergence_estimates,
+    method=MODEL,
+    references=(BERNHOFEN, PESARAN, HAMILTON),
+    seconds=estimate_seconds,
+    cross_check=doubts_about_least_squares,
+)

@@ -5,13 +5,17 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from engine.core.analysis import Analysis
 from engine.core.progress import report
 from engine.core.result import Result
 from engine.errors import InputError
 from engine.methods.panel_convergence import estimates
 from engine.methods.panel_convergence.critical_values import simulate
 from engine.methods.panel_convergence.dating import date_changes
+from engine.methods.panel_convergence.references import CERRATO, HAMILTON, MODEL, PESARAN
 from engine.methods.panel_convergence.windows_and_regions import FragmentationSettings
+from engine.models.adjustment.cross_check import doubts_about_least_squares
+from engine.models.mean_group.whole_panel import BERNHOFEN
 from engine.panel import Panel
 
 TESTS = ("cips", "ncips")
@@ -29,9 +33,9 @@ def convergence(panel: Panel, settings: FragmentationSettings) -> Result:
     changes = date_changes(panel, settings, table, found.places)
     note = (
         "cips is the linear test and ncips the non-linear one. A value below its critical value rejects the "
-        "hypothesis that all markets are fragmented, which shows that some were connected, not that all "
-        f"were. Critical values come from {settings.replications:,} simulated panels with each window's own "
-        "markets and gaps; half_life_unconnected is what such panels typically show."
+        "hypothesis that every gap wanders for ever. That is no proof of trade: isolated towns reject it "
+        f"too, and so does recording error. Critical values come from {settings.replications:,} simulated "
+        "panels with each window's own markets and gaps; half_life_unconnected is what they typically show."
     )
     return replace(result, tables={**result.tables, "changes": changes}, notes=(*result.notes, note))
 
@@ -45,7 +49,7 @@ def _against_null(found: estimates.Estimates, settings: FragmentationSettings) -
         list(distinct.values()),
         replications,
         np.random.default_rng(settings.seed),
-        lambda share: report(0.03 + 0.94 * share, "Simulating unconnected markets"),
+        lambda share: report(0.03 + 0.94 * share, "Simulating gaps that never close"),
     )
     by_key = dict(zip(distinct, draws, strict=True))
     names = [name for name in (*_COLUMNS, "beta_unconnected") if name not in TESTS]
@@ -71,3 +75,18 @@ def convergence_seconds(panel: Panel, settings: FragmentationSettings) -> float:
     return 2 * estimates.estimate_seconds(panel, settings) + (settings.replications or 1000) * (
         per_draw + drawing
     )
+
+
+CONVERGENCE = Analysis(
+    name="convergence",
+    title="Panel convergence and fragmentation tests",
+    settings=FragmentationSettings,
+    function=convergence,
+    method=f"{MODEL} The linear fragmentation test (CIPS) is the plain mean of the t-ratios of β. The "
+    "non-linear test cubes the lagged relative price, net of its constants and the average level. Critical "
+    "values are simulated from random walks with a common shock, for each window's own markets, length and "
+    "gaps.",
+    references=(BERNHOFEN, PESARAN, CERRATO, HAMILTON),
+    seconds=convergence_seconds,
+    cross_check=doubts_about_least_squares,
+)

@@ -112,7 +112,7 @@ class FragmentationSettings(SeedSettings, ConvergenceSettings):
     replications: int | None = setting(
         None,
         "Simulations",
-        "How many panels of unconnected markets are simulated for the critical values.",
+        "How many panels of gaps that never close are simulated for the critical values.",
         ge=200,
         le=50_000,
     )

@@ -7,11 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from engine.core.analysis import Analysis
 from engine.core.progress import report
 from engine.core.result import OK, Result
-from engine.methods.panel_convergence import panel_half_life
 from engine.methods.robustness.estimators import PAIR_ESTIMATORS, pair_half_lives, threshold_half_lives
+from engine.methods.robustness.references import GRID, REFERENCES
 from engine.methods.robustness.variations import RobustnessSettings, Variant
+from engine.models.adjustment.cross_check import doubts_about_least_squares
+from engine.models.mean_group.whole_panel import panel_half_life
 from engine.models.pair_model.fits import fit_pairs
 from engine.models.pair_model.products import Integers
 from engine.models.pair_model.summaries import may_never_close, never_closing_warning, sticky_warnings
@@ -161,3 +164,15 @@ def robustness_seconds(panel: Panel, settings: RobustnessSettings) -> float:
         total += 1e-2 + markets * rows * width * 2e-8 + pairs * (2e-6 + 3e-7 * width**2 + 2e-8 * width**3)
         total += 0 if lags or seasonal else pairs * (2.5e-4 + 1e-7 * rows)
     return total
+
+
+ROBUSTNESS = Analysis(
+    "robustness",
+    "The half-life under every method",
+    RobustnessSettings,
+    robustness,
+    GRID,
+    REFERENCES,
+    robustness_seconds,
+    cross_check=doubts_about_least_squares,
+)

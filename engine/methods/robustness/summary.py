@@ -7,13 +7,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from engine.core.analysis import Analysis
 from engine.core.result import OK, Result
 from engine.errors import InputError
 from engine.methods.robustness.block_bootstrap import bootstrap_seconds, interval, median_draws
 from engine.methods.robustness.estimators import PAIR_ESTIMATORS, pair_half_lives
 from engine.methods.robustness.grid import NOT_CLOSING, median
+from engine.methods.robustness.references import BOOTSTRAP, CARLSTEIN, POPE
 from engine.methods.robustness.variations import SummarySettings
+from engine.models.adjustment.cross_check import doubts_about_least_squares
 from engine.models.pair_model.fits import fit_pairs
+from engine.models.pair_model.references import BRUNT_CANNON, PAIR_MODEL, PESARAN_SHIN
 from engine.models.pair_model.summaries import may_never_close, never_closing_warning
 from engine.numerics.bootstrap import quantiles
 from engine.panel import Panel
@@ -124,3 +128,16 @@ def obstacles_to_comparing(sides: Mapping[str, Mapping[str, Any]]) -> list[str]:
             "side. Prices that were copied forward distort the speed at which gaps seem to close."
         )
     return reasons
+
+
+SUMMARY = Analysis(
+    "integration-summary",
+    "Integration in comparable units",
+    SummarySettings,
+    summary,
+    f"{PAIR_MODEL} Coefficients are corrected for small-sample bias (Pope 1990), which would otherwise make "
+    f"the shorter series look better integrated, and the median over pairs is reported. {BOOTSTRAP}",
+    (BRUNT_CANNON, PESARAN_SHIN, POPE, CARLSTEIN),
+    summary_seconds,
+    cross_check=doubts_about_least_squares,
+)

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from engine.core.analysis import Analysis
 from engine.core.progress import report
 from engine.core.result import OK, Result
 from engine.errors import InputError
@@ -12,7 +13,9 @@ from engine.methods.robustness import grid
 from engine.methods.robustness.block_bootstrap import bootstrap_seconds, interval, median_draws
 from engine.methods.robustness.estimators import PAIR_ESTIMATORS, samples_of
 from engine.methods.robustness.grid import Cell, median
+from engine.methods.robustness.references import BOOTSTRAP, CARLSTEIN, IN_TWO_PERIODS, REFERENCES
 from engine.methods.robustness.variations import TwoPeriodIntervalSettings, TwoPeriodSettings
+from engine.models.adjustment.cross_check import doubts_about_least_squares
 from engine.models.pair_model.fits import PairModel
 from engine.models.pair_model.products import Integers
 from engine.models.pair_model.summaries import unequal_samples_warnings
@@ -133,3 +136,25 @@ def two_period_seconds(panel: Panel, settings: TwoPeriodSettings) -> float:
             2 * bootstrap_seconds(pairs, rows / 2, lags, settings.draws) for _, pairs, rows, lags, _ in sizes
         )
     return seconds
+
+
+TWO_PERIODS = Analysis(
+    "robustness-change",
+    "The change in half-life under every method",
+    TwoPeriodSettings,
+    two_periods,
+    IN_TWO_PERIODS,
+    REFERENCES,
+    two_period_seconds,
+    cross_check=doubts_about_least_squares,
+)
+TWO_PERIOD_INTERVALS = Analysis(
+    "robustness-intervals",
+    "Bootstrap intervals for the change in half-life",
+    TwoPeriodIntervalSettings,
+    two_periods,
+    f"{IN_TWO_PERIODS} {BOOTSTRAP} The threshold and panel estimates have no interval.",
+    (*REFERENCES, CARLSTEIN),
+    two_period_seconds,
+    cross_check=doubts_about_least_squares,
+)

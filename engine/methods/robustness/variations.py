@@ -11,10 +11,10 @@ from pydantic import Field
 from engine.core.common import PairChoice, SeedSettings
 from engine.core.settings import CommaSeparated, Text, setting
 from engine.errors import InputError, SettingError
-from engine.methods.pairs.change import ChangeSettings
 from engine.models.pair_model.fits import PairModel
 from engine.models.pair_model.pair_choice import PairsSettings
 from engine.models.pair_model.products import Integers
+from engine.models.two_periods import TwoPeriods
 from engine.panel import Frequency, Panel
 from engine.panel.resampling import Sampling, available_frequencies, resample
 
@@ -127,7 +127,7 @@ class RobustnessSettings(PairChoice, SampledPairs):
                 yield resample(panel, frequency, sampling), [Variant(frequency, sampling, m) for m in models]
 
 
-class TwoPeriodSettings(RobustnessSettings, ChangeSettings):
+class TwoPeriodSettings(RobustnessSettings, TwoPeriods):
     pass
 
 

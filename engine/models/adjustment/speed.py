@@ -12,7 +12,7 @@ from engine.models.adjustment.stretches import HALF_LIVES, Stretch
 from engine.numerics.least_squares import Floats
 from engine.panel import Panel
 
-TOO_FEW = f"too few consecutive prices (needs {FEWEST_ROWS})"
+TOO_FEW = f"too few consecutive prices, not counting any carried forward (needs {FEWEST_ROWS})"
 NO_MEMORY = "gaps vanish between one price and the next, or are all recording error"
 MAY_NOT_CLOSE = "the prices cannot rule out gaps that never close"
 DRIFT_SCORE = 1.3  # the two estimates share their data, so chance parts them this far one time in forty

@@ -46,7 +46,7 @@ class PairFits:
 
     nobs: Integers  # regression rows
     status: NDArray[np.int8]  # Status codes
-    mean_gap: Floats  # 100·mean(p_a − p_b) over all periods with both prices
+    mean_gap: Floats  # 100·mean(p_a − p_b) over all periods with both prices; NaN in unlike units
     gap_sd: Floats  # likewise, with divisor n (eq. 13)
     alpha_a: Floats
     alpha_b: Floats
@@ -142,7 +142,10 @@ def fit_batches(
             None if seasons is None else seasons[rows % len(seasons)],
         )
         share = (start / len(windows), len(first) / len(windows))
-        yield _fit_samples(samples, a, b, model, panel.own_periods_per_row, intervals, share)
+        fits = _fit_samples(samples, a, b, model, panel.own_periods_per_row, intervals, share)
+        if panel.about.same_unit is False:
+            fits.mean_gap.fill(np.nan)
+        yield fits
 
 
 def _fit_samples(

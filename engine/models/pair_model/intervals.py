@@ -9,6 +9,7 @@ from engine.numerics.least_squares import Floats, inverse_form
 
 Z = 1.959963984540054
 DICKEY_FULLER_5 = -2.86  # the 5% point of the t-ratio with a constant
+NORMAL_ENOUGH = -4.5
 
 
 def closing_t_ratio(fit: Estimates) -> tuple[Floats, Floats]:
@@ -19,30 +20,47 @@ def closing_t_ratio(fit: Estimates) -> tuple[Floats, Floats]:
     return (fit.rho - 1) / error, error
 
 
+def reaches(t_ratio: Floats) -> tuple[Floats, Floats]:
+    """How many standard errors the interval runs towards faster and towards slower closing.
+
+    For slow gaps the t-ratio is not normal: as c = n(1 − ρ) falls to 0, its 2.5% and 97.5% points move to
+    Dickey and Fuller's −3.12 and 0.24. Below a t-ratio of −4.5 the normal points serve.
+    """
+    size = np.maximum(-t_ratio, 1)
+    fast = slow = np.full(len(size), Z)
+    for _ in range(3):  # c is that of the limit, not of the estimate
+        fast = Z - (Z - 0.24) / np.sqrt(1 + 2 * size * np.maximum(fast - t_ratio, 0) / 1.5)
+        slow = Z + (3.12 - Z) / np.sqrt(1 + 2 * size * np.maximum(-t_ratio - slow, 0) / 3.3)
+    share = np.clip(t_ratio - NORMAL_ENOUGH, 0, 1)
+    return Z + share * (fast - Z), Z + share * (slow - Z)
+
+
 def half_lives_with_limits(fit: Estimates, stable: NDArray[np.bool_]) -> dict[str, Floats]:
-    """Half-lives in rows, with limits that are symmetric in the speed of closing and not in the half-life.
+    """Half-lives in rows, with limits that are worked out for the speed of closing.
 
     There is no upper limit unless a Dickey–Fuller test rejects a gap that never closes.
     """
     t_ratio, error = closing_t_ratio(fit)
+    fast, slow = reaches(t_ratio)
     if len(fit.coefficients) == 1:
         decay = np.abs(fit.rho)
         half_life = dynamics.geometric_half_life(decay)
-        low = dynamics.geometric_half_life(np.maximum(decay - Z * error, 0))
-        high = dynamics.geometric_half_life(decay + Z * error)
+        low = dynamics.geometric_half_life(np.maximum(decay - fast * error, 0))
+        high = dynamics.geometric_half_life(decay + slow * error)
     else:
         half_life = np.full(len(stable), np.inf)
         margin, slope = np.full((2, len(stable)), np.nan)
         for models, found, changes, gap in dynamics.crossings(fit.coefficients, fit.omega, stable):
             height_error, slope[models] = _profile_error(fit.take(models), found, changes, gap)
-            half_life[models], margin[models] = found, Z * height_error
+            half_life[models], margin[models] = found, height_error
         speed_margin = margin / (slope * half_life**2)
         with np.errstate(divide="ignore"):
-            low, high = 1 / (1 / half_life + speed_margin), 1 / np.maximum(1 / half_life - speed_margin, 0)
+            low = 1 / (1 / half_life + fast * speed_margin)
+            high = 1 / np.maximum(1 / half_life - slow * speed_margin, 0)
         # The slope misleads where the profile bends near 0.5, so the limits also take in every horizon at
         # which the profile is within the margin of 0.5.
-        high = np.fmax(high, _time_to_reach(fit, 0.5 - margin, margin < 0.5))
-        low = np.maximum(np.minimum(low, _time_to_reach(fit, 0.5 + margin, margin < 0.5)), 0.5)
+        high = np.fmax(high, _time_to_reach(fit, 0.5 - slow * margin, slow * margin < 0.5))
+        low = np.maximum(np.minimum(low, _time_to_reach(fit, 0.5 + fast * margin, fast * margin < 0.5)), 0.5)
     high[t_ratio > DICKEY_FULLER_5] = np.inf
     return {"half_life": half_life, "half_life_low": low, "half_life_high": high, "t_ratio": t_ratio}
 

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
+from engine.models.pair_model import runs
 from engine.numerics.least_squares import Floats
 
 Integers = NDArray[np.int64]
@@ -125,8 +126,14 @@ def _by_tiles(
     tile, place = np.divmod(np.cumsum(used) - 1, size)
     count = -(-len(markets) // size)
     block = tile[a] * count + tile[b]
+    by_runs = len(samples.logs) == seasons == 1 and runs.worth_it(samples.usable[0], samples.lags)
     for number in np.flatnonzero(np.bincount(block)):
         cases = np.flatnonzero(block == number)
+        if by_runs:
+            series = samples.levels[0], samples.changes[0], samples.usable[0]
+            found = runs.centred_products(*series, a[cases], b[cases])
+            yield Products(cases, *found, np.ones(len(cases), np.int64))
+            continue
         left, right = (markets[size * t : size * (t + 1)] for t in divmod(number, count))
         yield _tile_products(samples, left, right, cases, sample[cases], place[a[cases]], place[b[cases]])
 

@@ -21,7 +21,7 @@ def half_life_note(panel: Panel) -> str:
         f"Half-lives are in {panel.own_calendar.period_name}s. One is infinite (inf) where the gap does not "
         "close, so that a median counts that pair as the slowest. A gap that overshoots keeps the half-life "
         "of its profile but has none from the loadings. Shock sizes and gaps are in per cent (100 × log)."
-    )
+    ) + (f" {panel.about.withheld('permanent gaps')}" if panel.about.same_unit is False else "")
 
 
 def finite_or_none(value: float) -> float | None:
@@ -52,7 +52,7 @@ def sticky_warnings(panel: Panel) -> list[str]:
     unchanged = int((changes == 0).sum()) / max(int(np.isfinite(changes).sum()), 1)
     warning = (
         f"{unchanged:.0%} of prices are the same as in the {panel.calendar.period_name} before. If clerks "
-        "carried old prices forward, half-lives and shocks reflect record-keeping as well as trade."
+        "carried old prices forward, least squares reflects record-keeping as well as trade."
     )
     return [warning] if unchanged > STICKY_SHARE else []
 
@@ -78,7 +78,7 @@ def never_closing_warning(panel: Panel, nobs: float, where: str) -> str:
     time = f"{apparent:,.{int(apparent < 10)}f} {panel.own_calendar.period_name}s"
     return (
         f"{where} the prices cannot rule out gaps that never close. With {nobs:,.0f} observations to a fit, "
-        f"even unconnected markets would show a half-life of about {time}."
+        f"least squares would give even those a half-life of about {time}."
     )
 
 
@@ -106,7 +106,7 @@ def sample_warnings(panel: Panel, half_life: float | None, nobs: float) -> list[
         )
     elif (1 + 3 * rho) / nobs > NOTABLE_BIAS * (1 - rho):  # Kendall's bias of an autoregression
         warnings.append(
-            f"With about {nobs:,.0f} observations to a fit, half-lives of this length come out too short. "
-            "Compare them only with others from samples of a similar length."
+            f"With about {nobs:,.0f} observations to a fit, least squares is too fast for gaps this slow. "
+            "The half-life that allows for recording error also corrects this."
         )
     return warnings

@@ -41,14 +41,14 @@ def window_columns(panel: Panel, windows: Integers, repeats: int = 1) -> dict[st
 
 
 def pair_year_table(
-    panel: Panel, pairs: Integers, model: PairModel, window: int = 1, step: int = 1
+    panel: Panel, pairs: Integers, model: PairModel, window: int = 1, step: int = 1, intervals: bool = False
 ) -> pd.DataFrame:
     """One row for each pair in each (harvest) year, or in each window of years named by its first `year`.
 
     `abs_gap` and `gap_sd` are eq. 13. `half_life` is infinite where the gap does not close.
     """
     windows = year_windows(panel, window, step)
-    fits = fit_pairs(panel, pairs, model, windows)
+    fits = fit_pairs(panel, pairs, model, windows, intervals=intervals)
     columns = {
         **name_columns(panel, np.tile(pairs, (len(windows), 1))),
         **window_columns(panel, windows, len(pairs)),

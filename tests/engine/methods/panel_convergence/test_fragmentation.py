@@ -7,8 +7,8 @@ from engine.core.result import OK, Result
 from engine.datasets import load_dataset, simulated
 from engine.methods.panel_convergence import CONVERGENCE, dating
 from engine.methods.panel_convergence.critical_values import NullModel
-from engine.methods.panel_convergence.sample import Sample
-from engine.methods.panel_convergence.window_fit import fit_window
+from engine.models.mean_group.sample import Sample
+from engine.models.mean_group.window_fit import fit_window
 from tests.support import make_panel, with_gaps
 
 YEARS = 1740 + np.arange(972) // 12
@@ -66,7 +66,7 @@ def test_size_with_a_common_factor_and_gaps(case):
 
 @pytest.mark.parametrize(
     ("before", "after", "finding"),
-    [(0.85, 1.0, dating.FELL_APART), (1.0, 0.85, dating.CAME_TOGETHER), (0.5, 0.85, dating.SLOWED)],
+    [(0.85, 1.0, dating.STOPPED), (1.0, 0.85, dating.BEGAN), (0.5, 0.85, dating.SLOWED)],
 )
 def test_a_change_is_dated(before, after, finding):
     panel = simulated_panel(np.random.default_rng(1), np.where(YEARS < 1780, before, after), 30)
@@ -91,7 +91,7 @@ def windows(p, beta, width=0.02):
 
 def test_a_test_that_only_loses_power_is_not_a_disintegration():
     p = [0.001] * 5 + [0.5] * 5
-    assert dating.classify(windows(p, [-0.2] * 5 + [-0.03] * 5), True) == (dating.FELL_APART, 5)
+    assert dating.classify(windows(p, [-0.2] * 5 + [-0.03] * 5), True) == (dating.STOPPED, 5)
     assert dating.classify(windows(p, [-0.2] * 10), True) == (dating.UNCLEAR, None)
 
 

@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.core.result import OK
-from engine.methods.panel_convergence.mean_group import NORMAL_95, bias_allowance, margin, robust_mean
-from engine.methods.panel_convergence.sample import EXACT, NO_PRICES, Design, Sample
+from engine.models.mean_group.averaging import NORMAL_95, margin, robust_mean
+from engine.models.mean_group.intervals import Bias, limits
+from engine.models.mean_group.sample import EXACT, NO_PRICES, Design, Sample
 
 FIGURES = ("beta", "beta_low", "beta_high", "beta_mean", "beta_without", "cips", "ncips", "unchanged")
 
@@ -37,9 +38,12 @@ def fit_window(sample: Sample) -> WindowFit:
     own[:, columns[failed]] = np.nan
     design, columns = design.without(failed), columns[~failed]
 
-    bias = bias_allowance(beta, sample.prices)
+    low, high = np.full((2, len(status)), np.nan)
+    if len(columns):
+        bias = Bias.of(sample, sample.prices[columns])
+        low[columns], high[columns] = limits(beta[columns], NORMAL_95 * se[columns], bias)
     markets = {"nobs": sample.nobs, "beta": beta, "se": se, "t_nonlinear": cubed_t}
-    markets |= {"beta_low": beta - NORMAL_95 * se, "beta_high": beta + NORMAL_95 * se + bias}
+    markets |= {"beta_low": low, "beta_high": high}
     markets |= {"beta_without": beta_without, "status": status}
     row: dict[str, Any] = {"markets": len(columns), "left_out": int(sample.present.sum()) - len(columns)}
     row |= {"nobs": int(sample.nobs[columns].sum()), **dict.fromkeys(FIGURES, math.nan)}
@@ -47,14 +51,14 @@ def fit_window(sample: Sample) -> WindowFit:
         return WindowFit(row | {"status": why_not(status)}, markets, None)
 
     mean = robust_mean(beta[columns])
-    half_width = margin(mean.se, len(columns), se[columns])
+    ends = limits(mean.value, margin(mean.se, len(columns), se[columns]), bias.typical)
     moved = np.count_nonzero(
         (sample.price_changes[:, design.lags :] != 0)[sample.design.tested] & usable, axis=1
     )
     row |= {
         "beta": mean.value,
-        "beta_low": mean.value - half_width,
-        "beta_high": mean.value + half_width + bias[columns].mean(),
+        "beta_low": float(ends[0]),
+        "beta_high": float(ends[1]),
         "beta_mean": beta[columns].mean(),
         "beta_without": robust_mean(beta_without[columns]).value,
         "cips": (beta / se)[columns].mean(),

@@ -7,9 +7,9 @@ import numpy as np
 import scipy
 
 from engine.core.result import OK
-from engine.methods.panel_convergence.sample import Sample
-from engine.methods.panel_convergence.window_fit import WindowFit
 from engine.models.dependence import pair_correlations
+from engine.models.mean_group.sample import Sample
+from engine.models.mean_group.window_fit import WindowFit
 
 SHOCKS = ("price changes", "residuals without averages", "residuals with averages")
 

@@ -68,16 +68,6 @@ def margin(se: float, markets: int, own_errors: Floats) -> float:
     return max(float(scipy.special.stdtrit(independent, 0.975)) * se, least)
 
 
-def bias_allowance(beta: ArrayLike, prices: ArrayLike) -> Floats:
-    """How much too negative β may be when estimated from this many prices: `(2 + 5ρ)/T`, with `ρ = 1 + β`.
-
-    Every market's β has this bias, so averaging does not remove it, and it is added to the slow end of every
-    interval. The common level acts like a trend, with which the bias is `(2 + 4ρ)/T`; simulated unconnected
-    markets show about `7/T`.
-    """
-    return (2 + 5 * np.clip(1 + np.asarray(beta, float), 0, 1)) / np.maximum(prices, 1)
-
-
 def half_life_bound(beta: ArrayLike) -> Floats:
     """`ln 0.5 / ln(1 + β)` in rows, continued to 0 at β = -1 and infinity at β = 0."""
     return half_life_limit(1 + np.asarray(beta, float))
