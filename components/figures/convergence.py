@@ -91,14 +91,14 @@ def fragmentation_test(table: pd.DataFrame, panel: Panel, test: str) -> Figure:
         floor = np.full(len(table), low)
         zone = {"fillcolor": translucent(PALETTE[2], 0.13)}
         traces += [
-            charts.band(middles(table, panel), floor, table[critical[0]], "Connected (10% level)", **zone),
+            charts.band(middles(table, panel), floor, table[critical[0]], "Gaps closed (10% level)", **zone),
             _window_line(
                 table, panel, critical[0], "10% critical value", PALETTE[2], width=1, showlegend=False
             ),
             _window_line(table, panel, critical[1], "1% level", MUTED, width=1, dash="dot"),
         ]
     traces.append(_window_line(table, panel, test, "Statistic", PALETTE[0], width=2.5))
-    axis = charts.axis("Mean t-ratio (lower is more connected)", range=[low, high])
+    axis = charts.axis("Mean t-ratio (lower is firmer)", range=[low, high])
     return charts.figure(traces, window_axis(panel), axis, 360, showlegend=bool(critical))
 
 

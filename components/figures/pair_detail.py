@@ -12,13 +12,14 @@ from engine.panel import Panel
 OTHER_LAGS = ("dot", "dash", "dashdot", "longdash", "longdashdot")
 
 
-def gap(panel: Panel, table: pd.DataFrame, a: str) -> Figure:
+def gap(panel: Panel, table: pd.DataFrame, a: str, height: int = 300) -> Figure:
     seen = table.gap.dropna()
     table = table.loc[seen.index[0] : seen.index[-1]]
     return charts.figure(
         [charts.line(table.date, table.gap, "Gap (%)", width=1.2 if len(table) > 400 else 2)],
         charts.time_axis(panel.calendar),
         charts.axis(f"{a} dearer by (%)"),
+        height,
         shapes=[charts.rule(y=float(seen.mean()))],
     )
 

@@ -20,7 +20,7 @@ class Measure:
 
 
 MEASURES = {
-    "half_life": Measure("Half-life", "time", "Shorter means that gaps closed sooner."),
+    "half_life": Measure("Half-life", "time", "By least squares. Shorter means that gaps closed sooner."),
     "half_life_loadings": Measure(
         "Half-life from the loadings", "time", "It ignores the lagged changes, so with lags it can mislead."
     ),
@@ -36,11 +36,11 @@ PART_NAMES = {
     "permanent_gap": "Permanent gap",
     "size_of_shocks": "Size of shocks",
     "shared_shocks": "Shared shocks",
-    "slow_arbitrage": "Slow arbitrage",
+    "slow_arbitrage": "Slow closing",
 }
 LOG_PER_CENT = "Per cent is on a log scale, where twice the price is 69%."
 SQUARED_GAP = "Mean squared gap (%²)"
 PARTS_READING = (
     "Gaps are squared so that the parts add up. Shocks push prices apart, less so when both markets share "
-    "them, and slow arbitrage lets old shocks linger."
+    "them, and slow closing lets old shocks linger."
 )

@@ -46,7 +46,7 @@ def _axis_around(title: str, numbers: Any) -> charts.Axis:
 
 
 def by_choice(
-    table: pd.DataFrame, column: str, choices: Sequence[str], title: str, mark: tuple[float, str] | None
+    table: pd.DataFrame, column: str, choices: Sequence[str], title: str, marks: Mapping[float, str]
 ) -> Figure:
     """Every method is a dot, once under each choice, on the row of the option that it took."""
     names, jitter = np.array(method_names(table)), np.random.default_rng(0).uniform(-0.27, 0.27, len(table))
@@ -75,9 +75,8 @@ def by_choice(
     )
     middle["marker"] = {"symbol": "line-ns", "size": 16, "line": {"width": 2.5, "color": INK}}
     middle["hovertemplate"] = "Middle of the row: %{x:.3~r}<extra></extra>"
-    if mark:
-        shapes.append(charts.rule(x=mark[0], label=f" {mark[1]}", colour=PALETTE[1]))
-    x = _axis_around(title, [*table[column], *(mark[:1] if mark else ())])
+    shapes += [charts.rule(x=value, label=f" {label}", colour=PALETTE[1]) for value, label in marks.items()]
+    x = _axis_around(title, [*table[column], *marks])
     y = {
         "tickvals": rows,
         "ticktext": labels,
@@ -129,7 +128,7 @@ def side_by_side(sides: Mapping[str, pd.DataFrame]) -> Figure:
     y = {
         "tickvals": list(table.index),
         "ticktext": list(table.estimator),
-        "range": [2.5, -0.5],
+        "range": [len(table) - 0.5, -0.5],
         "showgrid": False,
     }
     y |= {"zeroline": False, "tickfont": {"color": MUTED}}

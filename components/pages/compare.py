@@ -10,13 +10,16 @@ from components.figures import robustness as figures
 from components.frame.blocks import Block, Caution, Chart, Finding, Link, Table, Text
 from components.frame.page import Page, Section
 from components.frame.view import VERSION_LENGTH, NotDownloaded, NotReady, View, ready_dataset
+from components.pages.speed_lines import WHY_THEY_DIFFER, allowing_for_error, between_periods
 from components.server.results import Request
-from components.wording import number
 from engine.core.common import PeriodSettings
+from engine.core.dataset_settings import ABOUT_ONE_DATASET
 from engine.core.result import OK, Result
 from engine.core.settings import Dataset, setting
 from engine.core.settings import Text as Words
+from engine.core.wording import listed, number
 from engine.errors import InputError, SettingError
+from engine.methods.closing import CLOSING_SPEED
 from engine.methods.robustness import SUMMARY
 from engine.methods.robustness.summary import obstacles_to_comparing
 from engine.methods.robustness.variations import SummarySettings
@@ -25,7 +28,7 @@ from engine.panel import FREQUENCIES, Panel
 from engine.panel.resampling import available_frequencies
 
 _FACTS = {
-    "half_life_months": "Half-life, bias-corrected (months)",
+    "half_life_months": "Least-squares half-life, bias-corrected (months)",
     "typical_gap": "Typical price gap (%)",
     "shock_size": "Size of shocks (%)",
     "shock_correlation": "Correlation of shocks",
@@ -35,8 +38,8 @@ _FACTS = {
     "median_km": "Distance within a typical pair (km)",
     "unchanged_share": "Share of prices that repeat the one before",
 }
-# What describes one dataset's markets and years is not imposed on another.
-_OWN = ("exclude", "year_start", "neighbours")
+_OWN = (*ABOUT_ONE_DATASET, "year_start", "neighbours")  # not imposed on another dataset
+ROBUST = "allowing for error"
 
 
 class CompareSettings(SummarySettings):
@@ -128,25 +131,45 @@ def _is_whole(request: Request) -> bool:
     return (settings["start"], settings["end"]) == (dates[0], dates[-1])
 
 
-def _finding(sides: dict[str, Result], frequency: str, *, comparable: bool) -> str:
-    ranked = sorted(
-        ((result.table.iloc[-1], name) for name, result in sides.items()), key=lambda s: s[0].half_life_months
-    )
-    (fast, quicker), (slow, slower) = ranked
+def _robust(view: CompareView, request: Request) -> Result:
+    shared = {name: value for name, value in request.settings if name in CLOSING_SPEED.settings.model_fields}
+    settings = CLOSING_SPEED.resolve(request.dataset, shared)
+    if (result := view.attempt_request(Request(CLOSING_SPEED, request.dataset, settings))) is None:
+        raise NotReady
+    return result
 
-    def took(row: pd.Series) -> str:
-        return (
-            f"{number(row.half_life_months)} months" if row.status == OK else "endless (gaps did not close)"
-        )
 
+def _in_months(robust: Result, request: Request) -> pd.DataFrame:
+    months = 12 / request.dataset.calendar.periods_per_year
+    speed = robust.table.rename(columns={"half_life": "half_life_months"})
+    return (months * speed[["half_life_months", "low", "high"]]).assign(estimator=ROBUST, status=speed.status)
+
+
+def _finding(speeds: dict[str, pd.Series], *, comparable: bool) -> str:
+    """From each side's half-life that allows for recording error."""
+    if untold := [name for name, row in speeds.items() if row.status != OK]:
+        reason = speeds[untold[0]].status
+        return f"Allowing for recording error, the two cannot be ranked. For {listed(untold)}, {reason}."
+    (quicker, fast), (slower, slow) = sorted(speeds.items(), key=lambda side: side[1].half_life_months)
     if not comparable:
         verdict = "These figures are not like for like, so do not rank the two by them."
     elif fast.high < slow.low:
         verdict = "The difference is more than chance would explain."
     else:
-        verdict = "Their 95% intervals overlap, so this does not settle which was better integrated."
-    both = f"{took(fast)} for {quicker} and {took(slow)} for {slower}"
-    return f"On {frequency} prices, the half-life was {both}. {verdict}"
+        verdict = "Their 95% intervals overlap, so this does not settle whose gaps closed faster."
+    return (
+        f"Allowing for recording error, the half-life was {number(fast.half_life_months)} months for "
+        f"{quicker} and {number(slow.half_life_months)} for {slower}. {verdict}"
+    )
+
+
+def _periods(view: CompareView) -> dict[str, str | None]:
+    """The two sides of one dataset, the earlier first."""
+    settings = view.settings
+    spans = [(settings.start, settings.end), (settings.other_start, settings.other_end)]
+    before, after = sorted(spans, key=lambda span: view.dataset.calendar.span(str(span[0])))
+    names = ("before_start", "before_end", "after_start", "after_end")
+    return dict(zip(names, (*before, *after), strict=True)) | {"start": None, "end": None}
 
 
 def _overlap(requests: Sequence[Request]) -> list[str]:
@@ -167,7 +190,7 @@ def _mismatches(requests: Sequence[Request]) -> list[str]:
     if (first.calendar.frequency == "annual") != (second.calendar.frequency == "annual"):
         reasons.append(
             "One side was recorded by the year. Yearly prices are usually averages, which lengthen "
-            "half-lives: if so, average the other side too, under “More settings”."
+            "least-squares half-lives. The one that allows for recording error is not affected."
         )
     return reasons
 
@@ -178,21 +201,40 @@ def comparison(view: CompareView) -> Iterator[Block]:
     sides = {name: result for name, result in zip(_names(requests), results, strict=True) if result}
     if len(sides) < 2:
         raise NotReady
-    obstacles = obstacles_to_comparing({name: result.summary for name, result in sides.items()})
-    yield Finding(_finding(sides, frequency, comparable=not obstacles))
+    robust = {name: _robust(view, request) for name, request in zip(sides, requests, strict=True)}
+    half_lives = {
+        name: pd.concat([_in_months(robust[name], request), sides[name].table], ignore_index=True)
+        for name, request in zip(sides, requests, strict=True)
+    }
+    speeds = {name: table.iloc[0] for name, table in half_lives.items()}
+    obstacles = obstacles_to_comparing(
+        {
+            name: {**sides[name].summary, "half_life_months": row.half_life_months}
+            for name, row in speeds.items()
+        }
+    )
+    obstacles += [
+        f"For {name}, no pull between markets was found, so its half-life is no measure of trade."
+        for name, result in robust.items()
+        if result.summary["pull"] == "none found"
+    ]
+    one_dataset = requests[0].dataset is requests[1].dataset
+    if one_dataset and (change := between_periods(view, **_periods(view))):
+        yield Finding(allowing_for_error(change))
+    else:
+        yield Finding(_finding(speeds, comparable=not obstacles))
     yield from map(Caution, [*obstacles, *_overlap(requests), *_mismatches(requests)])
-    half_lives = {name: result.table for name, result in sides.items()}
     yield Chart(
-        "Half-lives at a common frequency, with 95% intervals",
+        f"Half-lives from {frequency} prices, with 95% intervals",
         figures.side_by_side(half_lives),
         pd.concat(half_lives, names=["side"]).reset_index(0),
-        "The median over pairs. The sentence above uses the bias-corrected figure, since a short series "
-        "otherwise looks better integrated than a long one.",
+        "Each side with all its own markets. The last three rows are medians over pairs, by least squares.",
     )
+    yield Text(WHY_THEY_DIFFER)
     bands = {name: result.tables["by_distance"].query("status == @OK") for name, result in sides.items()}
     if all(len(table) for table in bands.values()):
         yield Chart(
-            "Half-lives at equal distances",
+            "Least-squares half-lives at equal distances",
             figures.by_distance(bands),
             pd.concat(
                 {name: r.tables["by_distance"] for name, r in sides.items()}, names=["side"]
@@ -206,26 +248,15 @@ def comparison(view: CompareView) -> Iterator[Block]:
     yield Table(
         "Side by side", pd.DataFrame({"Measure": list(_FACTS.values()), **facts}), "Medians over pairs."
     )
-    if requests[0].dataset is requests[1].dataset:
-        settings = view.settings
-        yield Text(
-            "Markets enter and leave, so two periods may differ in their pairs as well as in their speed."
-        )
-        spans = [(settings.start, settings.end), (settings.other_start, settings.other_end)]
-        before, after = sorted(spans, key=lambda span: view.dataset.calendar.span(str(span[0])))
-        names = ("before_start", "before_end", "after_start", "after_end")
-        periods = dict(zip(names, (*before, *after), strict=True))
-        yield Link(
-            "Test the change on the same pairs, under every method",
-            periods | {"start": None, "end": None, "pairs": settings.pairs, "scope": "dataset"},
-            "/robustness",
-        )
+    if one_dataset:
+        changes = _periods(view) | {"pairs": view.settings.pairs, "scope": "dataset"}
+        yield Link("Test the change on the same pairs, under every method", changes, "/robustness")
 
 
 PAGE = Page(
     "/compare",
     "Compare",
-    "Was one place or period better integrated than another?",
+    "Did gaps close faster in one place or period than in another?",
     "trust",
     30,
     CompareSettings,

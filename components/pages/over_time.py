@@ -7,16 +7,33 @@ from typing import Self
 import pandas as pd
 
 from components.figures import over_time as figures
+from components.figures.answer import gap_index, speed_through_time
 from components.figures.pair_measures import LOG_PER_CENT, MEASURES, PARTS_READING, SQUARED_GAP
 from components.figures.windows import years
-from components.frame.blocks import Block, Chart, Controls, Finding, Fold, Heading, Link, Row, Table, Text
+from components.frame.blocks import (
+    Beside,
+    Block,
+    Caution,
+    Chart,
+    Controls,
+    Finding,
+    Fold,
+    Heading,
+    Link,
+    Row,
+    Table,
+    Text,
+)
 from components.frame.page import Page, Section
 from components.frame.view import View
 from components.pages.pairs.chosen import shares
-from components.wording import count, duration, number, time_unit
-from engine.core.result import OK, Result
+from components.pages.speed_lines import WHY_THEY_DIFFER, allowing_for_error, between_periods, isolation
+from engine.core.result import OK
 from engine.core.settings import setting
+from engine.core.wording import count, duration, number, time_unit
 from engine.errors import InputError
+from engine.methods.closing import CLOSING_SPEED, CLOSING_WINDOWS
+from engine.methods.gaps import GAP_INDEX
 from engine.methods.pairs import GAP_CHANGE, PAIR_YEARS, ROLLING
 from engine.methods.pairs.change import ChangeSettings
 from engine.models.pair_model.fits import PairModel, expected_seconds
@@ -30,7 +47,7 @@ QUICK_SECONDS = 0.15  # for the slowest of the overlaid fits
 
 class OverTimeSettings(NeighboursFirst, WindowSettings, ChangeSettings):
     overlay: bool | None = setting(
-        None, "Compare 0 to 3 lags", "A change that is real should show at every number of lags."
+        None, "Compare 0 to 3 lags", "Overlays the least-squares fits with each number of lags."
     )
     list_pairs: bool = setting(False, "List every pair in every window")
 
@@ -58,11 +75,32 @@ def through_time(view: View[OverTimeSettings]) -> Iterator[Block]:
     except InputError:
         yield Controls(*controls)  # the way out of most refusals
         raise
-    if result is not None:
-        yield Finding(headline(result, settings, panel))
-    yield Controls(*controls)
     if result is None or not result.table.pairs.any():
+        if result is not None:
+            reason = result.table.status.mode()[0]
+            yield Finding(f"No window could be estimated: {reason}. A longer window may help.")
+        yield Controls(*controls)
         return
+    overall, robust = view.run(CLOSING_WINDOWS, pairs="all"), view.run(CLOSING_WINDOWS)
+    yield Finding(overall.summary["sentence"])
+    yield from (
+        block for block in isolation(view.run(CLOSING_SPEED, pairs="all")) if isinstance(block, Caution)
+    )
+    yield Controls(*controls)
+    who = "neighbours" if settings.pairs == "neighbours" else "all pairs"
+    yield Chart(
+        f"The half-life between {who}, in windows of {count(settings.window or 1, 'year')}",
+        speed_through_time(panel, robust.table, robust.tables["periods"], result.table),
+        robust.table.assign(least_squares=result.table.half_life),
+        "Lower is faster. Where the lines part, least squares is following the quality of the record, or "
+        "which markets were in it.",
+    )
+    if settings.pairs == "neighbours":
+        near = robust.summary["sentence"]
+        yield Text(f"That verdict is the Answer's, from all markets. The chart is of neighbours only. {near}")
+    yield from _size_of_gaps(view)
+    yield Heading("The papers' measures, by least squares")
+    yield Text(f"{first_and_last(result.table, panel)} {WHY_THEY_DIFFER}")
     table = result.table
     by_lags = result.tables.get("by_lags", table.assign(lags=settings.lags))
 
@@ -73,7 +111,7 @@ def through_time(view: View[OverTimeSettings]) -> Iterator[Block]:
         title = f"{about.name}, in windows of {count(settings.window or 1, 'year')}"
         return Chart(title, figure, by_lags.filter([*columns, "status"]), about.reading)
 
-    yield chart("half_life", 420)
+    yield chart("half_life")
     if panel.calendar.periods_per_year > 50 and settings.window != 1:
         changes = {"window": 1, "step": 1, "skip_harvest": True}
         yield Link("Fit each harvest year on its own, as Brunt and Cannon do", changes)
@@ -84,23 +122,29 @@ def through_time(view: View[OverTimeSettings]) -> Iterator[Block]:
         chart("shock_ratio"),
         Chart("Pairs behind each figure", figures.pair_counts(panel, table), counts, reading),
     )
+    if panel.about.same_unit is False:
+        yield Fold("The gaps themselves", [chart("gap_sd"), Text(panel.about.withheld("permanent gaps"))])
+        return
     yield Fold("The gaps themselves", [Row(chart("abs_gap"), chart("gap_sd"))])
     yield from _decomposition(result.tables["decomposition"], panel)
 
 
-def headline(result: Result, settings: OverTimeSettings, panel: Panel) -> str:
-    fitted, shift = result.table[result.table.pairs > 0], result.summary["shift"]
-    if fitted.empty:
-        return f"No window could be estimated: {result.table.status.mode()[0]}. A longer window may help."
-    gap = "price gap between " + ("neighbours" if settings.pairs == "neighbours" else "two markets")
-    if shift and shift["distinct"]:
-        before, after = (math.inf if shift[side] is None else shift[side] for side in ("before", "after"))
-        return (
-            f"Gaps closed {'faster' if after < before else 'more slowly'} from about {shift['year']}, the "
-            "clearest shift in these years. "
-        ) + _closing(gap, {"before then": before, "afterwards": after}, panel)
-    ends = {f"in {years(row, panel)}": row.half_life for _, row in fitted.iloc[[0, -1]].iterrows()}
-    return ("No single lasting shift stands out. " if shift else "") + _closing(gap, ends, panel)
+def _size_of_gaps(view: View[OverTimeSettings]) -> Iterator[Block]:
+    if view.panel.about.same_unit is False or (index := view.attempt(GAP_INDEX)) is None:
+        return
+    if (index.table.gap > 0).any():
+        figure = gap_index(view.panel, index.table, index.tables["phases"])
+        yield Beside(
+            Chart("The size of gaps, like for like", figure, index.table, LOG_PER_CENT),
+            Heading("Size is another question"),
+            Text(index.summary["sentence"]),
+            Text("Gaps can narrow without closing any faster, as when carriage gets cheaper."),
+        )
+
+
+def first_and_last(table: pd.DataFrame, panel: Panel) -> str:
+    ends = table[table.pairs > 0].iloc[[0, -1]].iterrows()
+    return _closing("price gap", {f"in {years(row, panel)}": row.half_life for _, row in ends}, panel)
 
 
 def _closing(gap: str, half_lives: dict[str, float], panel: Panel) -> str:
@@ -134,15 +178,19 @@ def why_it_changed(view: View[OverTimeSettings]) -> Iterator[Block]:
         yield Finding(f"No pair can be compared between these periods: {result.summary['status']}.")
         return
     periods, changes = result.tables["periods"], result.table.set_index("cause").change
-    yield Finding(explanation(periods, changes, panel, view.settings.pairs == "neighbours"))
+    robust = between_periods(view)
+    verdict = robust.summary["verdict"] if robust else "cannot tell"
+    yield Finding(explanation(periods, changes, panel, view.settings.pairs == "neighbours", verdict))
+    if robust:
+        yield Text(allowing_for_error(robust))
     used, asked = result.summary["pairs"], result.summary["asked"]
     sample = count(used, "pair") + (f" (of {asked:,})" if used < asked else "")
     yield Chart(
         "What widened or narrowed the gaps",
         figures.causes(changes),
         result.table,
-        f"Bars to the left drew prices together. Both periods use the same {sample}. This is an accounting, "
-        f"not a test of cause. {LOG_PER_CENT}",
+        f"Bars to the left drew prices together. Both periods use the same {sample}. This is an accounting "
+        f"by least squares, not a test of cause, and it counts recording error as shocks. {LOG_PER_CENT}",
     )
     columns = {
         "start": "From",
@@ -157,8 +205,8 @@ def why_it_changed(view: View[OverTimeSettings]) -> Iterator[Block]:
     yield Table(
         "The two periods",
         periods[list(columns)].rename(columns=columns),
-        "The last four are medians over pairs. Half-lives over long periods can exceed those of the windows "
-        "above, because a gap's usual level drifts: compare them only with each other.",
+        "The last four are medians over pairs. Least-squares half-lives over long periods can exceed "
+        "those of windows, because a gap's usual level drifts: compare them only with each other.",
     )
 
 
@@ -170,7 +218,10 @@ _CAUSES = {  # as it reads when it narrowed the gaps, and when it widened them
 }
 
 
-def explanation(periods: pd.DataFrame, changes: pd.Series, panel: Panel, neighbours: bool) -> str:
+def explanation(
+    periods: pd.DataFrame, changes: pd.Series, panel: Panel, neighbours: bool, verdict: str
+) -> str:
+    """`verdict` is that on the change of speed, allowing for recording error."""
     who = "Neighbours'" if neighbours else "Two markets'"
     before, after = (f"{number(math.sqrt(square), 3)}%" for square in periods.observed_squared_gap)
     first, second = (years(row, panel) for _, row in periods.iterrows())
@@ -180,8 +231,11 @@ def explanation(periods: pd.DataFrame, changes: pd.Series, panel: Panel, neighbo
     if before == after or towards.max() <= 0:
         return text
     main = _CAUSES[towards.idxmax()][widened]
+    if towards.idxmax() == "speed" and verdict != ("slower" if widened else "faster"):
+        return f"{text} Least squares credits {main}, but that does not survive allowing for recording error."
     text += f" The largest part of the {'rise' if widened else 'fall'} came from {main}"
-    if -towards.min() > towards.max() / 4:
+    doubted = towards.idxmin() == "speed" and verdict != ("faster" if widened else "slower")
+    if -towards.min() > towards.max() / 4 and not doubted:
         text += f", while {_CAUSES[towards.idxmin()][not widened]} worked the other way"
     return text + "."
 
@@ -190,7 +244,9 @@ def every_fit(view: View[OverTimeSettings]) -> Iterator[Block]:
     yield Controls("list_pairs")
     if view.settings.list_pairs:
         result = view.run(PAIR_YEARS)
-        yield Table("Every pair in every window", result.table, result.notes[-1])
+        limits = result.tables["intervals"][["half_life_low", "half_life_high"]]
+        table = pd.concat([result.table.drop(columns="status"), limits, result.table.status], axis=1)
+        yield Table("Every pair in every window", table, result.notes[-1])
 
 
 PAGE = Page(
@@ -201,9 +257,10 @@ PAGE = Page(
     20,
     OverTimeSettings,
     (
-        Section("", through_time),
-        Section("Why did dispersion change between two periods?", why_it_changed),
+        Section("", through_time, "Through time"),
+        Section("Why did dispersion change between two periods?", why_it_changed, "Two periods"),
         Section("The fits one by one", every_fit),
     ),
     rare=("min_obs", "harvest_from", "harvest_to"),
+    inline_seconds=6,
 )

@@ -1,16 +1,26 @@
 """Robustness: whether a half-life, and its change between two periods, survive other choices of method."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from components.figures import robustness as figures
-from components.frame.blocks import Block, Caution, Chart, Controls, Finding, Fold, Table, Text
+from components.frame.blocks import Block, Caution, Chart, Controls, Finding, Fold, Link, Table, Text
 from components.frame.page import Page, Section
 from components.frame.view import View
-from components.wording import count, duration, number, time_unit
+from components.pages.speed_lines import (
+    WHY_THEY_DIFFER,
+    allowing_for_error,
+    as_in_the_answer,
+    between_periods,
+    isolation,
+)
 from engine.core.result import OK, Result
+from engine.core.wording import count, duration, number, time_unit
+from engine.errors import InputError
+from engine.methods.closing import CLOSING_SPEED
 from engine.methods.robustness import ROBUSTNESS, TWO_PERIOD_INTERVALS, TWO_PERIODS
 from engine.methods.robustness.grid import NOT_CLOSING
 from engine.methods.robustness.variations import TwoPeriodIntervalSettings
@@ -42,6 +52,14 @@ def _subject(settings: RobustnessPageSettings) -> str:
     return f"{between} in {settings.region}" if settings.scope == "region" else between
 
 
+def _scope(view: RobustnessView) -> dict[str, Any]:
+    """The settings that point a noise-robust analysis at the same markets."""
+    settings, regions = view.settings, view.panel.geography.regions
+    if settings.scope == "region":
+        return {"only": tuple(m for m in view.panel.markets if regions.get(m) == settings.region)}
+    return {"pair": (settings.a, settings.b)} if settings.scope == "pair" else {}
+
+
 def _ranked_choices(result: Result) -> pd.DataFrame:
     influence = result.tables["influence"]
     return influence[influence.status == OK]
@@ -70,37 +88,47 @@ def _choices_in_order(result: Result) -> list[str]:
 def half_life(view: RobustnessView) -> Iterator[Block]:
     settings, panel = view.settings, view.panel
     extra = {"pair": ("a", "b"), "region": ("region", "pairs"), "dataset": ("pairs",)}[str(settings.scope)]
-    yield Controls("scope", *extra)
-    result = view.run(ROBUSTNESS)
+    try:
+        result = view.attempt(ROBUSTNESS)
+    except InputError:
+        yield Controls("scope", *extra)  # the way out of most refusals
+        raise
+    if result is None:
+        yield Controls("scope", *extra)
+        return
     table = result.table
     used, closing = table[table.status.isin([OK, NOT_CLOSING])], table[table.status == OK]
     if not len(closing):
+        yield Controls("scope", *extra)
         yield Caution(f"No method gives a half-life {_subject(settings)}: {table.status.mode().iloc[0]}.")
         return
-    ways = "all " if len(used) == len(closing) else f"{len(closing)} of "
-    closed = "seemed to close" if result.summary["may_never_close"] else "closed"
+    robust = view.run(CLOSING_SPEED, **_scope(view))
+    ways = "" if len(used) == len(closing) else f"{len(closing)} of "
     yield Finding(
-        f"Price gaps {_subject(settings)} {closed} under {ways}{count(len(used), 'usable method')}, but the "
-        f"half-life runs from {number(closing.half_life.min())} to "
-        f"{duration(closing.half_life.max(), panel)}." + _choice_that_matters(result, "it")
+        f"{robust.summary['sentence']} By least squares, {ways}{count(len(used), 'method')} give from "
+        f"{number(closing.half_life.min())} to {duration(closing.half_life.max(), panel)}."
     )
-    own = closing[closing.own_choice]
-    mark = (float(own.half_life.iloc[0]), "your settings") if len(own) else None
+    yield from isolation(robust)
+    yield Controls("scope", *extra)
+    own, best = closing[closing.own_choice].half_life, robust.table.query("status == @OK").half_life
+    marks = dict.fromkeys(best, "allowing for error") or dict.fromkeys(own, "your settings")
     yield Chart(
-        "The half-life under each choice of method",
+        f"The least-squares half-life {_subject(settings)}, under each choice of method",
         figures.by_choice(
-            closing, "half_life", _choices_in_order(result), f"Half-life ({time_unit(panel)})", mark
+            closing, "half_life", _choices_in_order(result), f"Half-life ({time_unit(panel)})", marks
         ),
         table,
         "Each dot is one combination of choices, and appears once in each group. The choices that matter "
         "most, all else being equal, come first. The bar marks the middle of a row.",
     )
     low, high = closing.half_life.quantile([0.25, 0.75])
-    yours = f" The settings above give {duration(mark[0], panel)}." if mark else ""
+    yours = f" Your own frequency and lags give {duration(own.iloc[0], panel)}." if len(own) else ""
     yield Text(
-        f"Half of the methods give between {number(low)} and {duration(high, panel)}.{yours} Report the "
-        "frequency and lags with any half-life, and compare it only with one made the same way."
+        f"Half of the methods give between {number(low)} and {duration(high, panel)}.{yours}"
+        f"{_choice_that_matters(result, 'it')} {WHY_THEY_DIFFER}"
     )
+    if settings.scope == "dataset":
+        yield from as_in_the_answer(view)
     if coarse := int(closing.below_one_reading.sum()):
         yield Text(
             f"In {count(coarse, 'combination')} the gap halves between one reading and the next. Such a "
@@ -133,21 +161,21 @@ def _change_finding(used: pd.DataFrame, settings: RobustnessPageSettings, panel:
     faster, slower = int((used.ratio < 1).sum()), int((used.ratio > 1).sum())
     direction, most = ("faster", faster) if faster >= slower else ("more slowly", slower)
     ways = f"all {len(used)}" if most == len(used) else f"{most} of {len(used)}"
-    finding = f"Gaps {_subject(settings)} closed {direction} {after} than {before} under {ways} methods"
+    finding = f"By least squares, gaps {_subject(settings)} closed {direction} {after} than {before} "
+    finding += f"under {ways} methods"
     if min(faster, slower) > 0:
         finding += f", and {'more slowly' if direction == 'faster' else 'faster'} under {min(faster, slower)}"
     if "ratio_low" not in used:
-        return f"{finding}. Whether that is more than chance needs the bootstrap below."
+        return f"{finding}. Whether that is more than chance needs the bootstrap."
     tested = used[used.ratio_low.notna()]
     rose, fell = int((tested.ratio_high < 1).sum()), int((tested.ratio_low > 1).sum())
     sure, opposite = (rose, fell) if direction == "faster" else (fell, rose)
-    claim = f"“integration {'rose' if direction == 'faster' else 'fell'}”"
     if sure > 0.75 * len(tested) and not opposite and most >= 0.9 * len(used):
-        verdict = f"{claim} is well supported"
+        verdict = "they agree, but better or worse records would sway them all alike"
     elif max(sure, opposite) <= 0.1 * len(tested):
-        verdict = "the data do not show a change"
+        verdict = "they show no change"
     else:
-        verdict = f"{claim} depends on the method"
+        verdict = "their verdict depends on the method"
     against = f", and {opposite} show the opposite" if opposite else ""
     evidence = f"Of the {len(tested)} with an interval, {sure or 'none'} can rule out chance{against}"
     return f"{finding}. {evidence}: {verdict}."
@@ -163,19 +191,22 @@ def change(view: RobustnessView) -> Iterator[Block]:
     if not len(used):
         yield Caution(f"No method can compare these two periods: {table.status.mode().iloc[0]}.")
         return
-    yield Finding(_change_finding(used, view.settings, view.panel))
+    if robust := between_periods(view, **_scope(view)):
+        yield Finding(allowing_for_error(robust))
+    yield Text(_change_finding(used, view.settings, view.panel))
+    yield Link("See the Answer, which compares all markets at the likeliest date", {}, "/answer")
     if len(drawn := used[np.isfinite(used.ratio) & (used.ratio > 0)]):
         if "ratio_low" in drawn:
             yield Chart(
                 "The change under each method, with its 95% interval",
                 figures.ranked_intervals(drawn.assign(verdict=_verdicts(drawn)), "Second half-life ÷ first"),
                 table,
-                "An interval wholly below the line means that gaps closed faster in the second period. The "
+                "An interval wholly under the line means that gaps closed faster in the second period. The "
                 "methods share one set of prices, so they are not separate pieces of evidence.",
             )
         yield Chart(
             "The change under each choice of method",
-            figures.by_choice(drawn, "ratio", _choices_in_order(result), _RATIO, (1, "no change")),
+            figures.by_choice(drawn, "ratio", _choices_in_order(result), _RATIO, {1: "no change"}),
             table,
             "Left of the line, gaps closed faster in the second period."
             + _choice_that_matters(result, "the ratio"),
@@ -194,6 +225,6 @@ PAGE = Page(
     "trust",
     20,
     RobustnessPageSettings,
-    (Section("", half_life), Section("Did integration rise between two periods?", change)),
+    (Section("", half_life, "The half-life"), Section("Did gaps close faster in a later period?", change)),
     rare=("lags_tried", "min_obs", "most_pairs", "draws"),
 )

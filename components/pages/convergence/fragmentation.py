@@ -5,12 +5,15 @@ from collections.abc import Iterator
 import pandas as pd
 
 from components.figures import convergence as figures
-from components.frame.blocks import Block, Caution, Chart, Controls, Finding, Fold, Row, Table, Text
+from components.frame.blocks import Block, Caution, Chart, Controls, Finding, Row, Table, Text
+from components.pages.convergence.overview import robust_windows, scope
 from components.pages.convergence.speed import PageView, in_focus, place
-from components.wording import duration, number
 from engine.core.result import OK, Result
+from engine.core.wording import duration, number
+from engine.methods.closing import CLOSING_SPEED
 from engine.methods.panel_convergence import CONVERGENCE, ESTIMATES
-from engine.methods.panel_convergence.dating import LEVEL
+from engine.methods.panel_convergence.dating import BEGAN, LEVEL, QUICKENED, SLOWED, STOPPED
+from engine.models.adjustment.speed import MAY_NOT_CLOSE
 from engine.models.pair_model.windows import in_windows
 
 TESTS = {"cips": "Linear CIPS test", "ncips": "Non-linear test"}
@@ -18,6 +21,7 @@ READING = {
     "cips": "Assumes that small and large gaps close at the same rate.",
     "ncips": "Allows large gaps to close while small ones linger.",
 }
+_IMPLIES = {BEGAN: "faster", QUICKENED: "faster", STOPPED: "slower", SLOWED: "slower"}
 
 
 def tests(view: PageView) -> Iterator[Block]:
@@ -26,12 +30,12 @@ def tests(view: PageView) -> Iterator[Block]:
     result = view.attempt(CONVERGENCE) if quick.table.cips.notna().any() else None
     windows = in_focus(view, (result or quick).table)
     if result:
-        sentence = in_focus(view, result.tables["changes"]).sentence.iloc[0]
+        dated = in_focus(view, result.tables["changes"]).iloc[0]
+        sentence = " ".join([dated.sentence, *_second_opinion(view, dated)])
         yield Finding(f"{view.settings.region}: {sentence}" if where else sentence)
     elif windows.cips.notna().any():
         yield Finding(
-            "The test statistics are ready. To judge them, simulate their critical values with the button "
-            "below."
+            "The test statistics are ready. To judge them, simulate their critical values with the button."
         )
     else:
         yield Finding(f"The tests cannot be run{where}: {windows.status.mode()[0]}.")
@@ -53,10 +57,25 @@ def tests(view: PageView) -> Iterator[Block]:
         yield Table(
             f"Fragmentation tests{where}",
             _one_window(windows.iloc[0]),
-            "Below a critical value means connected.",
+            "A statistic under its critical value shows that gaps closed.",
         )
     if result:
         yield from _reading(view, result, windows.dropna(subset="cips"))
+
+
+def _second_opinion(view: PageView, dated: pd.Series) -> Iterator[str]:
+    """Recording error alone makes the test reject, and changing records make it date a change."""
+    if not dated.rejecting:
+        return
+    if dated.finding in _IMPLIES:
+        if robust_windows(view).summary["verdict"] != _IMPLIES[dated.finding]:
+            yield "Like for like and allowing for recording error, no such change is clear."
+        return
+    speed = view.run(CLOSING_SPEED, **scope(view, str(view.settings.region)))
+    if speed.table.status[0] == MAY_NOT_CLOSE:
+        yield "Allowing for recording error, however, these prices cannot show that gaps closed at all."
+    elif speed.summary["pull"] == "none found":
+        yield "No pull between the markets was found, so that is no evidence of trade."
 
 
 def _one_window(row: pd.Series) -> pd.DataFrame:
@@ -78,13 +97,13 @@ def _reading(view: PageView, result: Result, tested: pd.DataFrame) -> Iterator[B
                 f"{in_windows(differing, len(tested))} the non-linear test gives the other verdict."
             )
         text = (
-            f"“Connected” means that the test rejects, at the {number(100 * LEVEL)}% level, the idea that "
-            "every market went its own way. It shows that some markets were connected, not that all were."
+            f"The test rejects, at the {number(100 * LEVEL)}% level, only the idea that every gap wandered "
+            "for ever. Isolated towns reject it too, and so do errors in the record."
         )
         if tested.half_life_unconnected.notna().any():
             typical = duration(tested.half_life_unconnected.median(), view.panel)
             text += (
-                f" With windows this long, wholly unconnected markets would still show a half-life "
+                f" With windows this long, gaps that never close would still show a half-life "
                 f"of about {typical}."
             )
         yield Text(text)
@@ -94,15 +113,7 @@ def _reading(view: PageView, result: Result, tested: pd.DataFrame) -> Iterator[B
             "finding": "Finding",
             "year": "Best year for a sudden change",
             "windows": "Windows tested",
-            "rejecting": "Windows shown connected",
+            "rejecting": "Windows in which gaps closed",
         }
         shown = changes.assign(year=changes.year.astype("str").fillna(""))
         yield Table("Every region", shown[list(names)].rename(columns=names))
-    cautions = dict(result.summary["cautions"])
-    for subject in ("sticky", "sample"):
-        if subject in cautions:
-            yield Caution(cautions.pop(subject))
-    if repeated := [
-        w for w in result.warnings if w in cautions.values() or w not in result.summary["cautions"].values()
-    ]:
-        yield Fold("Cautions on the half-lives in these tables", [Caution(warning) for warning in repeated])

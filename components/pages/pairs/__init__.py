@@ -2,8 +2,8 @@
 
 from components.frame.page import Page, Section
 from components.pages.pairs.chosen import chosen_pair
+from components.pages.pairs.link import PairsPageSettings
 from components.pages.pairs.overview import overview
-from components.pages.pairs.settings import PairsPageSettings
 
 PAGE = Page(
     "/pairs",
@@ -12,6 +12,6 @@ PAGE = Page(
     "speed",
     10,
     PairsPageSettings,
-    (Section("", overview), Section("One pair in detail", chosen_pair)),
+    (Section("", overview, "All pairs"), Section("One pair in detail", chosen_pair)),
     rare=("min_obs", "skip_harvest", "harvest_from", "harvest_to", "horizon", "draws"),
 )

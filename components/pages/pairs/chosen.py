@@ -7,45 +7,66 @@ import pandas as pd
 
 from components.figures import pair_detail as figures
 from components.figures.pair_measures import LOG_PER_CENT, MEASURES, PARTS_READING
-from components.frame.blocks import Block, Chart, Controls, Finding, Fold, Heading, Link, Row, Table, Text
+from components.frame.blocks import (
+    Beside,
+    Block,
+    Chart,
+    Controls,
+    Finding,
+    Fold,
+    Heading,
+    Link,
+    Row,
+    Table,
+    Text,
+)
 from components.frame.view import View
-from components.pages.pairs.settings import PairsPageSettings
-from components.wording import duration, number, percent
+from components.pages.pairs.link import PairsPageSettings
 from engine.core.result import OK, Result
+from engine.core.wording import duration, number, percent
+from engine.methods.closing import CLOSING_SPEED
 from engine.methods.pairs import PAIR_DETAIL
 from engine.panel import Panel
+
+
+def selected(view: View[PairsPageSettings]) -> list[Block]:
+    """What stands beside the picture in which the pair was chosen."""
+    panel, result = view.panel, view.recall(PAIR_DETAIL)
+    row, gaps = result.table.iloc[0], result.tables["gap"]
+    a, b = row.market_a, row.market_b
+    blocks: list[Block] = [Heading(f"{a} and {b}"), Text(headline(row, panel))]
+    if gaps.gap.notna().any():
+        reading = f"Above zero {a} was dearer; the dashed line is the average. {LOG_PER_CENT}"
+        if panel.about.same_unit is False:
+            reading = f"The units differ, so zero is the usual gap. {LOG_PER_CENT}"
+        blocks.append(Chart("Their price gap", figures.gap(panel, gaps, a, 240), gaps, reading))
+    return blocks
 
 
 def chosen_pair(view: View[PairsPageSettings]) -> Iterator[Block]:
     yield Controls("a", "b")
     panel, result = view.panel, view.run(PAIR_DETAIL)
     tables, row = result.tables, result.table.iloc[0]
-    a, b = row.market_a, row.market_b
-    yield Finding(headline(row, panel))
-    if tables["gap"].gap.isna().all():
-        return
-    gap = Chart(
-        f"The price gap between {a} and {b}",
-        figures.gap(panel, tables["gap"], a),
-        tables["gap"],
-        f"Above zero {a} was dearer; the dashed line is the average. {LOG_PER_CENT}",
-    )
     if "profile" not in tables:
-        yield gap
+        yield Finding(headline(row, panel))
         return
-    yield Row(
-        gap,
+    robust = view.run(CLOSING_SPEED, pair=(row.market_a, row.market_b))
+    yield Finding(robust.summary["sentence"])
+    said = [Text(headline(row, panel))]
+    if robust.table.status[0] != OK:
+        said.append(Text("One pair seldom has prices enough to allow for error. Quote all markets' figure."))
+    yield Beside(
         Chart(
             "How a new gap faded",
             figures.profile(panel, tables["profile"], view.settings.lags),
             tables["profile"],
-            "The persistence profile, with a bootstrap band. If the lines disagree, the half-life depends on "
-            "the lags.",
+            "The persistence profile, with a bootstrap band. Recording error shows as a steep first step.",
         ),
+        *said,
     )
     yield Fold("The half-life at other lags, and the check on the model's errors", _checks(result, panel))
     yield from _responses(view, result)
-    yield from _decomposition(result)
+    yield from _decomposition(result, panel)
 
 
 def headline(row: pd.Series, panel: Panel) -> str:
@@ -53,8 +74,8 @@ def headline(row: pd.Series, panel: Panel) -> str:
     if math.isnan(row.half_life):
         return f"The gap {between} cannot be estimated: {row.status}."
     if math.isinf(row.half_life):
-        return f"A gap {between} did not close: nothing in these prices pulled them back together."
-    first = f"Half of a gap {between} closed within {duration(row.half_life, panel)}"
+        return f"By least squares, a gap {between} did not close."
+    first = f"By least squares, half of a gap {between} closed within {duration(row.half_life, panel)}"
     if math.isfinite(row.bootstrap_high):
         text = f"{first} (95% interval {number(row.bootstrap_low)} to {number(row.bootstrap_high)})."
     else:
@@ -99,6 +120,7 @@ def _responses(view: View[PairsPageSettings], result: Result) -> Iterator[Block]
         f"When {a} was 10% dearer than usual against {b}, {' and '.join(moves)} over the next "
         f"{panel.calendar.period_name}, other things being equal."
     )
+    yield Text("A price that falls back from a local glut or a clerk's slip gives way in just the same way.")
     yield Controls("shocks")
     generalised = view.settings.shocks == "generalised"
     if not generalised:
@@ -136,8 +158,11 @@ def _responses(view: View[PairsPageSettings], result: Result) -> Iterator[Block]
     )
 
 
-def _decomposition(result: Result) -> Iterator[Block]:
+def _decomposition(result: Result, panel: Panel) -> Iterator[Block]:
     yield Heading("What kept the two prices apart?")
+    if panel.about.same_unit is False:
+        yield Text(panel.about.withheld("the parts of the gap"))
+        return
     table, row = result.tables["decomposition"], result.table.iloc[0]
     parts = table.set_index("part").value
     if not math.isfinite(parts.model_squared_gap):
@@ -158,5 +183,5 @@ def shares(parts: pd.Series) -> str:
     permanent, fresh, lingering = (percent(round(size / parts.model_squared_gap, 2), 1) for size in sizes)
     return (
         f"Of the squared gap, {permanent} was a permanent difference, {fresh} new shocks that the markets "
-        f"did not share, and {lingering} old shocks that arbitrage had not yet removed."
+        f"did not share, and {lingering} old shocks that had not yet faded."
     )

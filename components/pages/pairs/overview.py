@@ -9,12 +9,14 @@ import pandas as pd
 from components.figures import pairs as figures
 from components.figures.maps import can_map, unplaced_note
 from components.figures.pair_measures import MEASURES
-from components.frame.blocks import Block, Chart, Controls, Finding, Text
+from components.frame.blocks import Beside, Block, Caution, Chart, Controls, Finding, Text
 from components.frame.view import View
-from components.pages.pairs.settings import PairsPageSettings
-from components.wording import count, duration, listed, number
-from engine.core.result import OK
+from components.pages.pairs.chosen import selected
+from components.pages.pairs.link import PairsPageSettings
+from components.pages.speed_lines import WHY_THEY_DIFFER, as_in_the_answer, isolation
+from engine.core.wording import count, duration, listed, number
 from engine.errors import InputError
+from engine.methods.closing import CLOSING_SPEED
 from engine.methods.pairs import PAIRS
 from engine.panel import Panel
 
@@ -28,49 +30,58 @@ def overview(view: View[PairsPageSettings]) -> Iterator[Block]:
     except InputError:
         yield Controls("pairs")  # the way out of most refusals
         raise
-    if result is not None:
-        yield Finding(headline(result.summary, settings.pairs == "all", panel))
-        if result.summary["estimated"] and (remark := accounting(result.summary)):
-            yield Text(remark)
-    yield Controls("measure", "pairs")
     if result is None or not result.summary["estimated"]:
+        if result is not None:
+            yield Finding(headline(result.summary, True, panel))
+        yield Controls("measure", "pairs")
         return
+    robust = view.run(CLOSING_SPEED)
+    yield Finding(f"{robust.summary['sentence']} {_median_pair(result.summary, panel)}")
+    yield from isolation(robust)
+    yield Controls("measure", "pairs")
+    if settings.measure == "abs_gap" and panel.about.same_unit is False:
+        yield Caution(panel.about.withheld("permanent gaps"), "grave")
+        return
+    remarks = [headline(result.summary, settings.pairs == "all", panel), accounting(result.summary)]
+    said = [Text(" ".join(filter(None, remarks))), Text(WHY_THEY_DIFFER), *as_in_the_answer(view)]
     measure, chosen = MEASURES[settings.measure], (settings.a, settings.b)
     kept = ["market_a", "market_b", "distance_km", "neighbours", "nobs", settings.measure, "status"]
     table = result.table.assign(abs_gap=result.table.mean_gap.abs()).filter(kept)
     table.loc[table.nobs < settings.min_obs, settings.measure] = np.nan  # a mean gap exists from one date
     links = table[table.neighbours] if "neighbours" in table else table[:0]
-    if can_map(panel) and 0 < len(links) <= MOST_LINKS:
+    mapped = can_map(panel) and 0 < len(links) <= MOST_LINKS
+    pair = selected(view)
+    if mapped:
         islands = [market for market in result.summary["islands"] if market in panel.geography.places]
         remarks = [measure.reading, unplaced_note(panel)]
         remarks.append(f"Without a neighbour: {listed(islands)}." if islands else "")
         figure = figures.link_map(panel, links, settings.measure, *chosen)
-        reading, hint = " ".join(filter(None, remarks)), "Click a link to see that pair in detail below."
-        yield Chart(f"{measure.name} between neighbours", figure, links, reading, hint)
-        for row in table[table.market_a.isin(chosen) & table.market_b.isin(chosen)].itertuples():
-            value = getattr(row, settings.measure)
-            reading = row.status
-            if np.isfinite(value):
-                reading = f"{measure.name.lower()} {measure.worded(value, panel)}"
-            elif row.status == OK:
-                reading = "for which the loadings alone show no closing"
-            yield Text(f"Selected: {row.market_a} and {row.market_b}, {reading}.")
+        reading, hint = " ".join(filter(None, remarks)), "Click a link to choose that pair."
+        yield Beside(Chart(f"{measure.name} between neighbours", figure, links, reading, hint), *pair)
     elif not can_map(panel):
-        yield Text(unplaced_note(panel))
+        said.append(Text(unplaced_note(panel)))
     else:
-        yield Text(f"There is no map, because this rule for neighbours gives {count(len(links), 'link')}.")
+        said.append(Text(f"There is no map: this rule for neighbours gives {count(len(links), 'link')}."))
     order = "Markets run from north to south. " if panel.geography.places else ""
     crosses = ", and a cross is a gap that did not close" if np.isinf(table[settings.measure]).any() else ""
-    yield Chart(
+    matrix = Chart(
         f"{measure.name}, pair by pair",
         figures.matrix(panel, table, settings.measure, *chosen),
         table,
         f"{order}A blank has no estimate{crosses}. The most extreme 2% at each end share a colour.",
-        hint="Click a cell to see that pair in detail below.",
+        hint="Click a cell to choose that pair.",
     )
+    yield from [*said, Beside(matrix, *pair[:2])] if mapped else [Beside(matrix, *pair), *said]
     if "distance_km" in table and len(placed := table.dropna(subset=["distance_km", settings.measure])) > 2:
         figure = figures.against_distance(panel, placed, settings.measure, *chosen)
         yield Chart(f"{measure.name} against distance", figure, placed, _distance_reading(placed, view))
+
+
+def _median_pair(summary: Mapping[str, Any], panel: Panel) -> str:
+    if summary["half_life"] is None:
+        return "By the papers' least squares, most gaps did not close."
+    pair = " for the median pair" if summary["estimated"] > 1 else ""
+    return f"The papers' least squares gives {duration(summary['half_life'], panel)}{pair}."
 
 
 def headline(summary: Mapping[str, Any], every_pair: bool, panel: Panel) -> str:
@@ -95,8 +106,10 @@ def headline(summary: Mapping[str, Any], every_pair: bool, panel: Panel) -> str:
 
 def _closing(summary: Mapping[str, Any], where: str, panel: Panel) -> str:
     if summary["half_life"] is None:
-        return f"A price gap {where} did not close"
-    return f"Half of a price gap {where} closed within {duration(summary['half_life'], panel)}"
+        return f"By least squares, a price gap {where} did not close"
+    return (
+        f"By least squares, half of a price gap {where} closed within {duration(summary['half_life'], panel)}"
+    )
 
 
 def accounting(summary: Mapping[str, Any]) -> str:
@@ -132,6 +145,8 @@ def _distance_reading(table: pd.DataFrame, view: View[PairsPageSettings]) -> str
         sentences.append(
             f"A random {figures.MOST_POINTS:,} of {finite:,} pairs are drawn; the line uses all."
         )
+    if measure == "half_life" and len(bands) > 1 and far[measure] < bands[measure].max() / 1.1:
+        sentences.append("The farthest pairs look faster than nearer ones: local gluts pass without trade.")
     if measure == "half_life_loadings":
         sentences.append("Gaps that overshot have no half-life from the loadings, and are left out.")
     if finite < len(table):

@@ -92,6 +92,8 @@ def summary(panel: Panel, settings: SummarySettings) -> Result:
     nobs, where = facts["observations_per_pair"], f"In {panel.dates[0]} to {panel.dates[-1]}"
     doubtful = may_never_close(panel, median(fits.half_life), nobs, len(pairs))
     warnings = (never_closing_warning(panel, nobs, where),) if doubtful else ()
+    if panel.about.same_unit is False:
+        notes = (*notes, panel.about.withheld("the typical gap"))
     return Result(tables, int(fits.nobs.sum()), (unit, *notes), warnings, facts)
 
 
@@ -136,7 +138,7 @@ SUMMARY = Analysis(
     SummarySettings,
     summary,
     f"{PAIR_MODEL} Coefficients are corrected for small-sample bias (Pope 1990), which would otherwise make "
-    f"the shorter series look better integrated, and the median over pairs is reported. {BOOTSTRAP}",
+    f"the shorter series look faster, and the median over pairs is reported. {BOOTSTRAP}",
     (BRUNT_CANNON, PESARAN_SHIN, POPE, CARLSTEIN),
     summary_seconds,
     cross_check=doubts_about_least_squares,

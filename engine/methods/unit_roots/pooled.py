@@ -10,11 +10,11 @@ from engine.core.analysis import Analysis
 from engine.core.progress import report
 from engine.core.result import OK, Result
 from engine.errors import InputError
-from engine.methods.panel_convergence.dependence import pair_correlations
 from engine.methods.unit_roots.panel_tests import PANEL_TESTS, Member, member, panel_tests
 from engine.models.autoregression import references
 from engine.models.autoregression.battery import TEST_NOTE
 from engine.models.autoregression.test_choices import EverySeriesTests, broken_warning, series_columns
+from engine.models.dependence import pair_correlations
 from engine.numerics.critical_values import STATIONARY, UNIT_ROOT, NotEstimable, Outcome, outcome_table
 from engine.panel import Panel
 

@@ -1,0 +1,43 @@
+"""The Answer's estimators as the pages on speed show them, beside the papers' least squares."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from components.frame.blocks import Block, Caution, Text
+from components.frame.view import View
+from engine.core.result import Result
+from engine.errors import InputError
+from engine.methods.closing import CLOSING_SPEED, CLOSING_TWO_PERIODS
+from engine.models.adjustment.cross_check import NO_PULL
+
+WHY_THEY_DIFFER = (
+    "Least squares takes a clerk's error for a gap that closed at once, and is too fast in short samples. "
+    "Averaged prices and drifting premiums make it too slow. Quote the half-life that allows for these."
+)
+
+
+def isolation(speed: Result) -> Iterator[Block]:
+    """What a half-life from `closing-speed` owes to the other markets."""
+    if speed.summary.get("pull") == "none found":
+        yield Caution(NO_PULL, "grave")
+    elif speed.summary.get("isolation"):
+        yield Text(speed.summary["isolation"])
+
+
+def as_in_the_answer(view: View[Any]) -> Iterator[Block]:
+    if view.settings.pairs == "neighbours":
+        sentence = view.run(CLOSING_SPEED, pairs="all").summary["sentence"]
+        yield Text(f"The Answer uses all pairs, not just neighbours. {sentence}")
+
+
+def between_periods(view: View[Any], **scope: Any) -> Result | None:
+    """The like-for-like comparison of the page's two periods, unless they overlap or are in reverse."""
+    try:
+        return view.run(CLOSING_TWO_PERIODS, **scope)
+    except InputError:
+        return None
+
+
+def allowing_for_error(change: Result) -> str:
+    sentence = change.summary["sentence"]
+    return f"Allowing for recording error, {sentence[0].lower()}{sentence[1:]}"
