@@ -9,7 +9,7 @@ from tests.browser.driving import PATIENCE_MS, settle, visit
 def test_regions_chosen_in_the_page_live_in_the_link(site, page):
     visit(page, f"{site.url}/convergence?data={simulated.ID}&step=10")
     page.select_option("[name=regions]", "north-south")
-    expect(page.get_by_text(re.compile("from the regional price ran"))).to_be_visible(timeout=PATIENCE_MS)
+    expect(page.get_by_text(re.compile("half-life of a gap ran"))).to_be_visible(timeout=PATIENCE_MS)
     assert "regions=north-south" in page.url
     page.reload()
     settle(page)

@@ -3,7 +3,7 @@ from urllib.parse import parse_qs, urlsplit
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driving import settle, visit
+from tests.browser.driving import PATIENCE_MS, settle, visit
 
 # The screen position of a point on the page's nth chart, and the pair that it stands for.
 LOCATE = """([index, kind]) => {
@@ -21,14 +21,15 @@ LOCATE = """([index, kind]) => {
 }"""
 
 
-@pytest.mark.parametrize(("chart", "kind"), [(0, "link"), (1, "cell")])
+@pytest.mark.parametrize(("chart", "kind"), [(0, "link"), (2, "cell")])
 def test_a_click_selects_the_pair(site, page, chart, kind):
     visit(page, f"{site.url}/pairs?data=england-simulated")
     x, y, pair = page.evaluate(LOCATE, [chart, kind])
     page.mouse.move(x, y)  # in one jump: Plotly clicks what it last labelled, even on the way
     expect(page.locator(".hovertext").first).to_be_visible()
     page.mouse.click(x, y)
-    expect(page.get_by_text(f"Half of a gap between {pair['a']} and {pair['b']} closed")).to_be_visible()
+    detail = page.get_by_role("heading", name=f"{pair['a']} and {pair['b']}").nth(chart // 2)
+    expect(detail).to_be_in_viewport(timeout=PATIENCE_MS)
     settle(page)
     query = parse_qs(urlsplit(page.url).query)
     assert {"a": query["a"][0], "b": query["b"][0]} == pair

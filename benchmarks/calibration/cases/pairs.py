@@ -67,10 +67,11 @@ def resampled(rng: np.random.Generator, root: float, **s: Any) -> dict[str, Any]
 def median_pair(rng: np.random.Generator, root: float, **s: Any) -> dict[str, Any]:
     chosen = {"lags": s["lags"], "seasonal": s["seasonal"], "draws": 199}
     try:
-        row = SUMMARY.run(prices(rng, 6, root, s), **chosen).table.iloc[-1]
+        table = SUMMARY.run(prices(rng, pick(rng, 2, 6, 12), root, s), **chosen).table[1:]
     except InputError:
-        return {"bias-corrected": np.nan}
-    return {"bias-corrected": covers(row.low, geometric_half_life(np.array(root)), row.high)}
+        return {}
+    truth = geometric_half_life(np.array(root))
+    return dict(zip(table.estimator, covers(table.low, truth, table.high), strict=True))
 
 
 def robust(rng: np.random.Generator, root: float, **s: Any) -> dict[str, Any]:

@@ -24,6 +24,7 @@ from engine.panel import Panel
 
 DISTANCE_EDGES_KM = (0, 50, 100, 200, 400, 800, 1600, 20_040)
 FEWEST_IN_BAND = 5
+NOTABLE_CORRECTION = 1.05
 MOST_RESAMPLED = 500  # a median over more pairs than this is hardly steadier, as they share their shocks
 
 
@@ -40,6 +41,15 @@ def _by_distance(distances: Any, months: Any) -> pd.DataFrame:
     return pd.DataFrame(
         rows, columns=["from_km", "to_km", "median_km", "pairs", "half_life_months", "status"]
     )
+
+
+def _allow_for_bias(table: pd.DataFrame) -> None:
+    """In a short sample the median pair is too fast before the correction and too slow after it. So where
+    the correction is notable, each interval takes in the other side."""
+    _, plain, corrected = (row for _, row in table.iterrows())
+    if corrected.half_life_months > NOTABLE_CORRECTION * plain.half_life_months:
+        table.loc[:1, "high"] *= max(corrected.high / plain.high, 1) if np.isfinite(plain.high) else 1
+        table.loc[2, "low"] = min(plain.low, corrected.low)
 
 
 def summary(panel: Panel, settings: SummarySettings) -> Result:
@@ -65,6 +75,7 @@ def summary(panel: Panel, settings: SummarySettings) -> Result:
             (estimator, point, *interval(point, resampled, blocks), NOT_CLOSING if np.isinf(point) else OK)
         )
     half_lives = pd.DataFrame(rows, columns=["estimator", "half_life_months", "low", "high", "status"])
+    _allow_for_bias(half_lives)
 
     fits = fit_pairs(panel, pairs, settings.model)[0]
     distances = panel.geography.distances(panel.markets)[pairs[:, 0], pairs[:, 1]]

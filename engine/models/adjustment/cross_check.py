@@ -8,6 +8,7 @@ from engine.models.adjustment.speed import MAY_NOT_CLOSE, Speed, speed_of, stret
 from engine.panel import Panel
 
 NO_PULL = "No pull between these markets was found, so isolated towns could have the same half-life."
+AVERAGED = "These prices are averages over each period, which makes least squares too slow."
 NOTABLE_NOISE = 0.3  # of the true shocks: less shortens a half-life by under a tenth
 
 
@@ -26,5 +27,6 @@ def doubts_about_least_squares(panel: Panel) -> tuple[str, ...]:
     doubts = (
         NO_PULL * (pulls(panel, gaps, stretch).verdict == "none found"),
         noise_warning(speed_of(gaps, slice(None), stretch), panel),
+        AVERAGED * bool(panel.about.averaged),
     )
     return tuple(f"{doubt} See the analysis “answer”." for doubt in doubts if doubt)

@@ -5,16 +5,18 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from benchmarks.histories import History
 from components.frame import view as views
 from components.frame.blocks import Caution, Chart, Finding, Link, Text
 from components.frame.outline import FAULT, flatten, outline
 from components.link import Address
 from components.pages import compare
 from components.sharing.downloads import download
+from engine.models.adjustment.cross_check import NO_PULL
 from engine.models.pair_model.fits import all_pairs, fit_pairs
 from engine.models.pair_model.summaries import may_never_close, never_closing_warning
 from engine.panel import About
-from tests.support import integrated_logs, make_panel
+from tests.support import integrated_logs, make_panel, with_about
 
 
 def walks(periods, markets, seed=0):
@@ -49,6 +51,56 @@ def test_unconnected_markets_get_a_warning_and_connected_ones_do_not(section, li
     assert "never close" not in said(section(link, make_panel(connected())), Caution)
 
 
+SPEED_PAGES = ["/pairs", "/over-time", "/convergence", "/robustness?lags_tried=0&pairs=all", "/compare"]
+
+
+def invented(**kind):
+    return History(**{"markets": 10, "periods": 480} | kind).draw(np.random.default_rng(1))
+
+
+@pytest.mark.parametrize("link", SPEED_PAGES)
+def test_isolated_towns_are_not_passed_off_as_trading(section, link):
+    assert "no pull between" in said(section(link, invented()), Caution).lower()
+    assert NO_PULL not in said(section(link, invented(pull=0.2, inflation=0.7)), Caution)
+
+
+@pytest.mark.parametrize("link", ["/answer", "/pairs", "/convergence", "/robustness?lags_tried=0&pairs=all"])
+def test_noisy_random_walks_are_not_said_to_close(section, link):
+    finding = said(section(link, invented(root=(1, 1), noise=(1, 1))))
+    assert "cannot show that a price gap closed" in finding or "cannot be shown to have closed" in finding
+
+
+def test_the_fragmentation_test_is_not_believed_where_noise_explains_it(section):
+    panel = invented(root=(1, 1), noise=(1, 1))
+    finding = said(section("/convergence?window=all&replications=200", panel, 1))
+    assert "shows that some recorded gaps closed" in finding and "cannot show that gaps closed" in finding
+
+
+@pytest.mark.parametrize("kind", [{"noise": (1.5, 0)}, {"turnover": "replace"}], ids=str)
+@pytest.mark.parametrize(
+    ("link", "index"),
+    [("/answer", 3), ("/over-time", 0), ("/robustness?lags_tried=0&draws=99", 1), ("/compare", 0)],
+)
+def test_better_clerks_and_other_markets_are_no_change_of_speed(section, link, index, kind):
+    assert "no clear change of speed" in said(section(link, invented(inflation=0.7, **kind), index))
+
+
+def test_noise_is_not_credited_to_speed_and_more_lags_are_not_advised(section):
+    panel = invented(inflation=0.7, noise=(1.5, 0))
+    assert "came from gaps that closed" not in said(section("/over-time", panel, 1))
+    advice = said(section("/pairs", invented(noise=(1, 1), periods=2000), 1), Caution)
+    assert "allows for recording error" in advice and "more lags" not in advice
+
+
+@pytest.mark.parametrize(
+    ("link", "index"),
+    [("/answer", 0), ("/pairs?measure=abs_gap", 0), ("/pairs", 1), ("/over-time", 0), ("/over-time", 1)],
+)
+def test_unlike_units_withhold_the_size_of_gaps(section, link, index):
+    text = said(section(link, with_about(invented(), same_unit=False), index), Finding | Text | Caution)
+    assert "different units" in text and "% apart" not in text and "unknown" not in text
+
+
 @pytest.mark.parametrize("markets", [2, 3, 8])
 def test_the_warning_catches_most_random_walks_and_quotes_their_half_life(markets):
     panel, windows = make_panel(walks(120 * 300, markets), "daily"), 120 * (np.arange(300)[:, None] + [0, 1])
@@ -62,7 +114,7 @@ def test_robustness_warns_of_unequal_periods_and_refuses_them_in_reverse(section
     panel, link = make_panel(connected(360)), "/robustness?lags_tried=0&draws=99"
     unequal = section(f"{link}&before_end=1804-06", panel, 1)
     assert "53 observations in the first period and 305" in said(unequal, Caution)
-    assert "than from January 1800 to June 1804" in said(unequal)
+    assert "than from January 1800 to June 1804" in said(unequal, Text)
     reverse = section(f"{link}&before_start=1815&before_end=1829&after_start=1800&after_end=1814", panel, 1)
     assert "earlier than the first" in said(reverse, Caution) and not said(reverse)
 
@@ -72,14 +124,15 @@ def test_robustness_warns_of_unequal_periods_and_refuses_them_in_reverse(section
 )
 def test_harvest_years_are_named_alike_on_every_page(section, link, index):
     link += "&year_start=10" if "?" in link else "?year_start=10"
-    assert "1800/01–1809/10" in said(section(link, make_panel(connected(), start="1800-10"), index))
+    shown = section(link, make_panel(connected(), start="1800-10"), index)
+    assert "1800/01–1809/10" in said(shown, Finding | Text)
 
 
-def test_convergence_leads_with_the_last_window_even_if_it_has_no_half_life(section):
+def test_convergence_names_the_last_window_even_if_it_has_no_half_life(section):
     logs = connected(240)
     logs[120:] = 3 + walks(120, 4) / 10 + np.outer(1.04 ** np.arange(120), [-0.02, -0.01, 0.01, 0.02])
     assert "In 1810–1819 it did not close" in said(
-        section("/convergence?window=10&step=10", make_panel(logs))
+        section("/convergence?window=10&step=10", make_panel(logs)), Text
     )
 
 
@@ -125,5 +178,5 @@ def test_a_permanent_gap_is_not_drawn_from_a_few_dates(section):
     logs = connected()
     logs[2:, 3] = np.nan
     shown = section("/pairs?measure=abs_gap", make_panel(logs))
-    table = next(block for block in shown.blocks if isinstance(block, Chart)).table
+    table = next(block for block in flatten(shown.blocks) if isinstance(block, Chart)).table
     assert table.abs_gap.isna().tolist() == (table.market_b == "M3").tolist()

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from components.frame.blocks import Caution, Finding
+from components.frame.blocks import Finding
 from components.frame.outline import outline
 from components.frame.view import open_view
 from components.link import Address
@@ -33,7 +33,7 @@ def test_two_datasets_meet_at_the_coarser_frequency(home):
 def test_a_half_life_too_short_for_the_common_frequency_is_not_ranked(home):
     link = {"data": upload("Quick", "monthly", 900, 0.5), "other": upload("Yearly", "annual", 200, 0.7)}
     view = open_view(Address("/compare", link))
-    assert "do not rank" in said(view, Finding) and "how seldom" in said(view, Caution)
+    assert "cannot be ranked. For Quick, gaps vanish between one price" in said(view, Finding)
 
 
 def test_one_dataset_is_split_in_half_by_default(home):

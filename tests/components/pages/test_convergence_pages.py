@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from components.frame import view as views
-from components.frame.blocks import Caution, Chart, File, Finding, Table
+from components.frame.blocks import Caution, Chart, File, Finding, Table, Text
 from components.frame.outline import FAULT, flatten, outline
 from components.link import Address
 from components.server.results import compute
@@ -35,7 +35,7 @@ def test_estimates_show_at_once_and_critical_values_when_ready(home, monkeypatch
     monkeypatch.setattr(views, "INLINE_SECONDS", 0.3)
     link = "/convergence?data=england-simulated&step=10&replications=300&pairs=neighbours"
     lead, tests, *_ = sections(link)
-    assert "In 1770/71–1789/90" in of_kind(lead, Finding)[0].text
+    assert any("in 1770/71–1789/90 half of a gap" in text.text for text in of_kind(lead, Text))
     assert of_kind(lead, Chart)[0].figure["layout"]["yaxis"]["type"] == "log"
     assert [len(chart.figure["data"]) for chart in of_kind(tests, Chart)] == [1, 1]
     compute(*tests.awaited)

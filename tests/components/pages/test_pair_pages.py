@@ -11,10 +11,12 @@ from components.frame.outline import FAULT, flatten, outline
 from components.frame.view import open_view
 from components.link import Address
 from engine.datasets import load_dataset
+from engine.methods.answer import ANSWER
 from engine.methods.pairs import PAIRS
 from tests.support import integrated_logs, make_panel, with_gaps
 
 PATHS = ("/pairs", "/over-time")
+QUESTION = {"/pairs": "speed", "/over-time": "speed_change"}
 
 
 def blocks_of(path, **parameters):
@@ -48,23 +50,24 @@ def logs(markets, periods=240):
 
 @pytest.mark.parametrize("path", PATHS)
 @pytest.mark.parametrize("dataset", ["finland", "spain", "europe"])
-def test_library_datasets_open_without_a_job(request, path, dataset):
-    blocks = blocks_of(path, data=request.getfixturevalue(dataset).about.id)
-    assert "closed within" in blocks[0].text
-    assert len(charts(blocks)) == 9
+def test_library_datasets_open_without_a_job_and_on_the_answers_words(request, path, dataset):
+    panel = request.getfixturevalue(dataset)
+    blocks, answer = blocks_of(path, data=panel.about.id), ANSWER.run(panel).table.set_index("question")
+    assert blocks[0].text.split(" The papers'")[0] in answer.sentence[QUESTION[path]]
+    assert len(charts(blocks)) >= 9
 
 
-def test_the_headline_is_the_neighbours_median():
+def test_the_neighbours_median_is_given():
     median = PAIRS.run(load_dataset("england-simulated"), pairs="neighbours").table.half_life.median()
     blocks = blocks_of("/pairs", data="england-simulated")
-    assert f"neighbours closed within {median:.1f} weeks" in blocks[0].text
+    assert f"neighbours closed within {median:.1f} weeks" in words(blocks)
 
 
 def test_over_time_names_the_planted_change_and_its_cause():
     blocks = blocks_of("/over-time", data="england-simulated")
     assert "faster from about 1800" in blocks[0].text
     assert "fall came from gaps that closed faster" in words(blocks)
-    half_life = next(iter(charts(blocks).values()))
+    half_life = charts(blocks)["Half-life, in windows of 5 years"]
     assert set(half_life.table.lags) == {0, 1, 2, 3}
 
 
@@ -80,7 +83,7 @@ def test_harvest_years_can_be_listed():
 def test_two_markets_without_coordinates_give_valid_figures(use, path):
     use(make_panel(logs(2), markets=["<b>A</b>", "B %{x}"], start="1500"))
     blocks = blocks_of(path, **({"shocks": "cholesky"} if path == "/pairs" else {}))
-    assert "closed within" in blocks[0].text and len(charts(blocks)) >= 7
+    assert "closed within" in words(blocks) and len(charts(blocks)) >= 7
     for chart in charts(blocks).values():
         drawn = Figure(chart.figure).to_dict()
         drawn["layout"].pop("meta", None)
@@ -99,7 +102,7 @@ def test_two_markets_without_coordinates_give_valid_figures(use, path):
 )
 def test_hopeless_data_gets_its_reason(use, path, values, reason):
     use(make_panel(values))
-    assert reason in words(blocks_of(path), Finding)
+    assert reason in words(blocks_of(path), (Finding, Text))
 
 
 @pytest.mark.parametrize("measure", ["half_life", "half_life_loadings", "shock_correlation", "abs_gap"])

@@ -244,3 +244,11 @@ def test_carried_forward_prices_are_flagged():
     sticky = replace(panel, prices=np.repeat(panel.prices, 2, axis=0))
     assert any("50%" in w for w in PAIRS.run(sticky).warnings)
     assert not any("clerks" in w for w in PAIRS.run(panel).warnings)
+
+
+def test_pair_years_does_not_call_random_walks_ok():
+    walks = np.random.default_rng(0).normal(0, 0.04, (52 * 30, 6)).cumsum(axis=0)
+    result = PAIR_YEARS.run(make_panel(walks, "weekly"), window=1)
+    assert (result.table.status == "ok").mean() < 0.08
+    assert "cannot rule out gaps that never close" in result.warnings[0]
+    assert np.isinf(result.tables["intervals"].half_life_high).mean() > 0.92

@@ -60,6 +60,35 @@ def test_every_pair_and_window_equals_statsmodels(route, lags, seasonal, gaps):
                 )
 
 
+@pytest.mark.parametrize("tiles", [2_000_000, 300])
+@pytest.mark.parametrize(("lags", "gaps"), [(5, 0), (6, 0.02), (13, 0.01)])
+def test_many_lags_equal_statsmodels_and_keep_their_reasons(monkeypatch, lags, gaps, tiles):
+    monkeypatch.setattr(products, "grid_seconds", lambda *_: 0)
+    monkeypatch.setattr(products, "BATCH_NUMBERS", tiles)
+    monkeypatch.setattr(products, "_tile_products", None)
+    rng = np.random.default_rng(lags)
+    logs = integrated_logs(500, 8, rng)
+    logs[:, 5], logs[:, 6], logs[:, 7] = 2.0, logs[:, 0] + 1, np.arange(500) >= 498
+    logs[:-20] = with_gaps(logs[:-20], gaps, rng)
+    pairs = np.vstack([all_pairs(5), [[4, 0], [0, 5], [0, 6], [0, 7]]])
+    found = fit_pairs(make_panel(logs), pairs, PairModel(lags))[0]
+    assert found.status[-3:].tolist() == [Status.CONSTANT, Status.DUPLICATE, Status.SINGULAR]
+    for p, pair in enumerate(pairs[:-3]):
+        expected = reference.fit_pair(logs[:, pair], lags)
+        assert [getattr(found, name)[p] for name in MEASURES] == pytest.approx(
+            [expected[name] for name in MEASURES], 1e-8
+        )
+
+
+@pytest.mark.parametrize(("root", "periods"), [(0.9, 100), (0.97, 150), (0.9, 500)])
+def test_intervals_of_slow_pairs_cover(root, periods):
+    rng = np.random.default_rng(periods)
+    logs = with_gaps(integrated_logs(periods + 100, 1200, rng, root)[100:], 0.05, rng)
+    found = fit_pairs(make_panel(logs), np.arange(1200).reshape(-1, 2), intervals=True)[0]
+    truth = half_life(root)
+    assert 0.92 < ((found.half_life_low <= truth) & (truth <= found.half_life_high)).mean() < 0.98
+
+
 @pytest.mark.parametrize(
     ("rows", "loadings", "from_profile"),
     [
