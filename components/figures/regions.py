@@ -1,12 +1,12 @@
 """The pictures of regions: their map, how they merged, and what lay within and between them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
 from components.figures import charts
-from components.figures.maps import Map
+from components.figures.maps import Map, Scale
 from components.figures.theme import FAINT, PALETTE, Figure, escape
 from components.figures.windows import middles, years
 from engine.core.result import Result
@@ -94,7 +94,7 @@ def within_and_between(panel: Panel, gaps: pd.DataFrame) -> Figure:
     return charts.figure(traces, charts.time_axis(panel.calendar), y, 340)
 
 
-def shares(rows: pd.DataFrame, selects: Sequence[Mapping[str, str]] = ()) -> Figure:
+def shares(rows: pd.DataFrame) -> Figure:
     """A bar for each row of a table that is indexed by name."""
     traces = [
         charts.bars(
@@ -103,7 +103,6 @@ def shares(rows: pd.DataFrame, selects: Sequence[Mapping[str, str]] = ()) -> Fig
             kind.capitalize(),
             colour,
             hovertemplate=f"%{{y}}<br>{escape(kind)}: %{{x:.0f}}%<extra></extra>",
-            **({"customdata": list(selects)} if selects else {}),
         )
         for kind, colour in SHARES.items()
     ]
@@ -112,3 +111,8 @@ def shares(rows: pd.DataFrame, selects: Sequence[Mapping[str, str]] = ()) -> Fig
     return charts.figure(
         traces, x, charts.category_axis(), 110 + 26 * len(rows), barmode="stack", legend=legend
     )
+
+
+def share_map(panel: Panel, share: pd.Series, selected: str | None) -> Figure:
+    scale = Scale("Share of its price movements", suffix="%", low=0, high=100, decimals=0)
+    return Map(panel).values(100 * share, scale).highlight(selected).figure(460)

@@ -198,8 +198,9 @@ def periods(view: BordersView) -> Iterator[Block]:
     for first in range(0, len(drawn), 2):
         yield Row(*drawn[first : first + 2])
     yield Text(
-        "These are percentages of each period's own gap, so they can hold steady or rise while all gaps "
-        "narrow. The table also gives them in points of price."
+        "A long line through zero means that the period cannot tell, not that there was no effect. These are "
+        "percentages of each period's own gap, so they can hold steady or rise while all gaps narrow. The "
+        "table also gives them in points of price."
     )
     yield Fold("Every period as a table", [_printed(result, table)])
 

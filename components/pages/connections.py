@@ -1,7 +1,7 @@
 """Events: gaps before and after a railway, canal or customs union, against markets still without one."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -29,7 +29,7 @@ from components.frame.view import View
 from engine.core.result import OK, Result
 from engine.core.wording import count, duration, listed, number
 from engine.datasets import simulated
-from engine.errors import InputError
+from engine.errors import InputError, SettingError
 from engine.export import to_csv
 from engine.methods.events import EVENT_STUDY, EventSettings
 from engine.methods.events.choices import OUTCOMES
@@ -53,6 +53,13 @@ class EventsPageSettings(EventSettings):
             return list(dated_kinds(panel, self))
         except InputError:
             return []
+
+    def resolved(self, panel: Panel) -> Self:
+        kinds = self.choices("connection", panel) or ()
+        if kinds and self.connection not in (None, *kinds):
+            raise SettingError("connection", f"there are no dates for “{self.connection}”.")
+        usual = kinds[0] if len(kinds) > 1 else None
+        return super().resolved(panel).replace(connection=self.connection or usual)
 
 
 EventsView = View[EventsPageSettings]
@@ -128,9 +135,7 @@ def overview(view: EventsView) -> Iterator[Block]:
         example = dict.fromkeys(view.address.parameters) | {"data": simulated.ID}
         yield Link("See an example: canals in simulated England", example)
         return
-    kinds = settings.choices("connection", view.dataset) or ()
-    several = len(kinds) > 1 or settings.connection not in (None, *kinds)
-    controls = Controls("measure", *("connection",) * several, "horizon")
+    controls = Controls("measure", *("connection",) * bool(settings.connection), "horizon")
     unlike = view.panel.about.same_unit is False
     try:
         result = view.attempt(EVENT_STUDY)
@@ -281,7 +286,7 @@ def _dates_read(view: EventsView) -> Iterator[Block]:
 PAGE = Page(
     "/events",
     "Events",
-    "What did the railway, canal or customs union do?",
+    "What did the railway or canal do?",
     "causes",
     15,
     EventsPageSettings,

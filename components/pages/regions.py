@@ -1,11 +1,13 @@
 """Regions: which markets moved as a group, whether the groups merged, and what lay within and between."""
 
 from collections.abc import Iterator
+from typing import Literal
 
 import pandas as pd
 
 from components.figures import regions as figures
 from components.figures.maps import can_map, unplaced_note
+from components.figures.windows import years
 from components.frame.blocks import Beside, Block, Chart, Controls, Finding, Fold, Link, Row, Table, Text
 from components.frame.page import Page, Section
 from components.frame.view import View
@@ -20,11 +22,12 @@ from engine.models.sentences import during, interval_words
 from engine.panel import Panel
 
 FIRM = 0.75  # the stability from which a market counts as firmly in its region
-MOST_BARS = 40
+MOST_BARS = 20
 
 
 class RegionsPageSettings(RegionalSplitSettings, FoundRegionsSettings):
     a: Market = setting(None, "Market")
+    share: Literal["general", "regional", "local"] = setting("local", "Share to map")
 
 
 RegionsView = View[RegionsPageSettings]
@@ -192,6 +195,12 @@ def merging(view: RegionsView) -> Iterator[Block]:
             f"in a period moved as one (closeness {AS_ONE} or more). A war or famine that all shared raises "
             "closeness too.",
         )
+        yield from _largest_bloc(table, labels, view.panel)
+    if split.summary["closeness"]:
+        yield Text(
+            "The finding compares the same pairs of markets in both halves of the record, while the chart "
+            "uses all that each period has. To test a turn that you see in it, narrow the dates."
+        )
 
 
 def _needs_regions(view: RegionsView) -> Iterator[Block]:
@@ -241,30 +250,32 @@ def shares(view: RegionsView) -> Iterator[Block]:
         f"its own region only, and {local} were local."
     )
     by_region = known.groupby("region")[kinds].mean().reindex(labels).dropna()
-    chosen = known[known.market == view.settings.a]
-    region = chosen.region.iloc[0] if len(chosen) else by_region.index[0]
-    members = known if len(known) <= 20 else known[known.region == region]
-    members = members.sort_values("local")
-    shown = members[(members.local.rank(method="first") <= MOST_BARS) | (members.market == view.settings.a)]
-    yield Controls("a")
-    yield Row(
-        Chart(
-            f"Shares in {which}",
-            figures.shares(
-                by_region.rename(labels),
-                [{"a": known[known.region == name].market.iloc[0]} for name in by_region.index],
-            ),
-            by_region.reset_index(),
-            "Of the variance of price changes. Recording error counts as local.",
-            "Click a region for its markets.",
-        ),
-        Chart(
-            "Each market" + (f" of {labels[region]}" if len(members) < len(known) else ""),
-            figures.shares(shown.set_index("market")),
-            table,
-            f"The {len(shown)} least local of {len(members)}." if len(shown) < len(members) else "",
-        ),
-    )
+    chosen = known[known.market == view.settings.a].set_index("market")[kinds]
+    few, panel = len(known) <= MOST_BARS, view.panel
+    mapped = not few and can_map(panel)
+    bars = pd.concat([by_region.rename(labels), chosen.head(0 if few else 1)])
+    reading = "Of the variance of price changes. Recording error counts as local."
+    drawn = [Chart(f"Shares in {which}", figures.shares(bars), by_region.reset_index(), reading)]
+    if few:
+        drawn.append(
+            Chart("Each market", figures.shares(known.set_index("market").sort_values("local")), table)
+        )
+    else:
+        yield Controls(*("share",) * mapped, "a")
+    if mapped:
+        kind = view.settings.share
+        figure = figures.share_map(panel, known.set_index("market")[kind], view.settings.a)
+        drawn.append(Chart(f"Each market's {kind} share", figure, table, hint="Click a market for its bar."))
+    yield Row(*drawn)
+    yield Fold("Market by market", [Table("Shares of each market's movements", table)])
+
+
+def _largest_bloc(merging: pd.DataFrame, labels: dict[str, str], panel: Panel) -> Iterator[Block]:
+    last = merging[(merging.start == merging.start.iloc[-1]) & (merging.bloc != "")]
+    if last.bloc.duplicated().any():
+        bloc = last[last.bloc == last.bloc.mode().iloc[0]]
+        names = listed([labels[name] for name in labels if name in set(bloc.region)], 7)
+        yield Text(f"In {years(last.iloc[0], panel)}, {names} moved as one.")
 
 
 PAGE = Page(

@@ -7,7 +7,9 @@ import numpy as np
 from benchmarks.calibration import Case, covers
 from benchmarks.calibration.histories import autoregression, panel_of, pick, spread, with_gaps
 from engine.methods.borders import BORDERS
+from engine.methods.dearth import SEASONAL_RISE, VOLATILITY
 from engine.methods.events import EVENT_STUDY
+from engine.methods.regions.merging import closeness_change
 from engine.models.found_regions import find_regions
 from engine.panel import Geography
 
@@ -171,6 +173,28 @@ def planted_speed(rng, **settings):
     return {"speed": covers(row.low, np.log(2), row.high)}, {"speed": row.low > 0}
 
 
+def unchanged(rng, **settings):
+    """Regions, volatility and seasons that stay as they were."""
+    world = World(rng, **settings)
+    deviations = world.regional() + world.wandering()
+    panel = world.panel(deviations)
+    found = {
+        "regions merged": _moved(closeness_change(panel, world.region)),
+        "volatility changed": _moved(VOLATILITY.run(panel).summary["trend"]),
+    }
+    if world.frequency != "annual":
+        found["a season"] = SEASONAL_RISE.run(panel).summary["p"] <= 0.05
+        season = 0.05 * np.sin(2 * np.pi * np.arange(world.shape[1]) / PER_YEAR[world.frequency])
+        found["the season changed"] = _moved(
+            SEASONAL_RISE.run(world.panel(deviations + season)).summary["trend"]
+        )
+    return found
+
+
+def _moved(change):
+    return 1 - covers(change["low"], 0, change["high"]) if change else np.nan
+
+
 def part(trial, index):
     return lambda rng, **settings: trial(rng, **settings)[index]
 
@@ -185,4 +209,5 @@ CASES = (
     Case("planted event", "coverage", history, part(planted_events, 0), 300),
     Case("planted event, found", "power", history, part(planted_events, 1), 100),
     Case("planted speed", "coverage", history, part(planted_speed, 0), 200),
+    Case("no change", "size", history, unchanged, 300),
 )

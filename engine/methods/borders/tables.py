@@ -171,7 +171,8 @@ def _notes(panel: Panel, obstacles: Obstacles, reference: float, used: int) -> t
     if np.isfinite(reference):
         notes.append(
             f"equivalent_distance is what would widen the gap as much if added to {reference:.4g} "
-            f"({obstacles.unit}), the median within a state. It is given where distance clearly mattered."
+            f"({obstacles.unit}), the median within a state. It is given where distance clearly mattered, "
+            "and is only an extrapolation if it exceeds the distances between the markets."
         )
     if lost := len(panel.markets) - used:
         notes.append(f"{lost:,} of the markets lack a place, a state or shared dates, and are not used.")

@@ -1,7 +1,8 @@
 """Trading regions: which markets moved together, and how much of gaps and movements lay between regions.
 
 membership  each market's region and how firmly it belongs, from engine.models.found_regions
-split       gaps within and between regions, and each market's general, regional and local shares
+split       gaps within and between regions
+shares      each market's general, regional and local shares
 merging     how alike the regions moved, era by era
 """
 
@@ -42,8 +43,9 @@ REGIONAL_SPLIT = Analysis(
     settings=RegionalSplitSettings,
     function=regional_split,
     method="The like-for-like gap is fitted separately to pairs within a region and pairs between regions. A "
-    "market's general share is its squared loading on the one factor that fits the correlations of price "
-    "changes between regions, and its regional share that on the factor fitting what is left within its own. "
+    "market's general share is the part of the variance of its price changes explained by what the other "
+    "regions have in common, and its regional share the further part explained by what the rest of its own "
+    "region has in common, both on its own dates and corrected for the noise in those averages. "
     "Two regions' closeness is the mean correlation between them over the geometric mean of that within "
     "each. Its change compares the two halves of the record on the same pairs. Gaps in the record are not "
     "filled.",

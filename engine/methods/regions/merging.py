@@ -15,6 +15,7 @@ from engine.panel import Panel
 
 AS_ONE = 0.85  # the closeness at which two regions count as moving as one
 LEAST_WITHIN = 0.1  # a lower correlation within a region is too weak to measure others against
+LEAST_MEMBERS = 3  # with prices, to stand for a larger region
 STRETCHES = 10  # of each half's dates, for its sampling error
 
 
@@ -25,7 +26,9 @@ def _closeness(changes: Floats, labels: Indices) -> Floats:
         means = (members.T @ (correlations.shared * correlations.values) @ members) / (
             members.T @ correlations.shared @ members
         )
-    within = np.where(np.diag(means) >= LEAST_WITHIN, np.diag(means), np.nan)
+    recorded = correlations.shared * (labels[:, None] == labels) > 0
+    enough = recorded.any(axis=1) @ members >= np.minimum(members.sum(axis=0), LEAST_MEMBERS)
+    within = np.where(enough & (np.diag(means) >= LEAST_WITHIN), np.diag(means), np.nan)
     return means / np.sqrt(np.outer(within, within))
 
 
