@@ -7,10 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from components.figures import charts, intervals
-from components.figures.log_axis import log_axis
-from components.figures.theme import PALETTE, Figure
-from components.figures.windows import middles, years
+from components.figures import borders as figures
+from components.figures.windows import years
 from components.frame.blocks import Beside, Block, Chart, Controls, File, Finding, Fold, Row, Table, Text
 from components.frame.page import Page, Section
 from components.frame.view import View
@@ -24,7 +22,6 @@ from engine.panel import Panel
 
 BordersView = View[BordersSettings]
 MOST_TEMPLATE_PAIRS = 20_000
-_PERCENT = {"percent_low": "low", "percent_high": "high"}
 
 
 def comparable(view: View[Any]) -> dict[str, str]:
@@ -95,7 +92,10 @@ def overview(view: BordersView) -> Iterator[Block]:
     if len(bands := bands[bands.distance > 0]):
         reading = "Plain averages of pairs. The finding also allows for each market's own volatility."
         title = f"{_gap(result).capitalize()}, by distance"
-        yield Beside(Chart(title, _by_distance(result, bands), bands, reading), *said)
+        yield Beside(
+            Chart(title, figures.by_distance(bands, _border(result), result.summary["unit"]), bands, reading),
+            *said,
+        )
     else:
         yield from said
     traits = effects.iloc[2:]
@@ -103,7 +103,7 @@ def overview(view: BordersView) -> Iterator[Block]:
         yield Text(_trait_sentence(result, row))
     if len(traits) and len(fitted := effects[effects.status == OK]):
         names = fitted.term.replace({"distance": "twice the distance", "border": _border(result)}).tolist()
-        figure = intervals.rows(names, fitted.percent, _in_per_cent(fitted), "Change in the gap (%)")
+        figure = figures.side_by_side(names, fitted)
         yield Chart("Each effect, with the others held equal", figure, effects, "With 95% intervals.")
     yield Fold("The effects as a table", [_printed(result, effects)])
 
@@ -131,29 +131,6 @@ def _what_was_used(view: BordersView, result: Result) -> Iterator[str]:
         yield "Mountains, seas and unlike measures or qualities count towards a border that follows them."
     if comparable(view):
         yield "These markets quote in different units, so price changes are compared in place of prices."
-
-
-def _in_per_cent(effects: pd.DataFrame) -> pd.DataFrame:
-    return effects[list(_PERCENT)].rename(columns=_PERCENT)
-
-
-def _by_distance(result: Result, bands: pd.DataFrame) -> Figure:
-    names = {False: "On one side" if bands.border.any() else "All pairs", True: f"Across {_border(result)}"}
-    traces = [
-        charts.line(
-            part.distance,
-            part.gap,
-            names[bool(across)],
-            PALETTE[bool(across)],
-            mode="lines+markers",
-            hovertext=[count(pairs, "pair") for pairs in part.pairs],
-            hovertemplate="%{hovertext}, about %{x:,.3~r} apart: %{y:.3~r}%<extra></extra>",
-        )
-        for across, part in bands.groupby("border")
-    ]
-    title = f"Distance ({result.summary['unit']}, log scale)"
-    x = log_axis(title, bands.distance.min() / 1.15, bands.distance.max() * 1.15)
-    return charts.figure(traces, x, charts.axis("Gap between two markets (%)", rangemode="tozero"))
 
 
 def _printed(result: Result, effects: pd.DataFrame) -> Table:
@@ -189,7 +166,7 @@ def periods(view: BordersView) -> Iterator[Block]:
     drawn = [
         Chart(
             f"The effect of {names.get(term, f'“{term}”')}",
-            _by_period(view.panel, rows),
+            figures.by_period(view.panel, rows),
             rows,
             "With 95% intervals. The markets recorded may differ between periods.",
         )
@@ -212,13 +189,6 @@ def _periods_sentence(cause: str, rows: pd.DataFrame, panel: Panel) -> str:
         f"With {cause}, the gap was clearly wider in {len(wider) or 'none'} of "
         f"{count(len(rows), 'period')}{which}."
     )
-
-
-def _by_period(panel: Panel, rows: pd.DataFrame) -> Figure:
-    names = [years(row, panel) for row in rows.itertuples()]
-    trace = intervals.dots(middles(rows, panel), rows.percent, _in_per_cent(rows), names, "Effect")
-    x, y = charts.time_axis(panel.calendar, "Middle of the period"), "Gap wider by (%)"
-    return charts.figure([trace], x, charts.axis(y, **intervals.ZERO), 320, showlegend=False)
 
 
 def _template(panel: Panel, kind: str) -> bytes:

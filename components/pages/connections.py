@@ -6,9 +6,8 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from components.figures import charts, intervals
+from components.figures import connections as figures
 from components.figures.maps import Map, Scale, can_map
-from components.figures.theme import MUTED, PALETTE, Figure
 from components.frame.blocks import (
     Beside,
     Block,
@@ -100,9 +99,9 @@ def measures_sentence(results: Sequence[Result]) -> str:
     """For the Answer, from a study of each measure."""
     clauses, unclear = [], []
     for result in results:
-        after, trend = _per_cent(result.tables["checks"]).head(2).itertuples()
+        after = _per_cent(result.tables["checks"]).iloc[0]
         if _is_clear(after):
-            drift = ", though it was already drifting" * _is_clear(trend)
+            drift = ", though it seems to have been drifting already" * result.summary["drifting"]
             clauses.append(f"{_measure(result)} was {_size(after)}{drift}")
         else:
             unclear.append(_measure(result))
@@ -123,7 +122,7 @@ def event_sentence(result: Result) -> str:
             f"{when}, {measure} showed no clear change against pairs not yet connected "
             f"({number(after.effect)}%, {interval_words(after.low, after.high)}%)."
         )
-    drift = " But it was already drifting beforehand." if _is_clear(checks.iloc[1]) else ""
+    drift = " But it seems to have been drifting already." * result.summary["drifting"]
     return f"{when}, {measure} was {_size(after)} than pairs not yet connected would suggest.{drift}"
 
 
@@ -151,7 +150,7 @@ def overview(view: EventsView) -> Iterator[Block]:
         yield Beside(
             Chart(
                 f"{OUTCOMES[settings.measure].capitalize()}, before and after connection",
-                _by_year(result.table),
+                figures.by_year(_per_cent(result.table)),
                 result.table,
                 "Against pairs not yet connected, with a 95% band. Years with only one end connected are "
                 "left out.",
@@ -183,29 +182,6 @@ def _reading(view: EventsView, result: Result) -> Iterator[str]:
         )
 
 
-def _by_year(effects: pd.DataFrame) -> Figure:
-    table, traces = _per_cent(effects), []
-    for name, colour, rows in (
-        ("Before", MUTED, table[table.years_since < 0]),
-        ("After", PALETTE[0], table[table.years_since >= 0]),
-    ):
-        hover = [
-            f"Year {row.years_since}: {row.effect:.1f}% ({row.low:.1f} to {row.high:.1f})"
-            f"<br>{row.pairs:,} pairs"
-            for row in rows.itertuples()
-        ]
-        traces += [
-            charts.band(rows.years_since, rows.low, rows.high, "95% interval", colour),
-            charts.line(
-                rows.years_since, rows.effect, name, colour, mode="lines+markers", marker={"size": 6},
-                hovertext=hover, hovertemplate="%{hovertext}<extra></extra>",
-            ),
-        ]  # fmt: skip
-    x = charts.axis("Years since connection", zeroline=False, dtick=max(len(table) // 10, 1))
-    y = charts.axis("Difference from the expected (%)", **intervals.ZERO)
-    return charts.figure(traces, x, y, shapes=[charts.rule(x=-0.5, label="Connected")], showlegend=False)
-
-
 def _checks(result: Result) -> Iterator[Block]:
     checks = _per_cent(result.tables["checks"])
     trend, placebos = checks.iloc[1], checks[(checks.check == "placebo") & (checks.status == OK)]
@@ -226,7 +202,7 @@ def _checks(result: Result) -> Iterator[Block]:
             "The real dates" if row.check == "after" else f"{row.years} years too early"
             for row in shown.itertuples()
         ]
-        figure = intervals.rows(names, shown.effect, shown, "Difference from the expected (%)")
+        figure = figures.side_by_side(names, shown)
         reading = "A placebo uses only the years before the real connection. Its line should cross zero."
         yield Chart("Real and placebo dates", figure, result.tables["checks"], reading)
 
@@ -245,7 +221,7 @@ def _every_measure(view: EventsView, measures: Sequence[str]) -> Iterator[Block]
     if len(rows) > 1:
         table = pd.DataFrame(rows).T.rename_axis("measure").reset_index()
         names, shown = table.measure.map(OUTCOMES).str.capitalize().tolist(), _per_cent(table)
-        figure = intervals.rows(names, shown.effect, shown, "Difference from the expected (%)")
+        figure = figures.side_by_side(names, shown)
         yield Heading("What else changed?")
         yield Chart(
             "The effect on each measure", figure, table, "With 95% intervals. Report all that you try."

@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from components.figures import charts
-from components.figures.theme import MUTED, PALETTE, Figure, escape
+from components.figures import drivers as figures
 from components.frame.blocks import (
     Block,
     Caution,
@@ -24,8 +23,8 @@ from components.frame.blocks import (
 )
 from components.frame.page import Page, Section
 from components.frame.view import View
-from components.wording import count, listed, number
 from engine.core.result import OK, Result
+from engine.core.wording import count, listed, number
 from engine.datasets import simulated
 from engine.errors import InputError
 from engine.export import to_csv
@@ -138,7 +137,9 @@ def _evidence(view: PageView, result: Result, covariates: Covariates) -> Iterato
             "A line that crosses zero is no clear link. Thick lines are 95% intervals clustered by pair; "
             "thin ones also allow for pairs that share a market, and the sentence above uses those."
         )
-        yield Chart(f"What went with {MEASURES[settings.measure]}", _plot(fitted, unit), table, reading)
+        yield Chart(
+            f"What went with {MEASURES[settings.measure]}", figures.coefficients(fitted, unit), table, reading
+        )
         for row in table[(table.lags == settings.lags) & (table.status != OK)].itertuples():
             yield Caution(f"No effect can be estimated for {row.covariate}: {row.status}.")
         subtitle = (
@@ -148,50 +149,12 @@ def _evidence(view: PageView, result: Result, covariates: Covariates) -> Iterato
         )
         yield Table("The regression, by lags in the pair model", _printed(table, models), subtitle)
     yield from (Text(note) for note in covariates.notes)
+    yield Text("For something that arrived on a known date, the Events page makes a safer comparison.")
     details = [
         Table("Observations used and left out", models),
         Table("Pairs and periods", result.tables["data"]),
     ]
     yield Fold("The observations behind the regression", details)
-
-
-def _plot(fitted: pd.DataFrame, unit: str) -> Figure:
-    names, orders = list(dict.fromkeys(fitted.covariate)), sorted(set(fitted.lags))
-    traces = []
-    for index, lags in enumerate(orders):
-        rows, colour, label = fitted[fitted.lags == lags], PALETTE[index], count(lags, "lag")
-        height = np.array([names.index(name) for name in rows.covariate]) + 0.16 * (
-            index - (len(orders) - 1) / 2
-        )
-        for suffix, thickness in (("_markets", 1.2), ("", 4)):
-            reach = charts.values(rows[f"high{suffix}"] - rows.coefficient)
-            whiskers = {"type": "data", "array": reach, "thickness": thickness, "width": 0, "color": colour}
-            traces.append(
-                charts.points(
-                    rows.coefficient,
-                    height,
-                    label,
-                    labels=rows.covariate.tolist(),
-                    marker={"color": colour, "size": 11},
-                    error_x=whiskers,
-                    showlegend=bool(suffix),
-                    legendgroup=label,
-                    hovertemplate=f"%{{text}}, {label}: %{{x:.3~r}}<extra></extra>",
-                )
-            )
-    x = charts.axis(
-        f"Change for a rise of 1 ({unit})",
-        rangemode="tozero",
-        zeroline=True,
-        zerolinecolor=MUTED,
-        showgrid=True,
-    )
-    ticks: dict[str, Any] = {
-        "tickvals": list(range(len(names))),
-        "ticktext": [escape(name[:30]) for name in names],
-    }
-    y = charts.axis("", range=[len(names) - 0.5, -0.5], showgrid=False, zeroline=False, **ticks)
-    return charts.figure(traces, x, y, 130 + 95 * len(names))
 
 
 def _printed(table: pd.DataFrame, models: pd.DataFrame) -> pd.DataFrame:

@@ -64,6 +64,8 @@ def event_study(panel: Panel, settings: EventSettings) -> Result:
         placebo = compare(unconnected, first - shift, moved, groups, np.arange(shift), settings.base)
         checks.append({"check": "placebo", "years": shift, **interval(placebo.effects(np.ones(shift, bool)))})
 
+    drifting = _was_drifting(*checks)
+
     effects = pd.DataFrame([interval(column) for column in sums.effects().T])
     effects.insert(0, "years_since", since)
     effects.insert(4, "pairs", sums.pairs.round().astype(np.int64))
@@ -73,12 +75,13 @@ def event_study(panel: Panel, settings: EventSettings) -> Result:
         tables | {"checks": pd.DataFrame(checks), **_half_lives(panel, connections, settings)},
         int(sums.pairs.sum()),
         notes=(*_notes(connections, settings), *far_out_note(panel.logs, logs)),
-        warnings=(*connections.warnings, *_warnings(checks[1], min(joined, waiting))),
+        warnings=(*connections.warnings, *_warnings(drifting, min(joined, waiting))),
         summary={
             "connection": connections.name,
             "pairs": int(sums.used.sum()),
             "markets": joined,
             "comparison_markets": waiting,
+            "drifting": drifting,
         },
     )
 
@@ -175,12 +178,18 @@ def _notes(connections: Connections, settings: EventSettings) -> tuple[str, ...]
     )
 
 
-def _warnings(trend: dict[str, Any], markets: int) -> list[str]:
+def _was_drifting(after: dict[str, Any], trend: dict[str, Any], *placebos: dict[str, Any]) -> bool:
+    """A placebo that points the way of the effect counts too: it sees slow drifts that the slope misses."""
+    alike = [check for check in placebos if check["effect"] * after["effect"] > 0]
+    return any(check["low"] > 0 or check["high"] < 0 for check in (trend, *alike))
+
+
+def _warnings(drifting: bool, markets: int) -> list[str]:
     warnings = []
-    if trend["low"] > 0 or trend["high"] < 0:
+    if drifting:
         warnings.append(
-            "These pairs were already drifting from the rest before they were connected, so the change "
-            "afterwards cannot be credited to the connection alone."
+            "These pairs seem to have been drifting from the rest before they were connected, so the "
+            "change afterwards cannot be credited to the connection alone."
         )
     if markets < FEW_MARKETS:
         warnings.append(
