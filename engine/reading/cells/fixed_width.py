@@ -14,6 +14,7 @@ _LARGEST_TEXT = 20_000_000
 _WORD, _PHRASE = re.compile(r"\S+"), re.compile(r"\S+(?: \S+)*")
 _NUMBER = re.compile(r"(?<!\S)[0-9.][0-9.,/-]*(?!\S)")
 _MONEY = re.compile(r"(?<!\S)(?:(£|li?|lb)[. ]+|£)?s[. ]+d\b\.?", re.IGNORECASE)
+_SENTENCE = re.compile(r" (of|the|in|and|at|per|from) ")
 _RULE = re.compile(r"[-=_+ ]{4,}")
 
 
@@ -134,7 +135,8 @@ def _headings(line: str, fields: list[Span], groups: dict[int, list[str]]) -> li
     spans = [(fields[first][0], fields[first + len(groups.get(first, " ")) - 1][1]) for first in firsts]
     phrases, words = list(_PHRASE.finditer(line)), list(_WORD.finditer(line))
     word_each = len(words) == len(spans) and (
-        len(phrases) == 1 or len({_nearest(w.span(), spans) for w in words}) == len(spans)
+        (len(phrases) == 1 and not _SENTENCE.search(line))
+        or len({_nearest(w.span(), spans) for w in words}) == len(spans)
     )
     found = words if word_each else phrases
     places = [_nearest(match.span(), spans) for match in found]

@@ -128,7 +128,7 @@ def _guess_role(column: Column) -> None:
         column.leave_out("their heading says that they are not prices")
     elif role and exact and role not in DATE_ROLES:
         column.role, column.rank = role if sample or role == "market" else "ignore", rank
-    elif not sample.mostly("text") or (role != "market" and sample.mostly_are(_is_unread_price)):
+    elif not sample.mostly("text", "month") or (role != "market" and sample.mostly_are(_is_unread_price)):
         column.role = "price" if sample or column.heading else "ignore"
         column.rank = rank if role == "price" else FROM_CELLS
     elif role != "market" and _wordy_prices(sample):

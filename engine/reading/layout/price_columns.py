@@ -13,7 +13,8 @@ from engine.reading.layout.column_roles import DATE_ROLES, FACETS, MEASURES, Col
 from engine.reading.layout.headings import HeadingRow
 from engine.reading.layout.lines import Layout, Line
 from engine.reading.notation import goods, words
-from engine.reading.report import Choice, Report
+from engine.reading.notation.kinds import Sample
+from engine.reading.report import Choice, Report, listed
 from engine.reading.settings import ALL, Role
 
 _UNIT_IN_HEADING = re.compile(r"[(\[](.+)[)\]]|\bin (.+ per .+)|(\S+ per .+)")
@@ -233,6 +234,7 @@ class PriceColumns:
         if sum(self.used) == 1:
             return
         if not self.headings and not self._has("market"):
+            self._look_for_missed_headings()
             letters = [f"Column {column_letters(column.index)}" for column in self.columns]
             self.headings.append(HeadingRow(-1, letters, "market"))
         for heading in names:
@@ -243,6 +245,19 @@ class PriceColumns:
                 heading.spread_right()
                 groups = zip(heading.cells, market.cells, strict=True)
                 self.layout.summaries |= {name for group, name in groups if _heads_summaries(group)}
+
+    def _look_for_missed_headings(self) -> None:
+        """Before markets are named by their columns' letters: is there a row of names among the first?"""
+        table, indices = self.layout.table, [column.index for column in self.columns]
+        rows = {int(row) + 1: Sample(table.grid.texts(row, indices)) for row in table.body[:10]}
+        answers = {
+            str(number): f"row {number}: {listed(sample.texts, 3)}"
+            for number, sample in rows.items()
+            if sample.mostly("text") and len(set(sample.texts)) > max(1, len(indices) / 2)
+        }
+        if answers:
+            question = f"Which row of “{table.grid.name}” names the markets?"
+            self.report.decide(Choice("header_row", question, answers | {"0": "none"}))
 
     def _name_kinds_by_their_place(self, upper: HeadingRow, market: HeadingRow) -> None:
         """Under `Amsterdam exchange`, beside a column for Amsterdam, `Polish` is a grain sold there."""

@@ -104,7 +104,7 @@ def _is_data(cells: list[str], below_named_columns: bool = False) -> bool:
         return False
     if not sample.kinds["date"] and {"date", "year"} & set(map(exact_role, filled)):
         return False  # markets that go by numbers
-    return not (sample.mostly("text") and sample.kinds["month"] == len(values))  # a town called March
+    return not (sample.kinds["text"] >= sample.kinds["month"] == len(values))  # a town called March
 
 
 def _run_across(values: list[str], corner: str) -> bool:
@@ -169,7 +169,8 @@ def _could_head(table: Table, head: Indices, position: int, length: int) -> bool
         return (
             has_dates(rows)
             or not Sample(cells[1:])
-            or Sample.of_column(grid, table.body[position + length :][:12], columns[0]).mostly(*DATED)
+            or Sample.of_column(grid, table.body[position + length :][:12], columns[0]).mostly("year", "date")
+            or Sample.of_column(grid, table.body[position + length :][:12], columns[0]).kinds["month"] > 1
         )
     near = np.setdiff1d(table.body[max(position - 50, 0) : position + 50], rows)
     if any(

@@ -158,6 +158,12 @@ def test_kinds_of_grain_under_a_town_are_not_towns():
     assert (found["1800", "Hull exchange: Frisian"], found["1800", "Hull"]) == (2, 3)
 
 
+def test_names_below_a_row_that_looks_like_prices():
+    content = "1799,31,32|,Ayr,Ely|1800,1.5,2.5|1801,3.5,4.5"
+    assert list(question(content).answers) == ["2", "0"]
+    assert prices(content, header_row=2)["1801", "Ely"] == 4.5
+
+
 def test_units_in_the_names():
     about = reading(wide("Ayr (s/qr),Ely (d/bu)", around(8, 9))).panel.about
     assert (about.same_unit, dict(about.units)["Ely (d/bu)"]) == (False, "d/bu")
