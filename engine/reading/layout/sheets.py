@@ -22,7 +22,6 @@ from engine.reading.report import Choice, Question, Report, counted, listed
 from engine.reading.settings import ALL, assignments
 
 _DEFAULT_SHEET = re.compile(r"(sheet|tabelle|feuil|hoja|foglio|blad|data|prices?) ?\d*", re.IGNORECASE)
-_ONLY_TEXT = " Its cells hold text and hardly any numbers: if it describes other files, send those."
 _FEWEST_COPIED = 50
 _YEARS = re.compile(r"(1\d|20)\d\d( ?[-–_] ?\d{2,4})?")
 
@@ -185,8 +184,7 @@ def _choose_tables(grid: Grid, report: Report) -> list[Table]:
         first = int(grid.filled.any(axis=1).argmax())
         raise NoPrices(
             f"“{grid.name}” has no row with a date and a price. It begins with "
-            f"{grid.quote(first, int(grid.filled[first].argmax()))}."
-            + ("" if grid.starts_with_digit.sum() > grid.height / 10 else _ONLY_TEXT)
+            f"{grid.quote(first, int(grid.filled[first].argmax()))}." + _why_no_table(grid)
         )
     if len(tables) == 1:
         return tables
@@ -214,6 +212,14 @@ def _choose_tables(grid: Grid, report: Report) -> list[Table]:
             report.pass_over(grid, "their table was not chosen", np.r_[table.head, table.body], table.columns)
     report.note(f"Of the tables in {grid.name}, only {' and '.join(answers[n] for n in numbers)} were read.")
     return [usable[int(number) - 1] for number in dict.fromkeys(numbers)]
+
+
+def _why_no_table(grid: Grid) -> str:
+    if grid.filled.any(axis=1).sum() == 1:
+        return " That is its only row: the headings have nothing beneath them."
+    if grid.starts_with_digit.sum() <= grid.height / 10:
+        return " Its cells hold text and hardly any numbers: if it describes other files, send those."
+    return ""
 
 
 def _own_title(table: Table) -> str:

@@ -164,6 +164,15 @@ def test_names_below_a_row_that_looks_like_prices():
     assert prices(content, header_row=2)["1801", "Ely"] == 4.5
 
 
+def test_a_sheet_without_prices_is_refused_for_its_own_cause():
+    assert "nothing beneath" in refusal("date,market,price")
+    assert "describes other files" in refusal("File,Contents|Tab01.doc,Rye|Tab02.doc,Oats")
+
+
+def test_full_width_letters_make_no_second_market():
+    assert list(series("year,market,price|1800,\uff21yr,1|1801,Ayr,2").values()) == [1, 2]
+
+
 def test_units_in_the_names():
     about = reading(wide("Ayr (s/qr),Ely (d/bu)", around(8, 9))).panel.about
     assert (about.same_unit, dict(about.units)["Ely (d/bu)"]) == (False, "d/bu")
