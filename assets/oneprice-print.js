@@ -75,7 +75,7 @@
     return element;
   }
 
-  // Offers the chart as it stands: at its date, and zoomed if it is.
+  // Offers the chart as it stands: at its date, and zoomed if it is. One with `figureAt(pixels)` is laid out for each width.
   op.offerChart = (plot, words) => {
     const standing = { data: plot.data, layout: plot.layout };
     const name = words.title.toLowerCase().match(/[a-z0-9]+/g)?.join("-").slice(0, 60) ?? "chart";
@@ -84,10 +84,10 @@
     const status = make("p", { className: "status", role: "status" });
     let current;
     const redraw = async () => {
-      const copy = op.drawable(standing);
+      const copy = plot.figureAt?.(Math.round(WIDTHS[chosen.Width] * PIXELS_PER_MM)) ?? op.refitted(op.drawable(standing));
       const { figure, note } = chosen.Ink === "grey" ? op.inGrey(copy) : { figure: copy, note: "" };
       caption.value = op.caption(words, note);
-      const mine = (current = drawn(op.refitted(figure), WIDTHS[chosen.Width], words, { titled: chosen.Width === "slide" }));
+      const mine = (current = drawn(figure, WIDTHS[chosen.Width], words, { titled: chosen.Width === "slide" }));
       const { svg } = await mine;
       if (mine === current) preview.src = address(svg);
     };

@@ -11,6 +11,7 @@ import tracemalloc
 from dataclasses import replace
 
 import numpy as np
+import psutil
 
 from benchmarks.measure import print_table
 from components.frame.rendering import to_json
@@ -70,20 +71,33 @@ def invented(markets):
     return save_upload(replace(panel, about=About(title=f"{markets} markets")), {}, {}, "benchmark")
 
 
+def cpu_seconds(process):
+    """Of a process and all that it started."""
+    return sum(sum(each.cpu_times()[:2]) for each in (process, *process.children(recursive=True)))
+
+
 def actions(site, page, name, dataset):
     """The median of three of each action, none of them cached. A pair is a market's closest partner."""
-    started = time.perf_counter()
+    server = psutil.Process(site.process.pid)
+    (driver,) = (child for child in psutil.Process().children() if "run-driver" in child.cmdline())
+
+    def spent():
+        return np.array([cpu_seconds(server), sum(map(cpu_seconds, driver.children()))])
+
+    started, before = time.perf_counter(), spent()
     visit(page, f"{site.url}/explore?data={dataset}")
-    yield name, "open", time.perf_counter() - started, "", ""
+    yield name, "open", time.perf_counter() - started, *(spent() - before).tolist(), "", ""
     steps = [("hover", share) for share in (0.4, 0.45, 0.5)] + [("play", step) for step in (1, 2, 3)]
     steps += [(action, market) for market in (3, 20, 50) for action in ("market", "pair")]
     found = {}
     for action, value in [*steps, *(("period", start) for start in PERIODS[name])]:
-        found.setdefault(action, []).append(page.evaluate(ACT, [action, value]))
+        before = spent()
+        seconds, requests, size = page.evaluate(ACT, [action, value])
+        found.setdefault(action, []).append([seconds, *(spent() - before), requests, size])
         settle(page)
     for action, runs in found.items():
-        seconds, requests, size = np.median(runs, axis=0).tolist()
-        yield name, action, seconds, int(requests), f"{size:,.1f}"
+        *times, requests, size = np.median(runs, axis=0).tolist()
+        yield name, action, *times, int(requests), f"{size:,.1f}"
     assert not page.problems, page.problems
 
 
@@ -94,7 +108,7 @@ def in_browser(home):
     with running_site(home) as site, chromium() as browser:
         page = watched_page(browser, {"width": 1360, "height": 860})
         rows = (row for name, dataset in datasets.items() for row in actions(site, page, name, dataset))
-        print_table(["dataset", "action", "seconds", "requests", "kB"], rows)
+        print_table(["dataset", "action", "seconds", "server CPU", "browser CPU", "requests", "kB"], rows)
 
 
 def costs(markets):

@@ -21,7 +21,7 @@ const ExploreChart = (() => {
       this.sheet = svg("svg", { role: "img", "aria-label": spec.title });
       this.extra = svg("path", { class: "line", stroke: ExploreDom.SECOND });
       this.plot = html("div", { class: "plot" }, this.span, this.sheet, this.cursor);
-      this.element = html("figure", { class: "small-chart" }, html("figcaption", {}, html("b", {}, spec.title), this.reading), this.plot);
+      this.element = html("figure", { class: "small-chart" }, html("figcaption", { title: spec.hint ?? spec.resting?.flat().join(" ") }, html("b", {}, spec.title), this.reading), this.plot);
       this.left = spec.bare ? 0 : 32;
       this.y = (value) => value;
       onResize(this.plot, () => this.draw());

@@ -3,7 +3,6 @@
 const ExploreMap = (() => {
   const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
   const KEYS = "Arrow keys move between markets. Enter chooses one, and Shift with Enter a second. Plus and minus zoom.";
-  const LETTER = 6.1; // pixels, on average
   const SLIP = 4; // pixels that a pointer may move in a click
 
   /** Marks that look alike share one path, which keeps thousands of links quick to draw. */
@@ -32,6 +31,7 @@ const ExploreMap = (() => {
       this.picture = { lines: [] };
       /** @type {Target} */
       this.chosen = { a: null, b: null };
+      this.valued = new Set();
       this.lassoing = false;
       this.focused = -1;
       this.box = [0, 0];
@@ -70,8 +70,7 @@ const ExploreMap = (() => {
     }
 
     get radius() {
-      const room = Math.sqrt((this.box[0] * this.box[1]) / this.points.length) * Math.sqrt(this.zoom.k);
-      return Math.round(2 * Math.min(Math.max(room / 9, 2.5), 8) * (this.picture.dots ? 1 : 0.5)) / 2;
+      return ExploreGeometry.radiusOf(this.points.length, this.box, this.zoom, this.picture.dots);
     }
 
     draw() {
@@ -82,24 +81,21 @@ const ExploreMap = (() => {
       this.surface.classList.toggle("zoomed", this.zoom.k > 1);
       this.points = this.ground.points.map((point) => point && [point[0] * scale + dx, point[1] * scale + dy]);
       this.paint(this.picture);
-      this.select(this.chosen);
     }
 
     /** @param {Pick<Picture, "lines" | "dots">} picture */
     paint(picture) {
-      const resized = !picture.dots !== !this.picture.dots;
       this.picture = picture;
       const { points, radius } = this;
       const lines = picture.lines.filter(({ a, b }) => points[a] && points[b]).sort((one, other) => one.tightness - other.tightness);
-      const thickest = Math.min(Math.max(radius * 1.1, 2), 4.5);
-      const lineLook = ({ colour, tightness, dashed }) => ({ stroke: colour, "stroke-width": (1 + tightness * (thickest - 1)).toFixed(1), "stroke-dasharray": dashed && "2 3" });
+      const lineLook = ({ colour, tightness, dashed }) => ({ stroke: colour, "stroke-width": ExploreGeometry.lineWidth(tightness, radius), "stroke-dasharray": dashed && "2 3" });
       this.parts.links.replaceChildren(...paths(lines, lineLook, ({ a, b }) => segment(points[a], points[b])));
-      const linked = new Set(lines.flatMap(({ a, b }) => [a, b]));
-      const colourOf = (market) => (picture.dots ? picture.dots[market] : linked.has(market) && ExploreDom.INK);
+      this.valued = ExploreGeometry.valuedIn(picture, points);
+      const colourOf = (market) => this.valued.has(market) && (picture.dots?.[market] ?? ExploreDom.INK);
       const markets = points.flatMap((point, market) => (point ? [market] : [])).sort((one, other) => Number(!colourOf(other)) - Number(!colourOf(one)));
       const dotLook = (market) => (colourOf(market) ? { fill: colourOf(market), class: picture.dots ? "valued" : "plain" } : { class: "absent" });
       this.parts.dots.replaceChildren(...paths(markets, dotLook, (market) => circle(points[market], colourOf(market) ? radius : Math.min(0.6 * radius, 2))));
-      if (resized) this.select(this.chosen);
+      this.select(this.chosen);
     }
 
     /** Rings round one market or two, and the line between them. @param {Target} target */
@@ -115,17 +111,10 @@ const ExploreMap = (() => {
       this.chosen = chosen;
       this.parts.chosen.replaceChildren(...this.rings(chosen, [ExploreDom.FIRST, ExploreDom.SECOND]));
       if (!this.handlers.describe) return;
-      const { names, labelOrder } = this.ground;
-      const forced = [chosen.a, chosen.b].filter((market) => market !== null);
-      const order = [...forced, ...labelOrder.filter((market) => !forced.includes(market))];
-      const widthOf = (market) => names[market].length * LETTER * (forced.includes(market) ? 1.2 : 1);
-      const labels = ExploreGeometry.placeLabels(this.points, widthOf, order, forced.length, this.radius, this.box);
-      const text = ({ index, x, y, width }) => {
-        const side = Math.sign(Math.round(x + width / 2 - this.points[index][0]));
-        const anchored = { x: x + (width * (1 - side)) / 2, "text-anchor": ["end", "middle", "start"][side + 1] };
-        return ExploreDom.svg("text", { ...anchored, y: y + 4, class: forced.includes(index) && "chosen" }, names[index]);
-      };
-      this.parts.labels.replaceChildren(...labels.reverse().map(text));
+      const text = ({ text: name, x, y, side, chosen: bold }) =>
+        ExploreDom.svg("text", { x, y: y + 4, "text-anchor": ["end", "middle", "start"][side + 1], class: bold && "chosen" }, name);
+      const named = this.handlers.namesAll ? new Set() : this.valued;
+      this.parts.labels.replaceChildren(...ExploreGeometry.labelsOf(this.ground, this.points, chosen, named, this.radius, this.box).reverse().map(text));
     }
 
     /** Marks what is being pointed at, here or in another picture. @param {Target | null} target */

@@ -18,16 +18,15 @@ const ExploreOverview = (() => {
   }
 
   /** @param {Picture} picture @param {Scene} scene */
-  function key({ kind, scale, lines }, { regions }) {
+  function key(picture, { regions, record }) {
     const { html } = ExploreDom;
-    const absent = (text) => swatch("background: #a9b1b7; width: 4px; height: 4px", text);
-    if (kind === "regions") {
-      const named = (regions?.names ?? []).map((name, index) => swatch(`background: ${regions.colours[index]}`, name));
-      return [...named, absent("In no region")];
-    }
+    const { kind, scale, lines } = picture;
+    const absence = ExploreView.absence(picture, record.ground);
+    const absent = absence ? [swatch("background: #a9b1b7; width: 4px; height: 4px", absence)] : [];
+    if (kind === "regions") return [...(regions?.names ?? []).map((name, index) => swatch(`background: ${regions.colours[index]}`, name)), ...absent];
     const never = lines.some(({ dashed }) => dashed) && swatch(`border-top: 2px dotted ${ExploreView.NOT_CLOSING}; height: 0; border-radius: 0`, "Does not close");
     const bar = html("div", { class: "key-bar", style: `background: linear-gradient(to right, ${scale.colours})` });
-    return [html("b", {}, scale.title), html("div", { class: "key-scale" }, bar, tickRow(scale)), absent(kind === "links" ? "Too few prices" : "No price"), never].filter(Boolean);
+    return [html("div", { class: "key-scale" }, bar, tickRow(scale)), html("b", {}, scale.title), ...absent, never].filter(Boolean);
   }
 
   /** A line of a list that marks its market or pair on the map, and chooses it. @param {Target} target @param {PanelHandlers} handlers */
@@ -52,22 +51,36 @@ const ExploreOverview = (() => {
     return html("div", {}, html("h3", {}, scale.title), bars, tickRow(scale));
   }
 
+  /** Each region marks its markets on the map, and leads to them alone. @param {Regions} regions @param {PanelHandlers} handlers */
+  function regionList({ names, colours, of }, handlers) {
+    const { html, button } = ExploreDom;
+    const line = (name, region) => {
+      const markets = of.flatMap((own, market) => (own === region ? [market] : []));
+      const [point, leave] = [() => handlers.onPointAll(markets.map((a) => ({ a, b: null }))), () => handlers.onPoint(null)];
+      const cells = [html("span", {}, swatch(`background: ${colours[region]}`, name)), html("span", {}, String(markets.length))];
+      return html("li", {}, button(cells, () => (handlers.onKeep ? handlers.onKeep(markets) : point()), { onpointerenter: point, onfocus: point, onpointerleave: leave, onblur: leave }));
+    };
+    const heads = [handlers.onKeep ? "Choose a region to keep it alone" : "Region", "Markets"].map((text) => html("span", {}, text));
+    return html("div", {}, html("div", { class: "ranking-heads" }, heads), html("ol", { class: "ranking" }, names.map(line)));
+  }
+
   /** @param {Picture} picture @param {Scene} scene @param {PanelHandlers} handlers */
   function body(layer, picture, scene, handlers) {
     const { html } = ExploreDom;
     const { names } = scene.record.ground;
     const marks = ExploreView.ranked(picture);
     const count = Math.min(LISTED, Math.floor(marks.length / 2));
-    const line = ({ a, b, value }) => entry(b === null ? names[a] : `${names[a]} – ${names[b]}`, [ExploreNumbers.worded(value, picture.scale)], { a, b }, handlers);
+    const line = ({ a, b, value }) => entry(b === null ? names[a] : `${names[a]} – ${names[b]}`, [ExploreNumbers.worded(value, picture.scale, layer === "price" ? 4 : 2)], { a, b }, handlers);
     const list = (some, end) => html("div", {}, html("h3", {}, ENDS[layer][end]), html("ol", { class: "ranking" }, some.map(line)));
-    const notes = [scene.period.layers[layer]?.reading ?? scene.regions?.reading, picture.kind === "links" && scene.period.linkNote, scene.period.withheld];
+    const notes = [ExploreView.reading(layer, picture, scene), scene.period.withheld];
     return [
       html("p", { class: "finding" }, picture.summary),
       html("p", { class: "aside" }, notes.filter(Boolean).join(" ")),
+      picture.kind === "regions" && scene.regions?.names?.length > 0 && regionList(scene.regions, handlers),
       count > 1 && histogram(marks, picture.scale, handlers),
       count > 0 && list(marks.slice(0, count), 0),
       count > 0 && list(marks.slice(-count).reverse(), 1),
-      html("p", { class: "aside" }, `Click a market or a link to see its prices; Shift-click a second market for any pair. ${handlers.timeHint}`),
+      html("p", { class: "aside" }, `Choose a market${picture.kind === "links" ? " or a link" : ""} to see its prices. ${handlers.timeHint}`),
     ].filter(Boolean);
   }
 

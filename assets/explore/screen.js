@@ -17,6 +17,8 @@ const ExploreScreen = (() => {
       this.picture = null;
       /** @type {Marker[]} */
       this.events = [];
+      /** @type {Setting} */
+      this.setting = null;
       this.charts = [];
       this.id = `explore-${++screens}`;
       /** @type {PanelHandlers} */
@@ -28,6 +30,7 @@ const ExploreScreen = (() => {
         },
         onPointAll: (targets) => this.map.markAll(targets),
         onPointDate: (row) => this.markDate(row),
+        onKeep: home.change && ((markets) => this.keepOnly(markets)),
         onChoose: (target) => {
           this.choose(target, false);
           this.panel.focus({ preventScroll: true });
@@ -37,7 +40,7 @@ const ExploreScreen = (() => {
       this.layers = Object.entries(ExploreView.NAMES).map(([layer, name]) => button(name, () => this.update({ layer }, true), { "data-layer": layer }));
       const group = (name, buttons) => html("div", { class: "switch", role: "group", "aria-label": name }, html("span", {}, name), buttons);
       this.lasso = button("Lasso markets", () => this.setLassoing(!this.map.lassoing), { class: "button", "aria-pressed": "false" });
-      this.everyone = button("All markets", () => home.change({ only: null, zoom: null }), { class: "button" });
+      this.everyone = button("All markets", () => home.change({ only: null, exclude: null, coverage: null, zoom: null }), { class: "button" });
       this.allDates = button("Reset period", () => home.change({ start: null, end: null }), { class: "button" });
       const tools = html("div", { class: "explore-tools" }, group("Links", this.layers.slice(0, 3)), group("Markets", this.layers.slice(3)),
         home.change && html("div", { class: "explore-lasso" }, this.everyone, this.lasso));
@@ -63,6 +66,7 @@ const ExploreScreen = (() => {
         html("input", { type: "search", list: this.names.id, placeholder: label, "aria-label": label, onchange: () => this.find(side) }));
       this.panel = html("div", { class: "explore-panel", tabindex: 0, role: "region", "aria-label": "Details" });
       this.source = html("p", { class: "explore-source" });
+      this.print = button("Download the map", () => ExplorePaper.offer(this.state, this.picture, this.scene, this.setting), { class: "plain" });
       this.close = button("×", () => this.choose(null, false), { "aria-label": "Clear the selection", title: "Clear the selection" });
       this.root = html("div", { class: "explore", "data-drawn": "false", onkeydown: (event) => this.onKey(event) },
         tools,
@@ -74,7 +78,8 @@ const ExploreScreen = (() => {
     }
 
     /** Shows new parts, keeping whatever has not changed. @param {Scene} scene @param {Setting} setting */
-    show(scene, { events, source }) {
+    show(scene, setting) {
+      const { events, source } = setting;
       const newRecord = scene.record !== this.scene?.record;
       if (newRecord) this.names.replaceChildren(...scene.record.ground.names.toSorted().map((value) => ExploreDom.html("option", { value })));
       if (newRecord || JSON.stringify(events) !== JSON.stringify(this.events)) {
@@ -84,9 +89,9 @@ const ExploreScreen = (() => {
           onPeriod: this.home.change && ((first, last) => this.home.change({ ...ExploreView.dragged(first, last, this.scene), date: null })),
         });
       }
-      Object.assign(this, { scene, events, state: null });
+      Object.assign(this, { scene, events, setting, state: null });
       const { shapes, note } = scene.record.ground;
-      this.source.textContent = shapes ? `${source} ${note}` : source;
+      this.source.replaceChildren(shapes ? `${source} ${note} ` : `${source} `, this.print);
       this.map.setGround(scene.record.ground);
       this.setLassoing(false);
       for (const layer of this.layers) {
@@ -111,7 +116,7 @@ const ExploreScreen = (() => {
       const { first, last } = this.scene.period.whole;
       this.player.stop();
       this.strip.showPeriod(first, last);
-      this.everyone.hidden = !this.home.link().get("only");
+      this.everyone.hidden = !["only", "exclude", "coverage"].some((name) => this.home.link().get(name));
       this.allDates.hidden = first === 0 && last === this.scene.record.starts.length - 1;
       this.update(ExploreView.read(this.home.link(), this.scene), false, false);
     }
@@ -171,12 +176,13 @@ const ExploreScreen = (() => {
         finder.setCustomValidity("");
       });
       this.finders[1].hidden = this.close.hidden = a === null;
+      this.root.classList.toggle("selected", a !== null);
       if (a === null) return this.drawOverview();
       const fill = (card) => {
         const { charts, body } = b === null ? ExploreSelection.market(a, scene, card, events, handlers) : ExploreSelection.pair(a, b, scene, card, events, handlers);
-        const more = b !== null && this.home.evidence?.(names[a], names[b]);
+        const more = this.home.evidence?.(names[a], names[b]);
         this.charts = charts;
-        panel.replaceChildren(...body.filter(Boolean), ...(more ? [ExploreDom.html("a", { href: more, class: "aside" }, "This pair’s evidence, tables and downloads")] : []));
+        panel.replaceChildren(...body.filter(Boolean), ...(more ? [ExploreDom.html("a", { href: more, class: "aside" }, `This ${b === null ? "market’s charts" : "pair’s evidence"}, tables and downloads`)] : []));
         this.shadeCharts();
       };
       panel.dataset.drawn = "false";
@@ -226,7 +232,8 @@ const ExploreScreen = (() => {
     keepOnly(markets) {
       if (markets.length < 2) return this.setLassoing(true, "Draw round at least two markets.");
       const { names } = this.scene.record.ground;
-      const [a = null, b = null] = [this.state.a, this.state.b].filter((market) => markets.includes(market)).map((market) => names[market]);
+      const a = markets.includes(this.state.a) ? names[this.state.a] : null;
+      const b = a !== null && markets.includes(this.state.b) ? names[this.state.b] : null;
       this.setLassoing(false);
       clearTimeout(this.remembering);
       this.home.change({ only: window.onePrice.joinList(markets.map((market) => names[market])), a, b, zoom: null });

@@ -67,7 +67,7 @@ const ExploreSelection = (() => {
         series,
         limits,
         xTicks: (wanted) => ExploreNumbers.ticks(0, horizons.at(-1), 2 * wanted).map((tick) => [tick, String(tick)]),
-        resting: [[`%, ${unit} later`]],
+        resting: [[`% rise, by ${unit.replace(/s$/, "")}`]],
         read: (index) => [[`${horizons[index]} ${unit}`], ...series.map(({ values: own, colour }) => [ExploreNumbers.worded(own[index], { suffix: "%" }, 2), colour])],
       });
     });

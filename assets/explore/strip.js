@@ -20,7 +20,7 @@ const ExploreStrip = (() => {
     const gaps = (record.gap ?? []).filter((gap) => gap !== null).sort((one, other) => one - other);
     const usualMost = gaps[Math.floor(0.98 * gaps.length)] ?? -1;
     return [
-      row("Price level", record.level, {}, { log: true, band: [low, high] }),
+      row("Price level", record.level, {}, { log: true, band: [low, high], hint: record.unit }),
       ...(record.gap ? [row(record.gapTitle, record.gap, { suffix: "%" }, { limits: [0, 1.1 * usualMost] })] : []),
       row("Markets recorded", record.coverage, {}, {
         zero: true,

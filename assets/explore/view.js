@@ -93,7 +93,7 @@ const ExploreView = (() => {
     const row = steps(state.layer, scene)[step];
     const prices = row === undefined ? null : scene.prices.row(row);
     const values = !prices ? ExploreNumbers.withGaps(period.premiums) : state.layer === "price" ? prices : ExploreNumbers.premiums(prices);
-    const { scale } = layer;
+    const scale = prices ? layer.scale : (layer.wholeScale ?? layer.scale);
     const dots = values.map((value) => (Number.isNaN(value) ? null : scale.colours[ExploreNumbers.shade(scale, value)]));
     const shown = prices ? { first: row, last: row, label: record.spoken[row] } : period.whole;
     const [low, high] = ExploreNumbers.extent([values]).map((value) => ExploreNumbers.worded(value, scale));
@@ -118,5 +118,20 @@ const ExploreView = (() => {
     });
   }
 
-  return { marketNamed, NAMES, NOT_CLOSING, middle, rowOf, read, written, steps, stepOf, dragged, linkMarks, picture, ranked };
+  /** How to read the picture, and what weakens it. @param {string} name @param {Picture} shown @param {Scene} scene */
+  function reading(name, { kind, step }, { period, regions }) {
+    if (kind === "regions") return regions?.reading ?? "";
+    const layer = period.layers[name];
+    const copies = period.copies[step + 1];
+    const copied = copies && `${copies === 1 ? "1 link is" : `${copies} links are`} left out as one series looks like a copy of the other.`;
+    return [layer.reading, ...(kind === "links" ? [step >= 0 && layer.changing, period.linkNote, copied] : [])].filter(Boolean).join(" ");
+  }
+
+  /** What a grey dot means, or "" if the map has none. @param {Picture} shown @param {Ground} ground */
+  function absence(shown, { points }) {
+    const any = ExploreGeometry.valuedIn(shown, points).size < points.filter(Boolean).length;
+    return any ? { links: "No link with enough prices", markets: "No price", regions: "In no region" }[shown.kind] : "";
+  }
+
+  return { reading, absence, marketNamed, NAMES, NOT_CLOSING, middle, rowOf, read, written, steps, stepOf, dragged, linkMarks, picture, ranked };
 })();

@@ -39,7 +39,7 @@
       },
       evidence(a, b) {
         const carried = [...new URLSearchParams(location.search)].filter(([name]) => op.site.carried.includes(name));
-        return `${op.site.prefix}/pairs?${new URLSearchParams({ ...Object.fromEntries(carried), a, b })}`;
+        return `${op.site.prefix}/${b ? "pairs" : "prices"}?${new URLSearchParams({ ...Object.fromEntries(carried), a, ...(b && { b }) })}`;
       },
     });
     const fit = () => screen.root.style.setProperty("--above", `${Math.ceil(screen.root.getBoundingClientRect().top + scrollY)}px`);
@@ -124,10 +124,11 @@
 
   op.lassoMap = (element, { dataset, chosen, onLasso }) => {
     const { html, FIRST } = ExploreDom;
-    const [host, note] = [html("div", { "data-drawn": "false" }), html("p", { class: "map-note" })];
+    const [host, note] = [html("div", { "data-drawn": "false" }), html("p", { class: "lasso-note" })];
     let kept = new Set(chosen);
     const names = () => map.ground.names;
     const map = new ExploreMap(host, {
+      namesAll: true,
       describe: ({ a }) => [names()[a]],
       onLasso: (markets) => markets.length && onLasso(markets.map((market) => names()[market])),
       onChoose: (target) => target && onLasso(names().filter((name, market) => kept.has(name) !== (market === target.a))),
@@ -135,12 +136,11 @@
     const paint = () => map.ground && map.paint({ lines: [], dots: names().map((name) => (kept.has(name) ? FIRST : null)) });
     map.setLassoing(true);
     host.classList.add("lasso-map");
-    host.append(note);
-    element.replaceChildren(host);
+    element.replaceChildren(host, note);
     partOf("ground", { data: dataset, commodity: new URLSearchParams(location.search).get("commodity") ?? "" })
       .then((ground) => {
         map.setGround(ground);
-        note.textContent = ground.note;
+        note.textContent = `Draw round the markets that you want, or click one to tick or untick it. ${ground.note}`;
         paint();
       })
       .catch((failure) => note.append(failure.message))

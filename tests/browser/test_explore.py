@@ -2,6 +2,7 @@ import re
 from dataclasses import replace
 from itertools import pairwise
 from urllib.parse import parse_qsl, urlsplit
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
@@ -9,7 +10,7 @@ from playwright.sync_api import expect
 
 from engine.datasets import save_upload
 from engine.panel import About
-from tests.browser.driving import PHONE, settle, visit
+from tests.browser.driving import PHONE, saved, settle, visit
 from tests.support import integrated_logs, make_panel, with_gaps
 
 SCREEN = {"width": 1360, "height": 860}
@@ -162,6 +163,7 @@ def test_a_drag_chooses_the_period_and_a_lasso_the_markets(page, url):
     settle(page)
 
     (left, bottom), (right, top), _ = (position(page, name) for name in (AWKWARD, "Town F", "Town L"))
+    find(page, "Town B", "Compare with")  # half of the chosen pair is about to go
     page.get_by_role("button", name="Lasso markets").click()
     drag(
         page,
@@ -175,6 +177,45 @@ def test_a_drag_chooses_the_period_and_a_lasso_the_markets(page, url):
     assert not page.locator(".notice").count()
     page.get_by_role("button", name="All markets").click()
     expect(page.locator(".explore datalist option")).to_have_count(12)
+
+
+def test_the_chooser_has_a_lasso_on_every_page(page, url):
+    visit(page, url.replace("/explore", "/health"))
+    page.get_by_role("button", name="All 12").click()
+    expect(page.locator(".lasso-map")).to_have_attribute("data-drawn", "true")
+    box = page.locator(".lasso-map .map-dots").bounding_box()
+    left, right, top = box["x"] - 8, box["x"] + box["width"] + 8, box["y"] - 8
+    drag(page, (left, top), (right, top), (right, top + 50), (left, top + 50))
+    page.get_by_role("button", name="Use these markets").click()
+    expect(page).to_have_url(re.compile("only="))
+    assert link_of(page)["only"] == "Town I,Town J,Town K,Town L"
+
+
+def test_the_map_downloads_for_print_as_it_stands(page, url, tmp_path):
+    visit(page, f"{url}&layer=half_life&date=1805")
+    find(page, AWKWARD)
+    page.get_by_role("button", name="Download the map").click()
+    page.get_by_label("Column").check()
+    picture = saved(page, page.get_by_role("button", name="SVG"), tmp_path).read_text("utf-8")
+    svg = ElementTree.fromstring(picture)
+    assert svg.get("width") == "85mm" and {AWKWARD, "1800–1809"} <= set(svg.itertext())
+    darkest = page.locator(".map-links path").last.get_attribute("stroke")
+    assert "stroke: rgb({}, {}, {})".format(*bytes.fromhex(darkest[1:])) in picture
+    expect(page.get_by_label("Caption and source")).to_have_value(re.compile("(?s)^Half-life.*date=1805-01"))
+
+
+def test_the_home_page_s_picture_plays_pauses_and_leads_to_explore(site, page):
+    visit(page, site.url)
+    preview = page.locator(".explore-preview")
+    caption, links = preview.locator(".map-caption"), preview.locator(".map-links")
+    first, drawn = caption.inner_text(), links.inner_html()
+    expect(caption).not_to_have_text(first)
+    preview.get_by_role("button", name="Pause").click()
+    paused = caption.inner_text()
+    assert links.inner_html() not in ("", drawn)
+    page.wait_for_timeout(900)
+    assert caption.inner_text() == paused
+    expect(preview.get_by_role("link")).to_have_attribute("href", re.compile(r"^/explore\?data="))
 
 
 def test_it_works_by_keyboard_alone(page, url):
@@ -205,7 +246,7 @@ def test_without_coordinates_a_diagram_stands_in_and_it_stacks_on_a_phone(site, 
     page.get_by_role("button", name="Gap", exact=True).click()
     page.locator(".ranking button").first.tap()
     expect(page.locator(".explore-panel .small-chart")).to_have_count(5)
-    boxes = [page.locator(f".explore-{part}").bounding_box() for part in ("map", "time", "side")]
+    boxes = [page.locator(f".explore-{part}").bounding_box() for part in ("map", "side", "time")]
     assert all(upper["y"] + upper["height"] <= lower["y"] for upper, lower in pairwise(boxes))
     assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
 

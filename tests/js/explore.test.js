@@ -2,8 +2,8 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { load, plain } from "./load.js";
 
-const scripts = load(...["numbers", "geometry", "view", "player", "chart"].map((name) => `explore/${name}.js`));
-const [numbers, geometry, view, player, chart] = ["Numbers", "Geometry", "View", "Player", "Chart"].map((name) => scripts.get(`Explore${name}`));
+const scripts = load(...["numbers", "geometry", "view", "player", "chart", "paper"].map((name) => `explore/${name}.js`));
+const [numbers, geometry, view, player, chart, paper] = ["Numbers", "Geometry", "View", "Player", "Chart", "Paper"].map((name) => scripts.get(`Explore${name}`));
 const same = (found, expected) => assert.deepEqual(plain(found), expected);
 const near = (found, expected) => assert.ok(Math.abs(found - expected) < 1e-3, `${found} is not ${expected}`);
 
@@ -107,6 +107,31 @@ test("names never overlap, more appear with more room, and a chosen one always d
   const [tight, loose] = [placed(8), placed(120)];
   assert.ok(tight.length < 20 && loose.length === 100 && tight[0].index === 55);
   for (const one of tight) assert.equal(tight.filter((other) => Math.abs(one.x - other.x) < 50 && Math.abs(one.y - other.y) < 12).length, 1);
+});
+
+test("a crowded map names only the markets that have a value, or are chosen", () => {
+  const named = (count) => {
+    const points = Array.from({ length: count }, (_, i) => [300 + 150 * (i % 10), 200 + 150 * Math.floor(i / 10)]);
+    const valued = geometry.valuedIn({ lines: [{ a: 1, b: 2 }, { a: 3, b: 999 }] }, points);
+    const ground = { names: points.map((_, i) => `M${i}`), labelOrder: [...points.keys()] };
+    return geometry.labelsOf(ground, points, { a: 5, b: null }, valued, 3, [2000, 2000]).map(({ text }) => text);
+  };
+  same(named(100), ["M5", "M1", "M2"]);
+  assert.equal(named(10).length, 10);
+});
+
+test("a coast for print is read back from its steps", () => {
+  same(paper.pointsOf("M1.5-2l3 0-1 4 M0 0l-2-2 "), [[1.5, -2], [4.5, -2], [3.5, 2], null, [0, 0], [-2, -2], null]);
+});
+
+test("a printed map's caption words the window on show, and its settings lead back to it", () => {
+  const given = scene();
+  Object.assign(given.period, { copies: [0, 1, 0], linkNote: "" });
+  Object.assign(given.period.layers.gap, { reading: "Dark is close.", changing: "Links change." }).scale.title = "Gap";
+  const state = opened("date=1801&a=Åbo", given);
+  const words = paper.words(state, view.picture(state, given), given, { settings: { data: "d", events: "1800:X" } });
+  same([words.title, words.settings], ["Gap, 1801–1802", "data=d, layer=gap, a=Åbo, date=1801-01"]);
+  assert.match(words.subtitle, /^early Dark is close. Links change. 1 link is left out/);
 });
 
 test("a view survives its address", () => {

@@ -9,15 +9,17 @@ import pandas as pd
 from components.figures.explore.compact import short, table
 from components.figures.maps.joins import PALEST_LINE
 from components.figures.maps.scale import Numbers, Scale
-from components.figures.theme import PALETTE
+from components.figures.regions import region_colours, region_labels
 from engine.core.result import Result
 from engine.core.wording import count, duration, number, time_unit
+from engine.methods.explore.links import COPY
 from engine.models.cross_section import premiums, relative, row_means
 from engine.models.pair_model.windows import spoken_years
 from engine.numerics.bootstrap import quantiles
 from engine.panel import Panel
 
 NEED_ONE_UNIT = ("price", "premium", "gap")
+STEADY_LINKS = 0.9  # the share of links that every window must have, for its medians to be comparable
 _SAMPLE = 200_000  # values that settle a scale's range
 _LINKED = {"neighbours": "neighbouring markets", "partners": "linked markets", "all": "two markets"}
 _READINGS = {
@@ -64,6 +66,15 @@ def _summary(measure: str, values: Numbers, panel: Panel, linked: str) -> str:
     )
 
 
+def _changing(measure: str, windows: Numbers) -> str:
+    """What to say while playing, if links come and go enough to pass for a trend."""
+    seen = ~np.isnan(windows)
+    if seen.all(axis=0).sum() >= STEADY_LINKS * seen.any(axis=0).sum():
+        return ""
+    instead = {"gap": " Take it from the like-for-like gap.", "half_life": " The Answer tests for one."}
+    return f"Links come and go with the records, which can fake a trend.{instead.get(measure, '')}"
+
+
 def _link_layers(panel: Panel, result: Result) -> dict[str, Any]:
     unit = time_unit(panel)
     scales = {
@@ -77,8 +88,9 @@ def _link_layers(panel: Panel, result: Result) -> dict[str, Any]:
         linked = _LINKED[result.settings["pairs"]]
         layers[name] = {
             "scale": _colours(scale, values, PALEST_LINE),
-            "values": table(values.round(2) if name == "shock_correlation" else values, 3),
+            "values": table(values if name == "half_life" else values.round(2), 3),
             "summaries": [_summary(name, row, panel, linked) for row in values],
+            "changing": _changing(name, values[1:]),
         }
     return layers
 
@@ -95,7 +107,11 @@ def period(panel: Panel, first_period: int, result: Result) -> dict[str, Any]:
     if same_unit:
         price = Scale(f"Price ({panel.about.unit})" if panel.about.unit else "Price", "log")
         layers["price"] = {"scale": _colours(price, panel.prices)}
-        layers["premium"] = {"scale": _colours(Scale("Premium (%)", "diverging", "%"), premiums(panel))}
+        premium = Scale("Premium (%)", "diverging", "%")
+        layers["premium"] = {
+            "scale": _colours(premium, premiums(panel)),
+            "wholeScale": _colours(premium, usual_premiums(panel)),  # averages vary less than single dates
+        }
     else:
         del layers["gap"]
 
@@ -118,6 +134,7 @@ def period(panel: Panel, first_period: int, result: Result) -> dict[str, Any]:
         "premiums": short(usual_premiums(panel)) if same_unit else None,
         "layers": {name: layer | {"reading": _READINGS[name]} for name, layer in layers.items()},
         "withheld": "" if same_unit else panel.about.withheld("Prices, premiums and gaps"),
+        "copies": [int((result.table.status == COPY).sum()), *windows.copied_links.tolist()],
         "linkNote": "Each market is linked to the three that moved most like it, so these links look closer "
         "than the usual pair."
         if result.settings["pairs"] == "partners"
@@ -128,15 +145,16 @@ def period(panel: Panel, first_period: int, result: Result) -> dict[str, Any]:
 def regions_layer(panel: Panel, result: Result) -> dict[str, Any]:
     """From the `found-regions` result."""
     found = result.table.set_index("market").reindex(panel.markets)
-    sizes = found.region[found.region.fillna("") != ""].value_counts()
-    grouped = f"Price movements put {count(sizes.sum(), 'market')} into {count(len(sizes), 'region')}."
+    labels = region_labels(result)
+    of = pd.Index(labels).get_indexer(found.region)
+    grouped = f"Price movements put {count((of >= 0).sum(), 'market')} into {count(len(labels), 'region')}."
     reading = "Markets are grouped by how their prices moved, without coordinates. Shared weather makes a "
     reading += "region as surely as trade does."
     return {
-        "summary": grouped if len(sizes) else next(n for n in result.notes if n.startswith("No regions")),
+        "summary": grouped if labels else next(n for n in result.notes if n.startswith("No regions")),
         "reading": " ".join([reading, *result.warnings]),
-        "names": list(sizes.index),
-        "colours": [PALETTE[rank % len(PALETTE)] for rank in range(len(sizes))],
-        "of": sizes.index.get_indexer(found.region).tolist(),
+        "names": [*labels.values()],
+        "colours": [*region_colours([*labels]).values()],
+        "of": of.tolist(),
         "stability": short(found.stability, 2),
     }

@@ -4,7 +4,7 @@ Map units are chosen so that the longer side of the part that must be seen is `S
 """
 
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import cache, cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -33,15 +33,16 @@ class Projection:
     latitude: float
     azimuthal: bool
 
+    @cached_property
+    def _proj(self) -> Any:
+        import pyproj
+
+        shape = {"proj": "laea"} if self.azimuthal else {"proj": "eqc", "lat_ts": min(abs(self.latitude), 53)}
+        return pyproj.Proj(**shape, lon_0=self.longitude, lat_0=self.latitude, R=1, over=True)
+
     def forward(self, degrees: Points) -> Points:
         """(longitude, latitude) rows to radians on the plane. Longitudes must be unwrapped."""
-        east, north = np.radians(degrees[:, 0] - self.longitude), np.radians(degrees[:, 1])
-        sin0, cos0 = np.sin(np.radians(self.latitude)), np.cos(np.radians(self.latitude))
-        if not self.azimuthal:
-            return np.column_stack([east * max(cos0, 0.6), north - np.radians(self.latitude)])
-        along = np.cos(north) * np.cos(east)
-        k = np.sqrt(2 / np.maximum(1 + sin0 * np.sin(north) + cos0 * along, 1e-3))
-        return np.column_stack([k * np.cos(north) * np.sin(east), k * (cos0 * np.sin(north) - sin0 * along)])
+        return np.nan_to_num(np.column_stack(self._proj(*degrees.T)), posinf=2)  # the far pole is a circle
 
     def unwrapped(self, degrees: Points) -> Points:
         east = (degrees[:, 0] - self.longitude + 180) % 360 - 180
@@ -146,31 +147,32 @@ def mended(shapes: Any) -> Any:
     return shapely.make_valid(shapes, method="structure", keep_collapsed=False)
 
 
-def path(shapes: ArrayLike, decimals: int = 0) -> Path:
-    """Outlines as Plotly draws them. Holes wind against their outer ring, so that a fill leaves them open."""
+def _lines(shapes: ArrayLike) -> list[Points]:
+    """Rings and lines. Holes wind against their outer ring, so that a fill leaves them open."""
     import shapely
 
     parts = shapely.get_parts(shapely.orient_polygons(shapes))
     lines = [*shapely.get_rings(parts), *parts[shapely.get_dimensions(parts) == 1]]
+    return [shapely.get_coordinates(line) for line in lines if not line.is_empty]
+
+
+def path(shapes: ArrayLike) -> Path:
+    """Outlines as Plotly draws them, in whole map units."""
     x: list[float | None] = []
     y: list[float | None] = []
-    for line in lines:
-        points = shapely.get_coordinates(line).round(decimals)
-        across, up = (points if decimals else points.astype(int)).T.tolist()
+    for line in _lines(shapes):
+        across, up = line.round().astype(int).T.tolist()
         x += [*across, None]
         y += [*up, None]
     return x, y
 
 
 def svg_path(shapes: ArrayLike, decimals: int = 0) -> str:
-    """Outlines as an SVG path, in which y runs downwards."""
-    commands, last = [], None
-    for x, y in zip(*path(shapes, decimals), strict=True):
-        if x is not None and y is not None:
-            steps = (x, -y) if last is None else (x - last[0], last[1] - y)
-            across, down = (f"{round(step, decimals):g}" for step in steps)
-            commands.append(f"M{across} {down}l" if last is None else f"{across} {down} ")
-        last = None if x is None or y is None else (x, y)
+    """Outlines as an SVG path, in which y runs downwards: each a start, then steps."""
+    commands = []
+    for line in _lines(shapes):
+        steps = np.diff((line * [1, -1]).round(decimals), axis=0, prepend=0).round(decimals) + 0.0
+        commands.append(("M%g %gl" + "%g %g " * (len(steps) - 1)) % tuple(steps.ravel().tolist()))
     return "".join(commands).replace(" -", "-")
 
 

@@ -14,7 +14,7 @@ from components.figures.maps.labels import names_and_rings
 from components.figures.maps.placing import can_map, unplaced_note
 from components.figures.maps.player import packed_frames
 from components.figures.maps.scale import SHADES, Colouring, Numbers, Scale
-from components.figures.maps.traces import CORNER, INERT, NO_VALUE, POINTS, hover_text, legend_key
+from components.figures.maps.traces import CAPTION, INERT, NO_VALUE, POINTS, hover_text, legend_key
 from components.figures.theme import INK, MUTED, PALETTE, Trace, escape
 from engine.errors import InputError
 from engine.panel import Panel
@@ -198,17 +198,23 @@ class Map:
         data = [*under, *dots, *self._names_and_rings(), *self._bars]
         legend = any(trace.get("showlegend") for trace in data)
         axis = {"visible": False, "constrain": "domain", "automargin": False}
+        side = {"x": 1, "xanchor": "right"} if self._caption else {"x": 0}
         layout: dict[str, Any] = {
             "height": height,
-            "margin": {"l": 0, "r": 0, "t": 30 if legend else 4, "b": 70 if self._bars else 4},
+            "margin": {
+                "l": 0,
+                "r": 0,
+                "t": 30 if legend or self._caption else 4,
+                "b": 70 if self._bars else 4,
+            },
             "xaxis": {**axis, "range": [-across / 2, across / 2]},
             "yaxis": {**axis, "range": [-up / 2, up / 2], "scaleanchor": "x"},
             "plot_bgcolor": SEA,
             "hovermode": "closest",
             "hoverdistance": 40 if self._areas else 20,
             "showlegend": legend,
-            "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", **INERT},
-            "annotations": [{**CORNER, "text": escape(self._caption)}] if self._caption else [],
+            "legend": {"orientation": "h", **side, "y": 1, "yanchor": "bottom", **INERT},
+            "annotations": [{**CAPTION, "text": escape(self._caption)}] if self._caption else [],
             "meta": {"map": {"size": [across, up], "height": height}},
         }
         if self._player:

@@ -15,17 +15,16 @@ POINTS = {
     "hoverlabel": {"bgcolor": "white", "bordercolor": MUTED, "font": {"color": INK}},
     "showlegend": False,
 }
-CORNER = {
+CAPTION = {  # over the map's left corner, where it hides no market
     "xref": "x domain",
     "yref": "y domain",
     "x": 0,
     "y": 1,
     "xanchor": "left",
-    "yanchor": "top",
+    "yanchor": "bottom",
     "showarrow": False,
     "font": {"size": 18, "color": INK},
-    "bgcolor": "rgba(255,255,255,0.85)",
-    "borderpad": 6,
+    "borderpad": 1,
 }
 
 

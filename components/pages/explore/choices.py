@@ -11,6 +11,7 @@ from engine.methods.explore.links import LinkSettings
 from engine.panel import Panel
 
 Layer = Literal["gap", "half_life", "shock_correlation", "price", "premium", "regions"]
+IN_BROWSER = ("layer", "a", "b", "date", "zoom")
 
 
 class ExploreSettings(LinkSettings):

@@ -9,7 +9,7 @@ import numpy as np
 from components.figures import explore as figures
 from components.frame.outline import Outline
 from components.frame.view import NotReady, View
-from components.pages.explore.choices import ExploreSettings
+from components.pages.explore.choices import IN_BROWSER, ExploreSettings
 from engine.core.analysis import Analysis
 from engine.core.result import Result
 from engine.errors import InputError
@@ -66,7 +66,7 @@ def preview(view: Explored) -> Mapping[str, Any]:
 
 
 def setting(view: Explored) -> dict[str, Any]:
-    """What is small enough to travel with the page: the source line and the user's events, by row."""
+    """What is small enough to travel with the page: a caption's words, and the user's events by row."""
     panel, days = whole_record(view), Calendar("daily")
     edges = days.periods(panel.calendar.days(np.arange(panel.first, panel.last + 2)))
 
@@ -75,6 +75,8 @@ def setting(view: Explored) -> dict[str, Any]:
 
     return {
         "title": view.dataset.about.title,
+        "citation": view.dataset.about.citation,
+        "settings": {name: text for name, text in view.pinned.parameters.items() if name not in IN_BROWSER},
         "source": Outline(view, 0, (), (), (), True).source,
         "events": [
             {"label": event.label, "from": row(event.first_day), "to": row(event.last_day or event.first_day)}

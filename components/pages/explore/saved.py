@@ -5,12 +5,12 @@ import numpy as np
 from components.frame.rendering import to_json
 from components.frame.shell import ASSETS
 from components.pages.explore import parts
+from components.pages.explore.choices import IN_BROWSER
 from components.pages.explore.selection import market_cards, pair_cards
 from engine.errors import InputError
 
 FILES = tuple(sorted(f"explore/{path.name}" for path in (ASSETS / "explore").glob("*.*")))
 MOST_PAIRS = 10_000  # about 2 kB each
-VIEW = ("layer", "a", "b", "date", "zoom")
 
 
 def fragment(view: parts.Explored) -> str:
@@ -27,7 +27,7 @@ def fragment(view: parts.Explored) -> str:
     cards = pair_cards(panel, settings, np.array(pairs, np.int64).reshape(-1, 2))
     held = {
         **parts.setting(view),
-        "view": {name: value for name, value in settings.as_text().items() if name in VIEW},
+        "view": {name: value for name, value in settings.as_text().items() if name in IN_BROWSER},
         "record": parts.record(view),
         "period": period,
         "regions": regions,

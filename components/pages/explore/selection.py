@@ -8,37 +8,38 @@ import numpy as np
 from components.figures.explore.compact import short
 from components.figures.explore.layers import usual_premiums
 from components.pages.explore.choices import ExploreSettings
+from engine.core.result import OK
 from engine.core.wording import count, duration, number, time_unit
-from engine.methods.explore.links import in_groups, mean_gaps
-from engine.methods.explore.partners import change_correlations, changes_needed, closest
+from engine.methods.explore.links import COPY, in_groups, mean_gaps
+from engine.methods.explore.partners import changes_needed, closest_partners
 from engine.methods.explore.responses import generalised_responses
-from engine.models.adjustment.speed import Speed, pair_speeds
+from engine.models.adjustment.speed import MAY_NOT_CLOSE, Speed, pair_speeds
+from engine.models.copies import copied
 from engine.models.pair_model.fits import PairFits, fit_pairs
 from engine.models.pair_model.products import Integers
 from engine.models.pair_model.status import status_words
-from engine.models.sentences import speed_sentence
+from engine.models.sentences import interval_words
 from engine.panel import Panel
 
 PARTNERS = 5
+COPIED = f"Nothing is estimated, because {COPY}. Data health lists such copies."
 HORIZONS = np.array([*range(13), *range(14, 25, 2), *range(28, 61, 4), *range(70, 121, 10)])
 
 
 def market_cards(panel: Panel, columns: Integers) -> list[dict[str, Any]]:
-    correlations, shared = change_correlations(panel, columns)
-    rows, partners = closest(correlations, PARTNERS)
+    partners: dict[int, list[list[float]]] = {column: [] for column in columns}
+    for column, other, correlation, shared in closest_partners(panel, columns, PARTNERS).to_numpy(object):
+        partners[column].append([other, round(correlation, 2), shared])
     premiums, observed = usual_premiums(panel), panel.observed.sum(axis=0)
     alone = f"It shares too few price changes with any other market (it needs {changes_needed(panel)})."
     return [
         {
             "sentence": _standing(panel, premiums[column], int(observed[column])),
             "region": panel.geography.regions.get(panel.markets[column], ""),
-            "partners": [
-                [int(other), round(float(correlations[row, other]), 2), int(shared[row, other])]
-                for other in partners[rows == row]
-            ],
-            "alone": "" if (rows == row).any() else alone,
+            "partners": partners[column],
+            "alone": "" if partners[column] else alone,
         }
-        for row, column in enumerate(columns)
+        for column in columns
     ]
 
 
@@ -57,15 +58,19 @@ def pair_cards(panel: Panel, settings: ExploreSettings, pairs: Integers) -> list
     cards: list[dict[str, Any]] = [{}] * len(pairs)
     windows, whole = settings.windows(panel), np.array([[0, len(panel.prices)]])
     for positions, part, local in in_groups(panel, pairs):
-        fits = fit_pairs(part, local, settings.model)[0]
+        fits = fit_pairs(part, local, settings.model, intervals=True)[0]
         through = fit_pairs(part, local, settings.model, windows, intervals=True)
         responses = generalised_responses(part, local, settings.model, HORIZONS[-1])
         gaps, speeds = mean_gaps(part, local, whole)[0], pair_speeds(part, local)
         distances = part.geography.distances(part.markets)[tuple(local.T)]
+        copies = copied(part.logs, local)[0]
         for i, position in enumerate(positions):
+            if copies[i]:
+                cards[position] = {"markets": pairs[position].tolist(), "sentence": COPIED}
+                continue
             cards[position] = {
                 "markets": pairs[position].tolist(),
-                "sentence": _half_lives(speeds[i], fits[i], panel, settings.min_obs),
+                "sentence": _half_lives(fits[i], speeds[i], panel, settings.min_obs),
                 "facts": _facts(gaps[i], float(fits.shock_correlation[i]), distances[i]),
                 "unit": time_unit(panel),
                 "responses": _responses(responses[i], fits[i], panel),
@@ -74,15 +79,22 @@ def pair_cards(panel: Panel, settings: ExploreSettings, pairs: Integers) -> list
     return cards
 
 
-def _half_lives(speed: Speed, fit: PairFits, panel: Panel, min_obs: int) -> str:
-    """The noise-robust half-life, as Pairs words it, then the papers' own."""
+def _half_lives(fit: PairFits, speed: Speed, panel: Panel, min_obs: int) -> str:
+    """The map's own figure, then the noise-robust one, which few single pairs have the prices for."""
     if not fit.estimated:
-        papers = f"has no estimate: {status_words(min_obs)[int(fit.status)]}"
-    elif np.isinf(fit.half_life):
-        papers = "finds that it did not close"
+        return f"How fast a gap closed cannot be told: {status_words(min_obs)[int(fit.status)]}."
+    if np.isinf(fit.half_life):
+        return "By least squares, a gap did not close: nothing pulled these prices back together."
+    interval = interval_words(float(fit.half_life_low), float(fit.half_life_high))
+    plain = f"By least squares, half of a gap closed within {duration(float(fit.half_life), panel)}"
+    if speed.status == OK:
+        robust = f"Allowing for recording error, it took {duration(speed.half_life, panel)} "
+        robust += f"({interval_words(speed.low, speed.high)})."
+    elif speed.status == MAY_NOT_CLOSE:
+        robust = "Allowing for recording error, it may not have closed at all."
     else:
-        papers = f"gives {duration(float(fit.half_life), panel)}"
-    return f"{speed_sentence(speed, panel, 'a gap')} Least squares, as on the map, {papers}."
+        robust = "Any recording errors make this too short."
+    return f"{plain} (rough {interval}). {robust}"
 
 
 def _facts(gap: float, correlation: float, distance: float) -> list[tuple[str, str]]:

@@ -11,14 +11,16 @@ from engine.core.analysis import Analysis
 from engine.core.progress import listening, report
 from engine.core.result import Result
 from engine.core.settings import setting
+from engine.core.wording import count
 from engine.errors import InputError
 from engine.methods.explore.partners import changes_needed, correlation_seconds, partner_pairs
+from engine.models.copies import copied
 from engine.models.gap_index import LEAST_SHARED
 from engine.models.pair_model.fits import PairModel, expected_seconds, fit_pairs
 from engine.models.pair_model.pair_choice import WindowSettings
 from engine.models.pair_model.products import Integers
 from engine.models.pair_model.references import BRUNT_CANNON, PAIR_MODEL, PESARAN_SHIN
-from engine.models.pair_model.status import status_column
+from engine.models.pair_model.status import status_words, text_column
 from engine.models.pair_model.summaries import half_life_note
 from engine.models.pair_model.tables import name_columns, window_columns
 from engine.numerics.bootstrap import quantiles
@@ -30,6 +32,7 @@ MEASURES = ("gap", "half_life", "shock_correlation")
 PARTNERS_LINKED = 3
 MOST_FITS = 1_500_000
 GROUP = 120  # links fitted together
+COPY = "one series looks like a copy of the other"
 
 
 class LinkSettings(WindowSettings):
@@ -73,11 +76,11 @@ def in_groups(panel: Panel, pairs: Integers) -> Iterator[tuple[Integers, Panel, 
 
     A fit costs the square of the markets in it, so fitting a network piece by piece keeps the cost linear.
     """
-    count = len(panel.markets)
-    graph = scipy.sparse.csr_matrix((np.ones(len(pairs)), tuple(pairs.T)), (count, count))
+    markets = len(panel.markets)
+    graph = scipy.sparse.csr_matrix((np.ones(len(pairs)), tuple(pairs.T)), (markets, markets))
     rank = np.argsort(scipy.sparse.csgraph.reverse_cuthill_mckee(graph + graph.T, symmetric_mode=True))
     order = np.argsort(rank[pairs].min(axis=1), kind="stable")
-    size = max(GROUP, len(pairs) if len(pairs) > 10 * count else 0)  # a dense network has no pieces
+    size = max(GROUP, len(pairs) if len(pairs) > 10 * markets else 0)  # a dense network has no pieces
     for start in range(0, len(pairs), size):
         positions = order[start : start + size]
         columns, local = np.unique(pairs[positions], return_inverse=True)
@@ -112,7 +115,13 @@ def _fitted(panel: Panel, pairs: Integers, model: PairModel, windows: Integers) 
         for name, array in arrays.items():
             array[:, positions] = np.vstack([getattr(fit, name) for fit in fits])
         report(min((number + 1) * GROUP / len(pairs), 1), "Fitting each link in each window")
-    return arrays | {"gap": mean_gaps(panel, pairs, np.vstack([[0, len(panel.prices)], windows]))}
+    stretches = np.vstack([[0, len(panel.prices)], windows])
+    copies = copied(panel.logs, pairs, stretches)
+    copies |= copies[0]  # a window may be too short to show it
+    arrays["gap"] = mean_gaps(panel, pairs, stretches)
+    for name in MEASURES:
+        arrays[name][copies] = np.nan
+    return arrays | {"copied": copies & (arrays["nobs"] > 0)}
 
 
 def measure_links(panel: Panel, settings: LinkSettings) -> Result:
@@ -124,16 +133,20 @@ def measure_links(panel: Panel, settings: LinkSettings) -> Result:
         )
     found = _fitted(panel, pairs, settings.model, windows)
     links = name_columns(panel, pairs) | {name: found[name][0] for name in ("nobs", *MEASURES)}
-    links["status"] = status_column(found["status"][0], settings.min_obs)
+    words = [*status_words(settings.min_obs), COPY]
+    links["status"] = text_column(words, np.where(found["copied"][0], len(words) - 1, found["status"][0]))
     medians = window_columns(panel, windows)
     for name in MEASURES:
         medians[name] = quantiles(found[name][1:], [0.5])[0]
         medians[f"{name}_links"] = (~np.isnan(found[name][1:])).sum(axis=1)
+    medians["copied_links"] = found["copied"][1:].sum(axis=1)
     notes = [
         "gap is the mean absolute gap. The windows table has each measure's median over the links that have "
         "it, and how many those are. They are not always the same links, so take trends from gap-index.",
         half_life_note(panel),
     ]
+    if copies := int(found["copied"].any(axis=0).sum()):
+        notes.append(f"In {count(copies, 'link')}, {COPY} for some or all of the time, which is left out.")
     if panel.about.same_unit is False:
         notes.append(panel.about.withheld("The size of gaps"))
     if settings.pairs == "partners":
@@ -156,7 +169,7 @@ def _seconds(panel: Panel, settings: LinkSettings) -> float:
     groups = 1 if pairs > 10 * len(panel.markets) else max(pairs / GROUP, 1)
     part = panel if groups == 1 else sample
     each = sum(expected_seconds(part, int(pairs / groups), settings.model, cut) for cut in (None, windows))
-    return choosing + groups * each + 2e-8 * pairs * len(panel.prices)
+    return choosing + groups * each + 6e-8 * pairs * len(panel.prices)
 
 
 LINKS = Analysis(

@@ -8,12 +8,15 @@ from engine.core.analysis import Analysis
 from engine.core.common import PanelSettings
 from engine.core.result import OK, Result
 from engine.core.settings import Market, setting
+from engine.models.copies import copied
 from engine.models.pair_model.products import Integers
 from engine.numerics.least_squares import Floats
 from engine.panel import Panel
 
 SHARED_CHANGES = 30  # with fewer, the best of many correlations is mostly luck
 FEWEST_SHARED_CHANGES = 8
+MOST_COPIES = 5  # a market with more may be given fewer partners
+SUSPECT = 0.9  # a lower correlation is not checked for copying
 
 
 class PartnerSettings(PanelSettings):
@@ -54,28 +57,37 @@ def closest(correlations: Floats, count: int) -> tuple[NDArray[np.intp], NDArray
     return rows, order[rows, ranks]
 
 
+def closest_partners(panel: Panel, columns: Integers, count: int) -> pd.DataFrame:
+    """`column`, `partner`, `correlation` and `nobs`, the closest first. A copy of a series is no partner."""
+    correlations, counts = change_correlations(panel, columns)
+    rows, others = closest(correlations, count + MOST_COPIES)
+    found = pd.DataFrame(
+        {
+            "column": columns[rows],
+            "partner": others,
+            "correlation": correlations[rows, others],
+            "nobs": counts[rows, others],
+        }
+    )
+    suspects = found[found.correlation > SUSPECT]
+    copies = suspects.index[copied(panel.logs, suspects[["column", "partner"]].to_numpy())[0]]
+    return found.drop(copies).groupby("column").head(count)
+
+
 def partner_pairs(panel: Panel, count: int) -> Integers:
     """Each market joined to its `count` closest partners, as pairs × 2 with no pair twice."""
-    rows, columns = closest(change_correlations(panel, np.arange(len(panel.markets)))[0], count)
-    return np.unique(np.sort(np.column_stack([rows, columns]), axis=1), axis=0)
+    found = closest_partners(panel, np.arange(len(panel.markets)), count)
+    return np.unique(np.sort(found[["column", "partner"]].to_numpy(), axis=1), axis=0)
 
 
 def list_partners(panel: Panel, settings: PartnerSettings) -> Result:
     asked = np.array([panel.column(settings.a)]) if settings.a else np.arange(len(panel.markets))
-    correlations, counts = change_correlations(panel, asked)
-    rows, columns = closest(correlations, settings.partners)
+    found = closest_partners(panel, asked, settings.partners)
     names = np.array(panel.markets, object)
-    found = pd.DataFrame(
-        {
-            "market": names[asked[rows]],
-            "partner": names[columns],
-            "correlation": correlations[rows, columns],
-            "nobs": counts[rows, columns],
-            "status": OK,
-        }
-    )
+    found = found.assign(market=names[found.pop("column")], partner=names[found.partner], status=OK)
     table = pd.DataFrame({"market": names[asked]}).merge(found, how="left")
-    reason = f"no other market shares {changes_needed(panel)} price changes with it, or its price never moved"
+    reason = f"no other market shares {changes_needed(panel)} price changes with it, copies aside, "
+    reason += "or its price never moved"
     table = table.fillna({"partner": "", "nobs": 0, "status": reason}).astype({"nobs": np.int64})
     note = "Markets can move together through shared weather or money, without trading."
     return Result({"partners": table}, panel.nobs, (note,))
@@ -92,7 +104,8 @@ PARTNERS = Analysis(
     list_partners,
     "A market's partners are those whose changes in log price have the highest Pearson correlation with its "
     f"own, over the dates on which both have a change. Two markets must share {SHARED_CHANGES} changes, or "
-    "half of those in a shorter record. No change is taken across a gap.",
+    "half of those in a shorter record. No change is taken across a gap, and a series that looks like a "
+    "copy is left out.",
     (),
     lambda panel, settings: correlation_seconds(panel, 1 if settings.a else len(panel.markets)),
 )

@@ -7,9 +7,8 @@ from numpy.typing import NDArray
 
 from engine.methods.health.fault import Fault
 from engine.methods.health.stretches import true_runs
+from engine.models.copies import LARGEST_CHANGE, LEAST_CHANGES, NEARLY_THE_SAME
 
-LEAST_CHANGES = 10  # shared changes of price: standing still together proves nothing
-NEARLY_THE_SAME = 0.002  # the squared difference of two markets' changes, as a share of their squared sum
 _SAME = 1e-6
 _KEY_LENGTH = 8
 _MAX_CANDIDATES = 10_000
@@ -33,8 +32,8 @@ def _whole_copies(logs: NDArray[np.float64], changes: NDArray[np.float64]) -> It
     products, squares, moves = np.zeros((3, count, count), np.float32)
     for start in range(0, len(changes), 2000):
         part = changes[start : start + 2000].astype(np.float32)
-        # Clipped, or one change of currency in all markets would outweigh every difference between them.
-        seen, part = np.isfinite(part).astype(np.float32), np.nan_to_num(part).clip(-0.25, 0.25)
+        seen = np.isfinite(part).astype(np.float32)
+        part = np.nan_to_num(part).clip(-LARGEST_CHANGE, LARGEST_CHANGE)
         moved = (part != 0).astype(np.float32)
         products += part.T @ part
         squares += (part**2).T @ seen

@@ -1,5 +1,6 @@
 import base64
 import json
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -12,9 +13,9 @@ from components.pages.explore import parts, routes
 from components.pages.explore.saved import fragment
 from components.pages.explore.selection import market_cards, pair_cards
 from engine.api import run
+from engine.core.wording import number
 from engine.datasets import save_upload
 from engine.models.adjustment.speed import pair_speeds
-from engine.models.sentences import speed_sentence
 from engine.panel import About
 from tests.support import integrated_logs, make_panel, with_gaps
 
@@ -83,11 +84,37 @@ def test_the_panel_agrees_with_the_other_pages(logs):
     view = viewed(dataset)
     (pair,) = pair_cards(view.panel, view.settings, np.array([[1, 2]]))
     papers = run("pairs", dataset).table.set_index(["market_a", "market_b"]).loc["B", "C"]
-    robust = speed_sentence(pair_speeds(view.panel, np.array([[1, 2]]))[0], view.panel, "a gap")
-    assert pair["sentence"] == f"{robust} Least squares, as on the map, gives {papers.half_life:.1f} months."
+    (robust,) = pair_speeds(view.panel, np.array([[1, 2]]))
+    expected = [papers.half_life, papers.half_life_low, papers.half_life_high]
+    expected += [robust.half_life, robust.low, robust.high]
+    assert re.findall(r"\d+\.\d+", pair["sentence"]) == [number(value) for value in expected]
     assert ("Shock correlation", f"{papers.shock_correlation:.2f}") in pair["facts"]
     premium = run("prices", dataset).tables["markets"].premium[0]
     assert f"{premium:.0f}% above" in market_cards(view.panel, np.array([0]))[0]["sentence"]
+
+
+def test_a_pair_of_prices_carried_forward_keeps_its_half_life_and_is_warned_of(logs):
+    view = viewed(stored(np.repeat(logs[::3], 3, axis=0)))
+    (pair,) = pair_cards(view.panel, view.settings, np.array([[1, 2]]))
+    assert "95% interval" in pair["sentence"] and pair["sentence"].endswith("errors make this too short.")
+
+
+def test_a_copied_series_is_called_one_and_never_the_closest_market(logs):
+    logs[:, 2] = np.log(np.exp(logs[:, 1]).round(2))
+    view = viewed(stored(logs))
+    period = parts.period(view)
+    link = period["links"].index([1, 2])
+    assert period["copies"][0] == 1
+    assert np.isnan(unpacked(period["layers"]["gap"]["values"])[:, link]).all()
+    (pair,) = pair_cards(view.panel, view.settings, np.array([[1, 2]]))
+    assert "looks like a copy" in pair["sentence"] and "facts" not in pair
+    assert {other for other, *_ in market_cards(view.panel, np.array([1]))[0]["partners"]} == {0, 3, 4, 5}
+
+
+def test_medians_of_changing_links_are_not_offered_as_a_trend(logs):
+    assert not parts.period(viewed(stored(logs)))["layers"]["gap"]["changing"]
+    logs[180:, 0] = np.nan  # the dear market leaves, and nothing else changes
+    assert "can fake a trend" in parts.period(viewed(stored(logs)))["layers"]["gap"]["changing"]
 
 
 def test_markets_that_never_meet_get_reasons_and_no_numbers(logs):

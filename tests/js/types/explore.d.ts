@@ -6,7 +6,7 @@ type Table = { row(row: number): number[]; column(column: number): number[] };
 type Sparse = (number | null)[];
 type Stretch = { first: number; last: number; label: string };
 type Marker = { label: string; from: number; to: number };
-type Setting = { events: Marker[]; source: string };
+type Setting = { events: Marker[]; source: string; citation: string; settings: Record<string, string> };
 
 interface Ground {
   names: string[];
@@ -48,7 +48,7 @@ interface ColourScale {
 }
 
 // A layer of links has a row of `values` and a summary for the whole period, then for each window.
-type Layer = { scale: ColourScale; reading: string; values?: PackedTable; table?: Table; summaries?: string[] };
+type Layer = { scale: ColourScale; wholeScale?: ColourScale; reading: string; changing?: string; values?: PackedTable; table?: Table; summaries?: string[] };
 
 interface Period {
   whole: Stretch;
@@ -57,6 +57,7 @@ interface Period {
   links: [number, number][];
   premiums: Sparse | null;
   layers: Record<string, Layer>;
+  copies: number[];
   withheld: string;
   linkNote: string;
 }
@@ -97,6 +98,7 @@ interface ChartSpec {
   series: Series[];
   read(index: number): string[][]; // pieces of text, each with an optional colour
   resting?: string[][];
+  hint?: string;
   band?: number[][];
   limits?: number[];
   log?: boolean;
@@ -108,6 +110,7 @@ interface ChartSpec {
 }
 
 interface MapHandlers {
+  namesAll?: boolean;
   describe?(target: Target): string[];
   onPoint?(target: Target | null): void;
   onChoose?(target: Target | null, second: boolean): void;
@@ -127,6 +130,7 @@ interface PanelHandlers {
   onPointAll(targets: Target[]): void;
   onPointDate(row: number | null): void;
   onChoose(target: Target): void;
+  onKeep?(markets: number[]): void;
 }
 
 // Where a screen lives. A saved report has no server, so it lacks `change` and `evidence`.
@@ -136,5 +140,5 @@ interface Home {
   regions(): Promise<Regions>;
   card(a: number, b: number | null): Promise<MarketCard | PairCard>;
   change?(changes: Changes): void;
-  evidence?(a: string, b: string): string;
+  evidence?(a: string, b?: string): string;
 }

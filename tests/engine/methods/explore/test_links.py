@@ -10,6 +10,7 @@ from engine.methods.explore import LINKS, PARTNERS, links
 from engine.methods.explore.diagram import diagram
 from engine.methods.explore.responses import generalised_responses
 from engine.methods.explore.strip import log_level
+from engine.methods.health.duplicates import duplicates
 from engine.methods.pairs import PAIR_DETAIL, PAIRS, ROLLING
 from engine.models.pair_model.fits import PairModel
 from tests.support import integrated_logs, make_panel, with_gaps
@@ -50,6 +51,21 @@ def test_unlike_units_withhold_only_the_gap(panel):
     found = LINKS.run(replace(panel, about=replace(panel.about, same_unit=False)))
     assert found.table.gap.isna().all() and np.isnan(found.arrays["gap"]).all()
     assert found.table.half_life.notna().any() and "different units" in " ".join(found.notes)
+
+
+def test_a_copy_is_left_out_for_as_long_as_it_lasts_as_data_health_finds_it(panel):
+    logs = panel.logs[:, 4:10].copy()
+    logs[:, 1] = np.log((7 * np.exp(logs[:, 0])).round(1))
+    logs[:48, 3] = logs[:48, 2]
+    logs[100:] += np.log(1000)  # a new currency makes every pair's changes alike, and no pair a copy
+    found = LINKS.run(make_panel(logs), pairs="all", window=4, step=4)
+    table = found.table.set_index(["market_a", "market_b"])
+    assert list(table.index[table.status == links.COPY]) == [("M0", "M1")]
+    assert table.loc["M0", "M1"][list(links.MEASURES)].isna().all()
+    assert list(found.tables["windows"].copied_links) == [2, 1, 1]
+    partly = found.arrays["gap"][:, table.index.get_loc(("M2", "M3"))]
+    assert list(np.isnan(partly)) == [True, False, False]
+    assert {(fault.other, fault.column) for fault in duplicates(logs)} == {(0, 1), (2, 3)}
 
 
 def test_too_many_fits_are_refused_with_advice(panel, monkeypatch):
