@@ -201,7 +201,9 @@ def test_the_map_downloads_for_print_as_it_stands(page, url, tmp_path):
     assert svg.get("width") == "85mm" and {AWKWARD, "1800–1809"} <= set(svg.itertext())
     darkest = page.locator(".map-links path").last.get_attribute("stroke")
     assert "stroke: rgb({}, {}, {})".format(*bytes.fromhex(darkest[1:])) in picture
-    expect(page.get_by_label("Caption and source")).to_have_value(re.compile("(?s)^Half-life.*date=1805-01"))
+    expect(page.get_by_label("Caption and source")).to_have_value(
+        re.compile("^Half-life.*date=1805-01", re.S)
+    )
 
 
 def test_the_home_page_s_picture_plays_pauses_and_leads_to_explore(site, page):

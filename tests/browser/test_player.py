@@ -38,7 +38,7 @@ def test_the_map_plays_without_the_server_and_the_link_keeps_its_date(site, page
     picture = other.locator(".main-svg").first
     assert picture.bounding_box()["height"] < 560
     other.set_viewport_size(WIDE)
-    expect(picture).to_have_attribute("height", "560")
+    expect(picture).to_have_attribute("height", "660")
 
 
 @pytest.mark.parametrize(
