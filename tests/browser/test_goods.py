@@ -16,7 +16,7 @@ def test_goods_are_compared_and_one_is_followed_to_its_answer(site, page, four_g
     settle(page)
 
     page.get_by_label("Town").select_option("Vienna")
-    expect(page.get_by_role("heading", name="The prices of goods in Vienna")).to_be_visible()
+    expect(page.get_by_role("figure", name="The prices of goods in Vienna")).to_be_visible()
     settle(page)
 
     page.get_by_role("link", name="Answer for rye").click()

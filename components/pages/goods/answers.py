@@ -102,7 +102,8 @@ def _charts(view: GoodsView, table: pd.DataFrame) -> Iterator[Block]:
         )
         axis = f"{axis} ({time_unit(view.panel)})" if question == "speed" else axis
         figure = figures.estimates(scaled, axis, colour, log=question != "pull", reference=reference)
-        drawn.append(Chart(title, figure, rows, "Bars are 95% intervals."))
+        unlike = " Compare only those with the same verdict." * (question == "pull")
+        drawn.append(Chart(title, figure, rows, f"Bars are 95% intervals.{unlike}"))
     for first in range(0, len(drawn), 2):
         yield Row(*drawn[first : first + 2])
     yield from unanswered

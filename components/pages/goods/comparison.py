@@ -7,8 +7,10 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from engine.core.wording import listed, number, percent
+from engine.core.wording import listed, number
 
+# Pull is left out: its estimate measures another thing under each verdict.
+COMPARED = {"gaps": "the trend of their gaps", "speed": "how fast gaps closed", "speed_change": ""}
 GAP_VERDICTS = {"narrowed": "narrowed", "widened": "widened", "no clear change": "showed no clear change"}
 
 
@@ -23,7 +25,7 @@ def _clearest_difference(answered: pd.DataFrame) -> tuple[Any, Any] | None:
         if not lower.high < higher.low:
             return 0.0
         ends = np.array([lower.estimate, lower.high, higher.low, higher.estimate], float)
-        ends = ends if lower.question == "pull" else np.log(ends.clip(1e-6, 1e6))
+        ends = np.log(ends.clip(1e-6, 1e6))
         ends[3] = ends[3] if np.isfinite(higher.estimate) else ends[2]  # a gap that never closes
         return float((ends[3] - ends[0]) / max(ends[1] - ends[0] + ends[3] - ends[2], 1e-12))
 
@@ -36,11 +38,6 @@ def _difference(lower: Any, higher: Any, unit: str) -> str:
     match lower.question:
         case "gaps":
             return f"late gaps were {low} times the early ones for {a}, but {high} times for {b}"
-        case "pull":
-            return (
-                f"other markets closed {percent(higher.estimate)} of a gap each period for {b}, but "
-                f"{percent(max(lower.estimate, 0))} for {a}"
-            )
         case "speed" if np.isinf(higher.estimate):
             return f"half of a gap closed in {low} {unit} for {a}, while gaps in {b} did not close"
         case "speed":
@@ -65,17 +62,20 @@ def _half_lives(answered: pd.DataFrame, unit: str) -> str:
     fast, slow = (speeds.sort_values("estimate").iloc[end] for end in (0, -1))
     return (
         f" Half-lives run from {number(fast['estimate'])} {unit} for {fast['good']} to "
-        f"{number(slow['estimate'])} for {slow['good']}, which chance could explain."
+        f"{number(slow['estimate'])} for {slow['good']}."
     )
 
 
 def comparison(answers: pd.DataFrame, unit: str) -> str:
     """`answers` stacks the goods' Answer tables, with a column `good` and half-lives in `unit`."""
     answered = answers[(answers["verdict"] != "cannot tell") & answers["estimate"].notna()]
+    answered = answered[answered["question"].isin(COMPARED)]
     if answers["good"].nunique() < 2:
         return "Choose two goods or more to compare." + _gap_verdicts(answered)
-    if not answered["question"].duplicated().any():
+    shared = set(answered["question"][answered["question"].duplicated()])
+    if not (topics := [topic for question, topic in COMPARED.items() if topic and question in shared]):
         return "These prices are too few to compare the goods." + _gap_verdicts(answered)
     if pair := _clearest_difference(answered):
         return f"The goods differ. Most clearly, {_difference(*pair, unit)}."
-    return "No two of these goods clearly differ." + (_gap_verdicts(answered) or _half_lives(answered, unit))
+    detail = _gap_verdicts(answered) or _half_lives(answered, unit)
+    return f"No two of these goods clearly differ in {' or in '.join(topics)}.{detail}"

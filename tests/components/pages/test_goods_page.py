@@ -129,7 +129,7 @@ def speeds(*intervals):
     [
         (
             [(2, 1, 4), (6, 3, 12)],
-            "No two of these goods clearly differ. Half-lives run from 2.0 months for g0",
+            "differ in how fast gaps closed. Half-lives run from 2.0 months for g0",
         ),
         ([(2, 1, 4), (8.2, 4.1, 16)], "closed in 2.0 months for g0, but in 8.2 for g1."),
         ([(2, 1, 4), (8.2, 4.1, 16), *[(4, 2, 8)] * 6], "No two"),  # one of 28 tries
