@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from engine.core.result import OK
+from engine.numerics.half_life import half_life
 
 Floats = NDArray[np.float64]
 
@@ -66,16 +67,16 @@ def fit_band(gap: ArrayLike, min_changes: int = MIN_CHANGES) -> Band:
         lower,
         upper,
         speed,
-        excess_half_life(speed),
-        excess_half_life(float(fit.linear_speed[0])),
+        _half_life(speed),
+        _half_life(float(fit.linear_speed[0])),
         float(np.mean(before > upper)),
         float(np.mean(before < lower)),
         float(fit.statistic[0]),
     )
 
 
-def excess_half_life(speed: float) -> float:
-    return float(np.log(0.5) / np.log1p(speed)) if -1 < speed < 0 else np.nan
+def _half_life(speed: float) -> float:
+    return float(half_life(1 + speed)) if -1 < speed < 0 else np.nan
 
 
 def steps(gap: ArrayLike) -> tuple[NDArray[np.intp], Floats, Floats]:

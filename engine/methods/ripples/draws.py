@@ -1,6 +1,6 @@
 """Posterior draws, and the compact form in which a fit stores what ripples need."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
@@ -25,6 +25,22 @@ class Draws:
     speed: NDArray[np.float16]  # × periods × links
     logs: NDArray[np.float32]  # × periods × markets: the latent log prices
     divergences: NDArray[np.int64]  # chains × markets
+
+    @property
+    def sweeps(self) -> int:
+        return int(self.scalars.shape[1])
+
+    def followed_by(self, later: "Draws") -> "Draws":
+        """Both stretches as one. The earlier is thinned to leave room for all that the later has kept."""
+        kept = self.drift.shape[1]
+        earlier = np.linspace(0, kept - 1, kept - later.drift.shape[1]).round().astype(int)
+        thinned = {
+            name: np.concatenate([getattr(self, name)[:, earlier], getattr(later, name)], axis=1)
+            for name in (field.name for field in fields(self))
+            if name not in ("scalars", "divergences")
+        }
+        scalars = np.concatenate([self.scalars, later.scalars], axis=1)
+        return Draws(scalars=scalars, divergences=self.divergences + later.divergences, **thinned)
 
 
 def pooled(draws: NDArray[Any]) -> Floats:

@@ -4,15 +4,19 @@ import numpy as np
 
 from engine.core import progress
 from engine.core.analysis import Analysis
+from engine.core.precision import SAMPLED
 from engine.core.references import Reference
 from engine.core.result import OK, Result
 from engine.methods.ripples import tables, verdict
 from engine.methods.ripples.draws import CHAINS, Draws, pack_speeds
 from engine.methods.ripples.effort import fit_seconds
-from engine.methods.ripples.fit_choices import FitSettings
+from engine.methods.ripples.fit_choices import MAX_DRAWS, FitSettings
 from engine.methods.ripples.sample import Sample, checked_sample
 from engine.methods.ripples.stability import LIKELY, stability_table
 from engine.panel import Panel
+
+ROUND_SHARE = 0.35
+LEAST_ROUND = 250  # sweeps
 
 REFERENCES = (
     Reference(
@@ -47,6 +51,7 @@ def summarise(sample: Sample, draws: Draws, preliminary: bool = False) -> Result
     parameters, stability = tables.parameters(draws), stability_table(sample, draws)
     summary = verdict.convergence(parameters, draws) | {
         "stable": bool(stability.probability_stable.min() >= LIKELY),
+        "draws": draws.sweeps,
         "drift": float(draws.drift.mean()),
         "markets": panel.markets,
         "first": panel.first,
@@ -55,7 +60,7 @@ def summarise(sample: Sample, draws: Draws, preliminary: bool = False) -> Result
         "weekday": panel.calendar.weekday,
     }
     if preliminary:
-        summary |= {"converged": False, "problems": ["the sampler is still warming up"]}
+        summary |= {"converged": False, "problems": ["the sampler is still running"]}
     warnings = (
         verdict.fit_warning(summary, preliminary),
         verdict.prior_warning(parameters),
@@ -91,7 +96,8 @@ def _notes(sample: Sample, summary: dict[str, object]) -> tuple[str, ...]:
     left_out = sum(status != OK for status in sample.statuses.values())
     dates = sample.panel.dates
     return (
-        f"Fitted to {sample.size_in_words}, {dates[0]} to {dates[-1]}."
+        f"Fitted to {sample.size_in_words}, {dates[0]} to {dates[-1]}, with {summary['draws']:,} "
+        "draws in each chain."
         + (f" Markets left out: {left_out}; the table “markets” says why." if left_out else ""),
         verdict.diagnostics_in_words(summary),
         "Low and high bound the 95% posterior interval. Outside the table of parameters, estimates are "
@@ -102,21 +108,34 @@ def _notes(sample: Sample, summary: dict[str, object]) -> tuple[str, ...]:
 def fit(panel: Panel, settings: FitSettings) -> Result:
     sample = checked_sample(panel, settings)
     progress.report(0, "Preparing the sampler")
-    from engine.methods.ripples.sampler.running import run_chains
+    from engine.methods.ripples.sampler.running import Chains
 
-    def tell(share: float, message: str, rough: Draws | None) -> None:
-        progress.report(0.97 * share, message, summarise(sample, rough, preliminary=True) if rough else None)
+    # Nobody knows how many rounds there will be, so each takes the same share of the bar that is left.
+    done, share = 0.0, ROUND_SHARE if settings.until_converged else 0.97
+    heading = ""
 
-    draws = run_chains(
-        sample.panel.logs, sample.network, settings.draws, np.random.default_rng(settings.seed), tell
-    )
+    def tell(part: float, message: str, rough: Draws | None) -> None:
+        picture = summarise(sample, rough, preliminary=True) if rough else None
+        progress.report(done + share * part, heading or message, picture)
+
+    chains = Chains(sample.panel.logs, sample.network, np.random.default_rng(settings.seed))
+    draws = chains.start(settings.draws, tell)
+    while settings.until_converged and draws.sweeps < MAX_DRAWS:
+        if verdict.convergence(tables.parameters(draws), draws)["converged"]:
+            break
+        more = min(max(draws.sweeps // 2, LEAST_ROUND), MAX_DRAWS - draws.sweeps)
+        heading = f"Not converged after {draws.sweeps:,} draws in each chain: going on to {draws.sweeps + more:,}"
+        done, share = done + share, ROUND_SHARE * (0.97 - done - share)
+        tell(0, "", draws)
+        draws = chains.extend(draws, more, tell)
     progress.report(0.97, "Summarising the draws")
     return summarise(sample, draws)
 
 
 def _seconds(panel: Panel, settings: FitSettings) -> float:
     sample = checked_sample(panel, settings)
-    return fit_seconds(sample.cells, sample.network.size, settings.draws)
+    sweeps = min(max(3 * settings.draws, 10_000), MAX_DRAWS) if settings.until_converged else settings.draws
+    return fit_seconds(sample.cells, sample.network.size, sweeps)
 
 
 RIPPLES = Analysis(
@@ -129,4 +148,5 @@ RIPPLES = Analysis(
     _seconds,
     kept="1",
     repeats_prices=True,
+    precision=SAMPLED,
 )

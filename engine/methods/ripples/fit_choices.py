@@ -24,7 +24,17 @@ class FitSettings(PanelSettings, NeighbourSettings, SeedSettings):
     draws: int = setting(
         10_000,
         "Draws in each of four chains",
-        "More draws take longer and give steadier numbers. Raise this if the fit has not converged.",
+        "More draws take longer and give steadier numbers.",
         ge=100,
         le=MAX_DRAWS,
     )
+    until_converged: bool = setting(
+        False,
+        "Continue until it converges",
+        f"The chains go on past those draws until they agree, up to {MAX_DRAWS:,} draws each.",
+    )
+
+    def as_text(self) -> dict[str, str]:
+        """Fits are kept under this text, so it names `until_converged` only where that is asked for."""
+        texts = super().as_text()
+        return {name: text for name, text in texts.items() if name != "until_converged" or self.until_converged}

@@ -5,6 +5,7 @@ from typing import Any
 
 from engine.core.analysis import Analysis
 from engine.core.kept import kept_path, result_key
+from engine.core.precision import SAMPLED
 from engine.core.result import Result
 from engine.methods.ripples.fit import REFERENCES, RIPPLES
 from engine.methods.ripples.fit_choices import FitSettings
@@ -45,5 +46,5 @@ def _seconds(dataset: Panel, settings: RippleSettings) -> float:
 
 
 RIPPLE = Analysis(
-    "ripple", "The ripple from one market", RippleSettings, _ripple, METHOD, REFERENCES[:1], _seconds
+    "ripple", "The ripple from one market", RippleSettings, _ripple, METHOD, REFERENCES[:1], _seconds, precision=SAMPLED
 )

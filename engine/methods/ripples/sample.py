@@ -59,6 +59,7 @@ class Offer:
 
 def choose_sample(panel: Panel, settings: FitSettings) -> Sample:
     """Raises InputError if the prepared panel leaves nothing to fit. The sample may be too large."""
+    panel.require_same_unit("the ripple model, in which gaps close towards zero,")
     if len(panel.markets) < 2:
         raise InputError("Ripples need at least two markets.")
     if settings.neighbours is None:

@@ -9,6 +9,7 @@ import scipy
 
 from engine.methods.ripples.diagnostics import r_hat
 from engine.methods.ripples.draws import CHAINS, Draws
+from engine.methods.ripples.fit_choices import MAX_DRAWS
 from engine.methods.ripples.model import PRIOR_RATES, SIGMA_LAMBDA_SCALE
 
 MAX_R_HAT = 1.05
@@ -55,10 +56,12 @@ def fit_warning(summary: Mapping[str, Any], preliminary: bool) -> str:
         return "This is a preliminary picture: the fit is still running, so its numbers will change."
     if summary["converged"]:
         return ""
-    return (
-        f"This fit has not converged: {'; '.join(summary['problems'])}. Do not quote its numbers. "
-        "Fit again with more draws, a shorter period or fewer markets."
+    advice = (
+        "Let it continue until it converges (until_converged=true)."
+        if summary["draws"] < MAX_DRAWS
+        else "It has made as many draws as it may: choose a shorter period or fewer markets."
     )
+    return f"This fit has not converged: {'; '.join(summary['problems'])}. Do not quote its numbers. {advice}"
 
 
 def diagnostics_in_words(summary: Mapping[str, Any]) -> str:

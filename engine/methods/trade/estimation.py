@@ -30,8 +30,8 @@ class Problem:
     sample: Callable[[Floats], Floats]  # a series as long as the observed one, from fresh noise
     centre: Floats
     widths: Floats
-    closed: Floats  # a start at which costs rule out all trade
-    trade_parameters: int  # how many parameters then have no effect
+    closed: Floats | None = None  # a start at which costs rule out all trade
+    trade_parameters: int = 0  # how many parameters then have no effect
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,16 +41,19 @@ class Ensemble(Generic[M]):
     best: M
     rivals: Sequence[M]
     draws: Sequence[M]
+    stretch: float = 1.0  # how much further from the best the truth lies than the draws do
 
     def map(self, change: Callable[[M], M]) -> "Ensemble[M]":
-        return Ensemble(change(self.best), [change(m) for m in self.rivals], [change(m) for m in self.draws])
+        rivals, draws = ([change(model) for model in models] for models in (self.rivals, self.draws))
+        return Ensemble(change(self.best), rivals, draws, self.stretch)
 
     def interval(self, measure: Callable[[M], Floats]) -> tuple[Floats, Floats, Floats]:
         """A measure with its 95% bounds: percentiles of the draws, widened to take in every rival."""
         point = measure(self.best)
         ends = [point, *(measure(rival) for rival in self.rivals)]
         draws = [measure(draw) for draw in self.draws]
-        ends += list(np.quantile(draws, [0.025, 0.975], axis=0, method="weibull"))
+        limits = np.quantile(draws, [0.025, 0.975], axis=0, method="weibull")
+        ends += list(limits if self.stretch == 1 else point + self.stretch * (limits - point))
         return point, np.min(ends, axis=0), np.max(ends, axis=0)
 
 
@@ -83,8 +86,13 @@ def estimate(
     draws: int,
     rng: np.random.Generator,
     share: float = 1.0,
+    restrict: Callable[[Floats], Floats] | None = None,
 ) -> tuple[Ensemble[M], FitTest]:
-    """Minimise the distance from every start. `share` is this fit's part of the job, for progress reports."""
+    """Minimise the distance from every start. `share` is this fit's part of the job, for progress reports.
+
+    `restrict` shuts the routes on which there is no sign of trade. The fit with those shut is then the
+    estimate, and the free fit only a rival, which bounds how much trade there may have been.
+    """
     series, statistics = problem.series, problem.statistics
     missing = np.isnan(series)
     observed = int((~missing).reshape(len(series), -1).all(axis=1).sum())
@@ -113,10 +121,10 @@ def estimate(
     rivals = [p for p in optima[1:] if criterion.cost(p) - criterion.cost(best) < _RIVAL_DISTANCE * excess]
 
     # Costs can always mop up some noise, so "no trade at all" gets the allowance of a test of its own.
-    without_trade = replace(criterion, centre=problem.closed)
-    closed = without_trade.descend(without_trade.at(problem.closed), 20)
-    if criterion.misfit(closed) - misfit < scipy.special.chdtri(problem.trade_parameters, 0.05) * excess:
-        rivals.append(closed)
+    if problem.closed is not None:
+        closed = _refit(criterion, problem.closed, problem.closed)
+        if criterion.misfit(closed) - misfit < scipy.special.chdtri(problem.trade_parameters, 0.05) * excess:
+            rivals.append(closed)
     contenders = [
         p for p in optima if criterion.cost(p) - criterion.cost(best) < _CONTENDER_DISTANCE * excess
     ]
@@ -136,7 +144,15 @@ def estimate(
     test = FitTest(
         misfit, df, float(null.mean()), p, len(best.values), len(best.free), len(starts), len(rivals)
     )
+    if restrict:
+        rivals.append(best)
+        best = _refit(criterion, restrict(best.free), restrict(problem.centre))
     return Ensemble(build(best.free), [build(p.free) for p in rivals], [build(p.free) for p in refits]), test
+
+
+def _refit(criterion: Criterion, start: Floats, centre: Floats) -> Point:
+    moved = replace(criterion, centre=centre)
+    return moved.descend(moved.at(start), 20)
 
 
 def _search(criterion: Criterion, starts: Sequence[Floats], share: float) -> list[Point]:

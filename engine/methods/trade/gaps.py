@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 
 from engine.methods.trade.estimation import FitTest
 from engine.methods.trade.model_choices import GapSettings
-from engine.methods.trade.threshold import MIN_CHANGES
+from engine.models.band import MIN_CHANGES
 from engine.panel import Panel
 
 Floats = NDArray[np.float64]
@@ -14,6 +14,8 @@ Floats = NDArray[np.float64]
 WIDEST_INTERVAL = 0.4  # a share of time with a wider interval than this is called not identified
 NOT_IDENTIFIED = "not identified: very different values fit the prices about equally well"
 NO_FIT = "the model cannot reproduce these prices"
+NO_SIGN = "no sign of trade: the gap could be that of markets that never traded"
+PAIR_REMEDY = "Measure the gap in per cent, or choose a shorter period."
 POOR_FIT = "THE MODEL FITS POORLY."
 _DICKEY_FULLER_10 = -2.57
 
@@ -39,7 +41,15 @@ def trimmed(series: Floats) -> Floats:
     return series[rows[0] : rows[-1] + 1] if len(rows) else series[:0]
 
 
-def price_cautions(prices: Floats, names: list[str], in_money: bool, remedy: str) -> list[str]:
+def pair_cautions(panel: Panel, settings: GapSettings) -> list[str]:
+    names, in_money = [str(settings.a), str(settings.b)], settings.units == "price"
+    same_unit = panel.about.same_unit is not False
+    return price_cautions(pair_prices(panel, settings), names, in_money, PAIR_REMEDY, same_unit)
+
+
+def price_cautions(
+    prices: Floats, names: list[str], in_money: bool, remedy: str, levels_matter: bool = True
+) -> list[str]:
     """Warnings about prices whose rows are either complete or wholly missing."""
     cautions = []
     changes = np.diff(prices, axis=0)
@@ -58,7 +68,7 @@ def price_cautions(prices: Floats, names: list[str], in_money: bool, remedy: str
             f"models take costs to be steady in money. {remedy}"
         )
     usual = np.nanmedian(prices, axis=0)
-    if usual.max() > 3 * usual.min():
+    if usual.max() > 3 * usual.min() and levels_matter:
         cautions.append(
             f"Prices in {names[usual.argmax()]} were {usual.max() / usual.min():.1f} times those in "
             f"{names[usual.argmin()]}. If their coins or measures differ, these figures mean nothing."
@@ -71,8 +81,8 @@ def price_cautions(prices: Floats, names: list[str], in_money: bool, remedy: str
     if drifting:
         cautions.append(
             f"The gap between {', and between '.join(drifting)} shows no clear tendency to return to a usual "
-            "level (Dickey-Fuller test, 10%). The models assume that it does, so they may see trade where "
-            "there was none."
+            "level (Dickey-Fuller test, 10%). The models assume that it does, so try a period in which conditions "
+            "changed less."
         )
     return cautions
 

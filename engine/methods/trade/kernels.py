@@ -1,14 +1,15 @@
 """The loops that cannot be batched in NumPy. Import this inside functions: numba is slow to load."""
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
+
+from engine.numerics.compiled import compiled, compiler
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 
 
-@numba.njit(cache=True, error_model="numpy")
+@compiled
 def solve_periods(
     autarky: Floats,
     costs: Floats,
@@ -88,7 +89,7 @@ def solve_periods(
                 active[leaving] = active[used]
 
 
-@numba.njit(cache=True, fastmath=True)
+@compiler(fastmath=True)
 def accumulate(transition: Floats, paths: Floats) -> None:
     """In place, x_t += transition · x_{t-1}, for `paths` shaped periods × variables × separate paths."""
     for t in range(1, paths.shape[0]):

@@ -21,6 +21,11 @@ class GapSettings(PairChoice, SeedSettings, PanelSettings):
         labels={"price": "money, as the prices are", "percent": "per cent"},
     )
 
+    def resolved(self, panel: Panel) -> Self:
+        checked = super().resolved(panel)
+        unlike = checked.included(panel).about.same_unit is False
+        return checked.replace(units="percent") if unlike else checked  # a gap in money would mean nothing
+
 
 class FitSettings(SeedSettings, PanelSettings):
     moments: Literal["shape", "paper"] = setting(

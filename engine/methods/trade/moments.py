@@ -1,12 +1,14 @@
 """The features of a price gap that a simulated model must reproduce. None reaches across a missing price."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
+
+STEP_SHARES = (0.03, 0.12, 0.3, 0.5, 0.7, 0.88, 0.97)
 
 
 class Statistics(Protocol):
@@ -30,6 +32,22 @@ def tamed(gap: Floats) -> Floats:
     """With the outer 2% at each end pulled in, so that one misprint cannot set a scale."""
     clipped = np.clip(gap, *np.nanquantile(gap, [0.02, 0.98]))
     return clipped if np.nanstd(clipped) > 1e-6 * np.nanstd(gap) else gap
+
+
+def spaced_knots(y: Floats, shares: Sequence[float]) -> tuple[Floats, Floats]:
+    """Quantiles of a standardised gap, and the distance between neighbouring ones, as columns."""
+    knots = np.nanquantile(y, shares)
+    # Rounded prices tie quantiles: keep the knots apart.
+    spread = 0.1 * (np.arange(len(knots)) - (len(knots) - 1) / 2)
+    knots = np.maximum.accumulate(knots - spread) + spread
+    return knots[:, None], np.gradient(knots)[:, None]
+
+
+def smooth_steps(y: Floats, knots: Floats, widths: Floats) -> tuple[Floats, Floats]:
+    """Knots × periods: from −1 well below the knot to 1 well above it; and the slopes of that in y."""
+    u = (y - knots) * (1.5 / widths)
+    root = 1 / np.sqrt(1 + u * u)
+    return u * root, root * root * root * (1.5 / widths)
 
 
 class GapMoments:
@@ -74,13 +92,13 @@ class GapMoments:
 class PowerMoments(GapMoments):
     """Tastan's equation 5.9: the mean, central moments two to four, and eight autocovariances."""
 
-    def __init__(self, gap: Floats) -> None:
+    def __init__(self, gap: Floats, powers: int = 4, lags: int = 8) -> None:
         super().__init__(gap)
-        self.lags = self._usable_lags(gap, tuple(range(1, 9)))
+        self.powers, self.lags = powers, self._usable_lags(gap, tuple(range(1, lags + 1)))
 
     def _terms(self, y: Floats, slopes: bool) -> Iterator[Term]:
-        powers = np.cumprod([np.ones_like(y), y, y, y, y], axis=0)
-        yield 0, powers[1:], np.arange(1, 5)[:, None] * powers[:-1], None
+        powers = np.cumprod([np.ones_like(y), *[y] * self.powers], axis=0)
+        yield 0, powers[1:], np.arange(1, self.powers + 1)[:, None] * powers[:-1], None
         for lag in self.lags:
             now, earlier = y[None, lag:], y[None, :-lag]
             yield lag, now * earlier, earlier, now
@@ -98,8 +116,8 @@ class ShapeMoments(GapMoments):
         gap = tamed(gap)
         super().__init__(gap)
         y = self._standard(gap)
-        self.steps = self._knots(y, [0.03, 0.12, 0.3, 0.5, 0.7, 0.88, 0.97])
-        self.bumps = self._knots(y, [0.07, 0.27, 0.5, 0.73, 0.93])
+        self.steps = spaced_knots(y, STEP_SHARES)
+        self.bumps = spaced_knots(y, [0.07, 0.27, 0.5, 0.73, 0.93])
         self.moves = {
             lag: max(
                 float(np.nanmedian(np.abs(y[lag:] - y[:-lag]))), 0.5 * np.nanstd(y[lag:] - y[:-lag]), 1e-3
@@ -107,19 +125,8 @@ class ShapeMoments(GapMoments):
             for lag in self._usable_lags(gap, lags)
         }
 
-    @staticmethod
-    def _knots(y: Floats, shares: list[float]) -> tuple[Floats, Floats]:
-        knots = np.nanquantile(y, shares)
-        # Rounded prices tie quantiles: keep the knots apart.
-        spread = 0.1 * (np.arange(len(knots)) - (len(knots) - 1) / 2)
-        knots = np.maximum.accumulate(knots - spread) + spread
-        return knots[:, None], np.gradient(knots)[:, None]
-
     def _terms(self, y: Floats, slopes: bool) -> Iterator[Term]:
-        knots, widths = self.steps
-        u = (y - knots) * (1.5 / widths)
-        root = 1 / np.sqrt(1 + u * u)
-        yield 0, u * root, root * root * root * (1.5 / widths) if slopes else None, None
+        yield 0, *smooth_steps(y, *self.steps), None
         for lag, usual in self.moves.items():
             d = (y[None, lag:] - y[:-lag]) / usual
             calm = 1 / (1 + d * d)

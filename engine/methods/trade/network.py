@@ -41,6 +41,22 @@ class Network:
     def parts(self) -> dict[str, Floats]:
         return {field.name: getattr(self, field.name) for field in fields(self)}
 
+    def restated(self, order: NDArray[np.intp], scale: float) -> Self:
+        """The same network with market `order[i]` in place i, and with prices `scale` times as high."""
+        n, state = len(order), np.append(order, len(order))
+        numbers = np.zeros((n, n), int)
+        numbers[routes(n)] = np.arange(n * (n - 1))
+        moved = numbers[np.ix_(order, order)][routes(n)]
+        return type(self)(
+            self.means[order] + np.log(scale),
+            self.log_costs[moved] + np.log(scale),
+            self.log_slopes[order],
+            self.loadings[moved],
+            self.transition[np.ix_(state, state)],
+            self.shocks[state],
+            self.spread[state],
+        )
+
     def noise(self, periods: int, rng: np.random.Generator) -> Floats:
         return rng.standard_normal((periods, len(self.transition)))
 
@@ -120,6 +136,15 @@ class Parameters:
         """The observed prices' own VAR(1), with costs that rule out all trade."""
         free = self.centre.copy()
         free[self.slices["log_spread"]], free[self.slices["log_costs"]] = 0, 12
+        return free
+
+    def without(self, isolated: NDArray[np.bool_], free: Floats) -> Floats:
+        """With costs that rule out all trade to or from the isolated markets."""
+        if isolated.all():
+            return self.closed()
+        origin, destination = routes(self.markets)
+        free = free.copy()
+        free[self.slices["log_costs"]][isolated[origin] | isolated[destination]] = 12
         return free
 
     def start(self, rng: np.random.Generator) -> Floats:

@@ -1,4 +1,6 @@
-"""Two estimators of the switching model: simulated moments, and a likelihood without memory."""
+"""Fitting the switching model: by simulation, and by a likelihood without memory."""
+
+from collections.abc import Callable
 
 import numpy as np
 import scipy
@@ -6,7 +8,7 @@ from numpy.typing import NDArray
 
 from engine.core.progress import report
 from engine.methods.trade.estimation import Ensemble, FitTest, Problem, estimate
-from engine.methods.trade.moments import PowerMoments, ShapeMoments, tamed
+from engine.methods.trade.moments import Statistics, tamed
 from engine.methods.trade.switching import Switching, simulate_with_tangents
 
 Floats = NDArray[np.float64]
@@ -44,16 +46,21 @@ def _starts(y: Floats, count: int, rng: np.random.Generator) -> list[Floats]:
     return [never, always, *(centre + 0.5 * _WIDTHS * rng.standard_normal((count - 2, len(centre))))]
 
 
-def fit_by_moments(
-    gap: Floats, shapes: bool, starts: int, draws: int, rng: np.random.Generator
+def fit_by_simulation(
+    gap: Floats,
+    statistics: Callable[[Floats], Statistics],
+    starts: int,
+    draws: int,
+    rng: np.random.Generator,
+    traded: bool = True,
 ) -> tuple[Ensemble[Switching], FitTest]:
-    """Simulated moments with common random numbers: `shapes` chooses ShapeMoments over equation 5.9."""
+    """Match `statistics` with common random numbers. Unless `traded`, the estimate is the fit without trade."""
     scale = float(np.nanstd(tamed(gap)))
     y = gap / scale
     noise = rng.standard_normal((3, simulated_periods(int(np.isfinite(y).sum()))))
     problem = Problem(
         y,
-        ShapeMoments(y) if shapes else PowerMoments(y),
+        statistics(y),
         lambda free: simulate_with_tangents(free, noise),
         noise.shape[1],
         lambda free: Switching.from_free(free).simulate(rng.standard_normal((3, len(y))))[0],
@@ -63,7 +70,10 @@ def fit_by_moments(
         trade_parameters=6,
     )
     guesses = _starts(y, starts, rng)
-    return estimate(problem, lambda free: Switching.from_free(free, scale), guesses, draws, rng, share=0.75)
+    restrict = None if traded else lambda _: _closed(tamed(y))
+    return estimate(
+        problem, lambda free: Switching.from_free(free, scale), guesses, draws, rng, 0.75, restrict
+    )
 
 
 def log_density(free: Floats, y: Floats) -> tuple[Floats, Floats]:
@@ -89,7 +99,9 @@ def log_density(free: Floats, y: Floats) -> tuple[Floats, Floats]:
     return density, np.array([*gradient, by_spread * ~back, by_spread * back])
 
 
-def fit_by_likelihood(gap: Floats, starts: int, draws: int, rng: np.random.Generator) -> Ensemble[Switching]:
+def fit_by_likelihood(
+    gap: Floats, starts: int, draws: int, rng: np.random.Generator, traded: bool = True
+) -> Ensemble[Switching]:
     """Maximum likelihood as if periods were independent (after Spiller and Wood 1988), with log-normal costs.
 
     They are not independent, so intervals come from reweighting whole blocks of periods.
@@ -131,4 +143,6 @@ def fit_by_likelihood(gap: Floats, starts: int, draws: int, rng: np.random.Gener
         report(0.78 + 0.22 * done / draws, "Fitting the version without memory")
         weights = rng.exponential(size=blocks[-1] + 1)[blocks]
         refits.append(maximise(best, weights, centre + widths * rng.standard_normal(6))[1])
+    if not traded:
+        best, rivals = _closed(y)[:6], [*rivals, best]
     return Ensemble(build(best), [build(free) for free in rivals], [build(free) for free in refits])

@@ -26,3 +26,6 @@ HANSEN = Reference(
     "Inference when a nuisance parameter is not identified under the null hypothesis",
     "Econometrica 64, 413-430",
 )
+GALLANT_TAUCHEN = Reference(
+    ("Gallant, A. R.", "Tauchen, G."), 1996, "Which moments to match?", "Econometric Theory 12, 657-681"
+)

@@ -7,12 +7,13 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from engine.core.analysis import Analysis
+from engine.core.precision import SAMPLED
 from engine.core.result import OK, Result
 from engine.errors import InputError
-from engine.methods.trade.auxiliary import Auxiliary
 from engine.methods.trade.equilibrium import Equilibria, routes
-from engine.methods.trade.estimation import Ensemble, FitTest, Problem, estimate
+from engine.methods.trade.estimation import Ensemble
 from engine.methods.trade.gaps import (
+    NO_SIGN,
     NOT_IDENTIFIED,
     POOR_FIT,
     WIDEST_INTERVAL,
@@ -21,15 +22,23 @@ from engine.methods.trade.gaps import (
     price_cautions,
     trimmed,
 )
+from engine.methods.trade.linear_gap import seasonal_waves
 from engine.methods.trade.model_choices import FEWEST_MARKETS, MOST_MARKETS, NetworkSettings
-from engine.methods.trade.network import Network, Parameters
+from engine.methods.trade.network import Network
+from engine.methods.trade.network_fit import (
+    LAGS,
+    STRETCH,
+    fit_network,
+    isolated_markets,
+    pair_p_values,
+    simulated_periods,
+)
+from engine.methods.trade.pair_sample import LOOSE_COST, NEVER, NO_COST, is_loose
 from engine.methods.trade.references import TASTAN
-from engine.methods.trade.regimes import LOOSE_COST, NEVER, NO_COST, is_loose
 from engine.panel import Panel
 
 Floats = NDArray[np.float64]
 
-LAGS = 3
 ROWS_PER_MARKET = 30
 _PERIODS_PER_STATISTIC = 4  # with fewer, the covariance of the statistics is itself guesswork
 _LISTED_SHARE = 0.005
@@ -37,6 +46,7 @@ _LISTED_SHARE = 0.005
 
 def _prices(panel: Panel, settings: NetworkSettings) -> Floats:
     """The chosen markets' prices in the periods in which all have one."""
+    panel.require_same_unit("trade within a network")
     if len(panel.markets) < FEWEST_MARKETS:
         raise InputError(
             f"A network needs at least three markets, and these prices have {len(panel.markets)}."
@@ -59,32 +69,6 @@ def _obstacle(prices: Floats) -> str:
     if np.linalg.eigvalsh(np.cov(rows.T))[0] < 1e-10:
         return "one market's price is constant, or follows exactly from the others"
     return ""
-
-
-def _simulated_periods(observed: int) -> int:
-    return int(np.clip(4 * observed, 3000, 6000))
-
-
-def fit_network(
-    prices: Floats, shapes: bool, starts: int, draws: int, rng: np.random.Generator
-) -> tuple[Ensemble[Network], FitTest]:
-    """Indirect inference (equation 6.7). `shapes` adds each gap's moments to the auxiliary VAR."""
-    parameters, auxiliary = Parameters(prices), Auxiliary(prices, LAGS, shapes)
-    width = prices.shape[1] + 1
-    noise = rng.standard_normal((_simulated_periods(int(np.isfinite(prices[:, 0]).sum())), width))
-    problem = Problem(
-        prices,
-        auxiliary,
-        lambda free: parameters.simulate_with_tangents(free, noise),
-        len(noise),
-        lambda free: parameters.network(free).simulate(rng.standard_normal((len(prices), width))).prices,
-        parameters.centre,
-        parameters.widths,
-        parameters.closed(),
-        trade_parameters=2 * len(parameters.usual_gaps) + prices.shape[1],
-    )
-    guesses = [parameters.start(rng) for _ in range(starts)]
-    return estimate(problem, parameters.network, guesses, draws, rng, share=0.92)
 
 
 def _status(low: Floats, high: Floats) -> list[str]:
@@ -133,6 +117,8 @@ def _tables(models: Ensemble[Network], prices: Floats, markets: tuple[str, ...])
         measured, np.cumsum([len(pairs), len(origin), len(origin)]), axis=1
     )
 
+    ratio, use, frequency, paid = *(np.clip(x, 0, 1) for x in (ratio, use, frequency)), np.maximum(paid, 0)
+
     def with_bounds(name: str, values: Floats) -> dict[str, Floats]:
         return dict(zip((name, f"{name}_low", f"{name}_high"), values, strict=True))
 
@@ -167,11 +153,18 @@ def _tables(models: Ensemble[Network], prices: Floats, markets: tuple[str, ...])
     }
 
 
+def _marked(table: pd.DataFrame, isolated: list[str], markets: tuple[str, ...]) -> pd.DataFrame:
+    """With the rows of markets that show no sign of trade saying so."""
+    ends = table.filter(["market_a", "market_b", "origin", "destination"])
+    shut = ends.isin(isolated).any(axis=1) | (len(isolated) == len(markets))
+    return table.assign(status=table.status.mask(shut, NO_SIGN))
+
+
 def stored_networks(fit: Result) -> Ensemble[Network]:
     """The networks that a `transmission` result holds."""
     count, rivals = len(fit.arrays["means"]), int(fit.summary["rivals"])
     models = [Network(**{name: parts[i] for name, parts in fit.arrays.items()}) for i in range(count)]
-    return Ensemble(models[0], models[1 : 1 + rivals], models[1 + rivals :])
+    return Ensemble(models[0], models[1 : 1 + rivals], models[1 + rivals :], STRETCH)
 
 
 def transmission(panel: Panel, settings: NetworkSettings) -> Result:
@@ -180,15 +173,26 @@ def transmission(panel: Panel, settings: NetworkSettings) -> Result:
     if obstacle := _obstacle(prices):
         return Result({"transmission": _pair_table(prices, markets, obstacle)}, nobs)
     rng = np.random.default_rng(settings.seed)
-    models, test = fit_network(prices, settings.moments == "shape", settings.starts, settings.draws, rng)
-    tables = {name: disowned(table, test) for name, table in _tables(models, prices, markets).items()}
+    p = pair_p_values(prices, seasonal_waves(panel)[: len(prices)], settings.seed)
+    isolated = isolated_markets(p)
+    effort = settings.starts, settings.draws
+    models, test = fit_network(prices, settings.moments == "shape", *effort, rng, isolated)
+    apart = [market for market, alone in zip(markets, isolated, strict=True) if alone]
+    tables = {
+        name: disowned(_marked(table, apart, markets), test)
+        for name, table in _tables(models, prices, markets).items()
+    }
     tables["test"] = pd.DataFrame([asdict(test)])
+    tables["evidence"] = tables["transmission"][["market_a", "market_b"]].assign(
+        p=p[np.triu_indices(len(p), 1)]
+    )
     every = [model.parts() for model in (models.best, *models.rivals, *models.draws)]
     notes = (
         "Transmission is the share of a local price shock that reached the other market, on average. It is "
         "also the share of periods in which trade linked the two, directly or through the others.",
-        f"Costs are in {panel.about.unit or 'price units'}. Intervals are meant to be 95%, but in "
-        "simulations they hold the truth somewhat less often.",
+        f"Costs are in {panel.about.unit or 'price units'}. Intervals are 95%.",
+        "The table “evidence” tests each pair's gap for any sign of trade. A market that shows none with any "
+        "other is given no trade, and the upper bounds say how much there may have been.",
         "Trade with markets outside the network is not modelled: two markets that both supplied a third, "
         "which is left out, can appear to have traded with each other.",
     )
@@ -205,7 +209,7 @@ def transmission(panel: Panel, settings: NetworkSettings) -> Result:
         nobs,
         notes,
         (*cautions, *price_cautions(prices, list(markets), True, "Choose a shorter period.")),
-        {"markets": list(markets), "rivals": len(models.rivals)},
+        {"markets": list(markets), "rivals": len(models.rivals), "isolated": apart},
         {name: np.array([parts[name] for parts in every]) for name in every[0] if not test.hopeless},
         mark=mark,
     )
@@ -217,7 +221,7 @@ def _seconds(panel: Panel, settings: NetworkSettings) -> float:
         return 0.0
     simulations = 30 * settings.starts + 7 * settings.draws
     size = (prices.shape[1] / 3) ** 3
-    return 4 + size * (simulations * 4e-6 * _simulated_periods(len(prices)) + 5e-4 * len(prices))
+    return 4 + size * (simulations * 4e-6 * simulated_periods(len(prices)) + 5e-4 * len(prices))
 
 
 TRANSMISSION = Analysis(
@@ -232,8 +236,11 @@ TRANSMISSION = Analysis(
     "moments of the distribution of each price gap and of its changes. Only periods with a price in every "
     "market are used, and no lag reaches across a missing period. Expected price transmission ratios and "
     "regime frequencies are averages over 20,000 simulated periods. Intervals come from refits to "
-    "bootstrapped statistics, widened for lack of fit and to take in rival optima.",
+    "bootstrapped statistics, stretched by a factor of 1.4 found by simulation, and widened for lack of fit "
+    "and to take in rival optima. A market's routes are shut "
+    "in the estimate unless a 5% test, with Bonferroni's correction, finds one of its gaps unlike a linear one.",
     (TASTAN,),
     seconds=_seconds,
-    kept="3",
+    kept="4",
+    precision=SAMPLED,
 )

@@ -5,6 +5,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from engine.core.analysis import Analysis
+from engine.core.precision import SAMPLED
 from engine.core.result import OK, Result
 from engine.errors import InputError
 from engine.methods.trade.equilibrium import routes, solve
@@ -80,7 +81,7 @@ def what_if(fit: Result, scenario: Scenario) -> Result:
     table["status"] = OK if traded else "almost no trade before the change, so flows have no scale"
     if not traded:
         table[[column for column in table if column.startswith("flow")]] = np.nan
-    summary = {"volume_change": [float(end[2, -1]) for end in (point, low, high)] if traded else None}
+    summary = {"volume_change": [max(float(end[2, -1]), -100.0) for end in (point, low, high)] if traded else None}
     notes = (
         "Transmission is the share of a shock at the origin that reaches the destination. Probability is the "
         "share of periods in which the route is used. Flows are scaled so that 100 is all that was shipped "
@@ -111,4 +112,5 @@ WHAT_IF = Analysis(
     "they were. Intervals repeat the exercise on each bootstrap refit.",
     (TASTAN,),
     seconds=_seconds,
+    precision=SAMPLED,
 )

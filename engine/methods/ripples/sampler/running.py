@@ -16,6 +16,7 @@ from engine.methods.ripples.sampler.chain import Chain
 ROUGH_SWEEPS = 200  # the rough draws are the second half of this many warm-up sweeps
 ROUGH_KEPT = 20
 SMALLEST_SIGMA = 1e-7
+_WARMING, _DRAWING = "Warming up the sampler", "Drawing from the model"
 
 Listener = Callable[[float, str, Draws | None], None]
 
@@ -48,36 +49,55 @@ class _Record:
             draws.logs[at] = chain.prices + chain.centre
 
 
-def run_chains(
-    logs: Floats, network: Network, sweeps: int, rng: np.random.Generator, listener: Listener
-) -> Draws:
+class Chains:
     """Each chain has its own generator, so the draws do not depend on how many threads run them."""
-    warm = warm_up(sweeps)
-    total, rough_end = warm + sweeps, min(ROUGH_SWEEPS, warm)
-    chains = [Chain(logs, network, own) for own in rng.spawn(CHAINS)]
-    rough = _Record(logs.shape, network.links, rough_end - rough_end // 2, ROUGH_KEPT)
-    record = _Record(logs.shape, network.links, sweeps, KEPT_PER_CHAIN)
 
-    def advance(index: int, until: int) -> None:
-        chain = chains[index]
-        for sweep in range(chain.sweeps, until):
-            chain.sweep(learning=min(0.05, max(0.004, 3 / (sweep + 1))) if sweep < warm else 0.0)
-            if not min(chain.sigma_y, chain.sigma_mu) > SMALLEST_SIGMA:
-                raise InputError(
-                    "These prices follow one another exactly, so the model has no shocks to measure. "
-                    "Check whether one market's series is a copy of another's."
-                )
-            if sweep >= warm:
-                record.add(index, chain, sweep - warm)
-            elif rough_end // 2 <= sweep < rough_end:
-                rough.add(index, chain, sweep - rough_end // 2)
+    def __init__(self, logs: Floats, network: Network, rng: np.random.Generator) -> None:
+        self._chains = [Chain(logs, network, own) for own in rng.spawn(CHAINS)]
+        self._shape, self._network = (len(logs), network.size), network
 
-    cells = len(logs) * network.links
-    threads = min(THREADS, os.cpu_count() or 1) if cells >= THREADED_CELLS else 1
-    stride = max(1, round(0.5 / sweep_seconds(cells, network.size)))
-    with threadpool_limits(1), ThreadPoolExecutor(threads) as pool:
-        for until in sorted({*range(stride, total, stride), rough_end, total}):
-            list(pool.map(advance, range(CHAINS), [until] * CHAINS))
-            message = "Warming up the sampler" if until < warm else "Drawing from the model"
-            listener(until / total, message, rough.draws if until == rough_end else None)
-    return record.draws
+    def start(self, sweeps: int, listener: Listener) -> Draws:
+        """Warm up, then make this many sweeps."""
+        warm = warm_up(sweeps)
+        total, rough_end = warm + sweeps, min(ROUGH_SWEEPS, warm)
+        self._advance(rough_end // 2, warm, None, lambda done: listener(done / total, _WARMING, None))
+        rough = self._record(rough_end - rough_end // 2, ROUGH_KEPT)
+        self._advance(rough_end, warm, rough, lambda done: listener(done / total, _WARMING, None))
+        listener(rough_end / total, _WARMING, rough.draws)
+        self._advance(warm, warm, None, lambda done: listener(done / total, _WARMING, None))
+        record = self._record(sweeps, KEPT_PER_CHAIN)
+        self._advance(total, warm, record, lambda done: listener(done / total, _DRAWING, None))
+        return record.draws
+
+    def extend(self, draws: Draws, sweeps: int, listener: Listener) -> Draws:
+        """Go on from where the chains stand, with the same tuning."""
+        first = self._chains[0].sweeps
+        record = self._record(sweeps, max(round(KEPT_PER_CHAIN * sweeps / (draws.sweeps + sweeps)), 1))
+        self._advance(first + sweeps, 0, record, lambda done: listener((done - first) / sweeps, _DRAWING, None))
+        return draws.followed_by(record.draws)
+
+    def _record(self, sweeps: int, kept: int) -> _Record:
+        return _Record(self._shape, self._network.links, sweeps, kept)
+
+    def _advance(self, last: int, warm: int, record: _Record | None, tell: Callable[[int], None]) -> None:
+        first = self._chains[0].sweeps
+
+        def advance(index: int, until: int) -> None:
+            chain = self._chains[index]
+            for sweep in range(chain.sweeps, until):
+                chain.sweep(learning=min(0.05, max(0.004, 3 / (sweep + 1))) if sweep < warm else 0.0)
+                if not min(chain.sigma_y, chain.sigma_mu) > SMALLEST_SIGMA:
+                    raise InputError(
+                        "These prices follow one another exactly, so the model has no shocks to measure. "
+                        "Check whether one market's series is a copy of another's."
+                    )
+                if record:
+                    record.add(index, chain, sweep - first)
+
+        cells = self._shape[0] * self._network.links
+        threads = min(THREADS, os.cpu_count() or 1) if cells >= THREADED_CELLS else 1
+        stride = max(1, round(0.5 / sweep_seconds(cells, self._network.size)))
+        with threadpool_limits(1), ThreadPoolExecutor(threads) as pool:
+            for until in (*range(first + stride, last, stride), last):
+                list(pool.map(advance, range(CHAINS), [until] * CHAINS))
+                tell(until)
