@@ -7,7 +7,7 @@ import pandas as pd
 
 from engine.core.analysis import Analysis
 from engine.core.precision import OPTIMISED
-from engine.core.progress import listening, report
+from engine.core.progress import within
 from engine.core.result import Result
 from engine.methods.trade.autoregressions import Coefficients, Scores
 from engine.methods.trade.gaps import disowned, pair_cautions
@@ -29,9 +29,8 @@ def three_estimators(panel: Panel, settings: RegimeSettings) -> Result:
         return Result({"regimes": _stacked([pair.blank_table(pair.obstacle)] * 3)}, pair.nobs)
     tables, tests = [], []
     for done, statistics in enumerate((pair.moments, Coefficients, Scores)):
-        report(done / 3, f"Fitting by {ESTIMATORS[done]}")
         # One seed gives all three the same simulated shocks and starts, so that only the estimator differs.
-        with listening(None):
+        with within(done / 3, (done + 1) / 3):
             models, test = pair.by_simulation(statistics, np.random.default_rng(settings.seed))
         tables.append(disowned(pair.table(models), test))
         tests.append(pd.DataFrame([asdict(test)]))

@@ -20,9 +20,7 @@ def test_posterior_matches_numpyro(sweeps, monkeypatch):
     case = reference()
     monkeypatch.setattr(running, "KEPT_PER_CHAIN", sweeps // 2)
     network = Network.from_adjacency(np.array(case["adjacency"], bool))
-    draws = running.run_chains(
-        np.array(case["logs"], float), network, sweeps, np.random.default_rng(0), quiet
-    )
+    draws = running.Chains(np.array(case["logs"], float), network, np.random.default_rng(0)).start(sweeps, quiet)
     ours = dict(zip(SCALARS, np.moveaxis(draws.scalars, 2, 0), strict=True))
     ours |= {name: getattr(draws, name) for name in ("drift", "exposure", "beta", "trend")}
     ours |= {"speed": draws.speed[:, :, case["rows"]], "prices": draws.logs[:, :, case["rows"]]}
@@ -100,7 +98,7 @@ def test_tent_moves_alone_leave_the_prior_intact():
 def test_threads_do_not_change_the_draws(monkeypatch):
     def run():
         network = Network.from_adjacency(grid(2, 2))
-        return running.run_chains(small_panel().logs, network, 20, np.random.default_rng(3), quiet).scalars
+        return running.Chains(small_panel().logs, network, np.random.default_rng(3)).start(20, quiet).scalars
 
     alone = run()
     monkeypatch.setattr(running, "THREADED_CELLS", 0)
