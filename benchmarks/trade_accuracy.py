@@ -1,8 +1,9 @@
 """Recovery of known trade regimes from simulated prices. No fit is given the true parameters.
 
-python -m benchmarks.trade_accuracy [check] [pair] [misled] [threshold] [network] [--samples N] [--draws N]
+python -m benchmarks.trade_accuracy [check] [pair] [moving_average] [network] [--samples N] [--draws N]
 
 `pair_comparison` and `network_comparison` fit the same samples by the other estimators.
+The size of tests and the coverage of intervals are in `benchmarks.calibration`.
 """
 
 import argparse
@@ -10,18 +11,19 @@ import sys
 from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
-import scipy
 from numpy.typing import NDArray
 
 from benchmarks.measure import print_table
-from engine.methods.trade.estimation import Ensemble
+from engine.methods.trade.autoregressions import Coefficients, Scores
+from engine.methods.trade.estimation import Ensemble, Problem, weighted_criterion
 from engine.methods.trade.gaps import WIDEST_INTERVAL
 from engine.methods.trade.model_choices import FitSettings
+from engine.methods.trade.moments import PowerMoments, ShapeMoments, Statistics
 from engine.methods.trade.network import Network
-from engine.methods.trade.pair_fits import fit_by_likelihood, fit_by_moments
+from engine.methods.trade.network_fit import fit_network
+from engine.methods.trade.pair_fits import fit_by_likelihood, fit_by_simulation
 from engine.methods.trade.switching import Switching
-from engine.methods.trade.threshold import bootstrap_band, fit_band
-from engine.methods.trade.transmission import fit_network
+from engine.methods.trade.trade_evidence import LEVEL, trade_p
 
 Floats = NDArray[np.float64]
 Rows = Iterator[Sequence[object]]
@@ -39,6 +41,17 @@ CASES = {
     "high": ((0.4, 0.1, 0.1, 0.8, 0.6, 0.5, 2.0, 0.5, 0.4), (0.1568, 0.5505, 0.2927), (0.020, 0.053, 0.044)),
 }
 RATIOS, RATIO_RMSE = (0.4746, 0.5014, 0.8739), (0.069, 0.070, 0.039)  # Table 6.3
+MOVING_AVERAGE = {  # the means and standard deviations of Table 4.2
+    "simulated moments": ((-0.4962, 0.9658, 0.9832), (0.0460, 0.0758, 0.0288)),
+    "indirect inference": ((-0.5027, 0.9895, 1.0007), (0.0459, 0.0731, 0.0247)),
+    "efficient method of moments": ((-0.4954, 0.9769, 1.0007), (0.0459, 0.0737, 0.0247)),
+}
+STATISTICS = {
+    "moments, default": ShapeMoments,
+    "moments, equation 5.9": PowerMoments,
+    "indirect inference": Coefficients,
+    "efficient method of moments": Scores,
+}
 PAIRS = np.triu_indices(3, 1)
 RECOVERY = ["RMSE", "paper's RMSE", "intervals covering", "called not identified", "test rejects at 5%"]
 
@@ -88,14 +101,18 @@ def pair(samples: int, draws: int, estimators: Sequence[str] = ("moments, defaul
         for case, (name, (theta, _, paper)) in enumerate(CASES.items()):
             model = Switching.from_paper(theta)
             for estimator in estimators:
-                intervals, p, shapes = [], [], "default" in estimator
+                intervals, p = [], []
                 for sample in range(samples):
                     rng = np.random.default_rng([1, case, sample])
                     gap = model.simulate(rng.standard_normal((3, PERIODS)))[0]
+                    prices = np.column_stack([100 + gap, np.full(PERIODS, 100)])
+                    traded = (
+                        trade_p(prices, True, np.empty((PERIODS, 0)), np.random.default_rng(sample)) <= LEVEL
+                    )
                     if estimator == "likelihood":
-                        fit = fit_by_likelihood(gap, STARTS, draws, rng)
+                        fit = fit_by_likelihood(gap, STARTS, draws, rng, traded)
                     else:
-                        fit, test = fit_by_moments(gap, shapes, STARTS, draws * shapes, rng)
+                        fit, test = fit_by_simulation(gap, STATISTICS[estimator], STARTS, draws, rng, traded)
                         p.append(test.p)
                     intervals.append(measured(fit, Switching.probabilities))
                 yield [name, estimator, *recovery(intervals, model.probabilities(), paper, p)]
@@ -104,54 +121,54 @@ def pair(samples: int, draws: int, estimators: Sequence[str] = ("moments, defaul
 
 
 def pair_comparison(samples: int, draws: int) -> None:
-    pair(samples, draws, ("moments, equation 5.9", "likelihood"))
+    pair(samples, draws, (*list(STATISTICS)[1:], "likelihood"))
 
 
-def misled(samples: int, draws: int) -> None:
-    """Linear gaps with no cost to clip them: all the trade that is found is false."""
+def moving_average_estimates(series: Floats, noise: Floats, statistics: Statistics) -> Floats:
+    """α, σ² and μ of y = μ + e + α · (e a period before), by the product's own estimator."""
 
-    def rows() -> Rows:
-        for name, freedom in (("normal shocks", 1000), ("heavy-tailed shocks, t(4)", 4)):
-            found = []
-            for sample in range(samples):
-                rng = np.random.default_rng([2, freedom, sample])
-                gap = scipy.signal.lfilter([1], [1, -0.8], rng.standard_t(freedom, PERIODS + 50))[50:]
-                fit, test = fit_by_moments(gap, True, STARTS, max(draws, 19), rng)
-                apart, low, high = (end[2] for end in fit.interval(Switching.probabilities))
-                found.append([1 - apart, 1 - high > 0.1, high - low > WIDEST_INTERVAL, test.p <= 0.05])
-            yield [name, *(f"{share:.0%}" for share in np.mean(found, axis=0))]
+    def simulate(free: Floats, shocks: Floats = noise) -> tuple[Floats, Floats]:
+        alpha, size = np.tanh(free[0]), np.exp(free[1])
+        moved = size * (shocks[1:] + alpha * shocks[:-1])
+        tangents = [size * (1 - alpha**2) * shocks[:-1], moved, np.ones(len(moved))]
+        return free[2] + moved, np.column_stack(tangents)
 
-    print_table(["no trade ever", "mean trade found", "interval wholly above 10%", *RECOVERY[3:]], rows())
+    rng, start = np.random.default_rng(0), np.array([0, np.log(np.nanstd(series)), np.nanmean(series)])
+    problem = Problem(
+        series,
+        statistics,
+        simulate,
+        len(noise) - 1,
+        lambda free: simulate(free, rng.standard_normal(len(series) + 1))[0],
+        start,
+        np.full(3, 2.0),
+    )
+    criterion = weighted_criterion(problem)[0]
+    best = criterion.descend(criterion.at(start), 40, tolerance=1e-3).free
+    return np.array([np.tanh(best[0]), np.exp(2 * best[1]), best[2]])
 
 
-def threshold(samples: int, draws: int) -> None:
-    def rows() -> Rows:
-        for name, edge, speed in (("linear", 0, -0.2), ("band of ±2", 2, -0.4)):
-            found, half_life = [], np.log(0.5) / np.log1p(speed)
-            for sample in range(10 * samples):
-                rng = np.random.default_rng([3, edge, sample])
-                gap = rng.standard_normal(500)
-                for t in range(1, len(gap)):
-                    gap[t] += gap[t - 1] + speed * (gap[t - 1] - min(max(gap[t - 1], -edge), edge))
-                gap[rng.random(len(gap)) < 0.1] = np.nan
-                band = fit_band(gap)
-                drawn = bootstrap_band(gap, band, rng, 199)
-                covered = (
-                    drawn.upper[0] <= edge <= drawn.upper[1],
-                    drawn.half_life[0] <= half_life <= drawn.half_life[1],
-                )
-                found.append([band.half_life, drawn.p <= 0.05, *covered])
-            columns = np.array(found).T
-            yield [
-                name,
-                half_life,
-                float(np.nanmedian(columns[0])),
-                *(f"{c.mean():.0%}" for c in columns[1:]),
-            ]
+def moving_average_study(samples: int, missing: float = 0) -> dict[str, Floats]:
+    """Tastan's comparison of the three estimators (section 4.5): samples × parameters for each."""
+    found: dict[str, list[Floats]] = {name: [] for name in MOVING_AVERAGE}
+    for sample in range(samples):
+        rng = np.random.default_rng([5, sample])
+        shocks, noise = rng.standard_normal(501), rng.standard_normal(2501)
+        series = np.where(rng.random(500) < missing, np.nan, 1 + shocks[1:] - 0.5 * shocks[:-1])
+        every = PowerMoments(series, 2, 3), Coefficients(series, 3, ()), Scores(series, 3, ())
+        for name, statistics in zip(found, every, strict=True):
+            found[name].append(moving_average_estimates(series, noise, statistics))
+    return {name: np.array(rows) for name, rows in found.items()}
 
+
+def moving_average(samples: int, draws: int) -> None:
     print_table(
-        ["truth", "half-life", "median estimate", "test rejects at 5%", "edge covered", "half-life covered"],
-        rows(),
+        ["α, σ², μ = −0.5, 1, 1", "mean", "paper's", "standard deviation", "paper's"],
+        (
+            [name, spaced(rows.mean(axis=0)), spaced(means), spaced(rows.std(axis=0)), spaced(spreads)]
+            for name, rows in moving_average_study(samples * 20).items()
+            for means, spreads in [MOVING_AVERAGE[name]]
+        ),
     )
 
 
@@ -176,7 +193,7 @@ def network_comparison(samples: int, draws: int) -> None:
 if __name__ == "__main__":
     studies = {
         study.__name__: study
-        for study in (check, pair, pair_comparison, misled, threshold, network, network_comparison)
+        for study in (check, pair, pair_comparison, moving_average, network, network_comparison)
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("studies", nargs="*", default=list(studies))

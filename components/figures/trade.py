@@ -1,6 +1,6 @@
 """Figures of the Trade page."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -27,26 +27,57 @@ def _side_label(text: str, **place: Any) -> dict[str, Any]:
     return {"text": escape(text), "xref": "paper", "yref": "paper", **style, **place}
 
 
-def gap_with_band(panel: Panel, gaps: pd.DataFrame, band: Any, unit: str) -> Figure:
-    seen = np.flatnonzero(gaps.gap.notna())
-    gaps = gaps.iloc[seen[0] : seen[-1] + 1]
-    traces = [charts.line(gaps.date, gaps.gap, "Price gap", width=1.3)]
-    if band.upper > band.lower:
-        name, colour = (
-            ("Band of inaction", GREEN) if band.p <= 0.05 else ("Best band (not significant)", MUTED)
-        )
-        traces.insert(
-            0, charts.band(gaps.date.iloc[[0, -1]], [band.lower] * 2, [band.upper] * 2, name, colour)
-        )
+def _recorded(rows: pd.DataFrame) -> pd.DataFrame:
+    seen = np.flatnonzero(rows.gap.notna())
+    return rows.iloc[seen[0] : seen[-1] + 1]
+
+
+def _gap_figure(panel: Panel, traces: Sequence[Trace], pair: tuple[str, str], unit: str) -> Figure:
+    word = "unusually dear" if panel.about.same_unit is False else "dearer"
     return charts.figure(
         traces,
         charts.time_axis(panel.calendar),
         charts.axis(f"Gap ({unit})", zerolinecolor=MUTED, rangemode="tozero"),
         annotations=[
-            _side_label(f"↑ {band.market_a} dearer", x=0.005, y=1),
-            _side_label(f"↓ {band.market_b} dearer", x=0.005, y=0),
+            _side_label(f"↑ {pair[0]} {word}", x=0.005, y=1),
+            _side_label(f"↓ {pair[1]} {word}", x=0.005, y=0),
         ],
     )
+
+
+def gap_with_band(
+    panel: Panel,
+    gaps: pd.DataFrame,
+    pair: tuple[str, str],
+    edges: tuple[float, float],
+    slips: pd.DataFrame,
+    unit: str,
+) -> Figure:
+    gaps, (lower, upper) = _recorded(gaps), edges
+    traces = [charts.line(gaps.date, gaps.gap, "Price gap", width=1.3)]
+    if upper > lower:
+        traces.insert(
+            0, charts.band(gaps.date.iloc[[0, -1]], [lower] * 2, [upper] * 2, "Band of inaction", GREEN)
+        )
+    if len(slips):
+        traces.append(charts.points(slips.date, slips.gap, "Likely slip, left out", ORANGE))
+    return _gap_figure(panel, traces, pair, unit)
+
+
+def gap_against_cost(panel: Panel, periods: pd.DataFrame, pair: tuple[str, str], unit: str) -> Figure:
+    periods = _recorded(periods)
+    traces = [charts.band(periods.date, -periods.cost, periods.cost, "Your cost, either way", MUTED)]
+    used = periods.dropna()
+    likeliest = used[["inside", "at_bound", "beyond"]].idxmax(axis=1)
+    for regime, name, colour, symbol in (
+        ("inside", "Smaller than the cost", MUTED, "circle-open"),
+        ("at_bound", "Equal to it", BLUE, "circle"),
+        ("beyond", "Larger", ORANGE, "diamond"),
+    ):
+        rows = used[likeliest == regime]
+        traces.append(charts.points(rows.date, rows.gap, name, colour, size=5))
+        traces[-1]["marker"] = {"color": colour, "size": 5, "symbol": symbol}
+    return _gap_figure(panel, traces, pair, unit)
 
 
 def _dots(
@@ -107,11 +138,13 @@ def _rows(traces: Sequence[Trace], labels: Sequence[str], x: charts.Axis) -> Fig
     return charts.figure([*drawn, *keys], x, y, height, legend={"itemclick": False, "itemdoubleclick": False})
 
 
-def regime_shares(table: pd.DataFrame, memoryless: pd.DataFrame) -> Figure:
-    names = regime_names(table)
+def regime_shares(fits: Mapping[str, pd.DataFrame]) -> Figure:
+    """One table of regimes for each estimator, the main one first."""
+    names = regime_names(next(iter(fits.values())))
+    colours = (BLUE, MUTED) if len(fits) == 2 else PALETTE
     traces = [
-        _shares(table, "probability", "Main model (simulated moments)", BLUE, names, -0.14),
-        _shares(memoryless, "probability", "Simpler model (maximum likelihood)", MUTED, names, 0.14),
+        _shares(table, "probability", name, colours[i], names, 0.26 * (i - (len(fits) - 1) / 2))
+        for i, (name, table) in enumerate(fits.items())
     ]
     return _rows(traces, names, charts.axis("Share of time (%)", **_SHARE_RANGE))
 

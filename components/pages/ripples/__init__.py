@@ -12,11 +12,11 @@ PAGE = Page(
     40,
     RipplePageSettings,
     (
-        Section("", spreading.ripple),
-        Section("Who followed whom, and how fast?", fitted.adjustment),
-        Section("What moved all markets at once?", fitted.common_trend),
-        Section("What lay behind the recorded prices?", fitted.latent_prices),
-        Section("Can this fit be trusted?", fitted.trust),
+        Section("", spreading.ripple, "The ripple"),
+        Section("Who followed whom, and how fast?", fitted.adjustment, "Who followed whom"),
+        Section("What moved all markets at once?", fitted.common_trend, "Common trend"),
+        Section("What lay behind the recorded prices?", fitted.latent_prices, "Underlying prices"),
+        Section("Can this fit be trusted?", fitted.trust, "Trust"),
     ),
     rare=("horizon", "draws", "best_covered", "min_coverage"),
 )

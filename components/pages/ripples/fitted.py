@@ -5,11 +5,10 @@ from collections.abc import Iterator
 import pandas as pd
 
 from components.figures import ripples as figures
-from components.frame.blocks import Block, Chart, Finding, Link, Row, Table, Text
+from components.frame.blocks import Block, Chart, Finding, Row, Table, Text
 from components.pages.ripples.shared import RippleView, from_the_fit, spoken
-from components.wording import count, listed, number, percent
 from engine.core.result import OK, Result
-from engine.methods.ripples.fit_choices import MAX_DRAWS
+from engine.core.wording import count, listed, number, percent
 from engine.methods.ripples.stability import LIKELY
 from engine.methods.ripples.tables import NO_KIND
 from engine.methods.ripples.verdict import diagnostics_in_words
@@ -134,9 +133,6 @@ def trust(view: RippleView, fit: Result) -> Iterator[Block]:
     state = "is still running" if fit.preliminary else "has converged" if converged else "has not converged"
     yield Finding(f"The fit {state}. {_stability(view, fit.tables['stability'])}")
     yield Text(diagnostics_in_words(fit.summary))
-    if not converged and not fit.preliminary and view.settings.draws < MAX_DRAWS:
-        more = min(3 * view.settings.draws, MAX_DRAWS)
-        yield Link(f"Set up a longer fit, with {more:,} draws in each chain", {"draws": more})
     headings = {
         "meaning": "Quantity",
         "parameter": "Symbol",

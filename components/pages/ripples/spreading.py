@@ -8,10 +8,11 @@ from components.figures import ripples as figures
 from components.figures.maps import can_map, unplaced_note
 from components.frame.blocks import Block, Chart, Controls, Finding, Link, Row, Text
 from components.pages.ripples.shared import RippleView, spoken
-from components.wording import count, listed, number, rough_time
 from engine.core.result import OK, Result
+from engine.core.wording import count, listed, number, rough_time
 from engine.methods.ripples import RIPPLE, RIPPLES, ripple_from
 from engine.methods.ripples.effort import fit_seconds
+from engine.methods.ripples.fit_choices import MAX_DRAWS
 from engine.methods.ripples.sample import Offer, Sample, choose_sample, offers
 
 NOTICEABLE = 0.1  # per cent: a tenth of the shock
@@ -24,7 +25,7 @@ def ripple(view: RippleView) -> Iterator[Block]:
     sample = choose_sample(view.panel, view.settings)
     if sample.too_large:
         yield Finding(f"{sample.size_in_words} are too many for one fit of the ripple model.")
-        yield Text("Fit a part of the data instead, or choose your own period and markets above.")
+        yield Text("Fit a part of the data instead, or choose your own period and markets.")
         yield from (_link(view, offer) for offer in offers(view.panel, view.settings))
     elif (fit := view.attempt(RIPPLES)) is None:
         yield from _invitation(view, sample)
@@ -49,6 +50,7 @@ def _invitation(view: RippleView, sample: Sample) -> Iterator[Block]:
         "A rough picture appears within a minute. The fit is kept, so afterwards you can click any market "
         "and choose any date without waiting."
     )
+    yield Controls("until_converged")
     if sample.long:
         yield Text(
             "Over so many dates the fit often fails to converge. A shorter period is quicker and surer."
@@ -68,6 +70,11 @@ def _pictures(view: RippleView, fit: Result) -> Iterator[Block]:
     others = peaks[peaks.status == OK]
     ranked = others.groupby("market").peak.max().sort_values(ascending=False)
     yield Finding(_lead(origin, others, ranked.index[0], dates, count(settings.horizon, unit)))
+    if (
+        not (fit.preliminary or fit.summary["converged"] or settings.until_converged)
+        and settings.draws < MAX_DRAWS
+    ):
+        yield Link("Continue until it converges", {"until_converged": True})
     yield Controls("a", "date", "compare")
     if can_map(panel):
         after = min(settings.after, settings.horizon)
@@ -85,8 +92,12 @@ def _pictures(view: RippleView, fit: Result) -> Iterator[Block]:
         )
     if note := unplaced_note(panel):
         yield Text(note)
-    if "change" in result.tables:
-        yield Text(_change(result.tables["change"], ranked, *dates.values()))
+    if ranked.iloc[0] < NOTICEABLE:
+        yield Text("No market felt as much as a tenth of the rise.")
+    elif "change" in result.tables:
+        yield Text(f"{_reach(others, dates)} {_change(result.tables['change'], ranked, *dates.values())}")
+    else:
+        yield Text(_reach(others, dates))
     shown = settings.b if settings.b in fit.summary["markets"] else ranked.index[0]
     yield Controls("b")
     yield Row(
@@ -116,19 +127,23 @@ def _lead(origin: str, others: pd.DataFrame, strongest: str, dates: dict[str, st
         f"({'95% interval ' * (not index)}{rows.low[date]:.2f} to {rows.high[date]:.2f})"
         for index, (date, words) in enumerate(dates.items())
     ]
-    reached = [int((others.peak[others.date == date] >= NOTICEABLE).sum()) for date in dates]
-    then = f" at the first date and {reached[1]} at the second" if len(dates) > 1 else ""
     return (
         f"A 1% rise in {origin} was felt most in {strongest}, where within {horizon} it raised the price by "
-        f"{' and by '.join(sizes)}. At least a tenth of the rise reached {count(reached[0], 'market')}{then}."
+        f"{' and by '.join(sizes)}."
     )
+
+
+def _reach(others: pd.DataFrame, dates: dict[str, str]) -> str:
+    reached = [
+        f"{count(int((others.peak[others.date == date] >= NOTICEABLE).sum()), 'market')} in {words}"
+        for date, words in dates.items()
+    ]
+    return f"At least a tenth of the rise reached {' and '.join(reached)}."
 
 
 def _change(change: pd.DataFrame, ranked: pd.Series, first: str, second: str) -> str:
     """Only noticeable responses are judged: a sure change in a negligible one is no finding."""
     chance = change.set_index("market").probability_higher[ranked.index[ranked >= NOTICEABLE]]
-    if chance.empty:
-        return f"No market felt as much as a tenth of the rise, in {first} or in {second}."
     moved = {
         "stronger": chance.index[chance >= CLEAR_CHANGE],
         "weaker": chance.index[chance <= 1 - CLEAR_CHANGE],

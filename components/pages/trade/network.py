@@ -8,9 +8,10 @@ from components.figures import trade as figures
 from components.figures.maps import unplaced
 from components.frame.blocks import Block, Caution, Chart, Controls, Finding, Fold, Heading, Row, Table, Text
 from components.pages.trade.shared import TradeView, cost_cell, share, share_cell, share_range, test_reading
-from components.wording import listed, number
 from engine.core.result import OK, Result
+from engine.core.wording import listed, number
 from engine.methods.trade import TRANSMISSION, WHAT_IF
+from engine.methods.trade.gaps import NO_SIGN
 from engine.methods.trade.model_choices import FEWEST_MARKETS, Scenario
 from engine.panel import Panel
 
@@ -18,6 +19,13 @@ MOST_REGIMES_DRAWN = 8
 
 
 def _transmission_finding(table: pd.DataFrame) -> str:
+    if (table.status == NO_SIGN).all():
+        row = table.loc[table.correlation.idxmax()]
+        return (
+            f"These prices give no clear sign of trade among the markets. Prices in {row.market_a} and "
+            f"{row.market_b} correlate at {row.correlation:.2f}, yet anything from none to "
+            f"{share(row.transmission_high)} of a local shock may have passed between them."
+        )
     known = table[table.status == OK]
     if known.empty:
         row = table.loc[table.correlation.idxmax()]
@@ -54,7 +62,7 @@ def network(view: TradeView) -> Iterator[Block]:
         return
     table, panel = fit.table, view.panel.select(view.settings.markets)
     if not fit.arrays:
-        yield Caution(f"This cannot be estimated for {listed(panel.markets)} ({table.status[0]}).")
+        yield Caution(f"This cannot be estimated for {listed(panel.markets)} ({table.status[0]}).", "grave")
         return
     yield Finding(_transmission_finding(table))
     if not unplaced(panel):
@@ -93,8 +101,8 @@ def network(view: TradeView) -> Iterator[Block]:
     )
     yield Text(test_reading(fit.tables["test"]))
     yield Text(
-        "Trade is inferred from prices, not observed. A market left out of the network, or occasional very "
-        "large jumps in prices, can make these markets look linked when they were not."
+        "Trade is inferred from prices, not observed. A market left out of the network "
+        "can make these markets look linked when they were not."
     )
     readable = {
         "Route": figures.regime_names(routes),
@@ -103,7 +111,8 @@ def network(view: TradeView) -> Iterator[Block]:
     }
     reading = f"Costs are in {panel.about.unit or 'price units'}. 95% intervals are in brackets."
     yield Fold("See each route's use and cost", [Table("Routes", pd.DataFrame(readable), reading)])
-    yield from _what_if(view, panel, fit)
+    if not (table.status == NO_SIGN).all():
+        yield from _what_if(view, panel, fit)
 
 
 def _scenario_words(scenario: Scenario) -> str:

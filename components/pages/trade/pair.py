@@ -1,9 +1,7 @@
-"""The Trade page's sections on one pair of markets."""
+"""The Trade page's section on how often one pair traded."""
 
 from collections.abc import Iterator
-from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from components.figures import trade as figures
@@ -17,94 +15,31 @@ from components.pages.trade.shared import (
     share_range,
     test_reading,
 )
-from components.wording import duration, number
 from engine.core.result import OK
-from engine.methods.trade import REGIME_SHARES, THRESHOLD
-from engine.methods.trade.gaps import gap_unit
+from engine.core.wording import listed, number
+from engine.methods.trade import REGIME_SHARES, TRADE_ESTIMATORS
+from engine.methods.trade.gaps import NO_SIGN, gap_unit
 
 
-def _band_finding(view: TradeView, row: Any, gap: pd.Series) -> str:
-    panel, a, b = view.panel, view.settings.a, view.settings.b
-    unit = gap_unit(panel, view.settings)
-    if row.p > 0.05:
-        usual = gap.median()
-        dearer, cheaper = (a, b) if usual > 0 else (b, a)
-        level = f"{dearer} was typically {number(abs(usual))} {unit} dearer than {cheaper}"
-        level = level if abs(usual) > 1e-6 * gap.std() else f"{a} and {b} typically had the same price"
-        if row.linear_half_life > 0:
-            level += f", and half of an unusual gap closed within {duration(row.linear_half_life, panel)}"
-        return f"{level}. The prices show no clear band within which trade did not pay."
-    if row.lower < 0 < row.upper:
-        edges = f"until {a} was {number(row.upper)} {unit} dearer, or {b} {number(-row.lower)} dearer"
-    else:
-        near, far = sorted([abs(row.lower), abs(row.upper)])
-        edges = (
-            f"while {a if row.upper > 0 else b} was between {number(near)} and {number(far)} {unit} dearer"
-        )
-    beyond = (
-        f"half of the excess closed within {duration(row.half_life, panel)}"
-        if row.status == OK
-        else row.status
-    )
-    return f"The gap between {a} and {b} drifted freely {edges}. Beyond that, {beyond}."
-
-
-def _band_reading(view: TradeView, row: Any) -> str:
-    unit, panel = gap_unit(view.panel, view.settings), view.panel
-    reading = (
-        f"The band runs from {number(row.lower)} (95% interval {number(row.lower_low)} to "
-        f"{number(row.lower_high)}) to {number(row.upper)} ({number(row.upper_low)} to "
-        f"{number(row.upper_high)}) {unit}, and the gap lay outside it "
-        f"{share(row.share_above + row.share_below)} of the time."
-    )
-    if row.status == OK:
-        reading += (
-            f" The half-life outside it is {duration(row.half_life, panel)} ({number(row.half_life_low)} to "
-            f"{number(row.half_life_high)})"
-        )
-        linear = f", against {number(row.linear_half_life)} in a model with no band."
-        reading += linear if row.linear_half_life > 0 else "."
-    else:
-        reading += f" There is no half-life outside it: {row.status}."
-    verdict = (
-        "favours the band" if row.p <= 0.05 else "cannot tell it from no band, so do not read costs from it"
-    )
-    return f"{reading} A bootstrap test {verdict} ({p_value(row.p)})."
-
-
-def band(view: TradeView) -> Iterator[Block]:
-    settings = view.settings
-    controls = Controls("a", "b", "units")
-    result = view.attempt(THRESHOLD)
-    if result is None:
-        yield controls
-        return
-    row, gaps = result.table.iloc[0], result.tables["gap"]
-    fitted = not np.isnan(row.lower)
-    if fitted:
-        yield Finding(_band_finding(view, row, gaps.gap))
-    else:
-        yield Caution(f"No band can be fitted for {settings.a} and {settings.b} ({row.status}).")
-    yield controls
-    if gaps.gap.notna().any():
-        yield Chart(
-            f"The price gap between {settings.a} and {settings.b}",
-            figures.gap_with_band(view.panel, gaps, row, gap_unit(view.panel, settings)),
-            gaps.assign(lower=row.lower, upper=row.upper),
-            "Carrying goods pays only once the gap exceeds its cost. Inside that band of inaction the gap "
-            "can drift; outside it, trade should pull it back.",
-        )
-    if fitted:
-        yield Text(_band_reading(view, row))
-
-
-def _shares_finding(table: pd.DataFrame, unit: str) -> str:
+def _shares_finding(table: pd.DataFrame, unit: str, p: float) -> str:
     out, back, apart = table.itertuples()
+    if apart.status == NO_SIGN:
+        most = 1 - apart.probability_low
+        limit = (
+            "Nor do they rule it out"
+            if most > 0.9
+            else f"They leave room for it up to {share(most)} of the time"
+        )
+        return (
+            f"These prices give no clear sign that {out.origin} and {out.destination} traded: markets that "
+            f"never did could show such a gap ({p_value(p)}). {limit}."
+        )
     trading = share_range(1 - apart.probability_high, 1 - apart.probability_low)
     if apart.status != OK:
         return (
-            f"These prices do not settle how often {out.origin} and {out.destination} traded: anything from "
-            f"{trading.replace('–', '% to ')} of the time fits them."
+            f"The gap between {out.origin} and {out.destination} has the shape that trade gives "
+            f"({p_value(p)}), but does not settle how often they traded: anything from "
+            f"{trading.replace('–', '% to ')} of the time fits."
         )
     finding = (
         f"{out.origin} and {out.destination} were linked by trade about {share(1 - apart.probability)} "
@@ -143,13 +78,17 @@ def shares(view: TradeView) -> Iterator[Block]:
         return
     table = result.table
     if table.probability.isna().all():
-        yield Caution(f"This cannot be estimated for {settings.a} and {settings.b} ({table.status[0]}).")
+        yield Caution(
+            f"This cannot be estimated for {settings.a} and {settings.b} ({table.status[0]}).", "grave"
+        )
         return
     memoryless, spread = result.tables["independent"], result.tables["distribution"]
-    yield Finding(_shares_finding(table, unit))
+    yield Finding(_shares_finding(table, unit, result.tables["evidence"].p[0]))
     yield Chart(
         "Share of time in each regime",
-        figures.regime_shares(table, memoryless),
+        figures.regime_shares(
+            {"Main model (simulated moments)": table, "Simpler model (maximum likelihood)": memoryless}
+        ),
         pd.concat([table.assign(estimator="simulated moments"), memoryless.assign(estimator="likelihood")]),
         "Lines are 95% intervals; a hollow point is not identified. The simpler model ignores that one "
         "period's gap carries over to the next, and is shown as a check.",
@@ -165,7 +104,7 @@ def shares(view: TradeView) -> Iterator[Block]:
     yield Text(test_reading(result.tables["test"]))
     yield Text(
         "Trade is inferred from prices, not observed. Two markets that both supplied a third can look the "
-        "same, and so can a gap with occasional very large jumps. Check against records of shipments."
+        "same. Check against records of shipments."
     )
     yield Fold(
         "See the simpler model and the parameters",
@@ -176,3 +115,34 @@ def shares(view: TradeView) -> Iterator[Block]:
             Table("Parameters of the main model", result.tables["parameters"]),
         ],
     )
+    yield Controls("all_estimators")
+    if settings.all_estimators:
+        yield from _other_estimators(view)
+
+
+def _other_estimators(view: TradeView) -> Iterator[Block]:
+    table = view.run(TRADE_ESTIMATORS).table
+    fits = {str(name).capitalize(): rows for name, rows in table.groupby("estimator", sort=False)}
+    yield Text(_agreement(table[table.regime == "no_trade"]))
+    yield Chart(
+        "Share of time, by three simulation estimators",
+        figures.regime_shares(fits),
+        table,
+        "One model, fitted in three ways to the same prices. Lines are 95% intervals; "
+        "a hollow point is not identified.",
+    )
+
+
+def _agreement(apart: pd.DataFrame) -> str:
+    if (apart.status == NO_SIGN).any():
+        return "With no clear sign of trade, each estimator only bounds how much there may have been."
+    found = apart.dropna(subset="probability")
+    if len(found) < len(apart):
+        failed = apart.estimator.drop(found.index).tolist()
+        return f"The model cannot reproduce these prices by {listed(failed, joiner='or')}."
+    shares = listed([f"{share(1 - row.probability)} by {row.estimator}" for row in found.itertuples()])
+    agree = found.probability_low.max() <= found.probability_high.min()
+    verdict = (
+        "Their intervals overlap." if agree else "Their intervals do not all overlap, so quote none of them."
+    )
+    return f"The share of time with trade is {shares}. {verdict}"

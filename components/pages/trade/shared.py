@@ -3,13 +3,19 @@
 import pandas as pd
 
 from components.frame.view import View
-from components.wording import number
 from engine.core.result import OK
-from engine.methods.trade.model_choices import RegimeSettings, ScenarioSettings
+from engine.core.settings import setting
+from engine.core.wording import number
+from engine.methods.trade.gaps import NO_SIGN
+from engine.methods.trade.model_choices import CostSettings, RegimeSettings, ScenarioSettings
 
 
-class TradeSettings(RegimeSettings, ScenarioSettings):
-    pass
+class TradeSettings(CostSettings, RegimeSettings, ScenarioSettings):
+    all_estimators: bool = setting(
+        False,
+        "Check with two more estimators",
+        "Fits the same model by indirect inference and by the efficient method of moments.",
+    )
 
 
 TradeView = View[TradeSettings]
@@ -27,8 +33,8 @@ def share_cell(table: pd.DataFrame, column: str) -> list[str]:
     """Shares with their intervals, in words that carry the doubt with them."""
     bounded = zip(table[column], table[f"{column}_low"], table[f"{column}_high"], table.status, strict=True)
     return [
-        f"not identified ({share_range(low, high)})"
-        if status.startswith("not identified")
+        f"{'no clear sign of trade' if status == NO_SIGN else 'not identified'} ({share_range(low, high)})"
+        if status.startswith(("not identified", NO_SIGN))
         else f"{share(value)} ({share_range(low, high)})".removesuffix(" ()")
         for value, low, high, status in bounded
     ]

@@ -124,7 +124,9 @@ def fit(panel: Panel, settings: FitSettings) -> Result:
         if verdict.convergence(tables.parameters(draws), draws)["converged"]:
             break
         more = min(max(draws.sweeps // 2, LEAST_ROUND), MAX_DRAWS - draws.sweeps)
-        heading = f"Not converged after {draws.sweeps:,} draws in each chain: going on to {draws.sweeps + more:,}"
+        heading = (
+            f"Not converged after {draws.sweeps:,} draws in each chain: going on to {draws.sweeps + more:,}"
+        )
         done, share = done + share, ROUND_SHARE * (0.97 - done - share)
         tell(0, "", draws)
         draws = chains.extend(draws, more, tell)

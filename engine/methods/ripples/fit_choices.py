@@ -37,4 +37,6 @@ class FitSettings(PanelSettings, NeighbourSettings, SeedSettings):
     def as_text(self) -> dict[str, str]:
         """Fits are kept under this text, so it names `until_converged` only where that is asked for."""
         texts = super().as_text()
-        return {name: text for name, text in texts.items() if name != "until_converged" or self.until_converged}
+        return {
+            name: text for name, text in texts.items() if name != "until_converged" or self.until_converged
+        }

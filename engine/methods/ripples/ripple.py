@@ -46,5 +46,12 @@ def _seconds(dataset: Panel, settings: RippleSettings) -> float:
 
 
 RIPPLE = Analysis(
-    "ripple", "The ripple from one market", RippleSettings, _ripple, METHOD, REFERENCES[:1], _seconds, precision=SAMPLED
+    "ripple",
+    "The ripple from one market",
+    RippleSettings,
+    _ripple,
+    METHOD,
+    REFERENCES[:1],
+    _seconds,
+    precision=SAMPLED,
 )

@@ -21,6 +21,11 @@ _NOISY = 2.5  # the t-ratio of a shock's reversal above which the records are ta
 _EDGES = [edge + end for edge in ("lower", "upper") for end in ("", "_low", "_high")]
 
 
+def has_band(row: pd.Series) -> bool:
+    """Whether the test favours a band, and the best one has any width."""
+    return bool(row.p <= LEVEL and row.statistic > 1e-9 and not row.upper <= row.lower)
+
+
 def threshold(panel: Panel, settings: GapSettings) -> Result:
     recorded, unlike = pair_gap(panel, settings), panel.about.same_unit is False
     if unlike and np.isfinite(recorded).any():
@@ -54,7 +59,8 @@ def threshold(panel: Panel, settings: GapSettings) -> Result:
         f"The gap is the price in {settings.a} less that in {settings.b}, in {gap_unit(panel, settings)}. "
         f"Half-lives are by least squares, in {panel.own_calendar.period_name}s, and intervals are 95%.",
         "p tests the linear model, in which every gap closes at the same rate, allowing for recording "
-        "errors; its t-ratio is in the table “test”. statistic is the band's gain in fit, without that allowance.",
+        "errors; its t-ratio is in the table “test”. statistic is the band's gain in fit, "
+        "without that allowance.",
     ]
     if evidence.p > LEVEL:
         notes.append("The test finds no band, so the edges are not costs and have no intervals.")

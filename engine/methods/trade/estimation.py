@@ -33,6 +33,15 @@ class Problem:
     closed: Floats | None = None  # a start at which costs rule out all trade
     trade_parameters: int = 0  # how many parameters then have no effect
 
+    @property
+    def observed(self) -> int:
+        return int(np.isfinite(self.series).reshape(len(self.series), -1).all(axis=1).sum())
+
+    @property
+    def simulation_error(self) -> float:
+        """The factor by which a finite simulation widens the statistics' sampling error."""
+        return float(np.sqrt(1 + self.observed / self.simulated_periods))
+
 
 @dataclass(frozen=True, eq=False)
 class Ensemble(Generic[M]):
@@ -79,6 +88,22 @@ class FitTest:
         return self.statistic > _GROSS_MISFIT * self.statistics
 
 
+def weighted_criterion(problem: Problem) -> tuple[Criterion, Floats]:
+    """The distance to minimise, and batches whose cross-product is the statistics' covariance."""
+    statistics, influence = problem.statistics, problem.statistics.influence(problem.series)
+    window = _window(influence, problem.observed)
+    batches = _batch_sums(influence, window) * problem.simulation_error
+    shrinkage = float(np.clip(0.008 * (influence.shape[1] * window / problem.observed) ** 2, 0.002, 0.2))
+    criterion = Criterion(
+        lambda free: statistics.linearised(*problem.simulate(free)),
+        statistics.values(problem.series),
+        _whitening(batches.T @ batches, shrinkage),
+        problem.centre,
+        problem.widths,
+    )
+    return criterion, batches
+
+
 def estimate(
     problem: Problem,
     build: Callable[[Floats], M],
@@ -93,28 +118,14 @@ def estimate(
     `restrict` shuts the routes on which there is no sign of trade. The fit with those shut is then the
     estimate, and the free fit only a rival, which bounds how much trade there may have been.
     """
-    series, statistics = problem.series, problem.statistics
-    missing = np.isnan(series)
-    observed = int((~missing).reshape(len(series), -1).all(axis=1).sum())
-    simulation_error = np.sqrt(1 + observed / problem.simulated_periods)
-    influence = statistics.influence(series)
-    window = _window(influence, observed)
-    batches = _batch_sums(influence, window) * simulation_error
-    shrinkage = float(np.clip(0.008 * (influence.shape[1] * window / observed) ** 2, 0.002, 0.2))
-    criterion = Criterion(
-        lambda free: statistics.linearised(*problem.simulate(free)),
-        statistics.values(series),
-        _whitening(batches.T @ batches, shrinkage),
-        problem.centre,
-        problem.widths,
-    )
-
+    statistics, missing = problem.statistics, np.isnan(problem.series)
+    criterion, batches = weighted_criterion(problem)
     optima = _search(criterion, starts, share)
     best = optima[0]
     report(0.5 * share, "Testing the fit")
     samples = (np.where(missing, np.nan, problem.sample(best.free)) for _ in range(TEST_SAMPLES))
     errors = np.array([statistics.values(sample) for sample in samples])
-    null, df = _null_misfits(criterion, best, (errors - errors.mean(axis=0)) * simulation_error)
+    null, df = _null_misfits(criterion, best, (errors - errors.mean(axis=0)) * problem.simulation_error)
     misfit = criterion.misfit(best)
     # A poor fit, or weights that flatter a short sample, would make the model too sure of itself.
     excess = max(1.0, max(misfit, float(null.mean())) / max(df, 1.0))

@@ -81,8 +81,8 @@ def price_cautions(
     if drifting:
         cautions.append(
             f"The gap between {', and between '.join(drifting)} shows no clear tendency to return to a usual "
-            "level (Dickey-Fuller test, 10%). The models assume that it does, so try a period in which conditions "
-            "changed less."
+            "level (Dickey-Fuller test, 10%). The models assume that it does, so try a period in which "
+            "conditions changed less."
         )
     return cautions
 

@@ -5,12 +5,14 @@ from typing import Any, Literal, Self
 
 import numpy as np
 
-from engine.core.common import PairChoice, PanelSettings, SeedSettings
-from engine.core.settings import Markets, Settings, setting
+from engine.core.common import PairChoice, PanelSettings, PeriodSettings, SeedSettings
+from engine.core.settings import Attachment, Markets, Settings, setting
 from engine.errors import SettingError
 from engine.panel import Panel
+from engine.panel.resampling import resample
 
 FEWEST_MARKETS, MOST_MARKETS = 3, 5
+_DRAWS = setting(79, "Refits for the intervals", "More refits make the intervals steadier.", ge=19, le=999)
 
 
 class GapSettings(PairChoice, SeedSettings, PanelSettings):
@@ -37,13 +39,47 @@ class FitSettings(SeedSettings, PanelSettings):
     starts: int = setting(
         16, "Starting guesses", "More guesses make it likelier that the best fit is found.", ge=4, le=200
     )
-    draws: int = setting(
-        79, "Refits for the intervals", "More refits make the intervals steadier.", ge=19, le=999
-    )
+    draws: int = _DRAWS
 
 
 class RegimeSettings(GapSettings, FitSettings):
     pass
+
+
+class CostSettings(Settings):
+    cost: float | None = setting(
+        None,
+        "Cost of transport",
+        "Every cost of moving the good between the two markets: in money, or in per cent of the lower price "
+        "if the gap is measured so.",
+        gt=0,
+        lt=1e12,
+    )
+    costs: Attachment = setting(
+        None, "Or a file of costs", "Columns date and cost. Each cost holds from its date until the next."
+    )
+    cost_error: float = setting(
+        15,
+        "Costs may be off by (%)",
+        "The most by which the true cost typically differed from yours, from one period to another.",
+        ge=1,
+        le=50,
+    )
+
+    @property
+    def has_costs(self) -> bool:
+        return self.cost is not None or bool(self.costs)
+
+
+class ParitySettings(CostSettings, GapSettings):
+    draws: int = _DRAWS
+
+    def prepare(self, panel: Panel) -> Panel:
+        """At the dataset's own frequency, in which the costs are dated."""
+        return PeriodSettings.prepare(self, panel)
+
+    def at_frequency(self, panel: Panel) -> Panel:
+        return resample(panel, self.frequency or panel.calendar.frequency, self.sampling)
 
 
 class NetworkSettings(FitSettings):

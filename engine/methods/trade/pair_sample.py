@@ -131,7 +131,8 @@ class PairSample:
         verdict = (
             "is rejected"
             if self.traded
-            else "is not rejected, so the estimate is no trade, and the upper bounds say how much there may have been"
+            else "is not rejected, so the estimate is no trade, "
+            "and the upper bounds say how much there may have been"
         )
         return (
             f"a_to_b means that goods moved from {a} to {b}, the dearer market at the time.",

@@ -52,7 +52,9 @@ def _shares(at_bound: float, inside: float) -> Floats:
     return np.array([at_bound, (1 - at_bound) * inside, (1 - at_bound) * (1 - inside)])
 
 
-def fit_parity(sizes: Floats, costs: Floats, most_error: float, draws: int, rng: np.random.Generator) -> Ensemble[Parity]:
+def fit_parity(
+    sizes: Floats, costs: Floats, most_error: float, draws: int, rng: np.random.Generator
+) -> Ensemble[Parity]:
     """Maximum likelihood as if periods were independent, with refits to reweighted blocks of periods.
 
     The spread of e is at most `most_error` times the mean cost. Without a limit, any gaps whatever would pass
@@ -73,14 +75,23 @@ def fit_parity(sizes: Floats, costs: Floats, most_error: float, draws: int, rng:
         return -values[0] / len(weights), -np.r_[by_split, (values[1:] - values[0]) / _STEP] / len(weights)
 
     def maximise(start: Floats, weights: Floats) -> tuple[float, Floats]:
-        found = scipy.optimize.minimize(loss, start, (weights,), "L-BFGS-B", jac=True, bounds=bounds, tol=1e-9)
+        found = scipy.optimize.minimize(
+            loss, start, (weights,), "L-BFGS-B", jac=True, bounds=bounds, tol=1e-9
+        )
         return found.fun * len(weights), found.x
 
     def build(free: Floats) -> Parity:
         return Parity(_shares(*free[:2]), unit * _spreads(free[None, 2:])[0])
 
-    reach, inside = np.log(max(np.sqrt(np.mean(margins**2)), most_error)), np.clip(np.mean(margins < 0), 0.05, 0.95)
-    starts = [np.array([at, inside, error, reach, reach]) for at in (0.15, 0.7) for error in np.linspace(*errors, 4)[1:]]
+    reach, inside = (
+        np.log(max(np.sqrt(np.mean(margins**2)), most_error)),
+        np.clip(np.mean(margins < 0), 0.05, 0.95),
+    )
+    starts = [
+        np.array([at, inside, error, reach, reach])
+        for at in (0.15, 0.7)
+        for error in np.linspace(*errors, 4)[1:]
+    ]
     optima = sorted((maximise(start, np.ones(len(costs))) for start in starts), key=lambda found: found[0])
     least, best = optima[0]
     ranks = scipy.stats.rankdata(margins.round(9)) - (len(margins) + 1) / 2

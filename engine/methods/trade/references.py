@@ -29,3 +29,9 @@ HANSEN = Reference(
 GALLANT_TAUCHEN = Reference(
     ("Gallant, A. R.", "Tauchen, G."), 1996, "Which moments to match?", "Econometric Theory 12, 657-681"
 )
+BAULCH = Reference(
+    ("Baulch, B.",),
+    1997,
+    "Transfer costs, spatial arbitrage, and testing for food market integration",
+    "American Journal of Agricultural Economics 79, 477-487",
+)

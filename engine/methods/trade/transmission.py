@@ -237,8 +237,8 @@ TRANSMISSION = Analysis(
     "market are used, and no lag reaches across a missing period. Expected price transmission ratios and "
     "regime frequencies are averages over 20,000 simulated periods. Intervals come from refits to "
     "bootstrapped statistics, stretched by a factor of 1.4 found by simulation, and widened for lack of fit "
-    "and to take in rival optima. A market's routes are shut "
-    "in the estimate unless a 5% test, with Bonferroni's correction, finds one of its gaps unlike a linear one.",
+    "and to take in rival optima. A market's routes are shut in the estimate unless a 5% test, "
+    "with Bonferroni's correction, finds one of its gaps unlike a linear one.",
     (TASTAN,),
     seconds=_seconds,
     kept="4",

@@ -9,6 +9,7 @@ from engine.core.precision import SAMPLED
 from engine.core.result import OK, Result
 from engine.errors import InputError
 from engine.methods.trade.equilibrium import routes, solve
+from engine.methods.trade.gaps import NO_SIGN
 from engine.methods.trade.model_choices import Scenario, WhatIfSettings
 from engine.methods.trade.network import Network
 from engine.methods.trade.references import TASTAN
@@ -48,6 +49,11 @@ def what_if(fit: Result, scenario: Scenario) -> Result:
     """Apply a scenario to a `transmission` result, without fitting again."""
     if not fit.arrays:
         raise InputError(f"There is no fitted network to change ({fit.table.status[0]}).")
+    if (fit.table.status == NO_SIGN).all():
+        raise InputError(
+            "These prices give no clear sign of trade among the markets, "
+            "so they reveal no transport costs to change."
+        )
     markets, models = list(fit.summary["markets"]), stored_networks(fit)
     changed = _changed_routes(markets, scenario.routes)
     noise = models.best.noise(_PERIODS, np.random.default_rng(0))
@@ -81,7 +87,9 @@ def what_if(fit: Result, scenario: Scenario) -> Result:
     table["status"] = OK if traded else "almost no trade before the change, so flows have no scale"
     if not traded:
         table[[column for column in table if column.startswith("flow")]] = np.nan
-    summary = {"volume_change": [max(float(end[2, -1]), -100.0) for end in (point, low, high)] if traded else None}
+    summary = {
+        "volume_change": [max(float(end[2, -1]), -100.0) for end in (point, low, high)] if traded else None
+    }
     notes = (
         "Transmission is the share of a shock at the origin that reaches the destination. Probability is the "
         "share of periods in which the route is used. Flows are scaled so that 100 is all that was shipped "

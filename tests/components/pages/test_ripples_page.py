@@ -62,7 +62,7 @@ def test_every_chart_of_an_unconverged_fit_says_so(view_of, geography):
     peaks = ripple_from(fit, "M1", ["1800-05", "1802-01"]).table.query("market != 'M1'")
     lead = outlines[0].blocks[0].text
     assert f"felt most in {peaks.market[peaks.peak.idxmax()]}" in lead and f"{peaks.peak.max():.2f}" in lead
-    assert blocks(outlines, Link)[0].changes == {"draws": 300}
+    assert blocks(outlines, Link)[0].changes == {"until_converged": True}
 
 
 def test_a_preliminary_fit_fills_the_page_and_is_marked(view_of):

@@ -73,7 +73,9 @@ class Chains:
         """Go on from where the chains stand, with the same tuning."""
         first = self._chains[0].sweeps
         record = self._record(sweeps, max(round(KEPT_PER_CHAIN * sweeps / (draws.sweeps + sweeps)), 1))
-        self._advance(first + sweeps, 0, record, lambda done: listener((done - first) / sweeps, _DRAWING, None))
+        self._advance(
+            first + sweeps, 0, record, lambda done: listener((done - first) / sweeps, _DRAWING, None)
+        )
         return draws.followed_by(record.draws)
 
     def _record(self, sweeps: int, kept: int) -> _Record:

@@ -20,7 +20,9 @@ def test_posterior_matches_numpyro(sweeps, monkeypatch):
     case = reference()
     monkeypatch.setattr(running, "KEPT_PER_CHAIN", sweeps // 2)
     network = Network.from_adjacency(np.array(case["adjacency"], bool))
-    draws = running.Chains(np.array(case["logs"], float), network, np.random.default_rng(0)).start(sweeps, quiet)
+    draws = running.Chains(np.array(case["logs"], float), network, np.random.default_rng(0)).start(
+        sweeps, quiet
+    )
     ours = dict(zip(SCALARS, np.moveaxis(draws.scalars, 2, 0), strict=True))
     ours |= {name: getattr(draws, name) for name in ("drift", "exposure", "beta", "trend")}
     ours |= {"speed": draws.speed[:, :, case["rows"]], "prices": draws.logs[:, :, case["rows"]]}

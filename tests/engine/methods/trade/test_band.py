@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 import statsmodels.api as sm
+from engine.methods.trade.threshold import bootstrap_band, fit_band
 
 from engine.core.result import OK
-from engine.methods.trade.threshold import bootstrap_band, fit_band
 from tests.support import with_gaps
 
 
