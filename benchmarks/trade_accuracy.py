@@ -23,7 +23,6 @@ from engine.methods.trade.network import Network
 from engine.methods.trade.network_fit import fit_network
 from engine.methods.trade.pair_fits import fit_by_likelihood, fit_by_simulation
 from engine.methods.trade.switching import Switching
-from engine.methods.trade.trade_evidence import LEVEL, trade_p
 
 Floats = NDArray[np.float64]
 Rows = Iterator[Sequence[object]]
@@ -105,14 +104,10 @@ def pair(samples: int, draws: int, estimators: Sequence[str] = ("moments, defaul
                 for sample in range(samples):
                     rng = np.random.default_rng([1, case, sample])
                     gap = model.simulate(rng.standard_normal((3, PERIODS)))[0]
-                    prices = np.column_stack([100 + gap, np.full(PERIODS, 100)])
-                    traded = (
-                        trade_p(prices, True, np.empty((PERIODS, 0)), np.random.default_rng(sample)) <= LEVEL
-                    )
                     if estimator == "likelihood":
-                        fit = fit_by_likelihood(gap, STARTS, draws, rng, traded)
+                        fit = fit_by_likelihood(gap, STARTS, draws, rng)
                     else:
-                        fit, test = fit_by_simulation(gap, STATISTICS[estimator], STARTS, draws, rng, traded)
+                        fit, test = fit_by_simulation(gap, STATISTICS[estimator], STARTS, draws, rng)
                         p.append(test.p)
                     intervals.append(measured(fit, Switching.probabilities))
                 yield [name, estimator, *recovery(intervals, model.probabilities(), paper, p)]

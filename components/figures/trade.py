@@ -92,10 +92,16 @@ def _dots(
 ) -> Trace:
     """One point a row, hollow where it is not `known`, with a line for its interval."""
     x = np.asarray(values, float)
+    blank = np.isnan(x)
+    x = np.where(blank, bounds[0], x) if bounds else x  # an interval with no estimate is drawn alone
     trace = charts.points(x, np.arange(len(x)) + float(offset), name, colour, labels=labels)
     fills = np.where(np.broadcast_to(known, x.shape), colour, "#fff").tolist()
     trace["marker"] = {"color": fills, "size": 11, "symbol": symbol, "line": {"color": colour, "width": 2}}
-    trace["hovertemplate"] = f"%{{text}}<br>{escape(name)}: %{{x:.0f}}<extra></extra>"
+    trace["marker"]["opacity"] = np.where(blank, 0, 1).tolist()
+    trace["hovertemplate"] = [
+        f"%{{text}}<br>{escape(name)}: {'no estimate' if none else '%{x:.0f}'}<extra></extra>"
+        for none in blank
+    ]
     if bounds:
         low, high = np.asarray(bounds, float)
         reach = {"array": charts.values(high - x), "arrayminus": charts.values(x - low)}
@@ -129,7 +135,7 @@ def _rows(traces: Sequence[Trace], labels: Sequence[str], x: charts.Axis) -> Fig
             "x": [None],
             "y": [None],
             "error_x": {},
-            "marker": {**marker, "color": marker["line"]["color"]},
+            "marker": {**marker, "color": marker["line"]["color"], "opacity": 1},
         }
         for trace in traces
         for marker in [trace["marker"]]

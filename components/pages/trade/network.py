@@ -65,7 +65,8 @@ def network(view: TradeView) -> Iterator[Block]:
         yield Caution(f"This cannot be estimated for {listed(panel.markets)} ({table.status[0]}).", "grave")
         return
     yield Finding(_transmission_finding(table))
-    if not unplaced(panel):
+    shown = not (table.status == NO_SIGN).all()
+    if shown and not unplaced(panel):
         yield Row(
             Chart(
                 "Price transmission",
@@ -85,20 +86,21 @@ def network(view: TradeView) -> Iterator[Block]:
         figures.transmission_and_correlation(table),
         table,
         "Transmission is also the share of time that trade linked the pair, directly or through the others. "
-        "Lines are 95% intervals; a hollow point is not identified."
+        "Lines are 95% intervals; a hollow or missing point is not identified."
         + (
             f" There is no map, for want of coordinates for {listed(unplaced(panel))}."
-            if unplaced(panel)
+            if shown and unplaced(panel)
             else ""
         ),
     )
     regimes, routes = fit.tables["regimes"], fit.tables["routes"]
-    yield Chart(
-        "The commonest patterns of trade",
-        figures.pattern_shares(regimes.dropna().head(MOST_REGIMES_DRAWN)),
-        regimes,
-        "An arrow is goods moving. Patterns are harder to tell apart than transmission is to measure.",
-    )
+    if shown:
+        yield Chart(
+            "The commonest patterns of trade",
+            figures.pattern_shares(regimes.dropna().head(MOST_REGIMES_DRAWN)),
+            regimes,
+            "An arrow is goods moving. Patterns are harder to tell apart than transmission is to measure.",
+        )
     yield Text(test_reading(fit.tables["test"]))
     yield Text(
         "Trade is inferred from prices, not observed. A market left out of the network "
@@ -111,7 +113,7 @@ def network(view: TradeView) -> Iterator[Block]:
     }
     reading = f"Costs are in {panel.about.unit or 'price units'}. 95% intervals are in brackets."
     yield Fold("See each route's use and cost", [Table("Routes", pd.DataFrame(readable), reading)])
-    if not (table.status == NO_SIGN).all():
+    if shown:
         yield from _what_if(view, panel, fit)
 
 

@@ -26,7 +26,7 @@ def _shares_finding(table: pd.DataFrame, unit: str, p: float) -> str:
     if apart.status == NO_SIGN:
         most = 1 - apart.probability_low
         limit = (
-            "Nor do they rule it out"
+            "Nor do they rule it out, since unbroken trade can look the same"
             if most > 0.9
             else f"They leave room for it up to {share(most)} of the time"
         )
@@ -77,7 +77,7 @@ def shares(view: TradeView) -> Iterator[Block]:
         )
         return
     table = result.table
-    if table.probability.isna().all():
+    if table.probability_low.isna().all():
         yield Caution(
             f"This cannot be estimated for {settings.a} and {settings.b} ({table.status[0]}).", "grave"
         )
@@ -90,7 +90,7 @@ def shares(view: TradeView) -> Iterator[Block]:
             {"Main model (simulated moments)": table, "Simpler model (maximum likelihood)": memoryless}
         ),
         pd.concat([table.assign(estimator="simulated moments"), memoryless.assign(estimator="likelihood")]),
-        "Lines are 95% intervals; a hollow point is not identified. The simpler model ignores that one "
+        "Lines are 95% intervals; a hollow or missing point is not identified. The simpler model ignores that one "
         "period's gap carries over to the next, and is shown as a check.",
     )
     reading = f"Costs are in {unit} and include risk, tolls and margins. 95% intervals are in brackets."
@@ -99,7 +99,7 @@ def shares(view: TradeView) -> Iterator[Block]:
         "The gaps observed, and those that the model produces",
         figures.gap_distribution(spread, table, unit),
         spread,
-        "The coloured bars are the model's periods, by regime. If it fits, they follow the observed outline.",
+        "The bars are the model's periods, by regime. If it fits, they follow the observed outline.",
     )
     yield Text(test_reading(result.tables["test"]))
     yield Text(

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from engine.methods.trade.estimation import FitTest
 from engine.methods.trade.model_choices import GapSettings
@@ -14,7 +14,7 @@ Floats = NDArray[np.float64]
 WIDEST_INTERVAL = 0.4  # a share of time with a wider interval than this is called not identified
 NOT_IDENTIFIED = "not identified: very different values fit the prices about equally well"
 NO_FIT = "the model cannot reproduce these prices"
-NO_SIGN = "no sign of trade: the gap could be that of markets that never traded"
+NO_SIGN = "no sign of trade: the gap has no shape that tells trade from its absence"
 PAIR_REMEDY = "Measure the gap in per cent, or choose a shorter period."
 POOR_FIT = "THE MODEL FITS POORLY."
 _DICKEY_FULLER_10 = -2.57
@@ -94,6 +94,16 @@ def _drifts(gap: Floats) -> bool:
         return False
     r = np.corrcoef(before, change)[0, 1]
     return bool(r * np.sqrt(len(change) - 2) > _DICKEY_FULLER_10 * np.sqrt(max(1 - r * r, 0)))
+
+
+def without_sign(table: pd.DataFrame, rows: ArrayLike = True) -> pd.DataFrame:
+    """With only the bounds left in these rows.
+
+    The estimate is blank and not zero, because unbroken trade at a drifting cost also leaves no sign.
+    """
+    shut = pd.Series(np.broadcast_to(rows, len(table)), table.index)
+    blanks = {name: table[name].mask(shut) for name in ("probability", "transmission") if name in table}
+    return table.assign(**blanks, status=table.status.mask(shut, NO_SIGN))
 
 
 def disowned(table: pd.DataFrame, test: FitTest) -> pd.DataFrame:

@@ -18,6 +18,7 @@ from engine.methods.trade.gaps import (
     pair_gap,
     pair_prices,
     trimmed,
+    without_sign,
 )
 from engine.methods.trade.linear_gap import seasonal_waves
 from engine.methods.trade.model_choices import RegimeSettings
@@ -121,9 +122,12 @@ class PairSample:
         loose = is_loose(low[:2], high[:2], costs[1], costs[2])
         costs = np.column_stack([np.where(absent, np.nan, costs), np.full(len(costs), np.nan)])
         table[_NUMBERS] = np.vstack([share, low, high, costs]).T
-        table["cost_status"] = [*np.where(absent, NO_COST, np.where(loose, LOOSE_COST, OK)).tolist(), ""]
+        table["cost_status"] = [
+            *np.where(absent, NO_COST if self.traded else NO_SIGN, np.where(loose, LOOSE_COST, OK)).tolist(),
+            "",
+        ]
         table.loc[high - low > WIDEST_INTERVAL, "status"] = NOT_IDENTIFIED
-        return table if self.traded else table.assign(status=NO_SIGN)
+        return table if self.traded else without_sign(table)
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -131,8 +135,8 @@ class PairSample:
         verdict = (
             "is rejected"
             if self.traded
-            else "is not rejected, so the estimate is no trade, "
-            "and the upper bounds say how much there may have been"
+            else "is not rejected, so no share is estimated, "
+            "and the bounds say how much trade there may have been"
         )
         return (
             f"a_to_b means that goods moved from {a} to {b}, the dearer market at the time.",

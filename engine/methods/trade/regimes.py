@@ -111,7 +111,7 @@ REGIME_SHARES = Analysis(
     "of fit and to take in rival optima. The over-identification test is calibrated on 199 samples simulated "
     "with the data's own missing periods. A serially independent version is fitted by maximum likelihood. "
     "Trade is reported only if a 5% test rejects a linear gap with the data's own seasons and shocks (wild "
-    "bootstrap, 399 draws); otherwise the estimate is no trade, with the fitted model's upper bounds.",
+    "bootstrap, 399 draws); otherwise only bounds are given, from no trade to the most that fits.",
     (TASTAN, SPILLER_WOOD),
     seconds=lambda panel, settings: PairSample(panel, settings).seconds,
     precision=OPTIMISED,

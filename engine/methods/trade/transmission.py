@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 from engine.core.analysis import Analysis
 from engine.core.precision import SAMPLED
 from engine.core.result import OK, Result
+from engine.core.wording import listed
 from engine.errors import InputError
 from engine.methods.trade.equilibrium import Equilibria, routes
 from engine.methods.trade.estimation import Ensemble
 from engine.methods.trade.gaps import (
-    NO_SIGN,
     NOT_IDENTIFIED,
     POOR_FIT,
     WIDEST_INTERVAL,
@@ -21,6 +21,7 @@ from engine.methods.trade.gaps import (
     fit_cautions,
     price_cautions,
     trimmed,
+    without_sign,
 )
 from engine.methods.trade.linear_gap import seasonal_waves
 from engine.methods.trade.model_choices import FEWEST_MARKETS, MOST_MARKETS, NetworkSettings
@@ -157,7 +158,7 @@ def _marked(table: pd.DataFrame, isolated: list[str], markets: tuple[str, ...]) 
     """With the rows of markets that show no sign of trade saying so."""
     ends = table.filter(["market_a", "market_b", "origin", "destination"])
     shut = ends.isin(isolated).any(axis=1) | (len(isolated) == len(markets))
-    return table.assign(status=table.status.mask(shut, NO_SIGN))
+    return without_sign(table, shut)
 
 
 def stored_networks(fit: Result) -> Ensemble[Network]:
@@ -192,11 +193,16 @@ def transmission(panel: Panel, settings: NetworkSettings) -> Result:
         "also the share of periods in which trade linked the two, directly or through the others.",
         f"Costs are in {panel.about.unit or 'price units'}. Intervals are 95%.",
         "The table “evidence” tests each pair's gap for any sign of trade. A market that shows none with any "
-        "other is given no trade, and the upper bounds say how much there may have been.",
+        "other is fitted as cut off. Its rows have only bounds, which say how much trade there may have been.",
         "Trade with markets outside the network is not modelled: two markets that both supplied a third, "
         "which is left out, can appear to have traded with each other.",
     )
     cautions, mark = fit_cautions(test), POOR_FIT if test.p <= 0.05 else ""
+    if 0 < len(apart) < len(markets):
+        cautions.append(
+            f"The prices give no clear sign of trade to or from {listed(apart, joiner='or')}, so the estimates "
+            "take there to have been none. The intervals allow for some."
+        )
     if (periods := nobs // len(markets)) < (enough := _PERIODS_PER_STATISTIC * test.statistics):
         mark = mark or "TOO FEW PRICES FOR A FIRM FIT."
         cautions.append(

@@ -85,6 +85,8 @@ def what_if(fit: Result, scenario: Scenario) -> Result:
         table[f"{name}_change_low"], table[f"{name}_change_high"] = low[i, :-1], high[i, :-1]
     traded = bool(best[0, 1].sum() >= 0.01)
     table["status"] = OK if traded else "almost no trade before the change, so flows have no scale"
+    cut_off = table[["origin", "destination"]].isin(fit.summary.get("isolated", [])).any(axis=1)
+    table.loc[cut_off, "status"] = NO_SIGN
     if not traded:
         table[[column for column in table if column.startswith("flow")]] = np.nan
     summary = {

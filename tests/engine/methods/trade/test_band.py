@@ -1,9 +1,15 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import statsmodels.api as sm
-from engine.methods.trade.threshold import bootstrap_band, fit_band
 
+from benchmarks.calibration.cases.trade import PAIR, linear_gap, miscopied, pair_panel
 from engine.core.result import OK
+from engine.methods.trade import THRESHOLD
+from engine.methods.trade.band_evidence import band_evidence
+from engine.methods.trade.linear_gap import slips
+from engine.models.band import fit_band
 from tests.support import with_gaps
 
 
@@ -64,17 +70,44 @@ def test_says_why_there_is_no_half_life(gap, reason):
     band = fit_band(gap)
     assert reason in band.status
     assert np.isnan(band.half_life)
-    assert np.isnan(bootstrap_band(gap, band, np.random.default_rng(0), 19).p) == np.isnan(band.speed)
 
 
-def test_the_bootstrap_finds_a_band_and_seldom_invents_one():
+def band_of(gap, rng):
+    return THRESHOLD.run(pair_panel(rng, gap, 0.1), units="percent", **PAIR)
+
+
+def test_a_band_is_found_and_bounded_despite_slips():
     rng = np.random.default_rng(4)
-    gap = with_gaps(banded(1000, -2, 2, -0.5, rng), 0.1, rng)
-    inference = bootstrap_band(gap, fit_band(gap), rng, 199)
-    assert inference.p < 0.01
-    assert inference.upper[0] < 2 < inference.upper[1]
-    assert inference.half_life[0] < 1 < inference.half_life[1]
-    linear = [with_gaps(banded(200, 0, 0, -0.2, rng), 0.1, rng) for _ in range(60)]
-    p = np.array([bootstrap_band(gap, fit_band(gap), rng, 39).p for gap in linear])
-    assert np.mean(p <= 0.05) < 0.13
-    assert 0.4 < p.mean() < 0.7
+    result = band_of(miscopied(rng, banded(1000, -2, 2, -0.5, rng) / 50), rng)
+    row = result.table.iloc[0]
+    assert row.p < 0.01 and 3 < len(result.tables["slips"]) < 20
+    assert row.lower_low < -4 < row.lower_high and row.upper_low < 4 < row.upper_high
+    assert row.half_life_low < 1 < row.half_life_high
+
+
+@pytest.mark.parametrize(
+    ("flaw", "set_aside"), [("none", True), ("noise", True), ("slips", True), ("slips", False)]
+)
+def test_bad_records_make_no_band(flaw, set_aside):
+    """Slips are set aside first, but the test must withstand those that are missed."""
+    rng, p = np.random.default_rng(5), []
+    for _ in range(50):
+        gap = with_gaps(linear_gap(rng, 300, 0.8, "steady", flaw, 0), 0.1, rng)
+        gap[slips(gap) & set_aside] = np.nan
+        p.append(band_evidence(gap, np.empty((300, 0)), rng, 39).p)
+    assert np.mean(np.array(p) <= 0.05) < 0.15
+    assert 0.35 < np.mean(p) < 0.7
+
+
+def test_a_band_that_is_not_found_has_no_intervals():
+    rng = np.random.default_rng(1)
+    row = band_of(linear_gap(rng, 400, 0.8, "steady", "slips", 0), rng).table.iloc[0]
+    assert row.p > 0.05 and row.filter(regex="_(low|high)$").isna().all()
+
+
+def test_unlike_units_withhold_the_edges_and_keep_the_test():
+    rng = np.random.default_rng(6)
+    panel = pair_panel(rng, banded(600, -2, 2, -0.5, rng) / 50, 0)
+    unlike = replace(panel, prices=panel.prices * [12, 1], about=replace(panel.about, same_unit=False))
+    same, other = (THRESHOLD.run(each, units="percent", **PAIR).table.iloc[0] for each in (panel, unlike))
+    assert np.isnan(other.lower) and (other.p, other.half_life) == pytest.approx((same.p, same.half_life))
