@@ -90,7 +90,8 @@ def shares(view: TradeView) -> Iterator[Block]:
             {"Main model (simulated moments)": table, "Simpler model (maximum likelihood)": memoryless}
         ),
         pd.concat([table.assign(estimator="simulated moments"), memoryless.assign(estimator="likelihood")]),
-        "Lines are 95% intervals; a hollow or missing point is not identified. The simpler model ignores that one "
+        "Lines are 95% intervals; a hollow or missing point is not identified. "
+        "The simpler model ignores that one "
         "period's gap carries over to the next, and is shown as a check.",
     )
     reading = f"Costs are in {unit} and include risk, tolls and margins. 95% intervals are in brackets."

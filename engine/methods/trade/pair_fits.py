@@ -54,7 +54,7 @@ def fit_by_simulation(
     rng: np.random.Generator,
     traded: bool = True,
 ) -> tuple[Ensemble[Switching], FitTest]:
-    """Match `statistics` with common random numbers. Unless `traded`, the best model is the one without trade."""
+    """Match `statistics` with common random numbers. Unless `traded`, the best model has no trade."""
     scale = float(np.nanstd(tamed(gap)))
     y = gap / scale
     noise = rng.standard_normal((3, simulated_periods(int(np.isfinite(y).sum()))))

@@ -193,15 +193,16 @@ def transmission(panel: Panel, settings: NetworkSettings) -> Result:
         "also the share of periods in which trade linked the two, directly or through the others.",
         f"Costs are in {panel.about.unit or 'price units'}. Intervals are 95%.",
         "The table “evidence” tests each pair's gap for any sign of trade. A market that shows none with any "
-        "other is fitted as cut off. Its rows have only bounds, which say how much trade there may have been.",
+        "other is fitted as cut off. Its rows have only bounds, which say "
+        "how much trade there may have been.",
         "Trade with markets outside the network is not modelled: two markets that both supplied a third, "
         "which is left out, can appear to have traded with each other.",
     )
     cautions, mark = fit_cautions(test), POOR_FIT if test.p <= 0.05 else ""
     if 0 < len(apart) < len(markets):
         cautions.append(
-            f"The prices give no clear sign of trade to or from {listed(apart, joiner='or')}, so the estimates "
-            "take there to have been none. The intervals allow for some."
+            f"The prices give no clear sign of trade to or from {listed(apart, joiner='or')}, so the "
+            "estimates take there to have been none. The intervals allow for some."
         )
     if (periods := nobs // len(markets)) < (enough := _PERIODS_PER_STATISTIC * test.statistics):
         mark = mark or "TOO FEW PRICES FOR A FIRM FIT."

@@ -40,7 +40,7 @@ def test_opens_on_the_gap_without_starting_a_fit(network, home):
     view = view_of(network)
     assert blocks(view, 0, Finding)
     assert blocks(view, 0, Chart)
-    assert [outline(view, section).awaited[0].analysis for section in (1, 2)] == [REGIME_SHARES, TRANSMISSION]
+    assert [outline(view, section).awaited[0].analysis for section in (1, 3)] == [REGIME_SHARES, TRANSMISSION]
 
 
 @pytest.mark.parametrize(("a", "b"), [("Farm", "Port"), ("Port", "Farm")])
@@ -53,29 +53,36 @@ def test_the_band_sentence_names_the_dearer_market(a, b):
 
 
 def test_the_pair_fit_says_which_way_goods_went(network):
-    view = view_of(network, a="Port", b="<b>Mill", **QUICK)
+    view = view_of(network, a="Port", b="Farm", **QUICK)
     compute(view.request(REGIME_SHARES))
     table = blocks(view, 1, Table)[0].table.set_index("Goods moved")
-    assert table.loc["Port → <b>Mill", "Share of time"].startswith("0%")
-    assert table.loc["Port → <b>Mill", "Cost when they did"] == "not identified"
+    assert table.loc["Port → Farm", "Share of time"][:2] in ("0%", "1%")
+    assert table.loc["Port → Farm", "Cost when they did"] == "not identified"
+
+
+def test_nearly_unbroken_trade_is_not_reported_as_none(network):
+    view = view_of(network, a="Port", b="<b>Mill", **QUICK)
+    compute(view.request(REGIME_SHARES))
+    finding = blocks(view, 1, Finding)[0].text
+    assert "no clear sign" in finding and "Nor do they rule it out" in finding
     assert all("<b>" not in str(chart.figure) for chart in blocks(view, 1, Chart))
 
 
 def test_the_what_if_reuses_the_stored_fit(network):
     compute(view_of(network, **QUICK).request(TRANSMISSION))
     view = view_of(network, cost_change=100, congestion=50, routes="Port", a="Port", **QUICK)
-    assert outline(view, 2).complete
-    scenario = blocks(view, 2, Finding)[1].text
+    assert outline(view, 3).complete
+    scenario = blocks(view, 3, Finding)[1].text
     assert "to and from Port 100% higher but rising with volume" in scenario
     assert "less would have been shipped" in scenario
-    charts = {chart.title: chart for chart in blocks(view, 2, Chart)}
+    charts = {chart.title: chart for chart in blocks(view, 3, Chart)}
     assert {"Price transmission", "Plain correlation", "Trade flows after the change"} <= set(charts)
     assert all("<b>Mill" not in str(chart.figure.get("layout")) for chart in charts.values())
 
 
 def test_two_short_series_get_a_reason_in_every_section():
     view = view_of(make_panel(integrated_logs(20, 2, np.random.default_rng(0))))
-    reasons = [blocks(view, section, Caution)[0].text for section in range(3)]
+    reasons = [blocks(view, section, Caution)[0].text for section in (0, 1, 3)]
     assert ["too few prices" in reason for reason in reasons[:2]] == [True, True]
     assert "at least three markets" in reasons[2]
 
@@ -84,4 +91,4 @@ def test_two_short_series_get_a_reason_in_every_section():
 def test_library_datasets_open_with_an_answer_and_an_offer(dataset, request):
     view = view_of(request.getfixturevalue(dataset))
     assert blocks(view, 0, Finding)
-    assert all(blocks(view, section, Text | Caution) for section in (1, 2))
+    assert all(blocks(view, section, Text | Caution) for section in (1, 2, 3))
