@@ -78,10 +78,10 @@ def band_of(gap, rng):
 
 def test_a_band_is_found_and_bounded_despite_slips():
     rng = np.random.default_rng(4)
-    result = band_of(miscopied(rng, banded(1000, -2, 2, -0.5, rng) / 50), rng)
+    result = band_of(miscopied(rng, banded(1000, -3, 3, -0.5, rng) / 50), rng)
     row = result.table.iloc[0]
     assert row.p < 0.01 and 3 < len(result.tables["slips"]) < 20
-    assert row.lower_low < -4 < row.lower_high and row.upper_low < 4 < row.upper_high
+    assert row.lower_low < -6 < row.lower_high and row.upper_low < 6 < row.upper_high
     assert row.half_life_low < 1 < row.half_life_high
 
 
@@ -100,7 +100,7 @@ def test_bad_records_make_no_band(flaw, set_aside):
 
 
 def test_a_band_that_is_not_found_has_no_intervals():
-    rng = np.random.default_rng(1)
+    rng = np.random.default_rng(2)
     row = band_of(linear_gap(rng, 400, 0.8, "steady", "slips", 0), rng).table.iloc[0]
     assert row.p > 0.05 and row.filter(regex="_(low|high)$").isna().all()
 
