@@ -23,7 +23,7 @@ REFERENCES = (
         ("Pasanen, T.-M.", "Voutilainen, M.", "Helske, J.", "Högmander, H."),
         2022,
         "A Bayesian spatio-temporal analysis of markets during the Finnish 1860s famine",
-        "Journal of the Royal Statistical Society, Series C, 71",
+        "Journal of the Royal Statistical Society, Series C",
         "10.1111/rssc.12577",
     ),
     Reference(

@@ -102,7 +102,7 @@ def log_density(free: Floats, y: Floats) -> tuple[Floats, Floats]:
 def fit_by_likelihood(
     gap: Floats, starts: int, draws: int, rng: np.random.Generator, traded: bool = True
 ) -> Ensemble[Switching]:
-    """Maximum likelihood as if periods were independent (after Spiller and Wood 1988), with log-normal costs.
+    """Maximum likelihood as if periods were independent (Tastan, section 3.5), with log-normal costs.
 
     They are not independent, so intervals come from reweighting whole blocks of periods.
     """

@@ -8,12 +8,6 @@ TASTAN = Reference(
     "Simulation-based estimation of spatial price equilibrium models and market integration",
     "PhD dissertation, North Carolina State University",
 )
-SPILLER_WOOD = Reference(
-    ("Spiller, P. T.", "Wood, R. O."),
-    1988,
-    "The estimation of transaction costs in arbitrage models",
-    "Journal of Econometrics 39, 309-326",
-)
 OBSTFELD_TAYLOR = Reference(
     ("Obstfeld, M.", "Taylor, A. M."),
     1997,

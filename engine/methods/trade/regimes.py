@@ -13,7 +13,7 @@ from engine.methods.trade.estimation import Ensemble
 from engine.methods.trade.gaps import POOR_FIT, disowned, fit_cautions, pair_cautions
 from engine.methods.trade.model_choices import RegimeSettings
 from engine.methods.trade.pair_sample import PairSample
-from engine.methods.trade.references import SPILLER_WOOD, TASTAN
+from engine.methods.trade.references import TASTAN
 from engine.methods.trade.switching import REGIMES, Switching
 from engine.panel import Panel
 
@@ -112,7 +112,7 @@ REGIME_SHARES = Analysis(
     "with the data's own missing periods. A serially independent version is fitted by maximum likelihood. "
     "Trade is reported only if a 5% test rejects a linear gap with the data's own seasons and shocks (wild "
     "bootstrap, 399 draws); otherwise only bounds are given, from no trade to the most that fits.",
-    (TASTAN, SPILLER_WOOD),
+    (TASTAN,),
     seconds=lambda panel, settings: PairSample(panel, settings).seconds,
     precision=OPTIMISED,
 )

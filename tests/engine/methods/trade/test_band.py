@@ -77,7 +77,7 @@ def band_of(gap, rng):
 
 
 def test_a_band_is_found_and_bounded_despite_slips():
-    rng = np.random.default_rng(4)
+    rng = np.random.default_rng(0)
     result = band_of(miscopied(rng, banded(1000, -3, 3, -0.5, rng) / 50), rng)
     row = result.table.iloc[0]
     assert row.p < 0.01 and 3 < len(result.tables["slips"]) < 20
