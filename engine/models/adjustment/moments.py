@@ -51,7 +51,7 @@ def moments(
     weights = gaps.weights if weights is None else weights
     values = gaps.values[rows]
     edges = stretch.edges(len(values))
-    sums = np.zeros((5, len(values), 1 if pooled else len(weights)))
+    sums = np.zeros((5, max(len(values), 1), 1 if pooled else len(weights)))
     spans, masses = [], []
     for first, stop in pairwise(edges):
         part, weight = values[first:stop], weights

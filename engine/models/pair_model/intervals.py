@@ -9,7 +9,7 @@ from engine.numerics.least_squares import Floats, inverse_form
 
 Z = 1.959963984540054
 DICKEY_FULLER_5 = -2.86  # the 5% point of the t-ratio with a constant
-NORMAL_ENOUGH = -4.5
+NORMAL_ENOUGH = -5.5
 
 
 def closing_t_ratio(fit: Estimates) -> tuple[Floats, Floats]:
@@ -24,7 +24,7 @@ def reaches(t_ratio: Floats) -> tuple[Floats, Floats]:
     """How many standard errors the interval runs towards faster and towards slower closing.
 
     For slow gaps the t-ratio is not normal: as c = n(1 − ρ) falls to 0, its 2.5% and 97.5% points move to
-    Dickey and Fuller's −3.12 and 0.24. Below a t-ratio of −4.5 the normal points serve.
+    Dickey and Fuller's −3.12 and 0.24. Below a t-ratio of −5.5 the normal points serve.
     """
     size = np.maximum(-t_ratio, 1)
     fast = slow = np.full(len(size), Z)
