@@ -8,6 +8,8 @@ import pytest  # noqa: E402
 
 from tests.support import SHARED_DATA, require  # noqa: E402
 
+pytest_plugins = ["tests.costs"]
+
 hypothesis.settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=50, database=None
 )
