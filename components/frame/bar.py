@@ -99,7 +99,10 @@ def shared_bar(view: View[Any]) -> widgets.Bar:
     return widgets.Bar(
         [
             dataset_field("data", "Dataset", view.dataset.about.id),
-            field(view, "commodity") if view.settings.choices("commodity", view.dataset) else None,
+            field(view, "commodity")
+            if "commodity" in view.page.settings.model_fields
+            and view.settings.choices("commodity", view.dataset)
+            else None,
             _markets(view) if "exclude" in fields else None,
             *(field(view, name) if name in fields else None for name in IN_BAR),
             _edits(view),
