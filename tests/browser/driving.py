@@ -16,7 +16,9 @@ _FLAGS = ["--disable-gpu", "--disable-quic", "--host-resolver-rules=MAP * ~NOTFO
 SETTLED = """() => document.documentElement.dataset.state === "ready"
     && [...document.querySelectorAll('[data-drawn="false"]')].every((plot) => !plot.offsetWidth)"""
 
-SERIOUS = """async () => (await axe.run({resultTypes: ["violations"]})).violations
+# A table's later rows and a chart's marks repeat their first, and would take most of the time.
+SERIOUS = """async () => (await axe.run(
+    {exclude: [["tbody tr:nth-child(n + 3)"], [".main-svg"]]}, {resultTypes: ["violations"]})).violations
     .filter((found) => ["serious", "critical"].includes(found.impact))
     .map((found) => `${found.id}: ${found.nodes[0].html.slice(0, 200)}`)"""
 

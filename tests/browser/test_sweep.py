@@ -1,5 +1,6 @@
 """Every page with every dataset, as a newcomer would first see it."""
 
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
@@ -23,7 +24,7 @@ LAYOUT = """() => {
     return {
         picture: picture ? top(picture) : 0,
         open: shown(".sections .caution").filter(above).length,
-        cautions: [...document.querySelectorAll(".sections .caution")].map((note) => note.textContent),
+        cautions: [...document.querySelectorAll(".cautions .caution")].map((note) => note.textContent),
         bar: document.querySelector(".bar")?.offsetHeight ?? 0,
     };
 }"""
@@ -57,10 +58,11 @@ def faults_of(page):
 
 def layout_faults(page):
     found = page.evaluate(LAYOUT)
+    repeated = [text for text, times in Counter(found["cautions"]).items() if times > 1]
     faults = {
         f"the first picture is {found['picture']:.0f} px down": found["picture"] > 400,
         f"{found['open']} cautions are open above the first picture": found["open"] > 1,
-        "a caution is shown twice": len(set(found["cautions"])) < len(found["cautions"]),
+        f"cautions shown twice: {repeated}": repeated,
         "the bar is more than one line": found["bar"] > 70,
     }
     return [fault for fault, holds in faults.items() if holds]
