@@ -8,6 +8,7 @@
   const [LIGHTEST, DARKEST] = [232, 20];
 
   function parsed(colour) {
+    if (typeof colour !== "string") return null;
     const hex = /^#([0-9a-f]{3}|[0-9a-f]{6})$/i.exec(colour)?.[1];
     if (hex) return [...hex.match(hex.length > 3 ? /../g : /./g).map((part) => Number.parseInt(part.padEnd(2, part), 16)), 1];
     return /^rgba?\(/.test(colour) ? [...colour.match(/[\d.]+/g).map(Number), 1].slice(0, 4) : null;
@@ -45,7 +46,7 @@
       return hasTwoEnds(value) ? [[0, grey(LIGHTEST)], [1, grey(DARKEST)]] : value.map(([at, colour]) => [at, drained(colour, lightness, "color")]);
     }
     if (typeof value === "string") {
-      const rgba = /color$/.test(key) && parsed(value);
+      const rgba = /color(way)?$/.test(key) && parsed(value);
       return rgba ? grey(shade(rgba), rgba[3]) : value;
     }
     if (Array.isArray(value)) return /^(x|y|z|text|hovertext|customdata)$/.test(key) ? value : value.map((item) => drained(item, shade, key));
@@ -71,7 +72,17 @@
     // A map's coasts are scenery, and its links may be the steps of a scale.
     const isSeries = (trace, colour) => !onScale(colour) && (layout.meta?.map ? hue(colour) : trace.name || hue(colour));
     const areaColours = (trace) => (trace.type === "bar" ? [trace.marker?.color].flat() : [trace.fillcolor, isLine(trace) || isCloud(trace) ? null : trace.marker?.color]);
-    for (const colour of data.flatMap(areaColours)) if (hue(colour) && parsed(colour)[3] > 0.5 && !onScale(colour)) fill(hue(colour));
+    const marks = new Map();
+    for (const trace of data) {
+      const solid = new Set(areaColours(trace).flat().filter((colour) => hue(colour) && parsed(colour)[3] > 0.5 && !onScale(colour)));
+      for (const colour of solid) marks.set(hue(colour), (marks.get(hue(colour)) ?? 0) + (trace.x?.length ?? 0));
+    }
+    // What is picked out stays so: the rarest kind of mark is the darkest, and the boldest line is solid.
+    for (const [colour] of [...marks].sort((one, other) => one[1] - other[1])) fill(colour);
+    const isDrawnLine = (trace) => isLine(trace) && !trace.fill && isSeries(trace, trace.line.color);
+    const look = ({ line: { color, dash = "solid" } }) => `${color} ${dash}`;
+    const boldness = ({ line: { width = 2, dash = "solid" } }) => width + (dash === "solid" ? 100 : 0);
+    for (const trace of data.filter(isDrawnLine).sort((one, other) => boldness(other) - boldness(one))) line(look(trace));
 
     const shade = (rgba) => {
       const position = positionAmong(twoEnded, rgba);
@@ -81,17 +92,19 @@
     };
     const traces = data.map((trace) => {
       const printed = drained(trace, shade);
-      if (isLine(trace) && !trace.fill && isSeries(trace, trace.line.color)) {
-        const rank = line(`${trace.line.color} ${trace.line.dash ?? "solid"}`);
+      if (isDrawnLine(trace)) {
+        const rank = line(look(trace));
         const color = grey(LINE_SHADES[(rank + Math.floor(rank / 21)) % LINE_SHADES.length], parsed(trace.line.color)?.[3]);
         printed.line = { ...printed.line, color, dash: DASHES[rank % DASHES.length] };
         if (typeof trace.marker?.color === "string") printed.marker.color = color;
       } else if (trace.type === "bar") {
-        printed.marker = { ...printed.marker, line: { color: grey(0), width: 0.5 } };
+        printed.marker = { ...printed.marker, line: { color: grey(0), width: trace.x?.length > 30 ? 0 : 0.5 } };
       } else if (isCloud(trace) && hue(trace.marker.color)) {
         printed.marker.color = grey(150); // so that what is drawn over it stands out
-      } else if (hue(trace.marker?.color) && (trace.marker.symbol ?? "circle") === "circle") {
-        printed.marker.symbol = SYMBOLS[(1 + symbol(hue(trace.marker.color))) % SYMBOLS.length];
+      } else if (trace.marker?.color && (trace.marker.symbol ?? "circle") === "circle") {
+        const { color } = trace.marker;
+        const symbolOf = (colour) => (hue(colour) && !onScale(colour) ? SYMBOLS[(1 + symbol(hue(colour))) % SYMBOLS.length] : "circle");
+        printed.marker.symbol = Array.isArray(color) ? color.map(symbolOf) : symbolOf(color);
       }
       return printed;
     });

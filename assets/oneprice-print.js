@@ -8,6 +8,7 @@
     Width: { column: "Column (85 mm)", page: "Page (170 mm)", slide: "Slide, with title and source" },
     Ink: { colour: "Colour", grey: "Greyscale" },
   };
+  const COLOUR_WORDS = /\b(red|orange|yellow|green|blue|purple|pink)\b/i;
   const chosen = { Width: "page", Ink: "colour" }; // kept from one chart to the next
 
   const inert = (text) => text.replace(/[&<>]/g, (character) => `&#${character.charCodeAt(0)};`);
@@ -18,7 +19,7 @@
     const { height = 380, meta, margin, yaxis } = layout;
     if (meta?.map) return Math.round(Math.min(1.15 * width, (width * meta.map.size[1]) / meta.map.size[0], 700) + margin.t + margin.b);
     const namesEveryRow = (yaxis?.type === "category" && (yaxis.dtick || height < 480)) || yaxis?.tickvals?.length > 12;
-    return namesEveryRow ? height : Math.min(height, Math.round((height > 480 ? 1.3 : 0.85) * width));
+    return namesEveryRow ? height : Math.min(height, Math.round((height > 480 && (layout.yaxis2 || yaxis?.type === "category") ? 1.3 : 0.85) * width));
   };
 
   op.caption = ({ title, subtitle, source, citation, settings }, note = "") =>
@@ -83,13 +84,19 @@
     const caption = make("textarea", { readOnly: true, rows: 4 });
     const status = make("p", { className: "status", role: "status" });
     let current;
-    const redraw = async () => {
+    const picture = async () => {
       const copy = plot.figureAt?.(Math.round(WIDTHS[chosen.Width] * PIXELS_PER_MM)) ?? op.refitted(op.drawable(standing));
       const { figure, note } = chosen.Ink === "grey" ? op.inGrey(copy) : { figure: copy, note: "" };
       caption.value = op.caption(words, note);
-      const mine = (current = drawn(figure, WIDTHS[chosen.Width], words, { titled: chosen.Width === "slide" }));
-      const { svg } = await mine;
-      if (mine === current) preview.src = address(svg);
+      const outdated = chosen.Ink === "grey" && !note && COLOUR_WORDS.test(words.subtitle ?? "");
+      status.textContent = outdated ? "The caption names colours: reword it for greyscale." : "";
+      return drawn(figure, WIDTHS[chosen.Width], words, { titled: chosen.Width === "slide" });
+    };
+    // A failure stays `current`, so that the last picture is not saved in its place.
+    const redraw = () => {
+      const mine = (current = picture());
+      preview.removeAttribute("src");
+      mine.then(({ svg }) => mine === current && (preview.src = address(svg)), (failure) => (status.textContent = failure.message));
     };
     const choice = ([legend, options]) =>
       make("fieldset", {}, make("legend", {}, legend), ...Object.entries(options).map(([value, label]) => {

@@ -41,12 +41,12 @@ def neighbour_map(panel: Panel, links: Adjacency, selected: str | None) -> Figur
     return Map(panel).links(a, b).highlight(selected).figure()
 
 
-def cluster_map(panel: Panel, table: pd.DataFrame, areas: bool, selected: str | None, date: str) -> Figure:
+def cluster_map(panel: Panel, table: pd.DataFrame, areas: bool, selected: str | None) -> Figure:
     notes = [f"p = {row.p:.3f}" if row.cluster else row.status.capitalize() for row in table.itertuples()]
     colours = {kind.capitalize(): colour for kind, colour in CLUSTER_COLOURS.items()}
     kinds = table.cluster.str.capitalize().tolist()
     drawn = Map(panel).categories(kinds, colours, areas=areas, notes=notes, missing="Not tested")
-    return drawn.highlight(selected).caption(date).figure(440)
+    return drawn.highlight(selected).figure(440)
 
 
 def moran_scatter(table: pd.DataFrame, selected: str | None) -> Figure:

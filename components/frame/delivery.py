@@ -5,12 +5,14 @@ from typing import Any
 
 import orjson
 
-from components.frame.outline import WHOLE, outline
+from components.frame.blocks import Caution
+from components.frame.outline import WHOLE, Outline, outline
 from components.frame.pieces import Pieces
 from components.frame.rendering import drawn
 from components.frame.view import View
 from components.server.cache import code_version, digest_key, shared_cache
 from components.server.hosting.config import config
+from components.server.hosting.guards import Busy, turn
 
 
 def section_pieces(view: View[Any], index: int, needs: int = WHOLE) -> tuple[Pieces, bool]:
@@ -24,7 +26,7 @@ def section_pieces(view: View[Any], index: int, needs: int = WHOLE) -> tuple[Pie
     )
     cache = shared_cache()
     if (content := cache.get(key)) is None:
-        with cache.only_one("section", key):
+        with turn(), cache.only_one("section", key):
             if (content := cache.get(key)) is None:
                 section = outline(view, index, needs)
                 pieces = Pieces.of(drawn(section))
@@ -39,7 +41,11 @@ def deliver(view: View[Any], wanted: Mapping[int, int], held: Set[str]) -> dict[
     """`wanted` gives the blocks needed of each section, and `held` the pieces that the browser has."""
     sections, pieces = [], {}
     for index, needs in sorted(wanted.items()):
-        cut, whole = section_pieces(view, index, needs)
+        try:
+            cut, whole = section_pieces(view, index, needs)
+        except Busy as refusal:
+            refused = Outline(view, index, (Caution(str(refusal), "grave"),), (), (), complete=False)
+            cut, whole = Pieces.of(drawn(refused)), True
         pieces |= cut.lacking(held | pieces.keys())
         sections.append({"index": index, "whole": whole, "content": orjson.loads(cut.root)})
     return {"sections": sections, "pieces": pieces}

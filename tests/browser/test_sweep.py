@@ -28,6 +28,12 @@ LAYOUT = """() => {
         bar: document.querySelector(".bar")?.offsetHeight ?? 0,
     };
 }"""
+# What is still coloured in each chart's greyscale.
+STILL_COLOURED = r"""() => [...document.querySelectorAll(".js-plotly-plot")].flatMap((plot) => {
+    const { figure } = onePrice.inGrey(onePrice.drawable({ data: plot.data, layout: plot.layout }));
+    const text = JSON.stringify(figure, (key, value) => (["meta", "template"].includes(key) ? null : value));
+    return text.match(/#[0-9a-f]{6}\b|rgba?\((\d+), ?(?!\1, ?\1\b)[^)]*/i)?.[0] ?? [];
+})"""
 
 
 def stored(dataset, site, monkeypatch):
@@ -53,6 +59,7 @@ def faults_of(page):
         faults.append("blank")
     if page.locator("main img[src=x], .chart svg a").count():
         faults.append("a name became markup")
+    faults += [f"{colour} stays in greyscale" for colour in page.evaluate(STILL_COLOURED)]
     return faults + page.locator(".notice").all_inner_texts()
 
 

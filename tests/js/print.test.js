@@ -23,6 +23,8 @@ test("a kind of point keeps one symbol, in the legend too, and names are not tak
   assert.deepEqual(first.marker, key.marker);
   assert.notEqual(first.marker.symbol, second.marker.symbol);
   assert.ok(Math.abs(shade(first.marker.color) - shade(second.marker.color)) > 100);
+  const [map, legend] = inGrey([point([PALETTE[1], PALETTE[0]]), point(PALETTE[0])]).figure.data;
+  assert.deepEqual([map.marker.symbol[1], map.marker.color[1]], [legend.marker.symbol, legend.marker.color]);
   assert.deepEqual(first.text, ["#c4500a"]);
 });
 
@@ -65,4 +67,14 @@ test("a zip's member has the standard checksum and inflates", async () => {
 
 test("a caption leaves out what a chart lacks", () => {
   assert.equal(op.caption({ title: "Gaps", subtitle: "", source: "Source: A.", settings: "lags=1" }, "Grey."), "Gaps. Grey.\nSource: A.\nSettings: lags=1");
+});
+
+test("what a chart picks out is darkest or solid in greyscale, and a list of colours is drained too", () => {
+  const line = (name, color, width) => ({ mode: "lines", name, line: { color, width } });
+  const points = (color, length) => ({ mode: "markers", x: Array(length).fill(0), marker: { color } });
+  const listed = points(["rgba(0,128,94,0.4)", "#fff"], 2);
+  const [faint, bold, crowd, chosen, each] = inGrey([line("a", PALETTE[0], 1), line("b", PALETTE[1], 2), points(PALETTE[0], 50), points(PALETTE[1], 1), listed]).figure.data;
+  assert.ok(bold.line.dash === "solid" && faint.line.dash !== "solid");
+  assert.ok(shade(chosen.marker.color) < shade(crowd.marker.color) - 100);
+  assert.deepEqual(each.marker.color.map(shade), [86, 255]);
 });

@@ -135,11 +135,12 @@ def _one_date(view: SpaceView) -> Iterator[Block]:
         *(Link(text, {"date": panel.dates[to]}) for text, to in steps.items() if 0 <= to < len(panel.dates)),
     )
     if result and result.summary["tested"] and can_map(panel):
-        figure = figures.cluster_map(panel, result.table, settings.draw == "areas", settings.a, date)
+        figure = figures.cluster_map(panel, result.table, settings.draw == "areas", settings.a)
         reading = (
             "A market is marked if its neighbours were unusually dear or cheap (p < 0.05, taken singly)."
         )
-        yield Chart("Local clusters", figure, result.table, f"{reading} {unplaced_note(panel)}".strip())
+        reading = f"{reading} {unplaced_note(panel)}".strip()
+        yield Chart(f"Local clusters, {date}", figure, result.table, reading)
 
 
 def _standing(row: pd.Series) -> str:

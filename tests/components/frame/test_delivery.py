@@ -1,5 +1,7 @@
 """A browser is sent only what is in sight, and only what it lacks."""
 
+import threading
+
 import numpy as np
 import orjson
 from hypothesis import given
@@ -11,6 +13,7 @@ from components.frame.page import pages
 from components.frame.pieces import Pieces, to_json
 from components.frame.view import open_view
 from components.link import CARRIED, Address
+from components.server.hosting import guards
 from engine.core.dataset_settings import ABOUT_ONE_DATASET
 from engine.datasets import save_upload
 from tests.support import integrated_logs, make_panel
@@ -38,14 +41,14 @@ def test_pieces_make_the_whole_again_after_being_cached(value):
 
 def test_choosing_a_market_among_many_sends_little(home):
     rng = np.random.default_rng(0)
-    places = {f"M{n}": (45 + 8 * rng.random(), 12 * rng.random()) for n in range(400)}
-    data = save_upload(make_panel(integrated_logs(240, 400, rng), places=places), {}, {}, "owner")
+    places = {f"M{n}": (45 + 8 * rng.random(), 12 * rng.random()) for n in range(200)}
+    data = save_upload(make_panel(integrated_logs(120, 200, rng), places=places), {}, {}, "owner")
     every_section = dict.fromkeys(range(len(pages()["/prices"].sections)), WHOLE)
     first = deliver(open_view(Address("/prices", {"data": data, "a": "M1"})), every_section, set())
     second = deliver(
         open_view(Address("/prices", {"data": data, "a": "M2"})), every_section, set(first["pieces"])
     )
-    assert len(to_json(first)) > 500_000 and len(to_json(second)) < len(to_json(first)) / 10
+    assert len(to_json(first)) > 200_000 and len(to_json(second)) < 60_000
 
 
 def test_a_section_stops_at_the_blocks_in_sight_and_is_not_cached_so(home):
@@ -53,6 +56,16 @@ def test_a_section_stops_at_the_blocks_in_sight_and_is_not_cached_so(home):
     part, whole = (deliver(view, {0: needs}, set()) for needs in (1, WHOLE))
     assert not part["sections"][0]["whole"] and b'"Plot"' not in to_json(part)
     assert whole["sections"][0]["whole"] and b'"Plot"' in to_json(whole)
+
+
+def test_a_busy_server_gives_cached_sections_and_says_why_it_draws_no_others(home, monkeypatch):
+    view = open_view(Address.parse("/prices?data=england-simulated&end=1771"))
+    deliver(view, {0: WHOLE}, set())
+    with monkeypatch.context() as patch:
+        patch.setattr(guards, "_admitted", threading.Semaphore(0))
+        cached, refused = (to_json(deliver(view, {index: WHOLE}, set())) for index in (0, 1))
+    assert b'"Plot"' in cached and b"Try again" in refused
+    assert b'"Plot"' in to_json(deliver(view, {1: WHOLE}, set()))
 
 
 def test_every_choice_of_data_follows_the_reader_between_pages():

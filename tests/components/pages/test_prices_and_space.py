@@ -83,7 +83,7 @@ def test_finland_has_every_picture(finland):
     assert (prices["Gaps and unchanged prices"].table().state != "no price").sum() == 8191
     space = blocks("/space", finland, date="1861-07")
     assert "July 1861: of 74 markets tested" in words(space) and "Moran's I was 0.47" in words(space)
-    assert {"Local clusters", "Correlation against distance", "Neighbours"} <= set(charts(space))
+    assert {"Local clusters, July 1861", "Correlation against distance", "Neighbours"} <= set(charts(space))
 
 
 def test_without_coordinates_the_correlations_remain():
