@@ -121,8 +121,8 @@ def _edges(found: Result) -> Iterator[Block]:
             "sharp, and a few more or fewer would fit nearly as well."
         )
     yield Text(
-        "Each region is named after its most typical market. Shared weather makes a region as surely as "
-        "trade does. Change the dates to find the regions of another period."
+        "Each region is named after a typical, well-recorded market. Shared weather makes a region as "
+        "surely as trade does. Change the dates to find the regions of another period."
     )
 
 

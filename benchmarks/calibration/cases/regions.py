@@ -104,6 +104,17 @@ def false_regions(rng, **settings):
     return {n: find_regions(world.panel(world.deviations(n), rng.random() < 0.7)).count > 0 for n in NULLS}
 
 
+def false_regions_by_age(rng, **settings):
+    """Markets draw together, and some are recorded only early or only late."""
+    world = World(rng, **settings)
+    markets, length = world.shape
+    deviations = world.deviations(NULLS[0]) * np.geomspace(1.5, 0.4, length)
+    deviations += world.wandering(1) * np.geomspace(0.5, 1.5, length)
+    age, late = rng.integers(3, size=(markets, 1)), np.arange(length) > 0.6 * length
+    deviations[(age == 1) & late | (age == 2) & ~late] = np.nan
+    return {"only distance and a trend": find_regions(world.panel(deviations)).count > 0}
+
+
 def planted_regions(rng, **settings):
     world = World(rng, **settings)
     deviations = world.regional() * rng.uniform(0.7, 1.3) + world.wandering() * rng.uniform(0.6, 1.2)
@@ -201,6 +212,7 @@ def part(trial, index):
 
 CASES = (
     Case("no regions", "size", history, false_regions, 200),
+    Case("markets of different ages", "size", history, false_regions_by_age, 200),
     Case("planted regions", "power", history, planted_regions, 200),
     Case("no border", "size", history, false_borders, 200),
     Case("planted border", "coverage", history, part(planted_borders, 0), 300),

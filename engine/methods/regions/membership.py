@@ -93,7 +93,7 @@ def _regions(markets: pd.DataFrame, grouping: Grouping) -> pd.DataFrame:
         inside = grouping.labels[grouping.used] == label
         members, loadings = markets.iloc[grouping.used[inside]], grouping.loadings[inside]
         likeness = bearings(grouping.loadings)[inside] @ bearings(grouping.loadings)[inside].mean(axis=0)
-        typical = np.argmax(likeness * np.linalg.norm(loadings, axis=1) * np.sqrt(members.changes))
+        typical = np.argmax(likeness * np.linalg.norm(loadings, axis=1) * members.changes)
         rows.append(
             (members.region.iloc[0], len(members), members.stability.mean(), members.market.iloc[typical])
         )
