@@ -3,6 +3,7 @@
 import re
 import subprocess
 import sys
+import tomllib
 import zipfile
 
 from tests.components.server.visitors import Visitor
@@ -29,3 +30,22 @@ def test_the_wheel_serves_the_dashboard_from_outside_the_checkout(tmp_path):
         assert len(assets) > 5 and {visitor.ask("GET", asset).status_code for asset in assets} == {200}
         page = visitor.draw("/prices?data=england-simulated")
         assert '"Plot"' in page and "fault of its own" not in page and not site.log
+
+
+def test_every_library_that_the_product_imports_is_declared_and_none_is_idle():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    declared = {re.match(r"[\w-]+", line)[0] for line in project["dependencies"]}
+    sources = [
+        path for folder in ("engine", "components", "oneprice") for path in (ROOT / folder).rglob("*.py")
+    ]
+    text = "\n".join(path.read_text(encoding="utf-8") for path in sources)
+    modules = set(re.findall(r"(?m)^ *(?:import (?=[\w.]+(?: as \w+)?$)|from (?=[\w.]+ import ))(\w+)", text))
+    ours = {"engine", "components", "oneprice", *sys.stdlib_module_names}
+    named = {"docx": "python-docx", "werkzeug": "flask"}
+    imported = {named.get(name, name).replace("_", "-") for name in modules - ours}
+    assert imported - {"celery", "kombu", "redis"} == declared  # those three are the cluster extra
+
+
+def test_the_quick_subset_names_tests_that_exist():
+    paths = (ROOT / "tests" / "quick.txt").read_text().splitlines()
+    assert paths and [path for path in paths if not (ROOT / path).exists()] == []
