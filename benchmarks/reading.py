@@ -7,11 +7,13 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from benchmarks.measure import peak_memory, print_table
+from components.server.reading_apart import attempt_reading
 from engine.errors import InputError
 from engine.panel import Calendar
 from engine.reading import limits, read
@@ -35,16 +37,16 @@ def seconds(work: Callable[[], object]) -> float:
     return time.process_time() - started
 
 
-def extra_megabytes(content: bytes) -> str:
+def extra_megabytes(content: bytes) -> int:
     """Measured in a fresh process, because this one keeps the memory that it has freed."""
     with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder) / "prices.csv").write_bytes(content)
         command = [sys.executable, "-m", "benchmarks.reading", str(path)]
-        return subprocess.run(command, capture_output=True, text=True, check=True).stdout.strip()
+        return int(subprocess.run(command, capture_output=True, check=True).stdout)
 
 
-def compare(name: str, content: bytes, table: pd.DataFrame, **dialect: str) -> tuple[object, ...]:
-    files, repeats = [("prices.csv", content)], 5 if len(table) < 2_000_000 else 1
+def compare(name: str, content: bytes, table: pd.DataFrame, **dialect: str) -> tuple[Any, ...]:
+    files, repeats = [("prices.csv", content)], 5 if len(table) < 2_000_000 else 2
     np.testing.assert_array_equal(read(files, {}).panel.prices.ravel(), table.price)
     both = (lambda: read(files, {}), lambda: pd.read_csv(io.BytesIO(content), **dialect))
     ours, theirs = np.min([list(map(seconds, both)) for _ in range(repeats)], axis=0).tolist()
@@ -55,28 +57,43 @@ def compare(name: str, content: bytes, table: pd.DataFrame, **dialect: str) -> t
         ours,
         theirs,
         f"{ours / theirs:.1f}×",
-        extra_megabytes(content),
     )
+
+
+def as_wide(table: pd.DataFrame) -> bytes:
+    return table.pivot(index="date", columns="market", values="price").to_csv().encode()
 
 
 def comparisons() -> Iterator[tuple[object, ...]]:
-    for prices in (100_000, 1_000_000, 3_000_000):
-        table = clean_table(prices)
-        yield compare("long", table.to_csv(index=False).encode(), table)
-        if prices == 1_000_000:
-            european = table.to_csv(index=False, sep=";", decimal=",").encode()
-            yield compare("long, decimal commas", european, table, sep=";", decimal=",")
-            titled = b"Wheat prices\n\n" + table.to_csv(index=False).encode()
-            yield compare("long, under a title", titled, table, comment="W")
-            yield compare(
-                "wide", table.pivot(index="date", columns="market", values="price").to_csv().encode(), table
-            )
-    table = clean_table(limits.MAX_PRICES)
-    yield compare(
-        "wide, at the limits",
-        table.pivot(index="date", columns="market", values="price").to_csv().encode(),
-        table,
-    )
+    small, table = clean_table(100_000), clean_table(1_000_000)
+    yield compare("long", small.to_csv(index=False).encode(), small)
+    yield compare("long", plain := table.to_csv(index=False).encode(), table)
+    european = table.to_csv(index=False, sep=";", decimal=",").encode()
+    yield compare("long, decimal commas", european, table, sep=";", decimal=",")
+    yield compare("long, under a title", b"Wheat prices\n\n" + plain, table, comment="W")
+    yield compare("wide", as_wide(table), table)
+
+
+def tenfold() -> Iterator[tuple[object, ...]]:
+    for name, most, write in (
+        ("long", 3_000_000, lambda table: table.to_csv(index=False).encode()),
+        ("wide", limits.MAX_PRICES, as_wide),
+    ):
+        costs = []
+        for table in map(clean_table, (most // 10, most)):
+            row = compare(name, content := write(table), table)
+            costs.append((row[3], extra_megabytes(content)))
+            growth = [f"{new / old:.1f}×" for old, new in zip(costs[0], costs[-1], strict=True)]
+            yield *row, costs[-1][1], *growth
+
+
+def load_on_the_server() -> Iterator[tuple[object, ...]]:
+    """The processor time that an upload takes from the process that answers other visitors."""
+    content = clean_table(1_000_000).to_csv(index=False).encode()
+    with tempfile.TemporaryDirectory() as folder:
+        (path := Path(folder) / "prices.csv").write_bytes(content)
+        yield "in the server", seconds(lambda: read([(path.name, content)], {}))
+        yield "apart, as the import page does", seconds(lambda: attempt_reading([(path.name, path)], {}))
 
 
 def refusals() -> Iterator[tuple[object, ...]]:
@@ -85,7 +102,7 @@ def refusals() -> Iterator[tuple[object, ...]]:
         return "\n".join([head, *(date + ",1" * markets for date in dates)]).encode()
 
     for name, content in (
-        ("a file of 101 MB", b"1800,1\n" * 14_500_000),
+        ("a file past the limit", b"1800,1\n" * (limits.MAX_PATH_BYTES // 7 + 1)),
         ("6 million prices", wide(2_000, [str(year) for year in range(1, 3_001)])),
         ("2,001 markets", wide(2_001, ["1800", "1801"])),
         ("a daily year mistyped as 8161", wide(100, ["1861-01-01", "1861-01-02", "8161-01-03"])),
@@ -103,11 +120,16 @@ def main() -> None:
     if len(sys.argv) > 1:
         content = Path(sys.argv[1]).read_bytes()
         before, _ = peak_memory(lambda: time.sleep(0.05))
-        print(round(peak_memory(lambda: read([("prices.csv", content)], {}))[0] - before))
+        repeats = range(
+            1 + 30_000_000 // len(content)
+        )  # memory is sampled, and a short read may slip through
+        peak, _ = peak_memory(lambda: [read([("prices.csv", content)], {}).panel.nobs for _ in repeats])
+        print(round(peak - before))
         return
-    print_table(
-        ["file", "prices", "MB", "One Price (s)", "read_csv (s)", "ratio", "extra memory (MB)"], comparisons()
-    )
+    headings = ["file", "prices", "MB", "One Price (s)", "read_csv (s)", "ratio"]
+    print_table(headings, comparisons())
+    print_table([*headings, "extra memory (MB)", "growth in time", "in memory"], tenfold())
+    print_table(["a million prices, read", "the server's seconds"], load_on_the_server())
     print_table(["refused", "seconds"], refusals())
 
 

@@ -16,7 +16,9 @@ from numpy.typing import ArrayLike, NDArray
 File = tuple[str, bytes]  # name and content
 Indices = NDArray[np.int64]
 Mask = NDArray[np.bool_]
-_BLANKS = " \t\r\n\x00\x1a\xa0\u2009\u200b\u202f\u3000\ufeff"
+_BLOCK, _FEW_CELLS, _HEADINGS = 1 << 15, 32, 32
+_ASCII_BLANKS = " \t\r\n\x00\x1a"
+_BLANKS = _ASCII_BLANKS + "\xa0\u2009\u200b\u202f\u3000\ufeff"
 # An apostrophe before a formula's first sign is what spreadsheets and our own exports add to keep it text.
 _INVISIBLE = re.compile(
     r"^'(?=[=+@-])|\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f-\x9f\xad\u200b\u200e\u200f\ufeff]"
@@ -72,32 +74,51 @@ class Grid:
         return (self._offsets[1:] > self._offsets[:-1]).reshape(self.width, self.height).T
 
     @cached_property
+    def _letters(self) -> NDArray[np.uint8]:
+        return np.frombuffer(self.cells.buffers()[2], np.uint8)
+
+    @cached_property
+    def _first_letters(self) -> NDArray[np.uint8]:
+        """Of an empty cell, the next one's. In blocks, because NumPy widens the positions first."""
+        first, starts = np.empty(len(self.cells), np.uint8), self._offsets[:-1]
+        for block in range(0, len(first), _BLOCK):
+            self._letters.take(starts[block : block + _BLOCK], mode="clip", out=first[block : block + _BLOCK])
+        return first
+
+    @cached_property
     def starts_with_digit(self) -> Mask:
-        first = np.frombuffer(self.cells.buffers()[2], np.uint8).take(self._offsets[:-1], mode="clip")
-        return ((first >= ord("0")) & (first <= ord("9"))).reshape(self.width, self.height).T & self.filled
+        return (self._first_letters - np.uint8(ord("0")) < 10).reshape(
+            self.width, self.height
+        ).T & self.filled
 
     @cached_property
     def holds_number(self) -> Mask:
         """Cells that begin with a digit, or with one after a sign, as .5, [12] and £2 do."""
-        letters, starts = np.frombuffer(self.cells.buffers()[2], np.uint8), self._offsets[:-1]
+        first, starts = self._first_letters, self._offsets
         found = self.starts_with_digit.T.flatten()
-        first = letters.take(starts, mode="clip")
+        odd = np.flatnonzero((first < ord("0")) | (first == ord("[")) | (first == 0xC2))
         for signs, length in ((b".,-[($", 1), (b"\xc2", 2)):
-            is_sign = np.isin(np.arange(256), list(signs))
-            signed = np.flatnonzero(is_sign[first])
-            signed = signed[self._offsets[signed + 1] - starts[signed] > length]
-            found[signed] = letters[starts[signed] + length] - np.uint8(ord("0")) < 10
+            signed = odd[np.isin(first[odd], list(signs)) & (starts[odd + 1] - starts[odd] > length)]
+            found[signed] = self._letters[starts[signed] + length] - np.uint8(ord("0")) < 10
         return found.reshape(self.width, self.height).T
 
+    def _positions(self, rows: ArrayLike, columns: ArrayLike) -> Indices:
+        return (np.asarray(columns, np.int64) * self.height + np.asarray(rows, np.int64)).ravel()
+
     def take(self, rows: ArrayLike, columns: ArrayLike) -> pa.Array:
-        positions = np.ravel(np.asarray(columns, np.int64) * self.height + np.asarray(rows, np.int64))
+        positions = self._positions(rows, columns)
         run = len(positions) > 1000 and positions[-1] - positions[0] == len(positions) - 1
         if run and (positions[1:] > positions[:-1]).all():  # a slice copies nothing
             return self.cells.slice(positions[0], len(positions))
         return self.cells.take(positions)
 
     def texts(self, rows: ArrayLike, columns: ArrayLike) -> list[str]:
-        return self.take(rows, columns).to_pylist()
+        positions = self._positions(rows, columns)
+        if len(positions) > _FEW_CELLS:
+            return self.cells.take(positions).to_pylist()
+        letters = self._letters.data  # calling Arrow takes longer than reading a few cells
+        spans = zip(self._offsets[positions].tolist(), self._offsets[positions + 1].tolist(), strict=True)
+        return [str(letters[start:end], "utf-8") for start, end in spans]
 
     def row(self, row: int) -> list[str]:
         return self.texts(row, np.arange(self.width))
@@ -118,13 +139,24 @@ class Grid:
 def join_columns(columns: Iterable[Sequence[pa.Array]]) -> pa.Array:
     """The cells of a grid, from each column's pieces."""
     pieces = [piece for column in columns for piece in column]
-    return pa.concat_arrays([_trimmed(piece) for piece in pieces] or [pa.array([], pa.string())])
+    return pa.concat_arrays(
+        [part for piece in pieces for part in _trimmed(piece)] or [pa.array([], pa.string())]
+    )
 
 
-def _trimmed(cells: pa.Array) -> pa.Array:
+def _trimmed(cells: pa.Array) -> list[pa.Array]:
     """Dates and numbers rarely hold a space or anything but ASCII, and looking is quicker than trimming."""
-    letters = np.frombuffer(cells.buffers()[2] or b"", np.int8)
-    return pc.utf8_trim(cells, _BLANKS) if letters.size and letters.min() <= ord(" ") else cells
+    if not len(cells):
+        return []
+    _, offsets, content = cells.buffers()
+    starts = np.frombuffer(offsets, np.int32, len(cells) + 1, 4 * cells.offset)
+    letters, body = np.frombuffer(content or b"", np.int8), starts[min(_HEADINGS, len(cells))]
+    if letters[body : starts[-1]].min(initial=127) <= ord(" "):
+        is_ascii = letters.min() >= 0
+        return [pc.ascii_trim(cells, _ASCII_BLANKS) if is_ascii else pc.utf8_trim(cells, _BLANKS)]
+    if letters[starts[0] : body].min(initial=127) <= ord(" "):
+        return [pc.utf8_trim(cells[:_HEADINGS], _BLANKS), cells[_HEADINGS:]]
+    return [cells]
 
 
 def columns_of(rows: Sequence[Sequence[str]], width: int) -> list[pa.Array]:

@@ -193,7 +193,8 @@ def register(app: Dash) -> None:
     def add_files(*_: Any) -> Any:
         def role(file: Mapping[str, str]) -> str:
             try:
-                return guess_role(file["name"], staged(file["id"]))
+                with guards.turn():
+                    return guess_role(file["name"], staged(file["id"]))
             except InputError:
                 return "prices"  # reading it will say what is wrong
 

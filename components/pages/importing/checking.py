@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from dash import html
 
-from components.figures.importing import drawn_markets, series_as_read
+from components.figures.importing import GOODS_DRAWN, drawn_markets, goods_as_read, series_as_read
 from components.frame.rendering import plot
 from components.pages.importing.controls import ImportButton, ImportField, choice_field
 from components.pages.importing.state import State
@@ -19,6 +19,12 @@ _MARKETS_LISTED = 48
 
 
 def series(state: State, panel: Panel) -> list[Any]:
+    shapes = {(good.markets, good.calendar) for good in panel.goods.values()}
+    if len(shapes) == 1 == len(panel.markets) and len(panel.goods) <= GOODS_DRAWN:
+        return [
+            plot("import-series", goods_as_read(panel), "The prices as they were read"),
+            html.P("Do the years and the prices look like your source's?", className="muted"),
+        ]
     good = panel.goods.get(state.window.good or "", panel)
     menu = ImportField(
         path=["window", "good"],
@@ -81,7 +87,7 @@ def markets(panel: Panel, report: Report) -> list[Any]:
         html.H2("Is this your market?" if total == 1 else f"Are these your {total:,} markets?"),
         html.Ul(items, className="import-markets"),
         html.P([more, onward, " ", goods if total > 1 and not panel.goods else None]),
-        html.Div(choice_field(choice), className="import-choices") if len(choice.answers) > 1 else None,
+        html.Div(choice_field(choice), className="import-choices") if left_out or more else None,
     ]
 
 

@@ -96,7 +96,8 @@ def places_attempt(state: State, panel: Panel) -> Attempt:
         neighbours, boundaries = (_only(state, role) for role in ("neighbours", "boundaries"))
         markets = [file.file for file in state.with_role("markets")]
         described = as_described(panel, report.settings)
-        return Attempt(report, add_geography(described, markets, neighbours, boundaries, report))
+        with guards.turn():
+            return Attempt(report, add_geography(described, markets, neighbours, boundaries, report))
     except InputError as problem:
         return Attempt(report, problem=problem)
 

@@ -46,7 +46,9 @@ def assemble(
             "keep_years=1700-1850."
         )
     prices = np.full((last - first + 1, len(names)), np.nan)
-    prices[periods - first, columns.take(frame["market"].array.codes)] = frame["price"].to_numpy()
+    cells = (periods - first) * len(names)
+    cells += columns.astype(np.int16)[frame["market"].array.codes]
+    prices.ravel()[cells] = frame["price"].to_numpy()
     about = _about(observations, layouts, good)
     return Panel(calendar, first, prices, names, geography.from_prices(frame, report), about)
 

@@ -106,12 +106,19 @@ def _parse(name: str, text: bytes, separator: str) -> Grid:
     first_rows = islice(_records(name, text, separator), 200)
     width = max(statistics.multimode(map(len, first_rows)), default=0)
     if len(text) * width > limits.MAX_SHEET_CELLS:
-        limits.check_extent(name, text.count(b"\n") or text.count(b"\r"), width, limits.MAX_SHEET_CELLS)
+        limits.check_extent(name, _count_lines(text), width, limits.MAX_SHEET_CELLS)
     # Arrow would not see a quoted cell after a space.
     if width > 1 and not (b'"' in text and f'{separator} "'.encode() in text):
         with suppress(pa.ArrowInvalid):
             return _parse_regular(name, text, separator, width)
     return _parse_ragged(name, text, separator)
+
+
+def _count_lines(text: bytes) -> int:
+    """Several times as fast as bytes.count."""
+    letters, block = np.frombuffer(text, np.uint8), 1 << 18
+    ends = sum(int(np.count_nonzero(letters[n : n + block] == ord("\n"))) for n in range(0, len(text), block))
+    return ends or text.count(b"\r")
 
 
 def _parse_regular(name: str, text: bytes, separator: str, width: int) -> Grid:
@@ -124,10 +131,11 @@ def _parse_regular(name: str, text: bytes, separator: str, width: int) -> Grid:
         short[row.number - 1] = next(_records(name, row.text.encode(), separator), [])
         return "skip"
 
+    block = min(max(1 << 19, width << 15), 1 << 24)  # small enough for the cache, but many rows long
     names = [str(column) for column in range(width)]
     table = pyarrow.csv.read_csv(
         pa.BufferReader(text),
-        pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=1 << 24),
+        pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=block),
         pyarrow.csv.ParseOptions(
             delimiter=separator,
             newlines_in_values=b'"' in text,

@@ -55,7 +55,10 @@ class _Ledger:
                 self.enter(body[np.array(line.cells.to_pylist()) != ""], line.index, _Fate(_DATES))
 
     def enter_prices(self, layout: Layout, rows: NDArray[np.int32], firsts: Indices, fate: _Fate) -> None:
+        body = slice(layout.table.body[0], layout.table.body[-1] + 1)
         if list(layout.parts) == ["price"]:
+            if len(rows) == np.count_nonzero(self.grid.filled.T[layout.series, body]):  # every cell
+                return self.enter(body, layout.series, fate)
             return self.enter(rows, firsts, fate)  # type: ignore[arg-type]
         series = np.searchsorted(layout.series, firsts)
         for columns in layout.parts.values():
@@ -90,9 +93,8 @@ def account_for_numbers(
 def _settle(ledgers: list[_Ledger], report: Report) -> None:
     counts: dict[_Fate, int] = {}
     for ledger in ledgers:
-        found = np.bincount(ledger.cells.T[ledger.grid.holds_number.T], minlength=len(ledger.fates))
-        for fate, count in zip(ledger.fates, found.tolist(), strict=True):
-            if count:
+        for fate in ledger.fates:
+            if count := int(np.count_nonzero(_cells_of(ledger, fate))):
                 counts[fate] = counts.get(fate, 0) + count
     prices, dates, labels = (counts.pop(_Fate(reason), 0) for reason in (_PRICES, _DATES, _LABELS))
     ordered = sorted(counts, key=lambda fate: -counts[fate])

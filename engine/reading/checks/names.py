@@ -37,7 +37,8 @@ def check_names(observations: Observations, sources: Sequence[Source], report: R
         name for name in values_in(frame, "market") if not words.is_summary(name) and name not in left_out
     ]
     doubt = ""
-    if settings.names_are is None and len(names) > 1 and not any(s.layout.markets_given for s in sources):
+    given = any(source.layout.markets_given for source in sources)
+    if settings.names_are is None and len(names) > 1 and not given:
         unnamed = not all(source.layout.markets_headed for source in sources)
         odd = _odd_names(names, unnamed)
         if odd and _may_all_be_goods(odd, names, unnamed):
@@ -66,6 +67,8 @@ def _odd_names(names: list[str], unnamed: bool) -> list[str]:
     shared = set.intersection(*(goods.commodities_in([name]) for name in names))
 
     def is_odd(name: str) -> bool:
+        if _CODE.fullmatch(name) and name[-1:].isdigit():
+            return False
         bare = _BRACKET.sub("", name)
         if bare != name and (
             bare in names or words.is_unit(name[len(bare) :])

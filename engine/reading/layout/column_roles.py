@@ -157,8 +157,7 @@ def _wordy_prices(sample: Sample) -> bool:
 
 def _are_months(sample: Sample) -> bool:
     """Not two towns of which one is March."""
-    different = Sample(set(sample.texts))
-    return sample.mostly("month") and different.mostly("month")
+    return sample.mostly("month") and Sample(set(sample.texts)).mostly("month")
 
 
 def _names_many_goods(sample: Sample) -> bool:

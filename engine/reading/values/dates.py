@@ -67,14 +67,15 @@ def read_dates(layout: Layout, prices: Prices, markets: Indices | None, report: 
         layout, dated.parts, other.parts, dated.year_carried, groups, in_one_cell, report
     )
 
+    # Where a row's prices all share its date, that is worked out once for the row.
+    by_row = not across.parts and not across.unreadable.any() and len(layout.series) > 1
+    rows = np.arange(len(layout.table.body)) if by_row else prices.rows
+    series = np.zeros_like(rows) if by_row else prices.series
+
     def part(name: str) -> NDArray[np.int16]:
         if name in down.parts:
-            return down.parts[name].take(prices.rows)
-        return (
-            across.parts[name][prices.series]
-            if name in across.parts
-            else np.zeros(len(prices.rows), np.int16)
-        )
+            return down.parts[name].take(rows)
+        return across.parts[name][series] if name in across.parts else np.zeros(len(rows), np.int16)
 
     year, month, day, week, quarter, half, two_years, new_style = map(part, _KEPT[:-1])
     precision = np.select(
@@ -96,20 +97,25 @@ def read_dates(layout: Layout, prices: Prices, markets: Indices | None, report: 
         day = np.where((day == 0) & (week > 0), 7 * week - 6, day)
         if week.max() > 5:
             precision[(week > 0) & (part("day") == 0)] = WEEK
-    day = np.select(
-        [precision == WEEK, precision == HALF_MONTH, precision == DAY], [week, 15 * half - 14, day], 1
-    )
-    month = np.where(precision == QUARTER, 3 * quarter - 2, month)
+    if (precision != DAY).any():
+        day = np.select(
+            [precision == WEEK, precision == HALF_MONTH, precision == DAY], [week, 15 * half - 14, day], 1
+        )
+        month = np.where(precision == QUARTER, 3 * quarter - 2, month)
     dated_year = year > 0
     year = start.calendar_years(year, month, day, two_years > 0, new_style > 0, precision == DAY)
-    unreadable = down.unreadable.take(prices.rows) | across.unreadable.take(prices.series)
-    lacking = np.flatnonzero((~dated_year | (precision == UNDATED)) & ~unreadable)
-    grid, body = layout.table.grid, layout.table.body
-    report.put_aside(
-        grid, "it has no date", body[prices.rows[lacking]], layout.series[prices.series[lacking]]
-    )
-    precision[lacking] = precision[unreadable] = UNDATED
-    return Dates(year, np.maximum(month, 1), day, precision)
+    unreadable = down.unreadable.take(rows) | across.unreadable.take(series)
+    lacking = (~dated_year | (precision == UNDATED)) & ~unreadable
+    precision[lacking | unreadable] = UNDATED
+    if lacking.any():
+        cells = np.flatnonzero(lacking.take(prices.rows) if by_row else lacking)
+        where = layout.table.body[prices.rows[cells]], layout.series[prices.series[cells]]
+        report.put_aside(layout.table.grid, "it has no date", *where)
+    parts = year, np.maximum(month, 1), day, precision
+    if by_row:
+        counts = np.diff(np.searchsorted(prices.rows, np.arange(len(rows) + 1)))
+        return Dates(*(part.repeat(counts) for part in parts))
+    return Dates(*parts)
 
 
 def _cells(layout: Layout, line: Line, positions: Indices) -> tuple[Indices | int, Indices | int]:
@@ -124,8 +130,6 @@ def _quote(layout: Layout, line: Line, position: int) -> str:
 def _read_axis(layout: Layout, down: bool, prices: Prices, report: Report) -> _Axis:
     length = len(layout.table.body) if down else len(layout.series)
     axis = _Axis({}, np.zeros(length, bool), np.zeros(length, bool))
-    priced = np.zeros(length, bool)
-    priced[prices.rows if down else prices.series] = True
     lines = sorted(
         (line for line in layout.lines if line.role in DATE_ROLES and line.down == down),
         key=lambda line: -DATE_ROLES.index(line.role),
@@ -143,8 +147,9 @@ def _read_axis(layout: Layout, down: bool, prices: Prices, report: Report) -> _A
             table = np.array([date or Written() for date in dates], np.int16)
         stated = table.any(axis=1).take(codes)
         bad = ~stated & np.array(list(map(bool, texts))).take(codes)
-        reported = np.flatnonzero(bad & priced & ~axis.unreadable)
+        reported = np.flatnonzero(bad & ~axis.unreadable)
         if len(reported):
+            reported = reported[np.isin(reported, prices.rows if down else prices.series)]
             _pass_over_summaries(layout, line, reported, codes, texts, report)
         what = "a date" if line.role == "date" else f"a {line.role}"
         reason = f"not {what}, so the prices of its {'row' if down else 'column'} were not read"

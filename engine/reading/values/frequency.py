@@ -31,7 +31,7 @@ def to_periods(observations: Observations, titles: list[str], report: Report) ->
     key = frame["year"].to_numpy(np.int32) << 13  # a date as one number that sorts as dates do
     for name, shift in (("month", 9), ("day", 3), ("precision", 0)):
         key |= frame[name].to_numpy(np.int32) << shift
-    codes, keys = pd.factorize(key, sort=True)
+    codes, keys = _sorted_codes(key)
     year, month, day, precision = (
         part.astype(np.int64) for part in (keys >> 13, keys >> 9 & 15, keys >> 3 & 63, keys & 7)
     )
@@ -77,6 +77,15 @@ def to_periods(observations: Observations, titles: list[str], report: Report) ->
             + ("" if frequency == "annual" else " A lower frequency may suit these dates better.")
         )
     return calendar
+
+
+def _sorted_codes(keys: NDArray[np.int32]) -> tuple[Indices, NDArray[np.int32]]:
+    """As pd.factorize. The prices of one row share a date, and such a run is looked up once."""
+    starts = np.r_[0, np.flatnonzero(keys[1:] != keys[:-1]) + 1]
+    if len(starts) > len(keys) / 4:
+        return pd.factorize(keys, sort=True)
+    codes, distinct = pd.factorize(keys[starts], sort=True)
+    return codes.repeat(np.diff(starts, append=len(keys))), distinct
 
 
 class _Steps:

@@ -64,7 +64,8 @@ def categorical(codes: Indices, texts: list[str]) -> pd.Categorical:
 def values_in(frame: pd.DataFrame, column: str) -> list[str]:
     """The labels still in use, in order of appearance."""
     labels = frame[column].array
-    if len(labels.categories) == 1 and len(labels):
+    some = np.r_[labels.codes[:5000], labels.codes[::97]]  # as a rule these show that all are
+    if np.bincount(some, minlength=len(labels.categories)).all():
         return labels.categories.tolist()
     return labels.categories[np.bincount(labels.codes, minlength=len(labels.categories)) > 0].tolist()
 
@@ -103,15 +104,20 @@ def _observe_table(layout: Layout, name: str, report: Report) -> pd.DataFrame:
             continue
         codes, texts, carried = read_labels(line, False if line.role in ("latitude", "longitude") else None)
         key = OTHER + line.name if line.role == "other" else line.role
-        stated = categorical(codes.take(prices.rows if line.down else prices.series), texts)
+        of_line = categorical(codes, texts)
+        stated = pd.Categorical.from_codes(
+            of_line.codes.take(prices.rows if line.down else prices.series),
+            dtype=of_line.dtype,
+            validate=False,
+        )
         labels[key] = _joined(labels[key], stated) if key in labels else stated
         if line.role == "market" and line.down:
             row_markets = codes
             if carried.any():
                 report.note("A market's name is written once and carried down to the rows that follow it.")
     dates = read_dates(layout, prices, row_markets, report)
-    rows, columns = layout.table.body[prices.rows], layout.series[prices.series]
-    where = {"row": rows.astype(np.int32), "column": columns.astype(np.int32)}
+    rows, columns = layout.table.body.astype(np.int32), layout.series.astype(np.int32)
+    where = {"row": rows.take(prices.rows), "column": columns.take(prices.series)}
     return pd.DataFrame({"price": prices.values, **labels, **vars(dates), **where}, copy=False)
 
 

@@ -57,7 +57,7 @@ def read_prices(layout: Layout, report: Report) -> Prices:
     filled = grid.filled[:, np.maximum(columns, 0)].take(body, axis=0) & (columns >= 0)
     if filled.size > limits.MAX_PRICES:
         limits.check_prices(int(grid.starts_with_digit[:, layout.series][body].sum()))
-    at_row, at_column = np.divmod(np.flatnonzero(filled), len(columns))
+    at_row, at_column = _positions(filled)
     dittos_down = not any(line.role in DATE_ROLES and not line.down for line in layout.lines)
     cells = _convert(grid, body[at_row], columns[at_column], dittos_down, report)
     if list(layout.parts) == ["price"]:
@@ -82,6 +82,14 @@ def read_prices(layout: Layout, report: Report) -> Prices:
         np.maximum.at(codes, (at_row, at_column % len(layout.series)), cells.label_codes)
         return Prices(rows, series, values[rows, series], (codes[rows, series], cells.labels or []))
     return Prices(rows, series, values[rows, series], None)
+
+
+def _positions(filled: Mask) -> tuple[Indices, Indices]:
+    """As np.nonzero, but quicker."""
+    if filled.shape[1] == 1:
+        return np.flatnonzero(filled), np.zeros(np.count_nonzero(filled), np.int64)
+    at_row = np.repeat(np.arange(len(filled)), np.count_nonzero(filled, axis=1))
+    return at_row, np.broadcast_to(np.arange(filled.shape[1]), filled.shape)[filled]
 
 
 def _compose(parts: dict[str, Floats], report: Report) -> Floats:
@@ -124,8 +132,11 @@ def _convert_in_bulk(texts: pa.Array, typed: Mask, values: Floats) -> tuple[Mask
         return np.isfinite(values), with_comma
     except pa.ArrowInvalid:
         if _matches(texts[:1000], _DECIMAL_COMMA).any():
+            if (numbers := _with_commas_only(texts)) is not None:
+                values[:] = numbers
+                return with_comma, np.isfinite(values)
             with_comma = _matches(texts, _DECIMAL_COMMA)
-    plain = typed.copy()
+    plain, values[:] = typed.copy(), np.nan
     plain[~with_comma] |= _matches(texts.filter(~with_comma), _PLAIN)
     values[plain] = texts.filter(plain).cast(pa.float64()).to_numpy()
     values[with_comma] = (
@@ -134,9 +145,25 @@ def _convert_in_bulk(texts: pa.Array, typed: Mask, values: Floats) -> tuple[Mask
     return plain, with_comma
 
 
+def _with_commas_only(texts: pa.Array) -> Floats | None:
+    """All the numbers at once, unless some cell is none, has a point, or could be read as thousands."""
+    _, offsets, content = texts.buffers()
+    ends = np.frombuffer(offsets, np.int32, len(texts) + 1, 4 * texts.offset)
+    letters, ends = np.frombuffer(content, np.uint8)[ends[0] : ends[-1]], ends - ends[0]
+    doubtful = (letters.take(ends[1:] - 4, mode="clip") == ord(",")) & (np.diff(ends) > 4)
+    if doubtful.any() or (letters == ord(".")).any():
+        return None
+    with_points = letters + (letters == ord(",")) * np.uint8(ord(".") - ord(","))
+    cells = pa.StringArray.from_buffers(len(texts), pa.py_buffer(ends), pa.py_buffer(with_points))
+    try:
+        return cells.cast(pa.float64()).to_numpy()
+    except pa.ArrowInvalid:
+        return None
+
+
 def _convert(grid: Grid, rows: Indices, columns: Indices, dittos_down: bool, report: Report) -> _Cells:
     texts = grid.take(rows, columns)
-    cells = _Cells(grid, rows, columns, np.full(len(rows), np.nan), np.zeros(len(rows), bool))
+    cells = _Cells(grid, rows, columns, np.empty(len(rows)), np.zeros(len(rows), bool))
     typed = np.zeros(len(rows), bool) if grid.typed is None else grid.typed[rows, columns]
     plain, with_comma = _convert_in_bulk(texts, typed, cells.values)
     others = np.flatnonzero(~plain & ~with_comma)

@@ -223,3 +223,9 @@ def test_a_side_table_keeps_text_as_text_and_numbers_as_numbers():
     np.testing.assert_array_equal(table.canal, [0.5, np.nan])
     with pytest.raises(InputError, match="row 2, column B “1,234”"):
         read_table("x.csv", b"market;people\nAyr;1,234")
+
+
+def test_cells_are_trimmed_far_below_the_headings():
+    rows = [f"{1800 + n},Ayr,{n + 1}" for n in range(40)]
+    for blank in (" ", "\xa0"):
+        assert len(prices("|".join(["year,market,price", *rows, f"1840{blank},Ayr,{blank}5"]))) == 41

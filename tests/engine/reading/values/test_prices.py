@@ -146,3 +146,9 @@ def test_a_sum_with_an_unreadable_part_is_not_used():
 def test_the_lowest_or_highest_price_can_be_chosen():
     assert series("year,min,max|1800,4,6|1801,5,", price_range="max") == {"1800": 6}
     assert series("year,min,max,price|1800,4,7,5") == {"1800": 5}
+
+
+@pytest.mark.parametrize(("last", "price"), [("7", 7), ("1,234", 1.234), ("1.234,5", 1234.5), ("-", None)])
+def test_decimal_commas_whatever_stands_among_them(last, price):
+    found = series(f"year;Ayr|1800;1,5|1801;12,25|1802;{last}")
+    assert (found["1800"], found["1801"], found.get("1802")) == (1.5, 12.25, price)
