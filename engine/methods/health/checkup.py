@@ -181,6 +181,8 @@ def health(panel: Panel, settings: HealthSettings) -> Result:
         "size is a ratio of prices for scale, jump and outlier, and a number of prices for the other checks. "
         "A warning with no market concerns most markets at once.",
     ]
+    if not settings.slip_factor:
+        notes.append(f"Small slips were not sought. Add slip_factor={SLIP_FACTOR} to seek them.")
     if panel.about.same_unit is False:
         notes.append(panel.about.withheld("each market's level against the others"))
     if len(warnings) < len(faults):
