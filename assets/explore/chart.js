@@ -68,12 +68,12 @@ const ExploreChart = (() => {
         const tick = svg("path", { class: "zero", d: `M${this.pixel(at)} ${bottom}v3` });
         return [tick, svg("text", { x: this.pixel(at), y: bottom + AXIS - 2, "text-anchor": anchor }, text)];
       };
-      const event = ({ from, to }) => svg("rect", { class: "event", x: this.pixel(from), width: Math.max(this.pixel(to) - this.pixel(from), 1), height: bottom });
+      const event = ({ from, to }) => svg("rect", { class: this.pixel(to) - this.pixel(from) < 4 ? "event brief" : "event", x: this.pixel(from), width: Math.max(this.pixel(to) - this.pixel(from), 1), height: bottom });
       const [first, last] = this.spec.range;
       const events = (this.spec.events ?? []).map(({ from, to }) => ({ from: Math.max(from - 0.5, first), to: Math.min(to - 0.5, last) }));
       this.sheet.replaceChildren(
         ...events.filter(({ from, to }) => from <= to).map(event),
-        ...(bare ? [svg("path", { class: "grid", d: `M0 ${bottom}H${this.width}` })] : ExploreNumbers.ticks(low, high, Math.max(bottom / 22, 2), log).flatMap(rule)),
+        ...(bare ? [svg("path", { class: "grid", d: `M0 ${bottom}H${this.width}` })] : ExploreNumbers.ticks(low, high, Math.max(bottom / 22, 3), log).flatMap(rule)),
         ...(this.spec.xTicks?.(Math.max(this.width / 70, 2)) ?? []).flatMap(xTick),
         ...(band ? [svg("path", { class: "band", d: ExploreNumbers.band(band[0], band[1], x, this.y) })] : []),
         ...series.map(({ values, colour }) => svg("path", { class: "line", stroke: colour, d: ExploreNumbers.line(values, x, this.y) })),

@@ -1,4 +1,4 @@
-// Explore's geometry: the camera, what lies under the pointer, the lasso and where names fit. It needs no page.
+// Explore's geometry: the camera, what lies under the pointer, the lasso and the size of marks. It needs no page.
 // biome-ignore lint/correctness/noUnusedVariables: the other scripts use it
 const ExploreGeometry = (() => {
   const MOST_ZOOM = 40;
@@ -64,64 +64,6 @@ const ExploreGeometry = (() => {
     return points.flatMap((point, index) => (point && inside(point) ? [index] : []));
   }
 
-  const [CELL, LINE, MOST_AIR] = [5, 12, 13]; // pixels
-  /**
-   * Where names fit without covering a market or crowding each other, tried in `order`.
-   * The first `forced` are placed whatever they cover. `x` and `y` are a name's left end and middle.
-   */
-  function placeLabels(points, widthOf, order, forced, radius, box) {
-    const [width, height] = box;
-    const stride = Math.ceil(width / CELL) + 1;
-    const taken = new Uint8Array(stride * (Math.ceil(height / CELL) + 1));
-    const anyCell = (left, top, right, bottom, test) => {
-      for (let row = Math.floor(Math.max(top, 0) / CELL); row <= Math.min(bottom, height) / CELL; row++) {
-        for (let column = Math.floor(Math.max(left, 0) / CELL); column <= Math.min(right, width) / CELL; column++) {
-          if (test(row * stride + column)) return true;
-        }
-      }
-      return false;
-    };
-    const take = (left, top, right, bottom) => anyCell(left, top, right, bottom, (cell) => !(taken[cell] = 1));
-    const seen = (point) => point && point[0] >= 0 && point[0] <= width && point[1] >= 0 && point[1] <= height;
-    for (const [x, y] of points.filter(seen)) take(x - radius / 2, y - radius / 2, x + radius / 2, y + radius / 2);
-    take(0, 0, 210, 36); // the date
-    take(width - 40, 0, width, 130); // the buttons
-    const air = Math.min(points.filter(seen).length / 8, MOST_AIR); // a few markets can all be named; many need calm
-    const labels = [];
-    order.forEach((index, rank) => {
-      if (!seen(points[index])) return;
-      const [[x, y], long, off] = [points[index], widthOf(index), radius + CELL + (rank < forced ? 4 : 0)];
-      const sides = [[x + off, y], [x - off - long, y], [x - long / 2, y - off - LINE / 2], [x - long / 2, y + off + LINE / 2]];
-      const whole = sides.filter(([left, middle]) => left >= 0 && left + long <= width && middle >= LINE && middle <= height - LINE);
-      const clear = ([left, middle]) => !anyCell(left, middle - LINE / 2, left + long, middle + LINE / 2, (cell) => taken[cell]);
-      const apart = ([left, middle]) => labels.every((other) => Math.abs(other.y - middle) > LINE || left > other.x + other.width || left + long < other.x);
-      const side = whole.find(clear) ?? (rank < forced ? (whole.find(apart) ?? sides[0]) : null);
-      if (!side) return;
-      take(side[0] - air, side[1] - LINE / 2 - air, side[0] + long + air, side[1] + LINE / 2 + air);
-      labels.push({ index, x: side[0], y: side[1], width: long });
-    });
-    return labels;
-  }
-
-  const LETTER = 6.1; // pixels, on average
-  const ALL_NAMED = 40; // so few markets keep their names, with a value or without
-  /**
-   * The names that fit, the chosen markets' first. If some markets are `valued`, the others go unnamed.
-   * `side` is -1, 0 or 1 for left of, over or under, and right of a market.
-   * @param {Ground} ground @param {Target} chosen @param {Set<number>} valued
-   */
-  function labelsOf(ground, all, chosen, valued, radius, box) {
-    const { names, labelOrder } = ground;
-    const forced = [chosen.a, chosen.b].filter((market) => market !== null);
-    const points = all.length <= ALL_NAMED || !valued.size ? all : all.map((point, market) => (valued.has(market) || forced.includes(market) ? point : null));
-    const order = [...forced, ...labelOrder.filter((market) => !forced.includes(market))];
-    const widthOf = (market) => names[market].length * LETTER * (forced.includes(market) ? 1.2 : 1);
-    return placeLabels(points, widthOf, order, forced.length, radius, box).map(({ index, x, y, width }) => {
-      const side = Math.sign(Math.round(x + width / 2 - points[index][0]));
-      return { text: names[index], x: x + (width * (1 - side)) / 2, y, side, chosen: forced.includes(index) };
-    });
-  }
-
   /** A market's radius in pixels. One that shows a value is twice the size. */
   function radiusOf(count, box, zoom, valued) {
     const room = Math.sqrt((box[0] * box[1] * zoom.k) / count);
@@ -134,5 +76,5 @@ const ExploreGeometry = (() => {
 
   const lineWidth = (tightness, radius) => Number((1 + tightness * (Math.min(Math.max(radius * 1.1, 2), 4.5) - 1)).toFixed(1));
 
-  return { valuedIn, labelsOf, radiusOf, lineWidth, WHOLE, camera, bounded, zoomedAt, distanceToSegment, cheapest, nextTowards, enclosed, placeLabels };
+  return { valuedIn, radiusOf, lineWidth, WHOLE, camera, bounded, zoomedAt, distanceToSegment, cheapest, nextTowards, enclosed };
 })();

@@ -31,7 +31,6 @@ const ExploreMap = (() => {
       this.picture = { lines: [] };
       /** @type {Target} */
       this.chosen = { a: null, b: null };
-      this.valued = new Set();
       this.lassoing = false;
       this.focused = -1;
       this.box = [0, 0];
@@ -90,8 +89,8 @@ const ExploreMap = (() => {
       const lines = picture.lines.filter(({ a, b }) => points[a] && points[b]).sort((one, other) => one.tightness - other.tightness);
       const lineLook = ({ colour, tightness, dashed }) => ({ stroke: colour, "stroke-width": ExploreGeometry.lineWidth(tightness, radius), "stroke-dasharray": dashed && "2 3" });
       this.parts.links.replaceChildren(...paths(lines, lineLook, ({ a, b }) => segment(points[a], points[b])));
-      this.valued = ExploreGeometry.valuedIn(picture, points);
-      const colourOf = (market) => this.valued.has(market) && (picture.dots?.[market] ?? ExploreDom.INK);
+      const valued = ExploreGeometry.valuedIn(picture, points);
+      const colourOf = (market) => valued.has(market) && (picture.dots?.[market] ?? ExploreDom.INK);
       const markets = points.flatMap((point, market) => (point ? [market] : [])).sort((one, other) => Number(!colourOf(other)) - Number(!colourOf(one)));
       const dotLook = (market) => (colourOf(market) ? { fill: colourOf(market), class: picture.dots ? "valued" : "plain" } : { class: "absent" });
       this.parts.dots.replaceChildren(...paths(markets, dotLook, (market) => circle(points[market], colourOf(market) ? radius : Math.min(0.6 * radius, 2))));
@@ -113,8 +112,8 @@ const ExploreMap = (() => {
       if (!this.handlers.describe) return;
       const text = ({ text: name, x, y, side, chosen: bold }) =>
         ExploreDom.svg("text", { x, y: y + 4, "text-anchor": ["end", "middle", "start"][side + 1], class: bold && "chosen" }, name);
-      const named = this.handlers.namesAll ? new Set() : this.valued;
-      this.parts.labels.replaceChildren(...ExploreGeometry.labelsOf(this.ground, this.points, chosen, named, this.radius, this.box).reverse().map(text));
+      const named = this.handlers.namesAll ? { lines: [] } : this.picture;
+      this.parts.labels.replaceChildren(...ExploreLabels.labelsOf(this.ground, this.points, chosen, named, this.radius, this.box).reverse().map(text));
     }
 
     /** Marks what is being pointed at, here or in another picture. @param {Target | null} target */

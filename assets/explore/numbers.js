@@ -16,7 +16,18 @@ const ExploreNumbers = (() => {
     for (let cell = 0, seen = 0; cell < cells.length; cell++) {
       if ((bits[cell >> 3] >> (7 - (cell & 7))) & 1) cells[cell] = levels[indices.getUint16(2 * seen++, true)];
     }
+    const totals = [];
+    const total = (row) => {
+      let [sum, count] = [0, 0];
+      for (let cell = row * columns; cell < (row + 1) * columns; cell++) {
+        if (!(cells[cell] > 0)) continue;
+        sum += Math.log(cells[cell]);
+        count++;
+      }
+      return [sum, count];
+    };
     return {
+      logTotal: (row) => (totals[row] ??= total(row)),
       row: (row) => Array.from(cells.subarray(row * columns, (row + 1) * columns)),
       column: (column) => Array.from({ length: rows }, (_, row) => cells[row * columns + column]),
     };
@@ -95,15 +106,10 @@ const ExploreNumbers = (() => {
     return prices.map((price) => Math.round(1e5 * Math.expm1(Math.log(price) - mean)) / 1e3);
   }
 
-  /** The geometric mean of one date's prices, but for one market's. @param {number[]} prices */
-  function meanOfRest(prices, market) {
-    let [sum, count] = [0, 0];
-    for (let other = 0; other < prices.length; other++) {
-      if (other === market || !(prices[other] > 0)) continue;
-      sum += Math.log(prices[other]);
-      count++;
-    }
-    return Math.exp(sum / count);
+  /** The geometric mean of one date's prices, but for one market's. @param {Table} prices */
+  function meanOfRest(prices, row, own) {
+    const [sum, count] = prices.logTotal(row);
+    return own > 0 ? (count > 1 ? Math.exp((sum - Math.log(own)) / (count - 1)) : NaN) : Math.exp(sum / count);
   }
 
   return { NEVER, unpack, withGaps, worded, position, shade, ticks, extent, line, band, premiums, meanOfRest };

@@ -18,15 +18,16 @@ const ExploreOverview = (() => {
   }
 
   /** @param {Picture} picture @param {Scene} scene */
-  function key(picture, { regions, record }) {
+  function key(layer, picture, { regions, record }) {
     const { html } = ExploreDom;
     const { kind, scale, lines } = picture;
-    const absence = ExploreView.absence(picture, record.ground);
-    const absent = absence ? [swatch("background: #a9b1b7; width: 4px; height: 4px", absence)] : [];
-    if (kind === "regions") return [...(regions?.names ?? []).map((name, index) => swatch(`background: ${regions.colours[index]}`, name)), ...absent];
-    const never = lines.some(({ dashed }) => dashed) && swatch(`border-top: 2px dotted ${ExploreView.NOT_CLOSING}; height: 0; border-radius: 0`, "Does not close");
+    // An entry keeps its place while it is not needed, or the map would change size as it plays.
+    const kept = (needed, style, text) => Object.assign(swatch(style, text), { style: needed ? "" : "visibility: hidden" });
+    const absent = kept(ExploreView.absence(picture, record.ground), "background: #a9b1b7; width: 4px; height: 4px", ExploreView.ABSENT[kind]);
+    if (kind === "regions") return [...(regions?.names ?? []).map((name, index) => swatch(`background: ${regions.colours[index]}`, name)), absent];
+    const never = layer === "half_life" && kept(lines.some(({ dashed }) => dashed), `border-top: 2px dotted ${ExploreView.NOT_CLOSING}; height: 0; border-radius: 0`, "Not closing");
     const bar = html("div", { class: "key-bar", style: `background: linear-gradient(to right, ${scale.colours})` });
-    return [html("div", { class: "key-scale" }, bar, tickRow(scale)), html("b", {}, scale.title), ...absent, never].filter(Boolean);
+    return [html("div", { class: "key-scale" }, bar, tickRow(scale)), html("b", {}, scale.title), absent, never].filter(Boolean);
   }
 
   /** A line of a list that marks its market or pair on the map, and chooses it. @param {Target} target @param {PanelHandlers} handlers */
@@ -48,7 +49,7 @@ const ExploreOverview = (() => {
       html("div", { "data-shade": shade, title: `${bin.length} of ${marks.length}`, onpointerenter: () => handlers.onPointAll(bin) },
         html("i", { style: `height: ${(100 * bin.length) / tallest}%; background: ${scale.colours[shade]}` }));
     const bars = html("div", { class: "histogram", role: "img", "aria-label": `The spread of the values: ${scale.title}`, onpointerleave: () => handlers.onPoint(null) }, bins.map(bar));
-    return html("div", {}, html("h3", {}, scale.title), bars, tickRow(scale));
+    return html("div", {}, html("b", {}, scale.title), bars, tickRow(scale));
   }
 
   /** Each region marks its markets on the map, and leads to them alone. @param {Regions} regions @param {PanelHandlers} handlers */
@@ -71,7 +72,7 @@ const ExploreOverview = (() => {
     const marks = ExploreView.ranked(picture);
     const count = Math.min(LISTED, Math.floor(marks.length / 2));
     const line = ({ a, b, value }) => entry(b === null ? names[a] : `${names[a]} – ${names[b]}`, [ExploreNumbers.worded(value, picture.scale, layer === "price" ? 4 : 2)], { a, b }, handlers);
-    const list = (some, end) => html("div", {}, html("h3", {}, ENDS[layer][end]), html("ol", { class: "ranking" }, some.map(line)));
+    const list = (some, end) => html("div", {}, html("b", {}, ENDS[layer][end]), html("ol", { class: "ranking" }, some.map(line)));
     const notes = [ExploreView.reading(layer, picture, scene), scene.period.withheld];
     return [
       html("p", { class: "finding" }, picture.summary),

@@ -94,7 +94,7 @@ const ExplorePaper = (() => {
         plot_bgcolor: ground.shapes ? SEA : "#ffffff",
         showlegend: entries > 0,
         legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", font: { size: 11 } },
-        annotations: [date, ...ExploreGeometry.labelsOf(ground, pixels, state, ExploreGeometry.valuedIn(picture, pixels), radius, box).map(label)],
+        annotations: [date, ...ExploreLabels.labelsOf(ground, pixels, state, picture, radius, box).map(label)],
         meta: { map: { size: box.map((length) => length / scale) } },
       },
     };

@@ -90,8 +90,7 @@ const ExploreScreen = (() => {
         });
       }
       Object.assign(this, { scene, events, setting, state: null });
-      const { shapes, note } = scene.record.ground;
-      this.source.replaceChildren(shapes ? `${source} ${note} ` : `${source} `, this.print);
+      this.source.replaceChildren(`${source} ${scene.record.ground.note} `, this.print);
       this.map.setGround(scene.record.ground);
       this.setLassoing(false);
       for (const layer of this.layers) {
@@ -144,7 +143,7 @@ const ExploreScreen = (() => {
       this.map.paint(picture);
       this.map.mark(null);
       this.caption.textContent = picture.shown.label;
-      this.key.replaceChildren(...ExploreOverview.key(picture, scene));
+      this.key.replaceChildren(...ExploreOverview.key(state.layer, picture, scene));
       for (const layer of this.layers) layer.setAttribute("aria-pressed", layer.dataset.layer === state.layer);
       this.player.show(picture.step, ExploreView.steps(state.layer, scene).length, picture.shown.label, state.layer !== "price");
       this.shadeCharts();
@@ -226,7 +225,7 @@ const ExploreScreen = (() => {
     setLassoing(on, message = "Draw round the markets to keep.") {
       this.map.setLassoing(on);
       this.lasso.setAttribute("aria-pressed", on);
-      this.note.textContent = on ? message : this.scene?.record.ground.shapes === null ? this.scene.record.ground.note : "";
+      this.note.textContent = on ? message : this.scene?.record.ground.shapes === null ? "Not a map" : "";
     }
 
     keepOnly(markets) {

@@ -33,7 +33,7 @@ const ExploreSelection = (() => {
     const time = dated(scene, events, handlers);
     const own = prices.column(a);
     const series = [
-      { values: time.xs.map((row) => ExploreNumbers.meanOfRest(prices.row(row), a)), colour: GREY },
+      { values: time.xs.map((row) => ExploreNumbers.meanOfRest(prices, row, own[row])), colour: GREY },
       { values: time.xs.map((row) => own[row]), colour: FIRST },
     ];
     const chart = priceChart(scene, time, series, { band: [record.low, record.high].map((edge) => time.xs.map((row) => edge[row] ?? NaN)) });

@@ -3,6 +3,7 @@
 const ExploreView = (() => {
   const LINK_LAYERS = ["gap", "half_life", "shock_correlation"];
   const NAMES = { gap: "Gap", half_life: "Half-life", shock_correlation: "Shock correlation", price: "Price", premium: "Premium", regions: "Regions" };
+  const ABSENT = { links: "No link", markets: "No price", regions: "In no region" };
   const NOT_CLOSING = "#c4500a";
   const middle = ({ first, last }) => Math.floor((first + last) / 2);
 
@@ -130,8 +131,8 @@ const ExploreView = (() => {
   /** What a grey dot means, or "" if the map has none. @param {Picture} shown @param {Ground} ground */
   function absence(shown, { points }) {
     const any = ExploreGeometry.valuedIn(shown, points).size < points.filter(Boolean).length;
-    return any ? { links: "No link with enough prices", markets: "No price", regions: "In no region" }[shown.kind] : "";
+    return any ? ABSENT[shown.kind] : "";
   }
 
-  return { reading, absence, marketNamed, NAMES, NOT_CLOSING, middle, rowOf, read, written, steps, stepOf, dragged, linkMarks, picture, ranked };
+  return { reading, absence, ABSENT, marketNamed, NAMES, NOT_CLOSING, middle, rowOf, read, written, steps, stepOf, dragged, linkMarks, picture, ranked };
 })();

@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 
 from engine.datasets import save_upload
 from engine.panel import About
-from tests.browser.driving import PHONE, saved, settle, visit
+from tests.browser.driving import PHONE, saved, settle, violations, visit
 from tests.support import integrated_logs, make_panel, with_gaps
 
 SCREEN = {"width": 1360, "height": 860}
@@ -130,7 +130,7 @@ def test_a_market_or_a_pair_is_chosen_on_the_map_and_kept_in_the_link(page, new_
     titles = ["Price", "Gap", "Half-life", f"Shock in {AWKWARD}", "Shock in Town B"]
     expect(panel.locator("figcaption b")).to_have_text(titles)
     assert panel.evaluate("(panel) => panel.scrollHeight <= panel.clientHeight")
-    assert set(asked) == {"/api/explore/selection"}
+    assert set(asked) == {"/api/explore/selection"} and violations(page) == []
     assert "b=Town" in page.locator("#menu a", has_text="How fast").get_attribute("href")
 
     page.mouse.move(*along_strip(page, 0.5 / 360 + 0.5))

@@ -2,8 +2,8 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { load, plain } from "./load.js";
 
-const scripts = load(...["numbers", "geometry", "view", "player", "chart", "paper"].map((name) => `explore/${name}.js`));
-const [numbers, geometry, view, player, chart, paper] = ["Numbers", "Geometry", "View", "Player", "Chart", "Paper"].map((name) => scripts.get(`Explore${name}`));
+const scripts = load(...["numbers", "geometry", "view", "player", "chart", "paper", "labels"].map((name) => `explore/${name}.js`));
+const [numbers, geometry, view, player, chart, paper, labels] = ["Numbers", "Geometry", "View", "Player", "Chart", "Paper", "Labels"].map((name) => scripts.get(`Explore${name}`));
 const same = (found, expected) => assert.deepEqual(plain(found), expected);
 const near = (found, expected) => assert.ok(Math.abs(found - expected) < 1e-3, `${found} is not ${expected}`);
 
@@ -70,8 +70,10 @@ test("ticks are round and lie within their limits", () => {
 test("a premium is against the date's geometric mean, and the rest leave the market out", () => {
   same(numbers.premiums([10, NaN, 40]), [-50, NaN, 100]);
   same(numbers.premiums([10, NaN]), [NaN, NaN]);
-  near(numbers.meanOfRest([1000, 10, NaN, 40], 0), 20);
-  assert.ok(Number.isNaN(numbers.meanOfRest([5, NaN], 0)));
+  const prices = numbers.unpack(packed([[1000, 10, null, 40], [null, 10, null, 40], [5, null, null, null]]));
+  near(numbers.meanOfRest(prices, 0, 1000), 20);
+  near(numbers.meanOfRest(prices, 1, NaN), 20);
+  assert.ok(Number.isNaN(numbers.meanOfRest(prices, 2, 5)));
 });
 
 test("zooming keeps the point under the pointer still, and the ground in view", () => {
@@ -102,7 +104,7 @@ test("arrow keys go to the nearest market ahead, and reach two on one spot", () 
 test("names never overlap, more appear with more room, and a chosen one always does", () => {
   const placed = (spacing) => {
     const points = Array.from({ length: 100 }, (_, i) => [200 + spacing * (i % 10), 200 + spacing * Math.floor(i / 10)]);
-    return geometry.placeLabels(points, () => 50, [55, ...[...points.keys()].filter((i) => i !== 55)], 1, 3, [2000, 2000]);
+    return labels.placeLabels(points, () => 50, [55, ...[...points.keys()].filter((i) => i !== 55)], 1, 3, [2000, 2000]);
   };
   const [tight, loose] = [placed(8), placed(120)];
   assert.ok(tight.length < 20 && loose.length === 100 && tight[0].index === 55);
@@ -112,12 +114,18 @@ test("names never overlap, more appear with more room, and a chosen one always d
 test("a crowded map names only the markets that have a value, or are chosen", () => {
   const named = (count) => {
     const points = Array.from({ length: count }, (_, i) => [300 + 150 * (i % 10), 200 + 150 * Math.floor(i / 10)]);
-    const valued = geometry.valuedIn({ lines: [{ a: 1, b: 2 }, { a: 3, b: 999 }] }, points);
+    const picture = { lines: [{ a: 1, b: 2 }, { a: 3, b: 999 }] };
     const ground = { names: points.map((_, i) => `M${i}`), labelOrder: [...points.keys()] };
-    return geometry.labelsOf(ground, points, { a: 5, b: null }, valued, 3, [2000, 2000]).map(({ text }) => text);
+    return labels.labelsOf(ground, points, { a: 5, b: null }, picture, 3, [2000, 2000]).map(({ text }) => text);
   };
   same(named(100), ["M5", "M1", "M2"]);
   assert.equal(named(10).length, 10);
+});
+
+test("a name stands clear of its market's link", () => {
+  const ground = { names: ["West", "East"], labelOrder: [0, 1] };
+  const sides = (lines) => labels.labelsOf(ground, [[300, 300], [600, 300]], { a: null, b: null }, { lines }, 3, [900, 900]).map(({ side }) => side);
+  same([sides([]), sides([{ a: 0, b: 1 }])], [[1, 1], [-1, 1]]);
 });
 
 test("a coast for print is read back from its steps", () => {

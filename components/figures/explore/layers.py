@@ -52,6 +52,8 @@ def _colours(scale: Scale, values: Numbers, palest: float = 1) -> dict[str, Any]
 def _summary(measure: str, values: Numbers, panel: Panel, linked: str) -> str:
     """What the median link shows."""
     links, median = int((~np.isnan(values)).sum()), float(quantiles(values, [0.5])[0])
+    if not len(values) and linked == _LINKED["neighbours"]:
+        return "None of these markets are neighbours. Under More settings, links can join all pairs."
     if not links:
         return "No link has enough shared prices for this measure. A longer period or window may give some."
     among = f"the median of {count(links, 'link')}" if links > 1 else "one link"
@@ -71,7 +73,7 @@ def _changing(measure: str, windows: Numbers) -> str:
     seen = ~np.isnan(windows)
     if seen.all(axis=0).sum() >= STEADY_LINKS * seen.any(axis=0).sum():
         return ""
-    instead = {"gap": " Take it from the like-for-like gap.", "half_life": " The Answer tests for one."}
+    instead = {"gap": " The like-for-like gap allows for that.", "half_life": " The Answer allows for that."}
     return f"Links come and go with the records, which can fake a trend.{instead.get(measure, '')}"
 
 

@@ -196,9 +196,11 @@ class Map:
         dots = self._dots or [self._plain_dots()]
         under = [land_trace(frame), *self._areas, *water_traces(frame), *self._lines]
         data = [*under, *dots, *self._names_and_rings(), *self._bars]
-        legend = any(trace.get("showlegend") for trace in data)
+        legend = sum(bool(trace.get("showlegend")) for trace in data)
         axis = {"visible": False, "constrain": "domain", "automargin": False}
-        side = {"x": 1, "xanchor": "right"} if self._caption else {"x": 0}
+        place: dict[str, Any] = {"x": 0, "y": 1}
+        if self._caption:  # one entry shares the caption's line; more go over it
+            place |= {"x": 1, "xanchor": "right"} if legend == 1 else {"y": 1.09}
         layout: dict[str, Any] = {
             "height": height,
             "margin": {
@@ -212,8 +214,8 @@ class Map:
             "plot_bgcolor": SEA,
             "hovermode": "closest",
             "hoverdistance": 40 if self._areas else 20,
-            "showlegend": legend,
-            "legend": {"orientation": "h", **side, "y": 1, "yanchor": "bottom", **INERT},
+            "showlegend": bool(legend),
+            "legend": {"orientation": "h", **place, "yanchor": "bottom", **INERT},
             "annotations": [{**CAPTION, "text": escape(self._caption)}] if self._caption else [],
             "meta": {"map": {"size": [across, up], "height": height}},
         }

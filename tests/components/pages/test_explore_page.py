@@ -147,7 +147,7 @@ def test_without_coordinates_the_diagram_says_what_it_is(logs):
 def test_no_neighbours_still_gives_a_screen(logs):
     view = viewed(stored(logs), neighbours="distance", radius="1")
     assert outline(view, 0).complete
-    assert parts.period(view)["layers"]["gap"]["summaries"][0].startswith("No link has enough")
+    assert parts.period(view)["layers"]["gap"]["summaries"][0].startswith("None of these markets are")
     assert '"links":[]' in fragment(view)
 
 

@@ -2,7 +2,7 @@
 // A market is its position in `Ground.names`. A row is a date's position in the whole record.
 
 type PackedTable = { present: string; codes: string; levels: number[]; shape: [number, number] };
-type Table = { row(row: number): number[]; column(column: number): number[] };
+type Table = { row(row: number): number[]; column(column: number): number[]; logTotal(row: number): [sum: number, count: number] };
 type Sparse = (number | null)[];
 type Stretch = { first: number; last: number; label: string };
 type Marker = { label: string; from: number; to: number };
