@@ -73,7 +73,7 @@ const ExploreChart = (() => {
       const events = (this.spec.events ?? []).map(({ from, to }) => ({ from: Math.max(from - 0.5, first), to: Math.min(to - 0.5, last) }));
       this.sheet.replaceChildren(
         ...events.filter(({ from, to }) => from <= to).map(event),
-        ...(bare ? [svg("path", { class: "grid", d: `M0 ${bottom}H${this.width}` })] : ExploreNumbers.ticks(low, high, Math.max(bottom / 22, 3), log).flatMap(rule)),
+        ...(bare ? [svg("path", { class: "grid", d: `M0 ${bottom}H${this.width}` })] : ExploreNumbers.ticks(low, high, Math.max(bottom / 22, log ? 2 : 3), log).flatMap(rule)),
         ...(this.spec.xTicks?.(Math.max(this.width / 70, 2)) ?? []).flatMap(xTick),
         ...(band ? [svg("path", { class: "band", d: ExploreNumbers.band(band[0], band[1], x, this.y) })] : []),
         ...series.map(({ values, colour }) => svg("path", { class: "line", stroke: colour, d: ExploreNumbers.line(values, x, this.y) })),

@@ -17,7 +17,7 @@ const ExploreOverview = (() => {
     return ExploreDom.html("div", { class: "key-ticks" }, scale.ticks.map(tick));
   }
 
-  /** @param {Picture} picture @param {Scene} scene */
+  /** @param {string} layer @param {Picture} picture @param {Scene} scene */
   function key(layer, picture, { regions, record }) {
     const { html } = ExploreDom;
     const { kind, scale, lines } = picture;
