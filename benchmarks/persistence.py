@@ -25,7 +25,7 @@ ANALYSES = (
 def rows() -> Iterator[list[object]]:
     panels = [load_dataset(name) for name in DATASETS]
     for analysis in ANALYSES:
-        analysis.run(panels[0].select(panels[0].markets[:6]))  # imports and compiled code are loaded once
+        analysis.run(panels[0].select(panels[0].markets[:6]))  # libraries are loaded once
         cells = []
         for panel in panels:
             expected = analysis.expected_seconds(panel, analysis.resolve(panel, {}))

@@ -48,3 +48,13 @@ finland = _library_fixture("finland-rye")
 spain = _library_fixture("spain-wheat")
 europe = _library_fixture("europe-wheat")
 four_grains = _library_fixture("europe-grains")
+
+
+
+
+@pytest.fixture
+def few_draws(monkeypatch):
+    """For tests of what is refused or said, which do not need fine p-values."""
+    for name in ("searches.DRAWS", "changing_persistence.DRAWS", "perron.WILD_DRAWS"):
+        monkeypatch.setattr(f"engine.methods.breaks.{name}", 19)
+    monkeypatch.setattr("engine.methods.breaks.perron.DRAWS", 100)

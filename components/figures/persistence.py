@@ -25,6 +25,8 @@ def series_axis(series: Series, panel: Panel) -> charts.Axis:
     if series.kind == "prices":
         return charts.axis(f"Price ({panel.about.unit or 'unit not stated'}), log scale", log=True)
     quantity = "Price gap" if series.kind == "gaps" else "Above the common level"
+    if panel.about.same_unit is False:
+        quantity += ", less its mean"
     return charts.axis(f"{quantity} (log points × 100)")
 
 

@@ -120,14 +120,22 @@ def price_series(panel: Panel, market: str) -> Series:
     )
 
 
+def comparable(differences: Floats, panel: Panel) -> Floats:
+    """In unlike units, a difference between markets has no meaningful level, so it is taken from its mean."""
+    if panel.about.same_unit is not False:
+        return differences
+    seen = np.isfinite(differences).sum(axis=-1, keepdims=True)
+    return differences - np.nansum(differences, axis=-1, keepdims=True) / np.maximum(seen, 1)
+
+
 def gap_series(panel: Panel, a: str, b: str) -> Series:
     """The log price in `a` less that in `b`."""
-    gap = panel.logs[:, panel.column(a)] - panel.logs[:, panel.column(b)]
+    gap = comparable(panel.logs[:, panel.column(a)] - panel.logs[:, panel.column(b)], panel)
     return Series(f"{a} - {b}", "gaps", (a, b), panel.calendar, panel.first, gap)
 
 
 def relative_series(panel: Panel) -> list[Series]:
-    relative = relative_logs(panel.logs)
+    relative = comparable(relative_logs(panel.logs).T, panel).T
     return [
         Series(market, "relative", (market,), panel.calendar, panel.first, relative[:, column])
         for column, market in enumerate(panel.markets)

@@ -123,7 +123,9 @@ def fit_surface(cells: Iterable[tuple[int, int, int, Floats]]) -> dict[str, Any]
 
 
 def write_surfaces(path: Path, surfaces: Mapping[str, dict[str, Any]]) -> None:
-    lines = (f"  {json.dumps(name)}: {json.dumps(surface)}" for name, surface in surfaces.items())
+    """Replaces the named surfaces, and keeps any others in the file."""
+    every = {**(json.loads(path.read_text(encoding="utf-8")) if path.exists() else {}), **surfaces}
+    lines = (f"  {json.dumps(name)}: {json.dumps(surface)}" for name, surface in every.items())
     path.write_text("{\n" + ",\n".join(lines) + "\n}\n", encoding="utf-8")
 
 
@@ -132,8 +134,21 @@ def _read_surfaces(path: Path) -> dict[str, dict[str, Any]]:
     return json.loads(path.read_text(encoding="utf-8"))
 
 
-def surface_values(path: Path, name: str, length: int, lags: int) -> Floats:
-    """A stored surface at this length and lags. Longer series take the longest simulated length."""
-    surface = _read_surfaces(path)[name]
-    capped = min(length, surface["longest"])
-    return _surface_terms(capped, round(lags * capped / length)) @ np.array(surface["coefficients"])
+@dataclass(frozen=True)
+class Surfaces:
+    """A file of stored surfaces, and the range over which the calibration benchmark checks them."""
+
+    path: Path
+    most_lags: Mapping[int, int]  # at each of some lengths, from the shortest checked to the longest
+
+    def cover(self, length: ArrayLike, lags: int) -> NDArray[np.bool_]:
+        most = np.interp(np.asarray(length), list(self.most_lags), list(self.most_lags.values()), -1, -1)
+        return np.asarray(lags <= most)
+
+    def values(self, name: str, length: int, lags: int) -> Floats:
+        """Longer series than any simulated take the longest, by which the distributions have settled."""
+        if not self.cover(length, lags):
+            raise NotEstimable(f"has no checked critical values for {length} observations and {lags} lags")
+        surface = _read_surfaces(self.path)[name]
+        capped = min(length, surface["longest"])
+        return _surface_terms(capped, round(lags * capped / length)) @ np.array(surface["coefficients"])

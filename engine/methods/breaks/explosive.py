@@ -7,15 +7,17 @@ from typing import Literal, get_args
 import numpy as np
 
 from engine.core.progress import report
-from engine.methods.breaks.searches import search_lags, standardised
+from engine.methods.breaks.date_pairs import DatePairs, date_step
+from engine.methods.breaks.running_sums import Rows, RunningSums, t_ratios
+from engine.methods.breaks.searches import search_lags
 from engine.models.autoregression.dickey_fuller import dickey_fuller_rows, without
+from engine.models.autoregression.wild import Seasons, without_seasons
 from engine.models.series import runs
 from engine.numerics.bootstrap import wild_signs
 from engine.numerics.critical_values import Floats, NotEstimable, Outcome
 
 Recursion = Literal["phillips_yu", "phillips_shi_yu"]  # windows from the first date only, or from any
 RECURSIONS: tuple[Recursion, ...] = get_args(Recursion)
-MOST_STARTS = 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,14 +44,26 @@ def shortest_window(length: int) -> int:
     return int(length * (0.01 + 1.8 / math.sqrt(length)))
 
 
-def recursive_statistics(y: Floats, lags: int) -> Floats:
-    """A row for each of RECURSIONS, and a column for each last observation; -inf where there is no window."""
-    from engine.methods.breaks import kernels
+def recursive_statistics(y: Floats, lags: int, step: int = 1) -> Floats:
+    """A row for each of RECURSIONS, and a column for each last observation; -inf where there is no window.
 
-    shortest = max(shortest_window(len(y)), 2 * lags + 8)
-    return kernels.recursive_adf(
-        kernels.running_sums(standardised(y), lags), shortest, -(-len(y) // MOST_STARTS)
-    )
+    Windows start every `step` periods.
+    """
+    sums, apart = RunningSums(y, lags), max(shortest_window(len(y)), 2 * lags + 8) - 1
+
+    def ratios(first: Rows, last: Rows) -> Floats:
+        window = sums.between(first + lags, last)
+        return t_ratios(
+            window.block, window.cross, window.square, window.count - lags - 2, [window.constant()]
+        )
+
+    windows = DatePairs(ratios, np.arange(0, len(y) - apart, step), np.arange(apart, len(y)), apart, lags + 3)
+    largest = np.full((2, len(y)), -np.inf)
+    for first, last, found in windows.batches():
+        largest[1, last] = np.fmax(largest[1, last], np.fmax.reduce(found))
+        if not first[0]:
+            largest[0, last] = np.fmax(found[0], -np.inf)
+    return largest
 
 
 def explosive_lags(y: Floats, lags: int | None) -> int:
@@ -58,7 +72,9 @@ def explosive_lags(y: Floats, lags: int | None) -> int:
     return chosen if lags is not None else min(chosen, shortest_window(len(y)) // 4, 3)
 
 
-def scan(y: Floats, lags: int | None, draws: int, rng: np.random.Generator) -> dict[Recursion, Scan]:
+def scan(
+    y: Floats, lags: int | None, draws: int, rng: np.random.Generator, seasons: Seasons = None
+) -> dict[Recursion, Scan]:
     """Critical values come from a wild bootstrap, so that a turbulent decade is not taken for a bubble.
 
     It flips the signs of the changes' residuals at random (Harvey, Leybourne, Sollis and Taylor 2016).
@@ -74,7 +90,8 @@ def scan(y: Floats, lags: int | None, draws: int, rng: np.random.Generator) -> d
     for draw in range(draws):
         if draw % 20 == 0:
             report(draw / draws, "Simulating series without bubbles")
-        null[draw] = recursive_statistics((wild_signs(rng, shocks.shape) * shocks).cumsum(), lags)
+        walk = without_seasons((wild_signs(rng, shocks.shape) * shocks).cumsum(), seasons)
+        null[draw] = recursive_statistics(walk, lags, date_step(len(y)))
     thresholds = np.quantile(null, 0.95, axis=0, method="higher").astype(float)
     shown = np.where(np.isfinite([observed, thresholds]), [observed, thresholds], np.nan)
     return {

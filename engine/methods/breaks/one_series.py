@@ -6,24 +6,19 @@ import numpy as np
 import pandas as pd
 
 from engine.core.analysis import Analysis
-from engine.core.common import SeedSettings
 from engine.core.progress import report
 from engine.core.result import OK, Result
 from engine.core.settings import Date, setting
 from engine.methods.breaks import changing_persistence, explosive, perron, references
+from engine.methods.breaks.break_ratios import RAMPS, Shift
+from engine.methods.breaks.date_pairs import MOST_DATES, date_step
 from engine.methods.breaks.searches import (
-    MAX_OBSERVATIONS,
-    MIN_OBSERVATIONS,
-    MOST_CHOSEN_LAGS,
-    MOST_DATES,
-    MOST_LAGS,
-    RAMPS,
+    OBSERVATIONS_PER_LAG,
     SEARCHES,
     BreakTest,
-    Shift,
     break_terms,
     break_test,
-    date_step,
+    search_lags,
 )
 from engine.models.autoregression.battery import TEST_NOTE
 from engine.models.autoregression.references import SURVEY
@@ -34,9 +29,13 @@ from engine.panel import Panel
 
 FADING, NOT_FADING, UNTESTED = "shocks faded", "no sign of fading", "too short to test"
 STRETCH = "The series is studied on its longest stretch without a missing period. "
+P_VALUES = (
+    "p-values are simulated from random walks of the same length and lags: with normal shocks where the "
+    "series' own are steady and the settings were tabulated, and otherwise by a wild bootstrap."
+)
 
 
-class BreakSettings(OneSeries, LagChoice, SeedSettings):
+class BreakSettings(OneSeries, LagChoice):
     shift: Shift = setting(
         "both",
         "A break changes",
@@ -51,7 +50,7 @@ class BreakSettings(OneSeries, LagChoice, SeedSettings):
     )
 
 
-class ExplosiveSettings(OneSeries, LagChoice, SeedSettings):
+class ExplosiveSettings(OneSeries, LagChoice):
     recursion: explosive.Recursion = setting(
         "phillips_shi_yu",
         "Date episodes with",
@@ -80,17 +79,12 @@ def _grid_note(length: int, what: str) -> tuple[str, ...]:
     return (f"In a series this long, {what} are searched at steps of {step} periods.",) if step > 1 else ()
 
 
-def _volatility_warning(sample: Series) -> tuple[str, ...]:
-    """The searches' critical values assume shocks of constant variance."""
-    if len(sample) < MIN_OBSERVATIONS:
-        return ()
-    deviations = [third.std() for third in np.array_split(np.diff(sample.values), 3)]
-    if max(deviations) <= 2 * min(deviations) + 1e-10:
-        return ()
-    return (
-        "Changes were over twice as large in one third of the series as in another. This search then tends "
-        "to reject a unit root too often, so trust only a very small p.",
+def _bootstrap_note(used: bool) -> tuple[str, ...]:
+    note = (
+        "p-values come from a wild bootstrap, which keeps the series' own calm and wild spells and jumps, "
+        "wherever the stored critical values do not suit the series."
     )
+    return (note,) if used else ()
 
 
 def _broken_trend(sample: Series, found: BreakTest, shift: Shift) -> tuple[Floats, list[dict[str, Any]]]:
@@ -115,16 +109,17 @@ def breaks(panel: Panel, settings: BreakSettings) -> Result:
     sample, status = _sample(series, settings)
     names = [*([perron.TEST] if settings.break_date else []), *SEARCHES]
     tests, sizes, trends = [], [], {"date": sample.dates, "observed": sample.values}
+    simulation, bootstrapped = settings.simulation(sample), False
     for index, test in enumerate(names):
         report(index / len(names), "Searching for breaks")
         if status != OK:
             found = BreakTest(Outcome(test, status=status))
         elif test == perron.TEST:
             at = panel.calendar.span(str(settings.break_date))[0] - sample.first
-            rng = np.random.default_rng(settings.seed)
-            found = perron.perron_test(sample.values, at, settings.shift, settings.lags, rng)
+            found = perron.perron_test(sample.values, at, settings.shift, settings.lags, simulation)
         else:
-            found = break_test(test, sample.values, settings.shift, settings.lags)
+            found = break_test(test, sample.values, settings.shift, settings.lags, simulation)
+        bootstrapped |= found.bootstrapped
         first, second, *_ = [*map(sample.date, found.breaks), "", ""]
         tests.append({"series": series.name, **found.outcome.row(), "break_1": first, "break_2": second})
         if found.breaks:
@@ -142,8 +137,9 @@ def breaks(panel: Panel, settings: BreakSettings) -> Result:
             "A break is dated by the first period of the new regime. level_change is the jump in per cent, "
             "and growth_change the change in trend growth in percentage points a year.",
             *_grid_note(len(sample), "pairs of breaks"),
+            *_bootstrap_note(bootstrapped),
         ),
-        warnings=(*sample_warnings(series), *_volatility_warning(sample)),
+        warnings=sample_warnings(series),
     )
 
 
@@ -166,7 +162,9 @@ def persistence_regimes(panel: Panel, settings: OneSeriesTests) -> Result:
     series = settings.chosen(panel)
     sample, status = _sample(series, settings)
     steps = (
-        changing_persistence.partition(sample.values, settings.trend, settings.lags)
+        changing_persistence.partition(
+            sample.values, settings.trend, settings.lags, settings.simulation(sample)
+        )
         if status == OK
         else [changing_persistence.Step((0, len(sample)), Outcome(changing_persistence.TEST, status=status))]
     )
@@ -180,8 +178,9 @@ def persistence_regimes(panel: Panel, settings: OneSeriesTests) -> Result:
             "Each row is one test, of the dates searched. If it rejects a unit root, start and end are the "
             "stretch in which shocks faded most clearly, and what lies on either side is searched in turn.",
             *_grid_note(len(sample), "the ends of stretches"),
+            *_bootstrap_note(any(step.bootstrapped for step in steps)),
         ),
-        warnings=(*sample_warnings(series), *_volatility_warning(sample)),
+        warnings=sample_warnings(series),
     )
 
 
@@ -205,9 +204,8 @@ def explosive_episodes(panel: Panel, settings: ExplosiveSettings) -> Result:
     try:
         if status != OK:
             raise NotEstimable(status)
-        scans = explosive.scan(
-            sample.values, settings.lags, settings.draws, np.random.default_rng(settings.seed)
-        )
+        rng, seasons = np.random.default_rng(settings.seed), settings.simulation(sample).seasons
+        scans = explosive.scan(sample.values, settings.lags, settings.draws, rng, seasons)
     except NotEstimable as reason:
         blank = np.full(len(sample), np.nan)
         scans = {
@@ -234,16 +232,26 @@ def explosive_episodes(panel: Panel, settings: ExplosiveSettings) -> Result:
     )
 
 
-def _lag_cost(settings: LagChoice, usual: int) -> int:
-    return (min(usual if settings.lags is None else settings.lags, MOST_LAGS) + 4) ** 2
+def _workload(panel: Panel, settings: OneSeriesTests | BreakSettings | ExplosiveSettings) -> tuple[int, int]:
+    """The length of the series that will be searched, and its lags."""
+    sample = settings.chosen(panel).longest_stretch().values
+    try:
+        return len(sample), search_lags(sample, "ct", settings.lags, OBSERVATIONS_PER_LAG)
+    except NotEstimable:
+        return 0, 0
 
 
-def _search_seconds(panel: Panel, settings: LagChoice) -> float:
-    return 0.1 + 2.5e-9 * min(len(panel.prices), MOST_DATES) ** 2 * _lag_cost(settings, MOST_CHOSEN_LAGS)
+def _search_seconds(panel: Panel, settings: OneSeriesTests | BreakSettings) -> float:
+    """Assumes the bootstrap, which most real prices need."""
+    length, lags = _workload(panel, settings)
+    searched = min(length, MOST_DATES) + length / 10
+    return 0.1 + 0.6 * bool(length) + 8e-5 * searched * (lags + 3) ** 2
 
 
 def _explosive_seconds(panel: Panel, settings: ExplosiveSettings) -> float:
-    return 0.1 + 7e-8 * settings.draws * min(len(panel.prices), MAX_OBSERVATIONS) * _lag_cost(settings, 3)
+    length, lags = _workload(panel, settings)
+    lags = min(lags, 3) if settings.lags is None else lags
+    return 0.1 + settings.draws * (4e-4 + 1.3e-9 * length * min(length, MOST_DATES) * (lags + 3) ** 2)
 
 
 BREAKS = Analysis(
@@ -254,8 +262,7 @@ BREAKS = Analysis(
     STRETCH + "Every test allows a linear trend. Zivot-Andrews searches for one break in the middle 70% of "
     "dates; Lumsdaine-Papell (two breaks) and Lee-Strazicich (one or two) leave at least a tenth of the "
     "series in every regime. Each takes the dates least favourable to a unit root. Lags are the same at all "
-    "dates, chosen by BIC without breaks unless given. p-values are simulated from random walks of the same "
-    "length and lags, and for Perron's test with the same break date.",
+    "dates, chosen by BIC without breaks unless given. " + P_VALUES,
     (*references.BREAKS, SURVEY),
     seconds=_search_seconds,
     repeats_prices=True,
@@ -267,8 +274,9 @@ PERSISTENCE_REGIMES = Analysis(
     persistence_regimes,
     STRETCH
     + "The M statistic is the lowest DF-GLS t-ratio over all windows that hold at least a fifth of the "
-    "dates searched, with p-values simulated for their number and lags (by BIC unless given). After a "
-    "rejection at 5%, the test is repeated on either side of the window found, while 40 observations remain.",
+    "dates searched, with lags by BIC unless given. After a "
+    "rejection at 5%, the test is repeated on either side of the window found, while 40 observations remain. "
+    + P_VALUES,
     (references.CHANGING_PERSISTENCE, SURVEY),
     seconds=_search_seconds,
     repeats_prices=True,
@@ -280,7 +288,7 @@ EXPLOSIVE = Analysis(
     explosive_episodes,
     STRETCH
     + "Right-tailed ADF statistics are computed for windows that end at each date and start either at "
-    "the first date or at any of up to 50 evenly spaced dates; the shortest window is 0.01 + 1.8/√T of the "
+    "the first date or at any date; the shortest window is 0.01 + 1.8/√T of the "
     "series. Critical values come from a wild bootstrap. An episode is a run of dates above the 95% value "
     "for each date, whose peak also exceeds the 5% critical value for the whole series.",
     (*references.EXPLOSIVE, SURVEY),

@@ -2,12 +2,22 @@
 
 import numpy as np
 
-from engine.methods.breaks.searches import BreakTest, Shift, break_terms, search_lags
+from engine.methods.breaks.break_ratios import Shift
+from engine.methods.breaks.searches import (
+    OBSERVATIONS_PER_LAG,
+    BreakTest,
+    bootstrap,
+    break_terms,
+    search_lags,
+)
 from engine.models.autoregression.dickey_fuller import level_t_ratio, without
+from engine.models.autoregression.wild import Simulation, WildWalks
 from engine.numerics.critical_values import Floats, NotEstimable, Outcome, random_walks
 
 TEST = "perron"
 DRAWS, BATCH = 4000, 100
+WILD_DRAWS = 999
+SHORTEST_FOR_CHOSEN_LAGS = 80  # in fewer observations, choosing the lags shifts the distribution
 LONGEST_SIMULATED = 400  # the distribution has settled by then
 
 
@@ -33,14 +43,25 @@ def perron_null(length: int, at: int, shift: Shift, lags: int, rng: np.random.Ge
     return np.concatenate([perron_t_ratio(walks, at, shift, lags) for walks in batches])
 
 
-def perron_test(y: Floats, at: int, shift: Shift, lags: int | None, rng: np.random.Generator) -> BreakTest:
+def perron_test(y: Floats, at: int, shift: Shift, lags: int | None, simulation: Simulation) -> BreakTest:
+    def of_walk(walk: Floats) -> float:
+        own = min(search_lags(walk, "ct", lags, OBSERVATIONS_PER_LAG), at - 4)
+        return float(perron_t_ratio(walk, at, shift, own))
+
     try:
-        lags = search_lags(y, "ct", lags, 10)
-        if not lags + 4 <= at <= len(y) - 4:
-            raise NotEstimable(f"needs {lags + 4} unbroken observations before the date, and 4 from it on")
-        statistic, null = float(perron_t_ratio(y, at, shift, lags)), perron_null(len(y), at, shift, lags, rng)
+        chosen = search_lags(y, "ct", lags, OBSERVATIONS_PER_LAG)
+        if not chosen + 4 <= at <= len(y) - 4:
+            raise NotEstimable(f"needs {chosen + 4} unbroken observations before the date, and 4 from it on")
+        statistic, changes = float(perron_t_ratio(y, at, shift, chosen)), np.diff(y)
+        # The null hypothesis has its own jump at the date, which is no sign of wild shocks.
+        jump = (changes[at - 1] - np.median(changes)) * (shift != "slope")
+        walks = WildWalks(y - jump * (np.arange(len(y)) >= at), chosen, simulation)
+        plain = walks.suits_tables and (lags is not None or len(y) >= SHORTEST_FOR_CHOSEN_LAGS)
+        if plain:
+            null = perron_null(len(y), at, shift, chosen, np.random.default_rng(simulation.seed))
+        else:
+            null = bootstrap(of_walk, walks, simulation.draws or WILD_DRAWS)
+        outcome = Outcome.from_draws(TEST, statistic, null, "left", nobs=len(y) - 1 - chosen, lags=chosen)
     except NotEstimable as reason:
         return BreakTest(Outcome(TEST, status=str(reason)))
-    return BreakTest(
-        Outcome.from_draws(TEST, statistic, null, "left", nobs=len(y) - 1 - lags, lags=lags), (at,)
-    )
+    return BreakTest(outcome, (at,), not plain)

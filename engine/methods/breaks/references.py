@@ -27,6 +27,12 @@ BREAKS = (
         "Minimum Lagrange multiplier unit root test with two structural breaks",
         "Review of Economics and Statistics 85, 1082-1089",
     ),
+    Reference(
+        ("Lee, J.", "Strazicich, M. C."),
+        2013,
+        "Minimum LM unit root test with one structural break",
+        "Economics Bulletin 33, 2483-2492",
+    ),
 )
 CHANGING_PERSISTENCE = Reference(
     ("Leybourne, S.", "Kim, T.-H.", "Taylor, A. M. R."),

@@ -4,13 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 import scipy
+from numpy.typing import NDArray
 
 from engine.core.result import OK
 from engine.models.relations.cointegration_tests import Statistic, dickey_fuller, level_statistic
-from engine.models.relations.gapped_fit import LEVEL, Fit, Floats, Model, Statuses, first_failure
+from engine.models.relations.gapped_fit import LEVEL, Fit, Floats, Model, Statuses
 
-# The t-ratio of the trend rejects too often when a gap closes slowly, so it must pass a stricter mark.
+# A trend changes the class, so it must pass a stricter mark.
 TREND_LEVEL = 0.01
+FAR_FROM_UNIT_ROOT, PER_EVIDENCE, SLIGHT_INFLATION = 400, 8.0, 1.12
 CONVERGED, CATCHING_UP, DIVERGING, UNDECIDED, NOT_TESTED = VERDICTS = (
     "converged",
     "catching up",
@@ -19,6 +21,7 @@ CONVERGED, CATCHING_UP, DIVERGING, UNDECIDED, NOT_TESTED = VERDICTS = (
     "not tested",
 )
 WIDENING = "the gap kept returning to a trend, and ended wider than it began"
+UNLIKE_UNITS = "the gap followed a trend, but in unlike units narrowing cannot be told from widening"
 WANDERING = "the gap wandered, and closed too slowly if at all"
 
 
@@ -26,8 +29,7 @@ WANDERING = "the gap wandered, and closed too slowly if at all"
 class GapClasses:
     verdict: Statuses
     reason: Statuses
-    around_level: Statistic
-    around_trend: Statistic
+    follows_trend: NDArray[np.bool_]
     trend_p: Floats
     slow_p: Floats  # small if the gap closed more slowly than the slowest half-life that counts
     trend: Floats  # pairs × 2: the straight line through the gap, at its first and last record
@@ -41,34 +43,62 @@ def _trend_ends(gap: Floats, model: Model) -> Floats:
     return mean_gap[:, None] + line.coefficients * (ends - mean_time[:, None])
 
 
-def classify(gap: Floats, model: Model, slowest: float, usable: Statuses) -> GapClasses:
+def gap_tests(gap: Floats, model: Model) -> tuple[Fit, Statistic, Statistic]:
+    """The Dickey-Fuller regression with a trend, and the tests without one and with."""
+    trending = dickey_fuller(gap, model, "ct")
+    return (
+        trending,
+        level_statistic("gap_c", dickey_fuller(gap, model, "c"), model),
+        level_statistic("gap_ct", trending, model),
+    )
+
+
+def _near_unit_root(ratio: Floats, distance: Floats, used: Floats) -> Floats:
+    """A t-ratio of a root that is `distance`/T below 1, less its bias and spread there.
+
+    The curves run from the Dickey-Fuller t's own mean and variance to 0 and 1, and are fitted by simulation.
+    Both effects are diluted if only the share `used` of the periods gives a row.
+    """
+    mean, variance = -4.7 * np.sqrt(used / (2 * distance + 6)), 1 - 0.44 * used / (1 + distance / 20)
+    return np.where(distance < FAR_FROM_UNIT_ROOT, (ratio - mean) / np.sqrt(variance), ratio)
+
+
+def classify(
+    gap: Floats,
+    model: Model,
+    slowest: float,
+    trending: Fit,
+    around_level: Statistic,
+    around_trend: Statistic,
+    same_unit: bool = True,
+) -> GapClasses:
     """`slowest` is a half-life in rows.
 
     A unit root that is not rejected is no evidence of divergence. That needs the rejection, towards slower,
     of the root ρ that has this half-life: α + (ρ - 1) Σ φ_j ρ^-j = ρ - 1, for level α and lagged changes φ.
     """
-    trending = dickey_fuller(gap, model, "ct")
-    status = first_failure(trending.status, usable)
-    level = level_statistic("gap_c", dickey_fuller(gap, model, "c"), model)
-    around_level = Statistic("gap_c", level.raw, level.nobs, model.lags, status)
-    around_trend = Statistic(
-        "gap_ct", level_statistic("", trending, model).raw, level.nobs, model.lags, status
+    status, time, used = around_trend.status, np.eye(model.lags + 2)[-1], trending.rows.used
+    steady, follows_trend = around_level.p <= LEVEL, around_trend.p <= LEVEL
+    # The trend's t-ratio spreads out as the gap closes more slowly, and has no usable law if it never does.
+    inflation = 1 + PER_EVIDENCE / np.maximum(around_trend.raw**2, 4)
+    ratio = trending.t_ratio(time, robust=True) / np.sqrt(
+        np.where(inflation > SLIGHT_INFLATION, inflation, 1)
     )
-    time = np.eye(model.lags + 2)[-1]
-    trend_p = 2 * scipy.special.stdtr(trending.freedom, -np.abs(trending.t_ratio(time, robust=True)))
+    trend_p = np.where(
+        steady | follows_trend, 2 * scipy.special.stdtr(trending.freedom, -np.abs(ratio)), np.nan
+    )
     root = 0.5 ** (1 / slowest)
     weights = [1, *((root - 1) * root ** -np.arange(1.0, model.lags + 1)), 0]
-    slow_p = scipy.special.stdtr(trending.freedom, -trending.t_ratio(weights, root - 1, robust=True))
-    ends = _trend_ends(gap, model)
-
-    steady, follows_trend, has_trend = (
-        around_level.p <= LEVEL,
-        around_trend.p <= LEVEL,
-        trend_p <= TREND_LEVEL,
+    span = used.shape[1] - used.argmax(axis=1) - used[:, ::-1].argmax(axis=1)
+    ratio = trending.t_ratio(weights, root - 1, robust=True)
+    slow_p = scipy.special.stdtr(
+        trending.freedom, -_near_unit_root(ratio, span * (1 - root), trending.freedom / span)
     )
+    ends, has_trend = _trend_ends(gap, model), trend_p <= TREND_LEVEL
     narrows = np.abs(ends[:, 1]) < np.abs(ends[:, 0])
     cases = [  # the first that holds decides
         (status != OK, NOT_TESTED, status),
+        (has_trend & follows_trend & (not same_unit), UNDECIDED, UNLIKE_UNITS),
         (
             has_trend & follows_trend & narrows,
             CATCHING_UP,
@@ -85,8 +115,7 @@ def classify(gap: Floats, model: Model, slowest: float, usable: Statuses) -> Gap
     return GapClasses(
         np.select(holds, [np.array(verdict, object) for verdict in verdicts], UNDECIDED),
         np.select(holds, [np.array(reason, object) for reason in reasons], unclear),
-        around_level,
-        around_trend,
+        has_trend & follows_trend,
         np.where(tested, trend_p, np.nan),
         np.where(tested, slow_p, np.nan),
         np.where(tested[:, None], ends, np.nan),

@@ -2,32 +2,42 @@
 
 import numpy as np
 import pandas as pd
+import scipy
 
 from engine.core.analysis import Analysis
 from engine.core.progress import report
 from engine.core.result import OK, Result
 from engine.methods.cointegration import references
 from engine.methods.cointegration.every_pair import NO_RELATION
+from engine.models.autoregression.wild import stable_filter
 from engine.models.relations.cointegration_tests import ResidualTests, kernel_sums
 from engine.models.relations.gapped_fit import (
     GAPS,
+    LEVEL,
     Fit,
     Floats,
     Model,
+    Rows,
     Statuses,
     batches,
     change,
     first_failure,
+    lagged,
     movement,
 )
 from engine.models.relations.lags_and_pairs import (
     Central,
     Simulated,
 )
+from engine.numerics.bootstrap import wild_signs
 from engine.numerics.critical_values import Outcome, Tail
 from engine.panel import Panel
 
 TESTS = ("panel_v", "panel_rho", "panel_pp", "panel_adf", "group_rho", "group_pp", "group_adf")
+# The statistics' limits for independent members with one regressor and a constant (Pedroni 1999, Table 2).
+MEANS = (8.62, -6.02, -1.73, -1.73, -9.05, -2.03, -2.03)
+VARIANCES = (60.75, 31.27, 0.93, 0.93, 35.98, 0.66, 0.66)
+MOST_MOMENTUM = 4
 
 
 class PedroniSettings(Central, Simulated):
@@ -77,25 +87,49 @@ def _all_terms(y: Floats, x: Floats, model: Model) -> tuple[Floats, Statuses]:
     return np.concatenate(terms, axis=1), np.concatenate(statuses)
 
 
-def _shock_loadings(logs: Floats) -> Floats:
-    """A square root of the correlations of price changes, each over the periods that its pair shares."""
-    correlation = pd.DataFrame(change(logs).T).corr(min_periods=10).fillna(0).to_numpy()
-    roots, vectors = np.linalg.eigh(correlation)
-    return np.asarray(vectors * np.sqrt(np.maximum(roots, 1e-3)))
+def _shocks(logs: Floats, model: Model) -> tuple[Floats, list[Floats]]:
+    """Each market's shocks in every period, and the filter that gives them back their momentum.
+
+    A period without a recorded change gets the market's share of what the others felt, and borrows the rest
+    from the market's recorded periods in turn.
+    """
+    rows = Rows([change(logs)], model)
+    steps = np.where(rows.used, rows.values[:, 0], np.nan)
+    filters = [np.ones(1)] * len(logs)
+    if order := min(model.lags, MOST_MOMENTUM):
+        fit = Fit(steps, lagged(steps, order), Model(order, min_obs=0))
+        clear = fit.wald(np.eye(order)).p <= LEVEL
+        filters = [stable_filter(slopes * kept) for slopes, kept in zip(fit.coefficients, clear, strict=True)]
+    shocks = np.array(
+        [scipy.signal.lfilter(f, [1], x) for f, x in zip(filters, rows.values[:, 0], strict=True)]
+    )
+    shocks *= rows.used
+    scaled, present = shocks / np.sqrt(np.vecdot(shocks, shocks) / rows.nobs)[:, None], rows.used.sum(axis=0)
+    total = scaled.sum(axis=0)
+    common = total / np.maximum(present, 1)
+    common[present == 0] = np.resize(common[present > 0], np.count_nonzero(present == 0))
+    for own, unit, seen in zip(shocks, scaled, rows.used, strict=True):
+        others = ((total - unit) / np.maximum(present - 1, 1))[seen]
+        loading = own[seen] @ others / max(others @ others, 1e-12)
+        own[~seen] = loading * common[~seen] + np.resize(
+            own[seen] - loading * others, np.count_nonzero(~seen)
+        )
+    return shocks, filters
 
 
 def null_draws(logs: Floats, model: Model, draws: int, rng: np.random.Generator) -> Floats:
-    """Tests × draws, for random walks with the correlations and gaps of `logs`, whose first is the centre."""
-    loadings, missing, found = _shock_loadings(logs), np.where(np.isfinite(logs), 0, np.nan), []
+    """Tests × draws, for wild random walks with the shocks and gaps of `logs`, whose first is the centre."""
+    (shocks, filters), missing, found = _shocks(logs, model), np.where(np.isfinite(logs), 0, np.nan), []
     members, periods = len(logs) - 1, logs.shape[1]
+    signs = wild_signs(rng, (draws, periods))
     for batch in batches(draws, logs.size * (model.lags + 3)):
         report(batch.start / draws, "Simulating unrelated markets")
-        count = len(range(draws)[batch])
-        walks = (loadings @ rng.standard_normal((count, *logs.shape))).cumsum(axis=-1) + missing
+        steps = [scipy.signal.lfilter([1], f, x * signs[batch]) for f, x in zip(filters, shocks, strict=True)]
+        walks = np.stack(steps, axis=1).cumsum(axis=-1) + missing
         terms, _ = _all_terms(
             walks[:, 1:].reshape(-1, periods), np.repeat(walks[:, 0], members, axis=0), model
         )
-        found.append(pooled(terms.reshape(-1, count, members)))
+        found.append(pooled(terms.reshape(-1, len(walks), members)))
     return np.concatenate(found, axis=1)
 
 
@@ -121,14 +155,16 @@ def pedroni(panel: Panel, settings: PedroniSettings) -> Result:
         logs = np.vstack([centre, others[kept]])[:, span]
         draws = null_draws(logs, cut, settings.draws, np.random.default_rng(settings.seed))
         rows = []
-        for test, value, null in zip(TESTS, pooled(terms[:, kept]), draws, strict=True):
-            scores = (np.append(value, null) - null.mean()) / null.std()
+        values = np.column_stack([pooled(terms[:, kept]), draws])
+        for test, row, mean, variance in zip(TESTS, values, MEANS, VARIANCES, strict=True):
+            scores = (row - mean) * np.sqrt(kept.sum() / variance)
             facts = {"nobs": int(nobs[kept].sum()), "lags": model.lags, "null": NO_RELATION}
             tail: Tail = "right" if test == "panel_v" else "left"
             rows.append(Outcome.from_draws(test, scores[0], scores[1:], tail, **facts).row())
     notes = (
         "A rejection says that at least some markets were cointegrated with the centre, not that all were.",
-        "Statistics are standardised by their simulated mean and spread. p is at least "
+        "Statistics are standardised by Pedroni's table, but compare them with the simulated critical "
+        "values, not the normal ones. p is at least "
         f"1/{settings.draws + 1}.",
     )
     tests = pd.DataFrame(rows).astype({"lags": "Int64"})
@@ -151,9 +187,9 @@ PEDRONI = Analysis(
     pedroni,
     "Each market's log price is regressed on a constant and the central market's, and the residuals are "
     "pooled in Pedroni's four panel and three group statistics. His tables assume independent markets, "
-    "which a shared centre rules out. The statistics are therefore standardised, and their p-values found, "
-    "by simulating random walks with the correlations of the observed price changes and the same missing "
-    "periods. " + GAPS,
+    "which a shared centre rules out. The statistics are standardised by his moments, but their p-values "
+    "come from a wild bootstrap of random walks with the markets' own shocks, momentum and missing periods. "
+    + GAPS,
     (references.PEDRONI_1999,),
     seconds=_seconds,
 )

@@ -26,3 +26,9 @@ PEDRONI_1999 = Reference(
     "Critical values for cointegration tests in heterogeneous panels with multiple regressors",
     "Oxford Bulletin of Economics and Statistics 61, 653-670",
 )
+ST_AUBYN = Reference(
+    ("St. Aubyn, M.",),
+    1999,
+    "Convergence across industrialized countries (1890-1989): new results using time series methods",
+    "Empirical Economics 24, 23-44",
+)

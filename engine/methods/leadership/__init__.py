@@ -3,5 +3,6 @@
 from engine.methods.leadership.granger import GRANGER
 from engine.methods.leadership.ravallion import RAVALLION
 from engine.methods.leadership.shocks import SHOCKS
+from engine.methods.leadership.toda_phillips import TODA_PHILLIPS
 
-__all__ = ["GRANGER", "RAVALLION", "SHOCKS"]
+__all__ = ["GRANGER", "RAVALLION", "SHOCKS", "TODA_PHILLIPS"]

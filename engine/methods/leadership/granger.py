@@ -1,5 +1,8 @@
 """Whose past prices help to predict whose: Granger causality in four forms."""
 
+from collections.abc import Callable, Mapping
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
@@ -9,6 +12,7 @@ from engine.core.result import OK, Result
 from engine.methods.leadership import references
 from engine.methods.leadership.inference import Inference
 from engine.models.autoregression.references import SURVEY
+from engine.models.relations.cointegration_tests import johansen
 from engine.models.relations.gapped_fit import (
     GAPS,
     Fit,
@@ -21,6 +25,7 @@ from engine.models.relations.gapped_fit import (
     lag,
     lagged,
     movement,
+    status_unless,
 )
 from engine.models.relations.lags_and_pairs import (
     ManyPairs,
@@ -28,6 +33,14 @@ from engine.models.relations.lags_and_pairs import (
 from engine.panel import Panel
 
 FORMS = ("toda_yamamoto", "error_correction", "levels", "differences")
+NEED_A_RELATION, CLEAR_RELATION = ("error_correction", "levels"), 0.01
+WITHHELD = "this form's p-value holds only for prices that are clearly cointegrated or stationary"
+GAIN_NOTE = (
+    "gain is the per cent by which the source's past prices lower the variance of errors in predicting "
+    "the target. net_gain is the gain that a market gives less the gain that it gets, on the links "
+    "found, per usual number of partners."
+)
+Test = Callable[[Floats, Floats, Model], dict[str, np.ndarray]]
 
 
 class GrangerSettings(Inference, ManyPairs):
@@ -46,11 +59,14 @@ def _terms(
     return change(target), lagged(change(source), model.lags) + error, lagged(change(target), model.lags)
 
 
-def causality(form: str, source: Floats, target: Floats, model: Model) -> dict[str, np.ndarray]:
-    """The F test that the source's terms add nothing to the prediction of the target.
+def prediction_gain(fit: Fit, restrictions: Floats) -> Floats:
+    """The per cent by which some terms lower the variance of errors, corrected for degrees of freedom."""
+    count, statistic = len(restrictions), fit.wald(restrictions, classical=True).statistic
+    return 100 * (1 - (fit.freedom + count) / (fit.freedom + count * statistic))
 
-    `gain` is the per cent by which they lower the variance of its errors, corrected for degrees of freedom.
-    """
+
+def causality(form: str, source: Floats, target: Floats, model: Model) -> dict[str, np.ndarray]:
+    """The F test that the source's terms add nothing to the prediction of the target."""
     predicted, tested, others = _terms(form, source, target, model)
     if not tested:
         nothing, status = np.full(len(source), np.nan), np.full(len(source), "needs at least one lag", object)
@@ -63,15 +79,24 @@ def causality(form: str, source: Floats, target: Floats, model: Model) -> dict[s
         }
     fit, count = Fit(predicted, tested + others, model), len(tested)
     restrictions = np.eye(count, count + len(others))
-    test, classical = fit.wald(restrictions), fit.wald(restrictions, classical=True)
+    test = fit.wald(restrictions)
     status = first_failure(fit.status, movement(source, target), test.status)
-    gain = 100 * (1 - (fit.freedom + count) / (fit.freedom + count * classical.statistic))
-    numbers = {"statistic": test.statistic, "p": test.p, "gain": gain}
+    numbers = {"statistic": test.statistic, "p": test.p, "gain": prediction_gain(fit, restrictions)}
     return {
         "nobs": fit.nobs,
         **{k: np.where(status == OK, v, np.nan) for k, v in numbers.items()},
         "status": status,
     }
+
+
+def where_valid(form: str, source: Floats, target: Floats, model: Model) -> dict[str, np.ndarray]:
+    """As `causality`, without the p-values that would find a leader among unrelated random walks."""
+    found = causality(form, source, target, model)
+    if form in NEED_A_RELATION:
+        related = johansen(source, target, model).trace.p <= CLEAR_RELATION
+        found["status"] = first_failure(found["status"], status_unless(related, WITHHELD))
+        found["p"] = np.where(related, found["p"], np.nan)
+    return found
 
 
 def standings(links: pd.DataFrame, markets: tuple[str, ...]) -> pd.DataFrame:
@@ -102,16 +127,19 @@ def standings(links: pd.DataFrame, markets: tuple[str, ...]) -> pd.DataFrame:
     return table.rename_axis("market").reset_index().sort_values("net_gain", ascending=False, kind="stable")
 
 
-def granger(panel: Panel, settings: GrangerSettings) -> Result:
+def link_tables(
+    panel: Panel, settings: GrangerSettings, forms: Mapping[str, Test]
+) -> dict[str, pd.DataFrame]:
+    """Every direction of every pair by each form, and the markets' standings."""
     pairs, model = settings.chosen_pairs(panel), settings.regression(panel, settings.errors == "robust")
     directed = np.stack([pairs, pairs[:, ::-1]], axis=1).reshape(-1, 2)
     names, tables = np.array(panel.markets, object)[directed], []
-    for done, form in enumerate(FORMS):
+    for done, (form, test) in enumerate(forms.items()):
         parts = []
         for batch in batches(len(directed), settings.cells(panel)):
-            report((done + batch.start / len(directed)) / len(FORMS), "Testing pairs")
+            report((done + batch.start / len(directed)) / len(forms), "Testing pairs")
             source, target = panel.logs.T[directed[batch].T]
-            parts.append(causality(form, source, target, model))
+            parts.append(test(source, target, model))
         found = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
         status, adjusted = found.pop("status"), false_discovery_p(found["p"])
         verdict = {"p_adjusted": adjusted, "leads": adjusted <= settings.fdr, "status": status}
@@ -119,15 +147,17 @@ def granger(panel: Panel, settings: GrangerSettings) -> Result:
             pd.DataFrame({"source": names[:, 0], "target": names[:, 1], "form": form, **found, **verdict})
         )
     markets = pd.concat([standings(table, panel.markets) for table in tables], ignore_index=True)
-    notes = (
-        "gain is the per cent by which the source's past prices lower the variance of errors in predicting "
-        "the target. net_gain is the gain that a market gives less the gain that it gets, on the links "
-        "found, per usual number of partners.",
-        "The tests in levels and in error-correction form are valid only for cointegrated or stationary "
-        "pairs. The test in differences misses a lead that works through the price gap. Toda-Yamamoto holds "
-        "either way.",
+    return {"links": pd.concat(tables, ignore_index=True), "markets": markets}
+
+
+def granger(panel: Panel, settings: GrangerSettings) -> Result:
+    validity = (
+        "The tests in levels and in error-correction form get a p-value only where Johansen's test finds the "
+        "prices cointegrated or stationary at 1%. The test in differences misses a lead that works "
+        "through the price gap. Toda-Yamamoto holds either way."
     )
-    return Result({"links": pd.concat(tables, ignore_index=True), "markets": markets}, panel.nobs, notes)
+    tables = link_tables(panel, settings, {form: partial(where_valid, form) for form in FORMS})
+    return Result(tables, panel.nobs, (GAIN_NOTE, validity))
 
 
 GRANGER = Analysis(
@@ -142,5 +172,5 @@ GRANGER = Analysis(
     "are HC3 unless classical ones are chosen. Within each form, p-values are adjusted by the method of "
     "Benjamini and Hochberg. " + GAPS,
     (SURVEY, references.GRANGER_1969, references.TODA_YAMAMOTO, references.BENJAMINI_HOCHBERG),
-    seconds=lambda panel, settings: settings.pair_count(panel) * (settings.cells(panel) * 2e-7 + 1e-4),
+    seconds=lambda panel, settings: settings.pair_count(panel) * (settings.cells(panel) * 2.6e-7 + 1e-4),
 )

@@ -14,6 +14,18 @@ TODA_YAMAMOTO = Reference(
     "Statistical inference in vector autoregressions with possibly integrated processes",
     "Journal of Econometrics 66, 225-250",
 )
+TODA_PHILLIPS = Reference(
+    ("Toda, H. Y.", "Phillips, P. C. B."),
+    1991,
+    "Vector autoregression and causality: a theoretical overview and simulation study",
+    "Cowles Foundation working paper 977",
+)
+OXLEY_REALE = Reference(
+    ("Oxley, L.", "Reale, M.", "Tunnicliffe-Wilson, G."),
+    2009,
+    "Constructing structural VAR models with conditional independence graphs",
+    "Mathematics and Computers in Simulation 79, 2910-2916",
+)
 BENJAMINI_HOCHBERG = Reference(
     ("Benjamini, Y.", "Hochberg, Y."),
     1995,

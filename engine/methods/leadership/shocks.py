@@ -4,7 +4,6 @@ from typing import Self
 
 import numpy as np
 import pandas as pd
-import scipy
 
 from engine.core.analysis import Analysis
 from engine.core.progress import report
@@ -13,6 +12,7 @@ from engine.core.settings import Markets, setting
 from engine.errors import InputError
 from engine.methods.leadership import references
 from engine.methods.leadership.inference import Inference
+from engine.methods.leadership.shock_graph import Shocks, direct_links, directions
 from engine.models.autoregression.references import SURVEY
 from engine.models.pair_model.references import GENERALISED_RESPONSES
 from engine.models.relations.gapped_fit import (
@@ -33,6 +33,7 @@ from engine.numerics.least_squares import solve_products
 from engine.panel import Panel
 
 USUAL_GROUP, LARGEST_GROUP = 6, 16
+SLIGHT_WIDENING = 1.1
 MOST_CELLS = 20_000_000
 
 
@@ -94,34 +95,6 @@ def variance_shares(coefficients: Floats, covariance: Floats, horizon: int) -> F
     return np.asarray(total / total.sum(axis=1, keepdims=True))
 
 
-def direct_links(shocks: Floats, freedom: int, robust: bool) -> pd.DataFrame:
-    """The partial correlation of every two shocks given the rest, and its test.
-
-    With u and v what is left of the two given the rest, the robust statistic is Σuv / √Σu²v², which stays
-    valid when markets are calm or wild together. `freedom` is that of the shocks.
-    """
-    count, nobs = shocks.shape
-    precision, correlation, freedom = (
-        np.linalg.inv(shocks @ shocks.T),
-        np.atleast_2d(np.corrcoef(shocks)),
-        freedom - count + 1,
-    )
-    rows = []
-    for pair in np.transpose(np.triu_indices(count, 1)):
-        u, v = np.linalg.solve(precision[np.ix_(pair, pair)], precision[pair] @ shocks)
-        partial = u @ v / np.sqrt((u @ u) * (v @ v))
-        if robust:
-            ratio = u @ v / np.linalg.norm(u * v) * np.sqrt((freedom + 1) / nobs)
-        else:
-            ratio = partial * np.sqrt(freedom / (1 - partial**2))
-        rows.append(
-            (*pair, correlation[*pair], partial, ratio, 2 * scipy.special.stdtr(freedom, -abs(ratio)))
-        )
-    return pd.DataFrame(
-        rows, columns=["market_a", "market_b", "correlation", "partial_correlation", "t", "p"]
-    )
-
-
 def _shared_rows(panel: Panel, model: Model) -> tuple[Floats, int]:
     """The centred variables in the periods that the group shares, and the shocks' degrees of freedom."""
     logs, count = panel.logs.T, len(panel.markets)
@@ -158,6 +131,12 @@ def _net_draws(coefficients: Floats, past: Floats, shocks: Floats, settings: Sho
     return np.array(draws)
 
 
+def _short_sample_widening(nobs: int, freedom: int, horizon: int) -> float:
+    """Holding the lagged prices fixed leaves out the bias of short samples. Fitted by simulation."""
+    factor = np.sqrt(nobs / freedom) * (1 + 2 * min(horizon, nobs / 5) / nobs)
+    return float(factor) if factor > SLIGHT_WIDENING else 1.0
+
+
 def shocks(panel: Panel, settings: ShockSettings) -> Result:
     group = panel.select(settings.group)
     names, count = np.array(group.markets, object), len(group.markets)
@@ -167,6 +146,7 @@ def shocks(panel: Panel, settings: ShockSettings) -> Result:
     own, nobs = np.diag(shares), values.shape[1]
     net = shares.sum(axis=0) - 100
     reach = 196 * _net_draws(coefficients, values[:-count], surprises, settings).std(axis=0, ddof=1)
+    reach *= _short_sample_widening(nobs, freedom, settings.horizon or 1)
     markets = pd.DataFrame(
         {
             "market": names,
@@ -181,8 +161,18 @@ def shocks(panel: Panel, settings: ShockSettings) -> Result:
     flows = pd.DataFrame(
         {"receiver": names.repeat(count), "sender": np.tile(names, count), "share": shares.ravel()}
     )
-    graph = direct_links(surprises, freedom, settings.errors == "robust")
+    related = Shocks(surprises, freedom, settings.errors == "robust")
+    graph = direct_links(related)
     adjusted = false_discovery_p(graph.p)
+    linked = graph[adjusted <= settings.fdr]
+    arrows = pd.DataFrame(
+        {
+            "market_a": names[linked.market_a],
+            "market_b": names[linked.market_b],
+            "direction": directions(related, zip(linked.market_a, linked.market_b, strict=True)),
+            "partial_correlation": linked.partial_correlation.to_numpy(),
+        }
+    )
     graph = graph.assign(
         market_a=names[graph.market_a],
         market_b=names[graph.market_b],
@@ -191,12 +181,16 @@ def shocks(panel: Panel, settings: ShockSettings) -> Result:
     )
     notes = (
         "Shares are per cent of the variance of a market's forecast errors. sent adds up a market's shares "
-        "in the others, and net is sent less received, with a rough 95% interval.",
+        "in the others, and net is sent less received, with a 95% interval.",
         "Shocks that arrive together are credited to every market that has them, so a market whose shocks "
         "resemble everyone's counts as a sender even if it is never first.",
+        "In arrows, a link has a direction only where the pattern of correlations forces one, and only if no "
+        "market or harvest outside the group moved several of its markets.",
     )
     summary = {"from_others": float(100 - own.mean()), "periods": nobs}
-    return Result({"markets": markets, "shares": flows, "graph": graph}, nobs, notes, summary=summary)
+    return Result(
+        {"markets": markets, "shares": flows, "graph": graph, "arrows": arrows}, nobs, notes, summary=summary
+    )
 
 
 def _seconds(panel: Panel, settings: ShockSettings) -> float:
@@ -212,9 +206,18 @@ SHOCKS = Analysis(
     "A vector autoregression of the group's log prices, with a constant and K + 1 lags, is fitted to the "
     "periods in which every price and lag is recorded; nothing is interpolated. Two markets are joined in "
     "the conditional-independence graph if the partial correlation of their residuals, given all the "
-    "others, differs from zero after control of the false discovery rate. Forecast-error variances are "
+    "others, differs from zero after control of the false discovery rate. Links that arise only because "
+    "two markets feed a third are then removed, which directs the links into that third and any that follow; "
+    "the rest stay undirected. Forecast-error variances are "
     "decomposed by generalised responses, which do not depend on the order of the markets, and scaled to "
-    "sum to one (Diebold and Yilmaz 2012). Intervals are 1.96 bootstrap standard errors either way.",
-    (SURVEY, GENERALISED_RESPONSES, references.DIEBOLD_YILMAZ, references.BENJAMINI_HOCHBERG),
+    "sum to one (Diebold and Yilmaz 2012). Intervals are 1.96 bootstrap standard errors either way, "
+    "widened in short samples.",
+    (
+        SURVEY,
+        GENERALISED_RESPONSES,
+        references.DIEBOLD_YILMAZ,
+        references.OXLEY_REALE,
+        references.BENJAMINI_HOCHBERG,
+    ),
     seconds=_seconds,
 )

@@ -16,13 +16,16 @@ from engine.models.autoregression.battery import (
     series_battery,
     verdict,
 )
+from engine.models.autoregression.second_look import SECOND_LOOK_NOTE, second_look
 from engine.models.autoregression.test_choices import EverySeriesTests, broken_warning, series_columns
+from engine.models.recording_noise import NOISE_METHOD, NoisyWalks
 from engine.numerics.critical_values import outcome_table
 from engine.panel import Panel
 
 
 def unit_roots(panel: Panel, settings: EverySeriesTests) -> Result:
     tests, verdicts, total, used, broken = [], [], settings.count(panel), 0, 0
+    walks, looks = NoisyWalks(len(panel.prices), settings.seed), []
     for index, series in enumerate(settings.every(panel)):
         report(index / total, f"Testing {series.name}")
         outcomes, about = series_battery(series, settings.trend, settings), series_columns(series)
@@ -32,12 +35,17 @@ def unit_roots(panel: Panel, settings: EverySeriesTests) -> Result:
         verdicts.append(
             {"series": series.name, **about, "nobs": length, "detectable_half_life": reach, **asdict(found)}
         )
+        looks.append(second_look(series, settings.trend, settings, walks))
         used += length * (found.status == OK)
         broken += length < series.nobs
     return Result(
-        {"tests": outcome_table(tests), "verdicts": pd.DataFrame(verdicts)},
+        {
+            "tests": outcome_table(tests),
+            "verdicts": pd.DataFrame(verdicts),
+            "second_look": pd.DataFrame(looks),
+        },
         used,
-        notes=(TEST_NOTE,),
+        notes=(TEST_NOTE, SECOND_LOOK_NOTE),
         warnings=(*broken_warning(broken, total), *lag_warning(settings.lags)),
     )
 
@@ -47,7 +55,7 @@ UNIT_ROOTS = Analysis(
     "Unit-root tests",
     EverySeriesTests,
     unit_roots,
-    BATTERY_METHOD,
+    f"{BATTERY_METHOD} {NOISE_METHOD}",
     (*references.SINGLE, references.SURVEY),
-    seconds=lambda panel, settings: settings.count(panel) * (0.012 + 1.5e-5 * len(panel.prices)),
+    seconds=lambda panel, settings: 0.3 + settings.count(panel) * (0.012 + 3e-5 * len(panel.prices)),
 )

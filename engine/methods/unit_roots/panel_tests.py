@@ -1,25 +1,31 @@
-"""Unit-root tests that pool independent series, which may differ in length."""
+"""Unit-root tests that pool many series, which may differ in length."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 import scipy
 
+from engine.core.progress import report
 from engine.models.autoregression.battery import library_test
 from engine.models.autoregression.dickey_fuller import (
     Trend,
+    check_regression,
     check_series,
     choose_lags,
     deterministics,
     dickey_fuller_rows,
-    level_t_ratio,
     long_run_variance,
     usual_most_lags,
     without,
 )
 from engine.models.autoregression.ng_perron import SURFACES
-from engine.numerics.critical_values import STATIONARY, Floats, NotEstimable, Outcome, need, surface_values
+from engine.models.autoregression.second_look import fading_root
+from engine.models.autoregression.short_samples import at_own_lags, kpss, lags_of_draws, phillips_perron
+from engine.models.autoregression.wild import Simulation, WildWalks, without_seasons
+from engine.numerics.bootstrap import wild_signs
+from engine.numerics.critical_values import STATIONARY, UNIT_ROOT, Floats, NotEstimable, Outcome, Tail, need
 
 PANEL_TESTS = ("levin_lin_chu", "im_pesaran_shin", "breitung", "fisher_adf", "fisher_pp", "hadri")
 # Levin, Lin and Chu (2002), Table 2, as tabulated in R's plm: the mean and deviation adjustments by length.
@@ -37,110 +43,164 @@ LLC_ADJUSTMENTS = {
 }  # fmt: skip
 HADRI_MOMENTS = {"c": (1 / 6, 1 / 45), "ct": (1 / 15, 11 / 6300)}  # of the KPSS statistic's limit
 SMALLEST_P = 1e-16  # MacKinnon's approximation returns zero far out in the tail
+LONG, OBSERVATIONS_PER_LAG, OBSERVATIONS_PER_SERIES = 100, 25, 10  # from which the usual p-values hold
+BATCH_CELLS = 600_000
 
 
 @dataclass(frozen=True, eq=False)
 class Member:
-    """What one series brings to the pooled tests."""
+    """One series' unbroken stretch, which begins in row `first` of the panel."""
 
     y: Floats
+    first: int
     lags: int
-    t_ratio: float
-    level: Floats  # the lagged level, net of lags and deterministic terms, in units of the shocks' deviation
-    change: Floats  # likewise the change
-    shock_deviation: float
-    pp_p: float
-    kpss: float
+    simulation: Simulation
 
-    @property
-    def shocks(self) -> Floats:
-        return self.change - self.level * (self.level @ self.change) / (self.level @ self.level)
+    def shocks(self, trend: Trend) -> Floats:
+        """The residuals of the ADF regression."""
+        rows, terms = dickey_fuller_rows(self.y, self.lags), deterministics(len(self.y), trend)
+        return without(np.hstack([terms[self.lags + 1 :], rows[:-1].T]), rows[-1])
 
 
-def member(y: Floats, trend: Trend, lags: int | None) -> Member:
+def member(y: Floats, first: int, trend: Trend, lags: int | None, simulation: Simulation) -> Member:
     """Lags not given are chosen by BIC. Raises NotEstimable for a series that cannot take part."""
     check_series(y, LLC_LENGTHS[0])
     chosen = choose_lags(y, trend, usual_most_lags(len(y)), "bic") if lags is None else lags
     need(len(y), 10 * chosen, f"for {chosen} lags")
-    terms, rows = deterministics(len(y), trend), dickey_fuller_rows(y, chosen)
-    t_ratio = float(level_t_ratio(y, chosen, terms))
-    level, change = without(np.hstack([terms[chosen + 1 :], rows[:chosen].T]), rows[chosen:])
-    deviation = float(np.sqrt((change @ change - (level @ change) ** 2 / (level @ level)) / len(change)))
-    pp, kpss = (library_test(test, y, trend, lags) for test in ("pp", "kpss"))
-    return Member(y, chosen, t_ratio, level / deviation, change / deviation, deviation, pp.p, kpss.statistic)
+    check_regression(y, trend, chosen)
+    library_test("pp", y, trend, lags)  # for its refusals
+    return Member(y, first, chosen, simulation)
 
 
-def levin_lin_chu(members: Sequence[Member], trend: Trend) -> float:
-    """The pooled t-ratio less its bias, (t - N·T·S·se·μ* / σ²) / σ*, with T the mean length."""
-    level, change = np.concatenate([m.level for m in members]), np.concatenate([m.change for m in members])
-    slope = level @ change / (level @ level)
-    variance = np.mean((change - slope * level) ** 2)
-    error = np.sqrt(variance / (level @ level))
-    ratios = []
-    for m in members:
-        changes = without(deterministics(len(m.y) - 1, trend), np.diff(m.y))
-        ratios.append(
-            np.sqrt(long_run_variance(changes, round(3.21 * len(m.y) ** (1 / 3)))) / m.shock_deviation
-        )
-    length = np.mean([len(m.y) for m in members])
-    mean, deviation = (np.interp(length, LLC_LENGTHS, column) for column in LLC_ADJUSTMENTS[trend])
-    return float((slope / error - len(level) * np.mean(ratios) * error * mean / variance) / deviation)
+def _breitung_sums(rows: Floats, trend: Trend) -> tuple[Floats, Floats]:
+    """Of the prewhitened level and change, transformed so that they are uncorrelated under a unit root."""
+    drift = deterministics(rows.shape[-1], "c" if trend == "ct" else "n")
+    past, change = without(drift, rows[:, :-2]), without(drift, rows[:, -1])
+    slopes = np.linalg.solve(past @ past.swapaxes(1, 2), past @ change[..., None])
+    change -= (slopes.swapaxes(1, 2) @ past)[:, 0]
+    change /= np.sqrt(np.vecdot(change, change) / (change.shape[1] - drift.shape[1]))[:, None]
+    level = change.cumsum(axis=1) - change
+    if trend == "ct":
+        later = np.arange(change.shape[1] - 1, 0, -1)
+        later_mean = change[:, ::-1].cumsum(axis=1)[:, ::-1][:, 1:] / later
+        level, change = level[:, :-1], np.sqrt(later / (later + 1)) * (change[:, :-1] - later_mean)
+    return np.vecdot(level, change), np.vecdot(level, level)
 
 
-def im_pesaran_shin(members: Sequence[Member], trend: Trend) -> float:
-    """W = √N (mean t - mean E[t]) / √(mean Var[t]), with moments simulated for each length and lag order."""
-    moments = [surface_values(SURFACES, f"adf_moments {trend}", len(m.y), m.lags) for m in members]
-    mean, variance = np.mean(moments, axis=0)
-    return float((np.mean([m.t_ratio for m in members]) - mean) * np.sqrt(len(members) / variance))
+def regression_terms(y: Floats, trend: Trend, lags: int) -> Floats:
+    """For each row of `y`: the ADF t-ratio; Levin-Lin-Chu's sums, in units of the shocks' deviation,
+    with their rows and the ratio of long-run to short-run deviation; and Breitung's two sums."""
+    length, rows = y.shape[1], dickey_fuller_rows(y, lags)
+    net, count = without(deterministics(length, trend)[lags + 1 :], rows), rows.shape[-1]
+    factor = np.linalg.cholesky(net @ net.swapaxes(1, 2))
+    deviation = factor[:, -1, -1] / np.sqrt(count)
+    level, explained = factor[:, -2, -2] / deviation, factor[:, -1, -2] / deviation
+    t_ratio = explained * np.sqrt((count - lags - 1 - len(trend)) / count)
+    long_run = long_run_variance(
+        without(deterministics(length - 1, trend), np.diff(y)), round(3.21 * length ** (1 / 3))
+    )
+    pooled = (
+        level**2,
+        level * explained,
+        explained**2 + count,
+        np.full(len(y), count),
+        np.sqrt(long_run) / deviation,
+    )
+    return np.column_stack([t_ratio, *pooled, *_breitung_sums(rows, trend)])
 
 
-def _breitung_pair(m: Member, trend: Trend) -> tuple[Floats, Floats]:
-    """The prewhitened level and change, transformed so that they are uncorrelated under a unit root."""
-    rows = dickey_fuller_rows(m.y, m.lags)
-    drift = deterministics(rows.shape[1], "c" if trend == "ct" else "n")
-    slopes = np.linalg.lstsq(np.hstack([rows[: m.lags].T, drift]), rows[-1])[0][: m.lags]
-    change = rows[-1] - slopes @ rows[: m.lags]
-    change = without(drift, change)
-    change /= np.sqrt(change @ change / (len(change) - drift.shape[1]))
-    level = change.cumsum() - change
-    if trend == "c":
-        return level, change
-    later = np.arange(len(change) - 1, 0, -1)
-    later_mean = change[::-1].cumsum()[::-1][1:] / later
-    return level[:-1], np.sqrt(later / (later + 1)) * (change[:-1] - later_mean)
+@cache
+def _fisher_curve(trend: Trend) -> tuple[Floats, Floats]:
+    from arch.unitroot.unitroot import mackinnonp
+
+    ratios = np.linspace(-12, 4, 801)
+    return ratios, -2 * np.log(np.maximum([mackinnonp(ratio, trend) for ratio in ratios], SMALLEST_P))
 
 
-def breitung(members: Sequence[Member], trend: Trend) -> float:
-    """λ = Σ level·change / √(Σ level²), which needs no correction for bias (Breitung 2000)."""
-    level, change = np.hstack([_breitung_pair(m, trend) for m in members])
-    return float(level @ change / np.sqrt(level @ level))
+def _draws(m: Member, trend: Trend, lags: int | None, signs: Floats) -> Floats:
+    """Draws × terms: those of the regression, then the two Fisher terms and KPSS."""
+    walks, length = WildWalks(m.y, m.lags, m.simulation), len(m.y)
+    # A trace of noise keeps the draws of a series that seldom moves from being singular.
+    trace = 1e-4 * walks.shocks[np.abs(walks.shocks).argmax()] * np.sin(np.arange(length) ** 2.0)
+    y = walks.signed(signs) + trace
+    own = (
+        m.lags
+        if lags is not None or length > 2 * LONG
+        else lags_of_draws(y, trend, usual_most_lags(length), np.log(length))
+    )
+    terms = at_own_lags(lambda x, k: regression_terms(x, trend, k), y, own)
+    fisher = np.interp([terms[:, 0], phillips_perron(y, trend, lags)], *_fisher_curve(trend))
+    root, shocks = fading_root(m.y, trend)
+    steady = scipy.signal.lfilter(
+        [1], [1, -root], np.append(shocks.std() / np.sqrt(1 - root**2) * np.sign(trace[1]), shocks) * signs
+    )
+    return np.column_stack([terms, *fisher, kpss(without_seasons(steady, m.simulation.seasons), trend, lags)])
 
 
-def fisher(p_values: Sequence[float]) -> float:
-    return float(-2 * np.log(np.maximum(p_values, SMALLEST_P)).sum())
+def _statistics(sums: Floats, members: Sequence[Member], moments: Floats, trend: Trend) -> Floats:
+    """PANEL_TESTS × samples, from the members' terms added up. `moments` are the t-ratios' mean ones."""
+    t_ratios, squares, products, changes, rows, ratios, crossed, levels, adf, pp, stationarity = sums.T
+    count, slope = len(members), products / squares
+    # Levin-Lin-Chu is the pooled t-ratio less its bias, (t - N·T·S·se·μ* / σ²) / σ*, with T the mean length.
+    variance = (changes - slope * products) / rows
+    error, length = np.sqrt(variance / squares), np.mean([len(m.y) for m in members])
+    bias, deviation = (np.interp(length, LLC_LENGTHS, column) for column in LLC_ADJUSTMENTS[trend])
+    llc = (slope / error - rows * ratios / count * error * bias / variance) / deviation
+    ips = (t_ratios / count - moments[0]) * np.sqrt(count / moments[1])
+    hadri = (stationarity / count - HADRI_MOMENTS[trend][0]) * np.sqrt(count / HADRI_MOMENTS[trend][1])
+    return np.array([llc, ips, crossed / np.sqrt(levels), adf, pp, hadri])
 
 
-def hadri(members: Sequence[Member], trend: Trend) -> float:
-    """The standardised mean of KPSS statistics, each with its own long-run variance."""
-    mean, variance = HADRI_MOMENTS[trend]
-    return float((np.mean([m.kpss for m in members]) - mean) * np.sqrt(len(members) / variance))
+def _suits_tables(members: Sequence[Member]) -> bool:
+    return all(
+        len(m.y) >= max(LONG, OBSERVATIONS_PER_LAG * m.lags, OBSERVATIONS_PER_SERIES * len(members))
+        and SURFACES.cover(len(m.y), m.lags)
+        and not m.simulation.seasons_matter
+        for m in members
+    )
 
 
-def panel_tests(members: Sequence[Member], trend: Trend, lags: int | None) -> list[Outcome]:
-    """An outcome for each of PANEL_TESTS."""
+def panel_tests(
+    members: Sequence[Member], trend: Trend, lags: int | None, independent: bool, draws: int
+) -> list[Outcome]:
+    """An outcome for each of PANEL_TESTS. In the bootstrap, all series share each date's sign."""
     from arch.unitroot.unitroot import mackinnonp
 
     if len(members) < 2:
         raise NotEstimable(f"needs two series that can be tested, and has {len(members)}")
+    rng = np.random.default_rng(members[0].simulation.seed)
+    signs = wild_signs(rng, (draws, max(m.first + len(m.y) for m in members)))
+    sums, moments = np.zeros((1 + draws, 11)), np.zeros(2)
+    for index, m in enumerate(members):
+        report(index / len(members), "Simulating series in which shocks last")
+        terms, own = regression_terms(m.y[None], trend, m.lags)[0], signs[:, m.first : m.first + len(m.y)]
+        p = [mackinnonp(float(ratio), trend) for ratio in (terms[0], phillips_perron(m.y, trend, lags))]
+        batches = np.array_split(own, min(-(-own.size * (m.lags + 2) // BATCH_CELLS), draws))
+        drawn = np.vstack([_draws(m, trend, lags, batch) for batch in batches])
+        sums += np.vstack([[*terms, *-2 * np.log(np.maximum(p, SMALLEST_P)), kpss(m.y, trend, lags)], drawn])
+        tabulated = SURFACES.cover(len(m.y), m.lags)
+        moments += (
+            SURFACES.values(f"adf_moments {trend}", len(m.y), m.lags)
+            if tabulated
+            else (drawn[:, 0].mean(), drawn[:, 0].var())
+        )
     normal, chi_square = scipy.stats.norm(), scipy.stats.chi2(2 * len(members))
-    facts = {"nobs": sum(len(m.y) for m in members), "lags": lags}
-    adf_p = [mackinnonp(m.t_ratio, trend) for m in members]
-    of = Outcome.from_distribution
-    return [
-        of("levin_lin_chu", levin_lin_chu(members, trend), normal, "left", **facts),
-        of("im_pesaran_shin", im_pesaran_shin(members, trend), normal, "left", **facts),
-        of("breitung", breitung(members, trend), normal, "left", **facts),
-        of("fisher_adf", fisher(adf_p), chi_square, "right", **facts),
-        of("fisher_pp", fisher([m.pp_p for m in members]), chi_square, "right", **facts),
-        of("hadri", hadri(members, trend), normal, "right", null=STATIONARY, **facts),
-    ]
+    laws = (
+        (None, normal, normal, chi_square, chi_square, None)
+        if independent and _suits_tables(members)
+        else (None,) * 6
+    )
+    found, outcomes = _statistics(sums, members, moments / len(members), trend), []
+    for test, values, law in zip(PANEL_TESTS, found, laws, strict=True):
+        tail: Tail = "right" if test.startswith(("fisher", "hadri")) else "left"
+        facts = {
+            "nobs": sum(len(m.y) for m in members),
+            "lags": lags,
+            "null": STATIONARY if test == "hadri" else UNIT_ROOT,
+        }
+        outcomes.append(
+            Outcome.from_distribution(test, values[0], law, tail, **facts)
+            if law
+            else Outcome.from_draws(test, values[0], values[1:], tail, **facts)
+        )
+    return outcomes

@@ -7,12 +7,13 @@ import numpy as np
 import scipy
 
 from engine.core.analysis import Analysis
-from engine.core.progress import report
 from engine.core.result import OK, Result
+from engine.core.settings import setting
 from engine.errors import InputError
-from engine.methods.unit_roots.panel_tests import PANEL_TESTS, Member, member, panel_tests
+from engine.methods.unit_roots.panel_tests import PANEL_TESTS, Member, member, panel_tests, regression_terms
 from engine.models.autoregression import references
 from engine.models.autoregression.battery import TEST_NOTE
+from engine.models.autoregression.dickey_fuller import Trend
 from engine.models.autoregression.test_choices import EverySeriesTests, broken_warning, series_columns
 from engine.models.dependence import pair_correlations
 from engine.numerics.critical_values import STATIONARY, UNIT_ROOT, NotEstimable, Outcome, outcome_table
@@ -21,11 +22,15 @@ from engine.panel import Panel
 MOST_POOLED, MOST_POOLED_CELLS = 2000, 10_000_000
 
 
-def shared_shocks(members: list[Member], last_rows: list[int]) -> dict[str, Any]:
-    """Pesaran's CD test on the members' ADF residuals, which end in `last_rows` of the panel."""
-    shocks = np.full((len(members), max(last_rows, default=0) + 1), np.nan)
-    for row, m, last in zip(shocks, members, last_rows, strict=True):
-        row[last + 1 - len(m.change) : last + 1] = m.shocks
+class PooledSettings(EverySeriesTests):
+    draws: int = setting(199, "Simulations", "More give steadier p-values.", ge=99, le=1999)
+
+
+def shared_shocks(members: list[Member], trend: Trend) -> dict[str, Any]:
+    """Pesaran's CD test on the members' ADF residuals."""
+    shocks = np.full((len(members), max((m.first + len(m.y) for m in members), default=1)), np.nan)
+    for row, m in zip(shocks, members, strict=True):
+        row[m.first + m.lags + 1 : m.first + len(m.y)] = m.shocks(trend)
     correlations, overlaps = pair_correlations(np.nan_to_num(shocks), np.isfinite(shocks))
     if not len(overlaps):
         return {"cd": None, "cd_p": None, "mean_correlation": None}
@@ -34,7 +39,7 @@ def shared_shocks(members: list[Member], last_rows: list[int]) -> dict[str, Any]
     return {"cd": cd, "cd_p": p, "mean_correlation": float(correlations.mean())}
 
 
-def dependence_warning(settings: EverySeriesTests, found: Mapping[str, Any], markets: list[str]) -> str:
+def dependence_note(settings: EverySeriesTests, found: Mapping[str, Any], markets: list[str]) -> str:
     """Why the series are not independent; empty if they may be."""
     if len(set(markets)) < len(markets):
         cause = "Pairs that have a market in common share its shocks"
@@ -44,10 +49,7 @@ def dependence_warning(settings: EverySeriesTests, found: Mapping[str, Any], mar
         cause = f"The shocks of these {noun} are correlated ({figures})"
     else:
         return ""
-    return (
-        f"{cause}. The pooled tests assume that series are independent, so their p-values cannot be trusted. "
-        "The CIPS test of the convergence analysis allows for common shocks."
-    )
+    return f"{cause}, so every p-value comes from a bootstrap that keeps that dependence."
 
 
 def _pooled_count(panel: Panel, settings: EverySeriesTests) -> int:
@@ -60,32 +62,43 @@ def _pooled_count(panel: Panel, settings: EverySeriesTests) -> int:
     return total
 
 
-def pooled_unit_roots(panel: Panel, settings: EverySeriesTests) -> Result:
+def _stretches(panel: Panel, settings: PooledSettings) -> int:
+    return sum(len(series.longest_stretch()) for series in settings.every(panel))
+
+
+def pooled_unit_roots(panel: Panel, settings: PooledSettings) -> Result:
     total, broken = _pooled_count(panel, settings), 0
-    members, last_rows, rows = [], [], []
+    members, rows = [], []
     markets: list[str] = []
-    for index, series in enumerate(settings.every(panel)):
-        report(index / total, f"Fitting {series.name}")
+    for series in settings.every(panel):
         row = {"series": series.name, **series_columns(series), "nobs": len(series.longest_stretch())}
         broken += row["nobs"] != series.nobs
         try:
             sample = settings.sample(series)
-            members.append(member(sample.values, settings.trend, settings.lags))
+            members.append(
+                member(
+                    sample.values,
+                    sample.first - panel.first,
+                    settings.trend,
+                    settings.lags,
+                    settings.simulation(sample),
+                )
+            )
         except NotEstimable as reason:
             rows.append({**row, "lags": None, "adf": np.nan, "status": str(reason)})
             continue
-        last_rows.append(sample.first + len(sample) - 1 - panel.first)
+        t_ratio = regression_terms(sample.values[None], settings.trend, members[-1].lags)[0, 0]
         markets.extend(series.markets)
-        rows.append({**row, "lags": members[-1].lags, "adf": members[-1].t_ratio, "status": OK})
+        rows.append({**row, "lags": members[-1].lags, "adf": t_ratio, "status": OK})
+    found = shared_shocks(members, settings.trend)
+    dependence = dependence_note(settings, found, markets)
     try:
-        outcomes = panel_tests(members, settings.trend, settings.lags)
+        outcomes = panel_tests(members, settings.trend, settings.lags, not dependence, settings.draws)
     except NotEstimable as reason:
         outcomes = [
             Outcome(test, null=STATIONARY if test == "hadri" else UNIT_ROOT, status=str(reason))
             for test in PANEL_TESTS
         ]
-    found = shared_shocks(members, last_rows)
-    dependence = dependence_warning(settings, found, markets)
     left_out = f"{total - len(members):,} of {total:,} series could not be tested and are left out."
     return Result(
         {
@@ -95,12 +108,11 @@ def pooled_unit_roots(panel: Panel, settings: EverySeriesTests) -> Result:
         outcomes[0].nobs,
         notes=(
             TEST_NOTE,
-            "Rejecting a unit root shows that shocks fade in some series, not in all. Hadri's test rejects "
-            "stationarity too often when shocks fade slowly, and Levin-Lin-Chu rejects a unit root too "
-            "often, above all with a trend.",
+            "Rejecting a unit root shows that shocks fade in some series, not in all.",
+            *filter(None, [dependence]),
         ),
         warnings=(
-            *filter(None, [dependence, left_out if len(members) < total else ""]),
+            *([left_out] if len(members) < total else []),
             *broken_warning(broken, total),
         ),
         summary={"pooled": len(members), "shared_shocks": bool(dependence), **found},
@@ -110,13 +122,17 @@ def pooled_unit_roots(panel: Panel, settings: EverySeriesTests) -> Result:
 PANEL_UNIT_ROOTS = Analysis(
     "panel-unit-roots",
     "Pooled unit-root tests",
-    EverySeriesTests,
+    PooledSettings,
     pooled_unit_roots,
     "Each series contributes its longest stretch without a missing period, with its own intercept, trend if "
     "chosen, and lags (by BIC unless given). Where lengths differ, Levin-Lin-Chu uses their mean. The "
     "moments of Im-Pesaran-Shin are simulated, the Fisher tests combine MacKinnon's p-values, and Hadri's "
-    "test uses each series' own long-run variance. All assume independent series, which Pesaran's CD test "
-    "checks.",
+    "test uses each series' own long-run variance. p-values come from a wild bootstrap in which all series "
+    "share each date's sign, except that Im-Pesaran-Shin, Breitung and Fisher keep their usual ones for a "
+    "few long series that Pesaran's CD test finds independent.",
     (*references.POOLED, references.SURVEY),
-    seconds=lambda panel, settings: _pooled_count(panel, settings) * (0.005 + 5e-6 * len(panel.prices)),
+    seconds=lambda panel, settings: (
+        _pooled_count(panel, settings) * 0.01
+        + settings.draws * _stretches(panel, settings) * (5e-7 + 3e-8 * (settings.lags or 0))
+    ),
 )

@@ -12,7 +12,9 @@ import numpy as np
 from engine.core.result import OK
 from engine.models.autoregression.dickey_fuller import Trend, check_regression, check_series, usual_most_lags
 from engine.models.autoregression.ng_perron import NG_PERRON_TESTS, ng_perron
+from engine.models.autoregression.short_samples import confirmed
 from engine.models.autoregression.test_choices import LagChoice
+from engine.models.autoregression.wild import Simulation
 from engine.models.series import Series
 from engine.numerics.critical_values import (
     STATIONARY,
@@ -37,7 +39,8 @@ BATTERY_METHOD = (
     "Each series is tested on its longest stretch without a missing period. The ADF, DF-GLS, Phillips-Perron "
     "and KPSS tests are those of the arch library; the Ng-Perron tests have p-values simulated for the "
     "series' length and lags, reported between 0.001 and 0.999. Unless lags are given, they are chosen by "
-    "AIC (modified AIC for Ng-Perron), and bandwidths by arch's rules. Shocks are said to fade when most of "
+    "AIC (modified AIC for Ng-Perron), and bandwidths by arch's rules. In a short series, a p-value that "
+    "simulation shows to be off is replaced by the simulated one. Shocks are said to fade when most of "
     "the four unit-root tests reject at 5% and KPSS does not, probably to fade when KPSS rejects too, and to "
     "seem to last when only KPSS rejects."
 )
@@ -82,20 +85,22 @@ def refused(tests: Sequence[str], reason: NotEstimable) -> list[Outcome]:
     return [Outcome(test, null=null_of(test), status=str(reason)) for test in tests]
 
 
-def battery(y: Floats, trend: Trend, lags: int | None) -> list[Outcome]:
+def battery(y: Floats, trend: Trend, lags: int | None, simulation: Simulation) -> list[Outcome]:
     """An outcome for each of TESTS."""
     outcomes = [
         attempt(test, partial(library_test, test, y, trend, lags), null_of(test)) for test in LIBRARY_TESTS
     ]
     try:
-        return outcomes + ng_perron(y, trend, lags)
+        outcomes += ng_perron(y, trend, lags)
     except NotEstimable as reason:
-        return outcomes + refused(NG_PERRON_TESTS, reason)
+        outcomes += refused(NG_PERRON_TESTS, reason)
+    return [confirmed(one, len(y), trend, lags, simulation) if one.status == OK else one for one in outcomes]
 
 
 def series_battery(series: Series, trend: Trend, settings: LagChoice) -> list[Outcome]:
     try:
-        return battery(settings.sample(series).values, trend, settings.lags)
+        sample = settings.sample(series)
+        return battery(sample.values, trend, settings.lags, settings.simulation(sample))
     except NotEstimable as reason:
         return refused(TESTS, reason)
 

@@ -3,6 +3,7 @@
 from typing import Literal
 
 import numpy as np
+import scipy
 
 from engine.numerics.critical_values import Floats, NotEstimable, need
 
@@ -83,11 +84,12 @@ def choose_lags(y: Floats, trend: Trend | Literal["n"], most: int, criterion: Cr
 
 def autocovariances(x: Floats, most: int) -> Floats:
     """Σ x_t x_(t-j) / T for j from 0 to `most`, about zero."""
-    size = 2 * len(x)
-    return np.fft.irfft(np.abs(np.fft.rfft(x, size)) ** 2, size)[: most + 1] / len(x)
+    length = x.shape[-1]
+    size = scipy.fft.next_fast_len(length + most, True)
+    return np.asarray(np.fft.irfft(np.abs(np.fft.rfft(x, size)) ** 2, size)[..., : most + 1] / length)
 
 
-def long_run_variance(x: Floats, lags: int) -> float:
+def long_run_variance(x: Floats, lags: int) -> Floats:
     """The Newey-West estimate, about zero."""
-    gamma = autocovariances(x, min(lags, len(x) - 1))
-    return float(2 * gamma @ (1 - np.arange(len(gamma)) / (lags + 1)) - gamma[0])
+    gamma = autocovariances(x, min(lags, x.shape[-1] - 1))
+    return np.asarray(2 * gamma @ (1 - np.arange(gamma.shape[-1]) / (lags + 1)) - gamma[..., 0])

@@ -1,6 +1,7 @@
 """The four M tests of Ng and Perron (2001)."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -14,9 +15,10 @@ from engine.models.autoregression.dickey_fuller import (
     usual_most_lags,
     without,
 )
-from engine.numerics.critical_values import Floats, Outcome, need, surface_values
+from engine.numerics.critical_values import Floats, NotEstimable, Outcome, Surfaces, need
 
-SURFACES = Path(__file__).with_name("surfaces.json")  # written by engine.models.autoregression.tabulate
+# Written by engine.models.autoregression.tabulate.
+SURFACES = Surfaces(Path(__file__).with_name("surfaces.json"), {20: 2, 200: 20, 1000: 24, 5000: 32})
 NG_PERRON_TESTS = ("ng_perron_mza", "ng_perron_mzt", "ng_perron_msb", "ng_perron_mpt")
 LOCAL_ALTERNATIVE = {"c": -7.0, "ct": -13.5}
 
@@ -59,7 +61,10 @@ def compressed(statistics: Floats) -> Floats:
 
 
 def ng_perron(y: Floats, trend: Trend, lags: int | None) -> list[Outcome]:
-    """Lags are chosen by the modified AIC on the OLS-detrended series (Perron and Qu 2007)."""
+    """Lags are chosen by the modified AIC on the OLS-detrended series (Perron and Qu 2007).
+
+    Outside the range of the stored surfaces, p is NaN.
+    """
     check_series(y)
     if lags is None:
         lags = choose_lags(without(deterministics(len(y), trend), y), "n", usual_most_lags(len(y)), "maic")
@@ -67,14 +72,16 @@ def ng_perron(y: Floats, trend: Trend, lags: int | None) -> list[Outcome]:
     check_regression(y, trend, lags)
     with np.errstate(all="ignore"):
         statistics = m_statistics(y, trend, lags)
-    expand = (np.sinh, np.sinh, np.exp, np.exp)
+    if not np.isfinite(statistics).all():
+        raise NotEstimable("prices change too seldom or too regularly")
+    facts: dict[str, Any] = {"nobs": len(y) - 1 - lags, "lags": lags}
     return [
         Outcome.from_quantiles(
-            test,
-            statistic,
-            undo(surface_values(SURFACES, f"{test} {trend}", len(y), lags)),
-            nobs=len(y) - 1 - lags,
-            lags=lags,
+            test, statistic, undo(SURFACES.values(f"{test} {trend}", len(y), lags)), **facts
         )
-        for test, statistic, undo in zip(NG_PERRON_TESTS, statistics, expand, strict=True)
+        if SURFACES.cover(len(y), lags)
+        else Outcome(test, float(statistic), **facts)
+        for test, statistic, undo in zip(
+            NG_PERRON_TESTS, statistics, (np.sinh, np.sinh, np.exp, np.exp), strict=True
+        )
     ]

@@ -31,7 +31,8 @@ SINGLE = (
     Reference(
         ("Kwiatkowski, D.", "Phillips, P. C. B.", "Schmidt, P.", "Shin, Y."),
         1992,
-        "Testing the null hypothesis of stationarity against the alternative of a unit root",
+        "Testing the null hypothesis of stationarity against the alternative of a unit root: how sure are we "
+        "that economic time series have a unit root?",
         "Journal of Econometrics 54, 159-178",
     ),
     Reference(
@@ -58,7 +59,7 @@ POOLED = (
         ("Breitung, J.",),
         2000,
         "The local power of some unit root tests for panel data",
-        "Advances in Econometrics 15, 161-177",
+        "Advances in Econometrics 15",
     ),
     Reference(
         ("Maddala, G. S.", "Wu, S."),

@@ -37,7 +37,7 @@ def main() -> None:
                     cells[f"{test} {trend}"].append((length, lags, DRAWS, values))
                 moments = np.array([np.mean(t_ratios), np.var(t_ratios)])
                 cells[f"adf_moments {trend}"].append((length, lags, DRAWS, moments))
-    write_surfaces(SURFACES, {name: fit_surface(found) for name, found in cells.items()})
+    write_surfaces(SURFACES.path, {name: fit_surface(found) for name, found in cells.items()})
 
 
 if __name__ == "__main__":

@@ -4,8 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from engine.core.common import SeedSettings
 from engine.core.settings import Settings, setting
 from engine.models.autoregression.dickey_fuller import Trend, check_series
+from engine.models.autoregression.wild import Simulation, without_seasons
 from engine.models.series import EverySeries, OneSeries, Series
 from engine.numerics.critical_values import need
 
@@ -15,12 +17,7 @@ STILL_SHARE = 0.3  # unchanged prices above this share of periods earn a warning
 
 def seasonally_adjusted(series: Series) -> Series:
     """The series less a fixed level for each time of year, estimated from its changes."""
-    seasons = series.calendar.seasons(series.periods)
-    dummies = (seasons[:, None] == np.unique(seasons)[1:]).astype(float)
-    changes = np.column_stack([np.ones(len(series) - 1), np.diff(dummies, axis=0)])
-    effects = np.linalg.lstsq(changes, np.diff(series.values))[0][1:]
-    pattern = dummies @ effects
-    return replace(series, values=series.values - pattern + pattern.mean())
+    return replace(series, values=without_seasons(series.values, series.calendar.seasons(series.periods)))
 
 
 class SampleSettings(Settings):
@@ -36,7 +33,7 @@ class SampleSettings(Settings):
         return seasonally_adjusted(stretch)
 
 
-class LagChoice(SampleSettings):
+class LagChoice(SampleSettings, SeedSettings):
     lags: int | None = setting(
         None,
         "Lags",
@@ -44,6 +41,10 @@ class LagChoice(SampleSettings):
         ge=0,
         le=60,
     )
+
+    def simulation(self, sample: Series) -> Simulation:
+        adjusted = self.seasonal and sample.calendar.periods_per_year > 1
+        return Simulation(self.seed, sample.calendar.seasons(sample.periods) if adjusted else None)
 
 
 class TrendChoice(Settings):

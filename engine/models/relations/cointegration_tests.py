@@ -1,6 +1,7 @@
 """Cointegration statistics of many pairs at once, and their simulated null distributions."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -21,10 +22,13 @@ from engine.models.relations.gapped_fit import (
     lagged,
     status_unless,
 )
-from engine.numerics.critical_values import PROBABILITIES, surface_values
+from engine.numerics.critical_values import PROBABILITIES, Surfaces
 from engine.numerics.least_squares import solve_products
 
-SURFACES = Path(__file__).with_name("surfaces.json")
+FEWEST_ROWS, MOST_ROWS = 20, 100_000
+# Written by engine.models.relations.tabulate.
+SURFACES = Surfaces(Path(__file__).with_name("surfaces.json"), {FEWEST_ROWS: 3, 140: 24, MOST_ROWS: 24})
+PER_REGRESSOR, PER_EVIDENCE, SLIGHT_INFLATION = 2.0, 11.0, 1.12
 RIGHT_TAILED = ("johansen_trace", "johansen_max", "johansen_second")  # tabulated with the sign reversed
 
 
@@ -37,6 +41,7 @@ class Statistic:
     nobs: Integers
     lags: int
     status: Statuses
+    draws: Mapping[int, Floats] = field(default_factory=dict)  # for bootstrapped pairs, times `sign`
 
     @property
     def value(self) -> Floats:
@@ -47,17 +52,28 @@ class Statistic:
         return -1 if self.name in RIGHT_TAILED else 1
 
     def quantiles(self, nobs: int) -> Floats:
-        return np.sort(surface_values(SURFACES, self.name, nobs, self.lags))
+        return np.sort(SURFACES.values(self.name, nobs, self.lags))
 
     @property
     def p(self) -> Floats:
-        """Interpolated on the normal scale, and held between 0.001 and 0.999."""
+        """From a pair's draws, or else interpolated on the normal scale and held between 0.001 and 0.999."""
         scores, normal = np.full(len(self.raw), np.nan), scipy.special.ndtri(PROBABILITIES)
-        tested = self.status == OK
+        tested = (self.status == OK) & SURFACES.cover(self.nobs, self.lags)
         for nobs in np.unique(self.nobs[tested]):
             alike = tested & (self.nobs == nobs)
             scores[alike] = np.interp(self.sign * self.raw[alike], self.quantiles(int(nobs)), normal)
-        return scipy.special.ndtr(scores).round(12)
+        p = scipy.special.ndtr(scores).round(12)
+        for pair, draws in self.draws.items():
+            p[pair] = (1 + np.count_nonzero(draws <= self.sign * self.raw[pair])) / (
+                1 + np.isfinite(draws).sum()
+            )
+        return np.asarray(p)
+
+    @property
+    def checked(self) -> Statuses:
+        """`status`, or for a pair outside the range of the stored surfaces, that reason."""
+        reason = f"needs {FEWEST_ROWS} to {MOST_ROWS:,} usable periods besides one for each season"
+        return first_failure(self.status, status_unless(SURFACES.cover(self.nobs, self.lags), reason))
 
 
 def dickey_fuller(x: Floats, model: Model, terms: str) -> Fit:
@@ -127,11 +143,13 @@ class Johansen:
     largest: Statistic  # the same, from the largest eigenvalue alone
     second: Statistic  # of at most one relation, against two stationary prices
     slope: Floats  # of a on b in the relation
+    left_out: Floats  # 2 × pairs: the likelihood ratios of a relation without a, and without b
+    inflation: Floats  # of the ratios that test the relation, in short samples or when gaps close slowly
     one_to_one: Floats  # the likelihood ratio of a slope of one: χ²(1) if there is exactly one relation
 
     @property
     def one_to_one_p(self) -> Floats:
-        return scipy.special.chdtrc(1, self.one_to_one)
+        return scipy.special.chdtrc(1, self.one_to_one / self.inflation)
 
 
 def johansen(a: Floats, b: Floats, model: Model) -> Johansen:
@@ -151,11 +169,17 @@ def johansen(a: Floats, b: Floats, model: Model) -> Johansen:
     gap = np.array([1.0, -1.0])
     nobs = rows.nobs - rows.constants + 1  # each seasonal constant uses up a period
     second, largest = -nobs * np.log1p(-roots.T)
-    restricted = -nobs * np.log1p(-(explained @ gap @ gap) / (s11 @ gap @ gap))
+    restricted, *alone = (
+        -nobs * np.log1p(-(explained @ v @ v) / (s11 @ v @ v)) for v in (gap, *np.eye(2)[::-1])
+    )
+    # A Bartlett correction, with its two constants fitted by simulation.
+    inflation = 1 + PER_REGRESSOR * (len(short_run) + 3) / nobs + PER_EVIDENCE / np.maximum(largest, 10)
     return Johansen(
         Statistic("johansen_trace", largest + second, nobs, model.lags, status),
         Statistic("johansen_max", largest, nobs, model.lags, status),
         Statistic("johansen_second", second, nobs, model.lags, status),
         -relation[:, 1] / np.where((status == OK) & (relation[:, 0] != 0), relation[:, 0], np.nan),
+        np.maximum(largest - np.array(alone), 0),
+        np.where(inflation > SLIGHT_INFLATION, inflation, 1),
         np.where(status == OK, np.maximum(largest - restricted, 0), np.nan),
     )

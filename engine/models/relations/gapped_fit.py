@@ -168,12 +168,14 @@ class Fit:
         variance = (self.covariance if robust else self.classical) @ vector @ vector
         return (self.coefficients @ vector - value) / np.sqrt(np.maximum(variance, 1e-300))
 
-    def wald(self, restrictions: Floats, values: ArrayLike = 0, classical: bool = False) -> Wald:
-        """The F test of `restrictions` times the coefficients equalling `values`."""
+    def wald(
+        self, restrictions: Floats, values: ArrayLike = 0, classical: bool = False, extra: ArrayLike = 0
+    ) -> Wald:
+        """The F test of `restrictions` times the coefficients equalling `values`, with `extra` variance."""
         count = len(restrictions)
         covariance = restrictions @ (self.classical if classical else self.covariance) @ restrictions.T
         bordered = np.zeros((count + 1, count + 1, len(self.nobs)))
-        bordered[:-1, :-1] = np.moveaxis(covariance, 0, -1)
+        bordered[:-1, :-1] = np.moveaxis(covariance + np.asarray(extra), 0, -1)
         bordered[-1, :-1] = bordered[:-1, -1] = (self.coefficients @ restrictions.T - np.asarray(values)).T
         solved = solve_products(bordered, count)
         status = first_failure(self.status, status_unless(solved.full_rank, TOO_REGULAR))

@@ -45,7 +45,7 @@ def main() -> None:
                     draws[statistic.name].append(statistic.sign * statistic.value)
             for name, parts in draws.items():
                 cells[name].append((rows, lags, DRAWS, np.nanquantile(np.concatenate(parts), PROBABILITIES)))
-    write_surfaces(SURFACES, {name: fit_surface(found) for name, found in cells.items()})
+    write_surfaces(SURFACES.path, {name: fit_surface(found) for name, found in cells.items()})
 
 
 if __name__ == "__main__":

@@ -9,6 +9,7 @@ from components.pages.persistence import PAGE
 from tests.engine.methods.unit_roots.cases import autoregression
 from tests.support import make_panel, with_gaps
 
+pytestmark = pytest.mark.usefixtures("few_draws")
 VERDICT, EPOCHS, BREAKS, REGIMES, EXPLOSIVE, CYCLES, STRUCTURAL, MAP, POOLED = range(9)
 
 

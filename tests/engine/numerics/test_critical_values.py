@@ -4,11 +4,12 @@ import scipy
 
 from engine.numerics.critical_values import (
     PROBABILITIES,
+    NotEstimable,
     Outcome,
+    Surfaces,
     attempt,
     fit_surface,
     need,
-    surface_values,
     write_surfaces,
 )
 
@@ -37,5 +38,9 @@ def test_a_surface_interpolates_and_does_not_extrapolate(tmp_path):
 
     cells = [(n, p, 100, truth(n, p)) for n in (30, 50, 100, 400) for p in (0, 1, 3)]
     write_surfaces(tmp_path / "s.json", {"t": fit_surface(cells)})
-    assert surface_values(tmp_path / "s.json", "t", 70, 2) == pytest.approx(truth(70, 2), abs=1e-4)
-    assert surface_values(tmp_path / "s.json", "t", 4000, 0) == pytest.approx(truth(400, 0), abs=1e-4)
+    surfaces = Surfaces(tmp_path / "s.json", {30: 1, 100: 3, 4000: 3})
+    assert surfaces.values("t", 70, 2) == pytest.approx(truth(70, 2), abs=1e-4)
+    assert surfaces.values("t", 4000, 0) == pytest.approx(truth(400, 0), abs=1e-4)
+    for length, lags in (29, 0), (40, 2), (400, 4), (4001, 0):
+        with pytest.raises(NotEstimable, match="no checked critical values"):
+            surfaces.values("t", length, lags)

@@ -2,6 +2,20 @@
 
 import numpy as np
 
+from engine.methods.breaks.date_pairs import DatePairs
+from engine.methods.breaks.searches import SEARCHES, break_dates
+
+
+def every_ratio(ratios, test, length, lags):
+    """Each candidate's dates, and its t-ratio by the fast search."""
+    dates, shortest = break_dates(test, length, lags)
+    if SEARCHES[test][0] == 1:
+        return dates[:, None], ratios(dates)
+    pairs = DatePairs.among(ratios, dates, shortest, ratios.variables)
+    early, late = np.nonzero(pairs.late >= pairs.early[:, None] + shortest)
+    found = pairs.at(pairs.early, pairs.late)[early, late]
+    return np.column_stack([pairs.early[early], pairs.late[late]]), found
+
 
 def t_ratio(target, level, *others):
     design = np.column_stack([level, *others])

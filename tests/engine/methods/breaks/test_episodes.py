@@ -3,8 +3,9 @@ import pytest
 from arch.unitroot import ADF
 
 from engine.methods.breaks import EXPLOSIVE, PERSISTENCE_REGIMES
-from engine.methods.breaks.changing_persistence import candidate_windows, m_statistic, m_test
+from engine.methods.breaks.changing_persistence import m_statistic, m_test
 from engine.methods.breaks.explosive import recursive_statistics, scan, shortest_window
+from engine.models.autoregression.wild import Simulation
 from tests.engine.methods.breaks.refits import gls_refit
 from tests.engine.methods.unit_roots.cases import SERIES, autoregression
 from tests.support import make_panel
@@ -13,16 +14,24 @@ from tests.support import make_panel
 @pytest.mark.parametrize("lags", [0, 2])
 @pytest.mark.parametrize("trend", ["c", "ct"])
 def test_m_statistic_equals_refitting_every_window(trend, lags):
-    y, windows = SERIES.s4.to_numpy()[:50], candidate_windows(50)
+    y = SERIES.s4.to_numpy()[:50]
+    windows = [(first, last) for first in range(50) for last in range(first + 10, 50)]
     ratios = [gls_refit(y[first : last + 1], lags, trend, 1 - 10 / 50) for first, last in windows]
     statistic, window = m_statistic(y, trend, lags)
     assert statistic == pytest.approx(min(ratios))
     assert window == tuple(windows[np.argmin(ratios)])
 
 
-def test_m_test_holds_its_size():
-    walks = autoregression(np.random.default_rng(0), 1, 130, 600)
-    assert np.mean([m_test(y, "c", 1).outcome.rejects for y in walks]) == pytest.approx(0.05, abs=0.025)
+def test_critical_values_without_lags_are_near_the_published_ones():
+    """Leybourne, Kim and Taylor (2007): 400 observations and a constant."""
+    found = m_test(autoregression(np.random.default_rng(0), 1, 400), "c", 0, Simulation()).outcome
+    ours = found.critical_1, found.critical_5, found.critical_10
+    assert ours == pytest.approx((-4.438, -3.900, -3.627), abs=0.12)
+
+
+def test_critical_values_with_lags_are_simulated_for_those_lags():
+    found = m_test(autoregression(np.random.default_rng(0), 1, 293), "ct", 4, Simulation(draws=199))
+    assert found.outcome.critical_5 == pytest.approx(-4.60, abs=0.2)
 
 
 def test_a_planted_stretch_of_fading_shocks_is_dated_and_the_regimes_tile_the_series():

@@ -4,17 +4,19 @@ from arch.unitroot import ZivotAndrews
 
 from engine.core.result import OK
 from engine.methods.breaks import BREAKS
+from engine.methods.breaks.break_ratios import DummyRatios, LmRatios
 from engine.methods.breaks.perron import perron_null, perron_t_ratio
-from engine.methods.breaks.searches import (
-    SEARCHES,
-    SURFACES,
-    break_test,
-    candidate_breaks,
-    dummy_t_ratios,
-    lm_t_ratios,
+from engine.methods.breaks.searches import SEARCHES, SURFACES, break_test, search
+from engine.models.autoregression.wild import Simulation
+from engine.numerics.critical_values import PROBABILITIES
+from tests.engine.methods.breaks.refits import (
+    dummy_refit,
+    every_ratio,
+    lagged,
+    lm_refit,
+    t_ratio,
+    trend_and_breaks,
 )
-from engine.numerics.critical_values import PROBABILITIES, surface_values
-from tests.engine.methods.breaks.refits import dummy_refit, lagged, lm_refit, t_ratio, trend_and_breaks
 from tests.engine.methods.unit_roots.cases import SERIES, autoregression, from_r
 from tests.support import make_panel
 
@@ -23,48 +25,55 @@ AT_5 = list(PROBABILITIES).index(0.05)
 
 @pytest.mark.parametrize("row", from_r("zivot_andrews"))
 def test_zivot_andrews_equals_urca_at_every_date(row):
-    candidates = candidate_breaks(100, row["lags"], *SEARCHES["zivot_andrews"])
-    found = dummy_t_ratios(SERIES[row["series"]].to_numpy(), row["lags"], row["shift"], candidates)
+    ratios = DummyRatios(SERIES[row["series"]].to_numpy(), row["lags"], row["shift"])
+    _, found = every_ratio(ratios, "zivot_andrews", 100, row["lags"])
     np.testing.assert_allclose(found, row["ratios"], atol=1e-8)
 
 
 @pytest.mark.parametrize(("shift", "in_arch"), [("level", "c"), ("slope", "t"), ("both", "ct")])
 def test_zivot_andrews_equals_arch_and_its_critical_values_approach_archs(shift, in_arch):
     y = autoregression(np.random.default_rng(0), 1, 800)
-    found, fit = break_test("zivot_andrews", y, shift, 1).outcome, ZivotAndrews(y, 1, in_arch)
+    found, fit = break_test("zivot_andrews", y, shift, 0, Simulation()).outcome, ZivotAndrews(y, 0, in_arch)
     assert found.statistic == pytest.approx(fit.stat)
     assert found.critical_5 == pytest.approx(fit.critical_values["5%"], abs=0.08)
     assert found.p == pytest.approx(fit.pvalue, abs=0.07)  # arch tabulates 2,000 observations, not 800
 
 
 @pytest.mark.parametrize("lags", [0, 1, 4])
-@pytest.mark.parametrize("breaks", [1, 2])
+@pytest.mark.parametrize("test", ["lee_strazicich_1", "lee_strazicich_2"])
 @pytest.mark.parametrize("shift", ["level", "slope", "both"])
-def test_searches_equal_refitting_at_every_date(shift, breaks, lags):
-    y, candidates = SERIES.s5.to_numpy()[30:80], candidate_breaks(50, lags, breaks, 0.1)
-    for fast, refit in [(dummy_t_ratios, dummy_refit), (lm_t_ratios, lm_refit)][
-        : 1 if shift == "slope" else 2
-    ]:
-        expected = [refit(y, lags, shift, dates) for dates in candidates]
-        np.testing.assert_allclose(fast(y, lags, shift, candidates), expected, atol=1e-8)
+def test_searches_equal_refitting_at_every_date(shift, test, lags):
+    y = SERIES.s5.to_numpy()[30:80]
+    for fast, refit in [(DummyRatios, dummy_refit), (LmRatios, lm_refit)][: 1 if shift == "slope" else 2]:
+        candidates, found = every_ratio(fast(y, lags, shift), test, 50, lags)
+        np.testing.assert_allclose(found, [refit(y, lags, shift, dates) for dates in candidates], atol=1e-8)
 
 
 def test_running_sums_stay_accurate_in_a_long_trending_series():
     y = 0.01 * autoregression(np.random.default_rng(1), 0.9, 20_000) + np.arange(20_000) * 1e-3
-    candidates = np.array([[2001, 4001], [16_000, 18_000]])
-    for fast, refit in (dummy_t_ratios, dummy_refit), (lm_t_ratios, lm_refit):
-        expected = [refit(y, 2, "both", dates) for dates in candidates]
-        np.testing.assert_allclose(fast(y, 2, "both", candidates), expected, rtol=1e-5)
+    for fast, refit in (DummyRatios, dummy_refit), (LmRatios, lm_refit):
+        for dates in (2001, 4001), (16_000, 18_000):
+            found = fast(y, 2, "both")(*np.reshape(dates, (2, 1, 1)))
+            assert found.item() == pytest.approx(refit(y, 2, "both", dates), rel=1e-5)
+
+
+@pytest.mark.parametrize("test", ["lumsdaine_papell", "lee_strazicich_2"])
+def test_the_bootstraps_quick_search_nearly_always_finds_the_lowest_ratio(test):
+    walks = autoregression(np.random.default_rng(7), 1, 250, 20)
+    missed = [search(test, y, 1, "both", quick=True)[0] - search(test, y, 1, "both")[0] for y in walks]
+    assert min(missed) > -1e-9
+    assert np.mean(missed) < 0.02
 
 
 def test_lee_strazicich_critical_value_is_near_their_table_2():
-    assert surface_values(SURFACES, "lee_strazicich_2 level", 100, 0)[AT_5] == pytest.approx(-3.842, abs=0.1)
+    assert SURFACES.values("lee_strazicich_2 level", 100, 0)[AT_5] == pytest.approx(-3.842, abs=0.1)
 
 
 @pytest.mark.parametrize("test", SEARCHES)
-def test_size_with_lags_and_drift(test):
+def test_stored_critical_values_hold_with_lags_and_drift(test):
     walks = autoregression(np.random.default_rng(2), 1, 80, 500) + 0.3 * np.arange(80)
-    assert np.mean([break_test(test, y, "both", 2).outcome.rejects for y in walks]) == pytest.approx(
+    critical = SURFACES.values(f"{test} both", 80, 2)[AT_5]
+    assert np.mean([search(test, y, 2, "both")[0] < critical for y in walks]) == pytest.approx(
         0.05, abs=0.025
     )
 
@@ -110,7 +119,7 @@ def test_perron_rejects_at_the_true_date_only():
     [
         (np.ones(100), {}, "too seldom"),
         (SERIES.s0[:30], {}, "needs 40"),
-        (SERIES.s0, {"lags": 11}, "needs 110"),
+        (SERIES.s0, {"lags": 17}, "needs 102"),
         (SERIES.s0, {"lags": 30}, "at most 24 lags"),
         (SERIES.s0[:30], {"seasonal": True}, "seasons"),
     ],
@@ -121,11 +130,12 @@ def test_what_cannot_be_searched_says_why(logs, settings, reason):
     assert table.status.str.contains(reason).all()
 
 
-def test_a_change_in_volatility_earns_a_warning():
-    shocks = np.random.default_rng(6).normal(0, 0.02, (150, 1))
-    calm, turbulent = (make_panel((shocks * np.repeat([[1], [scale]], 75, 0)).cumsum(0)) for scale in (1, 3))
-    assert BREAKS.run(calm).warnings == ()
-    assert "reject a unit root too often" in BREAKS.run(turbulent).warnings[0]
+def test_a_change_in_volatility_is_not_taken_for_fading_shocks():
+    walks = (np.random.default_rng(6).standard_normal((40, 60)) * np.repeat([1, 5], 30)).cumsum(axis=1)
+    found = [break_test("lumsdaine_papell", y, "both", 0, Simulation(draws=39)).outcome for y in walks]
+    stored = SURFACES.values("lumsdaine_papell both", 60, 0)[AT_5]
+    assert sum(one.statistic < stored for one in found) >= 10
+    assert sum(one.rejects for one in found) <= 5
 
 
 def test_lee_strazicich_has_no_slope_model():

@@ -9,7 +9,7 @@ import pytest
 from engine.methods.cointegration import PAIR_COINTEGRATION
 from engine.methods.cointegration.pedroni import member_terms, pooled
 from engine.methods.leadership import GRANGER, RAVALLION, SHOCKS
-from engine.methods.leadership.granger import FORMS
+from engine.methods.leadership.granger import FORMS, WITHHELD
 from engine.methods.leadership.ravallion import TESTS
 from engine.models.relations.cointegration_tests import ResidualTests, Statistic, johansen
 from engine.models.relations.gapped_fit import Model, false_discovery_p
@@ -56,7 +56,7 @@ def test_granger_and_ravallion_match_r_with_gaps_and_seasons(case, errors):
     for form in FORMS:
         assert links.statistic[form] == pytest.approx(case[form][errors], rel=1e-7)
         assert links.nobs[form] == case[form]["nobs"]
-        if errors == "robust":
+        if errors == "robust" and links.status[form] != WITHHELD:
             assert links.p[form] == pytest.approx(case[form]["p"], abs=1e-9)
     for test in TESTS:
         assert radial[test] == pytest.approx(case[test][errors], rel=1e-7)

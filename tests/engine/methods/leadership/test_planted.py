@@ -10,7 +10,7 @@ from scipy.signal import lfilter
 from engine.core.result import OK, Result
 from engine.errors import InputError
 from engine.methods.cointegration import COINTEGRATION, PAIR_COINTEGRATION, PEDRONI
-from engine.methods.cointegration.gap_classes import classify
+from engine.methods.cointegration.gap_classes import classify, gap_tests
 from engine.methods.leadership import GRANGER, RAVALLION, SHOCKS
 from engine.methods.leadership.granger import FORMS, causality
 from engine.models.relations.cointegration_tests import ResidualTests, johansen
@@ -98,7 +98,7 @@ def test_classes_of_convergence(root, first, last, periods, verdict, least):
     gaps = with_gaps(
         np.linspace(first, last, periods) + ar(root, rng.normal(0, 0.05, (200, periods))), 0.03, rng
     )
-    found = classify(gaps, Model(1), 24, np.full(200, OK, object))
+    found = classify(gaps, Model(1), 24, *gap_tests(gaps, Model(1)))
     assert np.mean(found.verdict == verdict) >= least
     if root == 0.7:
         np.testing.assert_allclose(found.trend.mean(axis=0), [first, last], atol=0.01)

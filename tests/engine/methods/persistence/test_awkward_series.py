@@ -19,6 +19,7 @@ ANALYSES = (
     *(UNIT_ROOTS, PANEL_UNIT_ROOTS, PERSISTENCE, PERSISTENCE_MAP, PERSISTENCE_OVER_TIME, LONG_MEMORY),
     *(BREAKS, PERSISTENCE_REGIMES, EXPLOSIVE, STRUCTURAL),
 )
+pytestmark = pytest.mark.usefixtures("few_draws")
 rng = np.random.default_rng(0)
 WALK, TIME = rng.normal(0, 0.05, 72).cumsum(), np.arange(72)
 AWKWARD = {

@@ -3,7 +3,7 @@ import pytest
 
 from engine.errors import InputError
 from engine.methods.unit_roots import PANEL_UNIT_ROOTS
-from engine.methods.unit_roots.panel_tests import Member, breitung
+from engine.methods.unit_roots.panel_tests import regression_terms
 from tests.engine.methods.unit_roots.cases import SERIES, autoregression, from_r
 from tests.support import integrated_logs, make_panel
 
@@ -39,10 +39,9 @@ def test_broken_series_agree_with_plm_on_their_longest_stretches(test, in_plm):
 def test_breitung_is_standard_normal_under_a_unit_root(trend):
     rng = np.random.default_rng(0)
     drift = np.arange(100) * (trend == "ct")
-    statistics = [
-        breitung([Member(y + drift + 50, 1, *[None] * 6) for y in autoregression(rng, 1, 100, 15)], trend)
-        for _ in range(300)
-    ]
+    terms = regression_terms(autoregression(rng, 1, 100, 300 * 15) + drift + 50, trend, 1)
+    crossed, levels = terms[:, -2:].reshape(300, 15, 2).sum(axis=1).T
+    statistics = crossed / np.sqrt(levels)
     assert np.mean(statistics) == pytest.approx(0, abs=0.3)
     assert np.std(statistics) == pytest.approx(1, abs=0.12)
 
@@ -51,17 +50,17 @@ def test_fading_shocks_are_found_by_every_test_and_random_walks_by_hadri():
     rng = np.random.default_rng(1)
     fading, _ = pooled(0.05 * autoregression(rng, 0.8, 100, 12).T)
     walking, result = pooled(0.05 * autoregression(rng, 1, 100, 12).T)
-    assert (fading.p.drop("hadri") < 0.001).all()
+    assert (fading.p.drop("hadri") <= 0.005).all()
     assert (walking.p.drop("hadri") > 0.01).all()
-    assert walking.p["hadri"] < 0.001
+    assert walking.p["hadri"] <= 0.005
     assert not result.summary["shared_shocks"]
 
 
 @pytest.mark.parametrize("series", ["prices", "gaps"])
-def test_shared_shocks_point_to_cips(series):
+def test_shared_shocks_are_kept_by_the_bootstrap(series):
     _, result = pooled(integrated_logs(100, 5, np.random.default_rng(2)), series=series)
     assert result.summary["shared_shocks"]
-    assert "CIPS" in result.warnings[0]
+    assert "keeps that dependence" in result.notes[-1]
 
 
 def test_one_usable_series_gives_a_reason():
