@@ -50,8 +50,6 @@ europe = _library_fixture("europe-wheat")
 four_grains = _library_fixture("europe-grains")
 
 
-
-
 @pytest.fixture
 def few_draws(monkeypatch):
     """For tests of what is refused or said, which do not need fine p-values."""

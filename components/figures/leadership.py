@@ -12,9 +12,12 @@ from components.figures.pairs import north_to_south
 from components.figures.theme import FAINT, INK, MUTED, PALETTE, Figure, Trace, escape
 from engine.methods.cointegration import gap_classes
 from engine.methods.leadership import ravallion
+from engine.methods.leadership.shock_graph import BACKWARD, FORWARD
+from engine.numerics.least_squares import Floats
 from engine.panel import Panel
 
 BLUE, ORANGE, GREEN = PALETTE[:3]
+GAP = "Gap (log points × 100)"
 NET_GAIN = "Net lead (% of prediction error)"
 VERDICT_COLOURS = dict(
     zip(gap_classes.VERDICTS, (BLUE, "#8ecae6", ORANGE, "#aab2b9", "#e8ebed"), strict=True)
@@ -52,6 +55,11 @@ def net_bars(markets: pd.Series, net: pd.Series, title: str, **options: Any) -> 
     colours = [ORANGE if value > 0 else BLUE for value in net]
     bars = charts.bars(markets.tolist(), net, title, colours, customdata=_selecting(markets), **options)
     return charts.figure([bars], charts.axis(title), charts.category_axis(), _height(len(markets)))
+
+
+def net_shocks(markets: pd.DataFrame) -> Figure:
+    reach = {"array": charts.values(markets.net_high - markets.net), "color": INK, "thickness": 1, "width": 3}
+    return net_bars(markets.market, markets.net, "Sent less received (points)", error_x=reach)
 
 
 def _key(name: str, colour: str) -> Trace:
@@ -95,13 +103,30 @@ def verdict_map(panel: Panel, pairs: pd.DataFrame, a: str | None, b: str | None)
     return drawing.highlight(a, b).figure()
 
 
-def gap_and_trend(panel: Panel, table: pd.DataFrame, a: str, b: str, clear: bool) -> Figure:
+def gap_and_trend(panel: Panel, table: pd.DataFrame, clear: bool) -> Figure:
     traces = [charts.line(table.date, table.gap, "Price gap", width=1.3)]
     if table.trend.notna().any():
         name, dash = ("Trend", "solid") if clear else ("Trend (may be chance)", "dot")
         traces.append(charts.line(table.date, table.trend, name, ORANGE, width=2.5, dash=dash))
-    y = charts.axis(f"{a} less {b} (log points × 100)")
-    return charts.figure(traces, charts.time_axis(panel.calendar), y, shapes=[charts.rule(y=0)])
+    y = charts.axis(GAP)
+    return charts.figure(traces, charts.time_axis(panel.calendar), y, 280, shapes=[charts.rule(y=0)])
+
+
+def shrinking_shocks(panel: Panel, dates: pd.DataFrame) -> Figure:
+    traces = [
+        charts.line(dates.date, dates.shock_size, "Lasting shocks", width=2.5),
+        charts.line(dates.date, dates.noise_size, "Passing noise", MUTED, dash="dot"),
+    ]
+    y = charts.axis("Standard deviation (%)", rangemode="tozero")
+    return charts.figure(traces, charts.time_axis(panel.calendar), y, 320)
+
+
+def lasting_gap(panel: Panel, dates: pd.DataFrame) -> Figure:
+    traces = [
+        charts.line(dates.date, dates.gap, "Price gap", "#aab2b9", width=1),
+        charts.line(dates.date, dates.level, "Lasting part", width=1.6),
+    ]
+    return charts.figure(traces, charts.time_axis(panel.calendar), charts.axis(GAP), 320)
 
 
 def following_map(panel: Panel, table: pd.DataFrame, centre: str) -> Figure:
@@ -151,8 +176,13 @@ def share_matrix(shares: pd.DataFrame, order: list[str]) -> Figure:
     )
 
 
+def _arrowhead(x: Floats, y: Floats, colour: str, size: float) -> Trace:
+    marker = {"symbol": "arrow", "angleref": "previous", "size": [0, size], "standoff": 6, "color": colour}
+    return charts.points(x, y, "", marker=marker | {"opacity": 1}, hovertemplate=None, hoverinfo="skip")
+
+
 def independence_graph(links: pd.DataFrame, markets: list[str]) -> Figure:
-    """Markets on a circle, joined by lines as thick as their partial correlations."""
+    """Markets on a circle, joined by lines as thick as their partial correlations, with any direction."""
     angles = 2 * np.pi * np.arange(len(markets)) / len(markets)
     x, y = np.sin(angles).round(3), np.cos(angles).round(3)
     ends = np.column_stack([pd.Index(markets).get_indexer(links[side]) for side in ("market_a", "market_b")])
@@ -169,6 +199,12 @@ def independence_graph(links: pd.DataFrame, markets: list[str]) -> Figure:
         )
         for pair, r in zip(ends, strengths, strict=True)
     ]
+    for pair, r, direction in zip(ends, strengths, links.direction, strict=True):
+        if direction in (FORWARD, BACKWARD):
+            tail_first = pair if direction == FORWARD else pair[::-1]
+            traces.append(
+                _arrowhead(x[tail_first], y[tail_first], BLUE if r > 0 else ORANGE, 16 + 14 * abs(r))
+            )
     pairs = list(zip(links.market_a, links.market_b, strict=True))
     handles = charts.points(
         x[ends].mean(axis=1),

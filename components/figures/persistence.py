@@ -118,6 +118,17 @@ def measure_dots(
     return dots_with_ranges(labels, values, low, high, _measure_axis(table.high.max()), selects=selects)
 
 
+def memory_dots(labels: Sequence[str], table: pd.DataFrame) -> Figure:
+    d, low, high = table[["d", "low", "high"]].to_numpy(float).T
+    return dots_with_ranges(
+        labels, d, low, high, charts.axis("d (0: shocks fade quickly; 1: they last)"), (0, 1)
+    )
+
+
+def break_marks(dates: Iterable[str]) -> list[dict[str, Any]]:
+    return [charts.rule(x=date, colour=RED) for date in dates]
+
+
 def spectrum(table: pd.DataFrame, dominant: float | None) -> Figure:
     x = table.period_years
     traces = [

@@ -34,6 +34,8 @@ SETTINGS = {
 }
 # Tables that are meant to change, and why.
 EXEMPT = {
+    ("cointegration", "pairs", "reordered"): "the two regressions of a pair trade tables; the verdicts stay",
+    ("cointegration", "second_look", "reordered"): "the two regressions of a pair trade tables",
     ("clusters", "clusters", "shifted"): "each date has its own shuffles, whatever period is chosen",
     ("pair-detail", "responses", "swapped"): "the Cholesky rows put a first",
     ("pair-detail", "forecast_errors", "swapped"): "the Cholesky rows put a first",
@@ -86,8 +88,6 @@ def tables(name, change=None, seed=None):
 
 
 PENDING = {
-    "cointegration",
-    "structural",
     "transmission",
     "what-if",
     "regimes",

@@ -3,8 +3,9 @@
 from components.frame.page import Page, Section
 from components.pages.leadership.centre import centre
 from components.pages.leadership.leaders import leaders
-from components.pages.leadership.long_run import every_pair, one_pair
+from components.pages.leadership.long_run import every_pair
 from components.pages.leadership.senders import senders
+from components.pages.leadership.settling import settling
 from components.pages.leadership.shared import LeadershipSettings
 
 PAGE = Page(
@@ -16,10 +17,11 @@ PAGE = Page(
     LeadershipSettings,
     (
         Section("", leaders),
-        Section("Had prices converged?", every_pair),
-        Section("One pair in detail", one_pair),
-        Section("Did the others follow a central market?", centre),
-        Section("Who sent shocks to whom?", senders),
+        Section("Did gaps return to a usual level?", every_pair, "Gaps"),
+        Section("Did one pair's gap settle down?", settling, "Settling"),
+        Section("Did the others follow a central market?", centre, "Centre"),
+        Section("Who sent shocks to whom?", senders, "Shocks"),
     ),
     rare=("fdr", "errors", "slowest", "min_obs", "skip_harvest", "harvest_from", "harvest_to", "draws"),
+    inline_seconds=3,
 )

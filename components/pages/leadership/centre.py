@@ -8,8 +8,8 @@ from components.figures import leadership as figures
 from components.figures.maps import can_map, unplaced_note
 from components.frame.blocks import Block, Caution, Chart, Controls, Finding, Fold, Heading, Table, Text
 from components.pages.leadership.shared import OUTCOME_COLUMNS, LeadershipView, commonest, titled
-from components.wording import count, listed, percent
 from engine.core.result import OK, Result
+from engine.core.wording import count, listed, percent
 from engine.methods.cointegration import PEDRONI
 from engine.methods.leadership import RAVALLION
 from engine.methods.leadership.ravallion import AT_ONCE, IN_TIME, NO_LINK, NOT_ONE, UNCERTAIN

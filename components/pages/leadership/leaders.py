@@ -6,12 +6,24 @@ import pandas as pd
 
 from components.figures import leadership as figures
 from components.figures.maps import can_map, unplaced, unplaced_note
-from components.frame.blocks import Block, Caution, Chart, Controls, Finding, Fold, Link, Table, Text
+from components.frame.blocks import (
+    Beside,
+    Block,
+    Caution,
+    Chart,
+    Controls,
+    Finding,
+    Fold,
+    Heading,
+    Link,
+    Table,
+    Text,
+)
 from components.pages.leadership.shared import FORM_NAMES, LeadershipView, commonest, titled
-from components.wording import count, listed
 from engine.core.result import OK
+from engine.core.wording import count, listed
 from engine.errors import InputError
-from engine.methods.leadership import GRANGER
+from engine.methods.leadership import GRANGER, TODA_PHILLIPS
 from engine.panel import Panel
 
 MOST_ARROWS, MOST_BARS = 2000, 24
@@ -27,6 +39,7 @@ LINK_COLUMNS = {
     "statistic": "F",
     "p": "p",
     "p_adjusted": "Adjusted p",
+    "path": "Path of the sequence",
     "nobs": "Observations",
     "status": "Status",
 }
@@ -85,12 +98,11 @@ def _doubts(links: pd.DataFrame, firsts: dict[str, str | None], form: str) -> It
         yield Caution(f"The forms of the test disagree on the leader: {said}.")
     elif firsts[form] and firsts[form] not in _suspects(links):
         yield Text(f"All {len(firsts)} forms of the test put {firsts[form]} first.")
-    if form in ("levels", "error_correction"):
-        yield Caution("This form finds too many arrows between markets whose prices were not cointegrated.")
     if suspects := _suspects(links):
         yield Caution(
             f"Check how prices are dated in {listed(suspects, 4)}: they foretell "
-            "over half of another market's surprises, as when harvest years are mixed with calendar years."
+            "over half of another market's surprises, as when harvest years are mixed with calendar years.",
+            "grave",
         )
     if (typical := tested.nobs.median()) < FEW_PERIODS:
         yield Text(
@@ -141,6 +153,21 @@ def _ranking(markets: pd.DataFrame) -> Chart:
     return Chart("From leaders to followers", figure, markets, reading)
 
 
+def _selected(view: LeadershipView, links: pd.DataFrame, leader: str | None) -> Iterator[Block]:
+    a, b = view.settings.a, view.settings.b
+    found = links[links.leads].sort_values("gain", ascending=False)
+    led, followed = found.target[found.source == a].tolist(), found.source[found.target == a].tolist()
+    partners = int(((links.source == a) & (links.status == OK)).sum())
+    yield Heading(str(a))
+    if partners:
+        yield Text(f"Of {count(partners, 'market')} compared, it helped to predict {listed(led) or 'none'}.")
+        yield Text(f"It was predicted by {listed(followed) or 'none'}.")
+    else:
+        yield Text("It could not be compared with any market.")
+    if leader and leader != a:
+        yield Link(f"Select {leader} as the central market", {"a": leader, "b": a if leader == b else b})
+
+
 def leaders(view: LeadershipView) -> Iterator[Block]:
     settings, mapped = view.settings, can_map(view.panel)
     controls = Controls("form", "pairs", *(["arrows"] if mapped else []))
@@ -152,7 +179,11 @@ def leaders(view: LeadershipView) -> Iterator[Block]:
     if result is None:
         yield controls
         return
-    every, standings = result.table, result.tables["markets"]
+    sequential = (view.run if settings.form == "toda_phillips" else view.attempt)(TODA_PHILLIPS)
+    every, standings = (
+        pd.concat([one.tables[name] for one in (result, sequential) if one], ignore_index=True)
+        for name in ("links", "markets")
+    )
     links, markets = every[every.form == settings.form], standings[standings.form == settings.form]
     if not (links.status == OK).any():
         yield Finding(f"No pair could be tested for a leader: {commonest(links.status)}.")
@@ -160,13 +191,17 @@ def leaders(view: LeadershipView) -> Iterator[Block]:
         return
     firsts, leader = _firsts(standings), _clear_leader(markets)
     yield Finding(_finding(links, markets, firsts))
+    yield controls
+    pictures = [
+        *([_map(view, links, markets)] if mapped else []),
+        *([_ranking(markets)] if links.leads.any() else []),
+    ]
+    if pictures:
+        yield Beside(pictures[0], *_selected(view, links, leader))
     yield from _doubts(links, firsts, settings.form)
     if leader:
         yield from _coverage(view.panel, leader)
-    yield controls
-    yield _map(view, links, markets) if mapped else Text(unplaced_note(view.panel))
-    if links.leads.any():
-        yield _ranking(markets)
+    yield from pictures[1:] if mapped else [Text(unplaced_note(view.panel))]
     harvests = " An earlier harvest does the same, unless you allow for seasons under More settings."
     yield Text(
         "Granger causality is about who moved first, not about what caused what, and close ranks may be "
@@ -174,9 +209,6 @@ def leaders(view: LeadershipView) -> Iterator[Block]:
         "accurately, than those of the others."
         + ("" if settings.seasonal or settings.frequency == "annual" else harvests)
     )
-    if leader and leader != settings.a:
-        changes = {"a": leader, "b": settings.a if leader == settings.b else settings.b}
-        yield Link(f"Select {leader} as the central market", changes)
     pair = (settings.a, settings.b)
     chosen = every[every.source.isin(pair) & every.target.isin(pair)]
     tables = {
@@ -184,7 +216,11 @@ def leaders(view: LeadershipView) -> Iterator[Block]:
         "Every pair, in the chosen form": links,
     }
     named = {
-        title: table.assign(form=table.form.map(FORM_NAMES)) for title, table in tables.items() if len(table)
+        title: table.assign(
+            form=table.form.map(FORM_NAMES), path=table.reindex(columns=["path"]).path.fillna("")
+        )
+        for title, table in tables.items()
+        if len(table)
     }
     yield Fold(
         "The causality tests", [Table(title, titled(table, LINK_COLUMNS)) for title, table in named.items()]

@@ -7,10 +7,22 @@ import pandas as pd
 
 from components.figures import leadership as figures
 from components.figures.maps import can_map, unplaced_note
-from components.frame.blocks import Block, Caution, Chart, Controls, Finding, Fold, Table, Text
-from components.pages.leadership.shared import OUTCOME_COLUMNS, LeadershipView, commonest, titled
-from components.wording import count, listed, number, percent
-from engine.core.result import OK
+from components.frame.blocks import (
+    Beside,
+    Block,
+    Caution,
+    Chart,
+    Controls,
+    Finding,
+    Fold,
+    Heading,
+    Link,
+    Table,
+    Text,
+)
+from components.pages.leadership.shared import OUTCOME_COLUMNS, LeadershipView, commonest, gap_reading, titled
+from engine.core.result import OK, Result
+from engine.core.wording import count, listed, number, percent
 from engine.methods.cointegration import COINTEGRATION, PAIR_COINTEGRATION
 from engine.methods.cointegration.every_pair import ALL_AGREE, DISAGREE, NONE_FOUND, VOTERS
 from engine.methods.cointegration.gap_classes import (
@@ -18,6 +30,7 @@ from engine.methods.cointegration.gap_classes import (
     CONVERGED,
     DIVERGING,
     UNDECIDED,
+    UNLIKE_UNITS,
     WANDERING,
     WIDENING,
 )
@@ -25,7 +38,6 @@ from engine.models.relations.gapped_fit import LEVEL
 from engine.models.series import gap_series
 
 MOST_LINKS, MOST_IN_MATRIX = 4000, 250
-SHORT = 200  # below this many periods, the test of a one-to-one relation rejects a true one too often
 TEST_NAMES = {
     "engle_granger": "Engle-Granger",
     "phillips_ouliaris": "Phillips-Ouliaris",
@@ -49,11 +61,11 @@ PAIR_COLUMNS = {
     "nobs": "Observations",
     "reason": "Why",
 }
-P_LIMITS = "Simulated p-values stop at 0.001 and 0.999."
+P_LIMITS = "Simulated p-values stop at 0.001, or at 0.005 where they are bootstrapped."
 STATES = {
-    CONVERGED: "had converged",
-    CATCHING_UP: "were catching up",
-    DIVERGING: "were diverging",
+    CONVERGED: "kept returning to a usual level",
+    CATCHING_UP: "narrowed steadily",
+    DIVERGING: "widened or wandered",
     UNDECIDED: "cannot be classed",
 }
 
@@ -61,16 +73,12 @@ STATES = {
 def _classes(tested: pd.DataFrame) -> str:
     if len(tested) == 1:
         pair = tested.iloc[0]
-        return f"{pair.market_a} and {pair.market_b} {STATES[pair.verdict]}."
+        return f"The gap between {pair.market_a} and {pair.market_b} {STATES[pair.verdict]}."
     counts = tested.verdict.value_counts()
     if len(counts) == 1:
-        return f"All {len(tested):,} pairs {STATES[tested.verdict.iloc[0]]}."
-    parts = [
-        f"{counts[verdict]:,} {state.replace('were', 'was') if counts[verdict] == 1 else state}"
-        for verdict, state in STATES.items()
-        if verdict in counts
-    ]
-    return f"Of {len(tested):,} pairs, {listed(parts)}."
+        return f"In all {len(tested):,} pairs, the gap {STATES[tested.verdict.iloc[0]]}."
+    parts = [f"{state} in {counts[verdict]:,}" for verdict, state in STATES.items() if verdict in counts]
+    return f"Of {len(tested):,} pairs, the gap {listed(parts)}."
 
 
 def _agreement(tested: pd.DataFrame) -> str:
@@ -91,34 +99,34 @@ def _agreement(tested: pd.DataFrame) -> str:
     return text
 
 
-def every_pair(view: LeadershipView) -> Iterator[Block]:
-    settings, panel, table = view.settings, view.panel, view.run(COINTEGRATION).table
-    tested = table[table.status == OK]
-    if tested.empty:
-        yield Finding(f"No pair could be tested: {commonest(table.status)}.")
-        return
-    yield Finding(_classes(tested))
-    if (steady := int((tested["rank"] == 2).sum())) >= len(tested) / 4:
-        yield Caution(
-            f"In {steady:,} of these pairs each price returned to a usual level of its own. Such a pair "
-            "passes these tests even if no goods moved between its markets, so the speed on the Pairs page "
-            "says more."
-        )
+def _picture(view: LeadershipView, table: pd.DataFrame) -> Chart | None:
+    settings, panel = view.settings, view.panel
     reading = (
-        "Converged: the gap kept returning to a usual level, which need not be zero. Catching up: to a "
-        "narrowing trend. Diverging: to a widening trend, or it wandered with a half-life shown to exceed "
-        f"{settings.slowest:g} years. Undecided: the tests lack power or disagree."
+        "Greasley and Oxley's classes. Converged: the gap kept returning to a usual level, which need not be "
+        "zero. Catching up: to a narrowing trend. Diverging: to a widening trend, or it wandered with a "
+        f"half-life shown to exceed {settings.slowest:g} years."
     )
-    if can_map(panel) and settings.pairs == "neighbours" and len(tested) <= MOST_LINKS:
+    if can_map(panel) and settings.pairs == "neighbours" and (table.status == OK).sum() <= MOST_LINKS:
         figure = figures.verdict_map(panel, table, settings.a, settings.b)
-        yield Chart(
-            "Convergence between neighbours", figure, table, f"{reading} {unplaced_note(panel)}".strip()
-        )
-    elif 2 < len(panel.markets) <= MOST_IN_MATRIX:
+        return Chart("Gaps between neighbours", figure, table, f"{reading} {unplaced_note(panel)}".strip())
+    if 2 < len(panel.markets) <= MOST_IN_MATRIX:
         figure = figures.verdict_matrix(panel, table)
-        yield Chart(
-            "Convergence, pair by pair", figure, table, reading, "Click a cell to see that pair below."
+        return Chart("Gaps, pair by pair", figure, table, reading, "Click a cell to see that pair.")
+    return None
+
+
+def _overview(result: Result) -> Iterator[Block]:
+    table = result.table
+    tested, returned = table[table.status == OK], table.verdict.isin([CONVERGED, CATCHING_UP])
+    if returned.any():
+        own_level = int((returned & (table["rank"] == 2)).sum())
+        noisy = int((returned & (result.tables["second_look"].noisy_walk_p > LEVEL)).sum())
+        yield Text(
+            "A gap that returns is no proof of trade. It also does so between isolated towns whose prices "
+            f"each return to a level of their own ({own_level:,} of the {returned.sum():,} here), and "
+            f"through recording errors (not ruled out in {noisy:,})."
         )
+        yield Link("See whether other markets pulled prices back", {}, "/answer")
     if len(tested) > 1:
         yield Text(_agreement(tested))
     if len(tested) < len(table):
@@ -131,6 +139,26 @@ def every_pair(view: LeadershipView) -> Iterator[Block]:
     )
 
 
+def every_pair(view: LeadershipView) -> Iterator[Block]:
+    result, picture = view.attempt(COINTEGRATION), None
+    if result is not None:
+        tested = result.table[result.table.status == OK]
+        if tested.empty:
+            yield Finding(f"No pair could be tested: {commonest(result.table.status)}.")
+            return
+        yield Finding(_classes(tested))
+        picture = _picture(view, result.table)
+    yield Controls("a", "b")
+    one = view.run(PAIR_COINTEGRATION)
+    yield from [Beside(picture, *_one_pair(view, one))] if picture else _one_pair(view, one)
+    if result is not None:
+        yield from _overview(result)
+    if (pair := one.tables["verdict"].iloc[0]).status == OK:
+        tests = titled(one.table.assign(test=one.table.test.map(TEST_NAMES)), OUTCOME_COLUMNS)
+        reading = f"{pair.market_a} is regressed on {pair.market_b}. {P_LIMITS}"
+        yield Fold("The tests of the chosen pair", [Table("Cointegration tests", tests, reading)])
+
+
 def _dearer(gap: float, a: str, b: str) -> str:
     return f"{a if gap > 0 else b} {percent(np.expm1(abs(gap) / 100))} dearer"
 
@@ -140,8 +168,10 @@ def _relation(pair: pd.Series) -> str:
         return "No test finds the prices cointegrated, which does not prove that they were unrelated."
     finders = [TEST_NAMES[test].removesuffix(" (trace)") for test in VOTERS if pair[f"{test}_p"] <= LEVEL]
     text = "All three tests find the prices cointegrated."
-    if pair.cointegrated == DISAGREE:
+    if pair.cointegrated == DISAGREE and 0 < len(finders) < len(VOTERS):
         text = f"The three tests disagree: cointegration is found only by {listed(finders)}."
+    elif pair.cointegrated == DISAGREE:
+        text = "Whether the prices seem cointegrated depends on which is regressed on the other."
     if pair["rank"] == 2:
         return f"{text} But each price returned to a level of its own, which needs no trade."
     if pair["rank"] == 1:
@@ -150,37 +180,34 @@ def _relation(pair: pd.Series) -> str:
             f" In the long run, 1% more in {pair.market_b} went with {number(pair.johansen_slope)}% more in "
             f"{pair.market_a}, which {'differs' if rejected else 'cannot be told apart'} from one to one."
         )
-        text += " In so few periods that test rejects too often." if rejected and pair.nobs < SHORT else ""
     return text
 
 
-def one_pair(view: LeadershipView) -> Iterator[Block]:
-    yield Controls("a", "b")
-    result, a, b = view.run(PAIR_COINTEGRATION), str(view.settings.a), str(view.settings.b)
-    pair = result.tables["verdict"].iloc[0]
+def _one_pair(view: LeadershipView, result: Result) -> Iterator[Block]:
+    a, b, pair = str(view.settings.a), str(view.settings.b), result.tables["verdict"].iloc[0]
     trending = pair.verdict == CATCHING_UP or pair.reason == WIDENING
+    yield Heading(f"{a} and {b}")
     if pair.status != OK:
-        yield Finding(f"{a} and {b} could not be tested: {pair.status}.")
+        yield Text(f"This pair could not be tested: {pair.status}.")
     else:
-        finding = f"{a} and {b} {STATES[pair.verdict]}: {pair.reason}."
+        said = f"Classed as {pair.verdict}: {pair.reason}."
         if trending:
             first, last = (
                 _dearer(gap, pair.market_a, pair.market_b) for gap in (pair.gap_first, pair.gap_last)
             )
-            finding += f" The trend began with {first} and ended with {last}."
-        yield Finding(finding)
-        if pair.reason == WANDERING:
-            yield Caution(
-                "A single lasting shift in the gap, such as a new tariff or measure, also looks like this."
-            )
-        yield Text(_relation(pair))
+            said += f" The trend began with {first} and ended with {last}."
+        if (trending or pair.verdict == CONVERGED) and result.tables["second_look"].noisy_walk_p[0] > LEVEL:
+            said += " But a wandering gap that was badly recorded could look the same."
+        yield Text(said)
     gap = gap_series(view.panel, a, b).trimmed()
     if len(gap):
         trend = np.linspace(pair.gap_first, pair.gap_last, len(gap)) * (1 if pair.market_a == a else -1)
         drawn = pd.DataFrame({"date": gap.dates, "gap": 100 * gap.values, "trend": trend})
-        figure = figures.gap_and_trend(view.panel, drawn, a, b, trending)
-        yield Chart(f"The price gap between {a} and {b}", figure, drawn, f"Above zero, {a} was dearer.")
+        figure = figures.gap_and_trend(view.panel, drawn, trending or pair.reason == UNLIKE_UNITS)
+        yield Chart(f"The price gap between {a} and {b}", figure, drawn, gap_reading(view))
+    if pair.reason == WANDERING:
+        yield Caution(
+            "A single lasting shift in the gap, such as a new tariff or measure, also looks like this."
+        )
     if pair.status == OK:
-        tests = titled(result.table.assign(test=result.table.test.map(TEST_NAMES)), OUTCOME_COLUMNS)
-        reading = f"{pair.market_a} is regressed on {pair.market_b}. {P_LIMITS}"
-        yield Fold("The tests of this pair", [Table("Cointegration tests", tests, reading)])
+        yield Text(_relation(pair))

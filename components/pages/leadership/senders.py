@@ -4,14 +4,13 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from components.figures import charts
 from components.figures import leadership as figures
-from components.figures.theme import INK
 from components.frame.blocks import Block, Chart, Controls, Finding, Fold, Row, Table, Text
 from components.pages.leadership.shared import LeadershipView, titled
-from components.wording import count, percent
 from engine.core.result import Result
+from engine.core.wording import count, listed, percent
 from engine.methods.leadership import SHOCKS
+from engine.methods.leadership.shock_graph import BACKWARD, FORWARD, MORAL
 
 MARKET_COLUMNS = {
     "market": "Market",
@@ -45,8 +44,22 @@ def _finding(result: Result, ahead: str) -> str:
     return f"{text} No market clearly sent the most{receiver}."
 
 
-def _direct_links(graph: pd.DataFrame, order: list[str], period: str) -> Block:
-    linked = graph[graph.linked]
+def _directions(arrows: pd.DataFrame) -> str:
+    directed = arrows[arrows.direction.isin([FORWARD, BACKWARD])]
+    if directed.empty:
+        return "The correlations give none of these links a direction."
+    ends = (
+        (row.market_a, row.market_b)[:: 1 if row.direction == FORWARD else -1]
+        for row in directed.itertuples()
+    )
+    return (
+        f"The correlations give a direction to {listed([' → '.join(pair) for pair in ends], 4)}, provided "
+        "that nothing outside the group moved several of its markets."
+    )
+
+
+def _direct_links(arrows: pd.DataFrame, order: list[str], period: str) -> Block:
+    linked = arrows[arrows.direction != MORAL]
     if linked.empty:
         return Text(
             "No two markets are shown to have shared shocks directly, once the rest of the group is allowed "
@@ -55,10 +68,10 @@ def _direct_links(graph: pd.DataFrame, order: list[str], period: str) -> Block:
     return Chart(
         "Which markets shared shocks directly",
         figures.independence_graph(linked, order),
-        graph,
+        arrows,
         f"A line joins two markets whose shocks went together in the same {period} even after allowing for "
-        f"the rest of the group: {len(linked)} of {count(len(graph), 'pair')}. Thicker is stronger, and "
-        "orange means opposite movements. A missing line may only mean too few prices.",
+        "the rest of the group. Thicker is stronger, orange means opposite movements, and a missing line may "
+        f"only mean too few prices. {_directions(linked)}",
     )
 
 
@@ -72,12 +85,6 @@ def senders(view: LeadershipView) -> Iterator[Block]:
         "their lags. A market outside the group can be the true source of what these share."
     )
     order = markets.market.tolist()
-    interval = {
-        "array": charts.values(markets.net_high - markets.net),
-        "color": INK,
-        "thickness": 1,
-        "width": 3,
-    }
     yield Row(
         Chart(
             "Where each market's surprises came from",
@@ -87,12 +94,12 @@ def senders(view: LeadershipView) -> Iterator[Block]:
         ),
         Chart(
             "Senders and receivers",
-            figures.net_bars(markets.market, markets.net, "Sent less received (points)", error_x=interval),
+            figures.net_shocks(markets),
             markets,
-            "Lines are rough 95% intervals, somewhat too narrow in short samples.",
+            "Lines are 95% intervals.",
         ),
     )
-    yield _direct_links(graph, order, period)
+    yield _direct_links(result.tables["arrows"], order, period)
     yield Fold(
         "The figures behind these charts",
         [

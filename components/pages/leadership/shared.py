@@ -13,6 +13,7 @@ from engine.methods.leadership.shocks import ShockSettings
 
 FORM_NAMES = {
     "toda_yamamoto": "Toda-Yamamoto",
+    "toda_phillips": "Toda-Phillips",
     "error_correction": "error-correction form",
     "levels": "levels",
     "differences": "differences",
@@ -30,10 +31,10 @@ OUTCOME_COLUMNS = {
 
 class LeadershipSettings(OnePairSettings, CointegrationSettings, GrangerSettings, ShockSettings):
     a: Market = setting(None, "Selected market", "The first of the pair, and the central market.")
-    form: Literal["toda_yamamoto", "error_correction", "levels", "differences"] = setting(
+    form: Literal["toda_yamamoto", "toda_phillips", "error_correction", "levels", "differences"] = setting(
         "toda_yamamoto",
         "Form of the test",
-        "Toda-Yamamoto holds whether or not the prices were cointegrated.",
+        "Toda-Yamamoto holds whether or not the prices were cointegrated. Toda-Phillips first finds out.",
         labels=FORM_NAMES,
     )
     arrows: Literal["strongest", "selected", "all"] = setting(
@@ -56,3 +57,9 @@ def titled(table: pd.DataFrame, columns: Mapping[str, str]) -> pd.DataFrame:
 
 def commonest(statuses: pd.Series) -> str:
     return str(statuses.mode().iloc[0])
+
+
+def gap_reading(view: LeadershipView) -> str:
+    if view.panel.about.same_unit is False:
+        return "The two prices are in unlike units, so the gap is measured from its own mean."
+    return f"Where the gap is positive, {view.settings.a} was dearer."

@@ -5,7 +5,6 @@ from typing import Any
 
 import pandas as pd
 
-from components.figures import charts
 from components.figures import persistence as figures
 from components.frame.blocks import Block, Caution, Chart, Controls, Finding, Fold, Link, Table, Text
 from components.pages.persistence.common import (
@@ -14,13 +13,12 @@ from components.pages.persistence.common import (
     chosen,
     p_value,
     reason,
-    repeated_cautions,
     spoken,
     stretch,
     tests_table,
 )
-from components.wording import count, listed, number, percent
 from engine.core.result import OK
+from engine.core.wording import count, listed, number, percent
 from engine.methods.breaks import BREAKS, EXPLOSIVE, PERSISTENCE_REGIMES
 from engine.methods.breaks.one_series import FADING, NOT_FADING, UNTESTED
 
@@ -56,7 +54,7 @@ def breaks_section(view: PageView) -> Iterator[Block]:
     name = settings.drawn or ("perron" if settings.break_date else "lumsdaine_papell")
     test = next(tests[tests.test == name].itertuples(), None)
     if test is None:
-        yield Finding("Perron's test needs a date of your own: type one below.")
+        yield Finding("Perron's test needs a date of your own: type one in.")
     elif test.status != OK:
         yield Finding(reason(f"This test ({TEST_NAMES[name]})", test.status))
     else:
@@ -64,9 +62,13 @@ def breaks_section(view: PageView) -> Iterator[Block]:
         yield Finding(_breaks_finding(view, test, sizes))
     yield controls
     if test is not None and test.status == OK:
-        rules = [charts.rule(x=date, colour=figures.RED) for date in sizes.date]
         figure = figures.with_fitted(
-            chosen(view), view.panel, trends, name, "Trend with breaks", shapes=rules
+            chosen(view),
+            view.panel,
+            trends,
+            name,
+            "Trend with breaks",
+            shapes=figures.break_marks(sizes.date),
         )
         reading = (
             "A search always returns its best dates, even when nothing broke. Trust a date that several "
@@ -84,7 +86,6 @@ def breaks_section(view: PageView) -> Iterator[Block]:
     if len(run):
         table = tests_table("Unit-root tests with breaks", tests, break_1="Break", break_2="Second break")
         yield Fold("All the tests and their dates", [table])
-    yield from repeated_cautions(view, result)
 
 
 def regimes_section(view: PageView) -> Iterator[Block]:
@@ -111,7 +112,6 @@ def regimes_section(view: PageView) -> Iterator[Block]:
         figure = figures.on_series(chosen(view), view.panel, observed, shapes=shapes, showlegend=True)
         reading = "By the Leybourne-Kim-Taylor test. The ends of each stretch are approximate."
         yield Chart("Stretches in which shocks faded", figure, regimes, reading)
-    yield from repeated_cautions(view, result)
 
 
 def explosive_section(view: PageView) -> Iterator[Block]:
@@ -120,7 +120,6 @@ def explosive_section(view: PageView) -> Iterator[Block]:
     test = tests.set_index("test").loc[view.settings.recursion]
     if test.status != OK:
         yield Finding(reason("This test", test.status))
-        yield from repeated_cautions(view, result)
         return
     if len(episodes):
         spans = listed(
@@ -154,4 +153,3 @@ def explosive_section(view: PageView) -> Iterator[Block]:
         tests_table("Tests for explosive behaviour", tests),
     ]
     yield Fold("The test at each date", [*details, *([Table("Episodes", episodes)] if len(episodes) else [])])
-    yield from repeated_cautions(view, result)

@@ -1,19 +1,17 @@
 """The page's settings, and the wording that its sections share."""
 
-from collections.abc import Iterator
 from typing import Literal
 
 import pandas as pd
 
-from components.frame.blocks import Block, Caution, Controls, Fold, Table
+from components.frame.blocks import Controls, Table
 from components.frame.view import View
-from engine.core.result import OK, Result
+from engine.core.result import OK
 from engine.core.settings import setting
 from engine.methods.breaks.one_series import BreakSettings, ExplosiveSettings
 from engine.methods.persistence.one_series import PersistenceSettings, ShapeSettings
 from engine.methods.persistence.structural import StructuralSettings
 from engine.methods.persistence.variance_ratio import AcrossSettings, OverTimeSettings
-from engine.models.autoregression.test_choices import sample_warnings
 from engine.models.series import Series
 
 TEST_NAMES = {
@@ -83,7 +81,7 @@ def capitalised(text: str) -> str:
 
 
 def p_value(p: float) -> str:
-    return "p ≤ 0.001" if p <= 0.001 else f"p = {p:.2g}"
+    return "p ≤ 0.001" if p <= 0.001 else "p ≤ 0.005" if p <= 0.005 else f"p = {p:.2g}"
 
 
 def reason(what: str, status: str) -> str:
@@ -91,13 +89,6 @@ def reason(what: str, status: str) -> str:
     if status.startswith(("needs", "takes", "has")):
         return f"{what} {status}."
     return f"{what} gives no answer: {status}."
-
-
-def repeated_cautions(view: PageView, result: Result) -> Iterator[Block]:
-    """Cautions about the series stand in full at the top of the page, and are folded in later sections."""
-    general = (*view.settings.cautions(view.dataset), *sample_warnings(chosen(view)))
-    if again := [Caution(warning) for warning in result.warnings if warning in general]:
-        yield Fold("The cautions at the top of the page apply here too", again)
 
 
 def tests_table(title: str, tests: pd.DataFrame, **extra: str) -> Table:

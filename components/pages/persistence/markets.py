@@ -6,10 +6,10 @@ import pandas as pd
 
 from components.figures import persistence as figures
 from components.figures.maps import Map, Scale, can_map, unplaced_note
-from components.frame.blocks import Block, Chart, Controls, Finding, Fold, Link, Table, Text
-from components.pages.persistence.common import PageView, p_value, reason, tests_table
-from components.wording import count, duration, listed, number
+from components.frame.blocks import Beside, Block, Chart, Controls, Finding, Fold, Heading, Link, Table, Text
+from components.pages.persistence.common import PageView, p_value, reason, stretch, tests_table
 from engine.core.result import OK
+from engine.core.wording import count, duration, listed, number
 from engine.methods.persistence import PERSISTENCE_MAP
 from engine.methods.unit_roots import PANEL_UNIT_ROOTS, UNIT_ROOTS
 
@@ -56,6 +56,21 @@ def _ranking(view: PageView, measured: pd.DataFrame, reading: str) -> Chart:
     )
 
 
+def _selected(view: PageView, table: pd.DataFrame) -> Iterator[Block]:
+    wanted = {view.settings.a, view.settings.b} if view.settings.series == "gaps" else {view.settings.a}
+    rows = table[table.filter(["market_a", "market_b"]).isin(wanted).all(axis=1)]
+    for row in rows.itertuples():
+        yield Heading(row.series)
+        if row.status != OK:
+            yield Text(reason("Cochrane's measure", row.status))
+            continue
+        yield Text(
+            f"Persistence was {number(row.persistence)} (95% band {number(row.low)} to {number(row.high)}) "
+            f"from {stretch(view, row.start, row.end)}, against a median of "
+            f"{number(table.persistence.median())}. The rest of this page studies this {_noun(view)}."
+        )
+
+
 def map_section(view: PageView) -> Iterator[Block]:
     if view.settings.series == "gaps":
         yield Controls("pairs")
@@ -79,7 +94,7 @@ def map_section(view: PageView) -> Iterator[Block]:
     )
     reading = f"Cochrane's measure after {horizon}. Higher means that shocks lasted longer."
     if can_map(view.panel) and len(table) <= MOST_LINKS:
-        yield _map(view, table, reading)
+        yield Beside(_map(view, table, reading), *_selected(view, table))
         yield Fold("Ranked, with bands", [_ranking(view, measured, reading)])
     else:
         yield _ranking(view, measured, reading)
@@ -89,12 +104,10 @@ def map_section(view: PageView) -> Iterator[Block]:
         )
 
 
-def _pooled_finding(view: PageView, tests: pd.DataFrame, shared_shocks: bool) -> str:
+def _pooled_finding(view: PageView, tests: pd.DataFrame) -> str:
     roots = tests.drop("hadri")
     rejecting, nouns = int((roots.p <= 0.05).sum()), count(int(tests.series.iloc[0]), _noun(view))
     vote = f"Pooling {nouns}, {rejecting} of {len(roots)} tests reject a unit root"
-    if shared_shocks:
-        return f"{vote}. But their shocks are not independent, so these tests overstate the evidence."
     if rejecting == len(roots):
         return f"{vote}: shocks faded in at least some of them."
     return f"{vote}: " + ("the tests disagree." if rejecting else "there is no sign that shocks faded.")
@@ -106,13 +119,12 @@ def pooled_section(view: PageView) -> Iterator[Block]:
         if tests.status.iloc[0] != OK:
             yield Finding(reason("Pooling", tests.status.iloc[0]))
         else:
-            yield Finding(_pooled_finding(view, tests, pooled.summary["shared_shocks"]))
+            yield Finding(_pooled_finding(view, tests))
             if pooled.summary["shared_shocks"]:
-                yield Link("Test whether the markets kept together, with CIPS", {}, "/convergence")
+                yield Link("Test whether gaps closed, net of shared shocks (CIPS)", {}, "/convergence")
             hadri = Text(
                 "Hadri's test asks the reverse: whether every series is stationary "
-                f"({p_value(tests.p['hadri'])}). It rejects far too often when shocks fade slowly, so it has "
-                "no vote. Levin-Lin-Chu rejects a unit root too often, above all with a trend."
+                f"({p_value(tests.p['hadri'])}), so it has no vote."
             )
             yield Fold("The pooled tests", [tests_table("Pooled unit-root tests", pooled.table), hadri])
     verdicts = view.run(UNIT_ROOTS).tables["verdicts"]

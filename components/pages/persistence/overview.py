@@ -15,15 +15,16 @@ from components.pages.persistence.common import (
     capitalised,
     chosen,
     reason,
-    repeated_cautions,
     series_controls,
     stretch,
     tests_table,
 )
-from components.wording import duration, listed, number, time_unit
 from engine.core.result import OK
+from engine.core.wording import duration, listed, number, time_unit
 from engine.errors import InputError
 from engine.methods.persistence import PERSISTENCE, PERSISTENCE_OVER_TIME
+from engine.methods.persistence.cochrane import Z_95
+from engine.methods.persistence.half_life import OVERSHOOTS
 from engine.models.autoregression.battery import VOTERS
 
 SHORT_RUN = 2
@@ -40,17 +41,27 @@ def _half_life(view: PageView, row: Any) -> str:
     )
 
 
-def headline(view: PageView, row: Any) -> str:
+def headline(view: PageView, row: Any, look: Any) -> str:
     subject, halved = chosen(view).description, _half_life(view, row)
+    if row.status == OVERSHOOTS:
+        return (
+            f"Shocks to {subject} overshot: a rise was followed by a fall past the usual level, so there is "
+            "no half-life. Check whether two sources alternate in the record."
+        )
     if row.verdict == "not tested":
         return reason(f"A test of {subject}", row.status)
-    if row.verdict == "cannot tell":
+    if row.verdict == "cannot tell" or (row.verdict == "shocks seem to last" and look.slow_fading_p > 0.05):
         return f"These data cannot tell whether shocks to {subject} faded or lasted."
     if row.verdict == "shocks seem to last":
         return f"Shocks to {subject} seem to have lasted, or to have faded too slowly for these data to show."
     if row.verdict == "tests disagree":
         return f"The tests disagree on whether shocks to {subject} faded." + (
             f" If they did, {halved}." if halved else ""
+        )
+    if look.noisy_walk_p > 0.05:
+        return (
+            f"Shocks to {subject} seem to have faded, but recording errors or a few wild years could explain "
+            "that." + (f" If they did fade, {halved}." if halved else "")
         )
     faded = "faded" if row.verdict == "shocks fade" else "probably faded"
     return f"Shocks to {subject} {faded}" + (f": {halved}." if halved else ".")
@@ -72,7 +83,7 @@ def agreement(view: PageView, row: Any, tests: pd.DataFrame) -> Block:
     if row.verdict == "shocks probably fade":
         return Caution(
             f"The tests disagree. {vote}, but KPSS rejects that the series is stationary. This happens when "
-            "shocks fade slowly, or when the level they return to moved: see the breaks below."
+            "shocks fade slowly, or when the level they return to moved: see Breaks."
         )
     if row.verdict == "tests disagree":
         start = "adf" in set(voters.test[voters.p <= 0.05]) and "DF-GLS" in dissent
@@ -97,8 +108,7 @@ def verdict_section(view: PageView) -> Iterator[Block]:
         yield series_controls(view)
         return
     row, horizons = result.table.iloc[0], result.tables["horizons"]
-    yield Finding(headline(view, row))
-    yield from _offer_to_bridge(view, row.nobs)
+    yield Finding(headline(view, row, result.tables["second_look"].iloc[0]))
     yield series_controls(view)
     pictures = []
     if series.nobs:
@@ -115,7 +125,8 @@ def verdict_section(view: PageView) -> Iterator[Block]:
         figure = figures.by_horizon(horizons, time_unit(view.panel))
         pictures.insert(0, Chart("How much of a change lasted", figure, horizons, reading))
     yield Row(*pictures)
-    if row.status == OK:
+    yield from _offer_to_bridge(view, row.nobs)
+    if row.verdict != "not tested":
         yield agreement(view, row, result.tables["tests"])
         if last.status != OK:
             yield Caution(reason("Cochrane's measure", last.status))
@@ -131,12 +142,13 @@ def _epoch_finding(view: PageView, epochs: pd.DataFrame) -> str:
     most, least = (
         measured.loc[index] for index in (measured.persistence.idxmax(), measured.persistence.idxmin())
     )
-    error = np.hypot(most.standard_error / most.persistence, least.standard_error / least.persistence)
+    limits = np.log([[most.low, most.high], [least.low, least.high]])
+    apart, error = -np.diff(limits.mean(axis=1))[0], np.linalg.norm(np.diff(limits)) / (2 * Z_95)
     comparisons = len(measured) * (len(measured) - 1) / 2  # the widest of many needs a wider margin
     high, low = (
         f"{number(e.persistence)} from {stretch(view, e.used_from, e.used_to)}" for e in (most, least)
     )
-    if np.log(most.persistence / least.persistence) > -scipy.special.ndtri(0.025 / comparisons) * error:
+    if apart > -scipy.special.ndtri(0.025 / comparisons) * error:
         return f"Yes, by more than chance would explain: persistence was {high}, but {low}."
     return f"Not clearly. Persistence was {high} and {low}, a difference that could be chance."
 
@@ -172,4 +184,3 @@ def epochs_section(view: PageView) -> Iterator[Block]:
     else:
         yield Text(f"The series is too short for a window of {result.summary['window']} years to move.")
     yield Row(*pictures)
-    yield from repeated_cautions(view, result)

@@ -5,16 +5,19 @@ from typing import Any
 
 import pandas as pd
 
-from components.figures import charts
 from components.figures import persistence as figures
 from components.frame.blocks import Block, Caution, Chart, Controls, Finding, Fold, Row, Table, Text
-from components.pages.persistence.common import PageView, chosen, p_value, reason, repeated_cautions, spoken
-from components.wording import count, duration, listed, number, percent
+from components.pages.persistence.common import PageView, chosen, p_value, reason, spoken
 from engine.core.result import OK
+from engine.core.wording import count, duration, listed, number, percent
 from engine.methods.persistence import LONG_MEMORY, STRUCTURAL
 
 SHORTEST_CYCLE = 3.5  # periods; recording noise raises the spectrum at shorter ones
-ESTIMATOR_NAMES = {"local_whittle": "Local Whittle", "log_periodogram": "Log-periodogram"}
+ESTIMATOR_NAMES = {
+    "beside_fading": "Allowing for ordinary fading",
+    "local_whittle": "Local Whittle",
+    "log_periodogram": "Log-periodogram",
+}
 
 
 def _cycle_finding(view: PageView, cycle: Any) -> str:
@@ -36,25 +39,25 @@ def _cycle_finding(view: PageView, cycle: Any) -> str:
     return f"The dominant cycle lasts about {length} ({p_value(cycle.p)}).{hint}"
 
 
-def _memory_blocks(estimates: pd.DataFrame) -> Iterator[Block]:
-    whittle = estimates.iloc[0]
-    if whittle.status != OK:
-        yield Text(reason("The fractional d", whittle.status))
+def _memory_blocks(estimates: pd.DataFrame, beside_fading: pd.DataFrame) -> Iterator[Block]:
+    best = beside_fading.iloc[0]
+    if best.status != OK:
+        yield Text(reason("The fractional d", best.status))
         return
-    if whittle.high < 1:
-        meaning = "shocks faded, but slowly" if whittle.low > 0 else "shocks faded"
+    if best.high < 1:
+        meaning = "shocks faded, but slowly" if best.low > 0 else "shocks faded, with no sign of long memory"
     else:
-        meaning = "shocks may have lasted for good" if whittle.low > 0 else "the data say almost nothing"
-    axis = charts.axis("d (0: shocks fade quickly; 1: they last)")
-    d, low, high = estimates[["d", "low", "high"]].to_numpy().T
-    figure = figures.dots_with_ranges(
-        list(estimates.estimator.map(ESTIMATOR_NAMES)), d, low, high, axis, (0, 1)
-    )
+        meaning = "shocks may have lasted for good" if best.low > 0 else "the data say almost nothing"
+    drawn = pd.concat([beside_fading.assign(estimator="beside_fading"), estimates], ignore_index=True)
     reading = (
-        f"The fractional d is {whittle.d:.2f} (95% interval {whittle.low:.2f} to {whittle.high:.2f}), which "
-        f"suggests that {meaning}."
+        f"The fractional d is {best.d:.2f} (95% interval {best.low:.2f} to {best.high:.2f}), which suggests "
+        f"that {meaning}."
     )
-    yield Chart("Long memory", figure, estimates, reading)
+    if drawn.low.isna().any():
+        reading += " An estimate without an interval may have been raised by ordinary fading."
+    yield Chart(
+        "Long memory", figures.memory_dots(list(drawn.estimator.map(ESTIMATOR_NAMES)), drawn), drawn, reading
+    )
 
 
 def cycles_section(view: PageView) -> Iterator[Block]:
@@ -64,7 +67,7 @@ def cycles_section(view: PageView) -> Iterator[Block]:
     pictures = []
     if cycle.status == OK:
         figure = figures.spectrum(result.tables["spectrum"], cycle.period_years if cycle.p <= 0.05 else None)
-        reading = "How much of the movement came from swings of each length. Noisy records can mimic a cycle."
+        reading = "How much of the movement came from swings of each length."
         pictures.append(Chart("The spectrum", figure, result.tables["spectrum"], reading))
     if multiplier.status == OK:
         figure = figures.with_fitted(
@@ -78,9 +81,8 @@ def cycles_section(view: PageView) -> Iterator[Block]:
     else:
         yield Text(reason("The Beveridge-Nelson split", multiplier.status))
     yield Row(*pictures)
-    yield from _memory_blocks(result.table)
-    yield from map(Caution, result.warnings[-1:])
-    yield from repeated_cautions(view, result)
+    yield from _memory_blocks(result.table, result.tables["beside_fading"])
+    yield Caution(result.warnings[-1], "minor")
 
 
 def _structural_finding(view: PageView, model: Any, events: pd.DataFrame) -> str:

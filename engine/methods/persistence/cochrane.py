@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from engine.core.result import OK
-from engine.models.autoregression.dickey_fuller import autocovariances, check_series
+from engine.methods.persistence.ratio_band import estimated_ratios, simulated_band
+from engine.models.autoregression.dickey_fuller import check_series
 from engine.numerics.critical_values import Floats, NotEstimable, need
 
 MIN_OBSERVATIONS = 25
@@ -27,13 +28,10 @@ def variance_ratios(y: Floats, longest: int) -> dict[str, Floats]:
     """
     check_series(y, MIN_OBSERVATIONS)
     need(len(y), 2 * longest + 1, "for this horizon")
-    changes = np.diff(y)
-    gamma = autocovariances(changes - changes.mean(), longest - 1)
-    count, k = len(changes), np.arange(1, longest + 1)
-    ratio = (2 * gamma.cumsum().cumsum() / (k * gamma[0]) - 1) * count / (count - k)
-    spread = np.sqrt(4 * k / (3 * count))
-    values = (ratio, ratio * spread, ratio * np.exp(-Z_95 * spread), ratio * np.exp(Z_95 * spread))
-    return dict(zip(COLUMNS, values, strict=True))
+    ratio, spread = estimated_ratios(y, longest), np.sqrt(4 * np.arange(1, longest + 1) / (3 * (len(y) - 1)))
+    band = simulated_band(y, ratio)
+    low, high = ratio * np.exp(np.outer([-Z_95, Z_95], spread)) if band is None else band
+    return dict(zip(COLUMNS, (ratio, ratio * spread, low, high), strict=True))
 
 
 def unmeasured(reason: NotEstimable) -> dict[str, Any]:

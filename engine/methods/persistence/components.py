@@ -23,6 +23,7 @@ MIN_OBSERVATIONS, MAX_PERIODS = 40, 6000
 MOST_INTERVENTIONS, MOST_HARMONICS = 20, 3
 MOST_DAMPING = 0.995
 CLEAR_CYCLE = 10.0  # a likelihood ratio; well above χ² because the period is searched for
+DIGITS = 7
 NOISE_FLOOR = 1e-4  # keeps the outlier statistic defined when no noise is estimated
 
 
@@ -189,8 +190,14 @@ def decompose(
     steps = np.diff(seen)  # only a unit of measurement, so it may reach across gaps
     if np.count_nonzero(np.abs(steps - np.median(steps)) > 1e-10) < 10:
         raise NotEstimable("prices change too seldom or too regularly")
+    # Rounded, and turned so that its first clear move is up: the search then takes the same path whatever
+    # the unit of the prices, or the order of a pair.
     centre, scale = seen.mean(), steps.std()
-    y, model = (values - centre) / scale, _Model(len(values), per_year, movement, cycle)
+    sign = np.sign(steps[np.argmax(np.abs(steps) > 1e-3 * scale)])
+    y, model = (
+        (sign * (values - centre) / scale).round(DIGITS) + 0.0,
+        _Model(len(values), per_year, movement, cycle),
+    )
     with warnings.catch_warnings(action="ignore"):
         report(0.05, "Estimating trend, season and cycle")
         free, converged = model.estimate(y)
@@ -211,14 +218,14 @@ def decompose(
     period = 2 * np.pi / named.get("frequency.cycle", np.nan)
     none = np.zeros(len(y))
     return Components(
-        trend=centre + scale * (fit.level.smoothed + sizes[~impulses] @ columns[~impulses]),
+        trend=centre + sign * scale * (fit.level.smoothed + sizes[~impulses] @ columns[~impulses]),
         trend_error=scale * np.sqrt(np.maximum(fit.level.smoothed_cov, 0)),
-        season=scale * fit.freq_seasonal[0].smoothed if fit.freq_seasonal else none,
-        cycle=scale * fit.cycle.smoothed if model.cycle else none,
-        outliers=scale * sizes[impulses] @ columns[impulses],
+        season=sign * scale * fit.freq_seasonal[0].smoothed if fit.freq_seasonal else none,
+        cycle=sign * scale * fit.cycle.smoothed if model.cycle else none,
+        outliers=sign * scale * sizes[impulses] @ columns[impulses],
         interventions=sorted(
             (
-                (*one, scale * size, scale * error)
+                (*one, sign * scale * size, scale * error)
                 for one, size, error in zip(found, sizes, errors, strict=True)
             ),
             key=lambda one: one[1],

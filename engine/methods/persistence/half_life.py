@@ -1,12 +1,15 @@
 """How long half of a shock lasts in one series' own autoregression."""
 
 import numpy as np
+import scipy
 
 from engine.models.autoregression.dickey_fuller import Trend, deterministics, dickey_fuller_rows, without
 from engine.numerics.bootstrap import percentile_interval
-from engine.numerics.critical_values import Floats
+from engine.numerics.critical_values import Floats, NotEstimable
 
 DRAWS = 2000
+OVERSHOOTS = "overshoots: a rise is followed by a fall past the usual level, so there is no half-life"
+SLIGHT_BIAS = 0.25  # standard errors; less hardly moves an interval's coverage
 
 
 def halving_times(slopes: Floats, longest: int) -> Floats:
@@ -28,17 +31,46 @@ def halving_times(slopes: Floats, longest: int) -> Floats:
     return times
 
 
+def lag_polynomial(slopes: Floats) -> Floats:
+    """The autoregression in levels that the coefficients of an ADF regression imply."""
+    polynomial = np.convolve([1, -1], np.append(1, -slopes[:-1]))
+    polynomial[1] -= slopes[-1]
+    return polynomial
+
+
+def level_bias(slopes: Floats, trend: Trend, rows: int) -> float:
+    """By about how much least squares understates the level's coefficient.
+
+    Without lags it is the usual (1 + 3ρ)/T, or (2 + 4ρ)/T with a trend. Momentum dilutes it.
+    """
+    root = 1 + slopes[-1]
+    return float((len(trend) * (1 + root) + 2 * root) * max(1 - slopes[:-1].sum(), 0) / rows)
+
+
+def _overshoots(slopes: Floats, draws: Floats) -> bool:
+    """The response is clearly negative a period later, or swings back by more than half of the shock."""
+    next_period = 1 + draws[:, -1] + draws[:, :-1][:, :1].sum(axis=1)
+    response = scipy.signal.lfilter([1], lag_polynomial(slopes), np.eye(1, 4 * len(slopes))[0])
+    return bool(np.mean(next_period < 0) > 0.995 or response.min() < -0.5)
+
+
 def half_life(y: Floats, trend: Trend, lags: int, rng: np.random.Generator) -> tuple[float, float, float]:
     """The half-life in rows and its 95% interval, for a series whose ADF regression could be fitted.
 
-    The interval draws coefficients from their heteroskedasticity-robust normal approximation.
+    The interval draws coefficients from their heteroskedasticity-robust normal approximation, less the bias
+    of least squares. Raises NotEstimable if the series overshoots.
     """
     rows = without(deterministics(len(y), trend)[lags + 1 :], dickey_fuller_rows(y, lags))
-    weights = np.linalg.pinv(rows[:-1].T)
+    weights, count = np.linalg.pinv(rows[:-1].T), rows.shape[1]
     slopes = weights @ rows[-1]
     scores = weights * (rows[-1] - slopes @ rows[:-1])
-    covariance = scores @ scores.T * rows.shape[1] / (rows.shape[1] - len(slopes) - len(trend))
+    covariance = scores @ scores.T * count / (count - len(slopes) - len(trend))
     draws = rng.multivariate_normal(slopes, covariance, DRAWS, method="eigh")
+    bias = level_bias(slopes, trend, count)
+    if bias > SLIGHT_BIAS * np.sqrt(covariance[-1, -1]):
+        draws += bias * covariance[-1] / covariance[-1, -1]
+    if _overshoots(slopes, draws):
+        raise NotEstimable(OVERSHOOTS)
     times = halving_times(np.vstack([slopes, draws]), min(len(y), 2000))
     low, high = percentile_interval(times[1:])
-    return float(times[0]), float(low), float(high)
+    return float(times[0]), float(min(low, times[0])), float(high)

@@ -6,11 +6,19 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from engine.models.autoregression.dickey_fuller import Trend, check_series, deterministics, without
+from engine.models.autoregression.battery import DETECTABLE
+from engine.models.autoregression.dickey_fuller import (
+    Trend,
+    check_regression,
+    check_series,
+    deterministics,
+    without,
+)
 from engine.numerics.critical_values import Floats, NotEstimable
 
 MIN_OBSERVATIONS = 50
 SEARCH_RANGE = (-1.5, 2.0)
+TRIED = np.linspace(-0.5, 2, 251)
 
 
 @dataclass(frozen=True)
@@ -61,3 +69,38 @@ def memory(estimator: str, y: Floats, trend: Trend, exponent: float) -> Memory:
         return Memory(d, error, count, False)
     d, error = ESTIMATORS[estimator](np.diff(y), count)
     return Memory(d + 1, error, count, True)
+
+
+def _misfit(y: Floats, trend: Trend) -> Floats:
+    """For each d in TRIED, -2 log restricted likelihood of ARFIMA(1, d, 0) at the best root.
+
+    The root is held below those that cannot be told from a unit root, which would mimic d + 1.
+    """
+    columns, time = np.vstack([deterministics(len(y), trend).T, y - y.mean()]), np.arange(len(y) - 1)
+    size = scipy.fft.next_fast_len(2 * len(y), True)
+    transformed, products = np.fft.rfft(columns, size), []
+    for d in TRIED:
+        weights = np.cumprod(np.append(1, (time - d) / (time + 1)))
+        filtered = np.fft.irfft(transformed * np.fft.rfft(weights, size), size)[:, : len(y)]
+        both = np.vstack([filtered, np.pad(filtered, ((0, 0), (1, 0)))[:, :-1]])
+        products.append(both @ both.T)
+    roots = np.linspace(-0.95, max(1 - DETECTABLE["c"] / len(y), 0), 120 + len(y) // 20)
+    filters = np.kron(np.column_stack([np.ones(len(roots)), -roots])[:, None], np.eye(len(columns)))
+    sums = filters @ np.array(products)[:, None] @ filters.swapaxes(1, 2)
+    of_trend = np.linalg.slogdet(sums[..., :-1, :-1])[1]
+    squares = np.linalg.slogdet(sums)[1] - of_trend
+    return np.asarray(((len(y) - len(trend)) * squares + of_trend).min(axis=1))
+
+
+def beside_fading(y: Floats, trend: Trend) -> tuple[float, float, float]:
+    """d and its 95% profile-likelihood interval, when part of each shock may also fade geometrically.
+
+    The fit is by conditional least squares (Beran 1995), which holds for any d. Estimating the level
+    and trend as well would bias d down, so the likelihood is the restricted one.
+    """
+    check_series(y, MIN_OBSERVATIONS)
+    check_regression(y, trend, 1)
+    misfit = _misfit(y, trend)
+    plausible = TRIED[misfit - misfit.min() <= scipy.special.chdtri(1, 0.05)]
+    half_step = (TRIED[1] - TRIED[0]) / 2
+    return float(TRIED[misfit.argmin()]), float(plausible[0] - half_step), float(plausible[-1] + half_step)

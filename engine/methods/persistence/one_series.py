@@ -1,14 +1,13 @@
 """How long shocks lasted in one series: the verdict, and the measures that describe its shape."""
 
 import math
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from engine.core.analysis import Analysis
-from engine.core.common import SeedSettings
 from engine.core.result import OK, Result
 from engine.core.settings import setting
 from engine.methods.persistence import cochrane, memory, references
@@ -25,19 +24,22 @@ from engine.models.autoregression.battery import (
     verdict,
 )
 from engine.models.autoregression.references import SINGLE, SURVEY
+from engine.models.autoregression.second_look import SECOND_LOOK_NOTE, second_look
 from engine.models.autoregression.test_choices import OneSeriesTests, sample_warnings, series_columns
+from engine.models.recording_noise import NoisyWalks
 from engine.models.series import Series
 from engine.numerics.critical_values import NotEstimable, Outcome, outcome_table
 from engine.panel import Panel
 
+MIMICKED = 0.1  # an interval for d is withheld if geometric fading allows this much less
 RELIABLE_FOR_D = 4000  # observations (Greasley and Oxley 2010, section 5.3)
 
 
-class PersistenceSettings(OneSeriesTests, HorizonSettings, SeedSettings):
+class PersistenceSettings(OneSeriesTests, HorizonSettings):
     pass
 
 
-class ShapeSettings(OneSeriesTests, SeedSettings):
+class ShapeSettings(OneSeriesTests):
     bandwidth: float = setting(
         0.6,
         "Bandwidth for d",
@@ -61,37 +63,55 @@ def persistence(panel: Panel, settings: PersistenceSettings) -> Result:
     series = settings.chosen(panel)
     outcomes, length = series_battery(series, settings.trend, settings), len(series.longest_stretch())
     adf, lives = outcomes[0], (math.nan,) * 3
+    found = verdict(outcomes)
     if adf.rejects:  # near a unit root the estimate and its interval mislead
         rng = np.random.default_rng(settings.seed)
-        lives = half_life(settings.sample(series).values, settings.trend, adf.lags or 0, rng)
+        try:
+            lives = half_life(settings.sample(series).values, settings.trend, adf.lags or 0, rng)
+        except NotEstimable as reason:
+            found = replace(found, status=str(reason)) if found.status == OK else found
     durations = np.array([*lives, detectable_half_life(length, settings.trend)]) * panel.own_periods_per_row
     names = ("half_life", "half_life_low", "half_life_high", "detectable_half_life")
     row = {"series": series.name, **series_columns(series), "nobs": length}
-    row |= {**dict(zip(names, durations, strict=True)), **asdict(verdict(outcomes))}
+    row |= {**dict(zip(names, durations, strict=True)), **asdict(found)}
     return Result(
         {
             "verdict": pd.DataFrame([row]),
             "tests": outcome_table({"series": series.name, **outcome.row()} for outcome in outcomes),
             "horizons": _by_horizon(series, panel, settings),
+            "second_look": pd.DataFrame(
+                [second_look(series, settings.trend, settings, NoisyWalks(length, settings.seed))]
+            ),
         },
         length,
         notes=(
             TEST_NOTE,
             READING,
-            "The half-life is given only when the ADF test rejects a unit root. detectable_half_life is the "
-            "longest that this test would detect four times in five.",
+            SECOND_LOOK_NOTE,
+            "The half-life is given only when the ADF test rejects a unit root and the series does not "
+            "overshoot. detectable_half_life is the longest that this test would detect four times in five.",
         ),
         warnings=(*sample_warnings(series), *lag_warning(settings.lags)),
     )
 
 
-def _memory_row(estimator: str, series: Series, settings: ShapeSettings) -> dict[str, Any]:
+def _beside_fading_row(series: Series, settings: ShapeSettings) -> dict[str, Any]:
+    try:
+        found, status = memory.beside_fading(settings.sample(series).values, settings.trend), OK
+    except NotEstimable as reason:
+        found, status = (math.nan,) * 3, str(reason)
+    return {"series": series.name, **dict(zip(("d", "low", "high"), found, strict=True)), "status": status}
+
+
+def _memory_row(estimator: str, series: Series, settings: ShapeSettings, lowest: float) -> dict[str, Any]:
     try:
         found = memory.memory(estimator, settings.sample(series).values, settings.trend, settings.bandwidth)
         status = OK
     except NotEstimable as reason:
         found, status = memory.Memory(math.nan, math.nan, 0, False), str(reason)
     margin = cochrane.Z_95 * found.standard_error
+    if found.d - margin > lowest + MIMICKED:
+        margin = math.nan
     limits = {"low": found.d - margin, "high": found.d + margin}
     return {"series": series.name, "estimator": estimator, **asdict(found), **limits, "status": status}
 
@@ -130,22 +150,31 @@ def _split_tables(series: Series, settings: ShapeSettings) -> dict[str, pd.DataF
 
 def shape(panel: Panel, settings: ShapeSettings) -> Result:
     series = settings.chosen(panel)
-    estimates = pd.DataFrame([_memory_row(estimator, series, settings) for estimator in memory.ESTIMATORS])
+    allowing = _beside_fading_row(series, settings)
+    estimates = pd.DataFrame(
+        [_memory_row(estimator, series, settings, allowing["low"]) for estimator in memory.ESTIMATORS]
+    )
     length = len(series.longest_stretch())
     short = (
         f"Estimates of d are poor with fewer than {RELIABLE_FOR_D:,} observations, and this has {length:,}. "
     )
     return Result(
-        {"memory": estimates, **_spectrum_tables(series, settings), **_split_tables(series, settings)},
+        {
+            "memory": estimates,
+            **_spectrum_tables(series, settings),
+            **_split_tables(series, settings),
+            "beside_fading": pd.DataFrame([allowing]),
+        },
         length,
         notes=(
             "d is 0 when shocks fade quickly and 1 when they last for good. Power is in squared per cent for "
             "each cycle a year. lasting_share is how much of a shock the autoregression expects to last.",
+            "Shocks that fade slowly but surely pass for a high d in the memory table, whose intervals are "
+            "left empty where that may have happened. The d in beside_fading allows for it.",
         ),
         warnings=(
             *sample_warnings(series),
-            (short if length < RELIABLE_FOR_D else "")
-            + "Breaks, and shocks that fade slowly but surely, both pass for a high d.",
+            (short if length < RELIABLE_FOR_D else "") + "Breaks pass for a high d.",
         ),
     )
 
@@ -156,7 +185,7 @@ PERSISTENCE = Analysis(
     PersistenceSettings,
     persistence,
     f"{BATTERY_METHOD} The half-life is when the response to a shock in the ADF regression first falls to a "
-    f"half, with an interval from the coefficients' robust covariance. {METHOD}".strip(),
+    f"half, with an interval from the coefficients' robust covariance, less their bias. {METHOD}".strip(),
     (references.COCHRANE, *SINGLE, SURVEY),
     seconds=lambda panel, settings: 0.1 + 3e-5 * len(panel.prices),
 )
@@ -170,8 +199,8 @@ LONG_MEMORY = Analysis(
     "relative to that AR(1), and its p-value is simulated over all periods searched. The Beveridge-Nelson "
     "split uses an autoregression in changes, with lags by AIC unless given. The fractional d is estimated "
     "by local Whittle and by log-periodogram regression on the levels or, if that gives more than a half, on "
-    "the changes.",
+    "the changes; and as ARFIMA(1, d, 0) by conditional least squares, with a profile-likelihood interval.",
     (*references.SHAPE, SURVEY),
-    seconds=lambda panel, settings: 0.1 + 8e-5 * len(panel.prices),
+    seconds=lambda panel, settings: 0.2 + 1.5e-4 * len(panel.prices),
     repeats_prices=True,
 )

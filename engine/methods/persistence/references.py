@@ -28,6 +28,13 @@ SHAPE = (
         "The estimation and application of long memory time series models",
         "Journal of Time Series Analysis 4, 221-238",
     ),
+    Reference(
+        ("Beran, J.",),
+        1995,
+        "Maximum likelihood estimation of the differencing parameter for invertible short and long memory "
+        "autoregressive integrated moving average models",
+        "Journal of the Royal Statistical Society B 57, 659-672",
+    ),
 )
 STRUCTURAL = (
     Reference(

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from engine.core.analysis import Analysis
+from engine.core.precision import OPTIMISED
 from engine.core.result import OK, Result
 from engine.core.settings import setting
 from engine.methods.persistence import references
@@ -127,4 +128,5 @@ STRUCTURAL = Analysis(
     (*references.STRUCTURAL, SURVEY),
     seconds=_seconds,
     repeats_prices=True,
+    precision=OPTIMISED,
 )

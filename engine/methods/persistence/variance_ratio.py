@@ -28,7 +28,8 @@ READING = (
 METHOD = (
     "Cochrane's measure is the variance of changes over k periods divided by k times that of one-period "
     "changes, estimated with a Bartlett window and multiplied by T/(T-k). Unless it is given, k is 2√T. The "
-    "standard error is V·√(4k/3T), and the 95% band is drawn on the log scale. "
+    "standard error is V·√(4k/3T), and the 95% band is drawn on the log scale. Where shocks clearly fade "
+    "that error is too large, and the band comes from a wild bootstrap of the series' own autoregression. "
 )
 
 
@@ -178,6 +179,11 @@ def persistence_across(panel: Panel, settings: AcrossSettings) -> Result:
     return Result({"persistence": table}, used, notes=(READING,), warnings=broken_warning(broken, total))
 
 
+def _window_seconds(panel: Panel, settings: OverTimeSettings) -> float:
+    windows, _ = _windows(settings.chosen(panel), settings)
+    return sum(2e-3 + 6e-6 * (stop - start) for start, stop in windows)
+
+
 PERSISTENCE_OVER_TIME = Analysis(
     "persistence-over-time",
     "Persistence by epoch and in moving windows",
@@ -187,6 +193,7 @@ PERSISTENCE_OVER_TIME = Analysis(
     + "Each epoch or window uses its longest stretch without a missing period. All epochs share one k, "
     "and so do all windows, set by their median length.",
     (COCHRANE, SURVEY),
+    seconds=_window_seconds,
 )
 PERSISTENCE_MAP = Analysis(
     "persistence-map",
@@ -196,7 +203,7 @@ PERSISTENCE_MAP = Analysis(
     METHOD + "Each series uses its longest stretch without a missing period. All share one k, set by their "
     "median length.",
     (COCHRANE, SURVEY),
-    seconds=lambda panel, settings: (
-        settings.count(panel) * (4e-4 + len(panel.prices) * (2e-6 if settings.seasonal else 2e-7))
+    seconds=lambda panel, settings: sum(
+        1.5e-3 + 6e-6 * len(one.longest_stretch()) for one in settings.every(panel)
     ),
 )

@@ -74,6 +74,8 @@ def library_test(test: str, y: Floats, trend: Trend, lags: int | None) -> Outcom
             fit = getattr(arch.unitroot, LIBRARY_TESTS[test])(y, lags=lags, trend=trend, **search)
             statistic = fit.stat
     except (arch.utility.exceptions.InfeasibleTestException, np.linalg.LinAlgError):
+        if test == "kpss" and lags is None:  # arch's rule for the bandwidth fails in a series that overshoots
+            return library_test(test, y, trend, usual_most_lags(len(y)))
         raise NotEstimable("prices change too seldom or too regularly") from None
     if test != "kpss":
         check_regression(y, trend, fit.lags if regression else 0)

@@ -1,14 +1,16 @@
+import re
+
 import numpy as np
 import pytest
 from scipy.signal import lfilter
 
-from components.frame.blocks import Caution, Chart, Finding
+from components.frame.blocks import Caution, Chart, Finding, Text
 from components.frame.outline import FAULT, flatten, outline
 from components.frame.page import pages
 from components.frame.view import View
 from components.link import Address
 from components.pages.leadership.shared import LeadershipSettings
-from tests.support import make_panel
+from tests.support import make_panel, with_about
 
 SECTIONS = range(5)
 
@@ -36,7 +38,7 @@ def test_two_markets_without_coordinates_get_every_answer(home):
     view = view_of(port_and_farm(), a="<b>Port")
     findings = [blocks(view, section, Finding)[0].text for section in SECTIONS]
     assert findings[0].startswith("<b>Port led Farm")
-    assert findings[1] == "Farm and <b>Port had converged."
+    assert findings[1] == "The gap between Farm and <b>Port kept returning to a usual level."
     assert "<b>Port sent the most" in findings[4]
     figures = [chart.figure for section in SECTIONS for chart in blocks(view, section, Chart)]
     assert "<b>Port" not in str(
@@ -53,9 +55,9 @@ def test_the_arrow_runs_from_the_leader(home):
 @pytest.mark.parametrize(("a", "sign"), [("Farm", 1), ("<b>Port", -1)])
 def test_the_trend_names_the_dearer_market_whichever_is_first(a, sign, home):
     view = view_of(port_and_farm(drift=0.5), a=a)
-    assert "were catching up" in blocks(view, 2, Finding)[0].text
-    assert "began with Farm" in blocks(view, 2, Finding)[0].text
-    assert blocks(view, 2, Chart)[0].table.trend[0] == pytest.approx(50 * sign, abs=8)
+    said = blocks(view, 1, Text)[0].text
+    assert "catching up" in said and "began with Farm" in said
+    assert blocks(view, 1, Chart)[0].table.trend[0] == pytest.approx(50 * sign, abs=8)
 
 
 def test_unrelated_markets_get_no_leader(home):
@@ -68,7 +70,7 @@ def test_unrelated_markets_get_no_leader(home):
 def test_too_few_prices_get_a_reason_in_every_section(home):
     view = view_of(make_panel(np.random.default_rng(0).normal(3, 0.1, (12, 3))))
     for section in SECTIONS:
-        assert "needs 30 periods" in blocks(view, section, Finding | Caution)[0].text
+        assert re.search("needs [34]0 periods", blocks(view, section, Finding | Caution)[0].text)
 
 
 def test_a_series_dated_a_period_early_is_queried(home):
@@ -85,3 +87,44 @@ def test_spain_opens_whole_without_a_job(spain, home):
     for section in SECTIONS:
         assert outline(view, section).complete
         assert blocks(view, section, Chart)
+
+
+def test_in_unlike_units_a_trend_is_not_called_narrowing(home):
+    view = view_of(with_about(port_and_farm(drift=0.5), same_unit=False))
+    assert "cannot be classed" in blocks(view, 1, Finding)[0].text
+    assert not any("dearer" in block.text for block in blocks(view, 1, Text))
+
+
+def test_toda_phillips_names_the_leader_too(home):
+    assert blocks(view_of(port_and_farm(), form="toda_phillips"), 0, Finding)[0].text.startswith(
+        "<b>Port led"
+    )
+
+
+@pytest.mark.parametrize(
+    ("last_shock", "last_noise", "said"),
+    [(0.1, 1, "Yes. Lasting"), (1, 0.05, "better records could explain"), (1, 1, "not shown to have shrunk")],
+)
+def test_shrinking_shocks_are_told_from_better_records(last_shock, last_noise, said, home):
+    port, lasting, passing = np.random.default_rng(0).normal(0, 0.03, (3, 600))
+    gap = np.cumsum(lasting * np.geomspace(1, last_shock, 600)) + 3 * passing * np.geomspace(
+        1, last_noise, 600
+    ) * (1 if last_noise < 1 else 0.2)
+    view = view_of(make_panel(np.column_stack([port.cumsum() + gap, port.cumsum()])))
+    assert said in blocks(view, 2, Finding)[0].text
+
+
+def test_a_badly_recorded_wandering_gap_is_not_simply_called_converged(home):
+    port, lasting, passing = np.random.default_rng(0).normal(0, 0.03, (3, 120))
+    view = view_of(
+        make_panel(np.column_stack([(port + lasting).cumsum() + 2 * passing, port.cumsum()])), lags=0
+    )
+    said = blocks(view, 1, Text)[0].text
+    assert "kept returning" in said and "badly recorded" in said
+
+
+def test_two_sources_of_one_market_get_arrows(home):
+    north, south, town = np.random.default_rng(0).normal(0, 0.03, (3, 500))
+    logs = np.column_stack([north, south, north + south + town]).cumsum(axis=0)
+    graph = blocks(view_of(make_panel(logs, markets=["North", "South", "Town"])), 4, Chart)[-1]
+    assert "North → Town and South → Town" in graph.subtitle

@@ -34,6 +34,18 @@ def test_fading_shocks_lead_with_their_half_life():
     assert sum(isinstance(block, Chart) for block in found) == 2
 
 
+def test_a_series_that_overshoots_gets_no_half_life():
+    assert "overshot" in blocks(annual(autoregression(np.random.default_rng(0), -0.9, 200)), VERDICT)[0].text
+
+
+def test_badly_recorded_random_walks_are_seldom_said_to_have_faded():
+    rng = np.random.default_rng(0)
+    walks = autoregression(rng, 1, 100, 15) + 1.5 * rng.standard_normal((15, 100))
+    said = [blocks(annual(y), VERDICT, lags=0)[0].text for y in walks]
+    assert sum("recording errors" in text for text in said) >= 5
+    assert sum("faded:" in text for text in said) <= 2
+
+
 def test_a_short_series_says_that_the_tests_lack_power():
     found = blocks(annual(autoregression(np.random.default_rng(1), 0.9, 30)), VERDICT)
     assert "faded:" not in found[0].text

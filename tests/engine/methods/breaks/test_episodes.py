@@ -46,11 +46,11 @@ def test_a_planted_stretch_of_fading_shocks_is_dated_and_the_regimes_tile_the_se
     assert [int(end) + 1 for end in table.end[:-1]] == [int(start) for start in table.start[1:]]
 
 
-def test_recursive_statistics_equal_arch():
-    y = SERIES.s0.to_numpy()[:50]
+def test_recursive_statistics_equal_arch_over_every_start():
+    y = autoregression(np.random.default_rng(0), 1, 160)
     forward, backward = recursive_statistics(y, 1)
-    for last in (20, 49):
-        ratios = [ADF(y[first : last + 1], lags=1).stat for first in range(last + 2 - shortest_window(50))]
+    for last in (40, 159):
+        ratios = [ADF(y[first : last + 1], lags=1).stat for first in range(last + 2 - shortest_window(160))]
         assert (forward[last], backward[last]) == pytest.approx((ratios[0], max(ratios)))
 
 

@@ -1,4 +1,8 @@
+import subprocess
+import sys
+
 import numpy as np
+import pandas as pd
 import pytest
 from arch.unitroot import ZivotAndrews
 
@@ -17,8 +21,8 @@ from tests.engine.methods.breaks.refits import (
     t_ratio,
     trend_and_breaks,
 )
-from tests.engine.methods.unit_roots.cases import SERIES, autoregression, from_r
-from tests.support import make_panel
+from tests.engine.methods.unit_roots.cases import FOLDER, SERIES, autoregression, from_r
+from tests.support import ROOT, make_panel
 
 AT_5 = list(PROBABILITIES).index(0.05)
 
@@ -87,6 +91,27 @@ def test_perron_equals_its_regression_and_its_table():
     for shift, published in ("level", -3.76), ("both", -4.24):  # Perron (1989), a break half-way, 5%
         null = perron_null(1000, 500, shift, 0, np.random.default_rng(3))
         assert np.quantile(null, 0.05) == pytest.approx(published, abs=0.1)
+
+
+@pytest.mark.parametrize(
+    ("series", "lags", "published"), [("gnp.r", 8, -5.03), ("gnp.n", 8, -5.42), ("gnp.pc", 7, -4.09)]
+)
+def test_perrons_own_nelson_plosser_results(series, lags, published, few_draws):
+    logs = np.log(pd.read_csv(FOLDER / "nelson_plosser.csv")[[series]])
+    found = BREAKS.run(make_panel(logs, "annual", "1909"), break_date="1930", shift="level", lags=lags).table
+    assert set(found.status) == {OK}
+    assert found.statistic[0] == pytest.approx(published, abs=0.01)
+
+
+def test_the_searches_need_no_compiler():
+    code = """
+import sys, numpy, engine, components.pages.persistence, tests.support
+panel = tests.support.make_panel(numpy.random.default_rng(0).normal(size=(40, 1)))
+for name in "breaks", "persistence-regimes", "explosive":
+    engine.run(name, panel)
+assert "numba" not in sys.modules
+"""
+    subprocess.run([sys.executable, "-c", code], cwd=ROOT, check=True)
 
 
 def planted(rng):

@@ -11,13 +11,13 @@ from engine.core.result import OK, Result
 from engine.errors import InputError
 from engine.methods.cointegration import COINTEGRATION, PAIR_COINTEGRATION, PEDRONI
 from engine.methods.cointegration.gap_classes import classify, gap_tests
-from engine.methods.leadership import GRANGER, RAVALLION, SHOCKS
+from engine.methods.leadership import GRANGER, RAVALLION, SHOCKS, TODA_PHILLIPS
 from engine.methods.leadership.granger import FORMS, causality
 from engine.models.relations.cointegration_tests import ResidualTests, johansen
 from engine.models.relations.gapped_fit import Model
 from tests.support import integrated_logs, make_panel, with_gaps
 
-EVERY = (COINTEGRATION, PAIR_COINTEGRATION, GRANGER, RAVALLION, PEDRONI, SHOCKS)
+EVERY = (COINTEGRATION, PAIR_COINTEGRATION, GRANGER, TODA_PHILLIPS, RAVALLION, PEDRONI, SHOCKS)
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
 
@@ -138,6 +138,29 @@ def test_one_pair_agrees_with_all_pairs_whichever_is_named_first():
     assert one.table.set_index("test").p["one_to_one"] == pytest.approx(row.one_to_one_p[0])
 
 
+def test_the_order_of_the_columns_changes_no_verdict():
+    rng = np.random.default_rng(0)
+    panel = make_panel(with_gaps(integrated_logs(90, 9, rng, 0.8), 0.04, rng))
+    results = [
+        COINTEGRATION.run(panel.select(order), lags=1) for order in (panel.markets, panel.markets[::-1])
+    ]
+    one = results[0].table.set_index(["market_a", "market_b"])
+    other, turned = (
+        table.set_index(["market_b", "market_a"]).loc[one.index] for table in results[1].tables.values()
+    )
+    assert one.cointegrated.nunique() == 3
+    same = ["verdict", "cointegrated", "rank", "johansen_trace_p", "gap_c_p", "one_to_one_p"]
+    np.testing.assert_array_equal(one[same[:2]], other[same[:2]])
+    np.testing.assert_allclose(one[same[2:]], other[same[2:]], rtol=1e-6)
+    np.testing.assert_allclose(one.engle_granger_p, turned.engle_granger_reversed_p)
+
+
+def test_pedronis_statistics_do_not_depend_on_the_seed():
+    one, other = (PEDRONI.run(hub(120), a="M2", draws=99, seed=seed).table for seed in (0, 1))
+    assert one.statistic.equals(other.statistic)
+    assert not one.critical_5.equals(other.critical_5)
+
+
 def test_lags_are_chosen_from_the_data():
     shocks = np.random.default_rng(0).normal(0, 0.05, (4, 1000))
     slow = lfilter([1], [1, 0, 0, -0.4], shocks).cumsum(axis=1)
@@ -146,7 +169,7 @@ def test_lags_are_chosen_from_the_data():
 
 
 def test_without_lags_the_test_in_differences_says_why_it_is_empty():
-    statuses = GRANGER.run(hub(100), lags=0).table.groupby("form").status.first()
+    statuses = GRANGER.run(hub(400), lags=0).table.groupby("form").status.first()
     assert statuses.to_dict() == {
         form: "needs at least one lag" if form == "differences" else OK for form in FORMS
     }

@@ -10,7 +10,7 @@ from engine.methods.persistence import LONG_MEMORY, PERSISTENCE, PERSISTENCE_MAP
 from engine.methods.persistence.beveridge_nelson import beveridge_nelson
 from engine.methods.persistence.cochrane import at_horizon, variance_ratios
 from engine.methods.persistence.half_life import halving_times
-from engine.methods.persistence.memory import ESTIMATORS, log_periodogram, memory
+from engine.methods.persistence.memory import ESTIMATORS, beside_fading, log_periodogram, memory
 from engine.methods.persistence.spectrum import spectrum
 from tests.engine.methods.unit_roots.cases import SERIES, autoregression, from_r
 from tests.support import make_panel
@@ -87,6 +87,44 @@ def test_half_lives_are_in_the_datasets_own_periods(frequency):
     panel = make_panel(0.05 * autoregression(np.random.default_rng(2), 0.9, 6000)[:, None], start="1400")
     row = PERSISTENCE.run(panel, frequency=frequency, lags=0).table.iloc[0]
     assert row.half_life_low < np.log(0.5) / np.log(0.9) < row.half_life_high < 1.4 * row.half_life_low
+
+
+@pytest.mark.parametrize("root", [-0.9, -0.4])
+def test_a_negative_root_overshoots_and_has_no_half_life(root):
+    row = PERSISTENCE.run(
+        make_panel(0.05 * autoregression(np.random.default_rng(0), root, 400)[:, None])
+    ).table.iloc[0]
+    assert row.status.startswith("overshoots")
+    assert np.isnan([row.half_life, row.half_life_low, row.half_life_high]).all()
+
+
+def test_cochranes_band_is_no_wider_than_it_need_be_when_shocks_fade():
+    found = [at_horizon(y, 40) for y in autoregression(np.random.default_rng(0), 0.5, 400, 150)]
+    assert 0.89 < np.mean([one["low"] <= 2 / 40 <= one["high"] for one in found]) < 0.99
+
+
+def test_geometric_fading_is_not_taken_for_long_memory():
+    tables = LONG_MEMORY.run(
+        make_panel(0.05 * autoregression(np.random.default_rng(0), 0.9, 800)[:, None])
+    ).tables
+    assert (tables["memory"].d > 0.2).all() and tables["memory"].low.isna().all()
+    assert tables["beside_fading"].low[0] < 0 < tables["beside_fading"].high[0] < 0.5
+
+
+@pytest.mark.parametrize("d", [0.3, 1.2])
+def test_long_memory_is_recovered_beside_fading(d):
+    weights = np.cumprod([1, *((np.arange(1999) + d) / np.arange(1, 2000))])
+    found, low, high = beside_fading(
+        np.convolve(weights, autoregression(np.random.default_rng(0), 0.3, 2000))[:2000], "c"
+    )
+    assert low < d < high < low + 0.25
+    assert found == pytest.approx(d, abs=0.07)
+
+
+def test_recording_errors_are_not_taken_for_a_cycle():
+    rng = np.random.default_rng(0)
+    noisy = autoregression(rng, 1, 150, 80) + rng.standard_normal((80, 150))
+    assert np.mean([spectrum(y, rng).outcome.rejects for y in noisy]) < 0.12
 
 
 def test_a_random_walk_gets_no_half_life():
