@@ -117,7 +117,7 @@ def costs(markets):
     work = {
         "record": lambda: parts.record(view),
         "period": lambda: parts.period(view),
-        "market": lambda: market_cards(view.panel, np.array([0])),
+        "market": lambda: market_cards(view.panel, parts.usual_premiums(view), np.array([0])),
         "pair": lambda: pair_cards(view.panel, view.settings, np.array([[0, 1]])),
     }
     found = {}

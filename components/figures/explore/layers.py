@@ -13,7 +13,7 @@ from components.figures.regions import region_colours, region_labels
 from engine.core.result import Result
 from engine.core.wording import count, duration, number, time_unit
 from engine.methods.explore.links import COPY
-from engine.models.cross_section import premiums, relative, row_means
+from engine.models.cross_section import premiums
 from engine.models.pair_model.windows import spoken_years
 from engine.numerics.bootstrap import quantiles
 from engine.panel import Panel
@@ -24,7 +24,7 @@ _SAMPLE = 200_000  # values that settle a scale's range
 _LINKED = {"neighbours": "neighbouring markets", "partners": "linked markets", "all": "two markets"}
 _READINGS = {
     "price": "Darker markets were dearer.",
-    "premium": "Per cent above or below the average of the markets that had a price on the same dates.",
+    "premium": "Red markets were dearer than the average market at the same time, and blue ones cheaper.",
     "gap": "Darker links had closer prices. Per cent is on a log scale, where twice the price is 69%.",
     "half_life": "Darker links closed a gap sooner. Recording errors shorten these least-squares figures, "
     "and gaps also fade without trade: the Answer allows for both.",
@@ -97,13 +97,11 @@ def _link_layers(panel: Panel, result: Result) -> dict[str, Any]:
     return layers
 
 
-def usual_premiums(panel: Panel) -> Numbers:
-    """Each market's premium over the period, as the `prices` analysis gives it."""
-    return 100 * np.expm1(row_means(relative(panel.logs).T))
+def period(panel: Panel, first_period: int, result: Result, usual: Numbers) -> dict[str, Any]:
+    """From the `links` result for `panel`, and the markets' `usual` premiums.
 
-
-def period(panel: Panel, first_period: int, result: Result) -> dict[str, Any]:
-    """From the `links` result for `panel`. Rows are counted from `first_period`, the record's first."""
+    Rows are counted from `first_period`, the record's first.
+    """
     calendar, same_unit = panel.calendar, panel.about.same_unit is not False
     layers = _link_layers(panel, result)
     if same_unit:
@@ -112,7 +110,7 @@ def period(panel: Panel, first_period: int, result: Result) -> dict[str, Any]:
         premium = Scale("Premium (%)", "diverging", "%")
         layers["premium"] = {
             "scale": _colours(premium, premiums(panel)),
-            "wholeScale": _colours(premium, usual_premiums(panel)),  # averages vary less than single dates
+            "wholeScale": _colours(premium, usual),  # averages vary less than single dates
         }
     else:
         del layers["gap"]
@@ -133,7 +131,7 @@ def period(panel: Panel, first_period: int, result: Result) -> dict[str, Any]:
         "links": np.column_stack(
             [columns.get_indexer(result.table[f"market_{end}"]) for end in "ab"]
         ).tolist(),
-        "premiums": short(usual_premiums(panel)) if same_unit else None,
+        "premiums": short(usual) if same_unit else None,
         "layers": {name: layer | {"reading": _READINGS[name]} for name, layer in layers.items()},
         "withheld": "" if same_unit else panel.about.withheld("Prices, premiums and gaps"),
         "copies": [int((result.table.status == COPY).sum()), *windows.copied_links.tolist()],

@@ -11,7 +11,8 @@ from components.figures.maps.base import SPAN, layer_in, svg_path
 from engine.core.wording import count
 from engine.errors import InputError
 from engine.methods.explore.diagram import diagram
-from engine.methods.explore.strip import MOST_MARKETS, like_for_like_gap, log_level
+from engine.methods.explore.strip import MOST_MARKETS, like_for_like_gap
+from engine.methods.prices import PRICE_INDEX
 from engine.models.cross_section import row_means
 from engine.numerics.bootstrap import quantiles
 from engine.panel import Panel
@@ -70,11 +71,10 @@ def refuse_if_too_large(panel: Panel) -> None:
 def record(panel: Panel) -> dict[str, Any]:
     refuse_if_too_large(panel)
     calendar, own, same_unit = panel.calendar, panel.own_calendar, panel.about.same_unit is not False
-    level, prices = log_level(panel), panel.prices
+    level, prices = PRICE_INDEX.run(panel).table["price" if same_unit else "index"].to_numpy(), panel.prices
     if not same_unit:  # only movements can be compared
-        usual = row_means(level[None])[0]
-        prices = 100 * np.exp(panel.logs - row_means(panel.logs.T - level) - usual)
-        level = level - usual + np.log(100)
+        usual = row_means(panel.logs.T - np.log(level))
+        prices = np.exp(panel.logs - np.where(np.isnan(usual), row_means(panel.logs.T) - np.log(100), usual))
     low, high = quantiles(prices, [0.1, 0.9])
     last_days = calendar.days(panel.periods + 1) - np.timedelta64(1, "D")
     first_day = calendar.days([panel.first])[0]
@@ -91,7 +91,7 @@ def record(panel: Panel) -> dict[str, Any]:
         "years": calendar.years(panel.periods).tolist(),
         "firstYear": 1970 + int(new_year.astype(int)) + int((first_day - new_year).astype(int)) / 365.25,
         "perYear": calendar.periods_per_year,
-        "level": short(np.exp(level)),
+        "level": short(level),
         "low": short(low),
         "high": short(high),
         "gap": short(like_for_like_gap(panel)) if same_unit else None,

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from components.figures import explore as figures
+from components.figures.maps.scale import Numbers
 from components.frame.outline import Outline
 from components.frame.view import NotReady, View
 from components.pages.explore.choices import IN_BROWSER, ExploreSettings
@@ -14,6 +15,7 @@ from engine.core.analysis import Analysis
 from engine.core.result import Result
 from engine.errors import InputError
 from engine.methods.explore import LINKS
+from engine.methods.prices import PRICE_INDEX
 from engine.methods.regions import FOUND_REGIONS
 from engine.panel import Calendar, Panel
 from engine.panel.resampling import resample
@@ -42,9 +44,15 @@ def record(view: Explored) -> Mapping[str, Any]:
     return figures.record(whole_record(view))
 
 
+def usual_premiums(view: Explored) -> Numbers:
+    """Like for like, as the Prices page gives them."""
+    result = _finished(view, PRICE_INDEX, "Start the job on the Prices page, then come back.")
+    return result.tables["markets"].premium.to_numpy()
+
+
 def period(view: Explored) -> Mapping[str, Any]:
     result = _finished(view, LINKS, "Choose the period again, and start the job that is offered.")
-    return figures.period(view.panel, whole_record(view).first, result)
+    return figures.period(view.panel, whole_record(view).first, result, usual_premiums(view))
 
 
 def regions(view: Explored) -> Mapping[str, Any]:

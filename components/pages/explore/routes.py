@@ -47,9 +47,9 @@ def _selection(view: parts.Explored) -> dict[str, Any]:
     columns = np.sort([panel.column(market) for market in (settings.a, settings.b) if market])
     if not len(columns):
         raise InputError("That market is not among those in use.")
-    return (
-        pair_cards(panel, settings, columns[None]) if len(columns) == 2 else market_cards(panel, columns)
-    )[0]
+    if len(columns) == 2:
+        return pair_cards(panel, settings, columns[None])[0]
+    return market_cards(panel, parts.usual_premiums(view), columns)[0]
 
 
 def _cached(view: parts.Explored, part: str) -> bytes:

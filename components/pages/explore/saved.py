@@ -25,6 +25,7 @@ def fragment(view: parts.Explored) -> str:
     except InputError as refusal:
         regions = {"refusal": str(refusal)}
     cards = pair_cards(panel, settings, np.array(pairs, np.int64).reshape(-1, 2))
+    markets = market_cards(panel, parts.usual_premiums(view), np.arange(len(panel.markets)))
     held = {
         **parts.setting(view),
         "view": {name: value for name, value in settings.as_text().items() if name in IN_BROWSER},
@@ -32,7 +33,7 @@ def fragment(view: parts.Explored) -> str:
         "period": period,
         "regions": regions,
         "cards": {
-            **{str(i): card for i, card in enumerate(market_cards(panel, np.arange(len(panel.markets))))},
+            **{str(i): card for i, card in enumerate(markets)},
             **{"{},{}".format(*card["markets"]): card for card in cards},
         },
     }

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from components.figures.explore.compact import short
-from components.figures.explore.layers import usual_premiums
+from components.figures.maps.scale import Numbers
 from components.pages.explore.choices import ExploreSettings
 from engine.core.result import OK
 from engine.core.wording import count, duration, number, time_unit
@@ -26,11 +26,11 @@ COPIED = f"Nothing is estimated, because {COPY}. Data health lists such copies."
 HORIZONS = np.array([*range(13), *range(14, 25, 2), *range(28, 61, 4), *range(70, 121, 10)])
 
 
-def market_cards(panel: Panel, columns: Integers) -> list[dict[str, Any]]:
+def market_cards(panel: Panel, premiums: Numbers, columns: Integers) -> list[dict[str, Any]]:
     partners: dict[int, list[list[float]]] = {column: [] for column in columns}
     for column, other, correlation, shared in closest_partners(panel, columns, PARTNERS).to_numpy(object):
         partners[column].append([other, round(correlation, 2), shared])
-    premiums, observed = usual_premiums(panel), panel.observed.sum(axis=0)
+    observed = panel.observed.sum(axis=0)
     alone = f"It shares too few price changes with any other market (it needs {changes_needed(panel)})."
     return [
         {
@@ -51,7 +51,7 @@ def _standing(panel: Panel, premium: float, prices: int) -> str:
         return record
     side = "above" if premium > 0 else "below"
     size = "within 0.5% of" if abs(premium) < 0.5 else f"{number(abs(premium))}% {side}"
-    return f"Its price averaged {size} that of all markets on the same dates. {record}"
+    return f"Its price was usually {size} the average market’s. {record}"
 
 
 def pair_cards(panel: Panel, settings: ExploreSettings, pairs: Integers) -> list[dict[str, Any]]:

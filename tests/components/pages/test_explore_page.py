@@ -53,6 +53,14 @@ def test_the_record_holds_every_price_and_the_gap_index_whatever_the_period(logs
     np.testing.assert_allclose(np.array(record["gap"], float), run("gap-index", dataset).table.gap, rtol=5e-3)
 
 
+def test_the_level_is_a_price_that_a_dear_newcomer_does_not_move():
+    common = np.linspace(3, 4, 30)
+    logs = common[:, None] + [1, 0, 0, 0, 0, 0]
+    logs[:15, 0] = logs[4] = common[4] = np.nan
+    level = np.array(parts.record(viewed(stored(logs)))["level"], float)
+    np.testing.assert_allclose(level, np.exp(common + 1 / 6), rtol=5e-3)
+
+
 def test_only_what_a_change_affects_gets_a_new_address(logs):
     dataset = stored(logs)
     before = routes.addresses(viewed(dataset))
@@ -89,8 +97,11 @@ def test_the_panel_agrees_with_the_other_pages(logs):
     expected += [robust.half_life, robust.low, robust.high]
     assert re.findall(r"\d+\.\d+", pair["sentence"]) == [number(value) for value in expected]
     assert ("Shock correlation", f"{papers.shock_correlation:.2f}") in pair["facts"]
-    premium = run("prices", dataset).tables["markets"].premium[0]
-    assert f"{premium:.0f}% above" in market_cards(view.panel, np.array([0]))[0]["sentence"]
+    premium = run("price-index", dataset).tables["markets"].premium[0]
+    assert (
+        f"{premium:.0f}% above"
+        in market_cards(view.panel, parts.usual_premiums(view), np.array([0]))[0]["sentence"]
+    )
 
 
 def test_a_pair_of_prices_carried_forward_keeps_its_half_life_and_is_warned_of(logs):
@@ -108,7 +119,10 @@ def test_a_copied_series_is_called_one_and_never_the_closest_market(logs):
     assert np.isnan(unpacked(period["layers"]["gap"]["values"])[:, link]).all()
     (pair,) = pair_cards(view.panel, view.settings, np.array([[1, 2]]))
     assert "looks like a copy" in pair["sentence"] and "facts" not in pair
-    assert {other for other, *_ in market_cards(view.panel, np.array([1]))[0]["partners"]} == {0, 3, 4, 5}
+    assert {
+        other
+        for other, *_ in market_cards(view.panel, parts.usual_premiums(view), np.array([1]))[0]["partners"]
+    } == {0, 3, 4, 5}
 
 
 def test_medians_of_changing_links_are_not_offered_as_a_trend(logs):
@@ -125,7 +139,7 @@ def test_markets_that_never_meet_get_reasons_and_no_numbers(logs):
     assert (
         [name for name, _ in pair["facts"]] == ["Distance"] and not pair["responses"] and not pair["through"]
     )
-    (market,) = market_cards(view.panel, np.array([3]))
+    (market,) = market_cards(view.panel, parts.usual_premiums(view), np.array([3]))
     assert market["sentence"] == "It has no price in this period." and not market["partners"]
 
 

@@ -9,7 +9,6 @@ from engine.errors import InputError
 from engine.methods.explore import LINKS, PARTNERS, links
 from engine.methods.explore.diagram import diagram
 from engine.methods.explore.responses import generalised_responses
-from engine.methods.explore.strip import log_level
 from engine.methods.health.duplicates import duplicates
 from engine.methods.pairs import PAIR_DETAIL, PAIRS, ROLLING
 from engine.models.pair_model.fits import PairModel
@@ -91,17 +90,6 @@ def test_responses_of_many_pairs_are_those_of_one(panel, model):
     expected = one[one.method == "generalised"].sort_values(["shock", "price", "horizon"]).response
     np.testing.assert_allclose(found[1].ravel(), expected, rtol=1e-7)
     assert np.isnan(found[0]).all()
-
-
-@pytest.mark.parametrize("markets", [6, 60])
-def test_the_level_is_a_price_that_a_dear_newcomer_does_not_move(markets):
-    common = np.linspace(3, 4, 30)
-    logs = common[:, None] + np.zeros(markets)
-    logs[:, 0] += 1
-    logs[:15, 0] = logs[4] = np.nan
-    level = log_level(make_panel(logs))
-    assert np.isnan(level[4]) and np.nanstd(level - common) < 1e-9
-    assert abs(np.nanmean(logs - level[:, None])) < 1e-9
 
 
 def test_the_diagram_recovers_a_country_from_its_prices():
