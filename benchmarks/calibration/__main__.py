@@ -6,6 +6,7 @@ import pkgutil
 import sys
 import time
 from collections.abc import Iterator
+from itertools import tee
 
 from benchmarks.calibration import cases
 from benchmarks.calibration.case import CHANCE, Case, misses, parts, rate
@@ -48,9 +49,10 @@ def main() -> int:
         if family not in families:
             parser.error(f"choose from {', '.join(families)}")
         every, started = importlib.import_module(f"{cases.__name__}.{family}").CASES, time.process_time()
-        table = [row for case in every if word in case.name for row in rows(case, arguments.scale)]
-        print(f"{family} ({time.process_time() - started:.0f} s of CPU)\n")
-        print_table(HEADER, table)
+        shown, table = tee(row for case in every if word in case.name for row in rows(case, arguments.scale))
+        print(f"{family}\n")
+        print_table(HEADER, shown)
+        print(f"{time.process_time() - started:.0f} s of CPU\n", flush=True)
         missed |= any(row[-1] for row in table)
     return int(missed)
 

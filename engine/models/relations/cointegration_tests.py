@@ -173,7 +173,11 @@ def johansen(a: Floats, b: Floats, model: Model) -> Johansen:
         -nobs * np.log1p(-(explained @ v @ v) / (s11 @ v @ v)) for v in (gap, *np.eye(2)[::-1])
     )
     # A Bartlett correction, with its two constants fitted by simulation.
-    inflation = 1 + PER_REGRESSOR * (len(short_run) + 3) / nobs + PER_EVIDENCE / np.maximum(largest, 10)
+    inflation = (
+        1
+        + PER_REGRESSOR * (len(short_run) + 3) / np.maximum(nobs, 1)
+        + PER_EVIDENCE / np.maximum(largest, 10)
+    )
     return Johansen(
         Statistic("johansen_trace", largest + second, nobs, model.lags, status),
         Statistic("johansen_max", largest, nobs, model.lags, status),
