@@ -2,6 +2,7 @@
 
 import os
 import pickle
+import signal
 import subprocess
 import sys
 from collections.abc import Mapping, Sequence
@@ -64,7 +65,7 @@ def _read_apart(files: Paths, options: Mapping[str, str]) -> Attempt:
         env={**os.environ, "PYTHONPATH": os.pathsep.join(search_path)},
     ) as child:
         with suppress(psutil.Error):  # pages come first
-            psutil.Process(child.pid).nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 10))
+            psutil.Process(child.pid).nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 5))
         try:
             answer, _ = child.communicate(pickle.dumps((list(files), dict(options))), _LONGEST_SECONDS)
         except subprocess.TimeoutExpired:
@@ -76,5 +77,6 @@ def _read_apart(files: Paths, options: Mapping[str, str]) -> Attempt:
 
 
 if __name__ == "__main__":
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C reaches this process too, and needs no traceback
     attempt = _read_here(*pickle.load(sys.stdin.buffer))
     pickle.dump((attempt.report, attempt.panel, attempt.problem), sys.stdout.buffer, protocol=5)

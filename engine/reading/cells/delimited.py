@@ -23,12 +23,16 @@ from engine.reading.report import Choice, Report
 from engine.reading.settings import SEPARATORS
 
 _SAMPLE_BYTES = 200_000
+_HARD_SPACE = "\xa0".encode()
+_TWO_NUMBERS = re.compile(r"[0-9][,;|\t ](.*[,;|\t ])?[0-9.]+ *(?:$|[,;|\t ])")
 _SHORT_ROWS = 200
 _BATCH_ROWS = 20_000
 
 
 def read_delimited(name: str, content: bytes, report: Report) -> Grid:
     text = as_utf8(name, content, report)
+    if 2 * _HARD_SPACE in text[:_SAMPLE_BYTES]:  # a web page lines its columns up with these
+        text = text.replace(_HARD_SPACE, b" ")
     choice = Choice("separator", "What separates the columns?", {word: word for word in SEPARATORS})
     separator = SEPARATORS[report.decide(choice, _guess_separator(text))]
     spaced = separator == " "
@@ -47,6 +51,21 @@ def read_delimited(name: str, content: bytes, report: Report) -> Grid:
     if (row := _swallowed_row(grid)) is not None:
         raise InputError(f"Row {row + 1} of “{name}” opens a quotation mark that it does not close.")
     return grid
+
+
+def split_single_column(grid: Grid, report: Report) -> Grid:
+    """A sheet into whose first column whole lines of text were pasted, or a CSV file was opened."""
+    if grid.width != 1 or grid.height < 3:
+        return grid
+    lines = grid.cells.to_pylist()
+    if sum(bool(_TWO_NUMBERS.search(line[:200])) for line in lines[:200]) <= len(lines[:200]) / 2:
+        return grid
+    try:
+        split = read_delimited(grid.file, "\n".join(lines).encode(), report)
+    except InputError:
+        return grid
+    report.note(f"Each row of {grid.name} stands in one cell, and was split into columns.")
+    return replace(split, sheet=grid.sheet)
 
 
 def _mark_bare_dittos(text: bytes, separator: str) -> bytes:

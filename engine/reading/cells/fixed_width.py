@@ -106,6 +106,10 @@ def _money_groups(line: str, fields: list[Span]) -> dict[int, list[str]]:
     found = list(_MONEY.finditer(line))
     parts = [["£", "s", "d"] if match[1] or match[0][0] == "£" else ["s", "d"] for match in found]
     first = len(fields) - sum(map(len, parts))
+    between = [
+        len(line[one.end() : other.start()].split()) for one, other in pairwise(found)
+    ]  # a second Year
+    first -= sum(between)
     groups = {}
     for number, names in enumerate(parts):
         if first < 1:
@@ -116,7 +120,7 @@ def _money_groups(line: str, fields: list[Span]) -> dict[int, list[str]]:
         ):
             return {}
         groups[first] = names
-        first += len(names)
+        first += len(names) + sum(between[number : number + 1])
     return groups
 
 

@@ -12,7 +12,7 @@ import pyarrow as pa
 
 from engine.errors import InputError
 from engine.reading import limits
-from engine.reading.cells.delimited import read_delimited
+from engine.reading.cells.delimited import read_delimited, split_single_column
 from engine.reading.cells.web_tables import is_web_table, read_web_tables
 from engine.reading.cells.workbooks import EXCEL_2_TO_4, OLD_EXCEL, cell_text, read_workbook
 from engine.reading.grid import Grid, join_columns, tidy
@@ -47,7 +47,7 @@ def read_grids(name: str, content: bytes, report: Report) -> list[Grid]:
     else:
         grids = [read_delimited(name, content, report)]
     if grids := [grid for grid in grids if len(grid.cells) and grid.filled.any()]:
-        return grids
+        return [grid if grid.separator else split_single_column(grid, report) for grid in grids]
     raise InputError(f"“{name}” is empty.")
 
 

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import pairwise
 
 from engine.panel.calendar import MONTH_NAMES
 from engine.reading.grid import tidy
@@ -80,6 +81,19 @@ def heading_rows(
         elif heading.role == "half-month":
             _number_halves(heading)
     return found
+
+
+def name_kinds_by_their_place(upper: HeadingRow, market: HeadingRow, below: list[HeadingRow]) -> None:
+    """Under `Amsterdam exchange`, beside a column for Amsterdam, `Polish` is a grain sold there."""
+    starts = [position for position, cell in enumerate(upper.cells) if cell]
+    shapes = [[bool(heading.cells[n]) for heading in below] for n in range(len(market.cells))]
+    end = starts[-1] + 1
+    while end < len(shapes) and any(shapes[end]) and shapes[end] == shapes[starts[-1]]:
+        end += 1
+    outside = {*market.cells[: starts[0]], *market.cells[end:]} - set(market.cells[starts[0] : end])
+    for start, after in pairwise([*starts, end]):
+        if (place := upper.cells[start]).split()[0] in outside:
+            market.cells[start:after] = [f"{place}: {kind}" for kind in market.cells[start:after]]
 
 
 def _is_remark(cells: list[str], role: Role | None, above: bool, table: Table) -> bool:

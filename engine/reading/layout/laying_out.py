@@ -1,5 +1,7 @@
 """Working out a table's layout, and where its markets are named if no heading says."""
 
+import re
+
 import pyarrow.compute as pc
 
 from engine.reading.grid import cell_position
@@ -23,6 +25,11 @@ from engine.reading.notation import words
 from engine.reading.notation.kinds import kind_of
 from engine.reading.report import Choice, Report, listed
 from engine.reading.settings import NONE, assignments
+
+_OWN_MEASURE = {
+    "unit": re.compile(r"\bper (?!unit)"),
+    "currency": re.compile(r"usd|\b(eur|euros?|gbp|dollars?|silver|gold)\b"),
+}
 
 
 def lay_out(table: Table, report: Report) -> Layout:
@@ -49,6 +56,7 @@ def lay_out(table: Table, report: Report) -> Layout:
     _find_market_column(layout, priced, headings, report)
     PriceColumns(layout, priced, headings, report).add_to_layout()
     _match_units_to_prices(layout)
+    _drop_units_of_other_prices(layout)
     check_values_are_not_totals(table, layout.columns, report)
     for column in layout.columns:
         if column.role not in (*MEASURES, "ignore"):
@@ -112,6 +120,18 @@ def _match_units_to_prices(layout: Layout) -> None:
         elif all(column.rank >= words.LOOSE for column in rivals):
             for column in rivals:
                 column.role = role
+
+
+def _drop_units_of_other_prices(layout: Layout) -> None:
+    """Beside `Price`, `Unit` and `Currency`, the columns `Price per kg` and `USD price` have their own."""
+    chosen = [column for column in layout.columns if column.role in MEASURES]
+    plain = [c for c in layout.columns if c.role == "ignore" and words.exact_role(c.heading) == "price"]
+    if len(chosen) != 1 or not plain:
+        return
+    own = {role for role, pattern in _OWN_MEASURE.items() if pattern.search(words.fold(chosen[0].heading))}
+    for column in layout.columns:
+        if column.role in own and not column.given and words.exact_role(column.heading):
+            column.leave_out("they describe another column of prices")
 
 
 def _find_market_column(

@@ -1,6 +1,7 @@
 """Columns of numbers that are not prices: they repeat a date, or count, as no price does."""
 
 import re
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,7 @@ from engine.reading.report import Choice, Report
 
 _ROWS = 60
 _FEWEST_ROWS = 8
+_MOST_COINS = 64  # of a smaller coin in a larger one
 _NEAR_AN_EDGE = 6  # in a wide table such columns stand among the first or last
 _MAY_BE_TOTAL = re.compile(
     r"^(?!.*\b(per|unit)\b).*(val[uoe]|wert|waarde|amount|total|sum|proceeds|revenue|paid)"
@@ -66,6 +68,29 @@ def check_values_are_not_totals(table: Table, columns: list[Column], report: Rep
                     "headed Price. Or are these prices?",
                     "they are prices for one unit",
                 )
+
+
+def check_for_small_change(table: Table, columns: list[Column], report: Report) -> None:
+    """Whole numbers that run from 0 to 11 or 19, after other whole numbers, are the pence of a price."""
+    rows = table.body[:_ROWS]
+    for before, column in pairwise(columns[:20]):
+        if column.given or column.index != before.index + 1 or not column.sample.mostly("integer"):
+            continue
+        small, large = (whole_numbers(table, rows, one) for one in (column, before))
+        both = ~np.isnan(small) & ~np.isnan(large)
+        filled = table.grid.filled[rows, column.index].sum()
+        if both.sum() < max(_FEWEST_ROWS, 0.8 * filled) or not 5 <= small[both].max() < _MOST_COINS:
+            continue
+        # Zeros that mark gaps in a true series have no ones and twos beside them.
+        if (small == 0).any() and np.isin((1, 2, 3), small).sum() > 1 and np.diff(small[both]).min() < -4:
+            report.confirm(
+                "coins",
+                f"In {table.grid.name}, {column.called} runs from 0 to {small[both].max():.0f}, as the "
+                f"smaller coins of the price in {before.called} would. If they are pounds, shillings and "
+                "pence, say which column is which, as in columns=B=pounds,C=shillings,D=pence. Other coins "
+                "must be added up into one column. Or is each column a price?",
+                "each column is a whole price",
+            )
 
 
 def _date_parts(table: Table, dated: list[Column]) -> dict[str, NDArray[np.int64]]:

@@ -10,8 +10,9 @@ import pyarrow as pa
 
 from engine.reading.grid import column_letters
 from engine.reading.layout.column_roles import DATE_ROLES, FACETS, MEASURES, Column
-from engine.reading.layout.headings import HeadingRow
+from engine.reading.layout.headings import HeadingRow, name_kinds_by_their_place
 from engine.reading.layout.lines import Layout, Line
+from engine.reading.layout.other_numbers import check_for_small_change
 from engine.reading.notation import goods, words
 from engine.reading.notation.kinds import Sample
 from engine.reading.report import Choice, Report, listed
@@ -52,6 +53,9 @@ class PriceColumns:
         self._split_measures()
         merged = len(set(lowest)) < len(lowest) or self._composed
         self._join_broken_names()
+        for upper, names in pairwise(self._names):
+            if names.row == self.layout.main:
+                name_kinds_by_their_place(upper, names, [h for h in self.headings if h.row > names.row])
         for heading in self.headings[:-1]:
             if heading.row > (self.layout.main or 0) and not heading.cells[0]:
                 continue  # a remark under some of the names
@@ -73,6 +77,10 @@ class PriceColumns:
                 )
         if not any(self.used):
             raise self.layout.no_prices()
+        if not self._composed:
+            check_for_small_change(
+                self.layout.table, [c for c in self.columns if c.role == "price"], self.report
+            )
         self._drop_price_words()
         self._find_market_row()
         self._form_series()
@@ -233,13 +241,15 @@ class PriceColumns:
             market.role = "market"
         if sum(self.used) == 1:
             return
-        if not self.headings and not self._has("market"):
+        one_price = self._composed and len(set(self.measures)) == len(self.measures)
+        if not self.headings and not self._has("market") and not one_price:
             self._look_for_missed_headings()
             letters = [f"Column {column_letters(column.index)}" for column in self.columns]
+            for position in range(1, len(letters)):  # the parts of one price go by the first one's letter
+                if self.measures[position] != self.measures[0] and self._composed:
+                    letters[position] = letters[position - 1]
             self.headings.append(HeadingRow(-1, letters, "market"))
         for heading in names:
-            if market and heading.row < market.row and heading.role is None:
-                self._name_kinds_by_their_place(heading, market)
             heading.role = heading.role or "other"
             if market and heading.row < market.row:
                 heading.spread_right()
@@ -258,19 +268,6 @@ class PriceColumns:
         if answers:
             question = f"Which row of “{table.grid.name}” names the markets?"
             self.report.decide(Choice("header_row", question, answers | {"0": "none"}))
-
-    def _name_kinds_by_their_place(self, upper: HeadingRow, market: HeadingRow) -> None:
-        """Under `Amsterdam exchange`, beside a column for Amsterdam, `Polish` is a grain sold there."""
-        starts = [position for position, cell in enumerate(upper.cells) if cell]
-        below = [heading for heading in self.headings if heading.row > market.row]
-        shapes = [[bool(heading.cells[n]) for heading in below] for n in range(len(self.columns))]
-        end = starts[-1] + 1
-        while end < len(shapes) and any(shapes[end]) and shapes[end] == shapes[starts[-1]]:
-            end += 1
-        outside = {*market.cells[: starts[0]], *market.cells[end:]}
-        for start, after in pairwise([*starts, end]):
-            if (place := upper.cells[start]).split()[0] in outside:
-                market.cells[start:after] = [f"{place}: {kind}" for kind in market.cells[start:after]]
 
     def _likeliest_market_row(self, names: list[HeadingRow]) -> HeadingRow | None:
         def different(heading: HeadingRow) -> int:

@@ -1,5 +1,6 @@
 """The prices of a table as a rows × series matrix. Plain numbers are converted in bulk."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,6 +21,7 @@ _PLAIN = r"^-?[0-9]{1,30}(\.[0-9]{1,30})?$"
 _DOUBTFUL = r"^-?[1-9][0-9]{0,2}\.[0-9]{3}$"
 _DECIMAL_COMMA = r"^[0-9]{1,30},([0-9]{1,2}|[0-9]{4,30})$"
 _OF_A_RANGE = {"midpoint": "halfway between them", "min": "the lowest", "max": "the highest"}
+_SLASHED, _STRAY_SHARE = re.compile(r"[0-9]+ ?/ ?[0-9.]+"), 0.05
 _MANY_RANGES = 6
 _IN_SHILLINGS = {"pounds": 20, "shillings": 1, "pence": 1 / 12}
 
@@ -169,6 +171,12 @@ def _convert(grid: Grid, rows: Indices, columns: Indices, dittos_down: bool, rep
     others = np.flatnonzero(~plain & ~with_comma)
     codes, written = distinct(texts.take(others))
     amounts = [None if is_missing(text) else parse_price(text) for text in written]
+    slashed = np.array(
+        [bool(a and a.shillings and _SLASHED.fullmatch(t)) for a, t in zip(amounts, written, strict=True)]
+    )
+    if slashed.any() and slashed[codes].sum() < _STRAY_SHARE * (cells.values[plain] % 1 > 0).sum():
+        # Among decimals, an odd 3/4 is a range or a fraction sooner than shillings and pence.
+        amounts = [None if stray else amount for amount, stray in zip(amounts, slashed, strict=True)]
 
     def spread(facts: list[bool]) -> Mask:
         mask = np.zeros(len(rows), bool)

@@ -3,7 +3,8 @@
 import pandas as pd
 import pytest
 
-from engine.reading import read
+from engine.errors import InputError
+from engine.reading import Question, read
 from tests.engine.reading.support import long, set_aside
 from tests.support import shared_file
 
@@ -127,3 +128,60 @@ def test_finland_with_its_side_files(finland):
         map(frozenset, finland.geography.neighbours)
     )
     assert len(panel.geography.boundaries) == 48
+
+
+def test_one_town_and_its_goods():
+    path = "as-saved/angouleme.xls"
+    raw, goods = cells(path), reading(path, commodity="all").goods
+    assert set(goods) == set(raw[0, 3:])
+    for column in range(3, 12):
+        expected = (((f"{row[0]}-{row[1]:02d}", "angouleme"), row[column]) for row in raw[1:])
+        assert long(goods[raw[0, column]]) == numbers(expected)
+
+
+def test_feast_days():
+    path, months = "as-saved/cambridge.xls", (9, 12, 2, 3, 6, 8)
+    expected = [
+        ((f"{int(row[0][:4]) + (month < 9)}-{month:02d}", "cambridge"), price)
+        for row in cells(path, "Wheat")[1:]
+        for month, price in zip(months, row[1:], strict=True)
+    ]
+    assert long(reading(path, sheet="Wheat").panel) == numbers(expected)
+
+
+def test_groningen():
+    found = reading("as-saved/monthly-grain-groningen.xls", commodity="grain")
+    assert long(found.panel)["1641-02", "monthly-grain-groningen"] == 4.18
+    assert any("1861" in caution for caution in found.report.cautions)
+    with pytest.raises(InputError, match="describes other files"):
+        reading("as-saved/groningen.xls")
+
+
+def test_kinds_of_wheat_in_amsterdam():
+    path = "as-saved/netherlands-rye-wheat-prices-1594-1855.xlsx"
+    panel = reading(path, sheet="Sheet2", same_name="fullest").panel
+    assert "Konigsberg" not in panel.markets and "Amsterdam Korenbeurs: Konigsberg" in panel.markets
+    assert (long(panel)["1596", "Leiden"], long(panel)["1855", "Dordrecht"]) == (204.16, 490.5)
+
+
+def test_one_table_in_two_languages_is_not_two_markets():
+    with pytest.raises(Question, match="Which sheet"):
+        reading("as-saved/canton-prices.xls")
+
+
+def test_original_and_standard_prices():
+    paths = [shared_file(f"as-saved/allen-unger/{town}_Wheat.tab") for town in ("Aix", "Arnhem", "Cologne")]
+    files = [(path.name, path.read_bytes()) for path in paths]
+    original = read(files, {"price_column": "Original Value", "same_unit": "no"}).panel
+    standard = read(files, {"price_column": "Standardized Value"}).panel
+    assert (long(original)["1570", "Aix"], long(standard)["1570", "Aix"]) == (7.65, 0.703421)
+    assert dict(original.about.units)["Aix"] == "Tours Livre per Aix Charge"
+    assert (standard.about.unit, standard.about.same_unit) == ("Silver per Litre", True)
+
+
+def test_prices_typed_with_their_unit():
+    options = {"price_type": "Wholesale", "keep": "Classification=White Maize", "repeats": "first"}
+    assert (
+        long(reading("as-saved/kamis_maize_data.csv", **options).panel)["2024-11-11", "Kangemi Market"]
+        == 37.78
+    )

@@ -176,3 +176,43 @@ def test_full_width_letters_make_no_second_market():
 def test_units_in_the_names():
     about = reading(wide("Ayr (s/qr),Ely (d/bu)", around(8, 9))).panel.about
     assert (about.same_unit, dict(about.units)["Ely (d/bu)"]) == (False, "d/bu")
+
+
+def test_small_change_is_not_a_market():
+    years = np.arange(30)
+    content = wide(",,", [years % 3 + 1, years % 20, years % 12])
+    assert "smaller coins" in str(question(content))
+    assert series(content, columns="B=pounds,C=shillings,D=pence")["1803"] == 23.25
+    zero_for_a_gap = np.where(years % 7, 20 + years % 9, 0)
+    assert reading(wide("Ayr,Ely", [20 + years % 5, zero_for_a_gap])).panel.markets == ("Ayr", "Ely")
+
+
+def test_a_stray_slash_among_decimals_does_not_make_them_shillings():
+    found = reading(wide("Ayr", [[*around(9)[0], "3/4"]])).panel
+    assert (found.nobs, found.about.unit) == (30, "")
+
+
+def test_a_converted_price_does_not_take_the_units_of_the_original():
+    content = "Year,Market,Price,Currency,Unit,USD per kg|1990,Ayr,90,KES,bag,1.5|1990,Ely,900,UGX,tin,2.5"
+    found = reading(content, price_column="USD per kg").panel
+    assert (list(long(found).values()), found.about.units) == ([1.5, 2.5], ())
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Year  Ayr  Ely|1800       2.5|1801  3.5  4.5".replace(" ", "\xa0"),
+        workbook(Sheet1=[["Year  Ayr  Ely"], ["1800       2.5"], ["1801  3.5  4.5"]]),
+        workbook(Sheet1=[["Year,Ayr,Ely"], ["1800,,2.5"], ["1801,3.5,4.5"]]),
+    ],
+    ids=range(3),
+)
+def test_text_pasted_from_a_web_page(content):
+    assert prices(content) == {("1800", "Ely"): 2.5, ("1801", "Ayr"): 3.5, ("1801", "Ely"): 4.5}
+
+
+def test_two_fixed_width_tables_side_by_side():
+    content = (
+        "Year  £  s. d.    Year  £  s. d.|1701  1  1  6     1731  2 10  0|1702  1 12  3     1732  2  0  9"
+    )
+    assert series(content, subtable="2") == {"1731": 50, "1732": 40.75}
