@@ -161,5 +161,5 @@ def corrections_made(view: HealthView) -> Iterator[Block]:
         others = {market: tuple(other for other in left_out if other != market) for market in left_out[:8]}
         yield Row(*(Link(f"Put back {market}", {"exclude": rest or None}) for market, rest in others.items()))
     if has_originals(about.id):
-        yield Text("If the file was misread, reopen it. That makes a new version; old links keep this one.")
+        yield Text("If you uploaded this, you can reopen it as a new version. Old links keep this one.")
         yield Link("Change the reading, title or places", {"reopen": about.id}, "/import")
