@@ -67,7 +67,7 @@ def closeness(panel: Panel, merging: pd.DataFrame) -> Figure:
         [years(era, panel) for era in eras.itertuples()],
         names,
         merging.closeness.to_numpy(float).reshape(shape).T,
-        "Closeness to the others",
+        "Closeness",
         zmin=0,
         zmax=1,
         text=letters.to_numpy(object).reshape(shape).T.tolist(),

@@ -86,7 +86,7 @@ def spikes(view: DearthView) -> Iterator[Block]:
         yield time_line
     if len(table):
         yield Text(
-            "War and a debased coinage raise prices as a failed harvest does. Dear is not always hungry."
+            "War and a debased coinage raise prices as a failed harvest does. Prices alone show no famine."
         )
         names = {
             "rank": "Rank", "start": "From", "end": "To", "peak": "Peak", "excess": "Above trend (%)",

@@ -15,7 +15,7 @@ from engine.panel import Panel
 
 AS_ONE = 0.85  # the closeness at which two regions count as moving as one
 LEAST_WITHIN = 0.1  # a lower correlation within a region is too weak to measure others against
-LEAST_MEMBERS = 3  # with prices, to stand for a larger region
+LEAST_MEMBERS = 3  # with prices, to stand for a region; or half of a small one
 STRETCHES = 10  # of each half's dates, for its sampling error
 
 
@@ -27,7 +27,7 @@ def _closeness(changes: Floats, labels: Indices) -> Floats:
             members.T @ correlations.shared @ members
         )
     recorded = correlations.shared * (labels[:, None] == labels) > 0
-    enough = recorded.any(axis=1) @ members >= np.minimum(members.sum(axis=0), LEAST_MEMBERS)
+    enough = recorded.any(axis=1) @ members >= np.minimum(members.sum(axis=0) / 2, LEAST_MEMBERS)
     within = np.where(enough & (np.diag(means) >= LEAST_WITHIN), np.diag(means), np.nan)
     return means / np.sqrt(np.outer(within, within))
 
