@@ -67,9 +67,7 @@ class OverTimeSettings(NeighboursFirst, WindowSettings, ChangeSettings):
 
 def through_time(view: View[OverTimeSettings]) -> Iterator[Block]:
     settings, panel = view.settings, view.panel
-    controls = ["window", "step", "pairs", "overlay"]
-    if panel.calendar.periods_per_year > 4:
-        controls.append("skip_harvest")
+    controls = ["window", "step", "pairs", *["skip_harvest"] * (panel.calendar.periods_per_year > 4)]
     try:
         result = view.attempt(ROLLING, compare_lags=OVERLAID_LAGS if settings.overlay else ())
     except InputError:
@@ -82,7 +80,8 @@ def through_time(view: View[OverTimeSettings]) -> Iterator[Block]:
         yield Controls(*controls)
         return
     overall, robust = view.run(CLOSING_WINDOWS, pairs="all"), view.run(CLOSING_WINDOWS)
-    yield Finding(overall.summary["sentence"])
+    agree = overall.summary["verdict"] == robust.summary["verdict"]
+    yield Finding((robust if agree else overall).summary["sentence"])
     yield from (
         block for block in isolation(view.run(CLOSING_SPEED, pairs="all")) if isinstance(block, Caution)
     )
@@ -96,8 +95,11 @@ def through_time(view: View[OverTimeSettings]) -> Iterator[Block]:
         "which markets were in it.",
     )
     if settings.pairs == "neighbours":
-        near = robust.summary["sentence"]
-        yield Text(f"That verdict is the Answer's, from all markets. The chart is of neighbours only. {near}")
+        yield Text(
+            f"The Answer uses all markets. {overall.summary['sentence']}"
+            if agree
+            else f"That is the Answer, from all markets. Neighbours differ. {robust.summary['sentence']}"
+        )
     yield from _size_of_gaps(view)
     yield Heading("The papers' measures, by least squares")
     yield Text(f"{first_and_last(result.table, panel)} {WHY_THEY_DIFFER}")
@@ -111,22 +113,22 @@ def through_time(view: View[OverTimeSettings]) -> Iterator[Block]:
         title = f"{about.name}, in windows of {count(settings.window or 1, 'year')}"
         return Chart(title, figure, by_lags.filter([*columns, "status"]), about.reading)
 
-    yield chart("half_life")
+    yield Controls("overlay")
+    yield Row(chart("half_life"), chart("shock_correlation"))
     if panel.calendar.periods_per_year > 50 and settings.window != 1:
         changes = {"window": 1, "step": 1, "skip_harvest": True}
         yield Link("Fit each harvest year on its own, as Brunt and Cannon do", changes)
     counts = table[["start", "end", "pairs", "not_closing", "overshooting", "not_estimated"]]
     reading = "The medians count gaps that overshoot, and count those that do not close as the slowest."
-    yield Row(chart("shock_size"), chart("shock_correlation"))
-    yield Row(
-        chart("shock_ratio"),
+    one_unit = panel.about.same_unit is not False
+    more = [
+        Row(chart("shock_size"), chart("shock_ratio")),
+        Row(chart("abs_gap") if one_unit else Text(panel.about.withheld("permanent gaps")), chart("gap_sd")),
         Chart("Pairs behind each figure", figures.pair_counts(panel, table), counts, reading),
-    )
-    if panel.about.same_unit is False:
-        yield Fold("The gaps themselves", [chart("gap_sd"), Text(panel.about.withheld("permanent gaps"))])
-        return
-    yield Fold("The gaps themselves", [Row(chart("abs_gap"), chart("gap_sd"))])
-    yield from _decomposition(result.tables["decomposition"], panel)
+    ]
+    yield Fold("The size of shocks and gaps, and the pairs behind each figure", more)
+    if one_unit:
+        yield from _decomposition(result.tables["decomposition"], panel)
 
 
 def _size_of_gaps(view: View[OverTimeSettings]) -> Iterator[Block]:

@@ -122,7 +122,8 @@ def change_sentence(change: Change, panel: Panel, kind: str = "market") -> str:
         duration(speed.half_life, panel) if math.isfinite(speed.half_life) else "endless"
         for speed in (found.before, found.after)
     )
-    among = f"among the same {count(found.series, kind)}" if found.series > 1 else "for this pair"
+    plural = "pairs of neighbours" if kind == "pair" else ""
+    among = f"among the same {count(found.series, kind, plural)}" if found.series > 1 else "for this pair"
     figures = f"{among}, the half-life was {before} {first} and {after} {second}"
     if math.isfinite(found.ratio):
         figures += f" ({ratio_words(found.ratio, found.low, found.high)})"

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from components.figures import answer as figures
+from components.figures.pair_measures import LOG_PER_CENT
 from components.figures.windows import years
 from components.frame.blocks import (
     Beside,
@@ -56,7 +57,7 @@ def gaps(view: AnswerView) -> Iterator[Block]:
             "The gap between two markets' prices, like for like",
             figures.gap_index(panel, index.table, phases),
             index.table,
-            "Markets that enter or leave the record do not move this line. Gaps are in log points.",
+            "Markets that enter or leave the record do not move this line. " + LOG_PER_CENT,
         ),
         *said,
         *([Text(phase_sentence(phases, panel))] if len(phases) else []),

@@ -51,10 +51,13 @@ def chosen_pair(view: View[PairsPageSettings]) -> Iterator[Block]:
         yield Finding(headline(row, panel))
         return
     robust = view.run(CLOSING_SPEED, pair=(row.market_a, row.market_b))
-    yield Finding(robust.summary["sentence"])
-    said = [Text(headline(row, panel))]
-    if robust.table.status[0] != OK:
-        said.append(Text("One pair seldom has prices enough to allow for error. Quote all markets' figure."))
+    if robust.table.status[0] == OK:
+        yield Finding(robust.summary["sentence"])
+        said = [Text(headline(row, panel))]
+    else:
+        doubt = " One pair's prices cannot confirm that, once recording error is allowed for."
+        yield Finding(headline(row, panel) + doubt * math.isfinite(row.bootstrap_high))
+        said = [Text(robust.summary["sentence"]), Text("All markets together give a firmer figure.")]
     yield Beside(
         Chart(
             "How a new gap faded",
@@ -145,7 +148,7 @@ def _responses(view: View[PairsPageSettings], result: Result) -> Iterator[Block]
             for market in (a, b)
         )
     )
-    yield Chart(
+    surprises = Chart(
         "How much of each price's surprises came from the other market",
         figures.forecast_errors(panel, errors),
         errors,
@@ -156,6 +159,7 @@ def _responses(view: View[PairsPageSettings], result: Result) -> Iterator[Block]
             else f"Shared shocks are credited to {a}, which flatters it."
         ),
     )
+    yield Fold("The variance decomposition", [surprises])
 
 
 def _decomposition(result: Result, panel: Panel) -> Iterator[Block]:
