@@ -27,7 +27,7 @@ from components.frame.blocks import (
 from components.frame.page import Page, Section
 from components.frame.view import View
 from components.pages.pairs.chosen import shares
-from components.pages.speed_lines import WHY_THEY_DIFFER, allowing_for_error, between_periods, isolation
+from components.pages.speed_lines import allowing_for_error, between_periods, isolation, on_least_squares
 from engine.core.result import OK
 from engine.core.settings import setting
 from engine.core.wording import count, duration, number, time_unit
@@ -102,7 +102,8 @@ def through_time(view: View[OverTimeSettings]) -> Iterator[Block]:
         )
     yield from _size_of_gaps(view)
     yield Heading("The papers' measures, by least squares")
-    yield Text(f"{first_and_last(result.table, panel)} {WHY_THEY_DIFFER}")
+    yield Text(first_and_last(result.table, panel))
+    yield from on_least_squares(result)
     table = result.table
     by_lags = result.tables.get("by_lags", table.assign(lags=settings.lags))
 

@@ -11,11 +11,11 @@ from components.frame.blocks import Block, Caution, Chart, Controls, Finding, Fo
 from components.frame.page import Page, Section
 from components.frame.view import View
 from components.pages.speed_lines import (
-    WHY_THEY_DIFFER,
     allowing_for_error,
     as_in_the_answer,
     between_periods,
     isolation,
+    on_least_squares,
 )
 from engine.core.result import OK, Result
 from engine.core.wording import count, duration, number, time_unit
@@ -125,8 +125,9 @@ def half_life(view: RobustnessView) -> Iterator[Block]:
     yours = f" Your own frequency and lags give {duration(own.iloc[0], panel)}." if len(own) else ""
     yield Text(
         f"Half of the methods give between {number(low)} and {duration(high, panel)}.{yours}"
-        f"{_choice_that_matters(result, 'it')} {WHY_THEY_DIFFER}"
+        f"{_choice_that_matters(result, 'it')}"
     )
+    yield from on_least_squares(result)
     if settings.scope == "dataset":
         yield from as_in_the_answer(view)
     if coarse := int(closing.below_one_reading.sum()):

@@ -24,6 +24,11 @@ def isolation(speed: Result) -> Iterator[Block]:
         yield Text(speed.summary["isolation"])
 
 
+def on_least_squares(result: Result) -> list[Block]:
+    """Why the two figures differ, with the result's own warnings, which weaken only the papers' one."""
+    return [Text(WHY_THEY_DIFFER), *map(Caution, result.warnings)]
+
+
 def as_in_the_answer(view: View[Any]) -> Iterator[Block]:
     if view.settings.pairs == "neighbours":
         sentence = view.run(CLOSING_SPEED, pairs="all").summary["sentence"]

@@ -11,7 +11,7 @@ from components.figures.theme import PALETTE
 from components.figures.windows import years
 from components.frame.blocks import Block, Chart, Controls, Finding, Fold, Link, Text
 from components.pages.convergence.speed import PageView, because, in_focus, interval, took
-from components.pages.speed_lines import WHY_THEY_DIFFER, allowing_for_error, isolation
+from components.pages.speed_lines import allowing_for_error, isolation, on_least_squares
 from engine.core.result import OK, Result
 from engine.core.wording import duration, listed, time_unit
 from engine.methods.closing import CLOSING_SPEED, CLOSING_WINDOWS
@@ -47,7 +47,7 @@ def overview(view: PageView) -> Iterator[Block]:
     windows = result.table
     estimated = windows.dropna(subset="beta")
     finding, *rest = _one_region(view, result) if windows.region.nunique() == 1 else _regions(view, result)
-    yield from (finding, controls, *rest, Text(WHY_THEY_DIFFER))
+    yield from (finding, controls, *rest, *on_least_squares(result))
     yield from _unanswered(windows, windows.region.isin(estimated.region))
     yield own_regions
     if view.settings.window != "all":

@@ -13,7 +13,7 @@ from components.frame.blocks import Beside, Block, Caution, Chart, Controls, Fin
 from components.frame.view import View
 from components.pages.pairs.chosen import selected
 from components.pages.pairs.link import PairsPageSettings
-from components.pages.speed_lines import WHY_THEY_DIFFER, as_in_the_answer, isolation
+from components.pages.speed_lines import as_in_the_answer, isolation, on_least_squares
 from engine.core.wording import count, duration, listed, number
 from engine.errors import InputError
 from engine.methods.closing import CLOSING_SPEED
@@ -43,7 +43,7 @@ def overview(view: View[PairsPageSettings]) -> Iterator[Block]:
         yield Caution(panel.about.withheld("permanent gaps"), "grave")
         return
     remarks = [headline(result.summary, settings.pairs == "all", panel), accounting(result.summary)]
-    said = [Text(" ".join(filter(None, remarks))), Text(WHY_THEY_DIFFER), *as_in_the_answer(view)]
+    said = [Text(" ".join(filter(None, remarks))), *on_least_squares(result), *as_in_the_answer(view)]
     measure, chosen = MEASURES[settings.measure], (settings.a, settings.b)
     kept = ["market_a", "market_b", "distance_km", "neighbours", "nobs", settings.measure, "status"]
     table = result.table.assign(abs_gap=result.table.mean_gap.abs()).filter(kept)

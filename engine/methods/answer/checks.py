@@ -90,7 +90,7 @@ def _sentence(table: pd.DataFrame, verdicts: pd.Series) -> str:
         return f"No verdict changes without {without}.{trusted}"
     changes = [
         f"The verdict on {_SUBJECTS[str(question)]} turns from “{verdicts[question]}” to “{verdict}” without "
-        + listed(sorted(rows.left_out), 4, "or")
+        + listed([f"“{name}”" if " and " in name else name for name in sorted(rows.left_out)], 4, "or")
         + "."
         for (question, verdict), rows in table[table.changed].groupby(["question", "verdict"])
     ]

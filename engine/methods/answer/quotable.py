@@ -10,6 +10,7 @@ from engine.models.adjustment.speed import MAY_NOT_CLOSE
 from engine.models.sentences import during, year_of
 from engine.panel import Panel
 
+VAGUE = 3  # an interval wider than this many times is quoted in place of its estimate
 # What it means that the size of gaps and their speed moved as they did.
 _RECONCILED = {
     ("narrowed", "faster"): "Gaps narrowed, and closed faster{when}",
@@ -33,7 +34,7 @@ _RECONCILED = {
     ("cannot tell", "cannot tell"): "These prices cannot show whether the markets drew together",
 }
 _PULL = {
-    "neighbours": "prices followed their neighbours'",
+    "neighbours": "markets followed their neighbours",
     "shared level": "prices kept to a shared level, as trade or common money would make them",
     "none found": "no pull between markets was found, so that is no evidence of trade",
 }
@@ -55,8 +56,10 @@ def paragraph(found: Findings, panel: Panel) -> str:
         first, second = (during(panel, rows) for rows in gaps.periods)
         text += f": two markets lay {number(gaps.early)}% apart {first} and {number(gaps.late)}% {second}"
     if speed.status == OK:
-        closing = "Over the whole period, half of a gap closed in about "
-        closing += duration(speed.half_life, panel)
+        took = f"about {duration(speed.half_life, panel)}"
+        if speed.high > VAGUE * speed.low:
+            took = f"between {number(speed.low)} and {duration(speed.high, panel)}"
+        closing = f"Over the whole period, half of a gap closed in {took}"
         joined = f", {'but' if pull == 'none found' else 'and'} {_PULL[pull]}" if pull in _PULL else ""
         return f"{text}. {closing}{joined}."
     closing = (

@@ -13,7 +13,7 @@ from engine.numerics.least_squares import Floats
 from engine.panel import Panel
 
 TOO_FEW = f"too few consecutive prices, not counting any carried forward (needs {FEWEST_ROWS})"
-NO_MEMORY = "gaps vanish between one price and the next, or are all recording error"
+NO_MEMORY = "the prices cannot show that a gap lasted from one date to the next"
 MAY_NOT_CLOSE = "the prices cannot rule out gaps that never close"
 DRIFT_SCORE = 1.3  # the two estimates share their data, so chance parts them this far one time in forty
 PAIR_NUMBERS = 500_000  # periods × pairs at once

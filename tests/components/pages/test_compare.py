@@ -33,7 +33,7 @@ def test_two_datasets_meet_at_the_coarser_frequency(home):
 def test_a_half_life_too_short_for_the_common_frequency_is_not_ranked(home):
     link = {"data": upload("Quick", "monthly", 900, 0.5), "other": upload("Yearly", "annual", 200, 0.7)}
     view = open_view(Address("/compare", link))
-    assert "cannot be ranked. For Quick, gaps vanish between one price" in said(view, Finding)
+    assert "cannot be ranked. For Quick, the prices cannot show that a gap lasted" in said(view, Finding)
 
 
 def test_one_dataset_is_split_in_half_by_default(home):
