@@ -20,7 +20,7 @@ from components.frame.blocks import (
     Table,
     Text,
 )
-from components.pages.goods.choices import GoodsView, in_colour_order
+from components.pages.goods.choices import GoodsView, in_colour_order, named
 from components.pages.goods.comparison import comparison
 from engine.core.wording import count, listed, time_unit
 from engine.errors import InputError, SettingError
@@ -74,7 +74,7 @@ def _shared(view: GoodsView, asked: dict[str, dict[str, Any]]) -> dict[str, Any]
     markets = sorted(set.intersection(*(_extent(_prepared(view, own))[0] for own in asked.values())))
     if len(markets) < 2:
         raise InputError(
-            f"Fewer than two markets quote all of {listed(list(asked), 8)}. Compare fewer goods."
+            f"Fewer than two markets quote all of {listed([*map(named, asked)], 8)}. Compare fewer goods."
         )
     kept: dict[str, Any] = {"only": tuple(markets), "coverage": None}
     _, firsts, lasts = zip(*(_extent(_prepared(view, own | kept)) for own in asked.values()), strict=True)
@@ -141,7 +141,7 @@ def side_by_side(view: GoodsView) -> Iterator[Block]:
     yield Finding(comparison(table, time_unit(view.panel)))
     yield controls
     if (frequency := panel.calendar.frequency) != view.panel.calendar.frequency:
-        coarse = [name for name in names if view.dataset.goods[name].calendar.frequency == frequency]
+        coarse = [named(name) for name in names if view.dataset.goods[name].calendar.frequency == frequency]
         yield Caution(
             f"All are compared as {frequency} prices, since no finer ones exist for {listed(coarse, 4)}."
         )

@@ -16,6 +16,11 @@ def every_good(dataset: Panel) -> list[str]:
     return list(dataset.markets if dataset.about.columns == "goods" else dataset.goods)
 
 
+def named(good: str) -> str:
+    """A good in a sentence, where a comma in its name would pass for a list of two."""
+    return f"“{good}”" if "," in good else good
+
+
 class GoodsPageSettings(TownChoice):
     goods: Annotated[tuple[Text, ...], CommaSeparated] = setting(
         (), "Goods to compare", "The best recorded are shown until you choose.", max_length=MOST_GOODS

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import scipy
 
+from components.pages.goods.choices import named
 from engine.core.wording import listed, number
 
 # Pull is left out: its estimate measures another thing under each verdict.
@@ -48,7 +49,7 @@ def _difference(lower: Any, higher: Any, unit: str) -> str:
 def _gap_verdicts(answered: pd.DataFrame) -> str:
     rows = answered[answered["question"] == "gaps"]
     clauses = [
-        f"{words} for {listed(goods, 4)}"
+        f"{words} for {listed(goods, 3)}"
         for verdict, words in GAP_VERDICTS.items()
         if (goods := rows.loc[rows["verdict"] == verdict, "good"].tolist())
     ]
@@ -68,6 +69,7 @@ def _half_lives(answered: pd.DataFrame, unit: str) -> str:
 
 def comparison(answers: pd.DataFrame, unit: str) -> str:
     """`answers` stacks the goods' Answer tables, with a column `good` and half-lives in `unit`."""
+    answers = answers.assign(good=answers["good"].map(named))
     answered = answers[(answers["verdict"] != "cannot tell") & answers["estimate"].notna()]
     answered = answered[answered["question"].isin(COMPARED)]
     if answers["good"].nunique() < 2:

@@ -21,14 +21,14 @@ LEAST_DATES = 9  # three for each third
 
 
 def towns(dataset: Panel) -> list[str]:
-    """The markets that quote two goods or more, those with most goods and prices first."""
+    """The markets that quote two goods or more, those with most prices first."""
     quoted: dict[str, list[int]] = {}
     for good in dataset.goods.values():
         for market, prices in zip(good.markets, good.observed.sum(axis=0).tolist(), strict=True):
             if prices:
                 quoted.setdefault(market, []).append(prices)
     several = [market for market, counts in quoted.items() if len(counts) > 1]
-    return sorted(several, key=lambda market: (-len(quoted[market]), -sum(quoted[market]), market))
+    return sorted(several, key=lambda market: (-sum(quoted[market]), market))
 
 
 class TownChoice(PanelSettings):

@@ -14,6 +14,7 @@ from components.frame.outline import FAULT, flatten, outline
 from components.frame.view import open_view
 from components.link import Address
 from components.pages.goods.comparison import comparison
+from components.pages.goods.town import _moved_together
 from components.sharing.replication.packing import build
 from engine.datasets import save_upload
 from engine.panel.resampling import resample
@@ -106,9 +107,9 @@ def test_one_towns_goods_are_called_goods_and_priced_in_each_other(stored_as):
     link = address(dataset)
     said = [block.text for block in shown(link, (Finding, Text, Caution))]
     assert "market" not in " ".join(said)
-    assert any(text.startswith("In terms of straw, beef was 50% dearer") for text in said)
+    assert any(text.startswith("In terms of straw, beef cost 50% more from January 1805") for text in said)
     turned = shown(link.changed({"good_a": "straw"}), Finding)[-1].text
-    assert turned.startswith("In terms of beef, straw was 33% cheaper")
+    assert turned.startswith("In terms of beef, straw cost 33% less")
 
 
 def test_the_four_grains_are_compared_without_their_levels(four_grains):
@@ -117,6 +118,18 @@ def test_the_four_grains_are_compared_without_their_levels(four_grains):
     assert not [block for block in shown(link, Chart) if block.title == "Did prices draw together?"]
     assert "different units" in " ".join(block.text for block in shown(link, Text))
     assert chart(link, "The prices of goods", 1).title.endswith("in Strasbourg")
+
+
+def test_among_many_short_series_only_a_real_likeness_is_named():
+    def said(logs):
+        town = with_about(make_panel(logs, markets=names), columns="goods", same_unit=False)
+        return _moved_together(engine.run("goods", town).table, town, "")
+
+    rng, names = np.random.default_rng(0), ["Maize, Retail", "Rice", *"abcdefghij"]
+    apart = [rng.normal(0, 0.05, (20, 12)).cumsum(axis=0) for _ in range(40)]
+    assert sum(not said(logs).startswith("No two") for logs in apart) <= 2
+    apart[0][:, 1] = apart[0][:, 0] + rng.normal(0, 0.01, 20)
+    assert said(apart[0]).startswith("1 of 66 pairs") and "“Maize, Retail” and Rice" in said(apart[0])
 
 
 def speeds(*intervals):
