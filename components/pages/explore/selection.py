@@ -85,7 +85,7 @@ def _half_lives(fit: PairFits, speed: Speed, panel: Panel, min_obs: int) -> str:
         return f"How fast a gap closed cannot be told: {status_words(min_obs)[int(fit.status)]}."
     if np.isinf(fit.half_life):
         return "By least squares, a gap did not close: nothing pulled these prices back together."
-    interval = interval_words(float(fit.half_life_low), float(fit.half_life_high))
+    interval = interval_words(*np.array([fit.half_life_low, fit.half_life_high], float))
     plain = f"By least squares, half of a gap closed within {duration(float(fit.half_life), panel)}"
     if speed.status == OK:
         robust = f"Allowing for recording error, it took {duration(speed.half_life, panel)} "
@@ -109,7 +109,8 @@ def _facts(gap: float, correlation: float, distance: float) -> list[tuple[str, s
 def _responses(responses: np.ndarray, fit: PairFits, panel: Panel) -> dict[str, Any] | None:
     if not fit.estimated:
         return None
-    steps = HORIZONS[max(math.ceil(min(5 * fit.half_life / panel.own_periods_per_row, 120)), 8) >= HORIZONS]
+    settled = np.clip(np.ceil(5 * fit.half_life / panel.own_periods_per_row), 8, HORIZONS[-1])
+    steps = HORIZONS[settled >= HORIZONS]
     return {
         "horizons": short(steps * panel.own_periods_per_row),
         "values": [[short(price[steps]) for price in shock] for shock in responses],
