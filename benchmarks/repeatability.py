@@ -24,23 +24,26 @@ OLD_PROCESSOR = {
     "NPY_DISABLE_CPU_FEATURES": "AVX2 FMA3 AVX512F AVX512_SKX X86_V3 X86_V4",  # NumPy ignores those it lacks
 }
 _RECORD = """
-import json, pathlib, sys
+import json, pathlib, sys, traceback
 from engine.export import to_csv
 from tests.engine.test_invariance import tables
 for name in sys.argv[2:]:
-    texts = {title: to_csv(table) for title, table in tables(name).items()}
-    pathlib.Path(sys.argv[1], name).write_text(json.dumps(texts))
+    try:
+        texts = {title: to_csv(table) for title, table in tables(name).items()}
+        pathlib.Path(sys.argv[1], name).write_text(json.dumps(texts))
+    except Exception:
+        traceback.print_exc()
 """
 
 
 def record(names, folder, python, variables):
-    """Each analysis's tables as CSV. Those already in `folder` are not computed again."""
+    """Each analysis's tables as CSV, unless it fails. Those already in `folder` are not computed again."""
     folder.mkdir(parents=True, exist_ok=True)
     if missing := [name for name in names if not (folder / name).exists()]:
         with tempfile.TemporaryDirectory() as home:
             env = {**os.environ, **variables, "ONEPRICE_HOME": home}
             subprocess.run([python, "-c", _RECORD, folder, *missing], cwd=ROOT, env=env, check=True)
-    return {name: json.loads((folder / name).read_text()) for name in names}
+    return {name: json.loads((folder / name).read_text()) for name in names if (folder / name).exists()}
 
 
 def compare(names, folder, python=sys.executable):
@@ -48,6 +51,9 @@ def compare(names, folder, python=sys.executable):
     ours = record(names, folder / "ours", sys.executable, {})
     theirs = record(names, folder / "theirs", python, OLD_PROCESSOR)
     for name in names:
+        if name not in ours or name not in theirs:
+            yield name, "", 0, 0, "it failed to run"
+            continue
         precision = asdict(analyses()[name].precision)
         pairs = {title: (text, theirs[name].get(title, "")) for title, text in ours[name].items()}
         faults = [f"{title}: {how}" for title, both in pairs.items() if (how := difference(*both, precision))]

@@ -1,7 +1,11 @@
 import os
+import sys
 
 for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):  # test workers share the cores
     os.environ.setdefault(variable, "1")
+# Tests start dozens of servers and jobs. Many CI images would have each compile all the source again.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+sys.dont_write_bytecode = False
 
 import hypothesis  # noqa: E402
 import pytest  # noqa: E402

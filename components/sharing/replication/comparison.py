@@ -82,3 +82,15 @@ def verdict(file: str, name: str, published: str | None, computed: str | None, p
     if found := difference(published, computed, precision):
         return f"DIFFERENT {file} {name}: {found}"
     return f"same      {file} {name}" + ("" if published == computed else f", to {precision['reason']}")
+
+
+def closing_lines(made_with: Mapping[str, str], run_with: Mapping[str, str], different: bool) -> list[str]:
+    lines = [
+        f"{label} {', '.join(f'{name} {version}' for name, version in versions.items())}"
+        for label, versions in (("Made with:", made_with), ("Run with: ", run_with))
+    ]
+    if different and made_with["oneprice"] != run_with["oneprice"]:
+        lines.append(
+            "Another release made this zip. One Price's docs/corrections.md lists corrected results."
+        )
+    return lines

@@ -9,7 +9,7 @@ from dataclasses import asdict
 from components.link import Address
 from components.server.hosting import guards
 from components.sharing.archives import Source, opened
-from components.sharing.replication.comparison import verdict
+from components.sharing.replication.comparison import closing_lines, verdict
 from engine.core import attachments
 from engine.core.analysis import find_analysis
 from engine.core.versions import versions
@@ -74,6 +74,7 @@ def reproduce(source: Source) -> Iterator[str]:
         files = (name for name in archive.namelist() if name.startswith("tables/"))
         published = {name.removeprefix("tables/"): archive.read(name).decode() for name in files}
         made_with = dict(manifest.get("versions") or {"oneprice": manifest["oneprice"]})
+    different = False
     with _empty_home():
         for content in side_files:
             attachments.save_attachment(content)
@@ -81,6 +82,7 @@ def reproduce(source: Source) -> Iterator[str]:
             result = analysis.run(panel, **settings)
             for file, table in tables.items():
                 computed = result.to_csv(table) if table in result.tables else None
-                yield verdict(file, table, published.get(file), computed, asdict(analysis.precision))
-    for label, used in ("Made with:", made_with), ("Run with: ", versions()):
-        yield f"{label} {', '.join(f'{name} {version}' for name, version in used.items())}"
+                line = verdict(file, table, published.get(file), computed, asdict(analysis.precision))
+                different |= line.startswith("DIFFERENT")
+                yield line
+    yield from closing_lines(made_with, versions(), different)

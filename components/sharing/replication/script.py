@@ -42,8 +42,7 @@ def main():
             line = verdict(file.name, table, old, new, published["precision"])
             different += line.startswith("DIFFERENT")
             print(line, flush=True)
-    for label, versions in ("Made with:", manifest["versions"]), ("Run with: ", oneprice.versions()):
-        print(label, ", ".join(f"{{name}} {{version}}" for name, version in versions.items()))
+    print(*closing_lines(manifest["versions"], oneprice.versions(), different > 0), sep="\\n")
     return 1 if different else 0
 
 

@@ -2,7 +2,7 @@ from dataclasses import asdict
 
 import pytest
 
-from components.sharing.replication.comparison import difference
+from components.sharing.replication.comparison import closing_lines, difference
 from engine.core.precision import EXACT, OPTIMISED, SAMPLED
 
 TABLE = "year,market,mean,low,high,ess\n1650,A,0.5,0.4,0.6,410.5\n1651,NA,inf,,,380.5\n"
@@ -28,3 +28,20 @@ def test_tables_are_compared_by_name_at_the_precision_of_their_method(computed, 
     precisions = {"E": EXACT, "O": OPTIMISED, "S": SAMPLED}
     agreeing = [name for name, rule in precisions.items() if not difference(TABLE, computed, asdict(rule))]
     assert "".join(agreeing) == agrees_for
+
+
+@pytest.mark.parametrize(
+    ("release", "different", "told"), [("1", True, True), ("1", False, False), ("2", True, False)]
+)
+def test_a_difference_from_another_release_points_to_the_corrections(release, different, told):
+    lines = closing_lines({"oneprice": release}, {"oneprice": "2"}, different)
+    assert lines[:2] == [f"Made with: oneprice {release}", "Run with:  oneprice 2"]
+    assert ("corrections.md" in lines[-1]) == told
+
+
+@pytest.mark.slow
+def test_every_analysis_repeats_on_an_old_processor(tmp_path):
+    from benchmarks.repeatability import compare
+    from engine.core.analysis import analyses
+
+    assert [row for row in compare(list(analyses()), tmp_path) if row[-1]] == []
