@@ -50,10 +50,15 @@ def _clear_leader(markets: pd.DataFrame) -> str | None:
     return top.market if top.net_gain >= SLIGHT_LEAD and top.leads > top.follows else None
 
 
-def _firsts(standings: pd.DataFrame) -> dict[str, str | None]:
-    """The clear leader, if any, by each form that could be tested."""
+def _firsts(standings: pd.DataFrame, chosen: str) -> dict[str, str | None]:
+    """The clear leader, if any, by the chosen form and each other that could test most pairs."""
     forms = standings[standings.status == OK].groupby("form", sort=False)
-    return {str(form): _clear_leader(markets) for form, markets in forms}
+    enough = forms.partners.sum().max() / 2
+    return {
+        str(form): _clear_leader(rows)
+        for form, rows in forms
+        if form == chosen or rows.partners.sum() >= enough
+    }
 
 
 def _suspects(links: pd.DataFrame) -> list[str]:
@@ -189,7 +194,7 @@ def leaders(view: LeadershipView) -> Iterator[Block]:
         yield Finding(f"No pair could be tested for a leader: {commonest(links.status)}.")
         yield controls
         return
-    firsts, leader = _firsts(standings), _clear_leader(markets)
+    firsts, leader = _firsts(standings, settings.form), _clear_leader(markets)
     yield Finding(_finding(links, markets, firsts))
     yield controls
     pictures = [

@@ -121,10 +121,11 @@ def _overview(result: Result) -> Iterator[Block]:
     if returned.any():
         own_level = int((returned & (table["rank"] == 2)).sum())
         noisy = int((returned & (result.tables["second_look"].noisy_walk_p > LEVEL)).sum())
+        errors = f"not ruled out in {noisy:,}" if noisy else "ruled out here"
         yield Text(
             "A gap that returns is no proof of trade. It also does so between isolated towns whose prices "
             f"each return to a level of their own ({own_level:,} of the {returned.sum():,} here), and "
-            f"through recording errors (not ruled out in {noisy:,})."
+            f"through recording errors ({errors})."
         )
         yield Link("See whether other markets pulled prices back", {}, "/answer")
     if len(tested) > 1:

@@ -245,7 +245,7 @@ def _search_seconds(panel: Panel, settings: OneSeriesTests | BreakSettings) -> f
     """Assumes the bootstrap, which most real prices need."""
     length, lags = _workload(panel, settings)
     searched = min(length, MOST_DATES) + length / 10
-    return 0.1 + 0.6 * bool(length) + 8e-5 * searched * (lags + 3) ** 2
+    return 0.1 + 0.6 * bool(length) + searched * (2e-3 + 7e-5 * (lags + 3) ** 2)
 
 
 def _explosive_seconds(panel: Panel, settings: ExplosiveSettings) -> float:
@@ -278,7 +278,7 @@ PERSISTENCE_REGIMES = Analysis(
     "rejection at 5%, the test is repeated on either side of the window found, while 40 observations remain. "
     + P_VALUES,
     (references.CHANGING_PERSISTENCE, SURVEY),
-    seconds=_search_seconds,
+    seconds=lambda panel, settings: 0.6 * _search_seconds(panel, settings),
     repeats_prices=True,
 )
 EXPLOSIVE = Analysis(

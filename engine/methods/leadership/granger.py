@@ -33,8 +33,8 @@ from engine.models.relations.lags_and_pairs import (
 from engine.panel import Panel
 
 FORMS = ("toda_yamamoto", "error_correction", "levels", "differences")
-NEED_A_RELATION, CLEAR_RELATION = ("error_correction", "levels"), 0.01
-WITHHELD = "this form's p-value holds only for prices that are clearly cointegrated or stationary"
+NEED_A_RELATION, CLEAR_RELATION, NOT_STATIONARY = ("error_correction", "levels"), 0.01, 0.05
+WITHHELD = "this form's p-value holds only where Johansen's test finds the relation that it assumes"
 GAIN_NOTE = (
     "gain is the per cent by which the source's past prices lower the variance of errors in predicting "
     "the target. net_gain is the gain that a market gives less the gain that it gets, on the links "
@@ -93,7 +93,10 @@ def where_valid(form: str, source: Floats, target: Floats, model: Model) -> dict
     """As `causality`, without the p-values that would find a leader among unrelated random walks."""
     found = causality(form, source, target, model)
     if form in NEED_A_RELATION:
-        related = johansen(source, target, model).trace.p <= CLEAR_RELATION
+        system = johansen(source, target, model)
+        related = system.trace.p <= CLEAR_RELATION
+        if form == "error_correction":  # it takes a stationary target's own return for the source's doing
+            related &= system.second.p > NOT_STATIONARY
         found["status"] = first_failure(found["status"], status_unless(related, WITHHELD))
         found["p"] = np.where(related, found["p"], np.nan)
     return found
@@ -152,9 +155,10 @@ def link_tables(
 
 def granger(panel: Panel, settings: GrangerSettings) -> Result:
     validity = (
-        "The tests in levels and in error-correction form get a p-value only where Johansen's test finds the "
-        "prices cointegrated or stationary at 1%. The test in differences misses a lead that works "
-        "through the price gap. Toda-Yamamoto holds either way."
+        "The test in levels gets a p-value only where Johansen's test finds the prices cointegrated or "
+        "stationary at 1%, and the error-correction form only where they are cointegrated but not "
+        "stationary. The test in differences misses a lead that works through the price gap. Toda-Yamamoto "
+        "holds either way."
     )
     tables = link_tables(panel, settings, {form: partial(where_valid, form) for form in FORMS})
     return Result(tables, panel.nobs, (GAIN_NOTE, validity))

@@ -1,5 +1,7 @@
 """Ravallion's tests of each market against a central one (Tastan, equation 3.5)."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import scipy
@@ -15,6 +17,7 @@ from engine.models.relations.gapped_fit import (
     Fit,
     Floats,
     Model,
+    Wald,
     batches,
     false_discovery_p,
     first_failure,
@@ -28,6 +31,7 @@ from engine.models.relations.lags_and_pairs import (
 from engine.panel import Panel
 
 TESTS = ("segmented", "short_run", "matching_lags", "weak_short_run", "long_run")
+MANY_LAGS = 4
 PRECISE = 0.25  # the widest half-interval with which a pass-through that may be 1 is called full
 AT_ONCE, IN_TIME, NOT_ONE, UNCERTAIN, NO_LINK, NOT_TESTED = VERDICTS = (
     "followed fully, at once",
@@ -57,6 +61,15 @@ def _fieller(fit: Fit, central: Floats, own: Floats) -> Floats:
     return np.array([passed / np.where(square > 0, pull, np.nan), middle - reach, middle + reach])
 
 
+def _with_many_lags(test: Wald, fit: Fit, model: Model) -> Wald:
+    """A robust test of every coefficient at once rejects too often. The factor is fitted by simulation."""
+    if not model.robust or model.lags < MANY_LAGS:
+        return test
+    count = fit.coefficients.shape[1]
+    deflated = test.statistic / (1 + 1.5 * count / fit.freedom)
+    return replace(test, p=scipy.special.fdtrc(count, fit.freedom, deflated))
+
+
 def radial_tests(local: Floats, centre: Floats, model: Model) -> pd.DataFrame:
     """p_t = Σ a_j p_(t-j) + b_0 c_t + Σ b_j c_(t-j), with coefficients in that order.
 
@@ -71,7 +84,7 @@ def radial_tests(local: Floats, centre: Floats, model: Model) -> pd.DataFrame:
     longer = Fit(local, [*terms, lag(local, order + 1), lag(centre, order + 1)], model)
     tests = {
         "segmented": longer.wald(np.eye(len(terms), len(terms) + 2)[order:]),
-        "short_run": fit.wald(unit, now[0]),
+        "short_run": _with_many_lags(fit.wald(unit, now[0]), fit, model),
         "matching_lags": fit.wald(np.vstack([now, own + past]), np.eye(order + 1)[0]),
         "weak_short_run": fit.wald(np.vstack([now, (own + past).sum(axis=0)]), [1, 0]),
         "long_run": fit.wald(unit.sum(axis=0, keepdims=True), 1),

@@ -12,7 +12,7 @@ from engine.errors import InputError
 from engine.methods.cointegration import COINTEGRATION, PAIR_COINTEGRATION, PEDRONI
 from engine.methods.cointegration.gap_classes import classify, gap_tests
 from engine.methods.leadership import GRANGER, RAVALLION, SHOCKS, TODA_PHILLIPS
-from engine.methods.leadership.granger import FORMS, causality
+from engine.methods.leadership.granger import FORMS, causality, where_valid
 from engine.models.relations.cointegration_tests import ResidualTests, johansen
 from engine.models.relations.gapped_fit import Model
 from tests.support import integrated_logs, make_panel, with_gaps
@@ -116,6 +116,12 @@ def test_unrelated_prices_are_rejected_about_one_time_in_twenty(missing):
         causality("toda_yamamoto", a, b, model)["p"],
     ):
         assert 0.005 < np.mean(p[np.isfinite(p)] <= 0.05) < 0.07
+
+
+def test_the_error_correction_form_finds_no_leader_among_unrelated_stationary_prices():
+    a, b = ar(0.8, np.random.default_rng(0).standard_normal((2, 200, 400)))
+    assert np.mean(causality("error_correction", a, b, Model(1))["p"] <= 0.05) > 0.9
+    assert np.mean(where_valid("error_correction", a, b, Model(1))["p"] <= 0.05) < 0.05
 
 
 def test_a_jump_hidden_in_a_gap_is_never_taken_for_a_price_change():
