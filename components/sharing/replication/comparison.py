@@ -38,9 +38,13 @@ def _in_order_of(published: pd.DataFrame, computed: pd.DataFrame) -> pd.DataFram
     return computed
 
 
-def _allowance(published: pd.DataFrame, numbers: Any, precision: Mapping[str, Any]) -> Any:
+def _allowance(published: pd.DataFrame, name: str, precision: Mapping[str, Any]) -> Any:
+    numbers = _measured(published[name])
     sizes = np.abs(np.where(np.isfinite(numbers), numbers, 0))
     slack = precision["of_column"] * (np.median(sizes[sizes > 0]) if sizes.any() else 0)
+    if name in precision["alike"]:  # a shock that is next to nothing has no digits to repeat
+        alike = published.filter(precision["alike"]).apply(pd.to_numeric, errors="coerce")
+        slack = precision["of_column"] * alike.abs().max(axis=1).to_numpy()
     if precision["of_interval"] and {"low", "high"} <= set(published):
         low, high = _measured(published["low"]), _measured(published["high"])
         if low is not None and high is not None:
@@ -63,7 +67,7 @@ def difference(published_csv: str, computed_csv: str, precision: Mapping[str, An
         old, new = _measured(published[name]), _measured(computed[name])
         agree = (published[name] == computed[name]).to_numpy()
         if old is not None and new is not None:
-            agree = agree | (np.abs(old - new) <= _allowance(published, old, precision))
+            agree = agree | (np.abs(old - new) <= _allowance(published, name, precision))
         if not agree.all():
             row = int(agree.argmin())
             return (

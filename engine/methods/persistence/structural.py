@@ -1,12 +1,13 @@
 """The structural time-series view of one series."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from engine.core.analysis import Analysis
-from engine.core.precision import OPTIMISED
+from engine.core.precision import FLAT
 from engine.core.result import OK, Result
 from engine.core.settings import setting
 from engine.methods.persistence import references
@@ -128,5 +129,5 @@ STRUCTURAL = Analysis(
     (*references.STRUCTURAL, SURVEY),
     seconds=_seconds,
     repeats_prices=True,
-    precision=OPTIMISED,
+    precision=replace(FLAT, alike=("irregular_shock", "level_shock", "slope_shock", "cycle_shock")),
 )

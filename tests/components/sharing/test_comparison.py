@@ -3,6 +3,7 @@ from dataclasses import asdict
 import pytest
 
 from components.sharing.replication.comparison import closing_lines, difference
+from engine.core.analysis import analyses
 from engine.core.precision import EXACT, OPTIMISED, SAMPLED
 
 TABLE = "year,market,mean,low,high,ess\n1650,A,0.5,0.4,0.6,410.5\n1651,NA,inf,,,380.5\n"
@@ -42,6 +43,13 @@ def test_a_difference_from_another_release_points_to_the_corrections(release, di
 @pytest.mark.slow
 def test_every_analysis_repeats_on_an_old_processor(tmp_path):
     from benchmarks.repeatability import compare
-    from engine.core.analysis import analyses
 
     assert [row for row in compare(list(analyses()), tmp_path) if row[-1]] == []
+
+
+@pytest.mark.parametrize(
+    ("shocks", "same"), [("4.0257,0.00365", True), ("4.0278,0.09", False), ("4.2,0.0042", False)]
+)
+def test_a_structural_shock_that_is_next_to_nothing_is_judged_beside_the_others(shocks, same):
+    head, precision = "irregular_shock,level_shock\n", asdict(analyses()["structural"].precision)
+    assert (difference(head + "4.0278,0.00421", head + shocks, precision) == "") == same
