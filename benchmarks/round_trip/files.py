@@ -68,7 +68,8 @@ class _Writer:
             for above, row in reversed(list(pairwise(rows[1:]))):
                 row[0] = "" if row[0] == above[0] else row[0]
         if "second good" in self.nuisances:
-            for row, extra in zip(rows, [markets, *(self.prices(r, 2) for r in self.order)], strict=True):
+            oats: Rows = [[*markets], *(self.prices(r, 2) for r in self.order)]
+            for row, extra in zip(rows, oats, strict=True):
                 row += extra
             blank = [""] * (len(markets) - 1)
             return [[*stub, "Wheat", *blank, "Oats", *blank], *[[]] * self.rng.integers(2), *rows]

@@ -25,7 +25,7 @@ _REPUBLICAN = (
 
 
 def pick(rng: np.random.Generator, items: Sequence[Item]) -> Item:
-    return items[rng.integers(len(items))]
+    return items[int(rng.integers(len(items)))]
 
 
 def _month(day: Day) -> str:

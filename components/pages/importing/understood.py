@@ -68,9 +68,8 @@ def stop(problem: InputError | None) -> Any:
 
 def reading(state: State, attempt: Attempt) -> list[Any]:
     report, panel = attempt.report, attempt.panel
-    first, *further = list(map(caution, report.cautions)) or [None]
-    cautions = [first]
-    if further:
+    cautions: list[Any] = list(map(caution, report.cautions[:1]))
+    if further := list(map(caution, report.cautions[1:])):
         cautions.append(
             Details(further, name="cautions", title=f"{count(len(further), 'more thing')} to check")
         )

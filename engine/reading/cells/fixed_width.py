@@ -7,6 +7,8 @@ import numpy as np
 
 from engine.errors import InputError
 from engine.reading.notation.date_text import parse_date
+from engine.reading.notation.price_text import parse_price
+from engine.reading.notation.words import is_missing, is_unit
 
 Span = tuple[int, int]
 _LONGEST_LINE = 2_000
@@ -78,9 +80,17 @@ def _fields(data: list[str]) -> list[Span]:
     fields = list(zip(edges[::2], edges[1::2], strict=True))
 
     def is_one_cell(start: int, end: int) -> bool:
-        texts = [text for line in data[:200] if (text := line[start:end].strip())]
+        texts = [text for line in data[:200] if (text := line[start:end].strip()) and not is_missing(text)]
         if any("  " in text or not re.search(r"[^\W\d]", text) for text in texts):
             return False
+        if (
+            all(
+                (price := parse_price(text)) and ("/" in price.label or is_unit(price.label))
+                for text in texts
+            )
+            and len(set(texts)) > 1
+        ):
+            return True  # 12.50 KES/kg
         return all(map(parse_date, texts)) or not any(letter.isdigit() for letter in "".join(texts))
 
     # "3 Nov 1770" and "St Ives" are one cell, though every line has a space at the same place.

@@ -1,6 +1,7 @@
 """The date of each price, put together from the lines that state its year, month and day."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -109,9 +110,9 @@ def read_dates(layout: Layout, prices: Prices, markets: Indices | None, report: 
     precision[lacking | unreadable] = UNDATED
     if lacking.any():
         cells = np.flatnonzero(lacking.take(prices.rows) if by_row else lacking)
-        where = layout.table.body[prices.rows[cells]], layout.series[prices.series[cells]]
-        report.put_aside(layout.table.grid, "it has no date", *where)
-    parts = year, np.maximum(month, 1), day, precision
+        places = layout.table.body[prices.rows[cells]], layout.series[prices.series[cells]]
+        report.put_aside(layout.table.grid, "it has no date", *places)
+    parts: tuple[NDArray[Any], ...] = year, np.maximum(month, 1), day, precision
     if by_row:
         counts = np.diff(np.searchsorted(prices.rows, np.arange(len(rows) + 1)))
         return Dates(*(part.repeat(counts) for part in parts))
