@@ -24,6 +24,7 @@ SETTINGS = {
     "breaks": {"break_date": "1806-06"},
     "drivers": {"window": 4},
     "found-regions": {"groups": 2},
+    "parity-bounds": {"units": "percent", "cost": 6},
     "regional-split": {"split": "given", "window": 1},
     "ripples": {"end": "1803"},
     "ripple": {"end": "1803"},

@@ -94,8 +94,8 @@ THRESHOLD = Analysis(
     threshold,
     "The price gap follows a random walk inside a band and closes a fixed share of its distance from the "
     "nearer edge each period outside it. The edges are found by least squares on a grid of quantiles of the "
-    "gap, from 5% to 95%, after setting aside single gaps that leap over 3.5 standard deviations from both "
-    "their neighbours. The test against a linear autoregression is the largest robust t-ratio of the pull "
+    "gap, from 5% to 95%, after setting aside one or two gaps that leap over 3.5 standard deviations "
+    "and straight back. The test against a linear autoregression is the largest robust t-ratio of the pull "
     "beyond nine candidate bands, controlling for seasons and for terms in the latest surprise, which absorb "
     "recording errors. The test and the intervals each use a recursive wild bootstrap with 499 draws. Only "
     "changes between consecutive observed periods are used.",

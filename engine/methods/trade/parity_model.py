@@ -7,6 +7,7 @@
 e is normal, and u and v are half-normal. No gap is smaller than nothing, so u is cut off at the cost.
 """
 
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,6 +21,7 @@ Floats = NDArray[np.float64]
 
 PARITY_REGIMES = ("at_bound", "inside", "beyond")
 _LEAST_ERROR = 0.02  # of the cost; below it the likelihood could grow without limit on one repeated gap
+_RIVAL_DROP = 1.92  # in the log-likelihood: half the 95% point of χ²(1)
 _STEP = 1e-6
 
 
@@ -102,8 +104,39 @@ def fit_parity(
     for done in range(draws):
         report(done / draws, "Measuring the uncertainty")
         refits.append(maximise(best, rng.exponential(size=blocks[-1] + 1)[blocks])[1])
-    rivals = [free for value, free in optima[1:] if value - least < 1.92 * dependence]
+    # Refits seldom reach a share of nothing, and miss the ridge along which the error mimics a regime.
+    worst = (least + _RIVAL_DROP * dependence) / len(costs)
+    rivals = [free for value, free in optima[1:] if value / len(costs) < worst]
+    if draws:
+        rivals += _extremes(lambda free: loss(free, np.ones(len(costs))), worst, best, bounds)
     return Ensemble(build(best), [build(free) for free in rivals], [build(free) for free in refits])
+
+
+def _extremes(
+    loss: Callable[[Floats], tuple[float, Floats]],
+    worst: float,
+    best: Floats,
+    bounds: Sequence[tuple[float, float]],
+) -> Iterator[Floats]:
+    """The fits with the least and the most of each regime among those whose loss is at most `worst`."""
+    room = worst - loss(best)[0]
+    constraint = {
+        "type": "ineq",
+        "fun": lambda free: (worst - loss(free)[0]) / room,
+        "jac": lambda free: -loss(free)[1] / room,
+    }
+    for direction in np.vstack([np.eye(3), -np.eye(3)]):
+        found = scipy.optimize.minimize(
+            lambda free, towards: towards @ _shares(*free[:2]),
+            best,
+            (direction,),
+            "SLSQP",
+            bounds=bounds,
+            constraints=constraint,
+            tol=1e-6,
+        )
+        if loss(found.x)[0] < worst + 0.01 * room:
+            yield found.x
 
 
 def _spreads(logs: Floats) -> Floats:

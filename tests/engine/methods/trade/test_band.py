@@ -111,3 +111,11 @@ def test_unlike_units_withhold_the_edges_and_keep_the_test():
     unlike = replace(panel, prices=panel.prices * [12, 1], about=replace(panel.about, same_unit=False))
     same, other = (THRESHOLD.run(each, units="percent", **PAIR).table.iloc[0] for each in (panel, unlike))
     assert np.isnan(other.lower) and (other.p, other.half_life) == pytest.approx((same.p, same.half_life))
+
+
+@pytest.mark.parametrize("places", [[0], [1], [40], [40, 41], [40, 42], [98], [99]])
+def test_slips_are_found_alone_in_twos_and_at_the_ends(places):
+    gap = np.sin(np.arange(100.0))
+    gap[places] += 20
+    gap[60:] += 30  # a lasting step is no slip
+    assert np.flatnonzero(slips(gap)).tolist() == ([40, 41, 42] if places == [40, 42] else places)
