@@ -13,6 +13,7 @@ import pytest
 from engine.core.analysis import analyses
 from engine.core.attachments import save_attachment
 from engine.core.result import OK
+from engine.methods.trade.network import Network
 from tests.engine.invariance import CHANGES, FIRST_YEAR, MARKETS, Change, differences, seed_slack
 from tests.support import integrated_logs, make_panel
 
@@ -33,6 +34,7 @@ SETTINGS = {
     "volatility": {"window": 1},
     "what-if": {"markets": "Aberg,Borne,Dorum"},
 }
+TRADING = ("regimes", "trade-estimators", "transmission", "what-if")
 # Tables that are meant to change, and why.
 EXEMPT = {
     ("cointegration", "pairs", "reordered"): "the two regressions of a pair trade tables; the verdicts stay",
@@ -68,6 +70,16 @@ def dataset():
     )
 
 
+@cache
+def trading_dataset():
+    """The trade models give no estimate where prices show no trade, so here three markets do trade."""
+    rng, model = np.random.default_rng(0), Network.from_paper()
+    logs = integrated_logs(480, len(MARKETS), rng)
+    logs[:, [1, 0, 3]] = np.log(model.simulate(model.noise(480, rng)).prices)
+    logs[[20, 150, 151], [0, 1, 3]] = np.nan
+    return make_panel(logs, start=str(FIRST_YEAR), markets=MARKETS)
+
+
 def cheap_settings(analysis):
     fields = analysis.settings.model_fields
     values = {name: market for name, market in (("a", "Borne"), ("b", "Dorum")) if name in fields}
@@ -85,24 +97,15 @@ def tables(name, change=None, seed=None):
     for setting in analysis.settings.model_fields:
         if text := side_file(setting, np.random.default_rng(1)):
             values[setting] = save_attachment(change.text(text).encode())
-    return analysis.run_or_recall(change.panel(dataset()), **values).tables
-
-
-PENDING = {
-    "transmission",
-    "what-if",
-    "regimes",
-    "ripples",
-}
+    panel = trading_dataset() if name in TRADING else dataset()
+    return analysis.run_or_recall(change.panel(panel), **values).tables
 
 
 def cases():
     for name, analysis in analyses().items():
         for change in CHANGES:
             if change != "swapped" or "b" in analysis.settings.model_fields:
-                yield pytest.param(
-                    name, change, id=f"{name}-{change}", marks=[pytest.mark.xfail] * (name in PENDING)
-                )
+                yield pytest.param(name, change, id=f"{name}-{change}")
 
 
 @pytest.mark.parametrize(("name", "change"), list(cases()))

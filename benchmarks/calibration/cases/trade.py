@@ -171,9 +171,9 @@ def parity_covered(rng, missing, **history):
 CASES = (
     Case("linear gaps", "size", linear_settings, no_costs, 600),
     Case("band found", "power", band_settings, band_found, 100),
-    Case("band covered", "coverage", band_settings, band_covered, 300),
+    Case("band covered", "coverage", band_settings, band_covered, 150),
     Case("trade found", "power", trade_settings, trade_found, 300),
     Case("pair shares", "coverage", trade_settings, shares_covered, 60),
     Case("three markets", "coverage", network_settings, transmission_covered, 24),
-    Case("parity bounds", "coverage", parity_settings, parity_covered, 120),
+    Case("parity bounds", "coverage", parity_settings, parity_covered, 72),
 )

@@ -101,7 +101,7 @@ PARITY_BOUNDS = Analysis(
     (BAULCH, TASTAN),
     repeats_prices=True,
     seconds=lambda dataset, settings: (
-        (settings.draws + 60) * (0.004 + 6e-6 * len(dataset.prices)) if settings.has_costs else 0.0
+        (settings.draws + 60) * (0.006 + 6e-6 * len(dataset.prices)) if settings.has_costs else 0.0
     ),
     precision=OPTIMISED,
 )

@@ -1,14 +1,14 @@
 import numpy as np
 import pytest
 
-from components.frame.blocks import Caution, Chart, Finding, Table, Text
+from components.frame.blocks import Caution, Chart, File, Finding, Table, Text
 from components.frame.outline import FAULT, flatten, outline
 from components.frame.page import pages
 from components.frame.view import View
 from components.link import Address
 from components.pages.trade.shared import TradeSettings
 from components.server.results import compute
-from engine.methods.trade import REGIME_SHARES, TRANSMISSION
+from engine.methods.trade import PARITY_BOUNDS, REGIME_SHARES, TRADE_ESTIMATORS, TRANSMISSION
 from engine.methods.trade.network import Network
 from tests.support import integrated_logs, make_panel
 
@@ -66,6 +66,30 @@ def test_nearly_unbroken_trade_is_not_reported_as_none(network):
     finding = blocks(view, 1, Finding)[0].text
     assert "no clear sign" in finding and "Nor do they rule it out" in finding
     assert all("<b>" not in str(chart.figure) for chart in blocks(view, 1, Chart))
+
+
+def test_the_users_own_cost_gives_the_parity_bounds(network):
+    assert (
+        blocks(view_of(network), 2, File)[0]
+        .content()
+        .decode("utf-8-sig")
+        .startswith("market_a,market_b,year,cost")
+    )
+    view = view_of(network, a="<b>Mill", b="Port", cost=4.1, **QUICK)
+    table = compute(view.request(PARITY_BOUNDS)).table.set_index("regime")
+    assert table.probability["at_bound"] > 0.6 and table.probability["beyond"] < 0.15
+    assert (
+        f"exceeded your cost {table.probability['beyond']:.0%} of the time"
+        in blocks(view, 2, Finding)[0].text
+    )
+    assert "<b>" not in str(blocks(view, 2, Chart)[0].figure)
+
+
+def test_two_more_estimators_are_offered_as_a_check(network):
+    view = view_of(network, a="Port", b="Farm", all_estimators=True, **QUICK)
+    compute(view.request(REGIME_SHARES))
+    compute(view.request(TRADE_ESTIMATORS))
+    assert "by efficient method of moments" in blocks(view, 1, Text)[-1].text
 
 
 def test_the_what_if_reuses_the_stored_fit(network):
