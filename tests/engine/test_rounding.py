@@ -24,13 +24,13 @@ AWKWARD = {
     "still at last": np.where(TIME > 14, 3, WALK),
 }
 LEADERSHIP = ("granger", "toda-phillips", "cointegration", "st-aubyn", "ravallion", "pedroni", "shocks")
-TRADE = ("threshold",)
+TRADE = ("threshold", "regimes", "parity-bounds")
 
 
 def outcome(name, awkward, error):
     analysis = find_analysis(name)
     fields = analysis.settings.model_fields
-    wanted = {"a": "M0", "b": "M1", "group": "M0,M1,M2", "lags": 1, "cycle": False}
+    wanted = {"a": "M0", "b": "M1", "group": "M0,M1,M2", "lags": 1, "cycle": False, "cost": 1}
     wanted |= {
         key: next(m.ge for m in fields[key].metadata if hasattr(m, "ge")) for key in EFFORT if key in fields
     }

@@ -88,6 +88,11 @@ class FitTest:
         return self.statistic > _GROSS_MISFIT * self.statistics
 
 
+def coarsened(values: Floats) -> Floats:
+    """In single precision. A search magnifies the last digits of its input, which the unit of money sets."""
+    return values.astype(np.float32).astype(float, order="C")
+
+
 def weighted_criterion(problem: Problem) -> tuple[Criterion, Floats]:
     """The distance to minimise, and batches whose cross-product is the statistics' covariance."""
     statistics, influence = problem.statistics, problem.statistics.influence(problem.series)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.methods.trade.auxiliary import Auxiliary
-from engine.methods.trade.estimation import Ensemble, FitTest, Problem, estimate
+from engine.methods.trade.estimation import Ensemble, FitTest, Problem, coarsened, estimate
 from engine.methods.trade.network import Floats, Network, Parameters
 from engine.methods.trade.trade_evidence import LEVEL, trade_p
 
@@ -46,12 +46,12 @@ def fit_network(
 ) -> tuple[Ensemble[Network], FitTest]:
     """Equation 6.7. `shapes` adds each gap's moments to the auxiliary VAR.
 
-    The search magnifies the last digits of its input. So it sees the markets from cheapest to dearest, in a
-    unit of their own and in single precision, and neither names nor the unit of money can steer it.
+    The search sees the markets from cheapest to dearest and in a unit of their own, so that neither names
+    nor the unit of money can steer it.
     """
     levels = np.nanmean(np.log(prices), axis=0)
     order, scale = np.argsort(levels), float(np.exp(levels.mean()))
-    prices = (prices[:, order] / scale).astype(np.float32).astype(float, order="C")
+    prices = coarsened(prices[:, order] / scale)
     parameters, width = Parameters(prices), prices.shape[1] + 1
     noise = rng.standard_normal((simulated_periods(int(np.isfinite(prices[:, 0]).sum())), width))
     problem = Problem(

@@ -7,7 +7,7 @@ import scipy
 from numpy.typing import NDArray
 
 from engine.core.progress import report
-from engine.methods.trade.estimation import Ensemble, FitTest, Problem, estimate
+from engine.methods.trade.estimation import Ensemble, FitTest, Problem, coarsened, estimate
 from engine.methods.trade.moments import Statistics, tamed
 from engine.methods.trade.switching import Switching, simulate_with_tangents
 
@@ -56,7 +56,7 @@ def fit_by_simulation(
 ) -> tuple[Ensemble[Switching], FitTest]:
     """Match `statistics` with common random numbers. Unless `traded`, the best model has no trade."""
     scale = float(np.nanstd(tamed(gap)))
-    y = gap / scale
+    y = coarsened(gap / scale)
     noise = rng.standard_normal((3, simulated_periods(int(np.isfinite(y).sum()))))
     problem = Problem(
         y,
@@ -107,7 +107,7 @@ def fit_by_likelihood(
     They are not independent, so intervals come from reweighting whole blocks of periods.
     """
     scale = float(np.nanstd(tamed(gap)))
-    y = gap[np.isfinite(gap)] / scale
+    y = coarsened(gap[np.isfinite(gap)] / scale)
     centre, widths = _centre(y)[:6], _WIDTHS[:6]
     lowest = np.r_[centre[:4] - 8 * widths[:4], np.log([_LEAST_COST_SPREAD] * 2)]
     bounds = scipy.optimize.Bounds(lowest, centre + np.r_[8 * widths[:4], 1.5, 1.5])

@@ -90,23 +90,23 @@ class PairSample:
         return 0.0 if self.obstacle else 2.1 + simulations * each
 
     @property
-    def _sign(self) -> int:
+    def sign(self) -> int:
         """The dearer market is fitted as the first, so that neither names nor their order change a number."""
         return 1 if np.nanmean(self.gap) >= 0 else -1
 
     def _as_named(self, models: Ensemble[Switching]) -> Ensemble[Switching]:
-        return models if self._sign > 0 else models.map(Switching.mirrored)
+        return models if self.sign > 0 else models.map(Switching.mirrored)
 
     def by_simulation(
         self, statistics: Callable[[Floats], Statistics], rng: np.random.Generator
     ) -> tuple[Ensemble[Switching], FitTest]:
         effort = self.settings.starts, self.settings.draws
-        models, test = fit_by_simulation(self._sign * self.gap, statistics, *effort, rng, self.traded)
+        models, test = fit_by_simulation(self.sign * self.gap, statistics, *effort, rng, self.traded)
         return self._as_named(models), test
 
     def by_likelihood(self, rng: np.random.Generator) -> Ensemble[Switching]:
         effort = self.settings.starts, self.settings.draws
-        return self._as_named(fit_by_likelihood(self._sign * self.gap, *effort, rng, self.traded))
+        return self._as_named(fit_by_likelihood(self.sign * self.gap, *effort, rng, self.traded))
 
     def blank_table(self, status: str) -> pd.DataFrame:
         a, b = self.settings.a, self.settings.b

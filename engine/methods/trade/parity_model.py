@@ -15,7 +15,7 @@ import scipy
 from numpy.typing import NDArray
 
 from engine.core.progress import report
-from engine.methods.trade.estimation import Ensemble
+from engine.methods.trade.estimation import Ensemble, coarsened
 
 Floats = NDArray[np.float64]
 
@@ -63,7 +63,7 @@ def fit_parity(
     for a badly measured cost.
     """
     unit = costs.mean()
-    margins, costs = (sizes - costs) / unit, costs / unit
+    margins, costs = coarsened((sizes - costs) / unit), coarsened(costs / unit)
     widest = np.log(5 * max(np.abs(margins).max(), 1))
     errors = np.log([min(_LEAST_ERROR, most_error / 2), most_error])
     bounds = [(0, 1), (0, 1), tuple(errors), (errors[0], widest), (errors[0], widest)]

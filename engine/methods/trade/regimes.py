@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from engine.core.analysis import Analysis
-from engine.core.precision import OPTIMISED
+from engine.core.precision import SAMPLED
 from engine.core.result import Result
 from engine.methods.trade.estimation import Ensemble
 from engine.methods.trade.gaps import POOR_FIT, disowned, fit_cautions, pair_cautions
@@ -42,10 +42,10 @@ def _parameter_table(models: Ensemble[Switching], traded: bool) -> pd.DataFrame:
 
 
 def _distribution(
-    gap: Floats, model: Switching, memoryless: Switching, rng: np.random.Generator
+    pair: PairSample, model: Switching, memoryless: Switching, rng: np.random.Generator
 ) -> pd.DataFrame:
     """The share of periods in each range of the gap: observed, and simulated in all and by regime."""
-    seen = gap[np.isfinite(gap)]
+    seen = pair.gap[np.isfinite(pair.gap)]
     first, last = np.quantile(seen, [0.005, 0.995])
     if first == last:
         first, last = seen.min(), seen.max()
@@ -54,6 +54,8 @@ def _distribution(
         first // width - 2, last // width + 4
     )  # zero is an edge: it parts the directions
     noise = rng.standard_normal((3, 4000, 50))
+    if pair.sign < 0:  # so that naming the markets the other way round only mirrors the table
+        noise = np.array([-noise[0], noise[2], noise[1]])
     simulated, regime = model.simulate(noise)
 
     def shares(values: Floats, total: int) -> Floats:
@@ -82,7 +84,7 @@ def regimes(panel: Panel, settings: RegimeSettings) -> Result:
         "regimes": disowned(pair.table(models), test),
         "independent": pair.table(memoryless),
         "test": pd.DataFrame([asdict(test)]),
-        "distribution": _distribution(pair.gap, models.best, memoryless.best, rng),
+        "distribution": _distribution(pair, models.best, memoryless.best, rng),
         "parameters": _parameter_table(models, pair.traded),
         "evidence": pd.DataFrame({"p": [pair.p], "trade_shown": pair.traded}),
     }
@@ -114,5 +116,5 @@ REGIME_SHARES = Analysis(
     "bootstrap, 399 draws); otherwise only bounds are given, from no trade to the most that fits.",
     (TASTAN,),
     seconds=lambda panel, settings: PairSample(panel, settings).seconds,
-    precision=OPTIMISED,
+    precision=SAMPLED,
 )

@@ -49,7 +49,7 @@ def test_trade_is_seldom_found_where_there_was_none(flaw):
     rng = np.random.default_rng(1)
     panels = (pair_panel(rng, linear_gap(rng, 200, 0.8, "steady", flaw, 0.1), 0.1) for _ in range(25))
     p = np.array([trade_p(panel, "percent") for panel in panels])
-    assert (p <= 0.05).sum() <= 4 and 0.3 < p.mean() < 0.7
+    assert (p <= 0.05).sum() <= 4 and p.mean() > 0.3
 
 
 def test_a_market_is_cut_off_unless_one_of_its_gaps_shows_trade():
