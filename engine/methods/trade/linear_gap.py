@@ -45,6 +45,14 @@ def slips(gap: Floats) -> NDArray[np.bool_]:
     return found
 
 
+def orientation(gap: Floats) -> int:
+    """1 if the first market was the dearer on average, else −1. At a tie, the first that was ever dearer."""
+    seen = gap[np.isfinite(gap)]
+    telling = np.r_[seen.mean(), seen]
+    telling = telling[np.abs(telling) > 1e-9 * seen.std()]
+    return -1 if len(telling) and telling[0] < 0 else 1
+
+
 def seasonal_waves(panel: Panel) -> Floats:
     """Periods × sines and cosines of the time of year: as many as the frequency allows, up to four."""
     seasons = round(panel.calendar.periods_per_year)

@@ -20,7 +20,7 @@ from engine.methods.trade.gaps import (
     trimmed,
     without_sign,
 )
-from engine.methods.trade.linear_gap import seasonal_waves
+from engine.methods.trade.linear_gap import orientation, seasonal_waves
 from engine.methods.trade.model_choices import RegimeSettings
 from engine.methods.trade.moments import PowerMoments, ShapeMoments, Statistics
 from engine.methods.trade.pair_fits import fit_by_likelihood, fit_by_simulation, simulated_periods
@@ -92,7 +92,7 @@ class PairSample:
     @property
     def sign(self) -> int:
         """The dearer market is fitted as the first, so that neither names nor their order change a number."""
-        return 1 if np.nanmean(self.gap) >= 0 else -1
+        return orientation(self.gap)
 
     def _as_named(self, models: Ensemble[Switching]) -> Ensemble[Switching]:
         return models if self.sign > 0 else models.map(Switching.mirrored)

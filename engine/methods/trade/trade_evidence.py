@@ -10,7 +10,7 @@ from functools import cache
 import numpy as np
 import scipy
 
-from engine.methods.trade.linear_gap import Floats, LinearGap, slips
+from engine.methods.trade.linear_gap import Floats, LinearGap, orientation, slips
 
 LEVEL = 0.05
 DRAWS = 399
@@ -75,7 +75,7 @@ def trade_p(
     Without trade, a gap may be linear in money or in logs, and inflation alone bends the latter when it is
     seen in money. So the null is whichever of the two fits better.
     """
-    a, b = prices.T if np.nanmean(np.log(prices[:, 0] / prices[:, 1])) >= 0 else prices.T[::-1]
+    a, b = prices.T[:: orientation(np.log(prices[:, 0] / prices[:, 1]))]
     ratio = np.log(a / b)
     ratio[slips(ratio)] = np.nan
     gap = np.where(np.isnan(ratio), np.nan, a - b) if in_money else ratio

@@ -5,13 +5,17 @@ from benchmarks.ripples_simulation import grid
 from engine.core import progress
 from engine.methods.ripples import RIPPLES, fit
 from engine.methods.ripples.model import Network
-from engine.methods.ripples.sampler.running import Chains
+from engine.methods.ripples.sampler import running
 from tests.engine.methods.ripples.support import small_panel
 
 
-def test_continued_chains_go_on_from_where_they_stood():
+def test_continued_chains_go_on_from_where_they_stood(monkeypatch):
+    monkeypatch.setattr(running, "KEPT_PER_CHAIN", 150)  # keeping a draw uses random numbers
+
     def chains():
-        return Chains(small_panel().logs, Network.from_adjacency(grid(2, 2)), np.random.default_rng(0))
+        return running.Chains(
+            small_panel().logs, Network.from_adjacency(grid(2, 2)), np.random.default_rng(0)
+        )
 
     def quiet(*_):
         pass
