@@ -51,6 +51,7 @@ class View(Generic[S]):
     used: dict[str, tuple[Request, Result]] = field(default_factory=dict)
     awaited: dict[str, Request] = field(default_factory=dict)
     recalled: set[str] = field(default_factory=set)  # results whose warnings an earlier section shows
+    patience: float = 0  # seconds for which an analysis may run here, when nobody is waiting for a page
 
     @cached_property
     def panel(self) -> Panel:
@@ -85,7 +86,7 @@ class View(Generic[S]):
         if request.key in self.used:
             return self.used[request.key][1]
         result = stored_result(request)
-        if result is None and request.seconds <= max(INLINE_SECONDS, self.page.inline_seconds):
+        if result is None and request.seconds <= max(INLINE_SECONDS, self.page.inline_seconds, self.patience):
             result = compute(request)
         elif result is None:
             refuse_if_too_long(request)

@@ -9,12 +9,14 @@ from typing import Any
 from components.frame import blocks as b
 from components.frame.outline import Outline, outline
 from components.frame.view import View, open_view
+from components.server.hosting.config import config
 from engine.core import progress
 from engine.core.references import distinct
 from engine.core.versions import RELEASE
 from engine.errors import InputError
 
 ANSWER, EXPLORE = "/answer", "/explore"
+OPENING_SECONDS = 90
 
 
 @dataclass(frozen=True)
@@ -78,7 +80,10 @@ def _with_opening(views: Sequence[View[Any]]) -> list[View[Any]]:
         own = next((view for view in views if view.page.path == path), None)
         with suppress(InputError):  # data too slight for these pages still gets its report
             first.append(own or replace(open_view(views[0].address.on_page(path)), notices=()))
-    return [*first, *(view for view in views if not any(view is other for other in first))]
+    rest = [view for view in views if not any(view is other for other in first)]
+    # A report is made by a job, so it can work these out even if their author has not.
+    patience = min(OPENING_SECONDS, config().job_seconds / 10)
+    return [*(replace(view, patience=patience) for view in first), *rest]
 
 
 def _chapters(views: Sequence[View[Any]]) -> Iterator[Chapter]:
