@@ -1,0 +1,27 @@
+"""Backing up, deleting and restoring on one's own computer, through a job and its card."""
+
+from playwright.sync_api import expect
+
+from tests.browser.driving import saved, visit
+from tests.components.server.test_own_work import upload
+from tests.server import running_site
+
+
+def test_work_is_listed_without_cookies_and_comes_back_from_its_backup(home, page, tmp_path):
+    upload("Rye <b>1770</b>")
+    with running_site(home, shared=0) as site:
+        visit(page, f"{site.url}/work")
+        title = page.get_by_role("heading", name="Rye <b>1770</b>")
+        expect(title).to_be_visible()
+        backup = saved(page, page.get_by_role("button", name="Download a backup"), tmp_path)
+        expect(page.locator(".export")).to_have_count(0)
+
+        page.get_by_text("Delete…").click()
+        page.get_by_role("button", name="Delete for good").click()
+        expect(page.get_by_text("The dataset was deleted.")).to_be_visible()
+        assert not list((home / "cache" / "files").iterdir()), "the backup's copy goes too"
+
+        page.locator(".restore input").set_input_files(backup)
+        expect(title).to_be_visible()
+        expect(page.get_by_text("Restored 1 dataset.")).to_be_visible()
+        page.goto("about:blank")
