@@ -2,7 +2,7 @@ from urllib.parse import parse_qs, urlsplit
 
 from playwright.sync_api import expect
 
-from tests.browser.driving import settle, visit
+from tests.browser.driving import open_tab, settle, visit
 
 SHORT = "/health?data=england-simulated&only=Kent,Essex,Surrey&end=1770"
 
@@ -55,3 +55,20 @@ def test_prices_are_selected_on_the_chart_corrected_and_converted(site, page):
     expect(listed).to_be_visible()
     page.get_by_role("link", name="Undo").click()
     expect(page.get_by_text("No price has been corrected.")).to_be_visible()
+
+
+def test_a_conversions_file_brings_back_what_unlike_units_withheld(site, page, tmp_path):
+    link = f"{site.url}{SHORT}&same_unit=false"
+    visit(page, link)
+    expect(page.get_by_text("These markets are in different units")).to_be_visible()
+    file = tmp_path / "factors.csv"
+    file.write_text("market,start,end,factor\nKent,,,2/3\n")
+    page.get_by_label("Conversions file").set_input_files(file)
+    expect(page.get_by_text("with 1 conversion by the user").first).to_be_visible()
+    settle(page)
+    page.get_by_label("Markets share a unit").select_option(label="as the dataset says")
+    expect(page.get_by_text("You have converted 1 market")).to_be_visible()
+    settle(page)
+    open_tab(page, "/prices")
+    expect(page.get_by_text("with 1 conversion by the user").first).to_be_visible()
+    expect(page.get_by_text("different units")).to_have_count(0)
