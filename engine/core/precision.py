@@ -10,14 +10,14 @@ class Precision:
     reason: str
     relative: float = 1e-6  # of the number itself
     of_column: float = 0.0  # of the typical size of its column, for numbers that pass through zero
-    of_interval: float = 0.0  # of `high` less `low`, in a table that has both
+    of_interval: float = 0.0  # of the number's interval: `x_low` to `x_high`, or else `low` to `high`
     diagnostics: tuple[str, ...] = ()  # columns that describe the run and not the markets; not compared
     alike: tuple[str, ...] = ()  # columns in one unit; `of_column` is then of the largest of them in the row
 
 
 EXACT = Precision("six digits")
 OPTIMISED = Precision("three digits: a numerical search stops near its optimum, not on it", 1e-3, 1e-3)
-FLAT = Precision("two digits: the likelihood is nearly flat around its optimum", 1e-2, 1e-2)
+FLAT = Precision("two digits: the likelihood is nearly flat around its optimum", 1e-2, 1e-2, 0.05)
 SAMPLED = Precision(
     "simulation error: rounding sends a sampler down another path",
     relative=1e-3,

@@ -45,8 +45,10 @@ def _allowance(published: pd.DataFrame, name: str, precision: Mapping[str, Any])
     if name in precision["alike"]:  # a shock that is next to nothing has no digits to repeat
         alike = published.filter(precision["alike"]).apply(pd.to_numeric, errors="coerce")
         slack = precision["of_column"] * alike.abs().max(axis=1).to_numpy()
-    if precision["of_interval"] and {"low", "high"} <= set(published):
-        low, high = _measured(published["low"]), _measured(published["high"])
+    stem = name.removesuffix("_low").removesuffix("_high")
+    ends = [f"{stem}_low", f"{stem}_high"] if f"{stem}_low" in published else ["low", "high"]
+    if precision["of_interval"] and set(ends) <= set(published):
+        low, high = (_measured(published[end]) for end in ends)
         if low is not None and high is not None:
             slack = np.where(np.isfinite(high - low), precision["of_interval"] * (high - low), slack)
     return ROUNDING + precision["relative"] * sizes + slack

@@ -53,3 +53,12 @@ def test_every_analysis_repeats_on_an_old_processor(tmp_path):
 def test_a_structural_shock_that_is_next_to_nothing_is_judged_beside_the_others(shocks, same):
     head, precision = "irregular_shock,level_shock\n", asdict(analyses()["structural"].precision)
     assert (difference(head + "4.0278,0.00421", head + shocks, precision) == "") == same
+
+
+@pytest.mark.parametrize(
+    ("row", "same"),
+    [("0.08,0.0464,0.1132,0.5", True), ("0.08,0.04,0.1122,0.5", False), ("0.08,0.0474,0.1122,0.52", False)],
+)
+def test_a_structural_trend_is_judged_by_its_own_interval(row, same):
+    head, precision = "trend,trend_low,trend_high,cycle\n", asdict(analyses()["structural"].precision)
+    assert (difference(head + "0.08,0.0474,0.1122,0.5", head + row, precision) == "") == same
