@@ -6,6 +6,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -89,11 +90,14 @@ def tenfold() -> Iterator[tuple[object, ...]]:
 
 def load_on_the_server() -> Iterator[tuple[object, ...]]:
     """The processor time that an upload takes from the process that answers other visitors."""
-    content = clean_table(1_000_000).to_csv(index=False).encode()
     with tempfile.TemporaryDirectory() as folder:
-        (path := Path(folder) / "prices.csv").write_bytes(content)
-        yield "in the server", seconds(lambda: read([(path.name, content)], {}))
-        yield "apart, as the import page does", seconds(lambda: attempt_reading([(path.name, path)], {}))
+        text, book = Path(folder) / "prices.csv", Path(folder) / "prices.xlsx"
+        clean_table(1_000_000).to_csv(text, index=False)
+        clean_table(100_000).to_excel(book, index=False, engine="xlsxwriter")
+        for path in (text, book):
+            here = seconds(partial(read, [(path.name, path.read_bytes())], {}))
+            apart = seconds(partial(attempt_reading, [(path.name, path)], {}))
+            yield path.name, path.stat().st_size / 1e6, here, apart
 
 
 def refusals() -> Iterator[tuple[object, ...]]:
@@ -129,7 +133,9 @@ def main() -> None:
     headings = ["file", "prices", "MB", "One Price (s)", "read_csv (s)", "ratio"]
     print_table(headings, comparisons())
     print_table([*headings, "extra memory (MB)", "growth in time", "in memory"], tenfold())
-    print_table(["a million prices, read", "the server's seconds"], load_on_the_server())
+    print_table(
+        ["upload", "MB", "the server's seconds, reading it", "having it read apart"], load_on_the_server()
+    )
     print_table(["refused", "seconds"], refusals())
 
 

@@ -59,7 +59,8 @@ class Sample:
 
     @classmethod
     def of_column(cls, grid: Grid, rows: Indices, column: int) -> "Sample":
-        rows = rows[grid.filled[:, column].take(rows)]
+        filled = grid.filled[:, column]
+        rows = rows if filled[rows[0] if len(rows) else 0 :].all() else rows[filled.take(rows)]
         sample = cls(grid.texts(spread(rows, 24 if column < 30 else 10), column))
         return sample if len(sample.texts) > 8 else cls(grid.texts(spread(rows, 600), column))
 

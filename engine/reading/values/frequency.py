@@ -65,7 +65,7 @@ def to_periods(observations: Observations, titles: list[str], report: Report) ->
             fits &= (precision >= YEAR) | ((month == 1) & (day == 1))
     else:
         periods = calendar.periods(days)
-    observations.frame = frame.assign(period=periods[codes])
+    observations.frame = frame.assign(period=pd.Series(periods.take(codes), frame.index, copy=False))
     if not fits.all():
         half = (precision == HALF_YEAR)[codes]
         observations.put_aside(half, "its date covers half a year only", report, explained=True)

@@ -1,4 +1,4 @@
-"""The prices of a table as a rows × series matrix. Plain numbers are converted in bulk."""
+"""The prices of a table as a rows × series matrix."""
 
 import re
 from dataclasses import dataclass
@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-from numpy.typing import NDArray
 
 from engine.reading import limits
 from engine.reading.grid import Grid, Indices, Mask, distinct
@@ -15,11 +14,8 @@ from engine.reading.layout.lines import Layout
 from engine.reading.notation.price_text import Amount, parse_price, parse_range
 from engine.reading.notation.words import ditto_remark, is_missing, is_unit
 from engine.reading.report import Choice, Report, SetAside, counted
+from engine.reading.values.plain_numbers import DOUBTFUL, Floats, clean_block, convert_in_bulk, matches
 
-Floats = NDArray[np.float64]
-_PLAIN = r"^-?[0-9]{1,30}(\.[0-9]{1,30})?$"
-_DOUBTFUL = r"^-?[1-9][0-9]{0,2}\.[0-9]{3}$"
-_DECIMAL_COMMA = r"^[0-9]{1,30},([0-9]{1,2}|[0-9]{4,30})$"
 _OF_A_RANGE = {"midpoint": "halfway between them", "min": "the lowest", "max": "the highest"}
 _SLASHED, _STRAY_SHARE = re.compile(r"[0-9]+ ?/ ?[0-9.]+"), 0.05
 _MANY_RANGES = 6
@@ -60,6 +56,13 @@ def read_prices(layout: Layout, report: Report) -> Prices:
     if filled.size > limits.MAX_PRICES:
         limits.check_prices(int(grid.starts_with_digit[:, layout.series][body].sum()))
     at_row, at_column = _positions(filled)
+    as_written = report.settings.decimal is None and not report.settings.missing
+    if (
+        as_written
+        and list(layout.parts) == ["price"]
+        and (clean := clean_block(grid, body, columns, filled)) is not None
+    ):
+        return Prices(at_row, at_column, clean, None)
     dittos_down = not any(line.role in DATE_ROLES and not line.down for line in layout.lines)
     cells = _convert(grid, body[at_row], columns[at_column], dittos_down, report)
     if list(layout.parts) == ["price"]:
@@ -121,53 +124,11 @@ def _compose(parts: dict[str, Floats], report: Report) -> Floats:
     return values
 
 
-def _matches(texts: pa.Array, pattern: str) -> Mask:
-    return pc.match_substring_regex(texts, pattern).to_numpy(zero_copy_only=False)
-
-
-def _convert_in_bulk(texts: pa.Array, typed: Mask, values: Floats) -> tuple[Mask, Mask]:
-    """Fill in the plain numbers, and those whose comma can only be decimal. Returns where each kind is."""
-    with_comma = np.zeros(len(values), bool)
-    try:
-        texts[:1000].cast(pa.float64())  # failing on every cell of a large table would be slow
-        values[:] = texts.cast(pa.float64()).to_numpy()
-        return np.isfinite(values), with_comma
-    except pa.ArrowInvalid:
-        if _matches(texts[:1000], _DECIMAL_COMMA).any():
-            if (numbers := _with_commas_only(texts)) is not None:
-                values[:] = numbers
-                return with_comma, np.isfinite(values)
-            with_comma = _matches(texts, _DECIMAL_COMMA)
-    plain, values[:] = typed.copy(), np.nan
-    plain[~with_comma] |= _matches(texts.filter(~with_comma), _PLAIN)
-    values[plain] = texts.filter(plain).cast(pa.float64()).to_numpy()
-    values[with_comma] = (
-        pc.replace_substring(texts.filter(with_comma), ",", ".").cast(pa.float64()).to_numpy()
-    )
-    return plain, with_comma
-
-
-def _with_commas_only(texts: pa.Array) -> Floats | None:
-    """All the numbers at once, unless some cell is none, has a point, or could be read as thousands."""
-    _, offsets, content = texts.buffers()
-    ends = np.frombuffer(offsets, np.int32, len(texts) + 1, 4 * texts.offset)
-    letters, ends = np.frombuffer(content, np.uint8)[ends[0] : ends[-1]], ends - ends[0]
-    doubtful = (letters.take(ends[1:] - 4, mode="clip") == ord(",")) & (np.diff(ends) > 4)
-    if doubtful.any() or (letters == ord(".")).any():
-        return None
-    with_points = letters + (letters == ord(",")) * np.uint8(ord(".") - ord(","))
-    cells = pa.StringArray.from_buffers(len(texts), pa.py_buffer(ends), pa.py_buffer(with_points))
-    try:
-        return cells.cast(pa.float64()).to_numpy()
-    except pa.ArrowInvalid:
-        return None
-
-
 def _convert(grid: Grid, rows: Indices, columns: Indices, dittos_down: bool, report: Report) -> _Cells:
     texts = grid.take(rows, columns)
     cells = _Cells(grid, rows, columns, np.empty(len(rows)), np.zeros(len(rows), bool))
     typed = np.zeros(len(rows), bool) if grid.typed is None else grid.typed[rows, columns]
-    plain, with_comma = _convert_in_bulk(texts, typed, cells.values)
+    plain, with_comma = convert_in_bulk(texts, typed, cells.values)
     others = np.flatnonzero(~plain & ~with_comma)
     codes, written = distinct(texts.take(others))
     amounts = [None if is_missing(text) else parse_price(text) for text in written]
@@ -190,7 +151,7 @@ def _convert(grid: Grid, rows: Indices, columns: Indices, dittos_down: bool, rep
     )
     if _decimal_is_comma(cells, texts, plain & ~typed, doubtful, shown, report):
         cells.values[others] = np.array([(a.if_comma or a.value) if a else np.nan for a in amounts])[codes]
-        thousands = _matches(texts, _DOUBTFUL) & ~typed
+        thousands = matches(texts, DOUBTFUL) & ~typed
         cells.values[thousands] = np.round(cells.values[thousands] * 1000)
 
     ranges = [None if amount else parse_range(text) for text, amount in zip(written, amounts, strict=True)]
@@ -245,8 +206,8 @@ def _decimal_is_comma(
     for stop in (2000, None):  # the first cells nearly always settle it
         candidates = np.flatnonzero(plain[:stop])
         numbers = texts.take(candidates)
-        points = _matches(numbers, _DOUBTFUL)
-        if (_matches(numbers, r"\.") & ~points).any():
+        points = matches(numbers, DOUBTFUL)
+        if (matches(numbers, r"\.") & ~points).any():
             shown.add("point")
             if shown == {"point"} and not doubtful.any() and report.settings.decimal is None:
                 return False
