@@ -189,7 +189,7 @@ const ExploreMap = (() => {
 
     /** One press of the pointer: a click, a pan or a lasso. @param {PointerEvent} down */
     onPress(down) {
-      if (down.button || !this.ground) return;
+      if (down.button || !down.isPrimary || !this.ground) return;
       const { surface, zoom } = this;
       const outline = [ExploreDom.pointerIn(down, surface)];
       const { scale } = ExploreGeometry.camera(this.ground.size, this.box, zoom);
@@ -200,6 +200,7 @@ const ExploreMap = (() => {
         this.parts.lasso.replaceChildren();
       };
       surface.setPointerCapture(down.pointerId);
+      on("pointerdown", finish); // a second finger makes it a pinch
       on("pointermove", (event) => {
         const at = ExploreDom.pointerIn(event, surface);
         const [dx, dy] = [at[0] - outline[0][0], at[1] - outline[0][1]];
@@ -219,7 +220,23 @@ const ExploreMap = (() => {
       });
     }
 
+    listenForPinch() {
+      const fingers = new Map();
+      const on = (type, listener) => this.surface.addEventListener(type, listener);
+      on("pointerdown", (event) => event.pointerType === "touch" && fingers.set(event.pointerId, ExploreDom.pointerIn(event, this.surface)));
+      for (const type of ["pointerup", "pointercancel"]) on(type, (event) => fingers.delete(event.pointerId));
+      on("pointermove", (event) => {
+        const [from, to] = [fingers.get(event.pointerId), ExploreDom.pointerIn(event, this.surface)];
+        if (!from) return;
+        fingers.set(event.pointerId, to);
+        const other = [...fingers.values()].find((at) => at !== to);
+        const reach = (at) => Math.max(Math.hypot(at[0] - other[0], at[1] - other[1]), 1);
+        if (other && this.ground) this.zoomBy(reach(to) / reach(from), other);
+      });
+    }
+
     listen(host) {
+      this.listenForPinch();
       const { surface } = this;
       const { button, html, pointerIn } = ExploreDom;
       surface.addEventListener("keydown", (event) => this.onKey(event));

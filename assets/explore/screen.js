@@ -32,6 +32,7 @@ const ExploreScreen = (() => {
         onPointDate: (row) => this.markDate(row),
         onKeep: home.change && ((markets) => this.keepOnly(markets)),
         onChoose: (target) => {
+          this.handlers.onPoint(null);
           this.choose(target, false);
           this.panel.focus({ preventScroll: true });
         },

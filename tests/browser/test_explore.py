@@ -243,6 +243,12 @@ def test_without_coordinates_a_diagram_stands_in_and_it_stacks_on_a_phone(site, 
     visit(page, f"{site.url}/explore?data={stored(site, monkeypatch, placed=False)}")
     expect(page.locator(".map-note")).to_contain_text("Not a map")
     assert page.locator(".map-links path").count() > 1
+    surface, touch = page.get_by_role("application").bounding_box(), page.context.new_cdp_session(page)
+    for kind, apart in [("Start", [30]), ("Move", [45]), ("Move", [60]), ("End", [])]:
+        fingers = [{"x": 190 + side * half, "y": surface["y"] + 150} for half in apart for side in (-1, 1)]
+        touch.send("Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": fingers})
+    expect(page).to_have_url(re.compile("zoom=2(,|%2C)"))
+    assert "a" not in link_of(page)
     page.get_by_role("button", name="Regions").click()
     expect(page.locator(".explore .finding")).to_contain_text("No regions were found")
     page.get_by_role("button", name="Gap", exact=True).click()
