@@ -6,7 +6,7 @@ from typing import Any
 from urllib.parse import parse_qsl, quote, urlencode, urlsplit
 
 from components.server.hosting.config import config
-from engine.core.common import PanelSettings
+from engine.core.common_settings import PanelSettings
 from engine.core.settings import to_text
 
 DEFAULT_DATASET = "england-simulated"

@@ -10,7 +10,7 @@ import pandas as pd
 
 from engine.core.analysis import find_analysis
 from engine.core.attachments import is_attachment_id, save_attachment
-from engine.core.common import PanelSettings, PeriodSettings
+from engine.core.common_settings import PanelSettings, PeriodSettings
 from engine.core.edit_text import read_conversions
 from engine.core.result import Result
 from engine.core.settings import Settings, to_text

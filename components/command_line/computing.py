@@ -12,7 +12,7 @@ import pandas as pd
 from engine.api import is_file_source, open_source, prices, run
 from engine.core import progress
 from engine.core.analysis import analyses, find_analysis
-from engine.core.common import PanelSettings
+from engine.core.common_settings import PanelSettings
 from engine.core.settings import Settings, to_text
 from engine.errors import InputError, SettingError
 from engine.export import to_csv

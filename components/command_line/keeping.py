@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from components.command_line import shortcut
-from components.wording import count
+from engine.core.wording import count
 from engine.datasets import all_uploads, catalogue, is_ready
 from engine.errors import InputError
 from engine.export import to_csv

@@ -10,7 +10,7 @@ from components.figures import charts
 from components.figures.log_axis import log_axis
 from components.figures.theme import MUTED, PALETTE, Figure, Trace, escape, translucent
 from components.figures.windows import middles, window_axis
-from components.wording import time_unit
+from engine.core.wording import time_unit
 from engine.panel import Panel
 
 MOST_BANDS = 4

@@ -10,7 +10,7 @@ from components.figures.pair_detail import OTHER_LAGS, labelled_bars
 from components.figures.pair_measures import MEASURES, PART_NAMES, SQUARED_GAP
 from components.figures.theme import FAINT, INK, PALETTE, Figure
 from components.figures.windows import middles, window_axis
-from components.wording import count
+from engine.core.wording import count
 from engine.panel import Panel
 
 CAUSE_NAMES = {

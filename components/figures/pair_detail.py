@@ -6,7 +6,7 @@ import pandas as pd
 from components.figures import charts
 from components.figures.pair_measures import PART_NAMES, SQUARED_GAP
 from components.figures.theme import FAINT, INK, MUTED, PALETTE, Figure
-from components.wording import count, number, time_unit
+from engine.core.wording import count, number, time_unit
 from engine.panel import Panel
 
 OTHER_LAGS = ("dot", "dash", "dashdot", "longdash", "longdashdot")

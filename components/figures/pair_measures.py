@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from components.wording import duration, number, time_unit
+from engine.core.wording import duration, number, time_unit
 from engine.panel import Panel
 
 

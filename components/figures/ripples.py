@@ -9,7 +9,7 @@ import pandas as pd
 from components.figures import charts
 from components.figures.maps import Map, Scale
 from components.figures.theme import INK, PALETTE, Figure, Trace, escape, translucent
-from components.wording import count
+from engine.core.wording import count
 from engine.panel import Panel
 
 LEFT_OUT = "Not in the model"

@@ -9,7 +9,7 @@ import pandas as pd
 from components.figures import charts
 from components.figures.log_axis import log_axis
 from components.figures.theme import GRID, INK, MUTED, PALETTE, Figure, escape
-from components.wording import count
+from engine.core.wording import count
 from engine.methods.robustness.estimators import ESTIMATORS
 from engine.panel import FREQUENCIES
 

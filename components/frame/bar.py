@@ -9,7 +9,7 @@ from components.frame import widgets
 from components.frame.controls import controls, field
 from components.frame.view import View
 from components.server.own_work import my_uploads
-from components.wording import count
+from engine.core.wording import count
 from engine.datasets import catalogue, is_library, is_ready, load_dataset
 
 IN_BAR = ("start", "end", "frequency", "lags")

@@ -6,7 +6,7 @@ import flask
 
 from components.frame.view import View, open_view
 from components.link import Address
-from engine.core.common import PeriodSettings
+from engine.core.common_settings import PeriodSettings
 from engine.errors import InputError
 from engine.panel.choosing import market_groups
 

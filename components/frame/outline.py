@@ -10,8 +10,8 @@ from typing import Any
 from components.frame.blocks import Beside, Block, Caution, Chart, File, Finding, Fold, Row, Table
 from components.frame.view import NotReady, View
 from components.server.results import Request
-from components.wording import count, listed
 from engine.core.result import Result
+from engine.core.wording import count, listed
 from engine.errors import InputError
 from engine.panel import About
 

@@ -23,8 +23,8 @@ from components.server.cache import digest_key
 from components.server.jobs.queue import task_for
 from components.server.results import Request
 from components.sharing.snippets import python_snippet, shell_snippet
-from components.wording import count, rough_time
 from engine.core.result import Result
+from engine.core.wording import count, rough_time
 from engine.export import cell_text
 
 ROWS_SHOWN = 300

@@ -12,7 +12,7 @@ from components.frame.page import Page, Section
 from components.frame.view import VERSION_LENGTH, NotDownloaded, NotReady, View, ready_dataset
 from components.pages.speed_lines import WHY_THEY_DIFFER, allowing_for_error, between_periods
 from components.server.results import Request
-from engine.core.common import PeriodSettings
+from engine.core.common_settings import PeriodSettings
 from engine.core.dataset_settings import ABOUT_ONE_DATASET
 from engine.core.result import OK, Result
 from engine.core.settings import Dataset, setting

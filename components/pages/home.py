@@ -13,7 +13,7 @@ from components.link import DEFAULT_DATASET, Address, site_url
 from components.pages.explore import preview
 from components.server.hosting.config import config
 from components.server.own_work import my_uploads
-from components.wording import count, number
+from engine.core.wording import count, number
 from engine.datasets import Entry, Upload, catalogue, is_library, is_ready, load_dataset
 from engine.datasets.entries import listed_geography
 from engine.errors import InputError

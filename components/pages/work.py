@@ -11,7 +11,7 @@ from components.link import Address, site_url
 from components.server.hosting.config import config
 from components.server.hosting.visitor import is_own_computer
 from components.server.own_work import delete_my_upload, my_uploads
-from components.wording import count
+from engine.core.wording import count
 from engine.datasets import Upload
 from engine.errors import InputError
 from engine.files import home

@@ -12,9 +12,9 @@ from pathlib import Path
 
 from engine.errors import InputError
 from engine.panel import Panel
+from engine.reading.read_settings import ReadSettings
 from engine.reading.reader import read_prices
 from engine.reading.report import Report
-from engine.reading.settings import ReadSettings
 
 # Starting a process takes about a second, which is what these take to read. A workbook is packed.
 LARGE_TEXT_BYTES, LARGE_WORKBOOK_BYTES = 4_000_000, 1_000_000

@@ -8,11 +8,11 @@ from typing import Any
 from components.server.cache import code_version, shared_cache
 from components.server.hosting.config import config
 from components.server.hosting.guards import turn
-from components.wording import rough_time
 from engine.core.analysis import Analysis
 from engine.core.kept import keep, kept_path, read_result, result_key
 from engine.core.result import Result
 from engine.core.settings import Settings
+from engine.core.wording import rough_time
 from engine.errors import InputError
 from engine.files import home
 from engine.panel import Panel

@@ -18,11 +18,11 @@ from typing import IO
 from components.server.hosting import guards
 from components.sharing import short_links
 from components.sharing.archives import DAMAGE, Source, opened
-from components.wording import count
 from engine.core import attachments, progress
 from engine.core.kept import keep, kept_path, read_result
 from engine.core.result import Result
 from engine.core.versions import RELEASE
+from engine.core.wording import count
 from engine.datasets import Upload, export_upload, import_upload
 from engine.errors import InputError
 from engine.files import home

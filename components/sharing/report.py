@@ -15,7 +15,7 @@ from components.frame.pieces import to_json
 from components.frame.rendering import ROWS_SHOWN, chart_words, settings_line
 from components.frame.shell import ASSETS, PLOTLY_SCRIPT
 from components.sharing.report_contents import Chapter, Report, Topic
-from components.wording import count
+from engine.core.wording import count
 from engine.export import cell_text
 
 MAX_VIEWS = 12

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from engine.core.common import PanelSettings
+from engine.core.common_settings import PanelSettings
 from engine.core.settings import Date, setting
 from engine.errors import SettingError
 from engine.panel import Panel

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
-from engine.core.common import PanelSettings
+from engine.core.common_settings import PanelSettings
 from engine.core.settings import setting
 from engine.errors import SettingError
 from engine.models.pair_model.windows import years_spanned

@@ -7,7 +7,7 @@ from typing import Any, Literal, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.core.common import NeighbourSettings, PairChoice, PanelSettings
+from engine.core.common_settings import NeighbourSettings, PairChoice, PanelSettings
 from engine.core.settings import Market, setting
 from engine.errors import InputError, SettingError
 from engine.panel import Calendar, Panel

@@ -4,7 +4,7 @@ from typing import Self
 
 import numpy as np
 
-from engine.core.common import PanelSettings
+from engine.core.common_settings import PanelSettings
 from engine.core.settings import Date, setting
 from engine.errors import SettingError
 from engine.panel import Panel

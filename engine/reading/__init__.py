@@ -2,8 +2,8 @@
 
 from engine.reading.assembly.side_tables import read_table
 from engine.reading.limits import MAX_FILE_BYTES, MAX_PATH_BYTES
+from engine.reading.read_settings import ReadSettings
 from engine.reading.reader import Reading, read
 from engine.reading.report import Question
-from engine.reading.settings import ReadSettings
 
 __all__ = ["MAX_FILE_BYTES", "MAX_PATH_BYTES", "Question", "ReadSettings", "Reading", "read", "read_table"]

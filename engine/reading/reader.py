@@ -17,8 +17,8 @@ from engine.reading.grid import File
 from engine.reading.layout.lines import Layout
 from engine.reading.layout.sheets import choose_sources
 from engine.reading.notation.words import ditto_remark
+from engine.reading.read_settings import ReadSettings
 from engine.reading.report import Question, Report, counted, listed
-from engine.reading.settings import ReadSettings
 from engine.reading.values.frequency import to_periods
 from engine.reading.values.observations import Observations, observe, values_in
 

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from engine.core.settings import to_text
 from engine.errors import InputError
 from engine.reading.grid import Grid, Indices
-from engine.reading.settings import ReadSettings, Role, assignments
+from engine.reading.read_settings import ReadSettings, Role, assignments
 
 if TYPE_CHECKING:
     from engine.places import Match

@@ -1,7 +1,7 @@
 import pytest
 
 from components.frame.glossary import explained
-from components.wording import listed, number
+from engine.core.wording import listed, number
 
 
 @pytest.mark.parametrize(

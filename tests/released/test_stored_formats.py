@@ -7,7 +7,7 @@ from pathlib import Path
 
 from components.frame.view import open_view
 from components.sharing.replication import restore
-from engine.core.common import LagSettings
+from engine.core.common_settings import LagSettings
 from engine.core.kept import read_result, result_key
 
 HERE = Path(__file__).parent

@@ -13,7 +13,7 @@ from components.link import Address, site_url
 from components.pages.explore import parts
 from components.pages.explore.selection import market_cards, pair_cards
 from components.server.cache import code_version, digest_key, shared_cache
-from engine.core.common import PanelSettings
+from engine.core.common_settings import PanelSettings
 from engine.errors import InputError
 from engine.methods.explore.links import LinkSettings
 

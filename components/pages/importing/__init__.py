@@ -20,7 +20,7 @@ from components.pages.importing.templates import TEMPLATES
 from components.pages.importing.understood import file_list, reading, stop
 from components.server.hosting import guards
 from components.server.hosting.staging import staged
-from components.wording import count
+from engine.core.wording import count
 from engine.datasets import load_dataset
 from engine.errors import InputError
 from engine.export import to_csv

@@ -9,8 +9,8 @@ from components.figures.importing import GOODS_DRAWN, drawn_markets, goods_as_re
 from components.frame.rendering import plot
 from components.pages.importing.controls import ImportButton, ImportField, choice_field
 from components.pages.importing.state import State
-from components.wording import count
 from engine.core.settings import split_list, to_text
+from engine.core.wording import count
 from engine.panel import Panel
 from engine.reading import ReadSettings
 from engine.reading.report import Report

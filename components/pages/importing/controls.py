@@ -7,8 +7,8 @@ from dash import html
 
 from components.frame.widgets import Widget
 from engine.core.settings import split_list
+from engine.reading.read_settings import NONE, ReadSettings
 from engine.reading.report import Choice
-from engine.reading.settings import NONE, ReadSettings
 
 _LONGEST_LABEL = 70
 

@@ -13,10 +13,10 @@ from components.pages.importing.controls import ImportButton, ImportField, choic
 from components.pages.importing.state import State
 from components.pages.importing.understood import stop
 from components.server.reading_apart import Attempt
-from components.wording import count
+from engine.core.wording import count
 from engine.panel import Panel
 from engine.places import CREDIT, Match, Place
-from engine.reading.settings import NONE, assignments
+from engine.reading.read_settings import NONE, assignments
 
 _GIVEN, _MATCHED, _DOUBTFUL = "From your files or your choice", "Matched by name", "Doubtful: not placed yet"
 _COLOURS = {_GIVEN: "#6fbfa3", _MATCHED: PALETTE[0], _DOUBTFUL: PALETTE[1]}

@@ -9,8 +9,8 @@ from components.pages.importing.controls import ImportButton, ImportField, Impor
 from components.pages.importing.state import State
 from engine.reading.grid import Grid, Indices, column_letters
 from engine.reading.layout.column_roles import MEASURES
+from engine.reading.read_settings import ROLES, assignments
 from engine.reading.report import Markup, Report
-from engine.reading.settings import ROLES, assignments
 
 ROWS, COLUMNS = 25, 16
 _WORDS = {

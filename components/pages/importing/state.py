@@ -21,8 +21,8 @@ from engine.reading.assembly.panels import as_described
 from engine.reading.assembly.placing import add_geography
 from engine.reading.grid import File, tidy
 from engine.reading.limits import MAX_FILES
+from engine.reading.read_settings import ALL, DESCRIBING_SETTINGS, PLACE_SETTINGS, ReadSettings
 from engine.reading.report import Report
-from engine.reading.settings import ALL, DESCRIBING_SETTINGS, PLACE_SETTINGS, ReadSettings
 
 
 class Staged(BaseModel, frozen=True):

@@ -12,13 +12,13 @@ from components.pages.importing.controls import ImportButton, ImportField, choic
 from components.pages.importing.sheet import COLUMNS, ROWS, raw_sheet
 from components.pages.importing.state import State
 from components.server.reading_apart import Attempt
-from components.wording import count
 from engine.core.settings import split_list
+from engine.core.wording import count
 from engine.errors import InputError
 from engine.panel import Panel
 from engine.reading import Question, ReadSettings
+from engine.reading.read_settings import assignments
 from engine.reading.report import Report
-from engine.reading.settings import assignments
 
 CELLS_LISTED = 50  # for each reason; the download has them all
 _FILE_ROLES = [

@@ -3,10 +3,10 @@
 from components.frame.page import Page, Section
 from components.pages.leadership.centre import centre
 from components.pages.leadership.leaders import leaders
+from components.pages.leadership.link import LeadershipSettings
 from components.pages.leadership.long_run import every_pair
 from components.pages.leadership.senders import senders
 from components.pages.leadership.settling import settling
-from components.pages.leadership.shared import LeadershipSettings
 
 PAGE = Page(
     "/leadership",

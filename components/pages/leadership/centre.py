@@ -7,7 +7,8 @@ import pandas as pd
 from components.figures import leadership as figures
 from components.figures.maps import can_map, unplaced_note
 from components.frame.blocks import Block, Caution, Chart, Controls, Finding, Fold, Heading, Table, Text
-from components.pages.leadership.shared import OUTCOME_COLUMNS, LeadershipView, commonest, titled
+from components.pages.leadership.link import LeadershipView
+from components.pages.leadership.phrases import OUTCOME_COLUMNS, commonest, titled
 from engine.core.result import OK, Result
 from engine.core.wording import count, listed, percent
 from engine.methods.cointegration import PEDRONI

@@ -19,7 +19,8 @@ from components.frame.blocks import (
     Table,
     Text,
 )
-from components.pages.leadership.shared import FORM_NAMES, LeadershipView, commonest, titled
+from components.pages.leadership.link import FORM_NAMES, LeadershipView
+from components.pages.leadership.phrases import commonest, titled
 from engine.core.result import OK
 from engine.core.wording import count, listed
 from engine.errors import InputError

@@ -20,7 +20,8 @@ from components.frame.blocks import (
     Table,
     Text,
 )
-from components.pages.leadership.shared import OUTCOME_COLUMNS, LeadershipView, commonest, gap_reading, titled
+from components.pages.leadership.link import LeadershipView
+from components.pages.leadership.phrases import OUTCOME_COLUMNS, commonest, gap_reading, titled
 from engine.core.result import OK, Result
 from engine.core.wording import count, listed, number, percent
 from engine.methods.cointegration import COINTEGRATION, PAIR_COINTEGRATION

@@ -6,7 +6,8 @@ import pandas as pd
 
 from components.figures import leadership as figures
 from components.frame.blocks import Block, Chart, Controls, Finding, Fold, Row, Table, Text
-from components.pages.leadership.shared import LeadershipView, titled
+from components.pages.leadership.link import LeadershipView
+from components.pages.leadership.phrases import titled
 from engine.core.result import Result
 from engine.core.wording import count, listed, percent
 from engine.methods.leadership import SHOCKS

@@ -5,7 +5,8 @@ from typing import Any
 
 from components.figures import leadership as figures
 from components.frame.blocks import Block, Caution, Chart, Finding, Fold, Row, Table
-from components.pages.leadership.shared import OUTCOME_COLUMNS, LeadershipView, gap_reading, titled
+from components.pages.leadership.link import LeadershipView
+from components.pages.leadership.phrases import OUTCOME_COLUMNS, gap_reading, titled
 from engine.core.result import OK
 from engine.core.wording import number
 from engine.methods.cointegration import ST_AUBYN

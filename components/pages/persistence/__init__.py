@@ -2,7 +2,7 @@
 
 from components.frame.page import Page, Section
 from components.pages.persistence import changes, markets, overview, parts
-from components.pages.persistence.common import PageSettings
+from components.pages.persistence.link import PageSettings
 
 PAGE = Page(
     "/persistence",

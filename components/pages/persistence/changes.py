@@ -7,16 +7,8 @@ import pandas as pd
 
 from components.figures import persistence as figures
 from components.frame.blocks import Block, Caution, Chart, Controls, Finding, Fold, Link, Table, Text
-from components.pages.persistence.common import (
-    TEST_NAMES,
-    PageView,
-    chosen,
-    p_value,
-    reason,
-    spoken,
-    stretch,
-    tests_table,
-)
+from components.pages.persistence.link import TEST_NAMES, PageView, chosen
+from components.pages.persistence.phrases import p_value, reason, spoken, stretch, tests_table
 from engine.core.result import OK
 from engine.core.wording import count, listed, number, percent
 from engine.methods.breaks import BREAKS, EXPLOSIVE, PERSISTENCE_REGIMES

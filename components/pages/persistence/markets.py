@@ -7,7 +7,8 @@ import pandas as pd
 from components.figures import persistence as figures
 from components.figures.maps import Map, Scale, can_map, unplaced_note
 from components.frame.blocks import Beside, Block, Chart, Controls, Finding, Fold, Heading, Link, Table, Text
-from components.pages.persistence.common import PageView, p_value, reason, stretch, tests_table
+from components.pages.persistence.link import PageView
+from components.pages.persistence.phrases import p_value, reason, stretch, tests_table
 from engine.core.result import OK
 from engine.core.wording import count, duration, listed, number
 from engine.methods.persistence import PERSISTENCE_MAP

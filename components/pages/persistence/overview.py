@@ -9,16 +9,8 @@ import scipy
 
 from components.figures import persistence as figures
 from components.frame.blocks import Block, Caution, Chart, Controls, Finding, Fold, Link, Row, Text
-from components.pages.persistence.common import (
-    TEST_NAMES,
-    PageView,
-    capitalised,
-    chosen,
-    reason,
-    series_controls,
-    stretch,
-    tests_table,
-)
+from components.pages.persistence.link import TEST_NAMES, PageView, chosen, series_controls
+from components.pages.persistence.phrases import capitalised, reason, stretch, tests_table
 from engine.core.result import OK
 from engine.core.wording import duration, listed, number, time_unit
 from engine.errors import InputError

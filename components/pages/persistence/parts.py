@@ -7,7 +7,8 @@ import pandas as pd
 
 from components.figures import persistence as figures
 from components.frame.blocks import Block, Caution, Chart, Controls, Finding, Fold, Row, Table, Text
-from components.pages.persistence.common import PageView, chosen, p_value, reason, spoken
+from components.pages.persistence.link import PageView, chosen
+from components.pages.persistence.phrases import p_value, reason, spoken
 from engine.core.result import OK
 from engine.core.wording import count, duration, listed, number, percent
 from engine.methods.persistence import LONG_MEMORY, STRUCTURAL

@@ -2,8 +2,8 @@
 
 from components.frame.page import Page, Section
 from components.pages.prices.levels import overview, series
+from components.pages.prices.link import PricesPageSettings
 from components.pages.prices.record import coverage
-from components.pages.prices.settings import PricesPageSettings
 from components.pages.prices.spread import dispersion
 
 PAGE = Page(

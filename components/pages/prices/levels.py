@@ -10,9 +10,9 @@ import pandas as pd
 from components.figures import prices as figures
 from components.figures.maps import Map, Scale, can_map, unplaced_note
 from components.frame.blocks import Beside, Block, Caution, Chart, Controls, Finding, Fold, Text
-from components.pages.prices.settings import PricesView
-from components.wording import count, number, percent
+from components.pages.prices.link import PricesView
 from engine.core.result import Result
+from engine.core.wording import count, number, percent
 from engine.methods.prices import PRICE_INDEX, PRICES
 from engine.models.cross_section import premiums, row_means
 from engine.panel import Panel

@@ -7,8 +7,8 @@ import pandas as pd
 
 from components.figures import prices as figures
 from components.frame.blocks import Block, Chart, Finding
-from components.pages.prices.settings import PricesView
-from components.wording import count, percent
+from components.pages.prices.link import PricesView
+from engine.core.wording import count, percent
 from engine.methods.prices import COVERAGE
 from engine.methods.prices.coverage import STATE_NAMES, cell_states
 

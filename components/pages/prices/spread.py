@@ -8,9 +8,9 @@ import pandas as pd
 from components.figures import prices as figures
 from components.figures.answer import gap_index
 from components.frame.blocks import Block, Caution, Chart, Controls, Finding, Fold, Text
-from components.pages.prices.settings import MEASURES, PricesView
-from components.wording import count, listed, percent
+from components.pages.prices.link import MEASURES, PricesView
 from engine.core.result import Result
+from engine.core.wording import count, listed, percent
 from engine.errors import InputError
 from engine.methods.gaps import GAP_INDEX
 from engine.methods.prices import DISPERSION

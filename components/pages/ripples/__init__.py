@@ -2,7 +2,7 @@
 
 from components.frame.page import Page, Section
 from components.pages.ripples import fitted, spreading
-from components.pages.ripples.shared import RipplePageSettings
+from components.pages.ripples.link import RipplePageSettings
 
 PAGE = Page(
     "/ripples",

@@ -6,7 +6,7 @@ import pandas as pd
 
 from components.figures import ripples as figures
 from components.frame.blocks import Block, Chart, Finding, Row, Table, Text
-from components.pages.ripples.shared import RippleView, from_the_fit, spoken
+from components.pages.ripples.link import RippleView, from_the_fit, spoken
 from engine.core.result import OK, Result
 from engine.core.wording import count, listed, number, percent
 from engine.methods.ripples.stability import LIKELY

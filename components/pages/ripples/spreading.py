@@ -7,7 +7,7 @@ import pandas as pd
 from components.figures import ripples as figures
 from components.figures.maps import can_map, unplaced_note
 from components.frame.blocks import Block, Chart, Controls, Finding, Link, Row, Text
-from components.pages.ripples.shared import RippleView, spoken
+from components.pages.ripples.link import RippleView, spoken
 from engine.core.result import OK, Result
 from engine.core.wording import count, listed, number, rough_time
 from engine.methods.ripples import RIPPLE, RIPPLES, ripple_from

@@ -1,9 +1,9 @@
 """Space: whether neighbours had similar prices, where, over what distance, and for how long."""
 
 from components.frame.page import Page, Section
+from components.pages.space.link import SpacePageSettings
 from components.pages.space.neighbours import local_clusters, overview
 from components.pages.space.reach import distance, persistence
-from components.pages.space.shared import SpacePageSettings
 
 PAGE = Page(
     "/space",

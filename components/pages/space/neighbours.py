@@ -20,10 +20,11 @@ from components.frame.blocks import (
     Table,
     Text,
 )
+from components.pages.space.link import SpaceView, compares_neighbours
+from components.pages.space.phrases import commonest_reason, two_places
 from components.pages.space.reach import correlations
-from components.pages.space.shared import SpaceView, commonest_reason, compares_neighbours, two_places
-from components.wording import count, number
 from engine.core.result import Result
+from engine.core.wording import count, number
 from engine.methods.space import CLUSTERS, MORAN
 from engine.methods.space.clusters import NO_CLUSTER
 from engine.methods.space.weights import LEVEL

@@ -7,9 +7,10 @@ import pandas as pd
 
 from components.figures import space as figures
 from components.frame.blocks import Beside, Block, Caution, Chart, Controls, Finding, Row, Text
-from components.pages.space.shared import SpaceView, commonest_reason, compares_neighbours, two_places
-from components.wording import count, number
+from components.pages.space.link import SpaceView, compares_neighbours
+from components.pages.space.phrases import commonest_reason, two_places
 from engine.core.result import Result
+from engine.core.wording import count, number
 from engine.methods.space import CORRELATIONS, PRICE_MAP
 
 MOST_YEARS_DRAWN = 200

@@ -3,9 +3,9 @@
 from components.frame.page import Page, Section
 from components.pages.trade.band import band
 from components.pages.trade.costs import known_costs
+from components.pages.trade.link import TradeSettings
 from components.pages.trade.network import network
 from components.pages.trade.pair import shares
-from components.pages.trade.shared import TradeSettings
 
 PAGE = Page(
     "/trade",

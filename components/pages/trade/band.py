@@ -8,7 +8,8 @@ import pandas as pd
 
 from components.figures import trade as figures
 from components.frame.blocks import Block, Caution, Chart, Controls, Finding, Text
-from components.pages.trade.shared import TradeView, p_value, share
+from components.pages.trade.link import TradeView
+from components.pages.trade.phrases import p_value, share
 from engine.core.result import OK
 from engine.core.wording import count, duration, listed, number
 from engine.methods.trade import THRESHOLD

@@ -6,7 +6,8 @@ import pandas as pd
 
 from components.figures import trade as figures
 from components.frame.blocks import Block, Caution, Chart, Controls, File, Finding, Table, Text
-from components.pages.trade.shared import TradeView, share, share_cell, share_range
+from components.pages.trade.link import TradeView
+from components.pages.trade.phrases import share, share_cell, share_range
 from engine.core.result import OK, Result
 from engine.export import to_csv
 from engine.methods.trade import PARITY_BOUNDS

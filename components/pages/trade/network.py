@@ -7,7 +7,8 @@ import pandas as pd
 from components.figures import trade as figures
 from components.figures.maps import unplaced
 from components.frame.blocks import Block, Caution, Chart, Controls, Finding, Fold, Heading, Row, Table, Text
-from components.pages.trade.shared import TradeView, cost_cell, share, share_cell, share_range, test_reading
+from components.pages.trade.link import TradeView
+from components.pages.trade.phrases import cost_cell, share, share_cell, share_range, test_reading
 from engine.core.result import OK, Result
 from engine.core.wording import listed, number
 from engine.methods.trade import TRANSMISSION, WHAT_IF

@@ -6,15 +6,8 @@ import pandas as pd
 
 from components.figures import trade as figures
 from components.frame.blocks import Block, Caution, Chart, Controls, Finding, Fold, Table, Text
-from components.pages.trade.shared import (
-    TradeView,
-    cost_cell,
-    p_value,
-    share,
-    share_cell,
-    share_range,
-    test_reading,
-)
+from components.pages.trade.link import TradeView
+from components.pages.trade.phrases import cost_cell, p_value, share, share_cell, share_range, test_reading
 from engine.core.result import OK
 from engine.core.wording import listed, number
 from engine.methods.trade import REGIME_SHARES, TRADE_ESTIMATORS

@@ -13,7 +13,7 @@ import flask
 
 from components.server.cache import digest_key, shared_cache
 from components.server.hosting.config import config
-from components.wording import count
+from engine.core.wording import count
 from engine.errors import InputError
 from engine.files import home
 

@@ -22,7 +22,7 @@ from components.server.hosting.guards import storage_failure
 from components.server.jobs import board
 from components.server.jobs.board import Order, State
 from components.server.results import preliminary_path
-from components.wording import rough_time
+from engine.core.wording import rough_time
 from engine.files import patiently, remove
 
 log = logging.getLogger(__name__)

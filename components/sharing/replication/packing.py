@@ -22,7 +22,7 @@ from components.sharing.replication.opening import FORMAT_VERSION, MANIFEST
 from components.sharing.replication.script import script
 from engine.core import attachments, progress
 from engine.core.analysis import analyses
-from engine.core.common import PanelSettings
+from engine.core.common_settings import PanelSettings
 from engine.core.references import bibtex_entries
 from engine.core.result import Result
 from engine.core.versions import RELEASE, versions

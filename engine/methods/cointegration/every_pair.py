@@ -9,7 +9,7 @@ import pandas as pd
 import scipy
 
 from engine.core.analysis import Analysis
-from engine.core.common import PairChoice, SeedSettings
+from engine.core.common_settings import PairChoice, SeedSettings
 from engine.core.progress import report
 from engine.core.result import OK, Result
 from engine.core.settings import setting

@@ -16,7 +16,7 @@ import pandas as pd
 import scipy
 
 from engine.core.analysis import Analysis
-from engine.core.common import PairChoice, PanelSettings
+from engine.core.common_settings import PairChoice, PanelSettings
 from engine.core.precision import OPTIMISED
 from engine.core.result import Result
 from engine.core.settings import setting

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from engine.core.common import PanelSettings
+from engine.core.common_settings import PanelSettings
 from engine.core.result import Result
 from engine.core.settings import setting
 from engine.models.far_out import far_out_note, without_far_out

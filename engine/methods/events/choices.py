@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from engine.core.common import PanelSettings
+from engine.core.common_settings import PanelSettings
 from engine.core.settings import Attachment, CommaSeparated, Settings, Text, setting
 
 Outcome = Literal["gap", "volatility", "speed"]

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from engine.core.analysis import Analysis
-from engine.core.common import PeriodSettings
+from engine.core.common_settings import PeriodSettings
 from engine.core.progress import report
 from engine.core.result import OK, Result
 from engine.core.settings import setting

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from engine.core.analysis import Analysis
-from engine.core.common import PairChoice, SeedSettings
+from engine.core.common_settings import PairChoice, SeedSettings
 from engine.core.progress import listening
 from engine.core.result import Result
 from engine.core.settings import setting

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
-from engine.core.common import LagSettings, PanelSettings, SeedSettings
+from engine.core.common_settings import LagSettings, PanelSettings, SeedSettings
 from engine.core.settings import CommaSeparated, Markets, Text, setting
 from engine.errors import InputError, SettingError
 from engine.models.pair_model.pair_choice import WhichPairs

@@ -5,7 +5,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from engine.core.analysis import Analysis
-from engine.core.common import PanelSettings
+from engine.core.common_settings import PanelSettings
 from engine.core.result import OK, Result
 from engine.panel import Panel
 

@@ -6,7 +6,7 @@ import scipy
 from numpy.typing import NDArray
 
 from engine.core.analysis import Analysis
-from engine.core.common import PanelSettings
+from engine.core.common_settings import PanelSettings
 from engine.core.result import OK, Result
 from engine.errors import InputError
 from engine.models.common_level import CommonLevel

@@ -5,7 +5,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from engine.core.common import PanelSettings, SeedSettings
+from engine.core.common_settings import PanelSettings, SeedSettings
 from engine.core.result import OK, Result
 from engine.core.settings import setting
 from engine.models.found_regions import LEAST_CHANGES, LEAST_MARKETS, Grouping, find_regions, stability

@@ -1,6 +1,6 @@
 """Settings of the fit."""
 
-from engine.core.common import NeighbourSettings, PanelSettings, SeedSettings
+from engine.core.common_settings import NeighbourSettings, PanelSettings, SeedSettings
 from engine.core.settings import setting
 
 MAX_DRAWS = 100_000

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import Field
 
-from engine.core.common import PairChoice, SeedSettings
+from engine.core.common_settings import PairChoice, SeedSettings
 from engine.core.settings import CommaSeparated, Text, setting
 from engine.errors import InputError, SettingError
 from engine.models.pair_model.fits import PairModel

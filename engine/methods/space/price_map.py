@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from engine.core.analysis import Analysis
-from engine.core.common import PanelSettings
+from engine.core.common_settings import PanelSettings
 from engine.core.result import OK, Result
 from engine.core.settings import setting
 from engine.errors import InputError

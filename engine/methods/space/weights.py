@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.core.common import NeighbourSettings, PanelSettings, SeedSettings
+from engine.core.common_settings import NeighbourSettings, PanelSettings, SeedSettings
 from engine.core.settings import setting
 from engine.models.cross_section import Floats
 from engine.panel import Panel

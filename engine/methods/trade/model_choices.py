@@ -5,7 +5,7 @@ from typing import Any, Literal, Self
 
 import numpy as np
 
-from engine.core.common import PairChoice, PanelSettings, PeriodSettings, SeedSettings
+from engine.core.common_settings import PairChoice, PanelSettings, PeriodSettings, SeedSettings
 from engine.core.settings import Attachment, Markets, Settings, setting
 from engine.errors import SettingError
 from engine.panel import Panel

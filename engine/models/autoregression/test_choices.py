@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.core.common import SeedSettings
+from engine.core.common_settings import SeedSettings
 from engine.core.settings import Settings, setting
 from engine.models.autoregression.dickey_fuller import Trend, check_series
 from engine.models.autoregression.wild import Simulation, without_seasons

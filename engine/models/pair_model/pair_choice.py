@@ -6,7 +6,7 @@ from typing import Any, Literal, Self
 
 import numpy as np
 
-from engine.core.common import LagSettings, NeighbourSettings, PanelSettings
+from engine.core.common_settings import LagSettings, NeighbourSettings, PanelSettings
 from engine.core.settings import setting
 from engine.errors import InputError, SettingError
 from engine.models.pair_model.fits import PairModel, all_pairs

@@ -5,7 +5,7 @@ from typing import Literal, Self
 
 import numpy as np
 
-from engine.core.common import PairChoice, SeedSettings
+from engine.core.common_settings import PairChoice, SeedSettings
 from engine.core.result import OK
 from engine.core.settings import Market, setting
 from engine.errors import InputError

@@ -8,8 +8,8 @@ from engine.reading.assembly.side_tables import open_side_table
 from engine.reading.layout.column_roles import DATE_ROLES
 from engine.reading.notation.kinds import NUMERIC, Sample
 from engine.reading.notation.words import fold, heading_role
+from engine.reading.read_settings import ReadSettings
 from engine.reading.report import Report
-from engine.reading.settings import ReadSettings
 
 FileRole = Literal["prices", "markets", "neighbours", "boundaries"]
 _LARGEST_SIDE_TABLE = 1_000_000

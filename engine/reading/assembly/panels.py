@@ -14,8 +14,8 @@ from engine.reading import limits
 from engine.reading.assembly import geography
 from engine.reading.layout.lines import Layout
 from engine.reading.notation.words import is_unit, says_average
+from engine.reading.read_settings import ReadSettings
 from engine.reading.report import Report, counted
-from engine.reading.settings import ReadSettings
 from engine.reading.values.observations import Observations, values_in
 
 _UNIT_IN_TITLE = re.compile(r"\bin ((?:[^\W\d]+ ){1,3}per [^\W\d]+)")

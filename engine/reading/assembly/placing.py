@@ -10,8 +10,8 @@ from engine.places import Match, accepted_places, match_places, read_boundaries
 from engine.reading import limits
 from engine.reading.assembly.geography import add_markets_file, add_neighbours_file, parse_degrees
 from engine.reading.grid import File
+from engine.reading.read_settings import ALL, NONE, assignments
 from engine.reading.report import Choice, Report, counted, listed
-from engine.reading.settings import ALL, NONE, assignments
 
 
 def add_geography(

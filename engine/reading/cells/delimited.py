@@ -19,8 +19,8 @@ from engine.reading import limits
 from engine.reading.cells.decoding import as_utf8
 from engine.reading.cells.fixed_width import split_by_position
 from engine.reading.grid import Grid, columns_of, join_columns
+from engine.reading.read_settings import SEPARATORS
 from engine.reading.report import Choice, Report
-from engine.reading.settings import SEPARATORS
 
 _SAMPLE_BYTES = 200_000
 _HARD_SPACE = "\xa0".encode()

@@ -9,8 +9,8 @@ from engine.panel import Calendar
 from engine.reading.checks.selection import APART, narrow, qualify_markets
 from engine.reading.grid import Indices, Mask, column_letters
 from engine.reading.layout.column_roles import DATE_ROLES
+from engine.reading.read_settings import ALL, assignments
 from engine.reading.report import Choice, Report, counted, listed
-from engine.reading.settings import ALL, assignments
 from engine.reading.values.observations import OTHER, Observations
 from engine.reading.values.unused_labels import add_unused_label, unused_labels
 

@@ -8,8 +8,8 @@ import pandas as pd
 from engine.errors import InputError
 from engine.reading.layout.column_roles import FACETS
 from engine.reading.notation.words import is_summary
+from engine.reading.read_settings import ALL, NONE, assignments
 from engine.reading.report import Choice, Report, counted, listed
-from engine.reading.settings import ALL, NONE, assignments
 from engine.reading.values.observations import OTHER, Observations, categorical, values_in
 from engine.reading.values.unused_labels import add_unused_label, unused_labels
 

@@ -5,8 +5,8 @@ import pandas as pd
 
 from engine.reading.checks.selection import BLANK, narrow_facet, spelled_alike
 from engine.reading.limits import MAX_GOODS
+from engine.reading.read_settings import ALL
 from engine.reading.report import Choice, Report, counted, listed
-from engine.reading.settings import ALL
 from engine.reading.values.observations import Observations
 
 

@@ -10,8 +10,8 @@ from engine.reading.notation.calendars import republican_numeral
 from engine.reading.notation.date_text import SHORT_YEAR, day_and_month, parse_date, parse_part, parse_serial
 from engine.reading.notation.kinds import DATED, NUMERIC, Sample, kind_of
 from engine.reading.notation.price_text import parse_range
+from engine.reading.read_settings import Role, assignments
 from engine.reading.report import Report
-from engine.reading.settings import Role, assignments
 
 DATE_ROLES: tuple[Role, ...] = ("date", "year", "quarter", "month", "half-month", "week", "day")
 MEASURES: tuple[Role, ...] = ("price", "min", "max", "pounds", "shillings", "pence")

@@ -12,8 +12,8 @@ from engine.reading.layout.tables import Table
 from engine.reading.notation import words
 from engine.reading.notation.date_text import has_short_year, parse_date, parse_part, parse_serial
 from engine.reading.notation.kinds import NUMERIC, Sample, spread
+from engine.reading.read_settings import Role
 from engine.reading.report import Choice, Report, counted
-from engine.reading.settings import Role
 
 _ROWS = 2_000
 _BOOKKEEPING = re.compile(

@@ -12,8 +12,8 @@ from engine.reading.notation import goods, words
 from engine.reading.notation.calendars import feast_month
 from engine.reading.notation.date_text import has_short_year, parse_date, parse_part
 from engine.reading.notation.kinds import Sample, kind_of
+from engine.reading.read_settings import Role, assignments
 from engine.reading.report import Choice, Report, listed
-from engine.reading.settings import Role, assignments
 
 _PREFIXED_DATE = re.compile(r"[A-Za-z]+_?([12][0-9]{3}(?:[._mq][0-9]{1,2}){0,2})")
 _REMARK = re.compile(r"(sources?|notes?|quelle|bron|fuente|author)\b", re.IGNORECASE)

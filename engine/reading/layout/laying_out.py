@@ -23,8 +23,8 @@ from engine.reading.layout.sections import add_sections, dates_repeat, name_mark
 from engine.reading.layout.tables import Table
 from engine.reading.notation import words
 from engine.reading.notation.kinds import kind_of
+from engine.reading.read_settings import NONE, assignments
 from engine.reading.report import Choice, Report, listed
-from engine.reading.settings import NONE, assignments
 
 _OWN_MEASURE = {
     "unit": re.compile(r"\bper (?!unit)"),

@@ -15,8 +15,8 @@ from engine.errors import InputError
 from engine.reading.grid import Indices, Mask, column_letters
 from engine.reading.layout.column_roles import DATE_ROLES, FROM_CELLS, MEASURES, Column
 from engine.reading.layout.tables import Table
+from engine.reading.read_settings import Role
 from engine.reading.report import Markup, Report, listed
-from engine.reading.settings import Role
 
 _PLACE_IN_TITLE = re.compile(
     r"\b[Pp]rices? (?:of \w+ )?(?:in|at) ([A-ZÀ-Þ][^\W\d]+(?:[ -][A-ZÀ-Þ][^\W\d]+)*)(?:,? ?\(?\d|,|$)"

@@ -2,7 +2,7 @@
 
 from engine.errors import InputError
 from engine.reading.grid import Grid, cell_position, column_letters
-from engine.reading.settings import ReadSettings, assignments
+from engine.reading.read_settings import ReadSettings, assignments
 
 
 def check_pointed_cells(grid: Grid, settings: ReadSettings) -> None:

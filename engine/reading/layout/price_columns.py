@@ -15,8 +15,8 @@ from engine.reading.layout.lines import Layout, Line
 from engine.reading.layout.other_numbers import check_for_small_change
 from engine.reading.notation import goods, words
 from engine.reading.notation.kinds import Sample
+from engine.reading.read_settings import ALL, Role
 from engine.reading.report import Choice, Report, listed
-from engine.reading.settings import ALL, Role
 
 _UNIT_IN_HEADING = re.compile(r"[(\[](.+)[)\]]|\bin (.+ per .+)|(\S+ per .+)")
 _LOGARITHM = re.compile(r"\b(log|ln) ?(p|price)?\b")

@@ -11,7 +11,7 @@ from engine.reading.layout.lines import Layout, Line
 from engine.reading.notation import goods
 from engine.reading.notation.date_text import parse_date
 from engine.reading.notation.kinds import Sample, kind_of
-from engine.reading.settings import Role
+from engine.reading.read_settings import Role
 
 _NAME = "section"
 

@@ -18,8 +18,8 @@ from engine.reading.layout.pointing import check_pointed_cells, with_pointed_rol
 from engine.reading.layout.tables import Table, find_tables
 from engine.reading.notation.common_words import is_common
 from engine.reading.notation.goods import commodities_in, is_commodity, is_qualifier
+from engine.reading.read_settings import ALL, assignments
 from engine.reading.report import Choice, Question, Report, counted, listed
-from engine.reading.settings import ALL, assignments
 
 _DEFAULT_SHEET = re.compile(r"(sheet|tabelle|feuil|hoja|foglio|blad|data|prices?) ?\d*", re.IGNORECASE)
 _FEWEST_COPIED = 50

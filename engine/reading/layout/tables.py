@@ -10,8 +10,8 @@ from engine.reading.grid import Grid, Indices, cell_position, tidy
 from engine.reading.notation.date_text import Written, parse_date
 from engine.reading.notation.kinds import DATED, NUMERIC, Sample, kind_of
 from engine.reading.notation.words import exact_role, fold, is_unit
+from engine.reading.read_settings import assignments
 from engine.reading.report import Report
-from engine.reading.settings import assignments
 
 _HEADER_ROWS = 200  # how far down the first price is looked for
 _METADATA_ROWS = 20

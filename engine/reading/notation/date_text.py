@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from engine.reading.notation.calendars import feast_month, parse_feast, parse_republican, republican_numeral
 from engine.reading.notation.words import MONTHS, ROMAN, WEEKDAYS, fold
-from engine.reading.settings import Role
+from engine.reading.read_settings import Role
 
 FEAST, REPUBLICAN, NUMERAL = 1, 2, 3
 

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from engine.reading.settings import Role
+from engine.reading.read_settings import Role
 
 
 @lru_cache(maxsize=20_000)

@@ -13,8 +13,8 @@ from engine.reading.layout.column_roles import DATE_ROLES
 from engine.reading.layout.lines import Layout
 from engine.reading.layout.sheets import Source
 from engine.reading.notation.words import without_price_word
+from engine.reading.read_settings import assignments
 from engine.reading.report import Report
-from engine.reading.settings import assignments
 from engine.reading.values.dates import UNDATED, read_dates
 from engine.reading.values.labels import read_labels
 from engine.reading.values.prices import read_prices

@@ -9,7 +9,7 @@ from components.frame.outline import FAULT, flatten, outline
 from components.frame.page import pages
 from components.frame.view import View
 from components.link import Address
-from components.pages.leadership.shared import LeadershipSettings
+from components.pages.leadership.link import LeadershipSettings
 from tests.support import make_panel, with_about
 
 SECTIONS = range(5)

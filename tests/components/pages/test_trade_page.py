@@ -6,7 +6,7 @@ from components.frame.outline import FAULT, flatten, outline
 from components.frame.page import pages
 from components.frame.view import View
 from components.link import Address
-from components.pages.trade.shared import TradeSettings
+from components.pages.trade.link import TradeSettings
 from components.server.results import compute
 from engine.methods.trade import PARITY_BOUNDS, REGIME_SHARES, TRADE_ESTIMATORS, TRANSMISSION
 from engine.methods.trade.network import Network

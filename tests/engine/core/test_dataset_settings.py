@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import engine
 from engine.api import prices
-from engine.core.common import PanelSettings
+from engine.core.common_settings import PanelSettings
 from engine.core.edit_text import edits_as_text, parse_edits, read_conversions
 from engine.core.regrouping import regroup_text
 from engine.errors import InputError, SettingError

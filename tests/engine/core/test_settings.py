@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from engine.core.common import LagSettings, NeighbourSettings, PairChoice, PanelSettings
+from engine.core.common_settings import LagSettings, NeighbourSettings, PairChoice, PanelSettings
 from engine.errors import SettingError
 from tests.support import integrated_logs, make_panel
 

@@ -1,12 +1,9 @@
-"""The page's settings, and the wording that its sections share."""
+"""The link of the Persistence page."""
 
 from typing import Literal
 
-import pandas as pd
-
-from components.frame.blocks import Controls, Table
+from components.frame.blocks import Controls
 from components.frame.view import View
-from engine.core.result import OK
 from engine.core.settings import setting
 from engine.methods.breaks.one_series import BreakSettings, ExplosiveSettings
 from engine.methods.persistence.one_series import PersistenceSettings, ShapeSettings
@@ -66,38 +63,3 @@ def chosen(view: PageView) -> Series:
 
 def series_controls(view: PageView) -> Controls:
     return Controls("series", "a", *(["b"] if view.settings.series == "gaps" else []), "trend")
-
-
-def spoken(view: PageView, label: str) -> str:
-    return view.panel.calendar.spoken(view.panel.calendar.span(label)[0])
-
-
-def stretch(view: PageView, start: str, end: str) -> str:
-    return f"{spoken(view, start)} to {spoken(view, end)}"
-
-
-def capitalised(text: str) -> str:
-    return text[:1].upper() + text[1:]
-
-
-def p_value(p: float) -> str:
-    return "p ≤ 0.001" if p <= 0.001 else "p ≤ 0.005" if p <= 0.005 else f"p = {p:.2g}"
-
-
-def reason(what: str, status: str) -> str:
-    """Why `what`, such as "The test", gave nothing."""
-    if status.startswith(("needs", "takes", "has")):
-        return f"{what} {status}."
-    return f"{what} gives no answer: {status}."
-
-
-def tests_table(title: str, tests: pd.DataFrame, **extra: str) -> Table:
-    """Outcomes with their columns in words; `extra` names further columns to show."""
-    findings = [
-        status if status != OK else f"{'rejects' if p <= 0.05 else 'does not reject'} “{null}”"
-        for status, p, null in zip(tests.status, tests.p, tests.null, strict=True)
-    ]
-    columns = {"test": "Test", "finding": "At the 5% level", **extra, "statistic": "Statistic", "p": "p"}
-    columns |= {"critical_5": "5% critical value", "lags": "Lags", "nobs": "Observations"}
-    worded = tests.assign(test=tests.test.map(TEST_NAMES), finding=findings)
-    return Table(title, worded[list(columns)].rename(columns=columns))

@@ -1,6 +1,4 @@
-"""The link of the Space page, and wording that its sections share."""
-
-import pandas as pd
+"""The link of the Space page."""
 
 from components.figures.maps.choices import MapSettings
 from components.frame.view import View
@@ -14,14 +12,6 @@ class SpacePageSettings(MapSettings, MoranSettings, ClusterSettings, Correlation
 
 
 SpaceView = View[SpacePageSettings]
-
-
-def two_places(value: float) -> str:
-    return f"{round(value, 2) + 0.0:.2f}".replace("-", "−")
-
-
-def commonest_reason(table: pd.DataFrame) -> str:
-    return str(table.status.mode().iloc[0])
 
 
 def compares_neighbours(view: SpaceView) -> bool:

@@ -1,24 +1,10 @@
-"""The Trade page's settings, and wording that its sections share."""
+"""Wording that the sections of the Trade page share."""
 
 import pandas as pd
 
-from components.frame.view import View
 from engine.core.result import OK
-from engine.core.settings import setting
 from engine.core.wording import number
 from engine.methods.trade.gaps import NO_SIGN
-from engine.methods.trade.model_choices import CostSettings, RegimeSettings, ScenarioSettings
-
-
-class TradeSettings(CostSettings, RegimeSettings, ScenarioSettings):
-    all_estimators: bool = setting(
-        False,
-        "Check with two more estimators",
-        "Fits the same model by indirect inference and by the efficient method of moments.",
-    )
-
-
-TradeView = View[TradeSettings]
 
 
 def share(value: float) -> str:

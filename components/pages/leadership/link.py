@@ -1,9 +1,6 @@
-"""The Leadership page's link, and wording that its sections share."""
+"""The link of the Leadership page."""
 
-from collections.abc import Mapping
 from typing import Literal
-
-import pandas as pd
 
 from components.frame.view import View
 from engine.core.settings import Market, setting
@@ -17,15 +14,6 @@ FORM_NAMES = {
     "error_correction": "error-correction form",
     "levels": "levels",
     "differences": "differences",
-}
-OUTCOME_COLUMNS = {
-    "test": "Test",
-    "null": "A small p speaks against",
-    "statistic": "Statistic",
-    "critical_5": "5% critical value",
-    "p": "p",
-    "nobs": "Observations",
-    "status": "Status",
 }
 
 
@@ -49,17 +37,3 @@ class LeadershipSettings(OnePairSettings, CointegrationSettings, GrangerSettings
 
 
 LeadershipView = View[LeadershipSettings]
-
-
-def titled(table: pd.DataFrame, columns: Mapping[str, str]) -> pd.DataFrame:
-    return table[list(columns)].rename(columns=columns)
-
-
-def commonest(statuses: pd.Series) -> str:
-    return str(statuses.mode().iloc[0])
-
-
-def gap_reading(view: LeadershipView) -> str:
-    if view.panel.about.same_unit is False:
-        return "The two prices are in unlike units, so the gap is measured from its own mean."
-    return f"Where the gap is positive, {view.settings.a} was dearer."

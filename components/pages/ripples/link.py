@@ -1,4 +1,4 @@
-"""What the sections of the Ripples page have in common."""
+"""The link of the Ripples page, and the fit that it names."""
 
 from collections.abc import Callable, Iterator
 from functools import wraps
