@@ -25,6 +25,6 @@ def test_a_fit_started_by_the_button_gives_a_ripple_for_any_market_clicked(site,
     page.mouse.move(x, y)
     expect(page.locator(".hovertext").first).to_contain_text("Norfolk")  # Plotly clicks what it last labelled
     page.mouse.click(x, y)
-    expect(page.get_by_text("A 1% rise in Norfolk was felt most in")).to_be_visible()
+    expect(page.get_by_text("1% rise in Norfolk was felt most")).to_be_visible()
     assert parse_qs(urlsplit(page.url).query)["a"] == ["Norfolk"]
     expect(page.get_by_role("button", name="Start")).to_have_count(0)

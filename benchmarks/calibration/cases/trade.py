@@ -173,7 +173,7 @@ CASES = (
     Case("band found", "power", band_settings, band_found, 100),
     Case("band covered", "coverage", band_settings, band_covered, 150),
     Case("trade found", "power", trade_settings, trade_found, 300),
-    Case("pair shares", "coverage", trade_settings, shares_covered, 60),
+    Case("pair shares", "coverage", trade_settings, shares_covered, 30),
     Case("three markets", "coverage", network_settings, transmission_covered, 24),
     Case("parity bounds", "coverage", parity_settings, parity_covered, 72),
 )

@@ -85,7 +85,7 @@ def _pictures(view: RippleView, fit: Result) -> Iterator[Block]:
                     f"A 1% rise in {origin}, as markets worked in {words}",
                     figures.spreading_map(panel, paths[paths.date == date], origin, after, top),
                     paths[paths.date == date],
-                    hint="Press play to watch it spread. Click another market to start the shock there.",
+                    hint="Press play, or click a market to start the shock there.",
                 )
                 for date, words in dates.items()
             )
@@ -93,7 +93,7 @@ def _pictures(view: RippleView, fit: Result) -> Iterator[Block]:
     if note := unplaced_note(panel):
         yield Text(note)
     if ranked.iloc[0] < NOTICEABLE:
-        yield Text("No market felt as much as a tenth of the rise.")
+        yield Text("In no market does the expected response reach a tenth of the rise.")
     elif "change" in result.tables:
         yield Text(f"{_reach(others, dates)} {_change(result.tables['change'], ranked, *dates.values())}")
     else:
@@ -122,23 +122,29 @@ def _pictures(view: RippleView, fit: Result) -> Iterator[Block]:
 
 def _lead(origin: str, others: pd.DataFrame, strongest: str, dates: dict[str, str], horizon: str) -> str:
     rows = others[others.market == strongest].set_index("date")
+    ranges = {date: f"{rows.low[date]:.2f} to {rows.high[date]:.2f}".replace("-", "−") for date in dates}
+    if not (rows.low > 0).any():
+        guesses = [f"{ranges[date]}% in {words}" for date, words in dates.items()]
+        return (
+            f"These prices do not settle where a 1% rise in {origin} was felt most. The best guess is "
+            f"{strongest}, but its response may have been nothing: {', and '.join(guesses)} (95% interval)."
+        )
     sizes = [
-        f"{number(rows.peak[date])}% in {words} "
-        f"({'95% interval ' * (not index)}{rows.low[date]:.2f} to {rows.high[date]:.2f})"
+        f"{number(rows.peak[date])}% in {words} ({'95% interval ' * (not index)}{ranges[date]})"
         for index, (date, words) in enumerate(dates.items())
     ]
     return (
-        f"A 1% rise in {origin} was felt most in {strongest}, where within {horizon} it raised the price by "
+        f"A 1% rise in {origin} was felt most in {strongest}, where within {horizon} it moved the price by "
         f"{' and by '.join(sizes)}."
     )
 
 
 def _reach(others: pd.DataFrame, dates: dict[str, str]) -> str:
     reached = [
-        f"{count(int((others.peak[others.date == date] >= NOTICEABLE).sum()), 'market')} in {words}"
+        f"{count(int((others.peak[others.date == date] >= NOTICEABLE).sum()), 'market')} for {words}"
         for date, words in dates.items()
     ]
-    return f"At least a tenth of the rise reached {' and '.join(reached)}."
+    return f"The expected response is at least a tenth of the rise in {' and '.join(reached)}."
 
 
 def _change(change: pd.DataFrame, ranked: pd.Series, first: str, second: str) -> str:

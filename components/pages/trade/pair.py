@@ -30,7 +30,7 @@ def _shares_finding(table: pd.DataFrame, unit: str, p: float) -> str:
     trading = share_range(1 - apart.probability_high, 1 - apart.probability_low)
     if apart.status != OK:
         return (
-            f"The gap between {out.origin} and {out.destination} has the shape that trade gives "
+            f"The gap between {out.origin} and {out.destination} hints at trade "
             f"({p_value(p)}), but does not settle how often they traded: anything from "
             f"{trading.replace('–', '% to ')} of the time fits."
         )
@@ -134,7 +134,15 @@ def _agreement(apart: pd.DataFrame) -> str:
     if len(found) < len(apart):
         failed = apart.estimator.drop(found.index).tolist()
         return f"The model cannot reproduce these prices by {listed(failed, joiner='or')}."
-    shares = listed([f"{share(1 - row.probability)} by {row.estimator}" for row in found.itertuples()])
+    ranges = share_cell(
+        found.assign(
+            probability=1 - found.probability,
+            probability_low=1 - found.probability_high,
+            probability_high=1 - found.probability_low,
+        ),
+        "probability",
+    )
+    shares = listed([f"{cell} by {name}" for cell, name in zip(ranges, found.estimator, strict=True)])
     agree = found.probability_low.max() <= found.probability_high.min()
     verdict = (
         "Their intervals overlap." if agree else "Their intervals do not all overlap, so quote none of them."

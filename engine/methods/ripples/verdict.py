@@ -82,8 +82,9 @@ def prior_warning(parameters: pd.DataFrame) -> str:
     beyond = [name for name, rate in PRIOR_RATES.items() if means[name] * rate > limit]
     if not beyond:
         return ""
+    varying = "Adjustment speeds" if beyond == ["sigma_gamma"] else "These prices"
     return (
-        f"These prices vary far more than the priors expect ({', '.join(beyond)}). They were chosen for "
+        f"{varying} vary far more than the model expects ({', '.join(beyond)}). Its priors were chosen for "
         "monthly grain prices, and here they pull those estimates down."
     )
 

@@ -2,6 +2,7 @@ import re
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 from plotly.graph_objects import Figure
 
@@ -9,6 +10,7 @@ from components.frame.blocks import Caution, Chart, Finding, Link, Text
 from components.frame.outline import FAULT, flatten, outline
 from components.frame.view import open_view
 from components.link import Address
+from components.pages.ripples.spreading import _lead
 from components.server.results import compute, preliminary_path
 from engine.core import progress
 from engine.files import write_atomically
@@ -61,8 +63,14 @@ def test_every_chart_of_an_unconverged_fit_says_so(view_of, geography):
         Figure(chart.figure)
     peaks = ripple_from(fit, "M1", ["1800-05", "1802-01"]).table.query("market != 'M1'")
     lead = outlines[0].blocks[0].text
-    assert f"felt most in {peaks.market[peaks.peak.idxmax()]}" in lead and f"{peaks.peak.max():.2f}" in lead
+    assert peaks.market[peaks.peak.idxmax()] in lead and f"{peaks.high[peaks.peak.idxmax()]:.2f}" in lead
     assert blocks(outlines, Link)[0].changes == {"until_converged": True}
+
+
+@pytest.mark.parametrize(("low", "claim"), [(0.1, "was felt most in B"), (-0.1, "do not settle")])
+def test_a_response_that_may_be_nothing_is_no_finding(low, claim):
+    peaks = pd.DataFrame({"market": ["B"], "date": "1801", "peak": 0.2, "low": low, "high": 0.4})
+    assert claim in _lead("A", peaks, "B", {"1801": "1801"}, "12 months")
 
 
 def test_a_preliminary_fit_fills_the_page_and_is_marked(view_of):
