@@ -116,4 +116,4 @@ def _chances_of_a_rise(shocks: Floats, groups: NDArray[np.intp]) -> Floats:
     """For each group of sizes. They are a half, unless the shocks are more lopsided than chance explains."""
     counts = np.maximum(np.bincount(groups), 1)
     excess = np.bincount(groups, np.sign(shocks)) / counts
-    return 0.5 + excess / 2 * max(1 - 2 * _SIGN_GROUPS / max(counts @ excess**2, 1.0), 0)
+    return 0.5 + excess / 2 * max(1 - 2 * _SIGN_GROUPS / max(float(counts @ excess**2), 1.0), 0)

@@ -92,7 +92,7 @@ def fit_parity(
     starts = [
         np.array([at, inside, error, reach, reach])
         for at in (0.15, 0.7)
-        for error in np.linspace(*errors, 4)[1:]
+        for error in np.linspace(errors[0], errors[1], 4)[1:]
     ]
     optima = sorted((maximise(start, np.ones(len(costs))) for start in starts), key=lambda found: found[0])
     least, best = optima[0]

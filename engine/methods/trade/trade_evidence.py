@@ -79,7 +79,7 @@ def trade_p(
     ratio = np.log(a / b)
     ratio[slips(ratio)] = np.nan
     gap = np.where(np.isnan(ratio), np.nan, a - b) if in_money else ratio
-    log_ratios = _log_ratios(np.nanmean(gap) / max(np.nanstd(gap), 1e-300))
+    log_ratios = _log_ratios(float(np.nanmean(gap) / max(np.nanstd(gap), 1e-300)))
     observed = _statistics(gap[None], log_ratios)[0]
     linear, in_logs, level = LinearGap.fit(gap, waves), LinearGap.fit(ratio, waves), np.sqrt(a * b)
     batches = linear.draws(draws, rng)
