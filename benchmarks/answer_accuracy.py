@@ -45,7 +45,8 @@ def error(history: History, panel: Panel, found: Findings) -> float:
 
 
 def dates_a_phase(history: History, panel: Panel, found: Findings) -> float:
-    return len(phases(panel, gap_index(panel.logs).gap, found.speed.root)) > 1
+    changed = found.gaps.verdict in ("narrowed", "widened")
+    return len(phases(panel, gap_index(panel.logs).gap, found.speed.root, changed)) > 1
 
 
 def shares(

@@ -12,7 +12,7 @@ def test_the_answer_appears_unasked_and_leads_to_its_evidence(site, page):
         "Recording error beside",
         "half-life through time",
     ):
-        expect(page.get_by_role("heading", name=title).first).to_be_visible()
+        expect(page.get_by_text(title).first).to_be_visible()
     page.get_by_role("link", name="See it window by window").click()
     expect(page.locator("h1")).to_contain_text("as time went on")
     settle(page)

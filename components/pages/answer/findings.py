@@ -51,7 +51,7 @@ def gaps(view: AnswerView) -> Iterator[Block]:
     if index is None or not (index.table.gap > 0).any():
         yield from said
         return
-    phases = index.tables["phases"]
+    phases, steady = index.tables["phases"], index.summary["verdict"] not in ("narrowed", "widened")
     yield Beside(
         Chart(
             "The gap between two markets' prices, like for like",
@@ -60,7 +60,7 @@ def gaps(view: AnswerView) -> Iterator[Block]:
             "Markets that enter or leave the record do not move this line. " + LOG_PER_CENT,
         ),
         *said,
-        *([Text(phase_sentence(phases, panel))] if len(phases) else []),
+        *([Text(phase_sentence(phases, panel))] if len(phases) > steady else []),
         Link("See the prices themselves", {}, "/prices"),
     )
     yield Fold("By region, by distance, and phase by phase", list(_gap_details(index, panel)))

@@ -51,7 +51,7 @@ def like_for_like(panel: Panel, settings: PanelSettings) -> Result:
     groups = pd.concat(lines, ignore_index=True)
     tables = {
         "index": pd.DataFrame(table | {"status": status}),
-        "phases": phases(panel, overall.gap, root),
+        "phases": phases(panel, overall.gap, root, summary["verdict"] in ("narrowed", "widened")),
         "changes": pd.DataFrame(changes),
         "groups": groups[(groups.kind != "all") & (groups.pairs > 0)].reset_index(drop=True),
     }

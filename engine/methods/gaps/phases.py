@@ -18,8 +18,11 @@ PENALTY = 3  # times log n for each break: its level, trend and date
 COLUMNS = ["start", "end", "gap_start", "gap_end", "per_decade", "low", "high", "trend"]
 
 
-def phases(panel: Panel, gap: Floats, root: float) -> pd.DataFrame:
-    """`per_decade` is the change in the gap, in per cent of itself, with its 95% interval."""
+def phases(panel: Panel, gap: Floats, root: float, changed: bool) -> pd.DataFrame:
+    """`per_decade` is the change in the gap, in per cent of itself, with its 95% interval.
+
+    Unless gaps clearly `changed` overall, a break pays double: a turnover of markets can leave a small step.
+    """
     dated = np.flatnonzero(np.isfinite(gap))
     if len(dated) < FEWEST_DATES or not (gap > 0).any():
         return pd.DataFrame(columns=COLUMNS)
@@ -38,7 +41,7 @@ def phases(panel: Panel, gap: Floats, root: float) -> pd.DataFrame:
     scale = _precision(y)
     regressors, level = np.column_stack([scale, scale * time]), y.mean()
     y = scale * (y - level)
-    edges, inflation = _chosen_breaks(y, regressors, least)
+    edges, inflation = _chosen_breaks(y, regressors, least, PENALTY * (2 - changed))
     found = []
     for first, stop in pairwise(edges):
         x = regressors[first:stop]
@@ -65,7 +68,7 @@ def _fit(x: Floats, y: Floats) -> tuple[Floats, Floats]:
     return coefficients, y - x @ coefficients
 
 
-def _chosen_breaks(y: Floats, regressors: Floats, least: float) -> tuple[list[int], float]:
+def _chosen_breaks(y: Floats, regressors: Floats, least: float, penalty: float) -> tuple[list[int], float]:
     """The edges of the phases, and the factor by which autocorrelation enlarges variances.
 
     More breaks are accepted if they pay Schwarz's penalty when the points count as so many fewer.
@@ -82,7 +85,7 @@ def _chosen_breaks(y: Floats, regressors: Floats, least: float) -> tuple[list[in
         inflation = float((1 + lasting) / (1 - lasting))
         if chosen is None or (
             count * np.log(chosen[1] / squares) / inflation
-            > PENALTY * np.log(count) * (len(edges) - len(chosen[0]))
+            > penalty * np.log(count) * (len(edges) - len(chosen[0]))
         ):
             chosen = edges, squares, inflation
     assert chosen is not None
