@@ -80,7 +80,7 @@ def through_time(view: View[OverTimeSettings]) -> Iterator[Block]:
         yield Controls(*controls)
         return
     overall, robust = view.run(CLOSING_WINDOWS, pairs="all"), view.run(CLOSING_WINDOWS)
-    agree = overall.summary["verdict"] == robust.summary["verdict"]
+    agree = overall.summary["verdict"] == robust.summary["verdict"] != "cannot tell"
     yield Finding((robust if agree else overall).summary["sentence"])
     yield from (
         block for block in isolation(view.run(CLOSING_SPEED, pairs="all")) if isinstance(block, Caution)
@@ -98,7 +98,7 @@ def through_time(view: View[OverTimeSettings]) -> Iterator[Block]:
         yield Text(
             f"The Answer uses all markets. {overall.summary['sentence']}"
             if agree
-            else f"That is the Answer, from all markets. Neighbours differ. {robust.summary['sentence']}"
+            else f"That is the Answer. The chart is of neighbours. {robust.summary['sentence']}"
         )
     yield from _size_of_gaps(view)
     yield Heading("The papers' measures, by least squares")

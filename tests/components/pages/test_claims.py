@@ -168,8 +168,8 @@ def test_compare_says_recorded_by_the_year_only_when_one_side_was(section, frequ
 def test_space_says_when_neighbours_were_alike_no_more_often_than_by_chance(section):
     places = {f"M{n}": (50.0 + n // 4, n % 4 + n / 50) for n in range(20)}
     noise = np.random.default_rng(0).normal(3, 0.05, (200, 20))
-    assert "by chance alone" in said(section("/space", make_panel(noise, places=places)))
-    assert "by chance alone" not in said(
+    assert "not clearly more alike" in said(section("/space", make_panel(noise, places=places)))
+    assert "not clearly more alike" not in said(
         section("/space", make_panel(noise + np.arange(20) / 20, places=places))
     )
 
