@@ -49,3 +49,12 @@ def test_every_library_that_the_product_imports_is_declared_and_none_is_idle():
 def test_the_quick_subset_names_tests_that_exist():
     paths = (ROOT / "tests" / "quick.txt").read_text().splitlines()
     assert paths and [path for path in paths if not (ROOT / path).exists()] == []
+
+
+def test_no_test_file_is_left_out_of_both_the_default_run_and_the_browser_run():
+    patterns = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["pytest"]["ini_options"][
+        "testpaths"
+    ]
+    run = [ROOT / "tests" / "browser", *(path for pattern in patterns for path in ROOT.glob(pattern))]
+    files = (ROOT / "tests").rglob("test_*.py")
+    assert [file for file in files if not any(map(file.is_relative_to, run))] == []
