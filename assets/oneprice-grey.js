@@ -47,7 +47,8 @@
     }
     if (typeof value === "string") {
       const rgba = /color(way)?$/.test(key) && parsed(value);
-      return rgba ? grey(shade(rgba), rgba[3]) : value;
+      if (rgba) return grey(shade(rgba), rgba[3]);
+      return value.replace(/(<span style="color:)(#[0-9a-f]{6})/gi, (_, tag, colour) => tag + grey(lightness(parsed(colour))));
     }
     if (Array.isArray(value)) return /^(x|y|z|text|hovertext|customdata)$/.test(key) ? value : value.map((item) => drained(item, shade, key));
     if (value === null || typeof value !== "object" || key === "meta") return value;

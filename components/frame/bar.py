@@ -52,7 +52,7 @@ def _is_changed(view: View[Any], name: str) -> bool:
 
 def _markets(view: View[Any]) -> widgets.MarketChooser:
     kept, total = len(view.settings.included(view.dataset).markets), len(view.dataset.markets)
-    only = getattr(view.settings, "only", ())
+    only: tuple[str, ...] = getattr(view.settings, "only", ())
     summary = f"All {total:,}" if kept == total else f"{kept:,} of {total:,}"
     if len(only) == 1 and 1 < kept < total:
         summary = f"{only[0]} ({kept:,})"

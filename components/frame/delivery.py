@@ -39,7 +39,8 @@ def section_pieces(view: View[Any], index: int, needs: int = WHOLE) -> tuple[Pie
 
 def deliver(view: View[Any], wanted: Mapping[int, int], held: Set[str]) -> dict[str, Any]:
     """`wanted` gives the blocks needed of each section, and `held` the pieces that the browser has."""
-    sections, pieces = [], {}
+    sections = []
+    pieces: dict[str, orjson.Fragment] = {}
     for index, needs in sorted(wanted.items()):
         try:
             cut, whole = section_pieces(view, index, needs)

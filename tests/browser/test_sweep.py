@@ -9,10 +9,10 @@ from playwright.sync_api import expect
 
 from components.frame.outline import FAULT
 from components.frame.page import pages
-from engine.datasets import catalogue, fetch, save_upload
+from engine.datasets import catalogue, fetch, is_ready, save_upload
 from engine.panel import About
 from tests.browser.driving import PHONE, WIDE, open_tab, settle, violations, visit
-from tests.support import integrated_logs, make_panel, shared_file, with_gaps
+from tests.support import integrated_logs, make_panel, require, with_gaps
 
 AWKWARD_NAMES = ('<img src=x onerror="console.error(1)">', '=1+1, "../b" <a href="/">$x$</a>')
 MENU = [page.path for page in pages().values() if page.group]
@@ -46,9 +46,8 @@ def stored(dataset, site, monkeypatch):
         return save_upload(
             replace(panel, about=About(title="<i>Two</i>", unit="<b>d</b>")), {}, {}, "somebody"
         )
-    if dataset != "england-simulated":
-        shared_file(dataset)
-        fetch(dataset)
+    require(is_ready(dataset), f"The source file of {dataset}")
+    fetch(dataset)
     return dataset
 
 

@@ -78,3 +78,8 @@ test("what a chart picks out is darkest or solid in greyscale, and a list of col
   assert.ok(shade(chosen.marker.color) < shade(crowd.marker.color) - 100);
   assert.deepEqual(each.marker.color.map(shade), [86, 255]);
 });
+
+test("a colour written into a label is drained", () => {
+  const { layout } = inGrey([], { yaxis: { ticktext: ['Rye<br><span style="color:#5b6770;font-size:11px">narrowed</span>'] } }).figure;
+  assert.equal(layout.yaxis.ticktext[0], 'Rye<br><span style="color:rgba(100,100,100,1);font-size:11px">narrowed</span>');
+});

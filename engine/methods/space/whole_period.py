@@ -20,7 +20,7 @@ def likeness_test(logs: Floats, links: Adjacency, seed: int) -> tuple[bool, floa
     z = relative(logs) / np.where(deviations > 1e-12, deviations, np.nan)[:, None]
     # An order that comes from the prices, so that names and columns cannot change the draws.
     order = np.argsort(np.nansum(z**2, axis=0).round(6), kind="stable")
-    order = order[~np.isnan(z).all(axis=0)[order]]
+    order = order[np.isfinite(z[:, order]).any(axis=0)]
     seen, z = 1.0 * ~np.isnan(z[:, order]), np.nan_to_num(z[:, order])
     products, shared = z.T @ z, seen.T @ seen
     rng = np.random.default_rng(seed)
