@@ -48,6 +48,8 @@ def settling(view: LeadershipView) -> Iterator[Block]:
         Chart("The gap and its lasting part", figures.lasting_gap(panel, dates), dates, gap_reading(view)),
     )
     if (tests.p <= LEVEL).any():
-        yield Caution("Calmer harvests also shrink the shocks to a gap, without any trade.", "minor")
+        yield Caution(
+            "A long run of calm harvests also shrinks the shocks to a gap, without any trade.", "minor"
+        )
     named = titled(tests.assign(test=tests.test.map(TEST_NAMES)), OUTCOME_COLUMNS)
     yield Fold("St Aubyn's tests", [Table("Tests of shrinking shocks", named, result.notes[-1])])
