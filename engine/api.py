@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 
@@ -19,7 +19,7 @@ from engine.panel import Panel
 from engine.panel.editing import converted
 
 File = str | os.PathLike[str]
-Source = File | pd.DataFrame
+Source: TypeAlias = File | pd.DataFrame
 EVERY_GOOD = "all"
 _ALSO_THE_READERS = ("commodity", "same_unit")
 _AFTER_READING = ("corrections", "convert", "regroup", "only", "exclude", "coverage")

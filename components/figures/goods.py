@@ -1,5 +1,7 @@
 """Each good's answer to one question, and one town's goods through time."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -29,7 +31,7 @@ def estimates(
         if not np.isfinite(row.estimate):
             continue
         ends = np.clip([row.low, row.high], low, high)
-        quiet = {"hoverinfo": "skip", "hovertemplate": None}
+        quiet: dict[str, Any] = {"hoverinfo": "skip", "hovertemplate": None}
         traces.append(
             charts.line(ends, [place] * 2, row.good, translucent(colour[row.good], 0.45), width=6, **quiet)
         )

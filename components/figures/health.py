@@ -153,7 +153,7 @@ def market_prices(
 ) -> Figure:
     """A market's prices to click or drag on. `table` has date, price, original, typical_price, twin_price."""
     dates = table["date"].tolist()
-    quiet = {"hoverinfo": "skip", "hovertemplate": None}
+    quiet: dict[str, Any] = {"hoverinfo": "skip", "hovertemplate": None}
     traces = []
     if "typical_price" in table:
         traces.append(charts.line(dates, table["typical_price"], "Other markets", GREY, width=1.5, **quiet))

@@ -117,13 +117,13 @@ def _price_facts(panel: Panel) -> dict[str, Any]:
 def _facts(stored: Stored) -> dict[str, Any]:
     panel = stored.panel
     originals = [(name, hashlib.sha256(content).hexdigest()) for name, content in stored.originals.items()]
-    facts = _price_facts(panel) | {"options": dict(stored.options), "originals": originals}
+    facts: dict[str, Any] = {**_price_facts(panel), "options": dict(stored.options), "originals": originals}
     areas = dict(panel.geography.boundaries)
     for good in _other_goods(panel):
         own = dict(good.geography.boundaries)
         bounded = [market for market in own if market in areas and own[market] == areas[market]]
         areas = own | areas
-        part = _price_facts(good) | {"bounded": bounded}
+        part: dict[str, Any] = {**_price_facts(good), "bounded": bounded}
         for market in bounded:
             del part["geography"]["boundaries"][market]
         facts["goods"] = list(panel.goods)

@@ -135,7 +135,8 @@ def side_by_side(view: GoodsView) -> Iterator[Block]:
             rows.loc[rows["question"] == "speed", ["estimate", "low", "high"]] *= to_one_unit
             answers.append(rows)
     if view.awaited or not answers:
-        yield from (controls, *skipped)
+        yield controls
+        yield from skipped
         return
     table = pd.concat(answers, ignore_index=True)
     yield Finding(comparison(table, time_unit(view.panel)))

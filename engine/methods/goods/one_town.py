@@ -110,7 +110,7 @@ def _pair(panel: Panel, a: int, b: int) -> dict[str, Any]:
     elif changes.std(axis=0).min() < 1e-12:
         row["status"] = "one of the prices never changes, or changes at a fixed rate"
     else:
-        row |= {"correlation": np.corrcoef(changes.T)[0, 1], "status": OK}
+        row |= {"correlation": np.corrcoef(changes.T).flat[1], "status": OK}
     if len(rows) >= LEAST_DATES:
         early, late = rows[: len(rows) // 3], rows[-(len(rows) // 3) :]
         row["relative_change"] = np.exp(np.median(ratios[late]) - np.median(ratios[early]))
