@@ -56,10 +56,21 @@ def pair_squares(values: Floats, usual: Floats, states: Indices | None, known: n
         dates.append((present[rows].T @ present[rows])[a, b])
     shared = np.sum(dates, axis=0)
     mean = np.sum(sums, axis=0) / shared
-    by_stretch = ((np.array(sums) - np.array(dates) * mean) / shared).T
+    swung = np.array(sums) * _swings(usual, stretch)[:, None]
+    by_stretch = ((swung - np.array(dates) * swung.sum(axis=0) / shared) / shared).T
     divided = np.zeros(len(a)) if states is None else _divided_dates(present, states, a, b) / shared
     absolute = _absolute_sums(np.where(seen, centred, np.nan))[a, b] / shared
     return Squares(a, b, shared, np.maximum(mean, 0), by_stretch, divided, absolute)
+
+
+def _swings(usual: Floats, stretch: Indices) -> Floats:
+    """Each stretch's squared usual gap over a smooth trend in it.
+
+    Dividing by the usual gap also evens out chance ups and downs, which the errors must still count.
+    """
+    logs = np.array([np.log(usual[stretch == number]).mean() for number in np.unique(stretch)])
+    trend = np.vander(np.linspace(-1, 1, len(logs)), 3 if len(logs) > 8 else 2)
+    return np.exp(2 * (logs - trend @ np.linalg.lstsq(trend, logs)[0]))
 
 
 def _divided_dates(present: Floats, states: Indices, a: Indices, b: Indices) -> Floats:

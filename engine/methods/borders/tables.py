@@ -117,7 +117,9 @@ def _restated(
         level = float(np.average(np.sqrt(squares.mean), weights=touched)) ** 2
         before = level - value * (np.average(x, weights=touched) if is_step else 0.5)
         before = max(before, level / 100)
-        ratios = np.sqrt(np.maximum(1 + (value + np.array([0, -reach, reach])) / before, 0)) - 1
+        # A variance that comes out low brings too small an error with it, so its interval leans upwards.
+        lean = 1 + max(value, 0) * reach / (2 * (value**2 + reach**2) or 1)
+        ratios = np.sqrt(np.maximum(1 + (value + np.array([0, -reach, lean * reach])) / before, 0)) - 1
         points = to_absolute * np.sqrt(before) * ratios
         rows[term] = dict(zip(_COLUMNS[1:7], [*points, *(100 * ratios)], strict=True)) | {"status": OK}
         if term != "distance" and obstacles.distance is not None and fit.values[0] > fit.margins[0]:

@@ -32,7 +32,7 @@ EVENT_STUDY = Analysis(
     "proportional change among pairs of which neither end was yet connected, as in the staggered design of "
     "Callaway and Sant'Anna. Half-connected years are not used. The effect is the log of the summed measure "
     "over the summed expectation, on the pairs recorded in both the base and the year. Intervals come from "
-    "leaving out markets in turn.",
+    "leaving out groups of neighbouring markets in turn.",
     references=(CALLAWAY_SANTANNA,),
     seconds=event_study_seconds,
 )

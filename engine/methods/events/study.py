@@ -23,7 +23,8 @@ from engine.panel.panel import UnlikeUnits
 
 PLACEBO_YEARS = (2, 5, 10)
 MOST_PAIRS = 12_000  # of those ever connected, and again of the rest; more add nothing, as they share markets
-MOST_GROUPS = 30
+# Of markets, left out in turn. On a map they are few and compact, since a line reaches neighbours together.
+MOST_GROUPS, MOST_ON_A_MAP = 30, 10
 FEW_MARKETS = 5
 NOT_MEASURED = "too few pairs have prices in this year, in their base and among those not yet connected"
 CAUSE = (
@@ -43,7 +44,8 @@ def event_study(panel: Panel, settings: EventSettings) -> Result:
     outcomes = yearly_outcomes(logs[rows], starts, pairs, settings.measure)
     first, second = (_years(ends, starts, rows.stop - rows.start) for ends in (pairs.first, pairs.second))
     coordinates = panel.geography.coordinates(panel.markets)
-    groups = jackknife.market_groups(logs, coordinates, MOST_GROUPS)[np.array([pairs.a, pairs.b])]
+    most = MOST_ON_A_MAP if np.isfinite(coordinates).mean() > 0.5 else MOST_GROUPS
+    groups = jackknife.market_groups(logs, coordinates, most)[np.array([pairs.a, pairs.b])]
 
     since = np.arange(-settings.horizon, settings.horizon + 1)
     sums = compare(outcomes, first, second, groups, since, settings.base)
