@@ -58,7 +58,7 @@ def overview(view: RegionsView) -> Iterator[Block]:
         return
     labels, panel = figures.region_labels(found), view.panel
     panel = panel.select(
-        [m for m, seen in zip(panel.markets, panel.observed.any(axis=0), strict=True) if seen]
+        [m for m, seen in zip(panel.markets, panel.observed.sum(axis=0), strict=True) if seen]
     )
     regroup = regroup_text(
         view.dataset, dict(zip(table.market, table.region.map(labels).fillna(""), strict=True))

@@ -151,11 +151,11 @@ def _traits(table: pd.DataFrame, panel: Panel) -> dict[str, Floats]:
         raise InputError(f"Rename the traits file's column “{min(taken)}”: that name is taken.")
     if "market_a" in table:
         return {name: _by_pair(table, name, "traits file", panel, 0.0) for name in names}
-    traits = {}
+    traits: dict[str, Floats] = {}
     for name in names:
         labels = table[name].str.casefold()
         has = ~labels.isin((*side_files.BLANKS, "0", "no", "false"))
         members = np.zeros((len(panel.markets), len(table)))
         members[table.market[has], pd.factorize(labels[has])[0]] = 1  # a market may have several rows
-        traits[f"same {name}"] = 1.0 * (members @ members.T > 0)
+        traits[f"same {name}"] = (members @ members.T > 0).astype(float)
     return traits

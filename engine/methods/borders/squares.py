@@ -40,15 +40,17 @@ class Squares:
     absolute: Floats  # the mean absolute gap, on the same footing as `mean`
 
 
-def pair_squares(values: Floats, usual: Floats, states: Indices | None, known: np.ndarray) -> Squares:
+def pair_squares(
+    values: Floats, usual: Floats, states: Indices | None, known: np.ndarray | np.bool_
+) -> Squares:
     """From periods × markets of logs. `known` (markets × markets) marks the pairs that can be used."""
     seen = ~np.isnan(values) & (True if states is None else states != UNKNOWN)
-    counts, present = seen.sum(axis=1), 1.0 * seen
+    counts, present = seen.sum(axis=1), seen.astype(float)
     a, b = np.nonzero(np.triu((present.T @ present >= LEAST_SHARED) & known, 1))
     centred = np.where(seen, values, 0)
     centred = (centred - (centred.sum(axis=1) / np.maximum(counts, 1))[:, None]) * seen
     centred *= 100 * (usual @ counts**2 / max(counts @ counts, 1) / usual)[:, None]
-    stretch = equally_recorded(seen, min(STRETCHES, max(np.count_nonzero(counts) // 3, 3)))
+    stretch = equally_recorded(seen, min(STRETCHES, max(int(np.count_nonzero(counts)) // 3, 3)))
     sums, dates = [], []
     for rows in (stretch == number for number in np.unique(stretch)):
         squares = (centred[rows] ** 2).T @ present[rows]

@@ -93,7 +93,7 @@ def _from_moving_average(values: Floats, seasons: int) -> Floats:
     seen, half = 1.0 * np.isfinite(values), seasons // 2
     kernel = np.r_[0.5, np.ones(seasons - 1), 0.5]
 
-    def summed(what: Floats, weights: Floats) -> Floats:
+    def summed(what: np.ndarray, weights: np.ndarray) -> Floats:
         return scipy.ndimage.correlate1d(what, weights, axis=0, mode="constant")
 
     offsets = np.arange(-half, half + 1)

@@ -78,7 +78,7 @@ def closeness_change(panel: Panel, labels: Indices) -> dict[str, Any]:
         shares.append(float((across * half.values).sum() / within))
         errors = half.errors_by_date(changes, (across - shares[-1] * inside) / within)
         by_stretch = np.bincount(equally_recorded(~np.isnan(changes), STRETCHES), errors)
-        variance += by_stretch @ by_stretch * STRETCHES / (STRETCHES - 1)
+        variance += float(by_stretch @ by_stretch) * STRETCHES / (STRETCHES - 1)
     change, margin = shares[1] - shares[0], scipy.special.stdtrit(STRETCHES, 0.975) * np.sqrt(variance)
     return {
         "late_from": panel.dates[middle],

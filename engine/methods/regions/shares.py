@@ -57,4 +57,4 @@ def _shared(own: Floats, mean: Floats, among: Floats, stand_in: Floats) -> float
     own, mean = own[rows], mean[rows]
     # Where the members share next to nothing, the ratio would be of two sampling errors.
     variance = max(common[rows].mean(), 2 * np.mean(mean**2) / np.sqrt(rows.sum()))
-    return min(max(np.mean(own * mean), 0) ** 2 / max(variance * np.mean(own**2), 1e-12), 1)
+    return min(max(float(np.mean(own * mean)), 0) ** 2 / max(variance * np.mean(own**2), 1e-12), 1)
