@@ -48,7 +48,7 @@ class Shocks:
 
 def direct_links(shocks: Shocks) -> pd.DataFrame:
     """The partial correlation of every two shocks given the rest, and its test."""
-    markets, correlation = range(len(shocks.values)), np.corrcoef(shocks.values)
+    markets, correlation = range(len(shocks.values)), np.asarray(np.corrcoef(shocks.values))
     rows = [
         (a, b, correlation[a, b], *shocks.partial(a, b, [c for c in markets if c not in (a, b)]))
         for a, b in combinations(markets, 2)
