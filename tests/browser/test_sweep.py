@@ -74,7 +74,14 @@ def layout_faults(page):
     return [fault for fault, holds in faults.items() if holds]
 
 
-@pytest.mark.parametrize("dataset", [*(entry.id for entry in catalogue()), "two-markets"])
+ALWAYS_SWEPT = (
+    "finland-rye",
+    "europe-grains",
+)  # each dataset takes a minute or two, so the rest are slow tests
+LIBRARY = [pytest.param(e.id, marks=[] if e.id in ALWAYS_SWEPT else [pytest.mark.slow]) for e in catalogue()]
+
+
+@pytest.mark.parametrize("dataset", [*LIBRARY, "two-markets"])
 def test_every_page_gives_an_answer_or_a_reason(site, page, dataset, monkeypatch):
     visit(page, f"{site.url}/answer?data={stored(dataset, site, monkeypatch)}")
     faults = {}
