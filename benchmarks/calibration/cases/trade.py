@@ -108,6 +108,10 @@ def trade_settings(rng):
     }
 
 
+def slow_settings(rng):
+    return trade_settings(rng) | {"length": spread(rng, 200, 600), "root": 0.95}
+
+
 def trading_pair(rng, length, root, premium, cost, swing, missing):
     means = np.array([premium / 10, np.log(cost / 10), np.log(cost / 10)])
     model = Switching(means, np.array([0.1, swing, swing]), np.array([root, 0.6, 0.6]))
@@ -174,6 +178,7 @@ CASES = (
     Case("band covered", "coverage", band_settings, band_covered, 150),
     Case("trade found", "power", trade_settings, trade_found, 300),
     Case("pair shares", "coverage", trade_settings, shares_covered, 30),
+    Case("slow pairs", "coverage", slow_settings, shares_covered, 20),
     Case("three markets", "coverage", network_settings, transmission_covered, 24),
     Case("parity bounds", "coverage", parity_settings, parity_covered, 72),
 )

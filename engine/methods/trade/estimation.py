@@ -32,6 +32,7 @@ class Problem:
     widths: Floats
     closed: Floats | None = None  # a start at which costs rule out all trade
     trade_parameters: int = 0  # how many parameters then have no effect
+    widening: float = 1.0  # of the statistics' errors in the refits, where their estimate is too small
 
     @property
     def observed(self) -> int:
@@ -145,13 +146,13 @@ def estimate(
         p for p in optima if criterion.cost(p) - criterion.cost(best) < _CONTENDER_DISTANCE * excess
     ]
 
-    refits = []
+    refits, spread = [], problem.widening * np.sqrt(excess)
     for done in range(draws):
         report(share * (0.52 + 0.48 * done / draws), "Measuring the uncertainty")
         # Moving the penalty's centre too lets a parameter that the data say nothing about range freely.
         shaken = replace(
             criterion,
-            target=criterion.target + np.sqrt(excess) * rng.standard_normal(len(batches)) @ batches,
+            target=criterion.target + spread * rng.standard_normal(len(batches)) @ batches,
             centre=problem.centre + problem.widths * rng.standard_normal(len(problem.centre)),
         )
         refits.append(shaken.descend(min(contenders, key=shaken.cost), 7, tolerance=0.1))

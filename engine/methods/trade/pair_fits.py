@@ -14,12 +14,21 @@ from engine.methods.trade.switching import Switching, simulate_with_tangents
 Floats = NDArray[np.float64]
 
 _WIDTHS = np.array([2.0, 1.5, 1.5, 1.2, 0.8, 0.8, 1.0, 1.0, 1.0])
+_ENOUGH_INDEPENDENT, _MOST_WIDENING = 60, 1.8  # periods, and a factor: both found by simulation
 _LOG_ROOT_TAU = np.log(2 * np.pi) / 2
 _LEAST_COST_SPREAD = 0.05  # below it, a cost could sit on one repeated gap and make the likelihood infinite
 
 
 def simulated_periods(observed: int) -> int:
     return int(np.clip(10 * observed, 4000, 10000))
+
+
+def widening(gap: Floats) -> float:
+    """A short, slow gap has made few swings, and so understates how much another sample would differ."""
+    y = tamed(gap) - np.nanmean(tamed(gap))
+    rho = float(np.clip(np.nanmean(y[1:] * y[:-1]) / np.nanmean(y * y), 0, 0.99))
+    independent = np.isfinite(y).sum() * (1 - rho) / (1 + rho)
+    return float(np.clip(np.sqrt(_ENOUGH_INDEPENDENT / independent), 1, _MOST_WIDENING))
 
 
 def _centre(y: Floats) -> Floats:
@@ -68,6 +77,7 @@ def fit_by_simulation(
         _WIDTHS,
         _closed(tamed(y)),
         trade_parameters=6,
+        widening=widening(y),
     )
     guesses = _starts(y, starts, rng)
     restrict = None if traded else lambda _: _closed(tamed(y))

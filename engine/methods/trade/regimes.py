@@ -110,7 +110,8 @@ REGIME_SHARES = Analysis(
     "unidentified parameters finite. By default the moments describe the gap's distribution and the size "
     "of its changes at each level, in place of Tastan's equation 5.9. Each moment uses only the periods in "
     "which all its terms are observed. Intervals come from refits to bootstrapped moments, widened for lack "
-    "of fit and to take in rival optima. The over-identification test is calibrated on 199 samples simulated "
+    "of fit, for short and slow gaps, and to take in rival optima. "
+    "The over-identification test is calibrated on 199 samples simulated "
     "with the data's own missing periods. A serially independent version is fitted by maximum likelihood. "
     "Trade is reported only if a 5% test rejects a linear gap with the data's own seasons and shocks (wild "
     "bootstrap, 399 draws); otherwise only bounds are given, from no trade to the most that fits.",

@@ -9,7 +9,8 @@ from benchmarks.trade_accuracy import MOVING_AVERAGE, moving_average_study
 from engine.methods.trade import TRADE_ESTIMATORS
 from engine.methods.trade.autoregressions import Coefficients, Scores
 from engine.methods.trade.network_fit import isolated_markets
-from engine.methods.trade.switching import Switching, simulate_with_tangents
+from engine.methods.trade.pair_fits import widening
+from engine.methods.trade.switching import Switching, simulate_with_tangents, unit_ar1
 from tests.engine.methods.trade.test_models import FREE, slopes
 
 
@@ -50,6 +51,12 @@ def test_trade_is_seldom_found_where_there_was_none(flaw):
     panels = (pair_panel(rng, linear_gap(rng, 200, 0.8, "steady", flaw, 0.1), 0.1) for _ in range(25))
     p = np.array([trade_p(panel, "percent") for panel in panels])
     assert (p <= 0.05).sum() <= 4 and p.mean() > 0.3
+
+
+def test_only_short_slow_gaps_have_their_intervals_widened():
+    noise = np.random.default_rng(0).standard_normal(6000)
+    assert widening(unit_ar1(0.95, noise[:300])) > 1.5
+    assert widening(unit_ar1(0.95, noise)) == widening(unit_ar1(0.5, noise[:300])) == 1
 
 
 def test_a_market_is_cut_off_unless_one_of_its_gaps_shows_trade():
