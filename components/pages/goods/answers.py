@@ -150,6 +150,9 @@ def side_by_side(view: GoodsView) -> Iterator[Block]:
         yield Caution(
             "These goods have different markets or years, which may explain a difference between them."
         )
+    if shared:
+        kept = f"{count(len(shared['only']), 'market')} that these goods share ({listed(shared['only'], 4)})"
+        yield Text(f"This keeps to the {kept}, from {shared['start']} to {shared['end']}.")
     yield from _charts(view, table)
     yield Text("Where two goods get different verdicts but their bars overlap, they may not differ at all.")
     yield from skipped

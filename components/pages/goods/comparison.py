@@ -61,6 +61,8 @@ def _half_lives(answered: pd.DataFrame, unit: str) -> str:
     if len(speeds) < 2:
         return ""
     fast, slow = (speeds.sort_values("estimate").iloc[end] for end in (0, -1))
+    if number(fast["estimate"]) == number(slow["estimate"]):
+        return f" Half-lives are about {number(fast['estimate'])} {unit} for {listed([*speeds['good']], 3)}."
     return (
         f" Half-lives run from {number(fast['estimate'])} {unit} for {fast['good']} to "
         f"{number(slow['estimate'])} for {slow['good']}."

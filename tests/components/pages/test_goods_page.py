@@ -64,6 +64,7 @@ def test_same_markets_and_years_reach_each_goods_answer(grains):
     assert "different markets or years" in " ".join(block.text for block in shown(link, Caution))
     link = link.changed({"same_markets": True})
     assert "different markets" not in " ".join(block.text for block in shown(link, Caution))
+    assert shown(link, Text)[0].text.startswith("This keeps to the 4 markets that these goods share")
     followed = open_view(link.changed(shown(link, Link)[0].changes).on_page("/answer")).panel
     assert (followed.about.commodity, followed.markets) == ("wheat", late.markets)
     assert followed.dates[0] == late.dates[0]
@@ -149,6 +150,7 @@ def speeds(*intervals):
         ([(2, 1, 4), (np.inf, 30, np.inf)], "while gaps in g1 did not close."),
         ([(2, 1, 4), (np.inf, 3, np.inf)], "No two"),
         ([(2, 1, 4), (np.nan, np.nan, np.nan)], "too few"),
+        ([(2, 1, 4), (2.01, 1, 4)], "about 2.0 months for g0 and g1."),
         ([(2, 1, 4)], "Choose two goods"),
     ],
 )
