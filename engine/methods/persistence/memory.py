@@ -18,6 +18,7 @@ from engine.numerics.critical_values import Floats, NotEstimable
 
 MIN_OBSERVATIONS = 50
 SEARCH_RANGE = (-1.5, 2.0)
+PLAUSIBLE = 4.8  # the likelihood ratio's 95% point, fitted by simulation: χ²'s 3.84 covers only 91%
 TRIED = np.linspace(-0.5, 2, 251)
 
 
@@ -101,6 +102,6 @@ def beside_fading(y: Floats, trend: Trend) -> tuple[float, float, float]:
     check_series(y, MIN_OBSERVATIONS)
     check_regression(y, trend, 1)
     misfit = _misfit(y, trend)
-    plausible = TRIED[misfit - misfit.min() <= scipy.special.chdtri(1, 0.05)]
+    plausible = TRIED[misfit - misfit.min() <= PLAUSIBLE]
     half_step = (TRIED[1] - TRIED[0]) / 2
     return float(TRIED[misfit.argmin()]), float(plausible[0] - half_step), float(plausible[-1] + half_step)

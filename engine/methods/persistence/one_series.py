@@ -31,7 +31,6 @@ from engine.models.series import Series
 from engine.numerics.critical_values import NotEstimable, Outcome, outcome_table
 from engine.panel import Panel
 
-MIMICKED = 0.1  # an interval for d is withheld if geometric fading allows this much less
 RELIABLE_FOR_D = 4000  # observations (Greasley and Oxley 2010, section 5.3)
 
 
@@ -110,7 +109,7 @@ def _memory_row(estimator: str, series: Series, settings: ShapeSettings, lowest:
     except NotEstimable as reason:
         found, status = memory.Memory(math.nan, math.nan, 0, False), str(reason)
     margin = cochrane.Z_95 * found.standard_error
-    if found.d - margin > lowest + MIMICKED:
+    if found.d - margin > lowest:  # geometric fading allows a lower d than this interval would
         margin = math.nan
     limits = {"low": found.d - margin, "high": found.d + margin}
     return {"series": series.name, "estimator": estimator, **asdict(found), **limits, "status": status}
