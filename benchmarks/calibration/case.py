@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-Kind = Literal["size", "coverage", "power"]
-TARGETS = {"size": (0.025, 0.08), "coverage": (0.91, 0.98), "power": (0.0, 1.0)}
+Kind = Literal["size", "false claims", "coverage", "power"]
+# A claim that must pass several tests, or a cautious one, may be false less often than a 5% test.
+TARGETS = {"size": (0.025, 0.08), "false claims": (0.0, 0.08), "coverage": (0.91, 0.98), "power": (0.0, 1.0)}
 CHANCE = 2.6  # standard errors; there are many parts, so one must miss by more than this to be named
 
 

@@ -18,7 +18,7 @@ CALLAWAY_SANTANNA = Reference(
     ("Callaway, B.", "Sant'Anna, P. H. C."),
     2021,
     "Difference-in-differences with multiple time periods",
-    "Journal of Econometrics",
+    "Journal of Econometrics 225(2), 200-230",
     "10.1016/j.jeconom.2020.12.001",
 )
 
