@@ -129,7 +129,7 @@ def prepared(site, dataset_id):
 
 
 def main():
-    with tempfile.TemporaryDirectory() as home:
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as home:  # jobs take a second to stop
         os.environ["ONEPRICE_HOME"] = home
         panel = make_panel(integrated_logs(MONTHS, MARKETS, np.random.default_rng(0)))
         dataset_id = save_upload(with_about(panel, title="Large"), {}, {}, None)
