@@ -3,9 +3,14 @@
 They keep all state in the link rather than in callbacks, which is what makes reload, Back and sharing work.
 """
 
+import sys
+from types import ModuleType
 from typing import Any, ClassVar
 
 from dash.development.base_component import Component
+
+# Dash imports a component's namespace for every property that is set. Failing to find it is slow.
+sys.modules.setdefault("onePriceWidgets", ModuleType("onePriceWidgets"))
 
 
 class Widget(Component):
