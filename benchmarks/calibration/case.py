@@ -55,7 +55,7 @@ class Case:
 
 def parts(trials: pd.DataFrame) -> dict[str, pd.DataFrame]:
     """The trials at each value of each setting, or in each third of its range, lest an average hide one."""
-    found = {}
+    found: dict[str, pd.DataFrame] = {}
     for column in trials.filter(regex="^at "):
         values, name = trials[column], column.removeprefix("at ")
         numbers = pd.to_numeric(values, errors="coerce")
