@@ -5,7 +5,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from engine.core.analysis import Analysis
-from engine.core.precision import SAMPLED
+from engine.core.precision import Precision
 from engine.core.result import OK, Result
 from engine.methods.trade.estimation import Ensemble
 from engine.methods.trade.gaps import NOT_IDENTIFIED, WIDEST_INTERVAL, gap_unit, pair_gap
@@ -103,5 +103,5 @@ PARITY_BOUNDS = Analysis(
     seconds=lambda dataset, settings: (
         (settings.draws + 60) * (0.006 + 6e-6 * len(dataset.prices)) if settings.has_costs else 0.0
     ),
-    precision=SAMPLED,
+    precision=Precision("a few points: the search for a bound stops on a flat ridge", 1e-3, of_column=0.05),
 )
