@@ -38,7 +38,7 @@ def gap_index(panel: Panel, index: pd.DataFrame, phases: pd.DataFrame) -> Figure
             np.linspace(panel.dates.index(phase.start), panel.dates.index(phase.end), 12).round().astype(int)
         )
         path = np.geomspace(phase.gap_start, phase.gap_end, len(rows))
-        options = {"showlegend": not turn, "legendgroup": "phases", "dash": "dash"}
+        options: dict[str, Any] = {"showlegend": not turn, "legendgroup": "phases", "dash": "dash"}
         traces.append(charts.line(np.array(panel.dates)[rows], path, "Phases", PALETTE[1], **options))
     top = min(
         1.05 * shown[["gap", "raw_gap"]].max().max(), 1.4 * shown.gap.quantile(0.98)
@@ -67,7 +67,9 @@ def fading(panel: Panel, pull: pd.Series, half_life: float) -> tuple[Figure, pd.
         dict(zip(("after", "gap", "without_pull", "low", "high"), [time, *paths], strict=True))
     )
     source = "neighbours' pull" if pull.pull_from == "neighbours" else "others' pull"
-    hover = {"hovertemplate": f"After %{{x:.3~r}} {time_unit(panel)}: %{{y:.2~r}}%<extra></extra>"}
+    hover: dict[str, Any] = {
+        "hovertemplate": f"After %{{x:.3~r}} {time_unit(panel)}: %{{y:.2~r}}%<extra></extra>"
+    }
     traces = [
         charts.band(time, table.low, table.high, "95% interval", PALETTE[1], showlegend=False),
         charts.line(time, table.gap, "As it closed", width=3, **hover),
@@ -135,24 +137,29 @@ def speed_through_time(
     y = _half_life_axis(
         f"Half-life ({time_unit(panel)}, log scale)", pd.concat([windows, periods]), least_squares
     )
-    hover = {
+    hover: dict[str, Any] = {
         "hovertext": [f"{start} to {end}" for start, end in zip(windows.start, windows.end, strict=True)],
         "hovertemplate": "%{hovertext}<br>%{fullData.name}: %{y:.3~r}<extra></extra>",
     }
     name, traces = "Allowing for recording error", list[Trace]()
     if len(windows) <= 12:
         whiskers = _whiskers(known, windows.low, windows.high, PALETTE[0])
-        traces.append(charts.points(x, known, name, size=9, error_y=whiskers, **hover))  # type: ignore[arg-type]
+        traces.append(charts.points(x, known, name, size=9, error_y=whiskers, **hover))
     else:
         limits = (side.clip(*10 ** np.array(y["range"])) for side in (windows.low, windows.high))
         traces.append(charts.band(x, *limits, "95% interval", showlegend=False))  # type: ignore[call-arg]
-        traces.append(charts.line(x, known, name, width=2.5, **hover))  # type: ignore[arg-type]
+        traces.append(charts.line(x, known, name, width=2.5, **hover))
     if papers is not None:
         traces.append(
             charts.line(x, least_squares, "The papers' least squares", MUTED, width=1.5, dash="dot", **hover)
-        )  # type: ignore[arg-type]
+        )
     for turn, row in enumerate(periods[np.isfinite(periods.half_life)].itertuples()):
-        options = {"showlegend": not turn, "legendgroup": "periods", "dash": "dash", "width": 1.5}
+        options: dict[str, Any] = {
+            "showlegend": not turn,
+            "legendgroup": "periods",
+            "dash": "dash",
+            "width": 1.5,
+        }
         traces.append(
             charts.line([row.start, row.end], [row.half_life] * 2, "The two periods", INK, **options)
         )

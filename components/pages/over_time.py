@@ -122,7 +122,7 @@ def through_time(view: View[OverTimeSettings]) -> Iterator[Block]:
     counts = table[["start", "end", "pairs", "not_closing", "overshooting", "not_estimated"]]
     reading = "The medians count gaps that overshoot, and count those that do not close as the slowest."
     one_unit = panel.about.same_unit is not False
-    more = [
+    more: list[Block] = [
         Row(chart("shock_size"), chart("shock_ratio")),
         Row(chart("abs_gap") if one_unit else Text(panel.about.withheld("permanent gaps")), chart("gap_sd")),
         Chart("Pairs behind each figure", figures.pair_counts(panel, table), counts, reading),

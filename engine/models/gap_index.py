@@ -158,7 +158,8 @@ def _tied_dates(overlaps: _Overlaps, links: Mask, waiting: Mask, pairs: NDArray[
     while pairs[waiting].sum() > pairs[best].sum():
         reached = np.arange(len(waiting)) == np.argmax(pairs * waiting)
         while True:
-            wider = waiting & (overlaps.by_date(1.0 * (links & (overlaps.by_pair(1.0 * reached) > 0))) > 0)
+            joined = links & (overlaps.by_pair(reached.astype(float)) > 0)
+            wider = waiting & (overlaps.by_date(joined.astype(float)) > 0)
             if not (wider & ~reached).any():
                 break
             reached |= wider

@@ -42,7 +42,7 @@ def gaps(view: AnswerView) -> Iterator[Block]:
     yield Finding(result.summary["paragraph"])
     if result.summary["limits"]:
         yield Caution(" ".join(result.summary["limits"]))
-    said = [Heading("Did prices draw together?"), Text(_row(result, "gaps").sentence)]
+    said: list[Block] = [Heading("Did prices draw together?"), Text(_row(result, "gaps").sentence)]
     if panel.about.same_unit is False:
         yield from said
         yield Link("Convert the prices to one unit", {}, "/health")
@@ -67,7 +67,7 @@ def gaps(view: AnswerView) -> Iterator[Block]:
 
 
 def phase_sentence(phases: pd.DataFrame, panel: Panel) -> str:
-    clauses, before = [], math.nan
+    clauses, before = list[str](), math.nan
     for phase in phases.itertuples():
         rate = f"{'fell' if phase.per_decade < 0 else 'rose'} by {number(abs(phase.per_decade))}% a decade"
         trend = "had no clear trend" if phase.trend == "no clear trend" else rate
@@ -116,7 +116,7 @@ def pull(view: AnswerView) -> Iterator[Block]:
     yield Finding(_row(result, "pull").sentence)
     tests, speed = result.tables["pull"], result.tables["speed"].iloc[0]
     deciding = tests[tests.deciding].iloc[0]
-    said = [
+    said: list[Block] = [
         Text("A local glut passes even without trade, so a gap that closes proves little by itself."),
         *([Text(result.summary["isolation"])] if result.summary["isolation"] else []),
         Link("See which markets led", {}, "/leadership"),

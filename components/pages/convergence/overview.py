@@ -87,7 +87,7 @@ def _regions(view: PageView, result: Result) -> Iterator[Block]:
     if estimated.region.nunique() > figures.MOST_BANDS:
         yield Controls("region")
     if (known := table[table.status == OK]).size:
-        figure = half_lives_compared(dict(known.iterrows()), f"Half-life ({time_unit(panel)}, log scale)")  # type: ignore[arg-type]
+        figure = half_lives_compared(dict(known.iterrows()), f"Half-life ({time_unit(panel)}, log scale)")
         reading = "Allowing for recording error, with 95% intervals. Each region has its own dates."
         yield Chart(
             "Time for half of a gap within each region to close", figure, table.reset_index(), reading

@@ -79,7 +79,7 @@ def _chosen_breaks(y: Floats, regressors: Floats, least: float, penalty: float) 
     for breaks, squares in best_breaks(y, regressors, shortest, MOST_BREAKS):
         edges, squares = [0, *breaks, count], max(squares, 1e-12)
         left = np.concatenate([_fit(regressors[a:b], y[a:b])[1] for a, b in pairwise(edges)])
-        lasting = left[1:] @ left[:-1] / squares
+        lasting = float(left[1:] @ left[:-1] / squares)
         # Each fitted line takes some of the persistence with it.
         lasting = np.clip(max(lasting + (2 + 4 * lasting) * (len(edges) - 1) / count, least), 0, 0.97)
         inflation = float((1 + lasting) / (1 - lasting))

@@ -77,8 +77,8 @@ def shared_level(gaps: Gaps, stretch: Stretch) -> Pull:
     others = level - np.nan_to_num(gaps.values) / np.maximum(seen.sum(axis=1, keepdims=True) - 1, 1)
     prices = level + gaps.values
     # Own and others' prices are read on the same dates, or the newer would foretell for that reason alone.
-    earlier = [carried(np.where(seen, values, np.nan), OLDEST_INSTRUMENT) for values in (prices, others)]
-    return _regress(_next_change(prices, stretch), prices, others, *earlier, None, stretch)  # type: ignore[misc]
+    own, rest = (carried(np.where(seen, values, np.nan), OLDEST_INSTRUMENT) for values in (prices, others))
+    return _regress(_next_change(prices, stretch), prices, others, own, rest, None, stretch)
 
 
 def neighbours_of(panel: Panel) -> Adjacency | None:

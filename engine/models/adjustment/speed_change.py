@@ -73,7 +73,8 @@ def compare(gaps: Gaps, first: slice, second: slice, stretch: Stretch) -> Compar
         status = NO_OVERLAP
     figures = [np.nan] * 4
     if status == OK:
-        figures = _ratio(*(scores(part)[0][:, 0] for part in found), before, after)  # type: ignore[call-arg]
+        early, late = (scores(part)[0][:, 0] for part in found)
+        figures = _ratio(early, late, before, after)
     if figures[1:3] == [0, np.inf] and figures[3] <= Z:
         status, figures = NO_LIMITS, [np.nan] * 4
     return Comparison((first, second), before, after, series, *figures, status, (weights[0], weights[1]))  # type: ignore[call-arg,arg-type]
@@ -126,7 +127,7 @@ def _likeliest_rows(gaps: Gaps, halves: Comparison, stretch: Stretch) -> tuple[i
         :, None
     ]
     closed, opened = found.closed * scale, found.opened * scale
-    so_far = [np.cumsum(values) for values in (closed, opened, found.mass > 0)]
+    so_far = [np.cumsum(values) for values in (closed, opened, (found.mass > 0).astype(float))]
     left, right = so_far[:2], [values[-1] - values for values in so_far[:2]]
     share = so_far[2] / max(so_far[2][-1], 1)
     possible = (share >= TRIM) & (share <= 1 - TRIM) & (left[1] > 0) & (right[1] > 0)

@@ -32,7 +32,7 @@ class Bias:
         seen = design.observed[design.tested]
         spans = seen.shape[1] - seen.argmax(axis=1) - seen[:, ::-1].argmax(axis=1)
         periods = np.asarray(prices) * np.sqrt(spans.sum() / seen.sum())
-        priced = seen.any(axis=0)
+        priced = np.asarray(seen.any(axis=0))
         steps = sample.common_change[priced[1:] & priced[:-1]]
         root = 1 - float((steps**2).mean()) / max(2 * float(level[priced].var()), 1e-18)
         return cls(np.maximum(periods, 8), design.lags, len(np.unique(design.seasons)) > 1, max(root, 0))

@@ -17,7 +17,7 @@ TOGETHER = 64  # pairs, whose ends stay in the processor's cache
 
 
 def worth_it(usable: Mask, lags: int) -> bool:
-    return lags >= FEWEST_LAGS and 8 * np.count_nonzero(np.diff(usable)) < usable.size
+    return lags >= FEWEST_LAGS and 8 * int(np.count_nonzero(np.diff(usable))) < usable.size
 
 
 def centred_products(
