@@ -34,7 +34,8 @@ def _cache_for(function: Callable[..., Any]) -> _OptionalCache:
     try:
         return _OptionalCache(function)
     except RuntimeError:
-        numba.config.CACHE_DIR = os.environ["NUMBA_CACHE_DIR"] = str(home() / "compiled")
+        os.environ["NUMBA_CACHE_DIR"] = folder = str(home() / "compiled")
+        numba.config.CACHE_DIR = folder  # type: ignore[attr-defined]
         return _OptionalCache(function)
 
 

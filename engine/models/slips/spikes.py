@@ -111,13 +111,13 @@ def slip_sizes(panel: Panel, factor: float = SLIP_FACTOR) -> Floats:
     # How often a market stirs as much by chance, slips included.
     chance = max(float(np.mean(np.abs(scores[~np.isnan(scores)]) >= STIRRED_SPREADS)) / 2, 0.005)
     for part in np.array_split(np.arange(len(rows)), len(rows) // 1000 + 1):
-        row, column = rows[part], columns[part]
-        size = sizes[row, column][:, None]
-        stirred = (np.sign(size) * scores[row] >= STIRRED_SPREADS) & (sizes[row] / size >= STIRRED_SHARE)
-        stirred[np.arange(len(row)), column] = False
-        others = (~np.isnan(scores[row])).sum(axis=1) - 1
+        date, market = rows[part], columns[part]
+        size = sizes[date, market][:, None]
+        stirred = (np.sign(size) * scores[date] >= STIRRED_SPREADS) & (sizes[date] / size >= STIRRED_SHARE)
+        stirred[np.arange(len(date)), market] = False
+        others = (~np.isnan(scores[date])).sum(axis=1) - 1
         widespread = scipy.special.bdtrc(stirred.sum(axis=1) - 1, others, chance) < 0.01
-        dearth = (general[row, column] / size[:, 0] >= 0.5) & (others > 0)
+        dearth = (general[date, market] / size[:, 0] >= 0.5) & (others > 0)
         alone = ~(widespread | dearth | (stirred & partners[suspect_of[part]]).any(axis=1))
-        slips[row[alone], column[alone]] = size[alone, 0]
+        slips[date[alone], market[alone]] = size[alone, 0]
     return slips
