@@ -26,9 +26,8 @@ def by_year(table: pd.DataFrame) -> Figure:
                 hovertext=hover, hovertemplate="%{hovertext}<extra></extra>",
             ),
         ]  # fmt: skip
-    x = charts.axis(
-        "Years since connection", zeroline=False, tickangle=0, **({"dtick": 1} if len(table) < 10 else {})
-    )
+    x = charts.axis("Years since connection", zeroline=False, tickangle=0)
+    x |= {"dtick": 1} if len(table) < 10 else {}
     y = charts.axis(AXIS, **intervals.ZERO)
     return charts.figure(traces, x, y, shapes=[charts.rule(x=-0.5, label="Connected")], showlegend=False)
 
