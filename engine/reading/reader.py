@@ -72,7 +72,9 @@ def read_prices(files: Sequence[File], report: Report) -> Panel:
     ]:
         report.note(f"Left out for want of any price: {listed(empty)}.")
     plausibility.check_years(observations, layouts, report)
+    plausibility.check_other_calendars(layouts, report)
     plausibility.check_unit_changes(layouts, report)
+    plausibility.check_codes_for_gaps(observations, report)
     check_names(observations, sources, report)
 
     summaries = {name for layout in layouts for name in layout.summaries}

@@ -17,15 +17,33 @@ from engine.reading.layout.sheets import Source
 from engine.reading.notation import goods, words
 from engine.reading.notation.common_words import is_common
 from engine.reading.report import Choice, Report, counted, listed
-from engine.reading.values.observations import Observations, categorical, values_in
+from engine.reading.values.observations import Observations, categorical, joined, values_in
 
 _ODD_SHARE = 0.2
 _BRACKET = re.compile(r"(?<=\S) ?\(.*\)$")
 _SEVERAL_GOODS = re.compile(r"\b(commodities|goods|products|articles|foodstuffs|provisions|waren|denrees)\b")
+_HEADS_GOODS = re.compile(
+    r"\b(descri\w+|arti[ck]\w+|particulars|variable|variety|sort|soort|sorte|grade|quality|species|"
+    r"bezeichnung|omschrijving|designation|marchandises?|genero|genere|varor|produ\w+|commodit\w+|items|"
+    r"term|termin|termijn|terme|feast|fest|festival)\b"
+)
+_NOT_FOR_GRAIN = re.compile(r"\b(yard|ell|dozen|head|each|piece|pair|gallon|lb|stone|ream|thousand)\b")
+_INSTITUTION = re.compile(r"\b(college|abbey|hospital|priory|cathedral|school|manor|dockyard)\b")
+_FUNCTION = re.compile(
+    r"(?:ln|log|d|diff|Δ)[ _(]+(.+?)\)?|(.+?)[ _(]+(?:ln|log|diff|real|%)\)?", re.IGNORECASE
+)
+_WITH_REMARK = re.compile(r"(.+?)[ _,]+\(?((?:in )?[^ _(]+?)\)?")
+_REMARK = re.compile(
+    r"(in )?(interpolated|filled|imputed|smoothed|adjusted|corrected|deflated|trend|"
+    r"silver|gold|ag|qrs|n|flag)"
+)
+_FEW = 30  # so many goods would have shown a known one
 _SAMPLED = 50_000
 _CODE = re.compile(r"(?:(?:market|column|town|place|city|series)[ _]?)?[a-z]{0,3}[ _-]?\d*", re.IGNORECASE)
 _OTHER_MEASURE = re.compile(
-    r"\b(wages?|rents?|exchange rate|ratio|nominal|deflated|cpi|per ?cent|grams?|silver content|in silver)\b"
+    r"\b(wages?|rents?|exchange rate|ratio|nominal|deflated|cpi|per ?cent|grams?|silver content|in silver|"
+    r"wisselkoers|wechselkurs|"
+    r"vaxelkurs|agio|lohne?|lonen|salaires?|salarios?|zilvergehalte|silbergehalt)\b"
 )
 
 
@@ -40,16 +58,17 @@ def check_names(observations: Observations, sources: Sequence[Source], report: R
     given = any(source.layout.markets_given for source in sources)
     if settings.names_are is None and len(names) > 1 and not given:
         unnamed = not all(source.layout.markets_headed for source in sources)
-        odd = _odd_names(names, unnamed)
+        some = _some_prices(frame, names)
+        odd = _odd_names(names, unnamed, some)
         if odd and _may_all_be_goods(odd, names, unnamed):
             doubt = _sound_odd(odd)
-        elif odd:
+        elif odd := odd or (_far_from_the_rest(some) if unnamed and settings.same_unit is None else []):
             _settle_strays(observations, odd, report)
             frame, names = observations.frame, [name for name in names if name not in odd]
         if not doubt and unnamed and "commodity" not in frame:
-            doubt = _doubt_from_title(names, sources)
+            doubt = _doubt_from_title(names, sources) or _doubt_from_labels(frame, names, sources)
             if not doubt and settings.same_unit is None:
-                doubt = _doubt_from_prices(frame, names, sources)
+                doubt = _doubt_from_prices(some[some["market"].isin(names)], names, sources, report)
     if not doubt and settings.names_are is None:
         return
     answers = {
@@ -59,10 +78,56 @@ def check_names(observations: Observations, sources: Sequence[Source], report: R
     question = f"Are {listed(names, 12)} markets or goods? {doubt}".strip()
     if report.decide(Choice("names_are", question, answers)) == "goods":
         place = categorical(np.zeros(len(frame), np.int64), [sources[0].layout.only_market])
-        observations.frame = frame.assign(commodity=frame["market"], market=place)
+        good = frame["market"].array
+        if "commodity" in frame and len(values_in(frame, "commodity")) > 1:
+            good = joined(frame["commodity"].array, good)
+        observations.frame = frame.assign(commodity=good, market=place)
 
 
-def _odd_names(names: list[str], unnamed: bool) -> list[str]:
+def _some_prices(frame: pd.DataFrame, names: list[str]) -> pd.DataFrame:
+    some = frame.iloc[:_SAMPLED]
+    return some[some["market"].isin(names[:100])]
+
+
+def _levels(some: pd.DataFrame) -> pd.Series:
+    return np.log(some.groupby("market", observed=True)["price"].median()).sort_values()
+
+
+def _correlations(some: pd.DataFrame, fewest: int) -> pd.DataFrame:
+    wide = some.pivot_table("price", ["year", "month", "day"], "market", observed=True)
+    return np.log(wide).diff().corr(min_periods=fewest)
+
+
+def _far_from_the_rest(some: pd.DataFrame) -> list[str]:
+    """One or two unknown names whose numbers have neither the size nor the movement of all the others."""
+    if "unit" in some or "currency" in some or "commodity" in some:
+        return []
+    levels = _levels(some)
+    distance = (levels - levels.median()).abs()
+    far, near = distance.index[distance > np.log(5)], distance.index[distance < np.log(2)]
+    if not 0 < len(far) <= 2 or len(near) < max(3, len(levels) - len(far)):
+        return []
+    together = _correlations(some, 8).loc[far, near].median(axis=1)
+    apart = [name for name in far if not together[name] > 0.5 and not _CODE.fullmatch(name)]
+    return [name for name in apart if not known_places([name])]
+
+
+def _is_version(name: str, names: list[str]) -> bool:
+    found = _WITH_REMARK.fullmatch(name)
+    return bool(found and _REMARK.fullmatch(words.fold(found[2])) and found[1] in names)
+
+
+def _is_derived(name: str, names: list[str]) -> bool:
+    """One market's price over another's, its logarithm, or `Ayr interpolated` beside `Ayr`."""
+    if _is_version(name, names):
+        return True
+    parts = re.split(r" ?[-/:] ?| minus | over ", name)
+    return (len(parts) == 2 and set(parts) <= set(names)) or (
+        (found := _FUNCTION.fullmatch(name)) is not None and (found[1] or found[2]) in names
+    )
+
+
+def _odd_names(names: list[str], unnamed: bool, some: pd.DataFrame) -> list[str]:
     """Under a heading that says “market”, an ordinary word may well be a name."""
     shared = set.intersection(*(goods.commodities_in([name]) for name in names))
 
@@ -70,6 +135,8 @@ def _odd_names(names: list[str], unnamed: bool) -> list[str]:
         if _CODE.fullmatch(name) and name[-1:].isdigit():
             return False
         bare = _BRACKET.sub("", name)
+        if goods.is_origin(name) or _is_version(name, names):
+            return True
         if bare != name and (
             bare in names or words.is_unit(name[len(bare) :])
         ):  # Newport (Gwent), Ayr (s/qr)
@@ -79,25 +146,31 @@ def _odd_names(names: list[str], unnamed: bool) -> list[str]:
             return True
         if len(plain) < 3 or plain.isdecimal():
             return False
-        if len(parts := re.split(r" ?[-/:] ?| minus | over ", name)) == 2 and set(parts) <= set(names):
-            return True  # one market's price over another's
+        if _is_derived(name, names):
+            return True
         if goods.commodities_in([name]) - shared:
             return goods.is_surely_commodity(name) or (len(named) > 1 and len(named) >= len(names) / 2)
-        measure = _OTHER_MEASURE.search(plain) or (" " in plain and words.is_unit(name))
+        measure = _OTHER_MEASURE.search(plain) or ((" " in plain or all_units) and words.is_unit(name))
         return goods.is_qualifier(name) or bool(measure)
 
     named = [name for name in names if goods.commodities_in([name]) - shared]
     named = named if any(map(goods.is_surely_commodity, named)) or len(named) > 2 else []
+    all_units = unnamed and all(map(words.is_unit, names))
     odd = list(filter(is_odd, names))
     if odd and len(odd) < len(names) / 2:
-        known = known_places(odd)
+        levels = _levels(some)
+        far = set(levels.index[(levels - levels.median()).abs() > np.log(5)]) if unnamed else set()
+        known = known_places(odd) - far
+        known -= {name for name in odd if "-" not in name and _is_derived(name, names)}
         odd = [name for name in odd if name not in known]
     return odd
 
 
 def _may_all_be_goods(odd: list[str], names: list[str], unnamed: bool) -> bool:
     """No list knows every good, so one among names that are not known as places casts doubt on them all."""
-    if len(odd) >= len(names) / 2:
+    if all(_is_derived(name, names) for name in odd) and len(odd) < len(names):
+        return False
+    if len(odd) >= len(names) / 2 or any(map(goods.is_origin, odd)):
         return True
     if not any(map(goods.is_commodity, odd)):
         return False
@@ -121,6 +194,7 @@ def _settle_strays(observations: Observations, odd: list[str], report: Report) -
     levels = np.log(frame.groupby("market", observed=True)["price"].median())
     unlike = (levels[odd] - levels.drop(odd).median()).abs() > np.log(2)
     plainly = any(goods.is_commodity(name) or _OTHER_MEASURE.search(words.fold(name)) for name in odd)
+    plainly |= any(_is_version(name, list(levels.index)) for name in odd)
     if not unlike.any() and not plainly:
         report.caution(f"{_sound_odd(odd)} Leave out whatever is not a market for the same good.")
         return
@@ -149,28 +223,52 @@ def _doubt_from_title(names: list[str], sources: Sequence[Source]) -> str:
             continue
         if _SEVERAL_GOODS.search(words.fold(title)) and not _mostly_known(names, 0.6):
             return f"The title, “{title[:100]}”, speaks of several goods."
-        if place and _is_town(place) and not _mostly_known(names, 0.25):
+        if (
+            place
+            and (_is_town(place) or _INSTITUTION.search(words.fold(place)))
+            and not _mostly_known(names, 0.25)
+        ):
             return f"The title speaks of one place, {place}, and the gazetteer knows too few of the names."
     return ""
 
 
-def _doubt_from_prices(frame: pd.DataFrame, names: list[str], sources: Sequence[Source]) -> str:
+def _doubt_from_labels(frame: pd.DataFrame, names: list[str], sources: Sequence[Source]) -> str:
+    """The heading over the names, and units that cannot measure one good."""
+    line = sources[0].layout.line("market")
+    if line and line.down and _HEADS_GOODS.search(words.fold(line.name)) and not _mostly_known(names, 0.6):
+        return f"They stand under “{line.name}”, and the gazetteer knows too few of them."
+    units = values_in(frame, "unit") if "unit" in frame else []
+    small = {found[0] for unit in units if (found := _NOT_FOR_GRAIN.search(words.fold(unit)))}
+    if len(small) > 1 and not _mostly_known(names, 0.25):
+        return (
+            f"They are sold in different units, {listed(units, 3)}, and the gazetteer knows too few of them."
+        )
+    return ""
+
+
+def _doubt_from_prices(
+    some: pd.DataFrame, names: list[str], sources: Sequence[Source], report: Report
+) -> str:
     """One good costs about the same everywhere, or, in different units, at least moves alike."""
     titles = [text for s in sources for text in (*s.layout.table.titles(), s.layout.table.grid.name)]
     if len(names) < 3 or len(goods.commodities_in(titles)) == 1 or all(map(_CODE.fullmatch, names)):
         return ""
-    some = frame.iloc[:_SAMPLED]
-    some = some[some["market"].isin(names[:100])]
-    levels = np.log(some.groupby("market", observed=True)["price"].median()).sort_values()
+    levels = _levels(some)
     logs = levels.to_numpy()
     largest_band = (np.searchsorted(logs, logs + np.log(2)) - np.arange(len(logs))).max(initial=0)
-    if len(logs) < 3 or np.ptp(logs) < np.log(5) or largest_band > 0.6 * len(logs):
+    scattered = len(logs) >= 3 and np.ptp(logs) >= np.log(5) and largest_band <= 0.6 * len(logs)
+    if not scattered and (len(logs) < 3 or len(names) > _FEW or some["year"].size < 15 * len(logs)):
         return ""
-    wide = some.pivot_table("price", ["year", "month", "day"], "market", observed=True)
-    together = np.log(wide).diff().corr(min_periods=20).to_numpy()[np.triu_indices(wide.shape[1], 1)]
-    if np.isfinite(together).any() and np.nanmedian(together) > 0.5:
+    if _mostly_known(names, 0.6 if scattered else 0.26):
         return ""
-    if _mostly_known(names, 0.6):
+    together = _correlations(some, 20 if scattered else 14).to_numpy()[np.triu_indices(len(logs), 1)]
+    if np.isfinite(together).any() and np.nanmedian(together) > (0.5 if scattered else 0.3):
+        return ""
+    if not scattered:
+        report.caution(
+            f"{listed(names, 4)} were read as markets, but the gazetteer knows too few of them and their "
+            "prices are not seen to move together. If they are goods, add names_are=goods."
+        )
         return ""
     return (
         f"“{levels.index[-1]}” costs {np.exp(np.ptp(logs)):,.0f} times as much as “{levels.index[0]}”, the "

@@ -14,6 +14,8 @@ from engine.reading.values.observations import Observations
 _LONELY_YEARS = 25  # a few prices this far from all others may have a mistyped year
 _YEARS = re.compile(r"(?<![\d.])(1\d{3}|20\d\d) ?(?:[-–—]|to|bis|à|tot) ?(1\d{3}|20\d\d|\d\d)(?![\d-]| ?=)")
 _CITATION = re.compile(r"\b(sources?|quelle|bron|pp?|vol|ms|fols?|author|see)\b")
+_OTHER_CALENDAR = re.compile(r"\b(lunar|hijri|hijra|hegira|a ?h|b ?ce?|samvat|fasli)\b")
+_NINES = re.compile(r"9{2,}(\.9+)?")
 _CHANGE = re.compile(r"\b(?:from|after|since|until|before|up to|ab|bis|vanaf|depuis) (\d{4})\b")
 
 
@@ -42,6 +44,32 @@ def check_years(observations: Observations, layouts: Sequence[Layout], report: R
             "another column, say which, as in columns=A=year. Or are the dates right?",
             f"they are right: keep {first} to {last}",
         )
+
+
+def check_other_calendars(layouts: Sequence[Layout], report: Report) -> None:
+    for line in (line for layout in layouts for line in layout.lines if line.role in ("year", "month")):
+        if _OTHER_CALENDAR.search(fold(line.name)):
+            report.confirm(
+                "calendar",
+                f"“{line.name}” seems to count in another calendar, which is not converted. Give the years "
+                "and months of ours in columns of their own. Or should the numbers be used as they stand?",
+                "use them as they stand, though the dates shown will not be ours",
+            )
+
+
+def check_codes_for_gaps(observations: Observations, report: Report) -> None:
+    """Statistical packages wrote 999 or 9999 where there was no price."""
+    prices = observations.frame["price"].to_numpy()
+    highest = prices.max()
+    if report.settings.missing or not _NINES.fullmatch(f"{highest:.10g}"):
+        return
+    coded = prices == highest
+    if coded.sum() < 3 or coded.all() or highest < 3 * prices[~coded].max():
+        return
+    answers = {"leave-out": "no price: leave gaps", "yes": "a price: keep it"}
+    question = f"{highest:.10g} stands in {coded.sum():,} cells, far above every other number. Is it a price?"
+    if report.decide(Choice("confirm", question, answers, key="nines")) != "yes":
+        observations.put_aside(coded, "it is a code for no price", report, True)
 
 
 def check_unit_changes(layouts: Sequence[Layout], report: Report) -> None:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from engine.errors import InputError
 from engine.reading.layout.column_roles import FACETS
+from engine.reading.notation.goods import commodities_in
 from engine.reading.notation.words import is_summary
 from engine.reading.read_settings import ALL, NONE, assignments
 from engine.reading.report import Choice, Report, counted, listed
@@ -83,6 +84,12 @@ def narrow(
     if len(answers) > 1 and choice.key:
         answers.setdefault(APART, "each as a series of its own, which loses nothing")
         answers.setdefault(ALL, "all of them, as one kind of price")
+    elif (
+        one_each
+        and column == "commodity"
+        and len({frozenset(commodities_in([a])) for a in answers} - {frozenset()}) > 1
+    ):
+        answers[ALL] = "all: compare them as one good, which is right only if these are names for the same"
     elif len(answers) > 1 and one_each:
         answers = {ALL: "all: each market keeps its own, which loses nothing", **answers}
     if column == "commodity" and not one_each and report.settings.commodity is None:

@@ -21,6 +21,14 @@ _UNREAD_PRICE = re.compile(r"[0-9][^a-zA-Z]*")  # such as 12-14: better reported
 _PLAIN_NUMBER = re.compile(r"[0-9]+([.,][0-9]+)?")
 _DECIMALS = re.compile(r"(?<![\w.,])[0-9]+[.,][0-9]{1,2}(?![0-9.,])")
 _NOT_A_MEASURE = re.compile(r"admin|territor|geogr|spatial|type", re.IGNORECASE)
+_YEAR = re.compile(r"y|yy|yyyy|j|jjjj|a|aaaa", re.IGNORECASE)
+_INITIALS: dict[Role, tuple[str, ...]] = {
+    "month": ("m", "mm", "mo", "mth"),
+    "day": ("d", "dd", "t", "j", "g"),
+}
+_PERIODS_COUNTED = re.compile(
+    r"(months|weeks|monate|wochen|maanden|weken|meses|semaines|mesi|manader)( [a-z]+){0,2}"
+)
 _GIVEN = -1  # the rank of a role that the user gave
 FROM_CELLS = 2 * words.LOOSE
 
@@ -96,9 +104,14 @@ def assign_roles(table: Table, main: int | None, report: Report) -> list[Column]
         if position < 12:  # "Year" may stand in a row of its own
             others = [tidy(grid.cell(row, column.index)) for row in near]
             known = [text for text in others if words.exact_role(text) in (*DATE_ROLES, "market")]
-            if known and (not column.heading or words.exact_role(column.heading) == "market"):
+            own = words.exact_role(column.heading)
+            labels_its_row = own == "market" or (own in FACETS and column.sample.mostly("year", "date"))
+            if known and (not column.heading or labels_its_row):
                 column.heading = known[0]
         _guess_role(column)
+    _read_initials(columns)
+    _leave_out_counts(table, columns)
+    _leave_out_side_notes(table, columns)
     given = assignments(settings.columns)
     if settings.market_column:
         given[settings.market_column] = "market"
@@ -108,6 +121,51 @@ def assign_roles(table: Table, main: int | None, report: Report) -> list[Column]
                 column.role, column.rank = role, _GIVEN  # type: ignore[assignment]
                 column.reason = "you left their column out"
     return columns
+
+
+def _read_initials(columns: list[Column]) -> None:
+    """Y, M, D or yyyy, mm, dd: letters that mean something only in this order."""
+    for position, year in enumerate(columns[:8]):
+        if not year.sample.mostly("year") or not (year.role == "year" or _YEAR.fullmatch(year.heading)):
+            continue
+        for column, (role, initials) in zip(columns[position + 1 :], _INITIALS.items(), strict=False):
+            whole = column.sample.mostly("integer") and column.heading.lower() in initials
+            if not whole or not all(parse_part(text, role) for text in column.sample.texts):
+                return
+            year.role, column.role, column.rank = "year", role, words.LOOSE
+
+
+def _leave_out_counts(table: Table, columns: list[Column]) -> None:
+    """`N` or `Months` beside a year's price says how many quotations it rests on."""
+    year = next((column for column in columns[:8] if column.role == "year"), None)
+    lettered = (
+        sum(len(column.heading) == 1 for column in columns if column.heading not in ("n", "N", "#")) > 1
+    )
+    for column in columns:
+        if not column.sample.mostly("integer") or column is year:
+            continue
+        counts = column.heading in ("n", "N", "#") and not lettered
+        if year and _PERIODS_COUNTED.fullmatch(words.fold(column.heading)):
+            rows = table.body[:2000]
+            named = [c.index for c in columns[:12] if c.role in ("year", "market", "commodity")]
+            keys = list(zip(*(table.grid.texts(rows, index) for index in named), strict=True))
+            counts = len(set(keys)) == len(keys) > 5
+        if counts:
+            column.leave_out("they count the quotations")
+
+
+def _leave_out_side_notes(table: Table, columns: list[Column]) -> None:
+    """A few rows of measures or sources, set off at the right by an empty column."""
+    start = next(
+        (n for n in range(len(columns) - 1, 1, -1) if columns[n].index > columns[n - 1].index + 1), 0
+    )
+    side = columns[start:]
+    if not start or len(side) > 6 or not side[0].sample.mostly("text"):
+        return
+    rows = table.grid.filled[table.body[:2000]][:, [column.index for column in side]].any(axis=1)
+    if rows.mean() < 0.4 and any(column.role == "price" and column.sample for column in columns[:start]):
+        for column in side:
+            column.leave_out("they are notes beside the table")
 
 
 def _guess_role(column: Column) -> None:

@@ -31,6 +31,7 @@ def settle_date_columns(table: Table, columns: list[Column], main: int | None, r
         _choose_among_rivals(table, columns, role, report)
     _compare_year_with_date(table, columns, report)
     _refuse_two_week_periods(table, columns)
+    _refuse_decades(table, columns)
 
 
 def whole_numbers(table: Table, rows: Indices, column: Column) -> NDArray[np.float64]:
@@ -153,6 +154,17 @@ def _refuse_two_week_periods(table: Table, columns: list[Column]) -> None:
                     f"In “{table.grid.name}”, {column.called} counts past 24, so these are periods of "
                     "two weeks and not half-months. Give each its date, or its week's number."
                 )
+
+
+def _refuse_decades(table: Table, columns: list[Column]) -> None:
+    """1700, 1710 down and 0 to 9 across would pass for ten markets."""
+    if columns[0].role != "year" or [c.heading for c in columns[1:11]] != list("0123456789"):
+        return
+    if len(table.body) > 1 and (whole_numbers(table, table.body[:20], columns[0]) % 10 == 0).all():
+        raise InputError(
+            f"“{table.grid.name}” has decades down and their years across, which cannot be read. "
+            "Give each year a row of its own."
+        )
 
 
 def _approximate_days(table: Table, rows: Indices, column: Column) -> NDArray[np.float64]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from engine.panel.calendar import MONTH_NAMES
+from engine.places import known_places
 from engine.reading.grid import tidy
 from engine.reading.layout.column_roles import DATE_ROLES, FACETS, PLACE_ROLES, Column
 from engine.reading.layout.tables import Table
@@ -19,6 +20,16 @@ _PREFIXED_DATE = re.compile(r"[A-Za-z]+_?([12][0-9]{3}(?:[._mq][0-9]{1,2}){0,2})
 _REMARK = re.compile(r"(sources?|notes?|quelle|bron|fuente|author)\b", re.IGNORECASE)
 _HALF = re.compile(r"\d.*|ii?|(first|second)( half)?|early|late|begin\w*|start|mid\w*|end|anfang|mitte|ende")
 _UNIT = re.compile(r"(?:grams? (?:of )?)?\S+ per .*", re.IGNORECASE)
+_MEASURE_LABEL = re.compile(
+    r"(?:(?:local|original|metric|standard) )?(?:(monetary units?|currency(?: units?)?|units? of account)"
+    r"|(?:physical )?(?:units?|measures?))"
+)
+_TWO_PARTS = re.compile(r"(.+?)[ _,:(-]+([^ _,:()-]+)\)?")
+_PART_OF_A_PLACE = re.compile(
+    r"\b(nor[dt]|noord|sou?th|sud|zuid|east|west|ost|oost|central|upper|lower|ober|unter|nieder|haute?s?|bas|"
+    r"basses?|new|old|great|little|town|city|urban|rural|count|district|prov|market|port|sta[dt]|land|ville)"
+)
+_NUMBERED_MONTH = re.compile(r"^(?:m|month|monat|mois|mes|mese|maand|manad) ?0?(?=\d)")
 _ROWS_ABOVE = 3  # further above the main headings, a row is a title
 
 
@@ -46,13 +57,16 @@ def heading_rows(
     if any(column.role == "date" and column.sample.mostly_are(_has_month) for column in columns):
         dated.add("month")
     stubs = [column.index for column in columns if column.index < priced[0].index]
+    # Rows labelled Commodity, Unit and Currency over the column of years describe each series.
+    corner = [table.grid.cell(row, stubs[0]) for row in table.head[-12:]] if len(stubs) == 1 and dated else []
+    described = sum((words.exact_role(text) or _measure_label(text)) in FACETS for text in corner) > 1
     found: list[HeadingRow] = []
     titles: list[HeadingRow] = []
     for row in map(int, table.head):
         cells = [tidy(text[:500]) for text in table.grid.texts(row, [column.index for column in priced])]
         stub = next((text for text in reversed(table.grid.texts(row, stubs)) if text), "")
         filled = [cell for cell in cells if cell]
-        label = words.exact_role(stub)
+        label = words.exact_role(stub) or (_measure_label(stub) if row != main or described else None)
         if row in given:
             found.append(HeadingRow(row, cells, given[row]))  # type: ignore[arg-type]
             continue
@@ -66,14 +80,18 @@ def heading_rows(
         if title or (apart and label not in (*FACETS, *PLACE_ROLES)):
             titles.append(HeadingRow(row, [cells[0] or tidy(stub[:500]), *cells[1:]]))
             continue
+        if parts := _split_lists(row, cells):
+            found += parts
+            continue
         cells = _spelled_out(cells, dated)
-        role = _role(cells, label, row == main, dated)
+        role = _role(cells, label, row == main and not (described and label in FACETS), dated)
         if role is None:
             role = _role_beside_dates(row, cells, found, dated, table, report)
         if row != main and label is None and _is_remark(cells, role, row < main, table):
             role = "other" if row > main else "ignore"
         dated |= {role} & set(DATE_ROLES)  # type: ignore[arg-type]
         found += _split_goods(row, cells) if role == "commodity" else [HeadingRow(row, cells, role)]
+    _widen_centred(found)
     found = sorted([*found, *_titles_of_blocks(titles, found)], key=lambda heading: heading.row)
     for heading in found:
         if heading.role == "month":
@@ -94,6 +112,66 @@ def name_kinds_by_their_place(upper: HeadingRow, market: HeadingRow, below: list
     for start, after in pairwise([*starts, end]):
         if (place := upper.cells[start]).split()[0] in outside:
             market.cells[start:after] = [f"{place}: {kind}" for kind in market.cells[start:after]]
+
+
+def _widen_centred(found: list[HeadingRow]) -> None:
+    """A heading typed over the middle of its columns belongs to all, as the repeats beneath it show."""
+    for upper, lower in pairwise(found):
+        filled = [position for position, cell in enumerate(upper.cells) if cell]
+        if len(filled) < 2 or len(filled) > 200 or filled[0] == 0 or upper.row == lower.row:
+            continue
+        starts = [0]
+        for position, cell in enumerate(lower.cells):
+            if cell in lower.cells[starts[-1] : position]:
+                starts.append(position)
+        blocks = list(zip(starts, [*starts[1:], len(lower.cells)], strict=True))
+        if not all(lower.cells) or len(blocks) != len(filled):
+            continue
+        if all(start <= middle < end for (start, end), middle in zip(blocks, filled, strict=True)):
+            for (start, end), middle in zip(blocks, filled, strict=True):
+                upper.cells[start:end] = [upper.cells[middle]] * (end - start)
+
+
+def _measure_label(stub: str) -> Role | None:
+    """`Local physical unit` and `Monetary unit`, at the left of a row of headings."""
+    found = _MEASURE_LABEL.fullmatch(words.fold(stub))
+    return None if not found else "currency" if found[1] else "unit"
+
+
+def _split_lists(row: int, cells: list[str]) -> list[HeadingRow]:
+    """`Kenya, Wholesale, Nairobi, Maize, KES/kg` is five headings in one."""
+    split = [re.split(r", (?![^(]*\))| \| | - ", cell) for cell in cells]
+    if len(cells) < 2 or len(split[0]) < 3 or len(set(map(len, split))) > 1:
+        return []
+    rows = [HeadingRow(row, list(part)) for part in zip(*split, strict=True)]
+    for heading in rows:
+        heading.role = _role(heading.cells, None, False, set(DATE_ROLES))
+    names = [heading for heading in rows if heading.role is None]
+    if not names or len(names) == len(rows):
+        return []
+    max(reversed(names), key=lambda heading: len(set(heading.cells))).role = "market"
+    return [heading for heading in rows if heading.role or len(set(heading.cells)) > 1]
+
+
+def split_crossed(names: HeadingRow, used: list[bool]) -> HeadingRow | None:
+    """In `Ayr fine, Ayr coarse, Ely fine, Ely coarse`, leave the towns and give the other words a row."""
+    found = [_TWO_PARTS.fullmatch(cell) for cell in names.cells]
+    pairs = {(part[1], part[2]) for part, keep in zip(found, used, strict=True) if keep and part}
+    sides = [list({pair[side] for pair in pairs}) for side in (0, 1)]
+    if len(pairs) < sum(used) or min(map(len, sides)) < 2 or len(pairs) < 0.8 * len(sides[0]) * len(sides[1]):
+        return None
+    if not all(len(text) > 1 and text[0].isalpha() for side in sides for text in side):
+        return None
+    known = [len(known_places(side)) / len(side) for side in sides]
+    if (
+        max(known) < 0.5
+        or min(known) >= 0.5
+        or any(_PART_OF_A_PLACE.search(words.fold(t)) for side in sides for t in side)
+    ):
+        return None
+    town = 2 if known[1] > known[0] else 1
+    names.cells = [part[town] if part else "" for part in found]
+    return HeadingRow(names.row, [part[3 - town] if part else "" for part in found], "other")
 
 
 def _is_remark(cells: list[str], role: Role | None, above: bool, table: Table) -> bool:
@@ -139,11 +217,16 @@ def _role_beside_dates(
         pairs = set(zip(months.cells, cells, strict=True))
         translated = len(pairs) == len(set(cells)) == len(set(months.cells)) < len(cells)
         return "ignore" if translated or Sample(names).mostly("month") else None
+    if "month" in dated and "day" not in dated and names[:31] == [str(day) for day in range(1, 32)]:
+        return _ask_about_row(row, names, "day", "the days of the month", table, report)
     if "month" not in dated and "year" in dated and names[:5] == ["I", "II", "III", "IV"]:
         return _ask_about_row(row, names, "quarter", "the quarters of the year", table, report)
     feasts = [name for name in dict.fromkeys(names) if feast_month(name, saints=True)]
     if "month" in dated or len(feasts) < 2 or len(feasts) < len(set(names)) / 3:
         return None
+    if len({feast_month(name, saints=True) for name in feasts}) < len(set(map(words.fold, feasts))):
+        # Dated by their month, two feasts would pass for repeats and be averaged.
+        return _ask_about_row(row, names, "other", "feast days: choose one for each year", table, report)
     if len(feasts) == len(set(names)) and any(map(feast_month, feasts)):
         return "month"
     return _ask_about_row(row, names, "month", "feast days: date the prices by them", table, report)
@@ -181,7 +264,7 @@ def _spelled_out(cells: list[str], dated: set[Role]) -> list[str]:
         found = [_PREFIXED_DATE.fullmatch(cell) for cell in cells]
         prefixed = all(found) and not any(map(parse_date, cells))  # but Jan1800 is a month
         return [date[1] for date in found if date] if prefixed else cells
-    first = [words.fold(cell).replace("m0", "m") for cell in cells[:12]]
+    first = [_NUMBERED_MONTH.sub("m", words.fold(cell)) for cell in cells[:12]]
     initials = [name[0].lower() for name in MONTH_NAMES]
     for start in range(12 if "month" not in dated else 0):
         months = [(start + step) % 12 for step in range(12)]
@@ -195,7 +278,8 @@ def _split_goods(row: int, cells: list[str]) -> list[HeadingRow]:
     split = [re.split(r"[\s_,:]+", cell) for cell in cells]
     named = [" ".join(filter(goods.is_commodity, parts)).strip("()") for parts in split]
     rests = [" ".join(part for part in parts if not goods.is_commodity(part)) for parts in split]
-    if not any(map(goods.is_qualifier, rests)) and 1 < len(set(rests)) < len(rests):
+    mostly_named = 2 * sum(map(bool, named)) > len(named)
+    if mostly_named and not any(map(goods.is_qualifier, rests)) and 1 < len(set(rests)) < len(rests):
         return [HeadingRow(row, named, "commodity"), HeadingRow(row, rests)]
     return [HeadingRow(row, cells, "commodity")]
 
@@ -225,7 +309,7 @@ def _role(cells: list[str], label: Role | None, is_main: bool, dated: set[Role])
             and numbers in (set(range(1, last + 1)) for last in (24, 52, 53))
         ):
             return "week"
-    if "year" in dated and {words.fold(text) for text in sample.texts} >= set(words.ROMAN):
+    if "year" in dated and set(map(words.fold, cells)) >= set(words.ROMAN):
         return "month"
     if not is_main and label in (*FACETS, *PLACE_ROLES, "ignore"):
         return label
@@ -260,7 +344,7 @@ def _mend_months(table: Table, heading: HeadingRow, priced: list[Column], report
             continue
         before, after = ([0, *months, 0][position + shift] for shift in (0, 2))
         if (before and before % 12 + 1 == start.month) or (after and start.month % 12 + 1 == after):
-            heading.cells[position] = cell[:3]
+            heading.cells[position], months[position] = cell[:3], start.month
             where = table.grid.quote(heading.row, priced[position].index)
             report.caution(
                 f"In {table.grid.name}, {where} was read as month {start.month}, from its position."

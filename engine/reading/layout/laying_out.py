@@ -2,6 +2,7 @@
 
 import re
 
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from engine.reading.grid import cell_position
@@ -22,10 +23,12 @@ from engine.reading.layout.price_columns import PriceColumns
 from engine.reading.layout.sections import add_sections, dates_repeat, name_markets_by_section
 from engine.reading.layout.tables import Table
 from engine.reading.notation import words
+from engine.reading.notation.date_text import parse_date
 from engine.reading.notation.kinds import kind_of
 from engine.reading.read_settings import NONE, assignments
 from engine.reading.report import Choice, Report, listed
 
+_MARKET_CODE = re.compile(r"(\w+) (?:id|code|no|nr|number)")
 _OWN_MEASURE = {
     "unit": re.compile(r"\bper (?!unit)"),
     "currency": re.compile(r"usd|\b(eur|euros?|gbp|dollars?|silver|gold)\b"),
@@ -38,6 +41,7 @@ def lay_out(table: Table, report: Report) -> Layout:
     layout = Layout(table, assign_roles(table, main, report), main)
     settle_date_columns(table, layout.columns, main, report)
     settle_rivals(layout.columns)
+    _take_codes_for_markets(layout)
     leave_out_other_numbers(table, layout.columns, report)
     layout.markets_given = "market" in assignments(report.settings.rows).values()
     _leave_out_empty_columns(layout.columns)
@@ -52,7 +56,9 @@ def lay_out(table: Table, report: Report) -> Layout:
         {c.role for c in layout.columns} | {h.role for h in headings} | {line.role for line in layout.lines}
     )
     if roles.isdisjoint(("date", "year")):
-        layout.lines.append(year_from_outside(table, not roles.isdisjoint(DATE_ROLES), report))
+        layout.lines.append(
+            _years_among_months(layout) or year_from_outside(table, not roles.isdisjoint(DATE_ROLES), report)
+        )
     _find_market_column(layout, priced, headings, report)
     PriceColumns(layout, priced, headings, report).add_to_layout()
     _match_units_to_prices(layout)
@@ -68,6 +74,27 @@ def lay_out(table: Table, report: Report) -> Layout:
             layout.lines.append(Line(column.role, column.name, True, column.index, cells))
     name_markets_by_section(layout)
     return layout
+
+
+def _years_among_months(layout: Layout) -> Line | None:
+    """`1801 Jan`, and then `Feb` alone, as printed tables have it."""
+    for column in layout.columns:
+        if column.role == "month":
+            dates = map(parse_date, layout.table.grid.texts(layout.table.body, column.index))
+            years = [str(date.year) if date and date.year > 999 else "" for date in dates]
+            if years[0]:
+                return Line("year", column.name, True, column.index, pa.array(years, pa.string()))
+    return None
+
+
+def _take_codes_for_markets(layout: Layout) -> None:
+    """`market_id` names the markets where nothing else can."""
+    if not any(column.role in ("market", "other", "region") for column in layout.columns):
+        for column in layout.columns[:12]:
+            coded = _MARKET_CODE.fullmatch(words.fold(column.heading))
+            if coded and words.exact_role(coded[1]) == "market" and column.sample and not column.given:
+                column.role, column.rank = "market", words.LOOSE
+                return
 
 
 def _leave_out_before(first_price: int, columns: list[Column]) -> None:
@@ -163,6 +190,7 @@ def _find_market_column(
     if not is_long and not dates_repeat(layout):
         return
     likely = [c for c in others if len(set(c.sample.texts)) > 1] or others
+    likely = [c for c in likely if not _MARKET_CODE.fullmatch(words.fold(c.heading))] or likely
     likely = [c for c in likely if c.role == "other"] or likely
     sure = len(likely) == 1 and (is_long or len(priced) == 1)
     report.decide(choice, likely[0].name if sure else None)

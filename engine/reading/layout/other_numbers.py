@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from engine.errors import InputError
 from engine.reading.layout.column_roles import DATE_ROLES, Column
 from engine.reading.layout.date_columns import whole_numbers
 from engine.reading.layout.tables import Table
@@ -19,7 +20,7 @@ _FEWEST_ROWS = 8
 _MOST_COINS = 64  # of a smaller coin in a larger one
 _NEAR_AN_EDGE = 6  # in a wide table such columns stand among the first or last
 _MAY_BE_TOTAL = re.compile(
-    r"^(?!.*\b(per|unit)\b).*(val[uoe]|wert|waarde|amount|total|sum|proceeds|revenue|paid)"
+    r"^(?!.*\b(per|unit)\b).*(val[uoe]|wert|waarde|amount|total|sum|proceeds|revenue|paid|price|preis|prijs|prix|precio|prezzo|cost)"
 )
 _DECIMAL_YEAR = re.compile(r"[12]\d{3}(\.\d+)?")
 
@@ -90,6 +91,25 @@ def check_for_small_change(table: Table, columns: list[Column], report: Report) 
                 "pence, say which column is which, as in columns=B=pounds,C=shillings,D=pence. Other coins "
                 "must be added up into one column. Or is each column a price?",
                 "each column is a whole price",
+            )
+
+
+def refuse_other_coins(table: Table, columns: list[Column], headings: list[str]) -> None:
+    """Taler beside Groschen. Neither column is the price, and how many make a Taler varied with the place."""
+    for (large, one), (small, other) in pairwise(zip(columns[:20], headings, strict=False)):
+        if one == other or not (words.is_coin(one) and words.is_coin(other)) or large.given or small.given:
+            continue
+        whole, part = (whole_numbers(table, table.body[:_ROWS], column) for column in (large, small))
+        both = ~np.isnan(whole) & ~np.isnan(part)
+        # The same price in two coins would keep one ratio.
+        if both.sum() < 3 or not large.sample.mostly("integer", "year") or part[both].max() >= 100:
+            continue
+        ratios = part[both] / np.maximum(whole[both], 0.5)
+        if ratios.max() > 1.5 * ratios.min():
+            raise InputError(
+                f"In “{table.grid.name}”, “{one}” and “{other}” seem to be the coins of one price. Only "
+                "pounds, shillings and pence are added up for you: add a column that gives the whole price "
+                f"in “{other}”, and delete the parts."
             )
 
 

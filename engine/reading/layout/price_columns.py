@@ -8,11 +8,12 @@ from itertools import pairwise
 import numpy as np
 import pyarrow as pa
 
+from engine.places import known_places
 from engine.reading.grid import column_letters
 from engine.reading.layout.column_roles import DATE_ROLES, FACETS, MEASURES, Column
-from engine.reading.layout.headings import HeadingRow, name_kinds_by_their_place
+from engine.reading.layout.headings import HeadingRow, name_kinds_by_their_place, split_crossed
 from engine.reading.layout.lines import Layout, Line
-from engine.reading.layout.other_numbers import check_for_small_change
+from engine.reading.layout.other_numbers import check_for_small_change, refuse_other_coins
 from engine.reading.notation import goods, words
 from engine.reading.notation.kinds import Sample
 from engine.reading.read_settings import ALL, Role
@@ -20,6 +21,11 @@ from engine.reading.report import Choice, Report, listed
 
 _UNIT_IN_HEADING = re.compile(r"[(\[](.+)[)\]]|\bin (.+ per .+)|(\S+ per .+)")
 _LOGARITHM = re.compile(r"\b(log|ln) ?(p|price)?\b")
+_NO_PRICE = re.compile(rf"{_LOGARITHM.pattern}|\b(wages?|change|growth|inflation|ratio|error|deviation)\b")
+_UNIT_PRICE = re.compile(
+    r"unit (value|price|cost)|(price|value) per .+|prix unitaire|precio unitario|stuckpreis"
+)
+_VALUE = re.compile(r"(total )?(value|valor|valeur|wert)")
 _COORDINATES = ("latitude", "longitude")
 
 
@@ -61,7 +67,13 @@ class PriceColumns:
                 continue  # a remark under some of the names
             if heading.role in ("year", "date", *FACETS) or (merged and heading.role not in _COORDINATES):
                 heading.spread_right()
+        for heading in self.headings[-1:]:  # one unit under the first name is that of all
+            if heading.role == "unit" and not any(heading.cells[1:]):
+                heading.spread_right()
         self._leave_out_quantities()
+        if not self._composed and not self.report.settings.price_column:
+            for heading in self.headings:
+                refuse_other_coins(self.layout.table, self.columns, heading.cells)
         self._choose()
         for position, column in enumerate(self.columns):
             if self.used[position] and not headed[position]:
@@ -179,6 +191,10 @@ class PriceColumns:
         plain = [
             column for column, measure, used in candidates if measure == "price" and used and column.sample
         ]
+        if not settings.price_column:
+            plain = [c for c in plain if not _NO_PRICE.search(words.fold(c.heading))] or plain
+            if per_unit := [c for c in plain if _UNIT_PRICE.fullmatch(words.fold(c.heading))]:
+                plain = [c for c in plain if c in per_unit or not _VALUE.fullmatch(words.fold(c.heading))]
         best_rank = min([words.LOOSE, *(column.rank for column in plain)])
         best = [column for column in plain if column.rank == best_rank]
         if self._composed and not settings.price_column and (not best or settings.price_range):
@@ -199,6 +215,8 @@ class PriceColumns:
                 },
             )
             guess = next(name for name in names if names[name] is chosen) if len(best) == 1 else None
+            if chosen and re.search(r"\bind(ex|ice)", words.fold(chosen.heading)):
+                guess = None
             unknown = [
                 c for c in plain if c.rank > words.LOOSE and c.heading and not words.is_summary(c.heading)
             ]
@@ -239,6 +257,8 @@ class PriceColumns:
         market = None if self._has("market") else self._likeliest_market_row(names)
         if market:
             market.role = "market"
+            if kinds := split_crossed(market, self.used):
+                self.headings.append(kinds)
         if sum(self.used) == 1:
             return
         one_price = self._composed and len(set(self.measures)) == len(self.measures)
@@ -285,6 +305,8 @@ class PriceColumns:
         if any(heading.role in DATE_ROLES for heading in self.headings):  # not a title over the months
             candidates = [heading for heading in candidates if different(heading) > 1]
         unique = [heading for heading in candidates if different(heading) == sum(self.used)]
+        if not unique and len(candidates) > 1:  # towns under currencies, or currencies under towns?
+            candidates.sort(key=lambda h: len(known_places(h.cells[:100])) < different(h) / 2)
         return next(iter([h for h in unique if h.row == self.layout.main] or unique or candidates), None)
 
     def _form_series(self) -> None:

@@ -49,9 +49,10 @@ def choose_sources(files: Sequence[File], report: Report) -> list[Source]:
         for sheets in [_choose_sheets(grids, report)]
         for grid in sheets
     ]
-    sources = []
+    sources: list[Source] = []
     for grid, in_book, taken in chosen:
         tables = _choose_tables(grid, report)
+        continued = len(tables) > 1 and _continue_each_other(tables)
         for table in tables:
             layout = lay_out(table, report)
             report.tables.append(layout.markup)
@@ -59,8 +60,9 @@ def choose_sources(files: Sequence[File], report: Report) -> list[Source]:
             by_sheet &= not _DEFAULT_SHEET.fullmatch(grid.sheet) and not _YEARS.fullmatch(grid.sheet)
             by_sheet &= taken > 1 or not is_common(grid.sheet)
             titles = table.titles() if len(tables) > 1 else []
+            name = titles[-1] if titles and not continued else grid.sheet if by_sheet else layout.only_market
             sources.append(
-                Source(layout, titles[-1] if titles else grid.sheet if by_sheet else layout.only_market)
+                Source(layout, sources[-1].market if continued and table is not tables[0] else name)
             )
     for name in assignments(report.settings.columns):
         if not any(column.is_called(name, s.layout.columns) for s in sources for column in s.layout.columns):
@@ -202,7 +204,7 @@ def _choose_tables(grid: Grid, report: Report) -> list[Table]:
     }
     question = f"“{grid.name}” holds {len(usable)} tables. Which do you want?"
     choice = Choice("subtable", question, answers | {ALL: "all of them, as one dataset"}, several=True)
-    numbers = split_list(report.decide(choice))
+    numbers = split_list(report.decide(choice, ALL if _continue_each_other(usable) else None))
     if numbers == (ALL,):
         return usable
     if not numbers or not set(numbers) <= set(answers):
@@ -212,6 +214,20 @@ def _choose_tables(grid: Grid, report: Report) -> list[Table]:
             report.pass_over(grid, "their table was not chosen", np.r_[table.head, table.body], table.columns)
     report.note(f"Of the tables in {grid.name}, only {' and '.join(answers[n] for n in numbers)} were read.")
     return [usable[int(number) - 1] for number in dict.fromkeys(numbers)]
+
+
+def _continue_each_other(tables: list[Table]) -> bool:
+    """A long series printed in blocks: the same headings, no titles of their own, and ever later years."""
+    grid, last = tables[0].grid, 0
+    headings = [[texts for row in t.head if any(texts := grid.texts(row, t.columns))] for t in tables]
+    for table, own in zip(tables, headings, strict=True):
+        if not own or own != headings[0][-len(own) :]:
+            return False
+        years = [int(text[:4]) for text in grid.texts(table.body, table.columns[0]) if _YEARS.fullmatch(text)]
+        if len(years) < 0.8 * len(table.body) or min(years) <= last:
+            return False
+        last = max(years)
+    return True
 
 
 def _why_no_table(grid: Grid) -> str:

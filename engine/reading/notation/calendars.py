@@ -9,22 +9,26 @@ from engine.reading.notation.words import ROMAN, fold
 _FEASTS = (
     "epiphany twelfth_night hilary hilarymas dreikönig driekoningen épiphanie winter hiver invierno inverno",
     "candlemas candlemass purification lichtmess lichtmis maria_lichtmess mariä_lichtmess chandeleur "
-    "candelaria candelora kyndelsmässa shrovetide fastnacht cathedra_petri",
+    "candelaria candelora kyndelsmässa kyndelsmäss distingen disting vrouwendag shrovetide "
+    "fastnacht cathedra_petri",
     "lady_day ladyday annunciation mariä_verkündigung annonciation lent mid_lent mittfasten laetare carême "
-    "l_day",
+    "invocavit reminiscere oculi l_day lady_d vårfrudag",
     "easter palm_sunday ostern pâques pasen pasqua pascua påsk hocktide georgi georgii spring "
     "frühling frühjahr printemps primavera voorjaar lente",
     "whitsun whitsunday whitsuntide whit_sunday pentecost pfingsten pentecôte pinksteren pentecoste "
-    "pentecostés pingst ascension himmelfahrt may_day mayday beltane walpurgis walpurgi roodmas",
-    "midsummer corpus_christi fronleichnam trinity_sunday trinitatis johanni johannis "
+    "pentecostés pingst ascension himmelfahrt may_day mayday cantate exaudi meidag valborg "
+    "valborgsmäss beltane walpurgis walpurgi roodmas",
+    "midsummer corpus_christi fronleichnam trinity_sunday trinity_term trinitatis johanni johannis "
     "johannistag midsommar john_the_baptist nativity_of_john_the_baptist",
-    "jacobi jakobi summer sommer été verano estate zomer",
-    "lammas lammastide assumption assomption mariä_himmelfahrt bartholomäi bartholomew bartholomewtide",
-    "michaelmas michaelmass michelmas michaelis michaeli mickelsmäss",
+    "jacobi jakobi olsmäss summer sommer été verano estate zomer",
+    "lammas lammastide assumption assomption mariä_himmelfahrt bartholomäi bartholomew bartholomewtide "
+    "larsmäss laurentii",
+    "michaelmas michaelmass michelmas michaelis michaeli mickelsmäss mikaeli egidi aegidii",
     "galli bamis autumn fall herbst automne otoño autunno najaar herfst",
     "martinmas martinmass martini all_saints all_hallows hallowmas allerheiligen toussaint ognissanti "
-    "andreae",
-    "christmas advent xmas weihnachten weihnacht noël kerstmis kerst navidad natale nativity yule nicolai",
+    "andreae allhelgona mårtensmäss todos_los_santos",
+    "christmas advent xmas weihnachten weihnacht noël kerstmis kerst navidad natale nativity yule nicolai "
+    "tomasmäss thomae luciae",
 )
 FEASTS = {fold(name): month for month, names in enumerate(_FEASTS, 1) for name in names.split()}
 _ABBREVIATED = (
@@ -72,6 +76,8 @@ def feast_month(text: str, saints: bool = False) -> int | None:
         fits = {FEASTS[name] for name in _ABBREVIATED if name.startswith(plain)}
         if len(fits) == 1:
             return fits.pop()
+    if saints and plain == "trinity":
+        return 6
     saint = _SAINT.fullmatch(plain)
     if saint and (saints or saint[2]):
         return _SAINTS.get(saint[1]) or _SAINTS.get(saint[1] + "s")

@@ -1,6 +1,8 @@
 """Ordinary words of tables. A name that is made of nothing else is no place."""
 
-from engine.reading.notation.words import fold
+import re
+
+from engine.reading.notation.words import MONTHS, fold
 
 _WORDS = """
     price prices cost costs rate rates value values nominal real deflated current constant original converted
@@ -22,7 +24,14 @@ _WORDS = """
     prix salaire salaires argent écart cours récolte avant après semestre année
     precio precios salario salarios jornal plata diferencia cosecha antes después año
     prezzo prezzi argento raccolto anno prijs prijzen loon lonen zilver verschil koers oogst jaar bron
+    wisselkoers wechselkurs cambio agio växelkurs zilvergehalte silbergehalt feingehalt gap residuals
+    semester semestre semestres halfjaar halvår hälfte helft moitié mitad metà premier second primer primo
+    primero segundo secondo erste erstes zweite zweites eerste tweede första andra pris priser lön skörd
+    kalenderjahr erntejahr kalenderjaar oogstjaar kalenderår skördeår agricole agrícola civil civile
+    monday tuesday wednesday thursday friday saturday sunday woche semaine semana settimana vecka
+    vår höst original originale nominaal reëel nominale reale corriente constante courant
 """
+_ORDINAL = re.compile(r"ii?|\d(?:st|nd|rd|th|er|re|e|o)")
 _LINKS = "of the in per and for at no de du des der van"
 _COMMON, _LINKING = (frozenset(map(fold, text.split())) for text in (_WORDS, _LINKS))
 
@@ -30,4 +39,8 @@ _COMMON, _LINKING = (frozenset(map(fold, text.split())) for text in (_WORDS, _LI
 def is_common(name: str) -> bool:
     """`Before harvest` and `Coeff. of var.`, but not `High Wycombe`, nor the code `Series 2`."""
     found = [word for word in fold(name).split() if word not in _LINKING]
+    if len(found) > 1 and (_ORDINAL.fullmatch(found[0]) or found[0].isdecimal()):
+        found = found[1:]  # 1st half, II semestre
+    if len(spanned := [word for word in found if word != "to"]) == 2 and all(w in MONTHS for w in spanned):
+        return True  # Jan-June
     return bool(found) and all(word in _COMMON for word in found)

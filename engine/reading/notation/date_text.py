@@ -38,6 +38,11 @@ _MARKED = re.compile(
     r"(?:ca?\.? ?|['’\[(])?(\d{4}(?: ?[-/] ?\d{1,4})?)[\])]?"
     r"(?: ?[.,:;'’‘`\u0301\"”′?!#+°*†]{1,3}| ?[a-e]\)?| ?[(\[](?:\?|!|sic|est\.?|\d\d?)[)\]]| n\. ?s\.?)?"
 )
+_WORDY_YEAR = re.compile(  # A.D. 1701, Anno 1701, 1701 (Kangxi 40)
+    r"(?=.*[a-z])(?:(?:a\.? ?d\.?|anno|ao\.?|año|année|jahr|jaar|år|year) )?(1\d{3}|20\d\d)"
+    r"(?: a\.? ?d\.?| c\.?e\.?| \((?!.*\b(?:quarter|month|week|half)\b)[a-z ]{4,} (?:\d\d?|[ivx]+)\))?"
+)
+_FEAST_TO_FEAST = re.compile(r"([a-z][a-z. ]+) (\d{4}) ?(?:-|to) ?\1 (\d{4})")  # Mich. 1701-Mich. 1702
 _YEAR_FIRST = re.compile(r"(\d{3,4}) ?[-/. ] ?(\d{1,2}) ?[-/. ] ?(\d{1,2})\.?")
 _YEAR_LAST = re.compile(r"(\d{1,2}) ?[-/. ] ?(\d{1,2}) ?[-/. ] ?(\d{2,4})(?:/(\d{1,4}))?")
 _COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)?")
@@ -73,9 +78,11 @@ def parse_date(text: str) -> Written | None:
         return None
     text = re.sub(r"[*†‡¹²³]+$|(?<=\d) ?[(\[]\w[)\]]$", "", text)
     text = " ".join(re.sub("[‐‑–—−]", "-", unicodedata.normalize("NFKC", text)).casefold().split())
-    text = _TIME.sub("", text)
-    if found := _MARKED.fullmatch(text):
+    text = re.sub(r" \[yr\d{4}\]$", "", _TIME.sub("", text))  # the World Bank's 1995 [YR1995]
+    if found := _MARKED.fullmatch(text) or _WORDY_YEAR.fullmatch(text):
         text = found[1]
+    if (found := _FEAST_TO_FEAST.fullmatch(text)) and int(found[3]) == int(found[2]) + 1:
+        return Written(int(found[2]), two_years=True)
     if found := _YEAR.fullmatch(text):
         return Written(int(found[1])) if int(found[1]) else None
     if found := _YEAR_FIRST.fullmatch(text):
@@ -151,7 +158,11 @@ def parse_part(text: str, role: Role) -> Written | None:
         return parse_date(text)
     if role == "month" and (date := day_and_month(text)):
         return date
-    word = re.sub(r"(?<=\d)(st|nd|rd|th)$", "", fold(text.removesuffix(".0")).removesuffix(" half"))
+    word = re.sub(
+        r"(?<=\d)(st|nd|rd|th|ere?|re|e|eme|me|de|ste|te|[ao])$",
+        "",
+        fold(text.removesuffix(".0")).removesuffix(" half"),
+    )
     number = int(word) if word.isdecimal() else ROMAN.get(word, {"first": 1, "second": 2}.get(word))
     if number is None:
         feast = feast_month(text, saints=True) if role == "month" else None

@@ -34,6 +34,15 @@ _ENGLISH = """
     piglet heifer bullock ewe wether mule donkey camel buffalo margarine yoghurt sherry claret porter stout
     sake miso tofu melon watermelon pineapple papaya avocado apricot peach cherry hazelnut cashew pistachio
     okra eggplant brinjal cauliflower radish leek lettuce beet beetroot swede parsnip sunflower cottonseed
+    dredge bigg mancorn peasemeal wheatmeal copperas verdigris orchil weld galls brazilwood sapanwood
+    vermilion litharge ceruse borax arsenic mercury lead antimony spelter wire solder glass glue gum shellac
+    incense frankincense myrrh aloes rhubarb senna liquorice galingale cubeb nutmegs isinglass spermaceti
+    whalebone blubber beeswax cordage sailcloth sacking buckram lockram dowlas cambric chintz baize frieze
+    flannel wadmal thread fleece woolfell horseshoe ploughshare millstone hurdle stave hoop wainscot lumber
+    billet kindling bavin seacoal culm lignite anthracite ashes soda guano manure dung chaff mead perry
+    malmsey muscatel stirk steer bull boar sow porker hogget gelding pullet cockerel swan dove sprat pilchard
+    sturgeon lamprey ling hake whiting trout dripping offal wheatflour maizemeal matoke posho sukuma omena
+    niebe enset bulgur couscous tahini lpg urea detergent
 """
 _OTHER_LANGUAGES = """
     weizen roggen gerste hafer dinkel kernen hirse erbsen bohnen linsen kartoffeln mehl brot heu stroh malz
@@ -51,6 +60,18 @@ _OTHER_LANGUAGES = """
     vlees rundvlees spek haring zout suiker wijn olie koolzaad zeep kaarsen wol steenkool koffie
     vete råg korn havre hvede rug byg ärter smör smør sill sild hö talg vehnä ruis ohra kaura voi suola
     pszenica żyto jęczmień owies groch masło siano sól piwo wołowina pšenice ječmen oves búza rozs árpa zab
+    spelz vesen emmer einkorn korn mischkorn buchweizen wicken graupen grütze grieß reis raps rüböl leinöl
+    unschlitt ochsen kälber schafe schweine hühner gänse karpfen stockfisch branntwein pfeffer safran ingwer
+    kaffee tabak leinwand tuch leder wachs kalk ziegel torf kupfer blei zinn papier
+    touselle baillarge mixture conseigle millet vesces châtaignes noix pommes morue harengs poules chapons
+    toile drap cuir cire chaux fer tuiles fagots café tabac
+    algarrobas almortas yeros alubias guisantes escanda mijo papas patatas cordero gallinas sardinas miel
+    almendras pasas azafrán pimienta canela cacao aguardiente sebo lienzo paño cáñamo lino hierro yeso
+    frumentone formento formentone miglio melica segala spelta farro castagne lenticchie maiale lardo canapa
+    masteluin spelt gort grutten raapolie lijnolie lijnzaad raapzaad hennep vlas stokvis turf laken linnen
+    peper kaneel nagelen foelie tabak thee jenever azijn stroop ijzer koper lood hout teer potas salpeter
+    blandsäd spannmål mjöl bröd humle halm ost fläsk kött oxar strömming torsk lax tjära järn stångjärn
+    koppar träkol ved vadmal lärft hampa ull brännvin potatis
     triticum frumentum siligo hordeum ordeum
     пшеница рожь ячмень овес гречиха горох мука хлеб сено соль масло говядина сахар
     小麦 大麦 大米 稻米 小米 高粱 玉米 大豆 黄豆 上米 中米 下米
@@ -69,27 +90,57 @@ _ALSO_PLACES = _set(
     "rye wool beer hay ham salt corn coal iron wood woods bere bran olive lamb cod bois oil sel rug zab voi "
     "dal sago lime slate amber ivory pike turkey porter stout cherry peach buffalo camel gari lath skin boot "
     "atta ragi quail sulphur petroleum coke fur leek swede taro resin brass ink rope sake "
+    "lead weld glass wire gum bull boar swan dove ling hake whiting trout mead perry mercury soda culm steer "
+    "bigg dredge antimony borax lignite lumber urea reis raps kalk emmer vesen fer lino ost ved ull lax halm "
+    "humle laken koper hout turf thee miel sebo papas canela café mixture melica miglio segala teer gort "
     "horse ox goose duck fish pain grano carbon lana vaca heu holz eisen wein salz brod tin pitch mace"
 )
 _QUALIFIERS = _set(
     "white red brown black yellow green grey dry dried fresh salted smoked raw refined best good fine coarse "
     "common middling poor old new first second third 1st 2nd 3rd quality grade sort class large small winter "
     "spring summer local imported domestic foreign mixed whole of and the in per price prices i ii iii "
-    "blanc blanche bis rouge noir vieux nouveau qualité de blanco tinto bianco rosso weiss witte rode alt neu"
+    "blanc blanche bis rouge noir vieux nouveau qualité de blanco tinto bianco rosso weiss "
+    "witte rode alt neu "
+    "qualität sorte klasse kwaliteit soort calidad clase qualità kvalitet prima seconda terza primera segunda"
 )
+# Grain went by where it was grown: Prussian rye was sold in Amsterdam.
+_ORIGINS = _set(
+    "prussian polish frisian pomeranian russian baltic silesian inland foreign domestic imported "
+    "pruisische poolse friese zeeuwse inlandse preussischer polnischer inländischer "
+    "ausländischer indigène étranger"
+)
+_GRAINS = _set("wheat rye barley oats maize corn rice bread flour")
 _QUANTITIES = _set(
     "quantity quantities qty volume volumes arrivals arrival supply stock stocks sold sales turnover output "
-    "yield yields acreage population rainfall rain temperature count observations obs id code "
+    "yield yields acreage population pop rainfall rain temperature count observations obs id code "
     "menge umsatz zufuhr quantité quantités vendus cantidad volumen quantità quantidade hoeveelheid omzet "
-    "aanvoer traded tonnage"
+    "aanvoer traded tonnage anzahl aantal antal kvantitet mängd verkauft verkocht vendu vendues vendidas"
 )
 _COUNTS = re.compile(r"(number|no|nr|n) (of|obs)\b.*|(day|row|serial|sl|s) (count|number|no)|days")
-_BOOKKEEPING = re.compile(r"(page|folio|fol|ref|vol)s?( (no|nr|number))?")
+_BOOKKEEPING = re.compile(r"(page|folio|fol|ref|vol|seite|blz|pagina|sida)s?( (no|nr|number))?")
 _AMOUNTS = _set("tonnes tons bags sacks bushels quarters loads weight kilos hectolitres")
 
 
+# German, Dutch and Swedish write Roggenpreis and wintergerst as one word, and variables are called pwheat.
+_COMPOUND = re.compile(
+    r"(?:p|price|winter|sommer|zomer|voer|futter|brau)?(.{3,}?)s?"
+    r"(?:preise?|prijs|prijzen|pris|priser|prices?|mehl|meel|mjol|brot|brood)?\d*"
+)
+_ORDINAL = re.compile(r"\d+(?:st|nd|rd|th|ere?|re|e|eme|me|de|ste|te|[ao])?")
+
+
+def _good_in(word: str) -> str:
+    if word in _GOODS:
+        return word
+    stem = _COMPOUND.fullmatch(word) if len(word) > 3 and word.rstrip("s0123456789") != "price" else None
+    if not stem or stem[1] not in _GOODS or stem[1] + "s" == word:
+        return ""
+    # Pegg and Pham are no variables.
+    return stem[1] if word != "p" + stem[1] or stem[1] in _GRAINS else ""
+
+
 def commodities_in(texts: Iterable[str]) -> set[str]:
-    return {word for text in texts for word in fold(text).split() if word in _GOODS}
+    return {good for text in texts for word in fold(text).split() if (good := _good_in(word))}
 
 
 def is_commodity(text: str) -> bool:
@@ -110,7 +161,14 @@ def are_goods(texts: Sequence[str]) -> bool:
 
 def is_qualifier(text: str) -> bool:
     """Whether a text holds nothing but goods and words such as white, best or 2nd."""
-    return all(word in _QUALIFIERS or word in _GOODS or word.isdecimal() for word in fold(text).split())
+    return all(
+        word in _QUALIFIERS or word in _GOODS or _ORDINAL.fullmatch(word) for word in fold(text).split()
+    )
+
+
+def is_origin(text: str) -> bool:
+    plain = fold(text).split()
+    return not _ORIGINS.isdisjoint(plain) and all(word in _ORIGINS or is_qualifier(word) for word in plain)
 
 
 def is_amount(heading: str) -> bool:

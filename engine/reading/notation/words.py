@@ -23,7 +23,8 @@ def _words(text: str) -> list[str]:
 _HEADINGS: dict[Role, str] = {
     "date": "date dates datum fecha data dato päivämäärä period periode periodo time season saison campagne "
     "year_month yearmonth ym дата 日期 时间",
-    "year": "year years yr harvest_year crop_year jahr erntejahr année año anno ano jaar år vuosi rok év an "
+    "year": "year years yr harvest_year crop_year jahr erntejahr oogstjaar skördeår année año "
+    "anno ano jaar år vuosi rok év an "
     "год 年 年份",
     "quarter": "quarter qtr quartal trimestre kwartaal kvartal 季度",
     "month": "month months mon monat mois mes mese maand månad måned kuukausi miesiąc měsíc hónap месяц 月 "
@@ -33,7 +34,8 @@ _HEADINGS: dict[Role, str] = {
     "day": "day day_of_month tag jour día giorno dag päivä dzień день 日",
     "market": "market markets mkt markt marché mercado mercato marknad town towns city place location "
     "locality ort stadt ville lieu localité ciudad lugar localidad città luogo piazza cidade stad plaats "
-    "kaupunki paikka paikkakunta miasto město parish village port рынок город 市场 市場 城市 地点 府",
+    "kaupunki paikka paikkakunta miasto město parish village port marktort marktplatz "
+    "marktplaats población località manor рынок город 市场 市場 城市 地点 府",
     "price": "price prices preis preise prix precio precios prezzo prezzi preço prijs pris hinta cena цена "
     "价格 價格 粮价 value valor valeur wert",
     "commodity": "commodity product grain crop cereal item good goods ware produkt getreide produit denrée "
@@ -67,7 +69,7 @@ _MEASURES: dict[str, Role] = {
     **dict.fromkeys(
         _words(
             "avg average mean modal median moyen moyenne mittel mittelpreis medio "
-            "gemiddeld gemiddelde middenprijs"
+            "mittlerer gemiddeld gemiddelde middenprijs"
         ),
         "price",
     ),
@@ -102,6 +104,14 @@ _MONTHS = (
     "december dezember décembre diciembre dicembre dezembro desember desembre xbre 10bre 10ber joulukuu "
     "joulukuuta grudzień grudnia prosinec prosince декабрь декабря",
 )
+# Old Dutch and German names, and clerks' contractions. These count only as written.
+_OLD_MONTHS = (
+    "louwmaand hartung jany", "sprokkelmaand hornung feby", "lentemaand lenzmonat mch",
+    "grasmaand ostermonat apl",
+    "bloeimaand wonnemonat", "zomermaand brachmonat", "hooimaand heumonat", "oogstmaand erntemonat augt",
+    "herfstmaand herbstmonat septbr sepbr septr", "wijnmaand weinmonat octbr oktbr octr",
+    "slachtmaand novbr novr", "wintermaand christmonat decbr dezbr decr",
+)  # fmt: skip
 
 
 def _month_numbers() -> dict[str, int]:
@@ -111,7 +121,13 @@ def _month_numbers() -> dict[str, int]:
             for length in (3, 4, 5, 6):
                 fits.setdefault(name[:length], set()).add(number)
     short = {start: min(numbers) for start, numbers in fits.items() if len(numbers) == 1}
-    return short | {"mar": 3} | {name: n for n, names in enumerate(_MONTHS, 1) for name in _words(names)}
+    whole = {
+        name: n
+        for table in (_MONTHS, _OLD_MONTHS)
+        for n, names in enumerate(table, 1)
+        for name in _words(names)
+    }
+    return short | {"mar": 3} | whole
 
 
 MONTHS = _month_numbers()
@@ -135,6 +151,7 @@ _UNITS = frozenset(
 _SUMMARY_WORDS = frozenset(
     _words(
         "average averages avg mean median total totals index indices indexes durchschnitt mittel mittelwert "
+        "medel medeltal medelpris genomsnitt riket riksmedeltal gesamt durchschnittlich landelijk "
         "summe insgesamt moyenne indice promedio totale gemiddelde totaal keskiarvo среднее итого 平均 合计"
     )
 )
@@ -144,6 +161,8 @@ _AVERAGE_WORDS = frozenset(
 _SUMMARY_NAMES = frozenset(
     _words(
         "cv sd std stdev st_dev std_dev standard_deviation coefficient_of_variation variance sum count "
+        "gem gemidd moy durchschn aver av c_v s_d st_deviation whole_country whole_kingdom "
+        "kingdom all_towns france_entière ensemble nacional "
         "number min max minimum maximum media all all_markets overall national"
     )
 )
@@ -156,6 +175,15 @@ _DITTO = re.compile(
     r"""["“”„〃″»]|''|,,|-\s?["”„]\s?-|do\.?|d[o°º]|id\.|ib\.|(?:idem|ditto|dito|ibid|ibidem)\.?""", re.I
 )
 _DITTO_WITH_REMARK = re.compile(r"(?:idem|ditto)\b\.?[ ,]*\(?(.+?)\)?", re.IGNORECASE)
+_COINS = frozenset(
+    _words(
+        "gulden guilders florins fl gld stuivers stuiver st penningen penning duiten taler "
+        "thaler tlr thlr rtl "
+        "rthlr reichstaler groschen gr sgr ggr pfennig pfennige pf kreuzer kr xr heller albus batzen mark "
+        "schilling schillinge daler riksdaler rdr öre skilling runstycken reales rs maravedís mrs ducats "
+        "ducati carlini grana scudi baiocchi francs fr centimes cts cents rupees annas pies roubles kopecks"
+    )
+)
 
 
 @lru_cache(maxsize=5_000)
@@ -200,6 +228,10 @@ def is_unit(text: str) -> bool:
     words = [word for word in fold(text).split() if not word.isdigit()]
     known = sum(word in _UNITS for word in words)
     return "per" in words or 2 * known > len(words) or (known > 0 and "/" in text) or text in ("$", "€")
+
+
+def is_coin(text: str) -> bool:
+    return fold(text) in _COINS
 
 
 def says_average(text: str) -> bool:

@@ -110,7 +110,7 @@ def _observe_table(layout: Layout, name: str, report: Report) -> pd.DataFrame:
             dtype=of_line.dtype,
             validate=False,
         )
-        labels[key] = _joined(labels[key], stated) if key in labels else stated
+        labels[key] = joined(labels[key], stated) if key in labels else stated
         if line.role == "market" and line.down:
             row_markets = codes
             if carried.any():
@@ -121,7 +121,7 @@ def _observe_table(layout: Layout, name: str, report: Report) -> pd.DataFrame:
     return pd.DataFrame({"price": prices.values, **labels, **vars(dates), **where}, copy=False)
 
 
-def _joined(first: pd.Categorical, second: pd.Categorical) -> pd.Categorical:
+def joined(first: pd.Categorical, second: pd.Categorical) -> pd.Categorical:
     """Two lines with one role, such as a unit above the prices and another beside them, make one label."""
     count = len(second.categories)
     codes, pairs = pd.factorize(first.codes.astype(np.int64) * count + second.codes)
