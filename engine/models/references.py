@@ -1,4 +1,4 @@
-"""The sources of like-for-like gaps and of the estimators that allow for recording error, and their words."""
+"""Sources and methods text that several families share."""
 
 from engine.core.references import Reference
 
@@ -7,6 +7,12 @@ BAI_PERRON = Reference(
     2003,
     "Computation and analysis of multiple structural change models",
     "Journal of Applied Econometrics 18, 1-22",
+)
+TASTAN = Reference(
+    ("Tastan, H.",),
+    2003,
+    "Simulation-based estimation of spatial price equilibrium models and market integration",
+    "PhD dissertation, North Carolina State University",
 )
 
 GAP_INDEX = (

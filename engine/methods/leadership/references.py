@@ -38,12 +38,6 @@ RAVALLION_1986 = Reference(
     "Testing market integration",
     "American Journal of Agricultural Economics 68, 102-109",
 )
-TASTAN = Reference(
-    ("Tastan, H.",),
-    2003,
-    "Simulation-based estimation of spatial price equilibrium models and market integration",
-    "PhD dissertation, North Carolina State University",
-)
 DIEBOLD_YILMAZ = Reference(
     ("Diebold, F. X.", "Yilmaz, K."),
     2012,

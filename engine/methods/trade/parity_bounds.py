@@ -12,7 +12,8 @@ from engine.methods.trade.gaps import NOT_IDENTIFIED, WIDEST_INTERVAL, gap_unit,
 from engine.methods.trade.known_costs import known_costs
 from engine.methods.trade.model_choices import ParitySettings
 from engine.methods.trade.parity_model import PARITY_REGIMES, Parity, fit_parity
-from engine.methods.trade.references import BAULCH, TASTAN
+from engine.methods.trade.references import BAULCH
+from engine.models.references import TASTAN
 from engine.panel import Panel
 
 Floats = NDArray[np.float64]

@@ -2,12 +2,6 @@
 
 from engine.core.references import Reference
 
-TASTAN = Reference(
-    ("Tastan, H.",),
-    2003,
-    "Simulation-based estimation of spatial price equilibrium models and market integration",
-    "PhD dissertation, North Carolina State University",
-)
 OBSTFELD_TAYLOR = Reference(
     ("Obstfeld, M.", "Taylor, A. M."),
     1997,

@@ -13,8 +13,8 @@ from engine.methods.trade.estimation import Ensemble
 from engine.methods.trade.gaps import POOR_FIT, disowned, fit_cautions, pair_cautions
 from engine.methods.trade.model_choices import RegimeSettings
 from engine.methods.trade.pair_sample import PairSample
-from engine.methods.trade.references import TASTAN
 from engine.methods.trade.switching import REGIMES, Switching
+from engine.models.references import TASTAN
 from engine.panel import Panel
 
 Floats = NDArray[np.float64]

@@ -13,7 +13,8 @@ from engine.methods.trade.autoregressions import Coefficients, Scores
 from engine.methods.trade.gaps import disowned, pair_cautions
 from engine.methods.trade.model_choices import RegimeSettings
 from engine.methods.trade.pair_sample import PairSample
-from engine.methods.trade.references import GALLANT_TAUCHEN, TASTAN
+from engine.methods.trade.references import GALLANT_TAUCHEN
+from engine.models.references import TASTAN
 from engine.panel import Panel
 
 ESTIMATORS = ("simulated moments", "indirect inference", "efficient method of moments")

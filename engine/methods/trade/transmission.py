@@ -35,7 +35,7 @@ from engine.methods.trade.network_fit import (
     simulated_periods,
 )
 from engine.methods.trade.pair_sample import LOOSE_COST, NEVER, NO_COST, is_loose
-from engine.methods.trade.references import TASTAN
+from engine.models.references import TASTAN
 from engine.panel import Panel
 
 Floats = NDArray[np.float64]

@@ -12,8 +12,8 @@ from engine.methods.trade.equilibrium import routes, solve
 from engine.methods.trade.gaps import NO_SIGN
 from engine.methods.trade.model_choices import Scenario, WhatIfSettings
 from engine.methods.trade.network import Network
-from engine.methods.trade.references import TASTAN
 from engine.methods.trade.transmission import TRANSMISSION, stored_networks
+from engine.models.references import TASTAN
 from engine.panel import Panel
 
 Floats = NDArray[np.float64]
