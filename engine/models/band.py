@@ -61,6 +61,7 @@ def fit_band(gap: ArrayLike, min_changes: int = MIN_CHANGES) -> Band:
     fit = search_bands(before[None], change[None])
     lower, upper, speed = float(fit.lower[0]), float(fit.upper[0]), float(fit.speed[0])
     status = "the gap does not close" if speed >= 0 else "the gap overshoots the band" if speed <= -1 else OK
+    rounding = 1e-9 * np.ptp(before)  # an edge is one of the gaps, which is not beyond it
     return Band(
         nobs,
         status,
@@ -69,8 +70,8 @@ def fit_band(gap: ArrayLike, min_changes: int = MIN_CHANGES) -> Band:
         speed,
         _half_life(speed),
         _half_life(float(fit.linear_speed[0])),
-        float(np.mean(before > upper)),
-        float(np.mean(before < lower)),
+        float(np.mean(before > upper + rounding)),
+        float(np.mean(before < lower - rounding)),
         float(fit.statistic[0]),
     )
 
