@@ -15,13 +15,12 @@ from components.frame.blocks import File
 from components.frame.outline import Outline, outline, slug
 from components.frame.view import View
 from components.server.hosting.config import MAX_ARCHIVE_BYTES
-from components.server.results import Request, compute, refuse_if_too_long
+from components.server.results import Request, compute, refuse_if_too_long, stored_result
 from components.sharing.archives import dated
 from components.sharing.downloads import header, numbers_of
 from components.sharing.replication.opening import FORMAT_VERSION, MANIFEST
 from components.sharing.replication.script import script
 from engine.core import attachments, progress
-from engine.core.analysis import analyses
 from engine.core.common_settings import PanelSettings
 from engine.core.references import bibtex_entries
 from engine.core.result import Result
@@ -29,10 +28,12 @@ from engine.core.versions import RELEASE, versions
 from engine.datasets import export_upload, is_library, load_dataset
 from engine.errors import InputError
 from engine.export import write_csv
+from engine.methods.answer import ANSWER, ANSWER_CHECKS
 from engine.panel import Panel
 
 Results = dict[str, tuple[Request, Result]]
 Table = tuple[str, Callable[[], pd.DataFrame], Sequence[str]]  # its file, its numbers and its header
+LONGEST_CHECKS = 90  # seconds
 SPARE_BYTES = 1_000_000  # for the README, the headers and the zip's own directory
 MOST_BYTES_A_CELL = 12  # a number of 17 digits, deflated
 
@@ -57,21 +58,29 @@ references.bib              the data and the methods
 
 def _with_answer(view: View[Any], used: list[tuple[Request, Result]]) -> list[str]:
     """Add the Answer for the view's markets and period to `used`, and return what it says."""
-    if (answer := analyses().get("answer")) is None:
-        return []
-    if not any(request.analysis is answer for request, _ in used):
-        shared = PanelSettings.model_fields.keys() & answer.settings.model_fields.keys()
-        values = {name: text for name, text in view.settings.as_text().items() if name in shared}
+    values = {
+        name: text for name, text in view.settings.as_text().items() if name in PanelSettings.model_fields
+    }
+    progress.report(0.1, "Working out the Answer")
+    said = ["The Answer for these markets and dates:"]
+    for analysis, (start, stop) in {ANSWER: (0.1, 0.25), ANSWER_CHECKS: (0.25, 0.4)}.items():
+        result = next((result for request, result in used if request.analysis is analysis), None)
         try:
-            request = Request(answer, view.dataset, answer.resolve(view.dataset, values))
-            refuse_if_too_long(request)
-            progress.report(0.1, "Working out the Answer")
-            with progress.within(0.1, 0.4):
-                used.append((request, compute(request)))
+            if result is None:
+                request = Request(analysis, view.dataset, analysis.resolve(view.dataset, values))
+                if (
+                    analysis is ANSWER_CHECKS
+                    and request.seconds > LONGEST_CHECKS
+                    and not stored_result(request)
+                ):
+                    return [*said, "What would change it is left out: start that on the Answer page first."]
+                refuse_if_too_long(request)
+                with progress.within(start, stop):
+                    used.append((request, result := compute(request)))
         except InputError as refusal:
             return [f"There is no Answer for these prices: {refusal}"]
-    result = next(result for request, result in used if request.analysis is answer)
-    return ["The Answer for these markets and dates:", *result.table.sentence, *result.warnings]
+        said += [*result.notes, *result.table.get("sentence", ()), *result.warnings]
+    return list(dict.fromkeys(said))
 
 
 def _attachments_of(requests: Iterable[Request], view: View[Any]) -> set[str]:

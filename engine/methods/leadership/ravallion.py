@@ -10,6 +10,7 @@ from engine.core.analysis import Analysis
 from engine.core.result import OK, Result
 from engine.methods.leadership import references
 from engine.methods.leadership.inference import Inference
+from engine.models.references import TASTAN
 from engine.models.relations.cointegration_tests import Statistic
 from engine.models.relations.gapped_fit import (
     GAPS,
@@ -151,6 +152,6 @@ RAVALLION = Analysis(
     "discoveries. The central price is taken as given: if local shocks move it within the period, the share "
     "passed at once is "
     "biased. " + GAPS,
-    (references.RAVALLION_1986, references.TASTAN),
+    (references.RAVALLION_1986, TASTAN),
     seconds=lambda panel, settings: len(panel.markets) * settings.cells(panel) * 8e-8,
 )
