@@ -27,6 +27,7 @@ from engine.core.wording import duration, number, time_unit
 from engine.methods.answer import ANSWER, ANSWER_CHECKS
 from engine.methods.answer.verdicts import AnswerSettings
 from engine.methods.gaps import GAP_INDEX
+from engine.models.adjustment.cross_check import AVERAGED
 from engine.panel import Panel
 
 AnswerView = View[AnswerSettings]
@@ -167,7 +168,9 @@ def _why_they_differ(result: Result, panel: Panel) -> Iterator[str]:
         )
     elif not math.isnan(robust.noise):
         yield "No recording error shows in these prices as a whole."
-    if papers.half_life > robust.high:
+    if panel.about.averaged:
+        yield AVERAGED
+    elif papers.half_life > robust.high:
         yield "Least squares gives longer when prices are averages, or when the usual gaps drift."
     if robust.high < drifting.half_life < math.inf:
         yield (

@@ -54,6 +54,13 @@ def test_the_script_gives_the_same_numbers_and_notices_different_ones(view, tmp_
     assert "DIFFERENT 1-pairs-0.csv" in reproduce().stdout
 
 
+def test_every_zip_carries_the_answer_and_what_would_change_it(view):
+    archive = zipfile.ZipFile(io.BytesIO(replication.build(view)))
+    readme = " ".join(archive.read("README.txt").decode().split())
+    assert "Over the whole period, half of a gap closed" in readme and "Data health doubts" in readme
+    assert any("answer-checks" in name for name in archive.namelist())
+
+
 def test_restoring_brings_back_the_dataset_its_original_and_the_view(view, tmp_path, monkeypatch):
     content = replication.build(view)
     monkeypatch.setenv("ONEPRICE_HOME", str(tmp_path / "another home"))
