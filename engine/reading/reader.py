@@ -10,9 +10,11 @@ from engine.reading.assembly.panels import as_described, assemble
 from engine.reading.assembly.placing import add_geography
 from engine.reading.checks import plausibility, selection
 from engine.reading.checks.accounting import account_for_numbers
+from engine.reading.checks.averages import find_averages
 from engine.reading.checks.names import check_names
 from engine.reading.checks.repeats import settle_repeats
 from engine.reading.checks.several_goods import split_goods, wants_all_goods
+from engine.reading.checks.unlike import check_remarks
 from engine.reading.grid import File
 from engine.reading.layout.lines import Layout
 from engine.reading.layout.sheets import choose_sources
@@ -75,6 +77,8 @@ def read_prices(files: Sequence[File], report: Report) -> Panel:
     plausibility.check_other_calendars(layouts, report)
     plausibility.check_unit_changes(layouts, report)
     plausibility.check_codes_for_gaps(observations, report)
+    plausibility.leave_out_forecasts(observations, report)
+    check_remarks(observations, report)
     check_names(observations, sources, report)
 
     summaries = {name for layout in layouts for name in layout.summaries}
@@ -88,8 +92,8 @@ def read_prices(files: Sequence[File], report: Report) -> Panel:
         selection.choose_facets(observations, report)
         selection.leave_out_summaries(observations, summaries, report)
         panel = _panel(observations, layouts, "", report)
-        if average := plausibility.find_average(panel, report):
-            observations.keep((observations.frame["market"] != average).to_numpy())
+        if averages := find_averages(panel, report):
+            observations.keep(~observations.frame["market"].isin(averages).to_numpy())
             panel = assemble(observations, panel.calendar, layouts, "", report)
         used = [observations.frame]
     account_for_numbers(layouts, dated, used, report)

@@ -163,12 +163,16 @@ class Report:
         if self.decide(choice) != "yes":
             raise self.reject(choice, "The only answer is yes.")
 
+    def given(self, choice: Choice) -> str | None:
+        value = getattr(self.settings, choice.setting)
+        if choice.key:
+            value = assignments(value).get(choice.key)
+        return None if value is None else to_text(value)
+
     def decide(self, choice: Choice, guess: str | None = None) -> str:
         """The user's answer, or else the guess. Without either, raises the Question."""
-        given = getattr(self.settings, choice.setting)
-        if choice.key:
-            given = assignments(given).get(choice.key)
-        chosen = guess if given is None else to_text(given)
+        given = self.given(choice)
+        chosen = guess if given is None else given
         if chosen is None:
             raise Question(choice)
         self.choices[choice.setting, choice.key] = replace(choice, chosen=chosen, guessed=given is None)

@@ -37,6 +37,61 @@ _REMARK = re.compile(
     r"(in )?(interpolated|filled|imputed|smoothed|adjusted|corrected|deflated|trend|"
     r"silver|gold|ag|qrs|n|flag)"
 )
+_BY_KIND = re.compile(r"\b(by|nach|par|por) (source|author|origin|variety|grade|quality|herkunft|qualit\w+)")
+_HISTORIANS = frozenset(
+    [
+        "rogers",
+        "beveridge",
+        "clark",
+        "farmer",
+        "allen",
+        "unger",
+        "posthumus",
+        "elsas",
+        "hamilton",
+        "labrousse",
+        "abel",
+        "hauser",
+        "avenel",
+        "tooke",
+        "pribram",
+        "verlinden",
+        "malanima",
+        "parenti",
+        "baulant",
+        "usher",
+        "bowden",
+        "hoskins",
+        "mitchell",
+        "jorberg",
+        "bezanson",
+        "cole",
+    ]
+)
+_LANDS = frozenset(
+    [
+        "java",
+        "siam",
+        "bengal",
+        "burma",
+        "ceylon",
+        "sumatra",
+        "persia",
+        "barbary",
+        "sicily",
+        "sardinia",
+        "prussia",
+        "pomerania",
+        "livonia",
+        "courland",
+        "silesia",
+        "muscovy",
+        "carolina",
+        "virginia",
+        "levant",
+    ]
+)
+_WIDER = frozenset(["asia", "europe", "africa", "america", "world"])
 _FEW = 30  # so many goods would have shown a known one
 _SAMPLED = 50_000
 _CODE = re.compile(r"(?:(?:market|column|town|place|city|series)[ _]?)?[a-z]{0,3}[ _-]?\d*", re.IGNORECASE)
@@ -67,8 +122,11 @@ def check_names(observations: Observations, sources: Sequence[Source], report: R
             frame, names = observations.frame, [name for name in names if name not in odd]
         if not doubt and unnamed and "commodity" not in frame:
             doubt = _doubt_from_title(names, sources) or _doubt_from_labels(frame, names, sources)
+            doubt = doubt or _doubt_from_words(names)
             if not doubt and settings.same_unit is None:
                 doubt = _doubt_from_prices(some[some["market"].isin(names)], names, sources, report)
+    if settings.names_are == "markets" and len(goods.staples_in(filter(goods.is_qualifier, names))) > 1:
+        report.caution(f"{listed(names, 4)} were read as markets, as you said, but some are names of goods.")
     if not doubt and settings.names_are is None:
         return
     answers = {
@@ -113,8 +171,12 @@ def _far_from_the_rest(some: pd.DataFrame) -> list[str]:
 
 
 def _is_version(name: str, names: list[str]) -> bool:
-    found = _WITH_REMARK.fullmatch(name)
-    return bool(found and _REMARK.fullmatch(words.fold(found[2])) and found[1] in names)
+    """`Ayr interpolated` beside `Ayr`, or `Ayr (rye)` among towns that name no good."""
+    if not (found := _WITH_REMARK.fullmatch(name)):
+        return False
+    if name.endswith(")") and goods.staples_in([found[2]]) and not goods.is_qualifier(found[1]):
+        return 2 * sum(map(goods.is_commodity, names[:200])) < len(names[:200])
+    return bool(_REMARK.fullmatch(words.fold(found[2])) and found[1] in names)
 
 
 def _is_derived(name: str, names: list[str]) -> bool:
@@ -144,7 +206,7 @@ def _odd_names(names: list[str], unnamed: bool, some: pd.DataFrame) -> list[str]
         plain = words.fold(name)
         if unnamed and is_common(name):
             return True
-        if len(plain) < 3 or plain.isdecimal():
+        if (len(plain) < 3 and plain.isascii()) or plain.isdecimal():
             return False
         if _is_derived(name, names):
             return True
@@ -215,12 +277,36 @@ def _is_town(name: str) -> bool:
     return not other and bool(known_places([name]))
 
 
+def _is_land(name: str) -> bool:
+    return any(words.fold(name) in lands for lands in (_LANDS, _WIDER, territories()))
+
+
+def _doubt_from_words(names: list[str]) -> str:
+    """Authors are towns too, and what stands beside one good in every name should be a place."""
+    if sum(words.fold(name) in _HISTORIANS for name in names) > max(1, len(names) / 2):
+        return "They are the names of historians of prices."
+    shared = set.intersection(*(goods.commodities_in([name]) for name in names))
+    if not any(map(goods.is_surely_commodity, shared)) or len(names) > _FEW:
+        return ""
+    rests = [[word for word in words.fold(name).split() if not goods.is_qualifier(word)] for name in names]
+    common = set.intersection(*map(set, rests))
+    rests = [[word for word in rest if word not in common] for rest in rests]
+    placed = sum(bool(known_places([" ".join(rest), *rest])) for rest in rests if rest)
+    if placed > len(names) / 3:
+        return ""
+    return f"They may be kinds of {min(shared)}: the gazetteer finds too few places in them."
+
+
 def _doubt_from_title(names: list[str], sources: Sequence[Source]) -> str:
     """`Prices in Danzig` leaves no room for other towns, and `Prices of various goods` none for one good."""
     for title in sources[0].layout.table.titles() if len(sources) == 1 else ():
         place = place_in_title(title)
         if any(words.fold(name) in words.fold(title) for name in names) or all(map(_CODE.fullmatch, names)):
             continue
+        if _BY_KIND.search(words.fold(title)):
+            return f"The title, “{title[:100]}”, speaks of kinds or sources."
+        if place and not _is_land(place) and _is_town(place) and all(map(_is_land, names)):
+            return f"The title speaks of one place, {place}, so these may be where its goods came from."
         if _SEVERAL_GOODS.search(words.fold(title)) and not _mostly_known(names, 0.6):
             return f"The title, “{title[:100]}”, speaks of several goods."
         if (
@@ -264,7 +350,8 @@ def _doubt_from_prices(
     together = _correlations(some, 20 if scattered else 14).to_numpy()[np.triu_indices(len(logs), 1)]
     if np.isfinite(together).any() and np.nanmedian(together) > (0.5 if scattered else 0.3):
         return ""
-    if not scattered:
+    unrelated = np.isfinite(together).any() and np.nanmedian(together) < 0.2
+    if not scattered and not (unrelated and np.ptp(logs) >= np.log(2.5)):
         report.caution(
             f"{listed(names, 4)} were read as markets, but the gazetteer knows too few of them and their "
             "prices are not seen to move together. If they are goods, add names_are=goods."

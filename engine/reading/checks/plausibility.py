@@ -5,16 +5,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from engine.panel import Calendar, Panel
+from engine.panel import Calendar
 from engine.reading.layout.lines import Layout
 from engine.reading.notation.words import fold, is_unit
 from engine.reading.report import Choice, Report, listed
-from engine.reading.values.observations import Observations
+from engine.reading.values.observations import OTHER, Observations
 
 _LONELY_YEARS = 25  # a few prices this far from all others may have a mistyped year
 _YEARS = re.compile(r"(?<![\d.])(1\d{3}|20\d\d) ?(?:[-–—]|to|bis|à|tot) ?(1\d{3}|20\d\d|\d\d)(?![\d-]| ?=)")
 _CITATION = re.compile(r"\b(sources?|quelle|bron|pp?|vol|ms|fols?|author|see)\b")
 _OTHER_CALENDAR = re.compile(r"\b(lunar|hijri|hijra|hegira|a ?h|b ?ce?|samvat|fasli)\b")
+_FORECAST = re.compile(r"forecast(ed)?|project(ed|ion)|predict(ed|ion)")
 _NINES = re.compile(r"9{2,}(\.9+)?")
 _CHANGE = re.compile(r"\b(?:from|after|since|until|before|up to|ab|bis|vanaf|depuis) (\d{4})\b")
 
@@ -110,22 +111,10 @@ def check_spellings(markets: Sequence[str], report: Report) -> None:
         report.caution(f"{listed(names)} are separate markets. If they are one, rename them alike.")
 
 
-def find_average(panel: Panel, report: Report) -> str | None:
-    """A series named after a country or a region may be no more than the mean of the others."""
-    prices = panel.prices[:: len(panel.prices) // 200 + 1]
-    seen = ~np.isnan(prices)
-    enough = seen.sum(axis=1) > 2
-    prices, seen = prices[enough], seen[enough]
-    if len(prices) < 10 or report.settings.leave_out is not None:
-        return None
-    gaps = prices / np.nanmean(prices, axis=1, keepdims=True) - 1  # the mean of all is its mean too
-    close = (np.abs(gaps) < 0.002).sum(axis=0)
-    found = np.flatnonzero((close >= 10) & (close >= 0.9 * seen.sum(axis=0)))
-    # Series that keep their ranks may be evenly spaced by design, with a true market in the middle.
-    crossings = (gaps[1:] * gaps[:-1] < -1e-4).sum()
-    if len(found) != 1 or crossings < 4:
-        return None
-    name = panel.markets[found[0]]
-    answers = {"leave-out": f"an average: leave “{name}” out", "yes": "a market: keep it"}
-    question = f"“{name}” always equals the average of the other series. Is it a market?"
-    return None if report.decide(Choice("confirm", question, answers, key="market")) == "yes" else name
+def leave_out_forecasts(observations: Observations, report: Report) -> None:
+    """Price portals continue each series with rows flagged as forecasts."""
+    for column in [name for name in observations.frame if name.startswith(OTHER)]:
+        labels = observations.frame[column]
+        flags = [text for text in labels.cat.categories[:20] if _FORECAST.fullmatch(fold(text))]
+        if flags and not (forecast := labels.isin(flags).to_numpy()).all():
+            observations.put_aside(forecast, "it is a forecast", report, True)

@@ -7,12 +7,13 @@ import pandas as pd
 
 from engine.panel import Calendar
 from engine.reading.checks.selection import APART, narrow, qualify_markets
+from engine.reading.checks.unlike import repeats_unlike
 from engine.reading.grid import Indices, Mask, column_letters
 from engine.reading.layout.column_roles import DATE_ROLES
 from engine.reading.read_settings import ALL, assignments
 from engine.reading.report import Choice, Report, counted, listed
 from engine.reading.values.observations import OTHER, Observations
-from engine.reading.values.unused_labels import add_unused_label, unused_labels
+from engine.reading.values.unused_labels import ORDER, add_unused_label, unused_labels
 
 _FULLEST = "fullest"
 _MOST_VALUES = 30  # an unknown column with more values than this is not a kind of price
@@ -96,6 +97,15 @@ def _settle_columns_of_one_name(observations: Observations, report: Report) -> N
     ):
         return  # a label that every market has is the better question
     names = list(side_by_side["market"].unique())
+    unlike = repeats_unlike(side_by_side["price"].to_numpy(), _keys(side_by_side))
+    widths = frame.groupby(["market", "table"], observed=True)["column"].nunique()
+    if unlike and not report.settings.same_name and widths.nunique() == 1 and OTHER + ORDER not in frame:
+        add_unused_label(observations, ORDER, report)
+        question = (
+            f"{listed(names)} each head {widths.iloc[0]} columns, whose prices differ as those of different "
+            "goods or measures would. Which of them do you want, counting from the left?"
+        )
+        narrow(observations, OTHER + ORDER, Choice("keep", question, {}, key=ORDER), report)
     series = frame.groupby(["market", "table", "column"], observed=True)["price"].transform("size")
     rank = series.to_numpy() * 100_000.0 - frame["column"].to_numpy() - frame["table"].to_numpy() / 10_000
     lesser = frame["market"].isin(names).to_numpy() & (
@@ -108,7 +118,14 @@ def _settle_columns_of_one_name(observations: Observations, report: Report) -> N
         ALL: "they are the same series: join them, by a rule for the dates on which they differ",
     }
     question = f"Several columns have the same name and different prices: {listed(names)}. What are they?"
+    if unlike and report.settings.same_name != ALL:
+        del answers[ALL]
     answer = report.decide(Choice("same_name", question, answers))
+    if unlike:
+        report.caution(
+            f"The columns named {listed(names)} differ in price as different goods or measures would. "
+            "Make sure that all the series that were read are of one good."
+        )
     if answer == _FULLEST:
         observations.keep(~lesser)
         report.note(f"Of the columns named {listed(names)}, only the fullest of each name was read.")
@@ -175,17 +192,17 @@ def _ask_for_rule(
     merged = f"{len(positions):,} prices become {dates:,}"
     effects = {"mean": merged, "median": merged, "drop": f"loses all {len(positions):,}"}
     one_kept = f"keeps {dates:,}, loses {len(positions) - dates:,}"
+    unlike = repeats_unlike(prices[positions], keys[positions])
+    may_average = not across_tables and (not unlike or report.settings.repeats in ("mean", "median"))
     answers = {
         rule: f"{text} ({effects.get(rule, one_kept)})"
         for rule, text in _RULES.items()
-        if not across_tables or rule not in ("mean", "median")
+        if may_average or rule not in ("mean", "median")
     }
     extremes = pd.Series(prices[positions]).groupby(keys[positions]).agg(["min", "max"])
     apart = extremes["max"] / extremes["min"] - 1
     warning = (
-        " That is much for one good in one market: is a column of goods or units missing?"
-        if apart.median() > 0.3 and dates > 5
-        else ""
+        " That is much for one good in one market: is a column of goods or units missing?" if unlike else ""
     )
     sheet = observations.grids[frame["table"].iloc[first]].name
     question = (
@@ -200,6 +217,11 @@ def _ask_for_rule(
     rule = report.decide(choice)
     if rule not in answers:
         raise report.reject(choice, "Prices from different sheets or files are never averaged.")
+    if unlike and rule != "drop":
+        report.caution(
+            f"Repeated prices typically differ by {apart.median():.0%}, as different goods or measures "
+            "would. If they are, the series mix them: add a column that tells them apart."
+        )
     return rule
 
 

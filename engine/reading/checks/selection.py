@@ -6,13 +6,14 @@ import numpy as np
 import pandas as pd
 
 from engine.errors import InputError
+from engine.reading.checks.unlike import are_places, named_unlike, priced_unlike
 from engine.reading.layout.column_roles import FACETS
-from engine.reading.notation.goods import commodities_in
-from engine.reading.notation.words import is_summary
+from engine.reading.notation.goods import commodities_in, staples_in
+from engine.reading.notation.words import is_summary, is_unit, says_source
 from engine.reading.read_settings import ALL, NONE, assignments
 from engine.reading.report import Choice, Report, counted, listed
 from engine.reading.values.observations import OTHER, Observations, categorical, values_in
-from engine.reading.values.unused_labels import add_unused_label, unused_labels
+from engine.reading.values.unused_labels import ORDER, add_unused_label, unused_labels
 
 BLANK = "(blank)"
 _WORDS = {
@@ -36,7 +37,7 @@ def spelled_alike(frame: pd.DataFrame, column: str) -> pd.Categorical:
 def keep_labels(observations: Observations, report: Report, where_present: bool = False) -> None:
     """Apply the setting `keep`. Among several goods, it applies to those that have the label."""
     for key, wanted in assignments(report.settings.keep).items():
-        for unused in unused_labels(observations, report):
+        for unused in [*unused_labels(observations, report), ORDER]:
             if unused.casefold() == key.casefold() and OTHER + unused not in observations.frame:
                 add_unused_label(observations, unused, report)
         frame = observations.frame
@@ -81,25 +82,31 @@ def narrow(
         loses = f"; loses {len(frame) - size:,}{lost}" if size < len(frame) else ""
         answers[str(value)] = f"{value} (keeps {counted(size, 'price')} of {counted(kept, 'market')}{loses})"
     one_each = summary["nunique"].sum() == markets
+    stated = [label for label in answers if label != BLANK]
+    unlike = False
     if len(answers) > 1 and choice.key:
-        answers.setdefault(APART, "each as a series of its own, which loses nothing")
-        answers.setdefault(ALL, "all of them, as one kind of price")
-    elif (
-        one_each
-        and column == "commodity"
-        and len({frozenset(commodities_in([a])) for a in answers} - {frozenset()}) > 1
-    ):
+        places = are_places(frame, labels) and not any(map(commodities_in, stated))
+        unlike = not places and (named_unlike(stated) or priced_unlike(frame, labels))
+        answers.setdefault(APART, "each as a market of its own: right only for one good in one measure")
+        answers.setdefault(ALL, "all of them as one series: right only for one good in one measure")
+    elif one_each and column == "commodity" and len(stated) > 1 and not _one_good(stated):
+        unlike = len(staples_in(stated)) > 1
         answers[ALL] = "all: compare them as one good, which is right only if these are names for the same"
     elif len(answers) > 1 and one_each:
         answers = {ALL: "all: each market keeps its own, which loses nothing", **answers}
     if column == "commodity" and not one_each and report.settings.commodity is None:
         choice = replace(choice, question=f"{choice.question} (commodity=all keeps each apart.)")
+    if unlike:
+        given = (report.given(choice) or "").casefold()
+        answers = {a: text for a, text in answers.items() if a in summary.index or a == given}
     choice = replace(choice, answers=answers)
     wanted = report.decide(choice, guess if guess in answers else None)
     chosen = next((answer for answer in answers if answer.casefold() == wanted.casefold()), None)
     if chosen is None:
         raise report.reject(choice, f"“{wanted}” is not among the prices that are left.")
     name = choice.key or column.replace("_", " ")
+    if unlike and chosen not in summary.index:
+        report.caution(f"{listed(stated)} seem to be different goods or measures, but were read as one.")
     if chosen in summary.index:
         observations.keep(np.asarray(labels == chosen))
         others = len(frame) - len(observations.frame)
@@ -113,6 +120,12 @@ def narrow(
         report.note(f"Each “{name}” of a market is a series of its own.")
     elif not choice.key:
         report.caution(f"Markets differ in their {name}, so their price levels cannot be compared.")
+
+
+def _one_good(labels: list[str]) -> bool:
+    """`Maize` and `Maize (white)`."""
+    named = {frozenset(commodities_in([label])) for label in labels}
+    return len(named) == 1 and all(named)
 
 
 def qualify_markets(observations: Observations, names: list[str], labels: pd.Series) -> None:
@@ -131,7 +144,15 @@ def check_other_labels(observations: Observations, report: Report) -> None:
         key, values = column.removeprefix(OTHER), [value for value in values_in(frame, column) if value]
         if key.casefold() not in answered and 1 < len(values) <= _FEW_VALUES:
             stated = frame.loc[frame[column] != "", ["market", column]].drop_duplicates()
-            if stated["market"].duplicated().any() and (jump := _jump_at_changes(frame, column)):
+            if (
+                stated["market"].duplicated().any()
+                and _are_measures_or_staples(values)
+                and not says_source(key)
+            ):
+                question = f"The good or its measure changes with “{key}”. Which do you want?"
+                narrow(observations, column, Choice("keep", question, {}, key=key), report)
+                frame = observations.frame
+            elif stated["market"].duplicated().any() and (jump := _jump_at_changes(frame, column)):
                 question = f"Prices typically jump by {jump:.0%} whenever “{key}” changes. Which do you want?"
                 narrow(observations, column, Choice("keep", question, {}, key=key), report)
                 frame = observations.frame
@@ -140,6 +161,13 @@ def check_other_labels(observations: Observations, report: Report) -> None:
                     f"“{key}” changes within a market's series: {listed(values)}. If these are different "
                     f"goods or units, keep one, as in keep={key}={values[0]}."
                 )
+
+
+def _are_measures_or_staples(labels: list[str]) -> bool:
+    short = all(len(label.split()) <= 6 for label in labels)
+    return short and (
+        all(map(is_unit, labels)) or (all(map(commodities_in, labels)) and len(staples_in(labels)) > 1)
+    )
 
 
 def _jump_at_changes(frame: pd.DataFrame, column: str) -> float:

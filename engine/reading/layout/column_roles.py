@@ -197,7 +197,7 @@ def _guess_role(column: Column) -> None:
         column.role = "commodity"
     elif sample.mostly_are(words.is_price_type):
         column.role = "price_type"
-    elif sample.mostly_are(words.is_unit):
+    elif sample.mostly_are(words.is_unit) and not words.says_source(column.heading):
         column.role = "unit"
     if column.role == "kind" and sample.mostly_are(goods.is_commodity):
         column.role = "commodity"
@@ -261,7 +261,15 @@ def _date_role(sample: Sample, role: Role, exact: bool) -> Role | None:
     )
 
 
+def _free_smallest_region(columns: list[Column]) -> None:
+    """Under `Province` and `District`, with no market beside them, the districts may be the markets."""
+    regions = [column for column in columns if column.role == "region" and not column.given]
+    if len(regions) > 1 and not any(column.role == "market" for column in columns):
+        max(reversed(regions), key=lambda column: len(set(column.sample.texts))).role = "other"
+
+
 def settle_rivals(columns: list[Column]) -> None:
+    _free_smallest_region(columns)
     holders: dict[Role, Column] = {}
     for column in sorted(columns, key=lambda column: (column.rank, column.index)):
         if column.role in (*MEASURES, "other", "ignore"):

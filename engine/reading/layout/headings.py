@@ -10,7 +10,8 @@ from engine.reading.grid import tidy
 from engine.reading.layout.column_roles import DATE_ROLES, FACETS, PLACE_ROLES, Column
 from engine.reading.layout.tables import Table
 from engine.reading.notation import goods, words
-from engine.reading.notation.calendars import feast_month
+from engine.reading.notation.calendars import feast_month, is_saint
+from engine.reading.notation.common_words import is_common
 from engine.reading.notation.date_text import has_short_year, parse_date, parse_part
 from engine.reading.notation.kinds import Sample, kind_of
 from engine.reading.read_settings import Role, assignments
@@ -67,6 +68,8 @@ def heading_rows(
         stub = next((text for text in reversed(table.grid.texts(row, stubs)) if text), "")
         filled = [cell for cell in cells if cell]
         label = words.exact_role(stub) or (_measure_label(stub) if row != main or described else None)
+        if label == "commodity" and not described and _are_towns(filled):
+            label = None  # `Crop` heads the harvest years beneath it
         if row in given:
             found.append(HeadingRow(row, cells, given[row]))  # type: ignore[arg-type]
             continue
@@ -130,6 +133,25 @@ def _widen_centred(found: list[HeadingRow]) -> None:
         if all(start <= middle < end for (start, end), middle in zip(blocks, filled, strict=True)):
             for (start, end), middle in zip(blocks, filled, strict=True):
                 upper.cells[start:end] = [upper.cells[middle]] * (end - start)
+
+
+def _are_towns(cells: list[str]) -> bool:
+    names = list(dict.fromkeys(cells))[:30]
+    if len(names) < 2 or any(goods.is_commodity(name) or is_common(name) for name in names):
+        return False
+    return len(known_places(names)) >= 0.75 * len(names)
+
+
+def join_split_names(upper: HeadingRow, lower: HeadingRow) -> None:
+    """`Great` in one row and `Yarmouth` in the next, in a narrow column."""
+    pairs = enumerate(zip(upper.cells[:200], lower.cells, strict=False))
+    whole = {n: f"{top} {rest}" for n, (top, rest) in pairs if top and rest}
+    plain = [name for name in whole.values() if not re.search(r"[(,/\d]", name)]
+    if plain and lower.row == upper.row + 1 and 2 * len(known_places(plain)) > len(whole):
+        for position, name in whole.items():
+            upper.cells[position], lower.cells[position] = "", name
+        for position, cell in enumerate(upper.cells):
+            upper.cells[position], lower.cells[position] = "", lower.cells[position] or cell
 
 
 def _measure_label(stub: str) -> Role | None:
@@ -219,10 +241,19 @@ def _role_beside_dates(
         return "ignore" if translated or Sample(names).mostly("month") else None
     if "month" in dated and "day" not in dated and names[:31] == [str(day) for day in range(1, 32)]:
         return _ask_about_row(row, names, "day", "the days of the month", table, report)
-    if "month" not in dated and "year" in dated and names[:5] == ["I", "II", "III", "IV"]:
+    if "month" not in dated and "year" in dated and names[:5] in (["I", "II", "III", "IV"], list("1234")):
         return _ask_about_row(row, names, "quarter", "the quarters of the year", table, report)
+    if "month" in dated and dated.isdisjoint(("day", "date")) and names in (list("1234"), list("12345")):
+        return _ask_about_row(
+            row, names, "other", "weeks of the month: choose one, or average", table, report
+        )
     feasts = [name for name in dict.fromkeys(names) if feast_month(name, saints=True)]
     if "month" in dated or len(feasts) < 2 or len(feasts) < len(set(names)) / 3:
+        return None
+    if _are_saints_towns(list(dict.fromkeys(names)), feasts):
+        report.caution(
+            f"{listed(feasts)} were read as markets. If they are feast days, add rows={row + 1}=month."
+        )
         return None
     if len({feast_month(name, saints=True) for name in feasts}) < len(set(map(words.fold, feasts))):
         # Dated by their month, two feasts would pass for repeats and be averaged.
@@ -230,6 +261,17 @@ def _role_beside_dates(
     if len(feasts) == len(set(names)) and any(map(feast_month, feasts)):
         return "month"
     return _ask_about_row(row, names, "month", "feast days: date the prices by them", table, report)
+
+
+def _are_saints_towns(names: list[str], feasts: list[str]) -> bool:
+    """Feasts follow the round of the year, and no plain town stands among them."""
+    names = [name for name in names if not words.is_summary(name)]
+    if not all(is_saint(name) and not feast_month(name) for name in feasts):
+        return False
+    months = [feast_month(name, saints=True) or 0 for name in feasts]
+    unordered = sum((after - before) % 12 for before, after in pairwise(months)) >= 12
+    town = any(not is_saint(name) and not is_common(name) for name in names)
+    return (unordered or town) and len(known_places(names)) == len(names)
 
 
 def _ask_about_row(

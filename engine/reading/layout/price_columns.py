@@ -11,7 +11,12 @@ import pyarrow as pa
 from engine.places import known_places
 from engine.reading.grid import column_letters
 from engine.reading.layout.column_roles import DATE_ROLES, FACETS, MEASURES, Column
-from engine.reading.layout.headings import HeadingRow, name_kinds_by_their_place, split_crossed
+from engine.reading.layout.headings import (
+    HeadingRow,
+    join_split_names,
+    name_kinds_by_their_place,
+    split_crossed,
+)
 from engine.reading.layout.lines import Layout, Line
 from engine.reading.layout.other_numbers import check_for_small_change, refuse_other_coins
 from engine.reading.notation import goods, words
@@ -142,6 +147,7 @@ class PriceColumns:
             for position, cell in enumerate(upper.cells):
                 if len(cell) > 2 and cell[-1] in "/-" and lower.row == upper.row + 1:
                     upper.cells[position], lower.cells[position] = cell + lower.cells[position], ""
+            join_split_names(upper, lower)
 
     def _leave_out_quantities(self) -> None:
         for heading in self._names:

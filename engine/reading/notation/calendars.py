@@ -43,15 +43,19 @@ _ABBREVIATED = (
 )
 # Saints give their names to towns as well, so these count only with "day" or beside other feasts.
 _SAINTS = {
-    **dict.fromkeys(("george", "georges", "jorge"), 4),
+    **dict.fromkeys(("george", "georges", "jorge", "jiri", "jerzy", "gyorgy", "giorgio"), 4),
     **dict.fromkeys(("john", "jean", "jan", "juan", "giovanni", "peter", "pierre", "pedro"), 6),
     **dict.fromkeys(("james", "jacques", "jacob", "madeleine"), 7),
-    **dict.fromkeys(("michael", "michel", "michiel", "miguel", "michele", "matthew"), 9),
-    **dict.fromkeys(("remi", "remy", "luke", "luc", "denis", "gall"), 10),
-    **dict.fromkeys(("martin", "maarten", "martino", "andrew", "andre", "andres", "catherine"), 11),
+    **dict.fromkeys(
+        ("michael", "michel", "michiel", "miguel", "michele", "matthew", "michal", "mihaly", "vaclav"), 9
+    ),
+    **dict.fromkeys(("remi", "remy", "luke", "luc", "denis", "gall", "havel"), 10),
+    **dict.fromkeys(
+        ("martin", "maarten", "martino", "marcin", "marton", "andrew", "andre", "andres", "catherine"), 11
+    ),
     **dict.fromkeys(("nicholas", "nicolas", "thomas", "lucy"), 12),
 }
-_SAINT = re.compile(r"(?:la )?(?:st|ste|saint|sainte|sint|sankt|san) (\w+?)(?: ?s)?( day)?")
+_SAINT = re.compile(r"(?:la )?(?:st|ste|saint|sainte|sint|sankt|san|sao|sv|sw|szent) (\w+?)(?: ?s)?( day)?")
 _AROUND_FEAST = re.compile(r"^(?:at|the|feast of|st|zu) | (?:term|quarter|day|rent|prices?)$")
 _WITH_YEAR = re.compile(r"(?:(\d{4}) )?(\D+?)(?: (\d{4}))?")
 
@@ -82,6 +86,10 @@ def feast_month(text: str, saints: bool = False) -> int | None:
     if saint and (saints or saint[2]):
         return _SAINTS.get(saint[1]) or _SAINTS.get(saint[1] + "s")
     return None
+
+
+def is_saint(text: str) -> bool:
+    return bool(re.match(r"(la )?(ste?|sainte?|sint|sankt|san|sant[ao]?|sao|sv|sw|szent) ", fold(text)))
 
 
 def parse_feast(text: str) -> tuple[int, int] | None:

@@ -75,6 +75,11 @@ _OTHER_LANGUAGES = """
     triticum frumentum siligo hordeum ordeum
     пшеница рожь ячмень овес гречиха горох мука хлеб сено соль масло говядина сахар
     小麦 大麦 大米 稻米 小米 高粱 玉米 大豆 黄豆 上米 中米 下米
+    米 麦 麥 小麥 大麥 豆 小豆 粟 塩 盐 鹽 酒 油 茶 綿 棉花 味噌 醤油 砂糖 白米 玄米 쌀 보리 콩 소금
+    buğday arpa çavdar yulaf pirinç ekmek mercimek nohut zeytinyağı sadeyağ şeker kahve sabun odun kömür
+    قمح حنطة شعير أرز ذرة فول عدس خبز سكر زيت گندم برنج σιτάρι κριθάρι καλαμπόκι ρύζι αλεύρι λάδι κρασί
+    grâu secară porumb ovăz pšenica ječam kukuruz kukorica liszt kenyér rugiai kviečiai miežiai rukis nisu
+    beras jagung gula garam kedelai mahindi mchele maharage blat ordi civada xeixa просо пшено крупа
 """
 _GOODS = (_set(_ENGLISH) | {word + ending for word in _set(_ENGLISH) for ending in ("s", "es")}) - {
     "hayes",
@@ -101,6 +106,9 @@ _QUALIFIERS = _set(
     "spring summer local imported domestic foreign mixed whole of and the in per price prices i ii iii "
     "blanc blanche bis rouge noir vieux nouveau qualité de blanco tinto bianco rosso weiss "
     "witte rode alt neu "
+    "meilleur meilleure moyen moyenne moindre inférieur supérieur ordinaire médiocre superior inferior "
+    "mediano bueno buono mediocre inferiore superiore bester guter mittlerer geringer schlechter beste "
+    "superfine ordinary prime seconds "
     "qualität sorte klasse kwaliteit soort calidad clase qualità kvalitet prima seconda terza primera segunda"
 )
 # Grain went by where it was grown: Prussian rye was sold in Amsterdam.
@@ -110,6 +118,20 @@ _ORIGINS = _set(
     "ausländischer indigène étranger"
 )
 _GRAINS = _set("wheat rye barley oats maize corn rice bread flour")
+_STAPLES = {
+    word: names.split()[0]
+    for names in (
+        "wheat weizen blé froment trigo frumento tarwe vete hvede vehnä pszenica búza пшеница",
+        "rye roggen seigle centeno segale centeio rogge råg rug ruis żyto rozs рожь",
+        "barley gerste orge cebada orzo cevada gerst byg ohra jęczmień árpa ячмень",
+        "oats oat hafer avoine avena haver havre kaura owies zab овес",
+        "rice reis riz arroz riso rijst",
+        "maize maïs maíz milho granoturco",
+        "beans bohnen haricots frijoles fagioli bonen",
+        "peas pease erbsen pois erwten",
+    )
+    for word in _set(names)
+}
 _QUANTITIES = _set(
     "quantity quantities qty volume volumes arrivals arrival supply stock stocks sold sales turnover output "
     "yield yields acreage population pop rainfall rain temperature count observations obs id code "
@@ -141,6 +163,11 @@ def _good_in(word: str) -> str:
 
 def commodities_in(texts: Iterable[str]) -> set[str]:
     return {good for text in texts for word in fold(text).split() if (good := _good_in(word))}
+
+
+def staples_in(texts: Iterable[str]) -> set[str]:
+    """By their English names, so that two of them are surely two goods."""
+    return {_STAPLES[good] for good in commodities_in(texts) if good in _STAPLES}
 
 
 def is_commodity(text: str) -> bool:

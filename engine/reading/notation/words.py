@@ -59,6 +59,8 @@ _ROLES: dict[str, tuple[Role, int]] = {
 _LOOSE_ROLES = ("date", "year", "month", "week", "price", "market", "currency", "unit")
 LOOSE = 1000  # the rank of a heading that only contains the word
 
+_MARKET_PRICE = re.compile(r"(mittel|markt|durchschnitts|midden|medel)(preise?|prijs|pris)")
+
 _MEASURES: dict[str, Role] = {
     **dict.fromkeys(
         _words("min minimum low lowest mínimo minimo bas niedrigster laagste 最低 最低价"), "min"
@@ -193,7 +195,7 @@ def heading_role(heading: str) -> tuple[Role | None, int]:
     if plain in _ROLES:
         return _ROLES[plain]
     roles = {_ROLES[word][0] for word in fold(heading).split() if word in _ROLES and word != "an"}
-    if "price" in plain or " per " in f" {plain} ":
+    if "price" in plain or _MARKET_PRICE.fullmatch(plain) or " per " in f" {plain} ":
         return "price", LOOSE
     return next((role for role in _LOOSE_ROLES if role in roles), None), LOOSE
 
@@ -236,6 +238,10 @@ def is_coin(text: str) -> bool:
 
 def says_average(text: str) -> bool:
     return not _AVERAGE_WORDS.isdisjoint(fold(text).split())
+
+
+def says_source(heading: str) -> bool:
+    return fold(heading).removesuffix("s") in ("source", "quelle", "bron", "fuente", "fonte", "author")
 
 
 def is_summary(name: str) -> bool:

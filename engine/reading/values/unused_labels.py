@@ -9,6 +9,7 @@ from engine.reading.report import Markup, Report
 from engine.reading.values.labels import last_where
 from engine.reading.values.observations import OTHER, Observations, categorical
 
+ORDER = "column of each name"
 _MOST = 30
 _BETWEEN, _TABLE = "title above", "table"
 
@@ -22,6 +23,11 @@ def unused_labels(observations: Observations, report: Report) -> list[str]:
 
 def add_unused_label(observations: Observations, key: str, report: Report) -> None:
     frame = observations.frame
+    if key == ORDER:
+        order = frame.groupby(["market", "table"], observed=True)["column"].rank("dense").to_numpy(np.int64)
+        numbers = [str(number) for number in range(order.max() + 1)]
+        observations.frame = frame.assign(**{OTHER + key: categorical(order, numbers)})
+        return
     texts = np.full(len(frame), "", object)
     for number, positions in frame.groupby("table").indices.items():
         rows, columns = (frame[name].to_numpy(np.int64)[positions] for name in ("row", "column"))

@@ -70,7 +70,8 @@ def test_money_is_read_in_shillings(pounds, shillings, pence):
 
 
 @given(
-    st.lists(st.integers(1, 10**10), min_size=1, max_size=6),
+    # Repeated nines may be a code for no price, and are asked about.
+    st.lists(st.integers(1, 10**10).filter(lambda cents: str(cents).strip("90")), min_size=1, max_size=6),
     st.sampled_from([",.", ".,", " ,", "'.", "\xa0,"]),
 )
 def test_numbers_are_read_back_whatever_their_marks(cents, marks):
