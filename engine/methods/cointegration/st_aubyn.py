@@ -117,7 +117,8 @@ class LocalLevel:
         own = slopes[-1] - others @ np.linalg.lstsq(others, slopes[-1], rcond=1e-3)[0]
         surprises = np.concatenate([errors / np.sqrt(variance), (errors**2 / variance - 1) / 2**0.5])
         scores = (own * surprises).reshape(2, -1).sum(axis=0)
-        waves = scipy.fft.dct(scores, norm="ortho")[1 : 1 + int(np.clip(len(scores) / 25, 6, 12))]
+        # Only the slowest waves, since a calm spell can last a hundred periods.
+        waves = scipy.fft.dct(scores, norm="ortho")[1 : 1 + int(np.clip(len(scores) / 100, 2, 12))]
         return float(len(scores) * np.mean(waves**2) / max(own @ own, 1e-300)), len(waves)
 
 
