@@ -96,7 +96,7 @@ def test_the_diagram_recovers_a_country_from_its_prices():
     rng = np.random.default_rng(1)
     truth = np.array([(x, y) for x in range(10) for y in range(4)], float)
     shocks = rng.multivariate_normal(
-        np.zeros(40), np.exp(-scipy.spatial.distance_matrix(truth, truth) / 2), 600
+        np.zeros(40), np.exp(-scipy.spatial.distance.cdist(truth, truth) / 2), 600
     )
     panel = make_panel(with_gaps(3 + 0.05 * shocks, 0.1, rng))
     assert scipy.spatial.procrustes(truth, diagram(panel))[2] < 0.05
