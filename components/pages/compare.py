@@ -1,6 +1,7 @@
 """Compare: two datasets, or two periods of one, read at a common frequency."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
@@ -131,12 +132,8 @@ def _is_whole(request: Request) -> bool:
     return (settings["start"], settings["end"]) == (dates[0], dates[-1])
 
 
-def _robust(view: CompareView, request: Request) -> Result:
-    shared = {name: value for name, value in request.settings if name in CLOSING_SPEED.settings.model_fields}
-    settings = CLOSING_SPEED.resolve(request.dataset, shared)
-    if (result := view.attempt_request(Request(CLOSING_SPEED, request.dataset, settings))) is None:
-        raise NotReady
-    return result
+def _robust(view: View[Any], side: Request) -> Result:
+    return replace(view, dataset=side.dataset, settings=side.settings).run(CLOSING_SPEED)
 
 
 def _in_months(robust: Result, request: Request) -> pd.DataFrame:

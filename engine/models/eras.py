@@ -10,7 +10,7 @@ from engine.core.common_settings import PanelSettings
 from engine.core.settings import setting
 from engine.errors import SettingError
 from engine.models.pair_model.windows import years_spanned
-from engine.panel import Calendar, Panel
+from engine.panel import Panel
 
 MOST_ERAS = 120
 _ROUND_YEARS = (1, 2, 3, 5, 10, 20, 25, 50, 100, 200, 500, 1000)
@@ -35,12 +35,6 @@ def equally_recorded(observed: NDArray[np.bool_], parts: int) -> NDArray[np.int6
     """For each row, which of `parts` runs of dates it is in, when each holds about as many prices."""
     counts = observed.sum(axis=1)
     return np.minimum((np.cumsum(counts) - counts) * parts // max(counts.sum(), 1), parts - 1)
-
-
-def spoken_era(calendar: Calendar, start: str, end: str) -> str:
-    """`1500–1549`, in the calendar's own (harvest) years, each named by its first."""
-    years = calendar.years([calendar.span(start)[0], calendar.span(end)[1]])
-    return "–".join(map(str, dict.fromkeys(years.tolist())))
 
 
 class EraSettings(PanelSettings):

@@ -70,6 +70,15 @@ def speed_sentence(speed: Speed, panel: Panel, gap: str = "a price gap") -> str:
     )
 
 
+def least_squares_sentence(half_life: float, panel: Panel, median: bool = True) -> str:
+    if math.isnan(half_life):
+        return ""
+    if math.isinf(half_life):
+        return "By the papers' least squares, most gaps did not close."
+    pair = " for the median pair" if median else ""
+    return f"The papers' least squares gives {duration(half_life, panel)}{pair}."
+
+
 def pull_sentence(pulls: Pulls, panel: Panel) -> str:
     pull, each = pulls.deciding, f"each {panel.calendar.period_name}"
     if pulls.verdict == "cannot tell":

@@ -18,6 +18,7 @@ from engine.core.wording import count, duration, listed, number
 from engine.errors import InputError
 from engine.methods.closing import CLOSING_SPEED
 from engine.methods.pairs import PAIRS
+from engine.models.sentences import least_squares_sentence
 from engine.panel import Panel
 
 MOST_LINKS = 4000
@@ -36,7 +37,10 @@ def overview(view: View[PairsPageSettings]) -> Iterator[Block]:
         yield Controls("measure", "pairs")
         return
     robust = view.run(CLOSING_SPEED)
-    yield Finding(f"{robust.summary['sentence']} {_median_pair(result.summary, panel)}")
+    papers = least_squares_sentence(
+        result.summary["half_life"] or np.inf, panel, result.summary["estimated"] > 1
+    )
+    yield Finding(f"{robust.summary['sentence']} {papers}")
     yield from isolation(robust)
     yield Controls("measure", "pairs")
     if settings.measure == "abs_gap" and panel.about.same_unit is False:
@@ -75,13 +79,6 @@ def overview(view: View[PairsPageSettings]) -> Iterator[Block]:
     if "distance_km" in table and len(placed := table.dropna(subset=["distance_km", settings.measure])) > 2:
         figure = figures.against_distance(panel, placed, settings.measure, *chosen)
         yield Chart(f"{measure.name} against distance", figure, placed, _distance_reading(placed, view))
-
-
-def _median_pair(summary: Mapping[str, Any], panel: Panel) -> str:
-    if summary["half_life"] is None:
-        return "By the papers' least squares, most gaps did not close."
-    pair = " for the median pair" if summary["estimated"] > 1 else ""
-    return f"The papers' least squares gives {duration(summary['half_life'], panel)}{pair}."
 
 
 def headline(summary: Mapping[str, Any], every_pair: bool, panel: Panel) -> str:

@@ -1,7 +1,5 @@
 """The findings in words that a historian could quote, and what these prices cannot tell."""
 
-import math
-
 from engine.core.result import OK
 from engine.core.wording import count, duration, number, percent
 from engine.methods.answer.findings import UNLIKE_UNITS, Findings
@@ -38,14 +36,6 @@ _PULL = {
     "shared level": "prices kept to a shared level, as trade or common money would make them",
     "none found": "no pull between markets was found, so that is no evidence of trade",
 }
-
-
-def least_squares_sentence(half_life: float, panel: Panel) -> str:
-    if math.isnan(half_life):
-        return ""
-    if math.isinf(half_life):
-        return "By the papers' least squares, most gaps did not close."
-    return f"The papers' least squares gives {duration(half_life, panel)} for the median pair."
 
 
 def paragraph(found: Findings, panel: Panel) -> str:

@@ -43,7 +43,7 @@ def answer(panel: Panel, settings: AnswerSettings) -> Result:
     least_squares = _least_squares(panel)
     speed = sentences.speed_sentence(found.speed, panel)
     if found.speed.status == OK:
-        speed = f"{speed} {quotable.least_squares_sentence(least_squares, panel)}".strip()
+        speed = f"{speed} {sentences.least_squares_sentence(least_squares, panel)}".strip()
     worded = (
         sentences.gaps_sentence(found.gaps, panel),
         sentences.pull_sentence(found.pulls, panel),

@@ -6,16 +6,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from engine.core.attachments import load_attachment
 from engine.errors import InputError
 from engine.methods.trade.model_choices import ParitySettings
+from engine.numerics.least_squares import Floats
 from engine.panel import Panel
 from engine.reading import read_table
 from engine.reading.grid import tidy
-
-Floats = NDArray[np.float64]
 
 _FILE = "the costs file"
 _ENDS = ["market_a", "market_b"]

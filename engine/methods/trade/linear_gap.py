@@ -11,9 +11,8 @@ import numpy as np
 import scipy
 from numpy.typing import NDArray
 
+from engine.numerics.least_squares import Floats
 from engine.panel import Panel
-
-Floats = NDArray[np.float64]
 
 SLIP_SIZE = 3.5  # standard deviations of a change
 _LAGS = 3  # enough to mimic the short memory that recording noise or averaging adds

@@ -26,9 +26,8 @@ from engine.methods.trade.moments import PowerMoments, ShapeMoments, Statistics
 from engine.methods.trade.pair_fits import fit_by_likelihood, fit_by_simulation, simulated_periods
 from engine.methods.trade.switching import REGIMES, Switching
 from engine.methods.trade.trade_evidence import LEVEL, trade_p
+from engine.numerics.least_squares import Floats
 from engine.panel import Panel
-
-Floats = NDArray[np.float64]
 
 MIN_CHANGES = 60
 NEVER = 1e-4  # a route that may have been used this seldom may have cost any amount

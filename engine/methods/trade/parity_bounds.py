@@ -2,7 +2,6 @@
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from engine.core.analysis import Analysis
 from engine.core.precision import Precision
@@ -14,9 +13,8 @@ from engine.methods.trade.model_choices import ParitySettings
 from engine.methods.trade.parity_model import PARITY_REGIMES, Parity, fit_parity
 from engine.methods.trade.references import BAULCH
 from engine.models.references import TASTAN
+from engine.numerics.least_squares import Floats
 from engine.panel import Panel
-
-Floats = NDArray[np.float64]
 
 MIN_PERIODS = 40
 _OTHER_COSTS = (0.8, 1.25)

@@ -12,12 +12,10 @@ from dataclasses import dataclass
 
 import numpy as np
 import scipy
-from numpy.typing import NDArray
 
 from engine.core.progress import report
 from engine.methods.trade.estimation import Ensemble, coarsened
-
-Floats = NDArray[np.float64]
+from engine.numerics.least_squares import Floats
 
 PARITY_REGIMES = ("at_bound", "inside", "beyond")
 _LEAST_ERROR = 0.02  # of the cost; below it the likelihood could grow without limit on one repeated gap

@@ -1,6 +1,5 @@
 """The unit-root tests of one unbroken series, and the verdict that they add up to."""
 
-import math
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -25,6 +24,7 @@ from engine.numerics.critical_values import (
     attempt,
     need,
 )
+from engine.numerics.half_life import half_life_limit
 
 LIBRARY_TESTS = {"adf": "ADF", "dfgls": "DFGLS", "pp": "PhillipsPerron", "kpss": "KPSS"}
 TESTS = (*LIBRARY_TESTS, *NG_PERRON_TESTS)
@@ -140,7 +140,7 @@ def verdict(outcomes: Sequence[Outcome]) -> Verdict:
 def detectable_half_life(length: int, trend: Trend) -> float:
     """The longest half-life, in rows, that the ADF test detects four times in five. Lags shorten it."""
     root = 1 - DETECTABLE[trend] / max(length, 1)
-    return math.log(0.5) / math.log(root) if root > 0 else 0.0
+    return float(half_life_limit(root))
 
 
 def lag_warning(lags: int | None) -> tuple[str, ...]:
