@@ -13,9 +13,14 @@ from components.link import Address
 from tests.server import draw_request
 from tests.support import shared_file
 
-LINKS = [
-    line for line in Path(__file__).with_name("links.txt").read_text("utf-8").splitlines() if line[:1] == "/"
-]
+LINKS = list(
+    dict.fromkeys(
+        line
+        for release in sorted(Path(__file__).parent.glob("links*.txt"))
+        for line in release.read_text("utf-8").splitlines()
+        if line[:1] == "/"
+    )
+)
 
 
 @pytest.mark.parametrize("link", LINKS, ids=lambda link: link[:40])
