@@ -14,8 +14,8 @@ import numpy as np
 from benchmarks.histories import KNOWN_SPEED, NO_CHANGE, NO_TRADE, History
 from benchmarks.measure import print_table
 from engine.methods.answer.findings import Findings, find
-from engine.methods.gaps.phases import phases
 from engine.models.gap_index import gap_index
+from engine.models.phases import phases
 from engine.panel import Panel
 
 Measure = Callable[[History, Panel, Findings], float]

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from benchmarks.measure import peak_memory, print_table, timed
 from engine.datasets import load_dataset
 from engine.methods.trade import REGIME_SHARES, THRESHOLD, TRANSMISSION
-from engine.methods.trade.equilibrium import incidence, solve
 from engine.methods.trade.model_choices import Scenario
-from engine.methods.trade.what_if import what_if
+from engine.methods.trade.network.equilibrium import incidence, solve
+from engine.methods.trade.network.what_if import what_if
 
 Floats = NDArray[np.float64]
 BATCH, LOOPED = 50_000, 1000

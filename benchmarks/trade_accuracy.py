@@ -14,15 +14,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from benchmarks.measure import print_table
-from engine.methods.trade.autoregressions import Coefficients, Scores
-from engine.methods.trade.estimation import Ensemble, Problem, weighted_criterion
+from engine.methods.trade.fitting.estimation import Ensemble, Problem, weighted_criterion
+from engine.methods.trade.fitting.moments import PowerMoments, ShapeMoments, Statistics
 from engine.methods.trade.gaps import WIDEST_INTERVAL
 from engine.methods.trade.model_choices import FitSettings
-from engine.methods.trade.moments import PowerMoments, ShapeMoments, Statistics
-from engine.methods.trade.network import Network
-from engine.methods.trade.network_fit import fit_network
-from engine.methods.trade.pair_fits import fit_by_likelihood, fit_by_simulation
-from engine.methods.trade.switching import Switching
+from engine.methods.trade.network.fit import fit_network
+from engine.methods.trade.network.model import Network
+from engine.methods.trade.pair.autoregressions import Coefficients, Scores
+from engine.methods.trade.pair.fits import fit_by_likelihood, fit_by_simulation
+from engine.methods.trade.pair.switching import Switching
 
 Floats = NDArray[np.float64]
 Rows = Iterator[Sequence[object]]

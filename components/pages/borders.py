@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from components.figures import borders as figures
+from components.figures.causes import borders as figures
 from components.figures.windows import years
 from components.frame.blocks import Beside, Block, Chart, Controls, File, Finding, Fold, Row, Table, Text
 from components.frame.page import Page, Section
@@ -17,8 +17,8 @@ from engine.core.wording import count, listed, number
 from engine.errors import InputError
 from engine.export import to_csv
 from engine.methods.borders import BORDERS, BordersSettings
-from engine.models.sentences import interval_words
 from engine.panel import Panel
+from engine.wording.sentences import interval_words
 
 BordersView = View[BordersSettings]
 MOST_TEMPLATE_PAIRS = 20_000

@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from components.figures import robustness as figures
+from components.figures.speed import robustness as figures
 from components.frame.blocks import Block, Caution, Chart, Finding, Link, Table, Text
 from components.frame.page import Page, Section
 from components.frame.view import VERSION_LENGTH, NotDownloaded, NotReady, View, ready_dataset

@@ -6,7 +6,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from components.figures import connections as figures
+from components.figures.causes import connections as figures
 from components.figures.maps import Map, Scale, can_map
 from components.frame.blocks import (
     Beside,
@@ -34,8 +34,8 @@ from engine.methods.events import EVENT_STUDY, EventSettings
 from engine.methods.events.choices import OUTCOMES
 from engine.methods.events.connections import dated_kinds, find_connections, has_own_connections
 from engine.methods.events.study import CAUSE
-from engine.models.sentences import interval_words
 from engine.panel import Panel
+from engine.wording.sentences import interval_words
 
 MEANINGS = {
     "gap": "The gap is how far apart two markets' prices lay, on average over a year.",

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import Any, Literal
 
-from components.figures import dearth as figures
+from components.figures.levels import dearth as figures
 from components.figures.maps import can_map
 from components.frame.blocks import Block, Chart, Controls, Finding, Fold, Row, Table, Text
 from components.frame.page import Page, Section
@@ -16,8 +16,8 @@ from engine.datasets import simulated
 from engine.methods.dearth import DEARTHS, SEASONAL_RISE, VOLATILITY, DearthSettings, SeasonSettings
 from engine.methods.dearth.spikes import LEAST_YEARS, MOST_DEARTHS
 from engine.models.eras import EraSettings
-from engine.models.sentences import interval_words, ratio_words
 from engine.panel import Panel
+from engine.wording.sentences import interval_words, ratio_words
 
 SWINGS = {"sd_change": "Standard deviation of changes (%)", "cv": "Coefficient of variation (%)"}
 

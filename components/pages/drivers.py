@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from components.figures import drivers as figures
+from components.figures.causes import drivers as figures
 from components.frame.blocks import (
     Block,
     Caution,

@@ -6,9 +6,9 @@ from typing import Self
 
 import pandas as pd
 
-from components.figures import over_time as figures
 from components.figures.answer import gap_index, speed_through_time
-from components.figures.pair_measures import LOG_PER_CENT, MEASURES, PARTS_READING, SQUARED_GAP
+from components.figures.speed import over_time as figures
+from components.figures.speed.pair_measures import LOG_PER_CENT, MEASURES, PARTS_READING, SQUARED_GAP
 from components.figures.windows import years
 from components.frame.blocks import (
     Beside,

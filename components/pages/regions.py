@@ -5,7 +5,7 @@ from typing import Literal
 
 import pandas as pd
 
-from components.figures import regions as figures
+from components.figures.geography import regions as figures
 from components.figures.maps import can_map, unplaced_note
 from components.figures.windows import years
 from components.frame.blocks import Beside, Block, Chart, Controls, Finding, Fold, Link, Row, Table, Text
@@ -18,8 +18,8 @@ from engine.core.wording import count, listed, number
 from engine.methods.regions import FOUND_REGIONS, REGIONAL_SPLIT, FoundRegionsSettings, RegionalSplitSettings
 from engine.methods.regions.membership import NO_REGIONS
 from engine.methods.regions.merging import AS_ONE
-from engine.models.sentences import during, interval_words
 from engine.panel import Panel
+from engine.wording.sentences import during, interval_words
 
 FIRM = 0.75  # the stability from which a market counts as firmly in its region
 MOST_BARS = 20

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from components.figures import robustness as figures
+from components.figures.speed import robustness as figures
 from components.frame.blocks import Block, Caution, Chart, Controls, Finding, Fold, Link, Table, Text
 from components.frame.page import Page, Section
 from components.frame.view import View

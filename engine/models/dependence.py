@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.models.common_level import Floats, Mask
+from engine.numerics.common_level import Floats, Mask
 
 MIN_OVERLAP = 4
 

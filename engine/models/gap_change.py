@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import scipy
 
+from engine.cleaning.records import Gaps, spikes, split_level
 from engine.core.result import OK
-from engine.models.adjustment.records import Gaps, spikes, split_level
 from engine.models.adjustment.speed import speed_of
 from engine.models.adjustment.stretches import Stretch
 from engine.models.cross_section import relative

@@ -13,7 +13,7 @@ import pytest
 from engine.core.analysis import analyses
 from engine.core.attachments import save_attachment
 from engine.core.result import OK
-from engine.methods.trade.network import Network
+from engine.methods.trade.network.model import Network
 from tests.engine.invariance import CHANGES, FIRST_YEAR, MARKETS, Change, differences, seed_slack
 from tests.support import integrated_logs, make_panel
 

@@ -16,9 +16,9 @@ from benchmarks.calibration.histories import (
 )
 from engine.core.result import OK
 from engine.methods.trade import PARITY_BOUNDS, REGIME_SHARES, THRESHOLD, TRANSMISSION
-from engine.methods.trade.network import Network
-from engine.methods.trade.pair_sample import PairSample
-from engine.methods.trade.switching import Switching, unit_ar1
+from engine.methods.trade.network.model import Network
+from engine.methods.trade.pair.sample import PairSample
+from engine.methods.trade.pair.switching import Switching, unit_ar1
 
 FLAWS = ("none", "slips", "noise", "heavy tails", "seasons")
 PAIR = {"a": "M0", "b": "M1"}

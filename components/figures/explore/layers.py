@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from components.figures.explore.compact import short, table
+from components.figures.geography.regions import region_colours, region_labels
 from components.figures.maps.joins import PALEST_LINE
 from components.figures.maps.scale import Numbers, Scale
-from components.figures.regions import region_colours, region_labels
 from engine.core.result import Result
 from engine.core.wording import count, duration, number, time_unit
 from engine.methods.explore.links import COPY

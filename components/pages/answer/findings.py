@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from components.figures import answer as figures
-from components.figures.pair_measures import LOG_PER_CENT
+from components.figures.speed.pair_measures import LOG_PER_CENT
 from components.figures.windows import years
 from components.frame.blocks import (
     Beside,

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from components.figures import convergence as figures
+from components.figures.speed import convergence as figures
 from components.frame.blocks import Block, Caution, Chart, Controls, Finding, Row, Table, Text
 from components.pages.convergence.overview import robust_windows, scope
 from components.pages.convergence.speed import PageView, in_focus, place

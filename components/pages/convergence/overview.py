@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from components.figures import convergence as figures
 from components.figures.answer import half_lives_compared, speed_through_time
+from components.figures.speed import convergence as figures
 from components.figures.theme import PALETTE
 from components.figures.windows import years
 from components.frame.blocks import Block, Chart, Controls, Finding, Fold, Link, Text

@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from components.figures import convergence as figures
 from components.figures.maps import Map, Scale, can_map, unplaced_note
+from components.figures.speed import convergence as figures
 from components.figures.windows import years
 from components.frame.blocks import (
     Beside,

@@ -8,18 +8,18 @@ import numpy as np
 from components.figures.explore.compact import short
 from components.figures.maps.scale import Numbers
 from components.pages.explore.choices import ExploreSettings
+from engine.cleaning.copies import copied
 from engine.core.result import OK
 from engine.core.wording import count, duration, number, time_unit
 from engine.methods.explore.links import COPY, in_groups, mean_gaps
 from engine.methods.explore.partners import changes_needed, closest_partners
 from engine.methods.explore.responses import generalised_responses
 from engine.models.adjustment.speed import MAY_NOT_CLOSE, Speed, pair_speeds
-from engine.models.copies import copied
 from engine.models.pair_model.fits import PairFits, fit_pairs
 from engine.models.pair_model.products import Integers
 from engine.models.pair_model.status import status_words
-from engine.models.sentences import interval_words
 from engine.panel import Panel
+from engine.wording.sentences import interval_words
 
 PARTNERS = 5
 COPIED = f"Nothing is estimated, because {COPY}. Data health lists such copies."

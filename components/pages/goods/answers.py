@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from components.figures import goods as figures
+from components.figures.levels import goods as figures
 from components.frame.blocks import (
     Block,
     Caution,

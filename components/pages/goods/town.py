@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from components.figures import goods as figures
+from components.figures.levels import goods as figures
 from components.frame.blocks import Block, Chart, Controls, Finding, Fold, Table, Text
 from components.pages.goods.choices import MOST_GOODS, GoodsView, in_colour_order, named
 from engine.core.result import OK

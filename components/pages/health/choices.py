@@ -1,10 +1,10 @@
 """What the Data health page's link holds, and the prices before its edits."""
 
 from components.frame.view import View
+from engine.cleaning.spikes import SLIP_FACTOR
 from engine.core.settings import Market, Text, setting
 from engine.datasets import load_dataset
 from engine.methods.health import HealthSettings
-from engine.models.slips.spikes import SLIP_FACTOR
 from engine.panel import Panel
 
 

@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from components.figures import health as figures
+from components.figures.records import health as figures
 from components.frame.blocks import Block, Chart, Controls, Finding, Link, Live, Row, Table, Text
 from components.pages.health.choices import HealthView, as_in_source
+from engine.cleaning.levels import Levels
 from engine.core.edit_text import edits_as_rows, edits_as_text, parse_edits
 from engine.core.result import OK, Result
 from engine.core.settings import split_list
 from engine.core.wording import count, listed
 from engine.datasets import has_originals
 from engine.errors import InputError
-from engine.models.slips.levels import Levels
 from engine.panel import Edit, Panel
 from engine.panel.editing import edited_rows
 

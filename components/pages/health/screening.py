@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from components.figures import health as figures
-from components.figures.health import KINDS
+from components.figures.records import health as figures
+from components.figures.records.health import KINDS
 from components.frame.blocks import Beside, Block, Caution, Chart, Finding, Fold, Link, Row, Table, Text
 from components.pages.health.choices import HealthView
 from components.pages.health.correcting import inspection, with_corrections

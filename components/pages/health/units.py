@@ -7,13 +7,13 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from components.figures import health as figures
+from components.figures.records import health as figures
 from components.frame.blocks import Block, Chart, Controls, File, Finding, Fold, Live, Row, Table, Text
 from components.pages.health.choices import HealthView, as_in_source
+from engine.cleaning.levels import Levels
 from engine.core.edit_text import edits_as_rows, parse_edits
 from engine.core.wording import count, listed
 from engine.export import to_csv
-from engine.models.slips.levels import Levels
 from engine.panel import Panel
 from engine.panel.editing import unconverted
 

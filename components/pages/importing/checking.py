@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from dash import html
 
-from components.figures.importing import GOODS_DRAWN, drawn_markets, goods_as_read, series_as_read
+from components.figures.records.importing import GOODS_DRAWN, drawn_markets, goods_as_read, series_as_read
 from components.frame.rendering import plot
 from components.pages.importing.controls import ImportButton, ImportField, choice_field
 from components.pages.importing.state import State

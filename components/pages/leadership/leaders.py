@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from components.figures import leadership as figures
+from components.figures.geography import leadership as figures
 from components.figures.maps import can_map, unplaced, unplaced_note
 from components.frame.blocks import (
     Beside,

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from components.figures import leadership as figures
+from components.figures.geography import leadership as figures
 from components.frame.blocks import Block, Chart, Controls, Finding, Fold, Row, Table, Text
 from components.pages.leadership.link import LeadershipView
 from components.pages.leadership.phrases import titled

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from components.figures import leadership as figures
+from components.figures.geography import leadership as figures
 from components.frame.blocks import Block, Caution, Chart, Finding, Fold, Row, Table
 from components.pages.leadership.link import LeadershipView
 from components.pages.leadership.phrases import OUTCOME_COLUMNS, gap_reading, titled

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from components.figures import pair_detail as figures
-from components.figures.pair_measures import LOG_PER_CENT, MEASURES, PARTS_READING
+from components.figures.speed import pair_detail as figures
+from components.figures.speed.pair_measures import LOG_PER_CENT, MEASURES, PARTS_READING
 from components.frame.blocks import (
     Beside,
     Block,

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from components.figures.pair_measures import MEASURES
+from components.figures.speed.pair_measures import MEASURES
 from engine.core.settings import setting
 from engine.methods.pairs.detail import DetailSettings
 from engine.models.pair_model.pair_choice import PairsSettings

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from components.figures import pairs as figures
 from components.figures.maps import can_map, unplaced_note
-from components.figures.pair_measures import MEASURES
+from components.figures.speed import pairs as figures
+from components.figures.speed.pair_measures import MEASURES
 from components.frame.blocks import Beside, Block, Caution, Chart, Controls, Finding, Text
 from components.frame.view import View
 from components.pages.pairs.chosen import selected
@@ -18,8 +18,8 @@ from engine.core.wording import count, duration, listed, number
 from engine.errors import InputError
 from engine.methods.closing import CLOSING_SPEED
 from engine.methods.pairs import PAIRS
-from engine.models.sentences import least_squares_sentence
 from engine.panel import Panel
+from engine.wording.sentences import least_squares_sentence
 
 MOST_LINKS = 4000
 

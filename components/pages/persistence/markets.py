@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from components.figures import persistence as figures
 from components.figures.maps import Map, Scale, can_map, unplaced_note
+from components.figures.speed import persistence as figures
 from components.frame.blocks import Beside, Block, Chart, Controls, Finding, Fold, Heading, Link, Table, Text
 from components.pages.persistence.link import PageView
 from components.pages.persistence.phrases import p_value, reason, stretch, tests_table

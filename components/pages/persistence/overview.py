@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from components.figures import persistence as figures
+from components.figures.speed import persistence as figures
 from components.frame.blocks import Block, Caution, Chart, Controls, Finding, Fold, Link, Row, Text
 from components.pages.persistence.link import TEST_NAMES, PageView, chosen, series_controls
 from components.pages.persistence.phrases import capitalised, reason, stretch, tests_table

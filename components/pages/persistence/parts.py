@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from components.figures import persistence as figures
+from components.figures.speed import persistence as figures
 from components.frame.blocks import Block, Caution, Chart, Controls, Finding, Fold, Row, Table, Text
 from components.pages.persistence.link import PageView, chosen
 from components.pages.persistence.phrases import p_value, reason, spoken

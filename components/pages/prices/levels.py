@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from components.figures import prices as figures
+from components.figures.levels import prices as figures
 from components.figures.maps import Map, Scale, can_map, unplaced_note
 from components.frame.blocks import Beside, Block, Caution, Chart, Controls, Finding, Fold, Text
 from components.pages.prices.link import PricesView

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from components.figures import prices as figures
+from components.figures.levels import prices as figures
 from components.frame.blocks import Block, Chart, Finding
 from components.pages.prices.link import PricesView
 from engine.core.wording import count, percent

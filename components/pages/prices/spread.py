@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from components.figures import prices as figures
 from components.figures.answer import gap_index
+from components.figures.levels import prices as figures
 from components.frame.blocks import Block, Caution, Chart, Controls, Finding, Fold, Text
 from components.pages.prices.link import MEASURES, PricesView
 from engine.core.result import Result

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from components.figures import ripples as figures
+from components.figures.geography import ripples as figures
 from components.frame.blocks import Block, Chart, Finding, Row, Table, Text
 from components.pages.ripples.link import RippleView, from_the_fit, spoken
 from engine.core.result import OK, Result

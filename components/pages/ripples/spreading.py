@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from components.figures import ripples as figures
+from components.figures.geography import ripples as figures
 from components.figures.maps import can_map, unplaced_note
 from components.frame.blocks import Block, Chart, Controls, Finding, Link, Row, Text
 from components.pages.ripples.link import RippleView, spoken

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from components.figures import space as figures
+from components.figures.geography import space as figures
 from components.figures.maps import can_map, unplaced_note
 from components.frame.blocks import (
     Beside,

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from components.figures import space as figures
+from components.figures.geography import space as figures
 from components.frame.blocks import Beside, Block, Caution, Chart, Controls, Finding, Row, Text
 from components.pages.space.link import SpaceView, compares_neighbours
 from components.pages.space.phrases import commonest_reason, two_places

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from components.figures import trade as figures
+from components.figures.geography import trade as figures
 from components.frame.blocks import Block, Caution, Chart, Controls, Finding, Text
 from components.pages.trade.link import TradeView
 from components.pages.trade.phrases import p_value, share
 from engine.core.result import OK
 from engine.core.wording import count, duration, listed, number
 from engine.methods.trade import THRESHOLD
-from engine.methods.trade.band import has_band
+from engine.methods.trade.band.threshold import has_band
 from engine.methods.trade.gaps import gap_unit
 
 

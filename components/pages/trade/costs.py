@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from components.figures import trade as figures
+from components.figures.geography import trade as figures
 from components.frame.blocks import Block, Caution, Chart, Controls, File, Finding, Table, Text
 from components.pages.trade.link import TradeView
 from components.pages.trade.phrases import share, share_cell, share_range
@@ -12,7 +12,7 @@ from engine.core.result import OK, Result
 from engine.export import to_csv
 from engine.methods.trade import PARITY_BOUNDS
 from engine.methods.trade.gaps import gap_unit
-from engine.methods.trade.known_costs import costs_template
+from engine.methods.trade.parity.known_costs import costs_template
 
 _MEANINGS = (
     "Equal to the cost, as while goods move",

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from components.figures import trade as figures
+from components.figures.geography import trade as figures
 from components.figures.maps import unplaced
 from components.frame.blocks import Block, Caution, Chart, Controls, Finding, Fold, Heading, Row, Table, Text
 from components.pages.trade.link import TradeView

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from components.figures import trade as figures
+from components.figures.geography import trade as figures
 from components.frame.blocks import Block, Caution, Chart, Controls, Finding, Fold, Table, Text
 from components.pages.trade.link import TradeView
 from components.pages.trade.phrases import cost_cell, p_value, share, share_cell, share_range, test_reading

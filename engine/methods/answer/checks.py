@@ -5,13 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from engine.cleaning.doubted import without_doubted
 from engine.core.analysis import Analysis
 from engine.core.progress import report
 from engine.core.result import Result
 from engine.core.wording import count, listed
 from engine.methods.answer.findings import find, finding_seconds
 from engine.methods.answer.verdicts import AnswerSettings
-from engine.models.slips import without_doubted
 from engine.panel import Panel
 
 FEW_MARKETS = 20  # up to here each is left out, even if there are regions

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
+from engine.cleaning.records import Gaps, market_gaps
 from engine.core.result import OK
 from engine.models.adjustment.pull import Pulls, pulls
-from engine.models.adjustment.records import Gaps, market_gaps
 from engine.models.adjustment.speed import Speed, speed_of, stretch_for
 from engine.models.adjustment.speed_change import Change, speed_change
 from engine.models.adjustment.stretches import Stretch

@@ -5,8 +5,8 @@ from engine.core.wording import count, duration, number, percent
 from engine.methods.answer.findings import UNLIKE_UNITS, Findings
 from engine.models.adjustment.pull import UNPLACED
 from engine.models.adjustment.speed import MAY_NOT_CLOSE
-from engine.models.sentences import during, year_of
 from engine.panel import Panel
+from engine.wording.sentences import during, year_of
 
 VAGUE = 3  # an interval wider than this many times is quoted in place of its estimate
 # What it means that the size of gaps and their speed moved as they did.

@@ -13,7 +13,7 @@ from engine.core.result import OK, Result
 from engine.errors import InputError
 from engine.methods.answer import quotable
 from engine.methods.answer.findings import Findings, find, finding_seconds
-from engine.models import references, sentences
+from engine.models import references
 from engine.models.adjustment import tables
 from engine.models.adjustment.speed import speed_of
 from engine.models.adjustment.stretches import Stretch
@@ -22,6 +22,7 @@ from engine.models.pair_model.fits import MAX_FITS, PairModel, all_pairs, expect
 from engine.models.pair_model.references import BRUNT_CANNON
 from engine.numerics.bootstrap import quantiles
 from engine.panel import Panel
+from engine.wording import sentences
 
 MOST_WINDOWS = 12
 

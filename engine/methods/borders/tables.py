@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from engine.cleaning.far_out import far_out_note, without_far_out
 from engine.core.progress import report
 from engine.core.result import OK, Result
 from engine.errors import InputError
@@ -14,7 +15,6 @@ from engine.methods.borders.effects import Coefficients, Design, fit_plainly, fi
 from engine.methods.borders.obstacles import Obstacles, find_obstacles
 from engine.methods.borders.squares import Squares, pair_squares, usual_gaps
 from engine.models.eras import era_dates, era_rows
-from engine.models.far_out import far_out_note, without_far_out
 from engine.models.gap_index import LEAST_SHARED
 from engine.models.jackknife import market_groups
 from engine.numerics.least_squares import Floats

@@ -6,21 +6,22 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
+from engine.cleaning.records import Gaps, market_gaps, pair_gaps
 from engine.core.analysis import Analysis
 from engine.core.common_settings import PanelSettings
 from engine.core.result import Result
 from engine.core.settings import Markets, setting
 from engine.errors import InputError, SettingError
-from engine.models import references, sentences
+from engine.models import references
 from engine.models.adjustment import tables
 from engine.models.adjustment.pull import pulls
-from engine.models.adjustment.records import Gaps, market_gaps, pair_gaps
 from engine.models.adjustment.speed import pair_speeds, speed_of, stretch_for
 from engine.models.adjustment.speed_change import Change, compare, speed_change
 from engine.models.adjustment.through_time import window_speeds
 from engine.models.pair_model.pair_choice import WhichPairs, WindowSettings
 from engine.models.two_periods import TwoPeriods
 from engine.panel import Panel
+from engine.wording import sentences
 
 
 class ClosingSettings(PanelSettings, WhichPairs):

@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 import scipy
 
+from engine.cleaning.far_out import far_out_note, without_far_out
 from engine.core.result import OK, Result
 from engine.errors import InputError
 from engine.methods.dearth.yearly import trend
-from engine.models.common_level import CommonLevel
 from engine.models.eras import EraSettings, era_dates, era_rows
-from engine.models.far_out import far_out_note, without_far_out
 from engine.numerics.bootstrap import wild_signs
+from engine.numerics.common_level import CommonLevel
 from engine.numerics.least_squares import Floats
 from engine.panel import Calendar, Panel
 from engine.panel.calendar import MONTH_NAMES

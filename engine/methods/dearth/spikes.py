@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from engine.cleaning.far_out import far_out_note, without_far_out
 from engine.core.common_settings import PanelSettings
 from engine.core.result import Result
 from engine.core.settings import setting
-from engine.models.far_out import far_out_note, without_far_out
 from engine.numerics.least_squares import Floats
 from engine.panel import Panel
 

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from engine.cleaning.far_out import far_out_note, without_far_out
 from engine.core.result import OK, Result
 from engine.methods.dearth.yearly import trend
 from engine.models.eras import EraSettings, era_dates, era_rows
-from engine.models.far_out import far_out_note, without_far_out
 from engine.numerics.least_squares import Floats
 from engine.panel import Panel
 

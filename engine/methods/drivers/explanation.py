@@ -14,11 +14,11 @@ from engine.errors import InputError
 from engine.methods.drivers import covariates as files
 from engine.methods.drivers.fixed_effects import FixedEffectsFit, fit_fixed_effects
 from engine.methods.drivers.specification import COMBINATIONS, MEASURES, DriversSettings
-from engine.models.common_level import Floats
 from engine.models.pair_model.fits import PairFits, expected_seconds, fit_pairs
 from engine.models.pair_model.status import text_column
 from engine.models.pair_model.tables import name_columns, window_columns
 from engine.models.pair_model.windows import year_windows
+from engine.numerics.common_level import Floats
 from engine.panel import Panel
 from engine.panel.calendar import MONTH_NAMES
 

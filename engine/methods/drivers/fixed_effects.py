@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.core.result import OK
-from engine.models.common_level import CommonLevel, Floats, Mask
+from engine.numerics.common_level import CommonLevel, Floats, Mask
 
 ABSORBED = "it never changes, or changes alike for all pairs, so pair and period effects absorb it"
 REDUNDANT = "it repeats the covariates before it"

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from engine.cleaning.far_out import far_out_note, without_far_out
 from engine.core.progress import report
 from engine.core.result import OK, Result
 from engine.errors import InputError
@@ -15,7 +16,6 @@ from engine.methods.events.comparison import LEAST_COMPARED, Sums, compare
 from engine.methods.events.connections import Connections, find_connections
 from engine.methods.events.outcomes import Pairs, yearly_outcomes
 from engine.models import jackknife
-from engine.models.far_out import far_out_note, without_far_out
 from engine.models.market_order import by_prices
 from engine.numerics.least_squares import Floats
 from engine.panel import Panel

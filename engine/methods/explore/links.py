@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import scipy
 
+from engine.cleaning.copies import copied
 from engine.core.analysis import Analysis
 from engine.core.progress import listening, report
 from engine.core.result import Result
@@ -14,7 +15,6 @@ from engine.core.settings import setting
 from engine.core.wording import count
 from engine.errors import InputError
 from engine.methods.explore.partners import changes_needed, correlation_seconds, partner_pairs
-from engine.models.copies import copied
 from engine.models.gap_index import LEAST_SHARED
 from engine.models.pair_model.fits import PairModel, expected_seconds, fit_pairs
 from engine.models.pair_model.pair_choice import WindowSettings

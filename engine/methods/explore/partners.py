@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from engine.cleaning.copies import copied
 from engine.core.analysis import Analysis
 from engine.core.common_settings import PanelSettings
 from engine.core.result import OK, Result
 from engine.core.settings import Market, setting
-from engine.models.copies import copied
 from engine.models.pair_model.products import Integers
 from engine.numerics.least_squares import Floats
 from engine.panel import Panel

@@ -7,20 +7,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from engine.cleaning.records import market_gaps
 from engine.core.analysis import Analysis
 from engine.core.common_settings import PanelSettings
 from engine.core.progress import report
 from engine.core.result import OK, Result
 from engine.core.wording import number
 from engine.errors import InputError
-from engine.methods.gaps.phases import phases
 from engine.models import references
-from engine.models.adjustment.records import market_gaps
 from engine.models.adjustment.speed import speed_of, stretch_for
 from engine.models.gap_change import NO_PAIRS, GapChange, allowing_for_records, gap_change
 from engine.models.gap_index import LEAST_SHARED, GapIndex, gap_index, index_seconds
-from engine.models.sentences import gaps_sentence
+from engine.models.phases import phases
 from engine.panel import Panel
+from engine.wording.sentences import gaps_sentence
 
 FEWEST_IN_GROUP = 3  # pairs
 MOST_REGIONS = 30

@@ -7,6 +7,8 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
+from engine.cleaning.levels import LEAST_PRICES, OUTLIER_FACTOR, Levels, comparable_logs
+from engine.cleaning.spikes import SLIP_FACTOR, slip_sizes
 from engine.core.analysis import Analysis
 from engine.core.common_settings import PeriodSettings
 from engine.core.progress import report
@@ -16,8 +18,6 @@ from engine.methods.health.duplicates import duplicates
 from engine.methods.health.fault import CHECKS, Fault
 from engine.methods.health.out_of_line import jumps_and_outliers, other_scales
 from engine.methods.health.stretches import straight_stretches, unchanged_runs
-from engine.models.slips.levels import LEAST_PRICES, OUTLIER_FACTOR, Levels, comparable_logs
-from engine.models.slips.spikes import SLIP_FACTOR, slip_sizes
 from engine.panel import Panel
 
 LONG_RUN = {"daily": 30, "weekly": 13, "twice-monthly": 8, "monthly": 6, "quarterly": 5, "annual": 4}

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from engine.cleaning.copies import LARGEST_CHANGE, LEAST_CHANGES, NEARLY_THE_SAME
 from engine.methods.health.fault import Fault
 from engine.methods.health.stretches import true_runs
-from engine.models.copies import LARGEST_CHANGE, LEAST_CHANGES, NEARLY_THE_SAME
 
 _SAME = 1e-6
 _KEY_LENGTH = 8

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from engine.cleaning.levels import LEAST_PRICES, Floats, Levels, excursions_of, outliers, spread
 from engine.methods.health.fault import Fault
-from engine.models.slips.levels import LEAST_PRICES, Floats, Levels, excursions_of, outliers, spread
 
 JUMP_SPREADS = 5.0
 SCALE_SPREADS = 5.0

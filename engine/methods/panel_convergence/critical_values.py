@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from engine.models.common_level import CommonLevel, Floats
 from engine.models.mean_group.sample import Design
+from engine.numerics.common_level import CommonLevel, Floats
 
 BATCH_DRAWS = 128
 BATCH_CELLS = 16_000_000  # markets × periods × draws in memory at once

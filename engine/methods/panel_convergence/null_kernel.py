@@ -6,7 +6,7 @@ Draws share their gaps, so each innermost loop runs over draws and becomes vecto
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.models.common_level import Floats, Mask
+from engine.numerics.common_level import Floats, Mask
 from engine.numerics.compiled import compiler
 
 _compiled = compiler(fastmath={"contract", "arcp"})

@@ -9,8 +9,8 @@ from engine.core.analysis import Analysis
 from engine.core.common_settings import PanelSettings
 from engine.core.result import OK, Result
 from engine.errors import InputError
-from engine.models.common_level import CommonLevel
 from engine.models.cross_section import row_means
+from engine.numerics.common_level import CommonLevel
 from engine.panel import Panel
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from engine.methods.trade.estimation import FitTest
+from engine.methods.trade.fitting.estimation import FitTest
 from engine.methods.trade.model_choices import GapSettings
 from engine.models.band import MIN_CHANGES
 from engine.panel import Panel

@@ -1,9 +1,9 @@
 """What the noise-robust estimators have against a least-squares half-life from the same prices."""
 
+from engine.cleaning.records import market_gaps
 from engine.core.result import OK
 from engine.core.wording import duration, number
 from engine.models.adjustment.pull import pulls
-from engine.models.adjustment.records import market_gaps
 from engine.models.adjustment.speed import MAY_NOT_CLOSE, Speed, speed_of, stretch_for
 from engine.panel import Panel
 

@@ -15,7 +15,7 @@ import numpy as np
 import scipy
 from numpy.typing import NDArray
 
-from engine.models.adjustment.records import OLDEST_INSTRUMENT, Gaps, ages
+from engine.cleaning.records import OLDEST_INSTRUMENT, Gaps, ages
 from engine.models.adjustment.stretches import HALF_LIVES, RATES, STEP, Stretch, from_usual, shortfall
 from engine.numerics.least_squares import Floats
 

@@ -9,9 +9,9 @@ from itertools import pairwise
 
 import numpy as np
 
+from engine.cleaning.records import OLDEST_INSTRUMENT, STILL, Gaps, ages, carried
 from engine.core.result import OK
 from engine.models.adjustment.moments import FEWEST_ROWS, Cells, Z
-from engine.models.adjustment.records import OLDEST_INSTRUMENT, STILL, Gaps, ages, carried
 from engine.models.adjustment.speed import NO_MEMORY, TOO_FEW
 from engine.models.adjustment.stretches import Stretch, from_usual
 from engine.numerics.least_squares import Floats

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from engine.cleaning.records import Gaps, market_gaps, pair_gaps
 from engine.core.result import OK
 from engine.models.adjustment.moments import FEWEST_ROWS, Cells, Moments, Z, crossing, moments, scores
-from engine.models.adjustment.records import Gaps, market_gaps, pair_gaps
 from engine.models.adjustment.stretches import HALF_LIVES, Stretch
 from engine.numerics.least_squares import Floats
 from engine.panel import Panel

@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from engine.cleaning.records import Gaps
 from engine.core.result import OK
 from engine.models.adjustment.moments import Cells, Z, moments, scores, usable_rows
-from engine.models.adjustment.records import Gaps
 from engine.models.adjustment.speed import NO_MEMORY, TOO_FEW, Speed, speeds
 from engine.models.adjustment.stretches import HALF_LIVES, STEP, Stretch
 from engine.numerics.least_squares import Floats

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from engine.cleaning.records import Gaps
 from engine.models.adjustment.moments import moments
-from engine.models.adjustment.records import Gaps
 from engine.models.adjustment.speed import Speed, speed_of
 from engine.models.adjustment.stretches import Stretch
 from engine.numerics.half_life import half_life

@@ -8,7 +8,7 @@ import scipy
 from numpy.typing import ArrayLike
 
 from engine.core.result import OK
-from engine.models.common_level import Floats
+from engine.numerics.common_level import Floats
 from engine.numerics.half_life import half_life_limit
 
 HUBER, BIWEIGHT = 1.345, 4.685  # each 95% efficient for normal data

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.models.common_level import Floats, Mask
+from engine.numerics.common_level import Floats, Mask
 
 # The last columns of the design. Before them stand the own lagged changes, then the common changes.
 COMMON_LEVEL, LEVEL, CHANGE, CUBE = -4, -3, -2, -1

@@ -6,9 +6,9 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from engine.models.common_level import Floats
 from engine.models.mean_group.averaging import NORMAL_95
 from engine.models.mean_group.sample import Sample
+from engine.numerics.common_level import Floats
 
 DOUBT = 0.13  # of the bias: the standard error of its formula
 

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.core.result import OK
-from engine.models.common_level import CommonLevel, Floats, Mask
 from engine.models.mean_group.cadf import Regressions, parameter_count, usable_rows
+from engine.numerics.common_level import CommonLevel, Floats, Mask
 
 MIN_MOVES = 3  # with fewer changes than this, a price cannot be told from a fixed one
 SPARE_ROWS = 5  # beyond the number of coefficients

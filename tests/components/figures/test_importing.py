@@ -1,6 +1,6 @@
 import numpy as np
 
-from components.figures.importing import _rows_drawn
+from components.figures.records.importing import _rows_drawn
 from engine.panel import Calendar, Panel
 
 

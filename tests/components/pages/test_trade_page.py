@@ -9,7 +9,7 @@ from components.link import Address
 from components.pages.trade.link import TradeSettings
 from components.server.results import compute
 from engine.methods.trade import PARITY_BOUNDS, REGIME_SHARES, TRADE_ESTIMATORS, TRANSMISSION
-from engine.methods.trade.network import Network
+from engine.methods.trade.network.model import Network
 from tests.support import integrated_logs, make_panel
 
 NAMES = ["Farm", "<b>Mill", "Port"]

@@ -11,9 +11,9 @@ from benchmarks.convergence import statsmodels_robust_mean, statsmodels_window
 from engine.core.result import OK, Result
 from engine.errors import InputError, SettingError
 from engine.methods.panel_convergence import ESTIMATES, PAIRWISE, panel_half_life
-from engine.models.common_level import CommonLevel
 from engine.models.mean_group.averaging import NOT_CLOSING, OVERSHOOTING, robust_mean
 from engine.models.mean_group.sample import ALONE, EXACT, FIXED_PRICE, NO_PRICES
+from engine.numerics.common_level import CommonLevel
 from engine.panel.resampling import resample
 from tests.support import ROOT, integrated_logs, make_panel, with_gaps
 

@@ -8,11 +8,11 @@ from engine.core.progress import listening
 from engine.core.result import OK, Result
 from engine.errors import InputError, SettingError
 from engine.methods.trade import REGIME_SHARES, THRESHOLD, TRANSMISSION, WHAT_IF
-from engine.methods.trade.equilibrium import solve
 from engine.methods.trade.model_choices import Scenario
-from engine.methods.trade.network import Network
-from engine.methods.trade.switching import Switching, unit_ar1
-from engine.methods.trade.what_if import what_if
+from engine.methods.trade.network.equilibrium import solve
+from engine.methods.trade.network.model import Network
+from engine.methods.trade.network.what_if import what_if
+from engine.methods.trade.pair.switching import Switching, unit_ar1
 from tests.support import integrated_logs, make_panel, with_gaps
 
 QUICK = {"starts": 6, "draws": 19}

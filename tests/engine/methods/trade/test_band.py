@@ -7,7 +7,7 @@ import statsmodels.api as sm
 from benchmarks.calibration.cases.trade import PAIR, linear_gap, miscopied, pair_panel
 from engine.core.result import OK
 from engine.methods.trade import THRESHOLD
-from engine.methods.trade.band_evidence import band_evidence
+from engine.methods.trade.band.evidence import band_evidence
 from engine.methods.trade.linear_gap import slips
 from engine.models.band import fit_band
 from tests.support import with_gaps

@@ -4,8 +4,8 @@ import scipy
 from hypothesis import given
 from hypothesis import strategies as st
 
-from engine.methods.trade.equilibrium import incidence, routes, solve
-from engine.methods.trade.network import Network
+from engine.methods.trade.network.equilibrium import incidence, routes, solve
+from engine.methods.trade.network.model import Network
 
 
 @st.composite

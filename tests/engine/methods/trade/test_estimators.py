@@ -7,10 +7,10 @@ from statsmodels.tsa.ar_model import AutoReg
 from benchmarks.calibration.cases.trade import PAIR, linear_gap, pair_panel, trade_p, trading_pair
 from benchmarks.trade_accuracy import MOVING_AVERAGE, moving_average_study
 from engine.methods.trade import TRADE_ESTIMATORS
-from engine.methods.trade.autoregressions import Coefficients, Scores
-from engine.methods.trade.network_fit import isolated_markets
-from engine.methods.trade.pair_fits import widening
-from engine.methods.trade.switching import Switching, simulate_with_tangents, unit_ar1
+from engine.methods.trade.network.fit import isolated_markets
+from engine.methods.trade.pair.autoregressions import Coefficients, Scores
+from engine.methods.trade.pair.fits import widening
+from engine.methods.trade.pair.switching import Switching, simulate_with_tangents, unit_ar1
 from tests.engine.methods.trade.test_models import FREE, slopes
 
 

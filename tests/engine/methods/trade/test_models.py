@@ -4,12 +4,12 @@ import scipy
 from statsmodels.stats.sandwich_covariance import S_hac_simple
 from statsmodels.tsa.api import VAR, acovf
 
-from engine.methods.trade.auxiliary import Auxiliary
-from engine.methods.trade.estimation import Ensemble, _batch_sums
-from engine.methods.trade.moments import PowerMoments, ShapeMoments
-from engine.methods.trade.network import Network, Parameters
-from engine.methods.trade.pair_fits import log_density
-from engine.methods.trade.switching import Switching, simulate_with_tangents
+from engine.methods.trade.fitting.estimation import Ensemble, _batch_sums
+from engine.methods.trade.fitting.moments import PowerMoments, ShapeMoments
+from engine.methods.trade.network.auxiliary import Auxiliary
+from engine.methods.trade.network.model import Network, Parameters
+from engine.methods.trade.pair.fits import log_density
+from engine.methods.trade.pair.switching import Switching, simulate_with_tangents
 from tests.support import with_gaps
 
 FREE = np.array([0.3, -0.2, 0.4, 0.5, -0.6, -0.9, 1.0, 0.5, 0.7])

@@ -7,8 +7,8 @@ from engine.core.attachments import save_attachment
 from engine.errors import InputError
 from engine.export import to_csv
 from engine.methods.trade import PARITY_BOUNDS
-from engine.methods.trade.known_costs import costs_template, known_costs
-from engine.methods.trade.parity_model import Parity
+from engine.methods.trade.parity.known_costs import costs_template, known_costs
+from engine.methods.trade.parity.model import Parity
 from tests.support import integrated_logs, make_panel, with_gaps
 
 PANEL = make_panel(integrated_logs(48, 3, np.random.default_rng(0)), start="1800")

@@ -5,8 +5,8 @@ import pytest
 from linearmodels.iv import IV2SLS
 
 from benchmarks.histories import KNOWN_SPEED, History
+from engine.cleaning.records import carried_forward, market_gaps, spikes
 from engine.models.adjustment.pull import pulls
-from engine.models.adjustment.records import carried_forward, market_gaps, spikes
 from engine.models.adjustment.speed import closing_speed, pair_speeds, stretch_for
 from engine.models.adjustment.stretches import HALF_LIVES, shortfall
 from tests.support import integrated_logs, make_panel, with_gaps

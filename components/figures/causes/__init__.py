@@ -1,0 +1,1 @@
+"""Pictures of what borders, routes and other things did to gaps."""

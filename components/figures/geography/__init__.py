@@ -1,0 +1,1 @@
+"""Pictures of which places moved together, led or traded."""

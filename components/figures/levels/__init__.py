@@ -1,0 +1,1 @@
+"""Pictures of prices themselves: their level, dearths and goods."""

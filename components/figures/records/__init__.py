@@ -1,0 +1,1 @@
+"""Pictures of the records, as read and as doubted."""

@@ -1,0 +1,1 @@
+"""Which prices are doubted, and the record without them. Nothing here estimates a finding."""

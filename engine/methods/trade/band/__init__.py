@@ -1,0 +1,1 @@
+"""A band of inaction: threshold autoregression of one gap."""

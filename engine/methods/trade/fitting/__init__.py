@@ -1,0 +1,1 @@
+"""The method of simulated moments, as the pair and the network share it."""

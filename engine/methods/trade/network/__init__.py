@@ -1,0 +1,1 @@
+"""Trade among several markets: spatial price equilibrium, fitted by indirect inference."""

@@ -1,0 +1,1 @@
+"""How often two markets traded: Tastan's switching model."""

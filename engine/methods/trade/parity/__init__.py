@@ -1,0 +1,1 @@
+"""The parity bounds model, for a transport cost that is known."""
