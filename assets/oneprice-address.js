@@ -18,6 +18,7 @@
     addEventListener("oneprice:remembered", listener);
     return () => removeEventListener("oneprice:remembered", listener);
   };
+  op.useAddress = () => React.useSyncExternalStore(onRemembered, () => location.pathname + location.search);
   widgets.PageLink = ({ text, href, title, current }) => {
     const changes = React.useSyncExternalStore(onRemembered, () => remembered);
     return React.createElement("a", { href: op.withChanges(href, changes), title, "aria-current": current ?? undefined }, text);

@@ -1,4 +1,4 @@
-// A page's sections: what has been delivered, what is in sight, the contents line and the cautions.
+// A page's sections: what has been delivered, what is in sight, the tabs and the cautions.
 (() => {
   const op = (window.onePrice ??= /** @type {OnePrice} */ ({}));
   const widgets = (window.onePriceWidgets ??= {});
@@ -6,7 +6,7 @@
   const FIRST_CHART_WITHIN = 400; // pixels from the top of the page
   const WIDE = matchMedia("(min-width: 1100px)");
   // The steps taken, one at a time, until it is. The first also sets the finding in smaller type.
-  const LIFTS = [[], [], ["contents"], ["contents", "controls"], ["contents", "controls", "cautions"]];
+  const LIFTS = [[], [], ["controls"], ["controls", "cautions"]];
 
   const store = op.pieceStore();
   const listeners = new Set();
@@ -18,7 +18,7 @@
 
   op.receive = (delivery, isFirst) => {
     const path = location.pathname;
-    const kept = shown.path === path ? shown.sections : [];
+    const kept = shown.path === path ? shown.sections : []; // those of other tabs too, to show dimmed on a return
     const sections = kept.map((section) => (isFirst ? { ...section, blocks: op.mergeBlocks(section.blocks, []) } : section));
     if (isFirst) store.nextVisit();
     for (const { index, whole, content } of delivery?.sections ?? []) {
@@ -62,16 +62,13 @@
       folded.length > 0 && h("details", { className: "fold" }, h("summary", null, summary), folded.map(note)));
   };
 
-  function Contents({ headings }) {
-    const goTo = (index) => {
-      const heading = document.getElementById(`section-${index}`);
-      heading?.scrollIntoView();
-      heading?.focus({ preventScroll: true });
-    };
-    return h("nav", { className: "contents", "aria-label": "On this page" }, h("span", null, "Further down:"),
-      headings.map(([heading, short], index) =>
-        heading && h("button", { key: index, className: "plain", title: heading, onClick: () => goTo(index) }, short || heading)));
-  }
+  widgets.Tabs = ({ tabs, open }) => {
+    // A picture may have written to the address since the page was drawn.
+    const here = op.useAddress();
+    const tab = ([name, question]) =>
+      h("li", { key: name }, h("a", { href: op.withChanges(here, { tab: name || null, chart: null }), "aria-current": name === open ? "page" : undefined }, question));
+    return h("nav", { className: "tabs", "aria-label": "Questions on this page" }, h("ul", null, tabs.map(tab)));
+  };
 
   function Page({ path, headings }) {
     const current = React.useSyncExternalStore(subscribe, () => shown);
@@ -79,30 +76,26 @@
     const [lift, setLift] = useState(0);
     const page = useRef(null);
     useLayoutEffect(() => {
-      const picture = page.current.querySelector("section[data-index='0'] :is([data-plot], .live)");
+      const picture = page.current.querySelector("section:first-child :is([data-plot], .live)");
       const top = picture ? picture.getBoundingClientRect().top + scrollY : 0;
       // On a phone the last step would gain too little to be worth putting a caution out of sight.
       if (top > FIRST_CHART_WITHIN && lift < LIFTS.length - (WIDE.matches ? 1 : 2)) setLift(lift + 1);
     });
-    const listed = headings.map((names, index) => (index && sections[index]?.blocks.length !== 0 ? names : [""]));
-    const contents = listed.some(([heading]) => heading) ? [{ key: "contents", role: "contents" }] : [];
     let said = new Set();
     let pictured = false;
-    const drawSection = ({ blocks, cautions }, index) => {
+    const drawSection = ([index, heading], place) => {
+      const { blocks, cautions } = sections[index] ?? { blocks: [], cautions: [] };
       const earlier = said;
       const quiet = said.size > 0 && !pictured; // a caution is already open above the first chart
-      const ordered = index ? blocks : op.pictureFirst([...contents, ...blocks], LIFTS[lift]);
+      const ordered = place ? blocks : op.pictureFirst(blocks, LIFTS[lift]);
       said = new Set([...said, ...cautions]);
       pictured ||= blocks.some((block) => block.role === "picture");
-      const [heading] = headings[index];
       return h("section", { key: index, "data-index": index },
-        heading && blocks.length > 0 && h("h2", { id: `section-${index}`, tabIndex: -1 }, heading),
-        h(Earlier.Provider, { value: { said: earlier, quiet } }, ordered.map(({ key, role, needs, node, stale }) =>
-          role === "contents"
-            ? h(Contents, { key, headings: listed })
-            : h("div", { key, className: `block${stale ? " stale" : ""}`, "data-needs": needs }, element(node)))));
+        heading && blocks.length > 0 && h("h2", { className: place ? undefined : "unseen" }, heading),
+        h(Earlier.Provider, { value: { said: earlier, quiet } }, ordered.map(({ key, needs, node, stale }) =>
+          h("div", { key, className: `block${stale ? " stale" : ""}`, "data-needs": needs }, element(node)))));
     };
-    return h("div", { ref: page, className: `sections${lift ? " tight" : ""}` }, sections.map(drawSection));
+    return h("div", { ref: page, className: `sections${lift ? " tight" : ""}` }, headings.map(drawSection));
   }
-  widgets.Sections = (props) => h(Page, { ...props, key: props.path });
+  widgets.Sections = (props) => h(Page, { ...props, key: `${props.path} ${props.tab}` });
 })();

@@ -13,6 +13,8 @@ DEFAULT_DATASET = "england-simulated"
 MAX_PARAMETERS = 200
 # Parameters of every view, beside its page's settings.
 VIEW_PARAMETERS = ("data", "data_version", "events")
+# Where on its page a link opens. These stay behind when the reader goes to another.
+PLACE_PARAMETERS = ("tab", "chart")
 # These follow the reader from page to page, and wait quietly on a page that has no use for them.
 CARRIED = (
     *VIEW_PARAMETERS,

@@ -53,8 +53,7 @@ def deliver(view: View[Any], wanted: Mapping[int, int], held: Set[str]) -> dict[
 
 
 def in_sight(visit: Mapping[str, Any], view: View[Any]) -> dict[int, int]:
-    """The blocks that the browser says are on its screen; on a new page, the first section."""
-    indices = range(len(view.page.sections))
-    return {index: max(1, int(needs)) for index, needs in visit.get("sight", ()) if index in indices} or {
-        0: WHOLE
-    }
+    """The blocks that the browser says are on its screen; on a new page or tab, the first section."""
+    indices = view.tab.indices
+    seen = {index: max(1, int(needs)) for index, needs in visit.get("sight", ()) if index in indices}
+    return seen or {indices[0]: WHOLE}

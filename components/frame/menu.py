@@ -1,16 +1,15 @@
-"""The menu of the historian's questions, and the tabs of the pages under each."""
+"""The menu of the historian's questions and of methods by name, and a page's tabs."""
 
 from typing import Any
 
 from dash import html
 
 from components.frame import widgets
-from components.frame.page import GROUPS, Group, Page, pages
+from components.frame.page import Group, Page, pages
+from components.frame.view import View
 from components.link import Address
 
 QUESTIONS: dict[Group, str] = {
-    "answer": "Answer",
-    "explore": "Explore",
     "levels": "How far apart were prices?",
     "speed": "How fast did gaps close?",
     "geography": "Which markets moved together?",
@@ -18,32 +17,51 @@ QUESTIONS: dict[Group, str] = {
     "trust": "Can I trust the result?",
     "data": "Your data, and help",
 }
+MAIN_METHODS = ("Maps", "Rolling windows", "Impulse responses", "Variance decompositions")  # never folded
 
 
 def members(group: Group | None) -> list[Page]:
     return [page for page in pages().values() if group and page.group == group]
 
 
-def _entry(text: str, page: Page, address: Address, current: str | None) -> html.Li:
-    url = address.on_page(page.path).url
-    return html.Li(widgets.PageLink(text=text, href=url, title=page.question, current=current))
+def method_links(address: Address) -> dict[str, Address]:
+    """Each method by its standard name, with the tab that shows it."""
+    links = {
+        method: address.on_page(page.path).changed({"tab": section.tab or None})
+        for page in pages().values()
+        for section in page.sections
+        for method in section.methods
+    }
+    return dict(sorted(links.items(), key=lambda item: item[0].casefold()))
 
 
-def menu(address: Address, page: Page | None) -> html.Ul:
-    here = page.group if page else None
-    return html.Ul(
-        [
-            _entry(QUESTIONS[group], first, address, "true" if group == here else None)
-            for group in GROUPS
-            for first in members(group)[:1]
-        ]
+def _entry(text: str, address: Address, title: str | None = None, *, here: bool = False) -> html.Li:
+    return html.Li(
+        widgets.PageLink(text=text, href=address.url, title=title, current="page" if here else None)
     )
 
 
-def tabs(address: Address, page: Page | None) -> html.Nav | None:
-    siblings = members(page.group) if page else []
-    if page is None or page.group is None or len(siblings) < 2:
-        return None
-    entries = [_entry(tab.name, tab, address, "page" if tab is page else None) for tab in siblings]
-    labelled: dict[str, Any] = {"aria-label": QUESTIONS[page.group]}
-    return html.Nav(html.Ul(entries), className="tabs", **labelled)
+def _group(question: str, entries: list[html.Li], kind: str) -> html.Div:
+    labelled: dict[str, Any] = {"aria-label": question} if question else {}
+    return html.Div([html.P(question) if question else None, html.Ul(entries, **labelled)], className=kind)
+
+
+def menu(address: Address, here: Page | None) -> list[Any]:
+    def entries(*groups: Group) -> list[html.Li]:
+        listed = (page for group in groups for page in members(group))
+        return [_entry(p.name, address.on_page(p.path), p.question, here=p is here) for p in listed]
+
+    methods = method_links(address)
+    main = [_entry(name, methods.pop(name)) for name in MAIN_METHODS if name in methods]
+    others = html.Ul([_entry(name, link) for name, link in methods.items()])
+    return [
+        _group("", entries("answer", "explore"), "first"),
+        *(_group(question, entries(group), "group") for group, question in QUESTIONS.items()),
+        _group("By method", main, "group methods"),
+        widgets.Details(others, name="methods", title="More methods"),
+    ]
+
+
+def tabs(view: View[Any]) -> widgets.Tabs | None:
+    offered = [[tab.name, tab.question] for tab in view.tabs]
+    return widgets.Tabs(tabs=offered, open=view.tab.name) if len(offered) > 1 else None

@@ -78,8 +78,9 @@ class Outline:
 def outline(view: View[Any], index: int, needs: int = WHOLE) -> Outline:
     """Run a section, stopping once it has yielded `needs` blocks other than cautions."""
     view, blocks, complete = view.fresh(), [], False
+    view.opens_tab = view.page.opens_tab(index)
     try:
-        for block in view.page.sections[index].blocks(view):
+        for block in view.page.sections[index].blocks(view) if view.applies(index) else ():
             blocks.append(block)
             if not (needs := needs - (not isinstance(block, Caution))):
                 break

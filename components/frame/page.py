@@ -4,7 +4,7 @@ import importlib
 import pkgutil
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any, Literal, get_args
 
 from components.frame.blocks import Block
@@ -12,8 +12,6 @@ from engine.core.settings import Settings
 
 if TYPE_CHECKING:
     from dash import Dash
-
-    from components.frame.view import View
 
 Group = Literal["answer", "explore", "levels", "speed", "geography", "causes", "trust", "data"]
 GROUPS: tuple[Group, ...] = get_args(Group)
@@ -24,15 +22,27 @@ _declared: dict[str, "Page"] = {}
 class Section:
     """Part of a page. If it fails or waits for a job, the blocks so far and other sections still show."""
 
-    heading: str  # empty for the first, which stands under the page's question
-    blocks: Callable[["View[Any]"], Iterable[Block]]
-    short: str = ""  # a word or two for the contents line, in place of the heading
+    heading: str  # a question; empty for the first, which stands under the page's own
+    blocks: Callable[[Any], Iterable[Block]]  # of the view
+    short: str = ""  # for the first section, a short question that names the opening tab
+    tab: str = ""  # its tab's name in the link. Sections that give none are on the opening tab
+    methods: tuple[str, ...] = ()  # standard names, by which the menu leads to its tab
+    when: Callable[[Any], bool] | None = None  # of the view, and quick: whether it applies to these data
+
+
+@dataclass(frozen=True)
+class Tab:
+    """The sections that are shown, and so computed, together. The first one's heading names it."""
+
+    name: str
+    question: str
+    indices: tuple[int, ...]
 
 
 @dataclass(frozen=True, eq=False)
 class Page:
     path: str
-    name: str  # on its tab
+    name: str  # in the menu
     question: str  # the historian's question: the page's heading
     group: Group | None  # None keeps it out of the menu
     order: int = 50  # within its group
@@ -45,6 +55,19 @@ class Page:
     custom: Callable[[Mapping[str, str]], Any] | None = None
     # and may add callbacks and routes of its own.
     register: Callable[["Dash"], None] | None = None
+
+    @cached_property
+    def tabs(self) -> dict[str, Tab]:
+        """By name, in the order declared. The opening tab's name is empty."""
+        tabs = {}
+        for name in dict.fromkeys(section.tab for section in self.sections):
+            indices = tuple(n for n, section in enumerate(self.sections) if section.tab == name)
+            first = self.sections[indices[0]]
+            tabs[name] = Tab(name, first.heading or first.short or "Overview", indices)
+        return tabs
+
+    def opens_tab(self, index: int) -> bool:
+        return self.tabs[self.sections[index].tab].indices[0] == index
 
     def __post_init__(self) -> None:
         if _declared.setdefault(self.path, self) is not self:

@@ -18,7 +18,7 @@ from components.frame.glossary import explained
 from components.frame.outline import WHOLE, Outline, slug
 from components.frame.pieces import to_json
 from components.frame.view import View
-from components.link import site_url
+from components.link import PLACE_PARAMETERS, site_url
 from components.server.cache import digest_key
 from components.server.jobs.queue import task_for
 from components.server.results import Request
@@ -52,7 +52,8 @@ def caution(text: str) -> html.P:
 
 
 def settings_line(view: View[Any]) -> str:
-    return ", ".join(f"{name}={value}" for name, value in view.pinned.parameters.items() if name != "events")
+    settings = view.pinned.changed(dict.fromkeys(("events", *PLACE_PARAMETERS))).parameters
+    return ", ".join(f"{name}={value}" for name, value in settings.items())
 
 
 def chart_words(chart: b.Chart, section: Outline) -> dict[str, str]:
@@ -207,7 +208,7 @@ class _Renderer:
         section = self.section
         body = [
             (_role(placed.block), placed.needs, self.one(placed.block))
-            for placed in arranged(section.blocks, self.said, opening=not section.index)
+            for placed in arranged(section.blocks, self.said, opening=self.view.opens_tab)
         ]
         if section.cut_short:
             return body

@@ -3,7 +3,6 @@
 import logging
 from collections.abc import Mapping
 from dataclasses import asdict
-from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
@@ -14,6 +13,7 @@ from dash import Dash, Input, Output, dcc, html
 from components.figures.theme import TEMPLATE
 from components.frame import market_list, widgets
 from components.frame.bar import bar_without_view, second_datasets, share, shared_bar
+from components.frame.browser_code import ASSETS
 from components.frame.delivery import deliver, in_sight
 from components.frame.menu import menu, tabs
 from components.frame.outline import FAULT, WHOLE
@@ -29,10 +29,6 @@ from engine.datasets import catalogue
 from engine.errors import InputError
 
 log = logging.getLogger(__name__)
-_PACKAGE = Path(__file__).parents[1]
-# A checkout keeps assets/ at the top level; the wheel carries it inside the package.
-ASSETS = _PACKAGE / "assets" if (_PACKAGE / "assets").is_dir() else _PACKAGE.parent / "assets"
-PLOTLY_SCRIPT = Path(plotly.__file__).parent / "package_data" / "plotly.min.js"
 
 _INDEX = """<!DOCTYPE html>
 <html lang="en">
@@ -66,10 +62,11 @@ def _dataset_notes(view: View[Any]) -> list[Any]:
 
 def _view_body(view: View[Any]) -> list[Any]:
     notices = [html.P(notice, className="caution notice", role="alert") for notice in view.notices]
-    headings = [[section.heading, section.short] for section in view.page.sections]
+    headings = [[index, view.page.sections[index].heading] for index in view.tab.indices]
     return [
+        tabs(view),
         html.Div([*second_datasets(view), *notices]),
-        widgets.Sections(path=view.page.path, headings=headings),
+        widgets.Sections(path=view.page.path, tab=view.tab.name, headings=headings),
     ]
 
 
@@ -101,7 +98,7 @@ def _draw_top(visit: Mapping[str, Any]) -> tuple[Any, ...]:
             bar, notes = None if page.dataset else shared_bar(view), _dataset_notes(view)
             body, delivery = _view_body(view), deliver(view, in_sight(visit, view), held)
             whole = {section["index"] for section in delivery["sections"] if section["whole"]}
-            later = [index for index in range(len(page.sections)) if index not in whole]
+            later = [index for index in view.tab.indices if index not in whole]
             held |= delivery["pieces"].keys()
     except InputError as refusal:
         body = [_without_view(refusal)]
@@ -117,7 +114,7 @@ def _draw_top(visit: Mapping[str, Any]) -> tuple[Any, ...]:
     refused = [name for name in asked if name not in address.parameters]
     frame = widgets.Frame(visit=this, title=title, complete=not later, delivery=delivery, refused=refused)
     top = [
-        *orjson.loads(to_json([bar, tabs(address, page), heading, html.Div(body)])),
+        *orjson.loads(to_json([bar, heading, html.Div(body)])),
         frame.to_plotly_json(),
     ]
     drawn = {"visit": this, "more": bool(later), "later": later, "held": sorted(held) if later else []}
@@ -128,7 +125,7 @@ def _draw_rest(drawn: Mapping[str, Any]) -> list[Any]:
     if not drawn["more"]:
         return []
     view = open_view(_address_of(drawn["visit"]))
-    indices = range(len(view.page.sections))
+    indices = view.tab.indices
     wanted = {index: WHOLE for index in indices if index in drawn.get("later", indices[1:])}
     delivery = deliver(view, wanted, set(drawn.get("held", ())))
     return [widgets.Frame(visit=drawn["visit"], complete=True, delivery=delivery).to_plotly_json()]

@@ -5,8 +5,8 @@ from functools import cached_property
 from typing import Any, Generic, TypeVar
 
 from components.frame.events import Event, parse_events
-from components.frame.page import Page, pages
-from components.link import CARRIED, DEFAULT_DATASET, VIEW_PARAMETERS, Address
+from components.frame.page import Page, Tab, pages
+from components.link import CARRIED, DEFAULT_DATASET, PLACE_PARAMETERS, VIEW_PARAMETERS, Address
 from components.server.results import Request, compute, preliminary_result, refuse_if_too_long, stored_result
 from engine.core.analysis import Analysis
 from engine.core.result import Result
@@ -51,12 +51,26 @@ class View(Generic[S]):
     used: dict[str, tuple[Request, Result]] = field(default_factory=dict)
     awaited: dict[str, Request] = field(default_factory=dict)
     recalled: set[str] = field(default_factory=set)  # results whose warnings an earlier section shows
+    opens_tab: bool = False  # no earlier section is on the screen, so there is nothing to recall
     patience: float = 0  # seconds for which an analysis may run here, when nobody is waiting for a page
 
     @cached_property
     def panel(self) -> Panel:
         """The dataset cut to the chosen period and markets, at the chosen frequency."""
         return self.settings.prepare(self.dataset)
+
+    @property
+    def tab(self) -> Tab:
+        return self.page.tabs[self.address.parameters.get("tab", "")]
+
+    @property
+    def tabs(self) -> list[Tab]:
+        """Those that apply to these data, and the one that is open."""
+        return [tab for tab in self.page.tabs.values() if tab is self.tab or self.applies(tab.indices[0])]
+
+    def applies(self, index: int) -> bool:
+        when = self.page.sections[index].when
+        return when is None or when(self)
 
     @property
     def title(self) -> str:
@@ -69,7 +83,8 @@ class View(Generic[S]):
         """The link with every setting and the dataset's version spelled out."""
         version = self.dataset.version[:VERSION_LENGTH]
         settings = {"data": self.dataset.about.id, "data_version": version, **self.settings.as_text()}
-        return Address(self.page.path, settings).changed({"events": self.address.parameters.get("events")})
+        kept = {name: self.address.parameters.get(name) for name in ("events", *PLACE_PARAMETERS)}
+        return Address(self.page.path, settings).changed(kept)
 
     def request(self, analysis: Analysis[T], **overrides: Any) -> Request:
         """The analysis with those of the page's settings that it knows, and any overrides."""
@@ -105,6 +120,8 @@ class View(Generic[S]):
 
     def recall(self, analysis: Analysis[T], **overrides: Any) -> Result:
         """As `run`, where an earlier section has shown the job and the warnings. Downloads keep them."""
+        if self.opens_tab:
+            return self.run(analysis, **overrides)
         request, result = self.request(analysis, **overrides), self.fresh().run(analysis, **overrides)
         self.used[request.key] = request, result
         self.recalled.add(request.key)
@@ -131,7 +148,11 @@ def open_view(address: Address) -> View[Any]:
         )
     given["data"] = dataset.about.id
     fields = page.settings.model_fields
-    for name in [name for name in given if name not in fields and name not in CARRIED]:
+    if (tab := given.pop("tab", "")) not in page.tabs:
+        notices.append(f"This page has no tab “{tab[:60]}”, so it opens on its first.")
+    elif tab:
+        given["tab"] = tab
+    for name in [name for name in given if name not in (*fields, *CARRIED, *PLACE_PARAMETERS)]:
         notices.append(f"This page has no setting “{name[:60]}”, so that part of the link was ignored.")
         del given[name]
     while True:

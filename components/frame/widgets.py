@@ -39,15 +39,21 @@ class Frame(Widget):
 
 
 class Sections(Widget):
-    """Shows the sections delivered for the page at `path`, with a line of contents."""
+    """Shows the sections delivered for the page at `path`. `headings` gives each one's index and heading."""
 
-    properties = ("path", "headings")
+    properties = ("path", "tab", "headings")
 
 
 class PageLink(Widget):
     """A link to another page, which also carries what was selected since the page was drawn."""
 
     properties = ("text", "href", "title", "current")
+
+
+class Tabs(Widget):
+    """A page's tabs, each as its name and question. Each is a link to this view with only `tab` changed."""
+
+    properties = ("tabs", "open")
 
 
 class Bar(Widget):

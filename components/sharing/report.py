@@ -9,11 +9,11 @@ from typing import Any
 from components.figures.theme import TEMPLATE
 from components.frame import blocks as b
 from components.frame.arrangement import Cautions, arranged
+from components.frame.browser_code import ASSETS, PLOTLY_SCRIPT
 from components.frame.events import with_events
 from components.frame.outline import Outline, flatten
 from components.frame.pieces import to_json
 from components.frame.rendering import ROWS_SHOWN, chart_words, settings_line
-from components.frame.shell import ASSETS, PLOTLY_SCRIPT
 from components.sharing.report_contents import Chapter, Report, Topic
 from engine.core.wording import count
 from engine.export import cell_text
@@ -103,7 +103,7 @@ def _chapter(chapter: Chapter) -> str:
     parts += [_tag("p", notice, "caution") for notice in view.notices]
     for heading, section in chapter.parts:
         parts += [_tag("h3", heading) if heading else ""]
-        parts += [_blocks(section.blocks, section, said, opening=not section.index)]
+        parts += [_blocks(section.blocks, section, said, opening=section.view.opens_tab)]
     settings = _tag("p", f"Settings: {settings_line(view)}", "muted") + _tag("pre", view.pinned)
     return "".join([*parts, _fold("Settings, and this view's address in One Price", settings)])
 

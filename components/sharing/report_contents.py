@@ -32,7 +32,8 @@ class Chapter:
                 b.Caution(f"{request.analysis.title}: not finished when this report was made.", "grave")
                 for request in section.awaited
             ]
-            yield declared.heading, replace(section, blocks=(*section.blocks, *lacking))
+            if section.blocks or lacking:
+                yield declared.heading, replace(section, blocks=(*section.blocks, *lacking))
 
 
 @dataclass(frozen=True)

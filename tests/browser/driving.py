@@ -68,20 +68,18 @@ def visit(page, url):
     settle(page)
 
 
-def open_tab(page, path):
-    """Go to a page as a reader would: by its question in the menu, then by its tab."""
-    from components.frame.menu import QUESTIONS
+def open_tab(page, path, tab=None):
+    """Go to a page as a reader would, by the menu, and then to the tab that has this name in the link."""
     from components.frame.page import pages
 
     target = pages()[path]
-    tab = page.locator(".tabs").get_by_role("link", name=target.name, exact=True)
-    if not tab.count():
+    if not urlsplit(page.url).path.endswith(path):
         if page.locator("#menu-button").is_visible():
             page.locator("#menu-button").click()
-        page.locator("#menu").get_by_role("link", name=QUESTIONS[target.group], exact=True).click()
+        page.locator("#menu").get_by_role("link", name=target.name, exact=True).first.click()
         settle(page)
-    if not urlsplit(page.url).path.endswith(path):
-        tab.click()
+    if tab is not None:
+        page.locator(".tabs").get_by_role("link", name=target.tabs[tab].question, exact=True).click()
         settle(page)
 
 

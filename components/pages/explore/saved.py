@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from components.frame.browser_code import ASSETS
 from components.frame.rendering import to_json
-from components.frame.shell import ASSETS
 from components.pages.explore import parts
 from components.pages.explore.choices import IN_BROWSER
 from components.pages.explore.selection import market_cards, pair_cards

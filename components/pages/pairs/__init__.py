@@ -12,6 +12,9 @@ PAGE = Page(
     "speed",
     10,
     PairsPageSettings,
-    (Section("", overview, "All pairs"), Section("One pair in detail", chosen_pair)),
+    (
+        Section("", overview, "All pairs"),
+        Section("One pair in detail", chosen_pair, tab="pair", methods=("Impulse responses",)),
+    ),
     rare=("min_obs", "skip_harvest", "harvest_from", "harvest_to", "horizon", "draws"),
 )

@@ -4,7 +4,7 @@ import flask
 import plotly
 from dash import Dash
 
-from components.frame.shell import PLOTLY_SCRIPT
+from components.frame.browser_code import PLOTLY_SCRIPT
 from components.frame.view import open_view
 from components.link import Address, site_url
 from components.server.hosting.config import config

@@ -28,6 +28,7 @@ interface OnePrice {
   // oneprice-address.js
   changedByReader: boolean;
   refresh(): void;
+  useAddress(): string;
   link(): string;
   go(url: string): void;
   change(changes: Changes): void;
