@@ -13,8 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from engine.core.result import OK
 from engine.numerics.half_life import half_life
-
-Floats = NDArray[np.float64]
+from engine.numerics.least_squares import Floats
 
 MIN_CHANGES = 30
 EDGE_QUANTILES = np.linspace(0.05, 0.95, 46)  # at least 5% of gaps lie at or beyond each edge

@@ -9,9 +9,8 @@ from numpy.typing import NDArray
 from engine.core.common_settings import PanelSettings
 from engine.core.settings import Date, setting
 from engine.errors import SettingError
+from engine.numerics.least_squares import Floats
 from engine.panel import Panel
-
-Floats = NDArray[np.float64]
 
 
 def row_means(values: Floats, fewest: int = 1) -> Floats:

@@ -4,7 +4,6 @@ The fit is Poisson pseudo-likelihood, which needs only each pair's and each date
 level a_ij absorbs its being far apart, so markets that enter or leave the record do not move d_t.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +11,7 @@ import scipy
 from numpy.typing import NDArray
 
 from engine.numerics.least_squares import Floats
+from engine.numerics.like_for_like import date_levels, ratio
 
 Mask = NDArray[np.bool_]
 LEAST_SHARED = 10  # dates, for a pair to count
@@ -71,11 +71,11 @@ class GapIndex:
         market, and what each date adds through the pairs that tie one sample of markets to the next."""
         overlaps, level = self._overlaps, np.nan_to_num(self.gap)
         exposure = overlaps.by_pair(level)
-        scale = _ratio(self._pair_totals, exposure)
+        scale = ratio(self._pair_totals, exposure)
         totals = level * overlaps.by_date(scale)
 
         def pair_means(of_dates: Floats) -> Floats:
-            return _ratio(overlaps.by_pair(level * of_dates), exposure)
+            return ratio(overlaps.by_pair(level * of_dates), exposure)
 
         def curvature(v: Floats) -> Floats:
             return totals * v - level * overlaps.by_date(scale * pair_means(v))
@@ -86,7 +86,7 @@ class GapIndex:
             contrast,
             rtol=1e-8,
             maxiter=200,
-            M=scipy.sparse.diags(_ratio(np.ones(len(level)), totals)),
+            M=scipy.sparse.diags(ratio(np.ones(len(level)), totals)),
         )[0]
         means = pair_means(v)
         effects = v @ self._market_totals - (self._pair_totals * means).sum(axis=1)
@@ -106,29 +106,20 @@ def gap_index(logs: Floats, among: Mask | None = None) -> GapIndex:
     counted &= ~np.eye(len(counted), dtype=bool) & (True if among is None else among)
     pairs = overlaps.by_date(counted.astype(float)).round().astype(np.int64)
     pair_totals, market_totals = _totals(logs, counted)
-    raw = np.where(pairs > 0, _ratio(market_totals.sum(axis=1) / 2, pairs), np.nan)
+    raw = np.where(pairs > 0, ratio(market_totals.sum(axis=1) / 2, pairs), np.nan)
 
     tied = _tied_dates(overlaps, pair_totals > 0, raw > 0, pairs)
     if (raw[~tied] > 0).any():
         pair_totals, market_totals = _totals(np.where(tied[:, None], logs, np.nan), counted)
     date_totals = market_totals.sum(axis=1) / 2
 
-    def sweep(log_level: Floats) -> Floats:
-        level = np.zeros(len(seen))
-        level[tied] = np.exp(log_level)
-        fitted = overlaps.by_date(_ratio(pair_totals, overlaps.by_pair(level)))
-        return np.log(date_totals[tied] / fitted[tied])
-
     gap = np.where(raw == 0, 0.0, np.nan)
     if tied.any():
-        gap[tied] = np.exp(_fixed_point(sweep, np.log(raw[tied])))
+        level = date_levels(pair_totals, date_totals * tied, overlaps.by_pair, overlaps.by_date, raw)
+        gap[tied] = level[tied]
         exposure = overlaps.by_pair(np.nan_to_num(gap))
-        gap *= _ratio(pair_totals, exposure)[counted & (exposure > 0)].mean()
+        gap *= ratio(pair_totals, exposure)[counted & (exposure > 0)].mean()
     return GapIndex(gap, raw, pairs, counted, logs, overlaps, pair_totals, market_totals)
-
-
-def _ratio(above: Floats, below: NDArray[np.number]) -> Floats:
-    return np.divide(above, below, out=np.zeros(np.shape(above)), where=below > 0)
 
 
 def _totals(logs: Floats, weights: Mask | Floats) -> tuple[Floats, Floats]:
@@ -166,23 +157,6 @@ def _tied_dates(overlaps: _Overlaps, links: Mask, waiting: Mask, pairs: NDArray[
         waiting &= ~reached
         best = max(best, reached, key=lambda dates: pairs[dates].sum())
     return best
-
-
-def _fixed_point(sweep: Callable[[Floats], Floats], start: Floats, memory: int = 20) -> Floats:
-    """Anderson acceleration: plain sweeps crawl where early and late markets barely overlap."""
-    points: list[Floats] = []
-    steps: list[Floats] = []
-    point = start
-    for _ in range(500):
-        swept = sweep(point)
-        swept -= swept.mean()
-        step = swept - point
-        if np.abs(step).max() < 1e-10:
-            break
-        points, steps = [*points[-memory:], swept], [*steps[-memory:], step]
-        weights = np.linalg.lstsq(np.diff(steps, axis=0).T, step)[0]
-        point = swept - np.clip(weights @ np.diff(points, axis=0), -1, 1)
-    return swept
 
 
 def index_seconds(seen: Mask) -> float:

@@ -7,6 +7,7 @@ import numpy as np
 
 from engine.numerics.bootstrap import wild_signs
 from engine.numerics.critical_values import Floats
+from engine.numerics.significance import monte_carlo_p
 
 DRAWS = 199
 FEWEST_CHANGES = 10
@@ -50,4 +51,4 @@ class NoisyWalks:
         levels = changes.cumsum(axis=1) - changes
         basis = np.linalg.qr(np.vander(dates[1:][used] / len(values), 1 + trend))[0]
         observed, *null = _t_ratios(levels.compress(used, axis=1), changes.compress(used, axis=1), basis)
-        return (1 + np.count_nonzero(np.array(null) <= observed)) / (1 + DRAWS)
+        return float(monte_carlo_p(observed, null, "left"))

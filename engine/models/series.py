@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 from engine.core.common_settings import NeighbourSettings, PairChoice, PanelSettings
 from engine.core.settings import Market, setting
 from engine.errors import InputError, SettingError
+from engine.numerics.least_squares import Floats
 from engine.panel import Calendar, Panel
 from engine.panel.neighbours import available_rules
 
-Floats = NDArray[np.float64]
 SeriesKind = Literal["prices", "gaps", "relative"]
 MANY_PAIRS = 500  # above this, the default is neighbouring pairs
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, fields
 from functools import cache
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,9 +14,9 @@ import scipy
 from numpy.typing import ArrayLike, NDArray
 
 from engine.core.result import OK
+from engine.numerics.least_squares import Floats
+from engine.numerics.significance import Tail, monte_carlo_p
 
-Floats = NDArray[np.float64]
-Tail = Literal["left", "right"]  # where the statistic lies when the null hypothesis is false
 LEVELS = np.array([0.01, 0.05, 0.10])
 PROBABILITIES = np.array([0.001, 0.01, 0.025, 0.05, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 0.95, 0.99, 0.999])
 UNIT_ROOT, STATIONARY = "unit root", "stationary"
@@ -76,7 +76,7 @@ class Outcome:
         draws = sign * draws[np.isfinite(draws)]
         if not len(draws):
             raise NotEstimable("prices change too seldom or too regularly")
-        p = (1 + np.count_nonzero(draws <= sign * statistic)) / (1 + len(draws))
+        p = float(monte_carlo_p(sign * statistic, draws, "left"))
         return cls.of(test, statistic, p, sign * np.quantile(draws, LEVELS, method="weibull"), **facts)
 
     @classmethod

@@ -15,9 +15,9 @@ from engine.core.result import OK
 from engine.core.wording import duration, listed, number, time_unit
 from engine.errors import InputError
 from engine.methods.persistence import PERSISTENCE, PERSISTENCE_OVER_TIME
-from engine.methods.persistence.cochrane import Z_95
 from engine.methods.persistence.half_life import OVERSHOOTS
 from engine.models.autoregression.battery import VOTERS
+from engine.numerics.significance import Z_95
 
 SHORT_RUN = 2
 

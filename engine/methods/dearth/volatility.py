@@ -8,6 +8,7 @@ from engine.core.result import OK, Result
 from engine.methods.dearth.yearly import trend
 from engine.models.eras import EraSettings, era_dates, era_rows
 from engine.numerics.least_squares import Floats
+from engine.numerics.like_for_like import table_levels
 from engine.panel import Panel
 
 LEAST_PRICES = 8
@@ -54,11 +55,6 @@ def volatility(panel: Panel, settings: EraSettings) -> Result:
 
 def _like_for_like(sums: Floats, counts: Floats) -> Floats:
     """The yearly d of size = a_market · d_year, scaled to the average market. NaN for a year without any."""
-    by_year, by_market, index = sums.sum(axis=1), sums.sum(axis=0), np.ones(len(sums))
-    for _ in range(500):
-        levels = by_market / np.maximum(index @ counts, 1e-300)
-        index, previous = by_year / np.maximum(counts @ levels, 1e-300), index
-        if np.abs(index - previous).max() < 1e-9:
-            break
+    levels, index = table_levels(sums.T, counts.T)
     usual = levels[counts.any(axis=0)].mean() if counts.any() else np.nan
     return np.where(counts.any(axis=1), index * usual, np.nan)

@@ -7,6 +7,7 @@ import scipy
 
 from engine.models.pair_regression import Indices
 from engine.numerics.least_squares import Floats
+from engine.numerics.like_for_like import table_levels
 
 LEAST_COMPARED = 3  # pairs in a year; with fewer, leaving out a market cannot show their share of the error
 
@@ -40,7 +41,9 @@ def compare(
     years, samples = outcomes.shape[2], int(groups.max()) + 2
     clean = ~np.isnan(outcomes[0]) & (np.arange(years) < first[:, None])
     clean_values, clean_counts = np.where(clean, outcomes, 0), clean.astype(float)
-    trend, touches = _common_trend(np.abs(clean_values[-1]), clean_counts), _touches(groups, samples)
+    # It puts pairs that miss different years of a base on one footing.
+    trend = table_levels(np.abs(clean_values[-1]), clean_counts, sweeps=12)[1]
+    touches = _touches(groups, samples)
     found, expected = np.zeros((2, len(outcomes), samples, len(since)))
     pairs, used = np.zeros(len(since)), np.zeros(len(first), bool)
 
@@ -86,12 +89,3 @@ def _by_sample(touches: "scipy.sparse.csc_array", values: Floats | None = None) 
     sums = touches.toarray() if values is None else touches @ values
     sums[1:] = sums[0] - sums[1:]
     return sums
-
-
-def _common_trend(sizes: Floats, counts: Floats) -> Floats:
-    """The d of size = a_pair · d_year. It puts pairs that miss different years of a base on one footing."""
-    trend, by_pair, by_year = np.ones(sizes.shape[1]), sizes.sum(axis=1), sizes.sum(axis=0)
-    for _ in range(12):
-        levels = by_pair / np.maximum(counts @ trend, 1e-300)
-        trend = by_year / np.maximum(levels @ counts, 1e-300)
-    return trend

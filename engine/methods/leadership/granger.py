@@ -20,7 +20,6 @@ from engine.models.relations.gapped_fit import (
     Model,
     batches,
     change,
-    false_discovery_p,
     first_failure,
     lag,
     lagged,
@@ -30,6 +29,7 @@ from engine.models.relations.gapped_fit import (
 from engine.models.relations.lags_and_pairs import (
     ManyPairs,
 )
+from engine.numerics.significance import false_discovery_p
 from engine.panel import Panel
 
 FORMS = ("toda_yamamoto", "error_correction", "levels", "differences")

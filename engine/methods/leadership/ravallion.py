@@ -20,7 +20,6 @@ from engine.models.relations.gapped_fit import (
     Model,
     Wald,
     batches,
-    false_discovery_p,
     first_failure,
     lag,
     lagged,
@@ -29,6 +28,7 @@ from engine.models.relations.gapped_fit import (
 from engine.models.relations.lags_and_pairs import (
     Central,
 )
+from engine.numerics.significance import false_discovery_p
 from engine.panel import Panel
 
 TESTS = ("segmented", "short_run", "matching_lags", "weak_short_run", "long_run")

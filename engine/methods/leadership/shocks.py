@@ -22,7 +22,6 @@ from engine.models.relations.gapped_fit import (
     Model,
     Rows,
     change,
-    false_discovery_p,
     lagged,
 )
 from engine.models.relations.lags_and_pairs import (
@@ -30,6 +29,7 @@ from engine.models.relations.lags_and_pairs import (
     shared_moves,
 )
 from engine.numerics.least_squares import solve_products
+from engine.numerics.significance import false_discovery_p
 from engine.panel import Panel
 
 USUAL_GROUP, LARGEST_GROUP = 6, 16

@@ -16,6 +16,7 @@ from engine.methods.panel_convergence.references import CERRATO, HAMILTON, MODEL
 from engine.methods.panel_convergence.windows_and_regions import FragmentationSettings
 from engine.models.adjustment.cross_check import doubts_about_least_squares
 from engine.models.mean_group.whole_panel import BERNHOFEN
+from engine.numerics.significance import monte_carlo_p
 from engine.panel import Panel
 
 TESTS = ("cips", "ncips")
@@ -60,7 +61,7 @@ def _against_null(found: estimates.Estimates, settings: FragmentationSettings) -
             *nulls, betas = (null[~np.isnan(null)].astype(float) for null in by_key[design.key])
             row: list[float] = []
             for statistic, null in zip(statistics[index], nulls, strict=True):
-                row += [*np.percentile(null, LEVELS), (1 + (null <= statistic).sum()) / (1 + len(null))]
+                row += [*np.percentile(null, LEVELS), float(monte_carlo_p(statistic, null, "left"))]
             values[index] = [*row, np.median(betas)]
     return pd.DataFrame(values, columns=names)
 

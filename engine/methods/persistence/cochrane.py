@@ -9,9 +9,9 @@ from engine.core.result import OK
 from engine.methods.persistence.ratio_band import estimated_ratios, simulated_band
 from engine.models.autoregression.dickey_fuller import check_series
 from engine.numerics.critical_values import Floats, NotEstimable, need
+from engine.numerics.significance import Z_95
 
 MIN_OBSERVATIONS = 25
-Z_95 = 1.959964
 COLUMNS = ("persistence", "standard_error", "low", "high")
 
 

@@ -29,6 +29,7 @@ from engine.models.autoregression.test_choices import OneSeriesTests, sample_war
 from engine.models.recording_noise import NoisyWalks
 from engine.models.series import Series
 from engine.numerics.critical_values import NotEstimable, Outcome, outcome_table
+from engine.numerics.significance import Z_95
 from engine.panel import Panel
 
 RELIABLE_FOR_D = 4000  # observations (Greasley and Oxley 2010, section 5.3)
@@ -108,7 +109,7 @@ def _memory_row(estimator: str, series: Series, settings: ShapeSettings, lowest:
         status = OK
     except NotEstimable as reason:
         found, status = memory.Memory(math.nan, math.nan, 0, False), str(reason)
-    margin = cochrane.Z_95 * found.standard_error
+    margin = Z_95 * found.standard_error
     if found.d - margin > lowest:  # geometric fading allows a lower d than this interval would
         margin = math.nan
     limits = {"low": found.d - margin, "high": found.d + margin}

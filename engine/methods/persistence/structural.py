@@ -11,7 +11,6 @@ from engine.core.precision import FLAT
 from engine.core.result import OK, Result
 from engine.core.settings import setting
 from engine.methods.persistence import references
-from engine.methods.persistence.cochrane import Z_95
 from engine.methods.persistence.components import (
     MAX_PERIODS,
     MOST_INTERVENTIONS,
@@ -22,6 +21,7 @@ from engine.methods.persistence.components import (
 from engine.models.autoregression.references import SURVEY
 from engine.models.series import OneSeries, Series
 from engine.numerics.critical_values import NotEstimable
+from engine.numerics.significance import Z_95
 from engine.panel import Panel
 
 PARTS = ("trend", "trend_low", "trend_high", "season", "cycle", "outliers", "noise")

@@ -13,7 +13,8 @@ import numpy as np
 import scipy
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from engine.numerics.least_squares import Floats
+
 Indices = NDArray[np.intp]
 
 SCALARS = ("sigma_y", "sigma_mu", "phi", "sigma_alpha", "sigma_gamma", "sigma_lambda")

@@ -8,8 +8,9 @@ from engine.core.references import Reference
 from engine.core.result import OK, Result
 from engine.core.settings import setting
 from engine.methods.space.moran import STATUSES, moran_moments
-from engine.methods.space.weights import LEVEL, WeightSettings, permutation_p
+from engine.methods.space.weights import LEVEL, WeightSettings
 from engine.models.cross_section import DateChoice, Floats, relative
+from engine.numerics.significance import false_discovery_p, permutation_p
 from engine.panel import Panel
 from engine.panel.neighbours import Adjacency, located
 
@@ -32,15 +33,6 @@ def conditional_p(z: Floats, links: Adjacency, draws: int, rng: np.random.Genera
         drawn = np.delete(z, market)[others[:, : degree[market]]]
         p[market] = permutation_p(z[links[market]].sum(), drawn.sum(axis=1))
     return p
-
-
-def _false_discovery_p(p: Floats) -> Floats:
-    """Benjamini and Hochberg's adjustment, over the markets that were tested."""
-    order = np.argsort(p)[: (~np.isnan(p)).sum()]
-    adjusted = np.full(len(p), np.nan)
-    scaled = p[order] * len(order) / np.arange(1, len(order) + 1)
-    adjusted[order] = np.minimum.accumulate(scaled[::-1])[::-1]
-    return adjusted
 
 
 def clusters(panel: Panel, settings: ClusterSettings) -> Result:
@@ -69,7 +61,7 @@ def clusters(panel: Panel, settings: ClusterSettings) -> Result:
         OK,
     )
     kinds = np.array(KINDS)[2 * (own > 0) + (around > 0)]
-    adjusted = _false_discovery_p(p)
+    adjusted = false_discovery_p(p)
     table = pd.DataFrame(
         {
             "date": day.dates[0],

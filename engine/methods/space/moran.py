@@ -13,14 +13,14 @@ from engine.core.references import Reference
 from engine.core.result import OK, Result
 from engine.core.settings import setting
 from engine.errors import SettingError
-from engine.methods.space.weights import LEVEL, WeightSettings, permutation_p
+from engine.methods.space.weights import LEVEL, WeightSettings
 from engine.methods.space.whole_period import likeness_test
 from engine.models.cross_section import Floats, relative
 from engine.models.pair_model.references import BRUNT_CANNON
+from engine.numerics.significance import Z_95, permutation_p
 from engine.panel import Panel
 from engine.panel.neighbours import Adjacency, located
 
-CRITICAL_Z = 1.959963984540054
 FEW_MARKETS = 10
 MANY_ALONE = 0.25
 STATUSES = (
@@ -117,8 +117,8 @@ def moran(panel: Panel, settings: MoranSettings) -> Result:
             "p": 2 * scipy.special.ndtr(-np.abs(z)),
             **({"p_permutation": found["p_permutation"]} if settings.permutations else {}),
             "expected": found["expected"],
-            "chance_low": found["expected"] - CRITICAL_Z * found["sd"],
-            "chance_high": found["expected"] + CRITICAL_Z * found["sd"],
+            "chance_low": found["expected"] - Z_95 * found["sd"],
+            "chance_high": found["expected"] + Z_95 * found["sd"],
             "links": found["links"].astype(int),
             "without_neighbours": found["alone"].astype(int),
             "status": np.array(STATUSES, object)[found["status"].astype(int)],

@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 
 from engine.core.common_settings import NeighbourSettings, PanelSettings, SeedSettings
 from engine.core.settings import setting
-from engine.models.cross_section import Floats
 from engine.panel import Panel
 from engine.panel.neighbours import Adjacency, located
 
@@ -58,11 +57,3 @@ class WeightSettings(SeedSettings, NeighbourSettings, PanelSettings):
         unknown = int((~located(panel, self.neighbours)).sum())
         note = f"Markets without a place are left out ({unknown} of {len(panel.markets)})."
         return (note,) if unknown else ()
-
-
-def permutation_p(observed: Floats | float, shuffled: Floats) -> Floats:
-    """Twice the smaller tail of `shuffled` (draws in the last axis), counting the observed value and ties."""
-    difference = shuffled - np.asarray(observed)[..., None]
-    tie = 1e-10 * np.abs(shuffled).max(axis=-1, keepdims=True)
-    tail = np.minimum((difference >= -tie).sum(axis=-1), (difference <= tie).sum(axis=-1))
-    return np.minimum(2 * (tail + 1) / (shuffled.shape[-1] + 1), 1)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from engine.methods.space.weights import permutation_p
 from engine.models.cross_section import Floats, relative, row_deviations
+from engine.numerics.significance import permutation_p
 from engine.panel.neighbours import Adjacency
 
 SHUFFLES = 999

@@ -2,14 +2,13 @@
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from engine.methods.trade.fitting.estimation import FitTest
 from engine.methods.trade.model_choices import GapSettings
 from engine.models.band import MIN_CHANGES
+from engine.numerics.least_squares import Floats
 from engine.panel import Panel
-
-Floats = NDArray[np.float64]
 
 WIDEST_INTERVAL = 0.4  # a share of time with a wider interval than this is called not identified
 NOT_IDENTIFIED = "not identified: very different values fit the prices about equally well"

@@ -11,6 +11,7 @@ import numpy as np
 import scipy
 
 from engine.methods.trade.linear_gap import Floats, LinearGap, orientation, slips
+from engine.numerics.significance import monte_carlo_p
 
 LEVEL = 0.05
 DRAWS = 399
@@ -86,4 +87,4 @@ def trade_p(
     if in_money and in_logs.shock_size * np.exp(np.nanmean(np.log(level))) < linear.shock_size:
         batches = (2 * level * np.sinh(ratios / 2) for ratios in in_logs.draws(draws, rng))
     null = np.concatenate([_statistics(batch, log_ratios) for batch in batches])
-    return (1 + int((null >= observed - 1e-6).sum())) / (1 + draws)
+    return float(monte_carlo_p(observed, null, "right", tie=1e-6))

@@ -21,6 +21,7 @@ from engine.models.autoregression.wild import Simulation, without_seasons
 from engine.models.recording_noise import DRAWS, NoisyWalks
 from engine.models.series import Series
 from engine.numerics.critical_values import Floats, NotEstimable
+from engine.numerics.significance import monte_carlo_p
 
 SECOND_LOOK_NOTE = (
     "In second_look, a small noisy_walk_p rules out a random walk recorded with errors or with changing "
@@ -45,7 +46,7 @@ def slow_fading_p(y: Floats, trend: Trend, simulation: Simulation) -> float:
     draws = without_seasons(scipy.signal.lfilter([1], [1, -root], shocks), simulation.seasons)
     # The narrowest usual window: a wide one takes a random walk's wandering for short-run noise.
     observed, *null = kpss(np.vstack([y, draws]), trend, int(4 * (length / 100) ** 0.25))
-    return (1 + np.count_nonzero(np.array(null) >= observed)) / (1 + DRAWS)
+    return float(monte_carlo_p(observed, null, "right"))
 
 
 def second_look(series: Series, trend: Trend, settings: LagChoice, walks: NoisyWalks) -> dict[str, Any]:

@@ -10,10 +10,10 @@ from numpy.typing import ArrayLike
 from engine.core.result import OK
 from engine.numerics.common_level import Floats
 from engine.numerics.half_life import half_life_limit
+from engine.numerics.significance import Z_95
 
 HUBER, BIWEIGHT = 1.345, 4.685  # each 95% efficient for normal data
 NORMAL_MAD = 0.6744897501960817
-NORMAL_95 = 1.959963984540054
 
 NOT_CLOSING = "the gap does not close, so it has no half-life"
 OVERSHOOTING = "the gap closes or overshoots within one period, too fast for a half-life"
@@ -64,7 +64,7 @@ def margin(se: float, markets: int, own_errors: Floats) -> float:
     imply for `markets - 1` independent gaps.
     """
     independent = max(markets - 1, 1)
-    least = NORMAL_95 * float(np.median(own_errors)) / math.sqrt(independent)
+    least = Z_95 * float(np.median(own_errors)) / math.sqrt(independent)
     return max(float(scipy.special.stdtrit(independent, 0.975)) * se, least)
 
 

@@ -9,12 +9,12 @@ their cross-products.
 """
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from engine.numerics.common_level import Floats, Mask
+from engine.numerics.least_squares import NEGLIGIBLE, Solution, solve_products
 
 # The last columns of the design. Before them stand the own lagged changes, then the common changes.
 COMMON_LEVEL, LEVEL, CHANGE, CUBE = -4, -3, -2, -1
@@ -76,47 +76,45 @@ class Regressions:
         sums[CUBE] = columns[CUBE] @ self._dummies
         self._means = sums / per_season
 
-        self._products = np.zeros((len(columns), *columns.shape[:2]))  # only the upper triangle is used
+        self._products = np.zeros((len(columns), *columns.shape[:2]))  # only the lower triangle is used
         for i, column in enumerate(columns):
-            np.vecdot(column, columns[i:], out=self._products[i, i:])
-        # Below this, what is left of a column is rounding error. The constant is for a gap that never varies.
-        self._floor = 1e-11 * self._products.diagonal().T + 1e-22
+            np.vecdot(column, columns[i:], out=self._products[i:, i])
+        # What is left of a column is judged against this. The constant is for a gap that never varies.
+        self._scale = self._products.diagonal().T + NEGLIGIBLE
         self._products -= (self._means.transpose(1, 0, 2) @ sums.transpose(1, 2, 0)).transpose(1, 2, 0)
-        self._reduced = self._products.copy()
-        self._free = self._free_of_constants - _partial_out(self._reduced, self._floor, len(columns) + LEVEL)
+        reduced = solve_products(self._products, len(columns) + LEVEL, self._scale)
+        self._reduced, self._free = reduced.residual_products, self._free_of_constants - reduced.rank
 
     def linear(self) -> Slope:
-        return _slope(self._reduced, self._floor, self._free, LEVEL, CHANGE)
+        """The cross-sectionally augmented Dickey-Fuller (CADF) regression."""
+        return _slope(self._reduced, self._scale, self._free, LEVEL, CHANGE)
 
     def nonlinear(self) -> Slope:
         """The same regression with the lagged level cubed (Cerrato et al. 2011)."""
-        return _slope(self._reduced, self._floor, self._free, CUBE, CHANGE)
+        return _slope(self._reduced, self._scale, self._free, CUBE, CHANGE)
 
     def without_averages(self) -> Slope:
         """The plain Dickey-Fuller regression of the relative price."""
         kept = [*range(self._lags), LEVEL, CHANGE]
-        products, floor = self._products[np.ix_(kept, kept)], self._floor[kept]
-        free = self._free_of_constants - _partial_out(products, floor, self._lags)
-        return _slope(products, floor, free, -2, -1)
+        fit = self._fit(kept, self._lags)
+        return _slope(fit.residual_products, self._scale[kept], self._free_of_constants - fit.rank, -2, -1)
 
     def residuals(self, averages: bool) -> Floats:
         """Of the linear regression, with or without the averages; zero in unused rows."""
         kept = [*range(len(self._columns) + LEVEL if averages else self._lags), LEVEL, CHANGE]
-        triangle, floor = self._products[np.ix_(kept, kept)], self._floor[kept]
-        _partial_out(triangle, floor, len(kept) - 1)
-        weights = np.ones(floor.shape)
-        for i in reversed(range(len(kept) - 1)):
-            weights[i] = -(triangle[i, i + 1 :] * weights[i + 1 :]).sum(axis=0) * _inverse(
-                triangle[i, i], floor[i]
-            )
+        slopes = self._fit(kept, len(kept) - 1).coefficients[:, 0]
+        weights = np.vstack([-slopes, np.ones(slopes.shape[1])])
         constants = np.einsum("ks,ksm->sm", weights, self._means[kept]) @ self._dummies.T
         return np.einsum("ks,ksr->sr", weights, self._columns[kept]) - constants * self._weights
 
     def unexplained(self) -> tuple[Floats, NDArray[np.int64]]:
         """The linear regression's residual sum of squares and degrees of freedom, however few its rows."""
-        products = self._reduced[np.ix_([LEVEL, CHANGE], [LEVEL, CHANGE])]
-        free = self._free - _partial_out(products, self._floor[[LEVEL]], 1)
-        return np.maximum(products[1, 1], 0), free
+        kept = [LEVEL, CHANGE]
+        fit = solve_products(self._reduced[np.ix_(kept, kept)], 1, self._scale[kept])
+        return np.maximum(fit.residual_products[0, 0], 0), self._free - fit.rank
+
+    def _fit(self, kept: list[int], regressors: int) -> Solution:
+        return solve_products(self._products[np.ix_(kept, kept)], regressors, self._scale[kept])
 
     def _fill_cube(self, sums: Floats, per_season: Floats) -> None:
         """Cube the lagged gap net of its constants and the common level.
@@ -126,31 +124,17 @@ class Regressions:
         """
         levels, means = self._columns[COMMON_LEVEL:CHANGE], sums / per_season
         variance, covariance = np.vecdot(levels[0], levels) - np.vecdot(means[0], sums)
-        loading = (covariance * _inverse(variance, 1e-14))[:, None]
+        loading = (covariance * (variance > 1e-14) / np.maximum(variance, 1e-14))[:, None]
         net = levels[1] - loading * levels[0]
         net -= (means[1] - loading * means[0]) @ self._dummies.T
         net *= self._weights
         np.multiply(net * net, net, out=self._columns[CUBE])
 
 
-def _inverse(pivot: Floats, floor: Any) -> Floats:
-    return (pivot > floor) / np.maximum(pivot, floor)
-
-
-def _partial_out(products: Floats, floor: Floats, count: int) -> NDArray[np.int64]:
-    """Remove the first `count` columns from the rest, in place, skipping redundant ones; give their rank."""
-    rank = np.zeros(products.shape[2:], np.int64)
-    for i in range(count):
-        rank += products[i, i] > floor[i]
-        row = products[i, i + 1 :]
-        products[i + 1 :, i + 1 :] -= row[:, None] * (row * _inverse(products[i, i], floor[i]))
-    return rank
-
-
-def _slope(products: Floats, floor: Floats, free: NDArray[np.int64], x: int, y: int) -> Slope:
-    inverse, product = _inverse(products[x, x], floor[x]), products[min(x, y), max(x, y)]
-    beta = product * inverse
-    unexplained = products[y, y] - beta * product
-    valid = (inverse > 0) & (unexplained > floor[y]) & (free > 1)
-    variance = np.where(valid, unexplained * inverse / np.maximum(free - 1, 1), np.nan)
-    return Slope(np.where(valid, beta, np.nan), np.sqrt(variance))
+def _slope(products: Floats, scale: Floats, free: NDArray[np.int64], x: int, y: int) -> Slope:
+    cross = products[max(x, y), min(x, y)]
+    fit = solve_products(np.array([[products[x, x], cross], [cross, products[y, y]]]), 1, scale[[x, y]])
+    unexplained = fit.residual_products[0, 0]
+    valid = fit.full_rank & (unexplained > NEGLIGIBLE * scale[y]) & (free > 1)
+    se = np.sqrt(np.where(valid, unexplained / np.maximum(free - 1, 1), np.nan)) / fit.factor[0, 0]
+    return Slope(np.where(valid, fit.coefficients[0, 0], np.nan), se)

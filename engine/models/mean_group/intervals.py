@@ -6,9 +6,9 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from engine.models.mean_group.averaging import NORMAL_95
 from engine.models.mean_group.sample import Sample
 from engine.numerics.common_level import Floats
+from engine.numerics.significance import Z_95
 
 DOUBT = 0.13  # of the bias: the standard error of its formula
 
@@ -62,13 +62,13 @@ def limits(beta: ArrayLike, half_width: ArrayLike, bias: Bias) -> tuple[Floats, 
 
     def shift_and_error(truth: Floats) -> tuple[Floats, Floats]:
         shift = bias.at(truth)
-        return shift, np.hypot(np.asarray(half_width) / NORMAL_95, DOUBT * shift)
+        return shift, np.hypot(np.asarray(half_width) / Z_95, DOUBT * shift)
 
     low = high = estimate
     for _ in range(4):
         shift, error = shift_and_error(low)
-        low = np.minimum(estimate + shift - NORMAL_95 * error, estimate)
+        low = np.minimum(estimate + shift - Z_95 * error, estimate)
         shift, error = shift_and_error(high)
-        spent = scipy.special.ndtr(-np.maximum(shift / error, NORMAL_95))
+        spent = scipy.special.ndtr(-np.maximum(shift / error, Z_95))
         high = np.maximum(estimate + shift - scipy.special.ndtri(0.05 - spent) * error, estimate)
     return low, high

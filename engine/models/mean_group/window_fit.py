@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.core.result import OK
-from engine.models.mean_group.averaging import NORMAL_95, margin, robust_mean
+from engine.models.mean_group.averaging import margin, robust_mean
 from engine.models.mean_group.intervals import Bias, limits
 from engine.models.mean_group.sample import EXACT, NO_PRICES, Design, Sample
+from engine.numerics.significance import Z_95
 
 FIGURES = ("beta", "beta_low", "beta_high", "beta_mean", "beta_without", "cips", "ncips", "unchanged")
 
@@ -41,7 +42,7 @@ def fit_window(sample: Sample) -> WindowFit:
     low, high = np.full((2, len(status)), np.nan)
     if len(columns):
         bias = Bias.of(sample, sample.prices[columns])
-        low[columns], high[columns] = limits(beta[columns], NORMAL_95 * se[columns], bias)
+        low[columns], high[columns] = limits(beta[columns], Z_95 * se[columns], bias)
     markets = {"nobs": sample.nobs, "beta": beta, "se": se, "t_nonlinear": cubed_t}
     markets |= {"beta_low": low, "beta_high": high}
     markets |= {"beta_without": beta_without, "status": status}

@@ -6,8 +6,8 @@ from numpy.typing import NDArray
 from engine.models.pair_model import dynamics
 from engine.models.pair_model.estimates import Estimates
 from engine.numerics.least_squares import Floats, inverse_form
+from engine.numerics.significance import Z_95
 
-Z = 1.959963984540054
 DICKEY_FULLER_5 = -2.86  # the 5% point of the t-ratio with a constant
 NORMAL_ENOUGH = -5.5
 
@@ -27,12 +27,12 @@ def reaches(t_ratio: Floats) -> tuple[Floats, Floats]:
     Dickey and Fuller's −3.12 and 0.24. Below a t-ratio of −5.5 the normal points serve.
     """
     size = np.maximum(-t_ratio, 1)
-    fast = slow = np.full(len(size), Z)
+    fast = slow = np.full(len(size), Z_95)
     for _ in range(3):  # c is that of the limit, not of the estimate
-        fast = Z - (Z - 0.24) / np.sqrt(1 + 2 * size * np.maximum(fast - t_ratio, 0) / 1.5)
-        slow = Z + (3.12 - Z) / np.sqrt(1 + 2 * size * np.maximum(-t_ratio - slow, 0) / 3.3)
+        fast = Z_95 - (Z_95 - 0.24) / np.sqrt(1 + 2 * size * np.maximum(fast - t_ratio, 0) / 1.5)
+        slow = Z_95 + (3.12 - Z_95) / np.sqrt(1 + 2 * size * np.maximum(-t_ratio - slow, 0) / 3.3)
     share = np.clip(t_ratio - NORMAL_ENOUGH, 0, 1)
-    return Z + share * (fast - Z), Z + share * (slow - Z)
+    return Z_95 + share * (fast - Z_95), Z_95 + share * (slow - Z_95)
 
 
 def half_lives_with_limits(fit: Estimates, stable: NDArray[np.bool_]) -> dict[str, Floats]:

@@ -24,6 +24,7 @@ from engine.models.relations.gapped_fit import (
 )
 from engine.numerics.critical_values import PROBABILITIES, Surfaces
 from engine.numerics.least_squares import solve_products
+from engine.numerics.significance import monte_carlo_p
 
 FEWEST_ROWS, MOST_ROWS = 20, 100_000
 # Written by engine.models.relations.tabulate.
@@ -64,9 +65,7 @@ class Statistic:
             scores[alike] = np.interp(self.sign * self.raw[alike], self.quantiles(int(nobs)), normal)
         p = scipy.special.ndtr(scores).round(12)
         for pair, draws in self.draws.items():
-            p[pair] = (1 + np.count_nonzero(draws <= self.sign * self.raw[pair])) / (
-                1 + np.isfinite(draws).sum()
-            )
+            p[pair] = monte_carlo_p(self.sign * self.raw[pair], draws, "left")
         return np.asarray(p)
 
     @property

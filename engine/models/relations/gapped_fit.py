@@ -181,12 +181,3 @@ class Fit:
         status = first_failure(self.status, status_unless(solved.full_rank, TOO_REGULAR))
         statistic = np.where(status == OK, -solved.residual_products[0, 0] / count, np.nan)
         return Wald(statistic, scipy.special.fdtrc(count, self.freedom, statistic), status)
-
-
-def false_discovery_p(p: ArrayLike) -> Floats:
-    """Benjamini and Hochberg's adjustment, over the tests that could be run."""
-    adjusted = np.array(p, float)
-    tested = np.flatnonzero(np.isfinite(adjusted))
-    order = tested[np.argsort(-adjusted[tested], kind="stable")]
-    adjusted[order] = np.minimum.accumulate(adjusted[order] * len(order) / np.arange(len(order), 0, -1))
-    return adjusted

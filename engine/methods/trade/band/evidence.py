@@ -12,6 +12,7 @@ import scipy
 
 from engine.methods.trade.linear_gap import Floats, LinearGap
 from engine.numerics.least_squares import solve_products
+from engine.numerics.significance import monte_carlo_p
 
 _TAILS = np.array([0.05, 0.13, 0.3])  # the shares of gaps beyond an edge; each lower edge meets each upper
 
@@ -28,7 +29,7 @@ def band_evidence(gap: Floats, waves: Floats, rng: np.random.Generator, draws: i
     null = np.concatenate(
         [_statistics(batch, waves) for batch in LinearGap.fit(gap, waves).draws(draws, rng)]
     )
-    return BandEvidence(float(observed), (1 + int((null >= observed - 1e-6).sum())) / (1 + draws))
+    return BandEvidence(float(observed), float(monte_carlo_p(observed, null, "right", tie=1e-6)))
 
 
 def _surprise_terms(levels: Floats, rows: np.ndarray) -> list[Floats]:

@@ -6,13 +6,13 @@ from typing import Generic, TypeVar
 
 import numpy as np
 import scipy
-from numpy.typing import NDArray
 
 from engine.core.progress import report
 from engine.methods.trade.fitting.matching import Criterion, Point
 from engine.methods.trade.fitting.moments import Statistics
+from engine.numerics.least_squares import Floats
+from engine.numerics.significance import monte_carlo_p
 
-Floats = NDArray[np.float64]
 M = TypeVar("M")
 
 TEST_SAMPLES = 199
@@ -157,7 +157,7 @@ def estimate(
         )
         refits.append(shaken.descend(min(contenders, key=shaken.cost), 7, tolerance=0.1))
 
-    p = (1 + int((null >= misfit).sum())) / (1 + len(null))
+    p = float(monte_carlo_p(misfit, null, "right"))
     test = FitTest(
         misfit, df, float(null.mean()), p, len(best.values), len(best.free), len(starts), len(rivals)
     )

@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.numerics.compiled import compiled, compiler
+from engine.numerics.least_squares import Floats
 
-Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 
 

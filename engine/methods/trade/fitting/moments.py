@@ -4,9 +4,8 @@ from collections.abc import Iterator, Sequence
 from typing import Any, Protocol
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from engine.numerics.least_squares import Floats
 
 STEP_SHARES = (0.03, 0.12, 0.3, 0.5, 0.7, 0.88, 0.97)
 

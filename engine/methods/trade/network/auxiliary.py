@@ -7,8 +7,7 @@ import scipy
 from numpy.typing import NDArray
 
 from engine.methods.trade.fitting.moments import ShapeMoments
-
-Floats = NDArray[np.float64]
+from engine.numerics.least_squares import Floats
 
 
 class Auxiliary:

@@ -11,7 +11,8 @@ from functools import cache, cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-Floats = NDArray[np.float64]
+from engine.numerics.least_squares import Floats
+
 Integers = NDArray[np.int64]
 
 

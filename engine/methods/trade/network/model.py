@@ -12,8 +12,7 @@ import scipy
 from numpy.typing import NDArray
 
 from engine.methods.trade.network.equilibrium import Equilibria, routes, solve
-
-Floats = NDArray[np.float64]
+from engine.numerics.least_squares import Floats
 
 
 @dataclass(frozen=True, eq=False)

@@ -36,9 +36,8 @@ from engine.methods.trade.network.fit import (
 from engine.methods.trade.network.model import Network
 from engine.methods.trade.pair.sample import LOOSE_COST, NEVER, NO_COST, is_loose
 from engine.models.references import TASTAN
+from engine.numerics.least_squares import Floats
 from engine.panel import Panel
-
-Floats = NDArray[np.float64]
 
 ROWS_PER_MARKET = 30
 _PERIODS_PER_STATISTIC = 4  # with fewer, the covariance of the statistics is itself guesswork

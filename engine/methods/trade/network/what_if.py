@@ -14,9 +14,8 @@ from engine.methods.trade.network.equilibrium import routes, solve
 from engine.methods.trade.network.model import Network
 from engine.methods.trade.network.transmission import TRANSMISSION, stored_networks
 from engine.models.references import TASTAN
+from engine.numerics.least_squares import Floats
 from engine.panel import Panel
-
-Floats = NDArray[np.float64]
 
 _PERIODS = 2500
 _MEASURES = ("transmission", "probability", "flow")

@@ -4,14 +4,12 @@ from collections.abc import Callable
 
 import numpy as np
 import scipy
-from numpy.typing import NDArray
 
 from engine.core.progress import report
 from engine.methods.trade.fitting.estimation import Ensemble, FitTest, Problem, coarsened, estimate
 from engine.methods.trade.fitting.moments import Statistics, tamed
 from engine.methods.trade.pair.switching import Switching, simulate_with_tangents
-
-Floats = NDArray[np.float64]
+from engine.numerics.least_squares import Floats
 
 _WIDTHS = np.array([2.0, 1.5, 1.5, 1.2, 0.8, 0.8, 1.0, 1.0, 1.0])
 _ENOUGH_INDEPENDENT, _MOST_WIDENING = 60, 1.8  # periods, and a factor: both found by simulation

@@ -4,7 +4,6 @@ from dataclasses import asdict
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from engine.core.analysis import Analysis
 from engine.core.precision import SAMPLED
@@ -15,9 +14,8 @@ from engine.methods.trade.model_choices import RegimeSettings
 from engine.methods.trade.pair.sample import PairSample
 from engine.methods.trade.pair.switching import REGIMES, Switching
 from engine.models.references import TASTAN
+from engine.numerics.least_squares import Floats
 from engine.panel import Panel
-
-Floats = NDArray[np.float64]
 
 
 def _parameter_table(models: Ensemble[Switching], traded: bool) -> pd.DataFrame:

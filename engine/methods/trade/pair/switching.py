@@ -12,7 +12,7 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike, NDArray
 
-Floats = NDArray[np.float64]
+from engine.numerics.least_squares import Floats
 
 REGIMES = ("a_to_b", "b_to_a", "no_trade")
 _NODES = np.linspace(-6, 6, 241)

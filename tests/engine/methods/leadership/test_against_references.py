@@ -12,7 +12,7 @@ from engine.methods.leadership import GRANGER, RAVALLION, SHOCKS
 from engine.methods.leadership.granger import FORMS, WITHHELD
 from engine.methods.leadership.ravallion import TESTS
 from engine.models.relations.cointegration_tests import ResidualTests, Statistic, johansen
-from engine.models.relations.gapped_fit import Model, false_discovery_p
+from engine.models.relations.gapped_fit import Model
 from tests.support import ROOT, make_panel
 
 FOLDER = ROOT / "tests" / "reference" / "leadership"
@@ -152,10 +152,3 @@ def test_gain_is_the_fall_in_error_variance():
     without, with_source = (sm.OLS(y[1:], z).fit().scale for z in (own, np.column_stack([own, x[:-1]])))
     link = GRANGER.run(panel, lags=0).table.query("source == 'centre' and form == 'levels'").iloc[0]
     assert link.gain == pytest.approx(100 * (1 - with_source / without))
-
-
-def test_false_discovery_matches_scipy_and_skips_untested():
-    from scipy.stats import false_discovery_control
-
-    p = np.random.default_rng(0).random(50) ** 3
-    np.testing.assert_allclose(false_discovery_p([*p, np.nan]), [*false_discovery_control(p), np.nan])
