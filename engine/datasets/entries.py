@@ -6,19 +6,9 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
+from engine.core.sources import SourceFile
 from engine.files import DATA
 from engine.panel import About, Geography
-
-
-@dataclass(frozen=True)
-class SourceFile:
-    """A published file, pinned by its checksum."""
-
-    name: str
-    url: str
-    sha256: str
-    size: int  # bytes
-    host: str = ""  # who keeps the copy at that address, to follow “downloaded from”
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,10 @@ from functools import lru_cache
 from pathlib import Path
 
 from engine.core.progress import report
+from engine.core.sources import find_source, obtain_source
 from engine.datasets import converters, simulated, uploads
 from engine.datasets.archive import panel_from_bytes, panel_to_bytes
 from engine.datasets.entries import Entry, SourceFile, catalogue, find_entry, listed_geography
-from engine.datasets.sources import find_source, obtain_source
 from engine.errors import InputError
 from engine.files import home, write_atomically
 from engine.panel import Panel

@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 from engine.core.progress import listening
+from engine.core.sources import obtain_source
 from engine.datasets import Entry, SourceFile, converters, entries, fetch, is_ready, load_dataset
-from engine.datasets.sources import obtain_source
 from engine.errors import InputError
 from tests.support import make_panel
 

@@ -4,14 +4,25 @@ import hashlib
 import logging
 import os
 from collections.abc import Iterator
+from dataclasses import dataclass
 from pathlib import Path
 
 from engine.core.progress import report
-from engine.datasets.entries import SourceFile
 from engine.errors import InputError
 from engine.files import home
 
 TIMEOUT_SECONDS = 20
+
+
+@dataclass(frozen=True)
+class SourceFile:
+    """A published file, pinned by its checksum."""
+
+    name: str
+    url: str
+    sha256: str
+    size: int  # bytes
+    host: str = ""  # who keeps the copy at that address, to follow “downloaded from”
 
 
 def sources_folder() -> Path:
