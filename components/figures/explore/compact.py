@@ -7,13 +7,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from components.figures.maps.player import packed
-from components.figures.maps.scale import Numbers, Scale
+from components.figures.maps.scale import Numbers
 
 NEVER = 1e9  # the half-life of a gap that does not close: JSON has no infinity
-
-
-def _rounded(values: ArrayLike, digits: int) -> Numbers:
-    return Scale().rounded(np.minimum(np.asarray(values, float), NEVER), digits)
+MOST_POWER = 20  # of ten, either way
 
 
 def short(values: ArrayLike, digits: int = 3) -> list[float | None]:
@@ -22,10 +19,19 @@ def short(values: ArrayLike, digits: int = 3) -> list[float | None]:
 
 
 def table(values: Numbers, digits: int) -> dict[str, Any]:
-    """A rows × columns array with gaps, to `digits` significant digits, or fewer if it is very varied."""
+    """A rows × columns array with holes, to `digits` significant digits, or fewer if it is very varied."""
     present = ~np.isnan(values)
-    for kept in range(digits, 0, -1):
-        codes, levels = pd.factorize(_rounded(values[present], kept))
-        if len(levels) <= 2**16:
+    numbers = np.minimum(values[present], NEVER)
+    with np.errstate(divide="ignore"):
+        powers = np.floor(np.log10(np.abs(numbers))).clip(-MOST_POWER, MOST_POWER).astype(np.intp) + MOST_POWER
+    units = 10.0 ** np.arange(1 - MOST_POWER, MOST_POWER + 2)
+    shares = numbers / units[powers]
+    for kept in range(digits, 0, -1):  # whole numbers stand for the values, as they are quicker to tell apart
+        keys = np.rint(shares * 10**kept).astype(np.int64) * len(units) + powers
+        if len(pd.unique(keys[:: len(keys) // 300_000 + 1])) > 2**16:
+            continue
+        codes, found = pd.factorize(keys)
+        if len(found) <= 2**16:
             break
+    levels = found // len(units) / 10**kept * units[found % len(units)]
     return {**packed(present, levels, codes), "shape": values.shape}

@@ -11,9 +11,10 @@ from components.pages.explore.choices import ExploreSettings
 from engine.cleaning.copies import copied
 from engine.core.result import OK
 from engine.core.wording import count, duration, number, time_unit
-from engine.methods.explore.links import COPY, in_groups, mean_gaps
+from engine.methods.explore.links import COPY, in_groups
 from engine.methods.explore.partners import changes_needed, closest_partners
 from engine.methods.explore.responses import generalised_responses
+from engine.methods.explore.running import mean_gaps
 from engine.models.adjustment.speed import MAY_NOT_CLOSE, Speed, pair_speeds
 from engine.models.pair_model.fits import PairFits, fit_pairs
 from engine.models.pair_model.products import Integers

@@ -15,7 +15,7 @@ from engine.core.settings import setting
 from engine.core.wording import count
 from engine.errors import InputError
 from engine.methods.explore.partners import changes_needed, correlation_seconds, partner_pairs
-from engine.models.gap_index import LEAST_SHARED
+from engine.methods.explore.running import LEAST_COMOVEMENT, mean_gaps, move_together, plain_fits
 from engine.models.pair_model.fits import PairModel, expected_seconds, fit_pairs
 from engine.models.pair_model.pair_choice import WindowSettings
 from engine.models.pair_model.products import Integers
@@ -24,7 +24,6 @@ from engine.models.pair_model.status import status_words, text_column
 from engine.models.pair_model.summaries import half_life_note
 from engine.models.pair_model.tables import name_columns, window_columns
 from engine.numerics.bootstrap import quantiles
-from engine.numerics.least_squares import Floats
 from engine.panel import Panel
 from engine.panel.neighbours import available_rules, located
 
@@ -87,40 +86,24 @@ def in_groups(panel: Panel, pairs: Integers) -> Iterator[tuple[Integers, Panel, 
         yield positions, panel.select([panel.markets[column] for column in columns]), local.reshape(-1, 2)
 
 
-def mean_gaps(panel: Panel, pairs: Integers, windows: Integers) -> Floats:
-    """Windows × pairs: the mean absolute gap in per cent, on ten shared dates or half of a shorter window."""
-    result = np.full((len(windows), len(pairs)), np.nan)
-    if panel.about.same_unit is False:
-        return result
-    first, stop = windows.T
-    needed = np.minimum(LEAST_SHARED, (stop - first + 1) // 2)[:, None]
-    for start in range(0, len(pairs), GROUP):
-        a, b = pairs[start : start + GROUP].T
-        gaps = np.vstack([np.full(len(a), np.nan), 100 * np.abs(panel.logs[:, a] - panel.logs[:, b])])
-        sums, counts = np.nancumsum(gaps, axis=0), np.cumsum(~np.isnan(gaps), axis=0)
-        shared = counts[stop] - counts[first]
-        result[:, start : start + GROUP] = (sums[stop] - sums[first]) / np.where(
-            shared >= needed, shared, np.nan
-        )
-    return result
-
-
 def _fitted(panel: Panel, pairs: Integers, model: PairModel, windows: Integers) -> dict[str, Any]:
     """Arrays of (the whole period, then each window) × pairs."""
-    kinds = {"half_life": float, "shock_correlation": float, "nobs": np.int64, "status": np.int8}
-    arrays = {name: np.zeros((len(windows) + 1, len(pairs)), kind) for name, kind in kinds.items()}
-    for number, (positions, part, local) in enumerate(in_groups(panel, pairs)):
+    stretches = np.vstack([[0, len(panel.prices)], windows])
+    arrays = plain_fits(panel, pairs, stretches, model.min_obs)
+    arrays["together"] = move_together(arrays["comovement"], arrays["nobs"])
+    groups = in_groups(panel, pairs) if model.lags or model.seasonal else ()
+    for number, (positions, part, local) in enumerate(groups):
         with listening(None):
             fits = fit_pairs(part, local, model), fit_pairs(part, local, model, windows)
-        for name, array in arrays.items():
-            array[:, positions] = np.vstack([getattr(fit, name) for fit in fits])
+        for name in ("half_life", "shock_correlation", "nobs", "status"):
+            arrays[name][:, positions] = np.vstack([getattr(fit, name) for fit in fits])
         report(min((number + 1) * GROUP / len(pairs), 1), "Fitting each link in each window")
-    stretches = np.vstack([[0, len(panel.prices)], windows])
     copies = copied(panel.logs, pairs, stretches)
     copies |= copies[0]  # a window may be too short to show it
     arrays["gap"] = mean_gaps(panel, pairs, stretches)
-    for name in MEASURES:
+    for name in (*MEASURES, "comovement"):
         arrays[name][copies] = np.nan
+    arrays["together"] &= ~copies
     return arrays | {"copied": copies & (arrays["nobs"] > 0)}
 
 
@@ -135,6 +118,7 @@ def measure_links(panel: Panel, settings: LinkSettings) -> Result:
     links = name_columns(panel, pairs) | {name: found[name][0] for name in ("nobs", *MEASURES)}
     words = [*status_words(settings.min_obs), COPY]
     links["status"] = text_column(words, np.where(found["copied"][0], len(words) - 1, found["status"][0]))
+    links |= {name: found[name][0] for name in ("comovement", "together")}
     medians = window_columns(panel, windows)
     for name in MEASURES:
         medians[name] = quantiles(found[name][1:], [0.5])[0]
@@ -143,6 +127,8 @@ def measure_links(panel: Panel, settings: LinkSettings) -> Result:
     notes = [
         "gap is the mean absolute gap. The windows table has each measure's median over the links that have "
         "it, and how many those are. They are not always the same links, so take trends from gap-index.",
+        "comovement is the correlation of the two prices' changes. They move together if it is at least "
+        f"{LEAST_COMOVEMENT} and beyond chance. Without that, a small gap means only that both were about as dear.",
         half_life_note(panel),
     ]
     if copies := int(found["copied"].any(axis=0).sum()):
@@ -158,18 +144,22 @@ def measure_links(panel: Panel, settings: LinkSettings) -> Result:
         {"links": pd.DataFrame(links), "windows": pd.DataFrame(medians)},
         panel.nobs,
         tuple(notes),
-        arrays={name: found[name][1:].astype(np.float32) for name in MEASURES},
+        arrays={name: found[name][1:].astype(np.float32) for name in MEASURES}
+        | {"together": found["together"][1:]},
     )
 
 
 def _seconds(panel: Panel, settings: LinkSettings) -> float:
     pairs, windows = min(settings.pair_count(panel), MOST_FITS), settings.windows(panel)
     choosing = correlation_seconds(panel, len(panel.markets)) if settings.pairs == "partners" else 0
+    running = choosing + pairs * (8e-8 * len(panel.prices) + 6e-7 * len(windows))
+    if not (settings.lags or settings.seasonal):
+        return running
     sample = panel.select(panel.markets[:: max(len(panel.markets) // 60, 1)])
     groups = 1 if pairs > 10 * len(panel.markets) else max(pairs / GROUP, 1)
     part = panel if groups == 1 else sample
     each = sum(expected_seconds(part, int(pairs / groups), settings.model, cut) for cut in (None, windows))
-    return choosing + groups * each + 6e-8 * pairs * len(panel.prices)
+    return running + groups * each
 
 
 LINKS = Analysis(
