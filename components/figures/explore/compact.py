@@ -23,7 +23,9 @@ def table(values: Numbers, digits: int) -> dict[str, Any]:
     present = ~np.isnan(values)
     numbers = np.minimum(values[present], NEVER)
     with np.errstate(divide="ignore"):
-        powers = np.floor(np.log10(np.abs(numbers))).clip(-MOST_POWER, MOST_POWER).astype(np.intp) + MOST_POWER
+        powers = (
+            np.floor(np.log10(np.abs(numbers))).clip(-MOST_POWER, MOST_POWER).astype(np.intp) + MOST_POWER
+        )
     units = 10.0 ** np.arange(1 - MOST_POWER, MOST_POWER + 2)
     shares = numbers / units[powers]
     for kept in range(digits, 0, -1):  # whole numbers stand for the values, as they are quicker to tell apart

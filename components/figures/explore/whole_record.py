@@ -11,7 +11,7 @@ from components.figures.maps.base import SPAN, layer_in, svg_path
 from engine.core.wording import count
 from engine.errors import InputError
 from engine.methods.explore.diagram import diagram
-from engine.methods.explore.strip import MOST_MARKETS, like_for_like_gap
+from engine.methods.explore.strip import is_sampled, like_for_like_gap
 from engine.methods.prices import PRICE_INDEX
 from engine.models.cross_section import row_means
 from engine.numerics.bootstrap import quantiles
@@ -79,7 +79,6 @@ def record(panel: Panel) -> dict[str, Any]:
     last_days = calendar.days(panel.periods + 1) - np.timedelta64(1, "D")
     first_day = calendar.days([panel.first])[0]
     new_year = first_day.astype("datetime64[Y]")
-    sampled = len(panel.markets) > MOST_MARKETS
     return {
         "ground": ground(panel),
         "prices": table(prices, 5),
@@ -95,6 +94,6 @@ def record(panel: Panel) -> dict[str, Any]:
         "low": short(low),
         "high": short(high),
         "gap": short(like_for_like_gap(panel)) if same_unit else None,
-        "gapTitle": "Like-for-like gap" + f" ({MOST_MARKETS} markets)" * sampled,
+        "gapTitle": "Like-for-like gap" + " (sampled)" * is_sampled(panel),
         "coverage": panel.observed.sum(axis=1).tolist(),
     }

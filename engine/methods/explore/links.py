@@ -128,7 +128,8 @@ def measure_links(panel: Panel, settings: LinkSettings) -> Result:
         "gap is the mean absolute gap. The windows table has each measure's median over the links that have "
         "it, and how many those are. They are not always the same links, so take trends from gap-index.",
         "comovement is the correlation of the two prices' changes. They move together if it is at least "
-        f"{LEAST_COMOVEMENT} and beyond chance. Without that, a small gap means only that both were about as dear.",
+        f"{LEAST_COMOVEMENT} and beyond chance. Without that, a small gap means only that both were "
+        "about as dear.",
         half_life_note(panel),
     ]
     if copies := int(found["copied"].any(axis=0).sum()):

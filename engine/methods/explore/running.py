@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-import scipy
 
 from engine.models.gap_index import LEAST_SHARED
 from engine.models.pair_model.dynamics import half_lives
@@ -12,6 +11,7 @@ from engine.models.pair_model.estimates import estimate
 from engine.models.pair_model.products import Integers, Products
 from engine.models.pair_model.status import Status
 from engine.numerics.least_squares import Floats
+from engine.numerics.significance import Z_95
 from engine.numerics.window_sums import WindowSums
 from engine.panel import Panel
 
@@ -34,7 +34,10 @@ def mean_gaps(panel: Panel, pairs: Integers, windows: Integers) -> Floats:
     if panel.about.same_unit is False:
         return result
     first, stop = windows.T
-    over, needed = WindowSums(first, stop, len(panel.prices)), np.minimum(LEAST_SHARED, (stop - first + 1) // 2)
+    over, needed = (
+        WindowSums(first, stop, len(panel.prices)),
+        np.minimum(LEAST_SHARED, (stop - first + 1) // 2),
+    )
     for some, a, b in _some(panel, pairs):
         gaps = np.abs(a - b)
         shared = over(gaps >= 0)
@@ -88,6 +91,6 @@ def _estimated(products: Floats, sums: Floats, nobs: Integers, min_obs: int) -> 
 
 
 def move_together(comovement: Floats, changes: Integers) -> Any:
-    """Whether a correlation of price changes is both sizeable and beyond chance (Fisher's z, one-sided 2.5%)."""
-    chance = np.tanh(scipy.special.ndtri(0.975) / np.sqrt(np.maximum(changes - 3, 1)))
+    """Whether a correlation of price changes is both sizeable and beyond chance (by Fisher's z)."""
+    chance = np.tanh(Z_95 / np.sqrt(np.maximum(changes - 3, 1)))
     return comovement >= np.maximum(chance, LEAST_COMOVEMENT)

@@ -16,11 +16,10 @@ from engine.panel import Panel
 
 def _tied_markets(observed: NDArray[np.bool_]) -> NDArray[np.bool_]:
     """The best-recorded set of markets that shared dates tie together. Others cannot be set against it."""
+    if observed[observed[:, observed.sum(axis=0).argmax()]].any(axis=0).all():  # one market meets all
+        return np.ones(observed.shape[1], bool)
     seen = observed.astype(np.float32)
-    shared = seen.T @ seen > 0
-    if shared.all(axis=1).any():
-        return np.ones(len(shared), bool)
-    _, sets = scipy.sparse.csgraph.connected_components(shared, directed=False)
+    _, sets = scipy.sparse.csgraph.connected_components(seen.T @ seen > 0, directed=False)
     return sets == np.bincount(sets, observed.sum(axis=0)).argmax()
 
 

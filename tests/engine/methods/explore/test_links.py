@@ -6,11 +6,12 @@ import pytest
 import scipy
 
 from engine.errors import InputError
-from engine.methods.explore import LINKS, PARTNERS, links
+from engine.methods.explore import LINKS, PARTNERS, links, strip
 from engine.methods.explore.diagram import diagram
 from engine.methods.explore.responses import generalised_responses
 from engine.methods.health.duplicates import duplicates
 from engine.methods.pairs import PAIR_DETAIL, PAIRS, ROLLING
+from engine.models.gap_index import gap_index
 from engine.models.pair_model.fits import PairModel
 from tests.support import integrated_logs, make_panel, with_gaps
 
@@ -44,6 +45,30 @@ def test_a_gap_is_the_mean_absolute_gap_on_ten_shared_dates_or_more(panel):
     expected = gaps.rolling(36, min_periods=10).mean().iloc[35::12]
     assert expected.isna().any(axis=None)
     np.testing.assert_allclose(found.arrays["gap"], expected, rtol=1e-6)
+
+
+def test_two_equally_dear_markets_are_not_close_unless_their_prices_move_together():
+    rng = np.random.default_rng(1)
+    logs = integrated_logs(200, 6, rng) + rng.normal(0, 0.05, (200, 1))
+    logs[:, 4:] = 4 + rng.normal(0, 0.01, (200, 2))
+    logs = with_gaps(logs, 0.1, rng)
+    table = LINKS.run(make_panel(logs), pairs="all").table.set_index(["market_a", "market_b"])
+    assert (
+        table.gap.idxmin() == ("M4", "M5") and not table.together["M4", "M5"] and table.together["M0", "M1"]
+    )
+    expected = pd.DataFrame(logs).diff().corr().to_numpy()[np.triu_indices(6, 1)]
+    np.testing.assert_allclose(table.comovement, expected)
+
+
+def test_the_strip_of_very_many_markets_is_close_to_the_whole_index(monkeypatch):
+    rng = np.random.default_rng(2)
+    logs = with_gaps(rng.normal(0, 1, (60, 300)) * np.linspace(0.3, 0.1, 60)[:, None], 0.1, rng)
+    logs[:30, :60] = np.nan
+    logs[:, :60] += rng.choice([-1, 1], 60)  # far-off markets enter half-way
+    monkeypatch.setattr(strip, "MOST_MARKETS", 100)
+    np.testing.assert_allclose(strip.like_for_like_gap(make_panel(logs)), gap_index(logs).gap, rtol=0.08)
+    logs[:12, :290] = logs[12:, 290:] = np.nan  # no market spans the break
+    assert list(np.isnan(strip.like_for_like_gap(make_panel(logs)))) == [True] * 12 + [False] * 48
 
 
 def test_unlike_units_withhold_only_the_gap(panel):
