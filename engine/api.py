@@ -11,7 +11,6 @@ import pandas as pd
 from engine.core.analysis import find_analysis
 from engine.core.attachments import is_attachment_id, save_attachment
 from engine.core.common_settings import PanelSettings, PeriodSettings
-from engine.core.edit_text import read_conversions
 from engine.core.result import Result
 from engine.core.settings import Settings, to_text
 from engine.errors import InputError, SettingError
@@ -126,9 +125,12 @@ def open_source(
     else:
         panel, notes = _read(sources, options, given)
     if conversions is not None:
+        from engine.reading import read_conversions
+
         content = _named_bytes(conversions)[1]
         try:
-            rows = read_conversions(content)
+            rows, remarks = read_conversions(content, panel.markets_of_all_goods)
+            notes += remarks
             panel = _for_every_good(panel, lambda good: converted(good, rows))
         except InputError as refusal:
             raise SettingError("conversions", str(refusal)) from None

@@ -7,16 +7,22 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, StringConstraints
 
 from engine.core.attachments import load_attachment
-from engine.core.edit_text import edits_as_text, parse_edits, read_conversions
+from engine.core.edit_text import edits_as_text, parse_edits
 from engine.core.regrouping import regrouped
 from engine.core.settings import Attachment, Settings, Text, setting, to_text
 from engine.errors import InputError, SettingError
-from engine.panel import Panel
+from engine.panel import Edit, Panel
 from engine.panel.editing import CONVERTED, converted, corrected, unconverted
 
 LongText = Annotated[str, StringConstraints(max_length=200_000)]
 Corrections = Annotated[LongText, AfterValidator(lambda text: edits_as_text(parse_edits(text)))]
 Conversions = Annotated[LongText, AfterValidator(lambda text: edits_as_text(parse_edits(text, "conversion")))]
+
+
+def _conversions(attachment: str, panel: Panel) -> tuple[tuple[Edit, ...], tuple[str, ...]]:
+    from engine.reading import read_conversions  # the reader's own settings build on this package
+
+    return read_conversions(load_attachment(attachment), panel.markets_of_all_goods)
 
 
 def _with_unit_stated(panel: Panel, text: str) -> Panel:
@@ -26,7 +32,7 @@ def _with_unit_stated(panel: Panel, text: str) -> Panel:
 # In order: corrections mend the prices as the source gives them, and the user's word on units is the last.
 _STEPS: dict[str, Callable[[Panel, str], Panel]] = {
     "corrections": lambda panel, text: corrected(panel, parse_edits(text)),
-    "conversions": lambda panel, text: converted(panel, read_conversions(load_attachment(text))),
+    "conversions": lambda panel, text: converted(panel, _conversions(text, panel)[0]),
     "convert": lambda panel, text: converted(panel, parse_edits(text, "conversion")),
     "same_unit": _with_unit_stated,
     "regroup": regrouped,
@@ -93,6 +99,8 @@ class DatasetSettings(Settings):
         cautions = super().cautions(panel)
         panel = self.edited(panel)
         about = panel.about
+        if self.conversions:
+            cautions += _conversions(self.conversions, panel)[1]
         if self.same_unit is None and about.same_unit and not about.units and about.unit == CONVERTED:
             left = unconverted(self.included(panel))
             if 1 < len(left) < len(self.included(panel).markets):

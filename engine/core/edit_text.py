@@ -1,14 +1,13 @@
 """Corrections and conversions as text: rows of `market,start,end,factor,reason,good`.
 
-In a link, rows are joined by semicolons. A file has one row a line, under a header.
+In a link, rows are joined by semicolons.
 """
 
 import csv
-import io
 import math
 import re
 from collections.abc import Iterable, Sequence
-from typing import Any, Literal
+from typing import Literal
 
 from engine.errors import InputError
 from engine.panel import Edit
@@ -18,7 +17,6 @@ Kind = Literal["correction", "conversion"]
 COLUMNS = ("market", "start", "end", "factor", "reason", "good")
 ASIDE = "aside"
 MAX_ROWS = 10_000
-_OTHER_HEADINGS = {"from": "start", "to": "end", "commodity": "good", "note": "reason", "town": "market"}
 _ROW = re.compile(r'(?:"[^"]*"|[^;\r\n])+')
 
 
@@ -76,45 +74,3 @@ def edits_as_text(edits: Iterable[Edit]) -> str:
 
 def edits_as_rows(edits: Iterable[Edit]) -> list[dict[str, str]]:
     return [dict(zip(COLUMNS, _cells(edit), strict=True)) for edit in edits]
-
-
-def read_conversions(content: bytes) -> tuple[Edit, ...]:
-    """A CSV file or workbook with columns market, start, end and factor. Other columns are for its author."""
-    rows = [row for row in _table(content) if any(row)]
-    names = [_OTHER_HEADINGS.get(cell.casefold(), cell.casefold()) for cell in rows[0]] if rows else []
-    if "market" not in names or "factor" not in names:
-        raise InputError("the conversions need a first row that names the columns market, start, end, factor")
-    if any(any(row[len(names) :]) for row in rows):
-        raise InputError("a row of the conversions has more cells than the first row has names")
-    records = (dict(zip(names, row, strict=False)) for row in rows[1:])
-    edits = edits_from_rows(([record.get(name, "") for name in COLUMNS] for record in records), "conversion")
-    if not edits:
-        raise InputError("the conversions have no rows")
-    return edits
-
-
-def _table(content: bytes) -> list[list[str]]:
-    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        from python_calamine import CalamineError, CalamineWorkbook
-
-        try:
-            sheet = CalamineWorkbook.from_filelike(io.BytesIO(content)).get_sheet_by_index(0)
-        except CalamineError:
-            raise InputError("the conversions are neither a CSV file nor a workbook") from None
-        if sheet.end and (sheet.end[0] > MAX_ROWS or sheet.end[1] > 100):
-            raise InputError(f"the conversions have more than {MAX_ROWS:,} rows or 100 columns")
-        return [[_cell_text(cell) for cell in row] for row in sheet.to_python()]
-    try:
-        text = content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-    except UnicodeDecodeError:
-        text = content.decode("cp1252", "replace")
-    separator = max(",;\t", key=text.lstrip().partition("\n")[0].count)
-    try:
-        rows = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
-        return [[cell.strip() for cell in row] for row in rows]
-    except csv.Error:
-        raise InputError("the conversions are neither a CSV file nor a workbook") from None
-
-
-def _cell_text(cell: Any) -> str:
-    return str(cell).removesuffix(".0") if isinstance(cell, float) else str(cell).strip()

@@ -67,6 +67,10 @@ class Panel:
         return int(self.observed.sum())
 
     @property
+    def markets_of_all_goods(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(name for good in (self, *self.goods.values()) for name in good.markets))
+
+    @property
     def last(self) -> int:
         return self.first + len(self.prices) - 1
 

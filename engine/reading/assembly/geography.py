@@ -1,15 +1,15 @@
 """Coordinates, regions and neighbours, from the price table itself or from files beside it."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 import pandas as pd
 
 from engine.errors import InputError
 from engine.panel import Geography
-from engine.reading.assembly.side_tables import SideTable, open_side_table
-from engine.reading.grid import File, tidy
+from engine.reading.assembly.side_tables import Names, SideTable, open_side_table
+from engine.reading.grid import File, column_letters
 from engine.reading.layout.column_roles import PLACE_ROLES
 from engine.reading.notation.words import LOOSE, fold, heading_role, is_missing
 from engine.reading.report import Report, counted, listed
@@ -65,33 +65,22 @@ def from_prices(frame: pd.DataFrame, report: Report) -> Geography:
     return Geography(places, facts["region"], facts["kind"])
 
 
-class _Names:
-    """Finds a side file's names among the markets, whatever their case and accents."""
+def _report_unknown(names: Names, table: SideTable, any_found: bool, report: Report) -> None:
+    if not any_found:
+        example = f", such as {listed(list(names.unknown), 3)}" if names.unknown else ""
+        raise InputError(
+            f"The names in “{table.grid.name}”{example} do not match the markets of the prices, such as "
+            f"{listed(sorted(set(names.exact.values())), 3)}."
+        )
+    if names.unknown:
+        report.caution(
+            f"{table.grid.name} names markets that have no prices here: {listed(list(names.unknown))}."
+        )
 
-    def __init__(self, markets: Sequence[str], renamed: dict[str, str]) -> None:
-        self.markets, self.renamed = set(markets), renamed
-        folded = pd.Series(list(markets), [fold(market) for market in markets])
-        self.folded = folded[~folded.index.duplicated(keep=False)].to_dict()
-        self.unknown: dict[str, None] = {}
 
-    def find(self, name: str) -> str | None:
-        name = self.renamed.get(name, name)
-        found = name if name in self.markets else self.folded.get(fold(name))
-        if found is None and name:
-            self.unknown[name] = None
-        return found
-
-    def report_unknown(self, table: SideTable, any_found: bool, report: Report) -> None:
-        if not any_found:
-            example = f", such as {listed(list(self.unknown), 3)}" if self.unknown else ""
-            raise InputError(
-                f"The names in “{table.grid.name}”{example} do not match the markets of the prices, such as "
-                f"{listed(sorted(self.markets), 3)}."
-            )
-        if self.unknown:
-            report.caution(
-                f"{table.grid.name} names markets that have no prices here: {listed(list(self.unknown))}."
-            )
+def _report_unused(table: SideTable, used: Collection[int], report: Report) -> None:
+    if unused := [text[:40] or column_letters(n) for n, text in table.headings.items() if n not in used]:
+        report.note(f"Columns of {table.grid.name} that were not used: {listed(unused, 12)}.")
 
 
 def market_columns(table: SideTable) -> dict[str, int]:
@@ -111,14 +100,15 @@ def add_markets_file(
     geography: Geography, file: File, markets: Sequence[str], renamed: dict[str, str], report: Report
 ) -> Geography:
     """Coordinates, regions and kinds by market. They replace what the price table says."""
-    table = open_side_table(*file, report)
+    table = open_side_table(*file, report, markets)
     columns = market_columns(table)
     if len(set(columns.values())) < 2 or ("latitude" in columns) != ("longitude" in columns):
         raise InputError(
             f"“{table.grid.name}” needs the headings market, latitude and longitude, or market and region. "
             f"It has {listed(list(table.headings.values()))}."
         )
-    names = _Names(markets, renamed)
+    _report_unused(table, columns.values(), report)
+    names = Names(markets, renamed)
     cells = {role: table.texts(column) for role, column in columns.items()}
     facts: dict[str, dict[str, object]] = {"place": {}, "region": {}, "kind": {}}
     matched = False
@@ -144,7 +134,7 @@ def add_markets_file(
                 raise InputError(
                     f"Row {row + 1} of “{table.grid.name}” gives “{market}” a second, different {fact}."
                 )
-    names.report_unknown(table, matched, report)
+    _report_unknown(names, table, matched, report)
     return replace(
         geography,
         places={**geography.places, **facts["place"]},  # type: ignore[dict-item]
@@ -157,10 +147,10 @@ def add_neighbours_file(
     geography: Geography, file: File, markets: Sequence[str], renamed: dict[str, str], report: Report
 ) -> Geography:
     """Pairs of names, a market followed by all its neighbours, or a square table of 0 and 1."""
-    table = open_side_table(*file, report)
+    table = open_side_table(*file, report, markets)
     if len(table.headings) < 2:
         raise InputError(f"“{table.grid.name}” needs two columns: market and neighbour.")
-    names = _Names(markets, renamed)
+    names = Names(markets, renamed)
     headings = list(table.headings.values())
     rows = list(zip(*map(table.texts, table.headings), strict=True))
     if len(headings) > 2 and {cell for row in rows for cell in row[1:]} <= {"", "0", "1", "0.0", "1.0"}:
@@ -171,18 +161,15 @@ def add_neighbours_file(
             if cell[:1] == "1"
         ]
     else:
-        if all(tidy(heading) in names.markets for heading in headings[:2]):
+        if all(names.match(heading) for heading in headings[:2]):
             rows.insert(0, tuple(headings))
-        known = [
-            c
-            for c in range(len(headings))
-            if any(fold(row[c]) in names.folded or row[c] in names.markets for row in rows)
-        ]
+        known = [c for c in range(len(headings)) if any(names.match(row[c]) for row in rows)]
         first, *others = known if len(known) > 1 else (0, 1)
+        _report_unused(table, [list(table.headings)[n] for n in (first, *others)], report)
         pairs = [(row[first], row[column]) for row in rows for column in others if row[column]]
     order = {market: position for position, market in enumerate(markets)}
     found = [(names.find(a), names.find(b)) for a, b in pairs]
     links = dict.fromkeys((a, b) if order[a] < order[b] else (b, a) for a, b in found if a and b and a != b)
-    names.report_unknown(table, bool(links), report)
+    _report_unknown(names, table, bool(links), report)
     report.note(f"{table.grid.name} gives {counted(len(links), 'pair')} of neighbours.")
     return replace(geography, neighbours=tuple(links))

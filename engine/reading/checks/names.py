@@ -38,59 +38,8 @@ _REMARK = re.compile(
     r"silver|gold|ag|qrs|n|flag)"
 )
 _BY_KIND = re.compile(r"\b(by|nach|par|por) (source|author|origin|variety|grade|quality|herkunft|qualit\w+)")
-_HISTORIANS = frozenset(
-    [
-        "rogers",
-        "beveridge",
-        "clark",
-        "farmer",
-        "allen",
-        "unger",
-        "posthumus",
-        "elsas",
-        "hamilton",
-        "labrousse",
-        "abel",
-        "hauser",
-        "avenel",
-        "tooke",
-        "pribram",
-        "verlinden",
-        "malanima",
-        "parenti",
-        "baulant",
-        "usher",
-        "bowden",
-        "hoskins",
-        "mitchell",
-        "jorberg",
-        "bezanson",
-        "cole",
-    ]
-)
-_LANDS = frozenset(
-    [
-        "java",
-        "siam",
-        "bengal",
-        "burma",
-        "ceylon",
-        "sumatra",
-        "persia",
-        "barbary",
-        "sicily",
-        "sardinia",
-        "prussia",
-        "pomerania",
-        "livonia",
-        "courland",
-        "silesia",
-        "muscovy",
-        "carolina",
-        "virginia",
-        "levant",
-    ]
-)
+_HISTORIANS = words.word_set("labels", "historians")
+_LANDS = words.word_set("labels", "lands")
 _WIDER = frozenset(["asia", "europe", "africa", "america", "world"])
 _FEW = 30  # so many goods would have shown a known one
 _SAMPLED = 50_000

@@ -18,7 +18,6 @@ from engine.reading.read_settings import Role, assignments
 from engine.reading.report import Choice, Report, listed
 
 _PREFIXED_DATE = re.compile(r"[A-Za-z]+_?([12][0-9]{3}(?:[._mq][0-9]{1,2}){0,2})")
-_REMARK = re.compile(r"(sources?|notes?|quelle|bron|fuente|author)\b", re.IGNORECASE)
 _HALF = re.compile(r"\d.*|ii?|(first|second)( half)?|early|late|begin\w*|start|mid\w*|end|anfang|mitte|ende")
 _UNIT = re.compile(r"(?:grams? (?:of )?)?\S+ per .*", re.IGNORECASE)
 _MEASURE_LABEL = re.compile(
@@ -77,7 +76,7 @@ def heading_rows(
         title = row < main and len(filled) == 1 and label is None and bool(cells[0])
         title = title and (bool(stub) or len(cells[0].split()) > 3)
         remark = table.grid.cell(row, table.columns[0]).startswith("#") or all(c[0] == "#" for c in filled)
-        remark = remark or (len(filled) == 1 and bool(_REMARK.match(filled[0])))
+        remark = remark or (len(filled) == 1 and words.is_remark(filled[0]))
         if not filled or (remark and row != main):
             continue
         if title or (apart and label not in (*FACETS, *PLACE_ROLES)):

@@ -3,34 +3,13 @@
 import datetime
 import re
 
+from engine.reading.notation.word_lists import word_lists
 from engine.reading.notation.words import ROMAN, fold
 
-# By month. Easter and the feasts that follow it move, and are given the month in which they mostly fall.
-_FEASTS = (
-    "epiphany twelfth_night hilary hilarymas dreikönig driekoningen épiphanie winter hiver invierno inverno",
-    "candlemas candlemass purification lichtmess lichtmis maria_lichtmess mariä_lichtmess chandeleur "
-    "candelaria candelora kyndelsmässa kyndelsmäss distingen disting vrouwendag shrovetide "
-    "fastnacht cathedra_petri",
-    "lady_day ladyday annunciation mariä_verkündigung annonciation lent mid_lent mittfasten laetare carême "
-    "invocavit reminiscere oculi l_day lady_d vårfrudag",
-    "easter palm_sunday ostern pâques pasen pasqua pascua påsk hocktide georgi georgii spring "
-    "frühling frühjahr printemps primavera voorjaar lente",
-    "whitsun whitsunday whitsuntide whit_sunday pentecost pfingsten pentecôte pinksteren pentecoste "
-    "pentecostés pingst ascension himmelfahrt may_day mayday cantate exaudi meidag valborg "
-    "valborgsmäss beltane walpurgis walpurgi roodmas",
-    "midsummer corpus_christi fronleichnam trinity_sunday trinity_term trinitatis johanni johannis "
-    "johannistag midsommar john_the_baptist nativity_of_john_the_baptist",
-    "jacobi jakobi olsmäss summer sommer été verano estate zomer",
-    "lammas lammastide assumption assomption mariä_himmelfahrt bartholomäi bartholomew bartholomewtide "
-    "larsmäss laurentii",
-    "michaelmas michaelmass michelmas michaelis michaeli mickelsmäss mikaeli egidi aegidii",
-    "galli bamis autumn fall herbst automne otoño autunno najaar herfst",
-    "martinmas martinmass martini all_saints all_hallows hallowmas allerheiligen toussaint ognissanti "
-    "andreae allhelgona mårtensmäss todos_los_santos",
-    "christmas advent xmas weihnachten weihnacht noël kerstmis kerst navidad natale nativity yule nicolai "
-    "tomasmäss thomae luciae",
+FEASTS, _SAINTS = (
+    {fold(name): month for month, names in enumerate(word_lists(table).values(), 1) for name in names.split()}
+    for table in ("feasts", "saints")
 )
-FEASTS = {fold(name): month for month, names in enumerate(_FEASTS, 1) for name in names.split()}
 _ABBREVIATED = (
     "michaelmas",
     "midsummer",
@@ -41,20 +20,6 @@ _ABBREVIATED = (
     "whitsun",
     "easter",
 )
-# Saints give their names to towns as well, so these count only with "day" or beside other feasts.
-_SAINTS = {
-    **dict.fromkeys(("george", "georges", "jorge", "jiri", "jerzy", "gyorgy", "giorgio"), 4),
-    **dict.fromkeys(("john", "jean", "jan", "juan", "giovanni", "peter", "pierre", "pedro"), 6),
-    **dict.fromkeys(("james", "jacques", "jacob", "madeleine"), 7),
-    **dict.fromkeys(
-        ("michael", "michel", "michiel", "miguel", "michele", "matthew", "michal", "mihaly", "vaclav"), 9
-    ),
-    **dict.fromkeys(("remi", "remy", "luke", "luc", "denis", "gall", "havel"), 10),
-    **dict.fromkeys(
-        ("martin", "maarten", "martino", "marcin", "marton", "andrew", "andre", "andres", "catherine"), 11
-    ),
-    **dict.fromkeys(("nicholas", "nicolas", "thomas", "lucy"), 12),
-}
 _SAINT = re.compile(r"(?:la )?(?:st|ste|saint|sainte|sint|sankt|san|sao|sv|sw|szent) (\w+?)(?: ?s)?( day)?")
 _AROUND_FEAST = re.compile(r"^(?:at|the|feast of|st|zu) | (?:term|quarter|day|rent|prices?)$")
 _WITH_YEAR = re.compile(r"(?:(\d{4}) )?(\D+?)(?: (\d{4}))?")

@@ -3,7 +3,9 @@
 import re
 import unicodedata
 from functools import lru_cache
+from typing import cast
 
+from engine.reading.notation.word_lists import word_lists
 from engine.reading.read_settings import Role
 
 
@@ -19,40 +21,11 @@ def _words(text: str) -> list[str]:
     return [fold(word) for word in text.split()]
 
 
-# Within a role, an earlier word wins when two columns claim it. An underscore joins a phrase.
-_HEADINGS: dict[Role, str] = {
-    "date": "date dates datum fecha data dato päivämäärä period periode periodo time season saison campagne "
-    "year_month yearmonth ym дата 日期 时间",
-    "year": "year years yr harvest_year crop_year jahr erntejahr oogstjaar skördeår année año "
-    "anno ano jaar år vuosi rok év an "
-    "год 年 年份",
-    "quarter": "quarter qtr quartal trimestre kwartaal kvartal 季度",
-    "month": "month months mon monat mois mes mese maand månad måned kuukausi miesiąc měsíc hónap месяц 月 "
-    "月份",
-    "half-month": "half half_month halfmonth fortnight quinzaine quincena quindicina",
-    "week": "week wk woche semaine semana settimana vecka uge viikko tydzień неделя 周",
-    "day": "day day_of_month tag jour día giorno dag päivä dzień день 日",
-    "market": "market markets mkt markt marché mercado mercato marknad town towns city place location "
-    "locality ort stadt ville lieu localité ciudad lugar localidad città luogo piazza cidade stad plaats "
-    "kaupunki paikka paikkakunta miasto město parish village port marktort marktplatz "
-    "marktplaats población località manor рынок город 市场 市場 城市 地点 府",
-    "price": "price prices preis preise prix precio precios prezzo prezzi preço prijs pris hinta cena цена "
-    "价格 價格 粮价 value valor valeur wert",
-    "commodity": "commodity product grain crop cereal item good goods ware produkt getreide produit denrée "
-    "producto prodotto merce produto gewas vara vilja товар 商品 品种 粮种",
-    "unit": "unit units measure uom unit_of_measure einheit maß unité mesure unidad medida unità misura "
-    "unidade eenheid enhet yksikkö единица 单位",
-    "currency": "currency cur money coin währung münze monnaie devise moneda moneta moeda munt valuta "
-    "валюта 货币",
-    "price_type": "price_type pricetype type_of_price preisart type_de_prix tipo_de_precio",
-    "latitude": "latitude lat breite breitengrad latitud latitudine breedtegraad широта 纬度",
-    "longitude": "longitude lon long lng länge längengrad longitud longitudine lengtegraad долгота 经度",
-    "region": "region regions regione província province provinz county state admin1 admin_1 adm1 district "
-    "département department län lääni country land pays país губерния 省",
-    "kind": "kind market_type",
-    "ignore": "note notes comment comments remark remarks footnote anmerkung bemerkung remarque notas id no "
-    "nr row obs unnamed_0 page folio quantity quantities qty volume menge quantité cantidad 备注",
-}
+def word_set(table: str, name: str) -> frozenset[str]:
+    return frozenset(_words(word_lists(table)[name]))
+
+
+_HEADINGS = cast(dict[Role, str], word_lists("headings"))
 _ROLES: dict[str, tuple[Role, int]] = {
     word: (role, rank) for role, words in _HEADINGS.items() for rank, word in enumerate(_words(words))
 }
@@ -61,59 +34,9 @@ LOOSE = 1000  # the rank of a heading that only contains the word
 
 _MARKET_PRICE = re.compile(r"(mittel|markt|durchschnitts|midden|medel)(preise?|prijs|pris)")
 
-_MEASURES: dict[str, Role] = {
-    **dict.fromkeys(
-        _words("min minimum low lowest mínimo minimo bas niedrigster laagste 最低 最低价"), "min"
-    ),
-    **dict.fromkeys(
-        _words("max maximum high highest máximo massimo haut höchster hoogste 最高 最高价"), "max"
-    ),
-    **dict.fromkeys(
-        _words(
-            "avg average mean modal median moyen moyenne mittel mittelpreis medio "
-            "mittlerer gemiddeld gemiddelde middenprijs"
-        ),
-        "price",
-    ),
-    **dict.fromkeys(_words("£ l li pound pounds livre livres lire"), "pounds"),
-    **dict.fromkeys(_words("s sh shilling shillings sol sols sous soldi"), "shillings"),
-    **dict.fromkeys(_words("d pence penny denier deniers denari"), "pence"),
-}
+_MEASURES = {word: cast(Role, part) for part, text in word_lists("parts").items() for word in _words(text)}
 
-# English, German, French, Spanish, Italian, Portuguese, Dutch, Scandinavian, Latin, Catalan, Finnish,
-# Polish, Czech, Hungarian and Russian. An abbreviation counts if it fits one month only.
-_MONTHS = (
-    "january januar jänner janvier enero gennaio janeiro januari januarius ianuarius gener tammikuu "
-    "tammikuuta styczeń stycznia leden ledna январь января",
-    "february februar feber février febrero febbraio fevereiro februari februarius febrer helmikuu "
-    "helmikuuta luty lutego únor února февраль февраля",
-    "march märz maerz mrz mars marzo março maart mrt marts martius maaliskuu maaliskuuta marzec marca "
-    "březen března március март марта",
-    "april avril abril aprile aprilis huhtikuu huhtikuuta kwiecień kwietnia duben dubna апрель апреля",
-    "may mai mayo maggio maio mei maj maius maig toukokuu toukokuuta maja květen května május май мая",
-    "june juni juin junio giugno junho junius iunius juny kesäkuu kesäkuuta czerwiec czerwca červen června "
-    "июнь июня",
-    "july juli juillet julio luglio julho julius iulius juliol heinäkuu heinäkuuta lipiec lipca červenec "
-    "července июль июля",
-    "august août agosto augustus augusti agost elokuu elokuuta sierpień sierpnia srpen srpna augusztus "
-    "август августа",
-    "september septembre septiembre setiembre settembre setembro setembre 7bre 7ber syyskuu syyskuuta "
-    "wrzesień września září szeptember сентябрь сентября",
-    "october oktober octobre octubre ottobre outubro 8bre 8ber lokakuu lokakuuta październik października "
-    "říjen října октябрь октября",
-    "november novembre noviembre novembro 9bre 9ber marraskuu marraskuuta listopad listopada listopadu "
-    "ноябрь ноября",
-    "december dezember décembre diciembre dicembre dezembro desember desembre xbre 10bre 10ber joulukuu "
-    "joulukuuta grudzień grudnia prosinec prosince декабрь декабря",
-)
-# Old Dutch and German names, and clerks' contractions. These count only as written.
-_OLD_MONTHS = (
-    "louwmaand hartung jany", "sprokkelmaand hornung feby", "lentemaand lenzmonat mch",
-    "grasmaand ostermonat apl",
-    "bloeimaand wonnemonat", "zomermaand brachmonat", "hooimaand heumonat", "oogstmaand erntemonat augt",
-    "herfstmaand herbstmonat septbr sepbr septr", "wijnmaand weinmonat octbr oktbr octr",
-    "slachtmaand novbr novr", "wintermaand christmonat decbr dezbr decr",
-)  # fmt: skip
+_MONTHS, _OLD_MONTHS = (tuple(word_lists(name).values()) for name in ("months", "old_months"))
 
 
 def _month_numbers() -> dict[str, int]:
@@ -140,34 +63,11 @@ WEEKDAYS = frozenset(
     )
 )
 
-_PRICE_TYPES = frozenset(_words("retail wholesale producer farmgate consumer"))
-_UNITS = frozenset(
-    _words(
-        "per pro je par por kg kilo g gram grams ton tonne cwt quintal litre liter hl hectolitre bushel bu "
-        "qr quarter fanega malter scheffel setier barrel £ s d shillings pence livres francs mark marks mk "
-        "gulden guilders florins fl thaler taler reales pesetas lire roubles rubles taels rupees dollars "
-        "usd eur gbp crowns groats groschen kreuzer albus stuivers ducats maravedis sols silver "
-        "rs lb pound pounds gallon stone load last mud tub liters litres hectolitres bushels"
-    )
-)
-_SUMMARY_WORDS = frozenset(
-    _words(
-        "average averages avg mean median total totals index indices indexes durchschnitt mittel mittelwert "
-        "medel medeltal medelpris genomsnitt riket riksmedeltal gesamt durchschnittlich landelijk "
-        "summe insgesamt moyenne indice promedio totale gemiddelde totaal keskiarvo среднее итого 平均 合计"
-    )
-)
-_AVERAGE_WORDS = frozenset(
-    _words("average averages mean means durchschnittspreise moyens moyennes medios gemiddelde")
-)
-_SUMMARY_NAMES = frozenset(
-    _words(
-        "cv sd std stdev st_dev std_dev standard_deviation coefficient_of_variation variance sum count "
-        "gem gemidd moy durchschn aver av c_v s_d st_deviation whole_country whole_kingdom "
-        "kingdom all_towns france_entière ensemble nacional "
-        "number min max minimum maximum media all all_markets overall national"
-    )
-)
+_PRICE_TYPES = word_set("labels", "price_types")
+_UNITS = word_set("labels", "units")
+_SUMMARY_WORDS = word_set("labels", "summary_words")
+_AVERAGE_WORDS = word_set("labels", "averages")
+_SUMMARY_NAMES = word_set("labels", "summary_names")
 _MISSING = re.compile(
     r"[-–—−‒―_.…·:?*/x× ]*|n\.? ?/?[ad]\.?|n\.? ?[qv]\.?|s\.? ?/?d\.|k\.? ?a\.?|nan|null|none|nil|missing|"
     r"no data|<na>|#n/a|\\n",
@@ -177,15 +77,7 @@ _DITTO = re.compile(
     r"""["“”„〃″»]|''|,,|-\s?["”„]\s?-|do\.?|d[o°º]|id\.|ib\.|(?:idem|ditto|dito|ibid|ibidem)\.?""", re.I
 )
 _DITTO_WITH_REMARK = re.compile(r"(?:idem|ditto)\b\.?[ ,]*\(?(.+?)\)?", re.IGNORECASE)
-_COINS = frozenset(
-    _words(
-        "gulden guilders florins fl gld stuivers stuiver st penningen penning duiten taler "
-        "thaler tlr thlr rtl "
-        "rthlr reichstaler groschen gr sgr ggr pfennig pfennige pf kreuzer kr xr heller albus batzen mark "
-        "schilling schillinge daler riksdaler rdr öre skilling runstycken reales rs maravedís mrs ducats "
-        "ducati carlini grana scudi baiocchi francs fr centimes cts cents rupees annas pies roubles kopecks"
-    )
-)
+_COINS = word_set("labels", "coins")
 
 
 @lru_cache(maxsize=5_000)
@@ -242,6 +134,12 @@ def says_average(text: str) -> bool:
 
 def says_source(heading: str) -> bool:
     return fold(heading).removesuffix("s") in ("source", "quelle", "bron", "fuente", "fonte", "author")
+
+
+def is_remark(text: str) -> bool:
+    return bool(
+        re.match(r"(sources?|notes?|quellen?|anmerkung|bron|fuentes?|fonte|author|n\.b)\b", text, re.I)
+    )
 
 
 def is_summary(name: str) -> bool:

@@ -1,6 +1,5 @@
 """Choosing markets and goods, and correcting and converting prices, against the same done by hand."""
 
-import io
 from dataclasses import replace
 
 import numpy as np
@@ -12,9 +11,9 @@ from hypothesis import strategies as st
 import engine
 from engine.api import prices
 from engine.core.common_settings import PanelSettings
-from engine.core.edit_text import edits_as_text, parse_edits, read_conversions
+from engine.core.edit_text import edits_as_text, parse_edits
 from engine.core.regrouping import regroup_text
-from engine.errors import InputError, SettingError
+from engine.errors import SettingError
 from engine.panel import Edit, UnlikeUnits
 from tests.support import integrated_logs, make_panel, several_goods, with_about
 
@@ -129,23 +128,6 @@ def test_markets_that_conversions_leave_out_are_named_until_the_user_confirms():
     panel = with_about(towns(), same_unit=False)
     assert "do not name Ely, York, Bath" in engine.run("health", panel, convert="Hull,,,2").warnings[0]
     assert not engine.run("health", panel, convert="Hull,,,2", same_unit=True).warnings
-
-
-def test_conversions_are_read_as_spreadsheets_save_them():
-    expected = (Edit("Évora", "1650", "", 1.5, kind="conversion"),)
-    workbook = io.BytesIO()
-    pd.DataFrame({"Market": ["Évora"], "From": [1650], "Factor": [1.5], "mine": ["x"]}).to_excel(workbook)
-    text = "Market;Start;End;Factor\r\nÉvora;1650;;1,5\r\n;;;\r\n"
-    for content in (workbook.getvalue(), *(text.encode(code) for code in ("cp1252", "utf-8-sig", "utf-16"))):
-        assert read_conversions(content) == expected
-    for content, cause in [
-        (b"a,b\n1,2", "names the columns"),
-        (b"market,factor\nEly,1,5", "more cells"),
-        (b"market,factor\n", "no rows"),
-        (b"PK\x03\x04broken", "neither"),
-    ]:
-        with pytest.raises(InputError, match=cause):
-            read_conversions(content)
 
 
 @pytest.mark.parametrize(
