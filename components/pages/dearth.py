@@ -14,7 +14,7 @@ from engine.core.settings import Market, setting
 from engine.core.wording import count, number
 from engine.datasets import simulated
 from engine.methods.dearth import DEARTHS, SEASONAL_RISE, VOLATILITY, DearthSettings, SeasonSettings
-from engine.methods.dearth.spikes import LEAST_YEARS, MOST_DEARTHS
+from engine.models.dearths import LEAST_YEARS, MOST_DEARTHS
 from engine.models.eras import EraSettings
 from engine.panel import Panel
 from engine.wording.sentences import interval_words, ratio_words

@@ -1,6 +1,5 @@
 """Prices' own ups and downs: dearths, volatility, and the seasonal rise from harvest to harvest.
 
-spikes      dated spikes above trend, and how far each spread
 volatility  how much each market's price moved, era by era
 seasons     the rise within the year
 yearly      a yearly measure averaged over changing markets, and its trend
@@ -8,8 +7,8 @@ yearly      a yearly measure averaged over changing markets, and its trend
 
 from engine.core.analysis import Analysis
 from engine.methods.dearth.seasons import SeasonSettings, seasonal_rise
-from engine.methods.dearth.spikes import DearthSettings, dearths
 from engine.methods.dearth.volatility import volatility
+from engine.models.dearths import DearthSettings, dearths
 from engine.models.eras import EraSettings
 
 __all__ = ["DEARTHS", "SEASONAL_RISE", "VOLATILITY", "DearthSettings", "SeasonSettings"]

@@ -27,16 +27,19 @@ class Connections:
     rows: Floats  # by market, or markets × markets
     name: str  # of the kind of connection, if the file gives one
     warnings: tuple[str, ...]
+    joined: Floats | None = None  # markets × markets: when a network joined them, if later than both ends
+    exposed: Floats | None = None  # by market: when a line came near enough to serve it, if that is known
 
     @property
     def by_pair(self) -> bool:
         return self.rows.ndim == 2
 
     def ends(self, a: Indices, b: Indices) -> tuple[Floats, Floats]:
-        """When each pair's first end was connected, and when its second was."""
+        """When each pair's first end was connected, and when the pair was."""
         if self.by_pair:
             return self.rows[a, b], self.rows[a, b]
-        return np.minimum(self.rows[a], self.rows[b]), np.maximum(self.rows[a], self.rows[b])
+        first, second = np.minimum(self.rows[a], self.rows[b]), np.maximum(self.rows[a], self.rows[b])
+        return first, second if self.joined is None else np.maximum(second, self.joined[a, b])
 
 
 def has_own_connections(panel: Panel) -> bool:
