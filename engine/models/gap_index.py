@@ -12,45 +12,10 @@ from numpy.typing import NDArray
 
 from engine.numerics.least_squares import Floats
 from engine.numerics.like_for_like import date_levels, ratio
+from engine.numerics.overlaps import Mask, Overlaps
 
-Mask = NDArray[np.bool_]
 LEAST_SHARED = 10  # dates, for a pair to count
-CHUNK_NUMBERS = 100_000  # gaps held at once: they stay in the processor's cache
 MOST_FOR_TIES = 150  # markets; with more, their own influences show a weak tie, at less cost
-STRETCHES = 12  # of dates, each of which works only on the markets that it has
-
-
-@dataclass(frozen=True)
-class _Overlaps:
-    """Sums over the dates that two markets share, and over the pairs that a date has."""
-
-    markets: int
-    dates: int
-    stretches: list[tuple[slice, tuple[NDArray[np.intp], ...], Floats]]
-
-    @classmethod
-    def of(cls, seen: Mask) -> "_Overlaps":
-        edges = np.linspace(0, len(seen), 2 if seen.shape[1] < 60 else STRETCHES + 1).astype(int)
-        stretches = []
-        for rows in map(slice, edges[:-1], edges[1:]):
-            present = np.flatnonzero(seen[rows].any(axis=0))
-            stretches.append((rows, np.ix_(present, present), seen[rows][:, present].astype(float)))
-        if sum(part.shape[1] ** 2 for _, _, part in stretches) > 0.6 * len(stretches) * seen.shape[1] ** 2:
-            everyone = np.arange(seen.shape[1])
-            stretches = [(slice(None), np.ix_(everyone, everyone), seen.astype(float))]
-        return cls(seen.shape[1], len(seen), stretches)
-
-    def by_pair(self, of_dates: Floats) -> Floats:
-        sums = np.zeros((self.markets, self.markets))
-        for rows, cells, seen in self.stretches:
-            sums[cells] += (seen.T * of_dates[rows]) @ seen
-        return sums
-
-    def by_date(self, of_pairs: Floats) -> Floats:
-        sums = np.zeros(self.dates)
-        for rows, cells, seen in self.stretches:
-            sums[rows] = np.einsum("ti,ti->t", seen @ of_pairs[cells], seen) / 2
-        return sums
 
 
 @dataclass(frozen=True)
@@ -62,17 +27,17 @@ class GapIndex:
     pairs: NDArray[np.int64]
     counted: Mask  # markets × markets
     _logs: Floats
-    _overlaps: _Overlaps
+    _overlaps: Overlaps
     _pair_totals: Floats
+    _exposure: Floats  # each pair's sum of `gap` over its dates
     _market_totals: Floats  # dates × markets
 
     def influences(self, contrast: Floats) -> tuple[Floats, Floats]:
         """On Σ contrast_t · log gap_t, where `contrast` sums to 0: about how much it would fall without each
         market, and what each date adds through the pairs that tie one sample of markets to the next."""
-        overlaps, level = self._overlaps, np.nan_to_num(self.gap)
-        exposure = overlaps.by_pair(level)
+        overlaps, level, exposure = self._overlaps, np.nan_to_num(self.gap), self._exposure
         scale = ratio(self._pair_totals, exposure)
-        totals = level * overlaps.by_date(scale)
+        totals = self._market_totals.sum(axis=1) / 2  # which the fit reproduces
 
         def pair_means(of_dates: Floats) -> Floats:
             return ratio(overlaps.by_pair(level * of_dates), exposure)
@@ -89,66 +54,51 @@ class GapIndex:
             M=scipy.sparse.diags(ratio(np.ones(len(level)), totals)),
         )[0]
         means = pair_means(v)
-        effects = v @ self._market_totals - (self._pair_totals * means).sum(axis=1)
+        effects = v @ self._market_totals - overlaps.by_market(self._pair_totals * means)
         ties = np.zeros(len(level))
-        if overlaps.markets <= MOST_FOR_TIES:
-            weighted = _totals(self._logs, means * self.counted)[1].sum(axis=1) / 2
+        if len(self.counted) <= MOST_FOR_TIES:
+            weighted = overlaps.absolute_gaps(100 * self._logs, means)[1].sum(axis=1) / 2
             ties = (level * overlaps.by_date(scale * means) - weighted) * (level > 0)
         bearing = np.abs(v) @ self._market_totals
         return effects / np.maximum(1 - 2 * bearing / bearing.sum(), 0.25), ties
 
 
 def gap_index(logs: Floats, among: Mask | None = None) -> GapIndex:
-    """From periods × markets of log prices; `among` (markets × markets, symmetric) narrows the pairs."""
+    """The like-for-like index of price dispersion, by PPML with pair and date effects.
+
+    `logs` is periods × markets of log prices; `among` (markets × markets, symmetric) narrows the pairs.
+    """
     seen = ~np.isnan(logs)
-    overlaps = _Overlaps.of(seen)
-    counted = overlaps.by_pair(np.ones(len(seen))) >= LEAST_SHARED
+    present = seen.astype(np.float32)
+    counted = present.T @ present >= LEAST_SHARED
     counted &= ~np.eye(len(counted), dtype=bool) & (True if among is None else among)
-    pairs = overlaps.by_date(counted.astype(float)).round().astype(np.int64)
-    pair_totals, market_totals = _totals(logs, counted)
+    overlaps = Overlaps.among(seen, counted)
+    pairs = overlaps.by_date(np.ones(len(overlaps.a))).round().astype(np.int64)
+    pair_totals, market_totals = overlaps.absolute_gaps(100 * logs)
     raw = np.where(pairs > 0, ratio(market_totals.sum(axis=1) / 2, pairs), np.nan)
 
     tied = _tied_dates(overlaps, pair_totals > 0, raw > 0, pairs)
     if (raw[~tied] > 0).any():
-        pair_totals, market_totals = _totals(np.where(tied[:, None], logs, np.nan), counted)
+        pair_totals, market_totals = overlaps.absolute_gaps(np.where(tied[:, None], 100 * logs, np.nan))
     date_totals = market_totals.sum(axis=1) / 2
 
-    gap = np.where(raw == 0, 0.0, np.nan)
+    gap, exposure = np.where(raw == 0, 0.0, np.nan), np.zeros(len(pair_totals))
     if tied.any():
         level = date_levels(pair_totals, date_totals * tied, overlaps.by_pair, overlaps.by_date, raw)
         gap[tied] = level[tied]
         exposure = overlaps.by_pair(np.nan_to_num(gap))
-        gap *= ratio(pair_totals, exposure)[counted & (exposure > 0)].mean()
-    return GapIndex(gap, raw, pairs, counted, logs, overlaps, pair_totals, market_totals)
+        usual = ratio(pair_totals, exposure)[exposure > 0].mean()
+        gap, exposure = usual * gap, usual * exposure
+    return GapIndex(gap, raw, pairs, counted, logs, overlaps, pair_totals, exposure, market_totals)
 
 
-def _totals(logs: Floats, weights: Mask | Floats) -> tuple[Floats, Floats]:
-    """The absolute gaps times each pair's weight, summed by pair, and by date and market."""
-    by_pair, by_market = np.zeros(weights.shape), np.zeros(logs.shape)
-    size = max(CHUNK_NUMBERS // logs.shape[1] ** 2, 16)
-    for start in range(0, len(logs), size):
-        rows = slice(start, start + size)
-        present = np.flatnonzero(~np.isnan(logs[rows]).all(axis=0))
-        prices = 100 * logs[rows][:, present]
-        cells = np.ix_(present, present)
-        weight, sums = weights[cells].astype(float), np.empty((len(present),) * 2)
-        width = max(CHUNK_NUMBERS // max(prices.size, 1), 1)
-        for some in (slice(first, first + width) for first in range(0, len(present), width)):
-            gaps = prices[:, some, None] - prices[:, None]
-            np.fmax(np.abs(gaps, out=gaps), 0, out=gaps)
-            sums[some] = gaps.sum(axis=0)
-            by_market[rows, present[some]] = np.einsum("tij,ij->ti", gaps, weight[some])
-        by_pair[cells] += sums * weight
-    return by_pair, by_market
-
-
-def _tied_dates(overlaps: _Overlaps, links: Mask, waiting: Mask, pairs: NDArray[np.int64]) -> Mask:
+def _tied_dates(overlaps: Overlaps, links: Mask, waiting: Mask, pairs: NDArray[np.int64]) -> Mask:
     """The best-recorded set of dates that pairs tie together. Levels cannot be compared between sets."""
     best = np.zeros(len(waiting), bool)
     waiting = waiting.copy()
     while pairs[waiting].sum() > pairs[best].sum():
         reached = np.arange(len(waiting)) == np.argmax(pairs * waiting)
-        while True:
+        while (waiting & ~reached).any():
             joined = links & (overlaps.by_pair(reached.astype(float)) > 0)
             wider = waiting & (overlaps.by_date(joined.astype(float)) > 0)
             if not (wider & ~reached).any():
@@ -161,4 +111,4 @@ def _tied_dates(overlaps: _Overlaps, links: Mask, waiting: Mask, pairs: NDArray[
 
 def index_seconds(seen: Mask) -> float:
     """A rough run time for the index and its interval."""
-    return float(0.01 + 8e-9 * (seen.sum(axis=1) ** 2.0).sum() + 1.2e-6 * seen.shape[1] ** 2)
+    return float(0.01 + 2e-9 * (seen.sum(axis=1) ** 2.0).sum() + 4e-7 * seen.shape[1] ** 2)
