@@ -19,8 +19,9 @@ REDRAW = """async ([name, value]) => {
     const frame = () => new Promise(requestAnimationFrame);
     const state = () => document.documentElement.dataset.state;
     const stale = () => [...document.querySelectorAll('[data-drawn="false"]')].some(inSight);
+    const address = await import("/assets/frame/address.js");
     const started = performance.now();
-    onePrice.change({ [name]: value });
+    address.change({ [name]: value });
     do await frame(); while (state() === "loading" || stale());
     const seen = performance.now();
     while (state() !== "ready") await frame();

@@ -39,6 +39,7 @@ ACT = """async ([action, value]) => {
         input.value = text;
         input.dispatchEvent(new Event(type));
     };
+    const address = await import("/assets/frame/address.js");
     const actions = {
         hover() {
             const map = all(".map-surface")[0], { x, y, width, height } = map.getBoundingClientRect();
@@ -48,7 +49,7 @@ ACT = """async ([action, value]) => {
         play: () => set(all(".explore-player input")[0], "input", value),
         market: () => set(all(".explore-find input")[0], "change", all(".explore option")[value].value),
         pair: () => all(".ranking button")[0].click(),
-        period: () => onePrice.change({ start: value, date: null }),
+        period: () => address.change({ start: value, date: null }),
     };
     const caption = () => all(".map-caption")[0].textContent;
     const busy = () => all('.explore[data-drawn="false"], .explore [data-drawn="false"]').length

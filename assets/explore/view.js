@@ -1,138 +1,173 @@
 // What the reader has chosen, to and from the address, and the picture that it means. It needs no page.
-// biome-ignore lint/correctness/noUnusedVariables: the other scripts use it
-const ExploreView = (() => {
-  const LINK_LAYERS = ["gap", "half_life", "shock_correlation"];
-  const NAMES = { gap: "Gap", half_life: "Half-life", shock_correlation: "Shock correlation", price: "Price", premium: "Premium", regions: "Regions" };
-  const ABSENT = { links: "No link", markets: "No price", regions: "In no region" };
-  const NOT_CLOSING = "#c4500a";
-  const middle = ({ first, last }) => Math.floor((first + last) / 2);
+import * as Geometry from "../markets/geometry.js";
+import * as Numbers from "../markets/numbers.js";
 
-  /** The row that holds a date such as 1861 or 1861-07, or null if it lies outside the period. @param {string} date @param {Scene} scene */
-  function rowOf(date, { record, period }) {
-    if (!/^\d{1,4}(-\d{1,2}){0,2}$/.test(date)) return null;
-    const padded = date.split("-").map((part, place) => part.padStart(place ? 2 : 4, "0")).join("-");
-    const row = record.ends.findIndex((end, index) => index >= period.whole.first && end >= padded.slice(0, end.length));
-    return row >= 0 && row <= period.whole.last && record.starts[row].slice(0, padded.length) <= padded ? row : null;
-  }
+const LINK_LAYERS = ["gap", "half_life", "shock_correlation"];
+export const NAMES = {
+  gap: "Gap",
+  half_life: "Half-life",
+  shock_correlation: "Shock correlation",
+  price: "Price",
+  premium: "Premium",
+  regions: "Regions",
+};
+export const ABSENT = { links: "No link", markets: "No price", regions: "In no region" };
+export const NOT_CLOSING = "#c4500a";
+export const middle = ({ first, last }) => Math.floor((first + last) / 2);
 
-  /** Whatever the scene lacks falls back to its default. @param {URLSearchParams} link @param {Scene} scene @returns {ViewState} */
-  function read(link, scene) {
-    const { names, size } = scene.record.ground;
-    const [a = null, b = null] = new Set(["a", "b"].map((name) => names.indexOf(link.get(name))).filter((index) => index >= 0));
-    const offered = Object.keys(NAMES).filter((name) => name === "regions" || name in scene.period.layers);
-    const zoom = (link.get("zoom") ?? "").split(",").map(Number);
-    const [k, x, y] = zoom;
+/** The row that holds a date such as 1861 or 1861-07, or null if it lies outside the period. @param {string} date @param {Scene} scene */
+export function rowOf(date, { record, period }) {
+  if (!/^\d{1,4}(-\d{1,2}){0,2}$/.test(date)) return null;
+  const padded = date
+    .split("-")
+    .map((part, place) => part.padStart(place ? 2 : 4, "0"))
+    .join("-");
+  const row = record.ends.findIndex((end, index) => index >= period.whole.first && end >= padded.slice(0, end.length));
+  return row >= 0 && row <= period.whole.last && record.starts[row].slice(0, padded.length) <= padded ? row : null;
+}
+
+/** Whatever the scene lacks falls back to its default. @param {URLSearchParams} link @param {Scene} scene @returns {ViewState} */
+export function read(link, scene) {
+  const { names, size } = scene.record.ground;
+  const [a = null, b = null] = new Set(
+    ["a", "b"].map((name) => names.indexOf(link.get(name))).filter((index) => index >= 0),
+  );
+  const offered = Object.keys(NAMES).filter((name) => name === "regions" || name in scene.period.layers);
+  const zoom = (link.get("zoom") ?? "").split(",").map(Number);
+  const [k, x, y] = zoom;
+  return {
+    layer: offered.includes(link.get("layer")) ? link.get("layer") : offered[0],
+    a,
+    b,
+    row: rowOf(link.get("date") ?? "", scene),
+    zoom: zoom.length === 3 && zoom.every(Number.isFinite) ? Geometry.bounded({ k, x, y }, size) : Geometry.WHOLE,
+  };
+}
+
+/** @param {ViewState} state @param {Scene} scene @returns {Changes} */
+export function written({ layer, a, b, row, zoom }, { record }) {
+  return {
+    layer,
+    a: record.ground.names[a] ?? null,
+    b: record.ground.names[b] ?? null,
+    date: record.starts[row] ?? null,
+    zoom: zoom.k > 1 ? `${Number(zoom.k.toFixed(2))},${Math.round(zoom.x)},${Math.round(zoom.y)}` : null,
+  };
+}
+
+/** The rows that Play steps through: the middle of each window, or each date that has prices. @param {string} layer @param {Scene} scene */
+export function steps(layer, { record, period }) {
+  if (layer === "regions") return [];
+  if (LINK_LAYERS.includes(layer)) return period.windows.length > 1 ? period.windows.map(middle) : [];
+  const { first, last } = period.whole;
+  return Array.from({ length: last - first + 1 }, (_, index) => first + index).filter((row) => record.coverage[row]);
+}
+
+/** The position among `steps` that is on show, or -1 for the whole period. @param {ViewState} state @param {Scene} scene */
+export function stepOf({ layer, row }, scene) {
+  const at = row ?? (layer === "price" ? scene.period.usualRow : null);
+  return at === null ? -1 : Geometry.cheapest(steps(layer, scene), (step) => Math.abs(step - at));
+}
+
+/** The `start` and `end` of a drag between two rows. A long record is cut at whole years. @param {number} one @param {number} other @param {Scene} scene */
+export function dragged(one, other, { record: { years, starts, ends } }) {
+  const [first, last] = [Math.min(one, other), Math.max(one, other)];
+  const byYear = years.at(-1) - years[0] >= 20;
+  const [from, to] = byYear ? [years.indexOf(years[first]), years.lastIndexOf(years[last])] : [first, last];
+  return {
+    start: from === 0 ? null : byYear ? String(years[from]) : starts[from],
+    end: to === years.length - 1 ? null : byYear ? String(years[to]) : ends[to],
+  };
+}
+
+/** @param {Layer} layer @param {Period} period */
+export function linkMarks(layer, period, step) {
+  layer.table ??= Numbers.unpack(layer.values);
+  const values = layer.table.row(step + 1);
+  const { scale } = layer;
+  const lines = values.flatMap((value, index) => {
+    if (Number.isNaN(value)) return [];
+    const [shade, closes] = [Numbers.shade(scale, value), value < Numbers.NEVER];
+    const tightness = Math.abs(Number(scale.reverse) - shade / (scale.colours.length - 1));
+    const [a, b] = period.links[index];
+    return [{ a, b, value, tightness, colour: closes ? scale.colours[shade] : NOT_CLOSING, dashed: !closes }];
+  });
+  return { lines, summary: layer.summaries[step + 1], shown: period.windows[step] ?? period.whole };
+}
+
+/** What the map and the panel show. @param {ViewState} state @param {Scene} scene @returns {Picture} */
+export function picture(state, scene) {
+  const { record, period, regions } = scene;
+  const [layer, step] = [period.layers[state.layer], stepOf(state, scene)];
+  if (state.layer === "regions") {
+    const dots = record.ground.names.map((_, market) => regions?.colours?.[regions.of[market]] ?? null);
     return {
-      layer: offered.includes(link.get("layer")) ? link.get("layer") : offered[0],
-      a,
-      b,
-      row: rowOf(link.get("date") ?? "", scene),
-      zoom: zoom.length === 3 && zoom.every(Number.isFinite) ? ExploreGeometry.bounded({ k, x, y }, size) : ExploreGeometry.WHOLE,
+      kind: "regions",
+      shown: period.whole,
+      step,
+      dots,
+      lines: [],
+      summary: regions?.refusal ?? regions?.summary ?? "Finding regions…",
     };
   }
+  if (LINK_LAYERS.includes(state.layer))
+    return { kind: "links", step, scale: layer.scale, ...linkMarks(layer, period, step) };
+  const row = steps(state.layer, scene)[step];
+  const prices = row === undefined ? null : scene.prices.row(row);
+  const values = !prices
+    ? Numbers.withGaps(period.premiums)
+    : state.layer === "price"
+      ? prices
+      : Numbers.premiums(prices);
+  const scale = prices ? layer.scale : (layer.wholeScale ?? layer.scale);
+  const dots = values.map((value) => (Number.isNaN(value) ? null : scale.colours[Numbers.shade(scale, value)]));
+  const shown = prices ? { first: row, last: row, label: record.spoken[row] } : period.whole;
+  const [low, high] = Numbers.extent([values]).map((value) => Numbers.worded(value, scale));
+  const count = dots.filter(Boolean).length;
+  const spread = `${state.layer === "price" ? "Prices" : "Premiums"} ran from ${low} to ${high}, among ${count.toLocaleString("en")} markets.`;
+  return {
+    kind: "markets",
+    shown,
+    step,
+    scale,
+    values,
+    dots,
+    lines: [],
+    summary: count > 1 ? spread : "Fewer than two markets have a price.",
+  };
+}
 
-  /** @param {ViewState} state @param {Scene} scene @returns {Changes} */
-  function written({ layer, a, b, row, zoom }, { record }) {
-    return {
-      layer,
-      a: record.ground.names[a] ?? null,
-      b: record.ground.names[b] ?? null,
-      date: record.starts[row] ?? null,
-      zoom: zoom.k > 1 ? `${Number(zoom.k.toFixed(2))},${Math.round(zoom.x)},${Math.round(zoom.y)}` : null,
-    };
-  }
+/** The links or markets that have a value, from the lowest to the highest. @param {Picture} shown */
+export function ranked(shown) {
+  const marks = shown.kind === "links" ? shown.lines : (shown.values ?? []).map((value, a) => ({ a, b: null, value }));
+  return marks.filter(({ value }) => !Number.isNaN(value)).sort((one, other) => one.value - other.value);
+}
 
-  /** The rows that Play steps through: the middle of each window, or each date that has prices. @param {string} layer @param {Scene} scene */
-  function steps(layer, { record, period }) {
-    if (layer === "regions") return [];
-    if (LINK_LAYERS.includes(layer)) return period.windows.length > 1 ? period.windows.map(middle) : [];
-    const { first, last } = period.whole;
-    return Array.from({ length: last - first + 1 }, (_, index) => first + index).filter((row) => record.coverage[row]);
-  }
+/** The market with this name, or the first that starts or holds it, whatever the capitals and accents; or -1. @param {string[]} names */
+export function marketNamed(typed, names) {
+  const plain = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
+  const wanted = plain(typed);
+  return Geometry.cheapest(names, (name) => {
+    const at = plain(name).indexOf(wanted);
+    return name === typed ? -1 : at < 0 ? NaN : at + name.length / 1000;
+  });
+}
 
-  /** The position among `steps` that is on show, or -1 for the whole period. @param {ViewState} state @param {Scene} scene */
-  function stepOf({ layer, row }, scene) {
-    const at = row ?? (layer === "price" ? scene.period.usualRow : null);
-    return at === null ? -1 : ExploreGeometry.cheapest(steps(layer, scene), (step) => Math.abs(step - at));
-  }
+/** How to read the picture, and what weakens it. @param {string} name @param {Picture} shown @param {Scene} scene */
+export function reading(name, { kind, step }, { period, regions }) {
+  if (kind === "regions") return regions?.reading ?? "";
+  const layer = period.layers[name];
+  const copies = period.copies[step + 1];
+  const copied =
+    copies &&
+    `${copies === 1 ? "1 link is" : `${copies} links are`} left out as one series looks like a copy of the other.`;
+  return [layer.reading, ...(kind === "links" ? [step >= 0 && layer.changing, period.linkNote, copied] : [])]
+    .filter(Boolean)
+    .join(" ");
+}
 
-  /** The `start` and `end` of a drag between two rows. A long record is cut at whole years. @param {number} one @param {number} other @param {Scene} scene */
-  function dragged(one, other, { record: { years, starts, ends } }) {
-    const [first, last] = [Math.min(one, other), Math.max(one, other)];
-    const byYear = years.at(-1) - years[0] >= 20;
-    const [from, to] = byYear ? [years.indexOf(years[first]), years.lastIndexOf(years[last])] : [first, last];
-    return {
-      start: from === 0 ? null : byYear ? String(years[from]) : starts[from],
-      end: to === years.length - 1 ? null : byYear ? String(years[to]) : ends[to],
-    };
-  }
-
-  /** @param {Layer} layer @param {Period} period */
-  function linkMarks(layer, period, step) {
-    layer.table ??= ExploreNumbers.unpack(layer.values);
-    const values = layer.table.row(step + 1);
-    const { scale } = layer;
-    const lines = values.flatMap((value, index) => {
-      if (Number.isNaN(value)) return [];
-      const [shade, closes] = [ExploreNumbers.shade(scale, value), value < ExploreNumbers.NEVER];
-      const tightness = Math.abs(Number(scale.reverse) - shade / (scale.colours.length - 1));
-      const [a, b] = period.links[index];
-      return [{ a, b, value, tightness, colour: closes ? scale.colours[shade] : NOT_CLOSING, dashed: !closes }];
-    });
-    return { lines, summary: layer.summaries[step + 1], shown: period.windows[step] ?? period.whole };
-  }
-
-  /** What the map and the panel show. @param {ViewState} state @param {Scene} scene @returns {Picture} */
-  function picture(state, scene) {
-    const { record, period, regions } = scene;
-    const [layer, step] = [period.layers[state.layer], stepOf(state, scene)];
-    if (state.layer === "regions") {
-      const dots = record.ground.names.map((_, market) => regions?.colours?.[regions.of[market]] ?? null);
-      return { kind: "regions", shown: period.whole, step, dots, lines: [], summary: regions?.refusal ?? regions?.summary ?? "Finding regions…" };
-    }
-    if (LINK_LAYERS.includes(state.layer)) return { kind: "links", step, scale: layer.scale, ...linkMarks(layer, period, step) };
-    const row = steps(state.layer, scene)[step];
-    const prices = row === undefined ? null : scene.prices.row(row);
-    const values = !prices ? ExploreNumbers.withGaps(period.premiums) : state.layer === "price" ? prices : ExploreNumbers.premiums(prices);
-    const scale = prices ? layer.scale : (layer.wholeScale ?? layer.scale);
-    const dots = values.map((value) => (Number.isNaN(value) ? null : scale.colours[ExploreNumbers.shade(scale, value)]));
-    const shown = prices ? { first: row, last: row, label: record.spoken[row] } : period.whole;
-    const [low, high] = ExploreNumbers.extent([values]).map((value) => ExploreNumbers.worded(value, scale));
-    const count = dots.filter(Boolean).length;
-    const spread = `${state.layer === "price" ? "Prices" : "Premiums"} ran from ${low} to ${high}, among ${count.toLocaleString("en")} markets.`;
-    return { kind: "markets", shown, step, scale, values, dots, lines: [], summary: count > 1 ? spread : "Fewer than two markets have a price." };
-  }
-
-  /** The links or markets that have a value, from the lowest to the highest. @param {Picture} shown */
-  function ranked(shown) {
-    const marks = shown.kind === "links" ? shown.lines : (shown.values ?? []).map((value, a) => ({ a, b: null, value }));
-    return marks.filter(({ value }) => !Number.isNaN(value)).sort((one, other) => one.value - other.value);
-  }
-
-  /** The market with this name, or the first that starts or holds it, whatever the capitals and accents; or -1. @param {string[]} names */
-  function marketNamed(typed, names) {
-    const plain = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
-    const wanted = plain(typed);
-    return ExploreGeometry.cheapest(names, (name) => {
-      const at = plain(name).indexOf(wanted);
-      return name === typed ? -1 : at < 0 ? NaN : at + name.length / 1000;
-    });
-  }
-
-  /** How to read the picture, and what weakens it. @param {string} name @param {Picture} shown @param {Scene} scene */
-  function reading(name, { kind, step }, { period, regions }) {
-    if (kind === "regions") return regions?.reading ?? "";
-    const layer = period.layers[name];
-    const copies = period.copies[step + 1];
-    const copied = copies && `${copies === 1 ? "1 link is" : `${copies} links are`} left out as one series looks like a copy of the other.`;
-    return [layer.reading, ...(kind === "links" ? [step >= 0 && layer.changing, period.linkNote, copied] : [])].filter(Boolean).join(" ");
-  }
-
-  /** What a grey dot means, or "" if the map has none. @param {Picture} shown @param {Ground} ground */
-  function absence(shown, { points }) {
-    const any = ExploreGeometry.valuedIn(shown, points).size < points.filter(Boolean).length;
-    return any ? ABSENT[shown.kind] : "";
-  }
-
-  return { reading, absence, ABSENT, marketNamed, NAMES, NOT_CLOSING, middle, rowOf, read, written, steps, stepOf, dragged, linkMarks, picture, ranked };
-})();
+/** What a grey dot means, or "" if the map has none. @param {Picture} shown @param {Ground} ground */
+export function absence(shown, { points }) {
+  const any = Geometry.valuedIn(shown, points).size < points.filter(Boolean).length;
+  return any ? ABSENT[shown.kind] : "";
+}

@@ -1,155 +1,151 @@
-// Where Explore's pictures live: its own page, a saved report, the home page and the market chooser.
-// Scripts load in alphabetical order, and this one must be the last.
-(() => {
-  const op = (window.onePrice ??= /** @type {OnePrice} */ ({}));
-  op.live ??= {};
-  const fetched = async (path) => (await op.ask(path)).json();
-  const partOf = (part, link) => fetched(`/api/explore/${part}?${new URLSearchParams(link)}`);
-  const cardKey = (a, b) => (b === null ? String(a) : `${Math.min(a, b)},${Math.max(a, b)}`);
-  const withPrices = (record) => ({ record, prices: ExploreNumbers.unpack(record.prices) });
+// Where Explore's pictures live: its own page, a saved report and the home page.
+import * as address from "../frame/address.js";
+import { button, html } from "../frame/dom.js";
+import { live } from "../frame/registry.js";
+import { ask, site } from "../frame/site.js";
+import { MarketMap } from "../markets/map.js";
+import * as Numbers from "../markets/numbers.js";
+import { ExploreScreen } from "./screen.js";
+import * as View from "./view.js";
 
-  /** Listens to the window for as long as the element is on the page. */
-  function whileShown(element, type, listener) {
-    const heard = () => (element.isConnected ? listener() : removeEventListener(type, heard));
-    addEventListener(type, heard);
-  }
+const fetched = async (path) => (await ask(path)).json();
+const partOf = (part, link) => fetched(`/api/explore/${part}?${new URLSearchParams(link)}`);
+const cardKey = (a, b) => (b === null ? String(a) : `${Math.min(a, b)},${Math.max(a, b)}`);
+const withPrices = (record) => ({ record, prices: Numbers.unpack(record.prices) });
 
-  /** The dashboard's screen. Returns the function that takes each new `data` from the server. */
-  function served(element) {
-    const held = {};
-    let wanted = null;
-    let shown = null;
-    /** A part is fetched again only when its address changes. */
-    const part = (name, finish = (value) => value) => {
-      const path = wanted.parts[name];
-      if (held[name]?.path !== path) {
-        held[name] = { path, value: fetched(path).then(finish) };
-        held[name].value.catch(() => held[name]?.path === path && delete held[name]);
-      }
-      return held[name].value;
-    };
-    const screen = new ExploreScreen(element, {
-      link: () => new URLSearchParams(location.search),
-      remember: (changes, push) => op.remember(changes, { push }),
-      change: (changes) => op.change(changes),
-      regions: () => part("regions"),
-      card(a, b) {
-        const { names } = screen.scene.record.ground;
-        return fetched(`${shown.parts.selection}&${new URLSearchParams({ a: names[a], ...(b !== null && { b: names[b] }) })}`);
-      },
-      evidence(a, b) {
-        const carried = [...new URLSearchParams(location.search)].filter(([name]) => op.site.carried.includes(name));
-        return `${op.site.prefix}/${b ? "pairs" : "prices"}?${new URLSearchParams({ ...Object.fromEntries(carried), a, ...(b && { b }) })}`;
-      },
-    });
-    const fit = () => screen.root.style.setProperty("--above", `${Math.ceil(screen.root.getBoundingClientRect().top + scrollY)}px`);
-    new ResizeObserver(() => requestAnimationFrame(fit)).observe(element.closest("main"));
-    fit();
-    // Back and Forward may change only what the browser draws, and then the server sends nothing new.
-    whileShown(element, "oneprice:drawn", () => shown === wanted && screen.state && screen.readAddress());
-    return async (data) => {
-      wanted = data;
-      screen.player.stop();
-      screen.root.dataset.drawn = "false";
-      try {
-        const [whole, period] = await Promise.all([part("record", withPrices), part("period")]);
-        if (data !== wanted) return;
-        shown = data;
-        screen.show({ ...whole, period }, data);
-      } catch (failure) {
-        if (data === wanted) screen.fail(failure.message);
-      }
-    };
-  }
-  const screens = new WeakMap();
-  op.live.explore = (element, data) => {
-    if (!screens.has(element)) screens.set(element, served(element));
-    screens.get(element)(data);
+/** Listens to the window for as long as the element is on the page. */
+function whileShown(element, type, listener) {
+  const heard = () => (element.isConnected ? listener() : removeEventListener(type, heard));
+  addEventListener(type, heard);
+}
+
+/** The dashboard's screen. Returns the function that takes each new `data` from the server. */
+function served(element) {
+  const held = {};
+  let wanted = null;
+  let shown = null;
+  /** A part is fetched again only when its address changes. */
+  const part = (name, finish = (value) => value) => {
+    const path = wanted.parts[name];
+    if (held[name]?.path !== path) {
+      held[name] = { path, value: fetched(path).then(finish) };
+      held[name].value.catch(() => held[name]?.path === path && delete held[name]);
+    }
+    return held[name].value;
   };
+  const screen = new ExploreScreen(element, {
+    link: () => new URLSearchParams(location.search),
+    remember: (changes, push) => address.remember(changes, { push }),
+    change: (changes) => address.change(changes),
+    regions: () => part("regions"),
+    card(a, b) {
+      const { names } = screen.scene.record.ground;
+      return fetched(
+        `${shown.parts.selection}&${new URLSearchParams({ a: names[a], ...(b !== null && { b: names[b] }) })}`,
+      );
+    },
+    evidence(a, b) {
+      const carried = [...new URLSearchParams(location.search)].filter(([name]) => site.carried.includes(name));
+      return `${site.prefix}/${b ? "pairs" : "prices"}?${new URLSearchParams({ ...Object.fromEntries(carried), a, ...(b && { b }) })}`;
+    },
+  });
+  const fit = () =>
+    screen.root.style.setProperty("--above", `${Math.ceil(screen.root.getBoundingClientRect().top + scrollY)}px`);
+  new ResizeObserver(() => requestAnimationFrame(fit)).observe(element.closest("main"));
+  fit();
+  // Back and Forward may change only what the browser draws, and then the server sends nothing new.
+  whileShown(element, "oneprice:drawn", () => shown === wanted && screen.state && screen.readAddress());
+  return async (data) => {
+    wanted = data;
+    screen.player.stop();
+    screen.root.dataset.drawn = "false";
+    try {
+      const [whole, period] = await Promise.all([part("record", withPrices), part("period")]);
+      if (data !== wanted) return;
+      shown = data;
+      screen.show({ ...whole, period }, data);
+    } catch (failure) {
+      if (data === wanted) screen.fail(failure.message);
+    }
+  };
+}
+const screens = new WeakMap();
+live.explore = (element, data) => {
+  if (!screens.has(element)) screens.set(element, served(element));
+  screens.get(element)(data);
+};
 
-  /** A report's screen. Its view follows the address's `#`; a report's later screens number their names. */
-  function saved(element, number) {
-    const held = JSON.parse(element.querySelector("script").textContent);
-    const prefix = number ? `${number + 1}.` : "";
-    const hash = () => new URLSearchParams(location.hash.includes("=") ? location.hash.slice(1) : "");
-    const addressed = () => hash().has(`${prefix}layer`);
-    const screen = new ExploreScreen(element, {
-      link: () => new URLSearchParams(addressed() ? [...hash()].filter(([name]) => name.startsWith(prefix)).map(([name, value]) => [name.slice(prefix.length), value]) : held.view),
-      remember(changes, push) {
-        const all = hash();
-        for (const [name, value] of Object.entries(changes)) value === null ? all.delete(prefix + name) : all.set(prefix + name, value);
-        history[push ? "pushState" : "replaceState"](null, "", `#${all.toString().replaceAll("%2C", ",")}`);
+/** A report's screen. Its view follows the address's `#`; a report's later screens number their names. */
+function saved(element, number) {
+  const held = JSON.parse(element.querySelector("script").textContent);
+  const prefix = number ? `${number + 1}.` : "";
+  const hash = () => new URLSearchParams(location.hash.includes("=") ? location.hash.slice(1) : "");
+  const addressed = () => hash().has(`${prefix}layer`);
+  const screen = new ExploreScreen(element, {
+    link: () =>
+      new URLSearchParams(
+        addressed()
+          ? [...hash()]
+              .filter(([name]) => name.startsWith(prefix))
+              .map(([name, value]) => [name.slice(prefix.length), value])
+          : held.view,
+      ),
+    remember(changes, push) {
+      const all = hash();
+      for (const [name, value] of Object.entries(changes))
+        value === null ? all.delete(prefix + name) : all.set(prefix + name, value);
+      history[push ? "pushState" : "replaceState"](null, "", `#${all.toString().replaceAll("%2C", ",")}`);
+    },
+    regions: async () => held.regions,
+    card: async (a, b) =>
+      held.cards[cardKey(a, b)] ?? {
+        sentence: "This report holds estimates only for the pairs that are linked on the map.",
       },
-      regions: async () => held.regions,
-      card: async (a, b) => held.cards[cardKey(a, b)] ?? { sentence: "This report holds estimates only for the pairs that are linked on the map." },
-    });
-    screen.show({ ...withPrices(held.record), period: held.period }, held);
-    whileShown(element, "popstate", () => (addressed() || !location.hash) && screen.readAddress());
-    if (addressed()) element.scrollIntoView();
-  }
-  const startSaved = () => document.querySelectorAll(".explore-saved").forEach(saved);
-  document.readyState === "loading" ? addEventListener("DOMContentLoaded", startSaved) : startSaved();
+  });
+  screen.show({ ...withPrices(held.record), period: held.period }, held);
+  whileShown(element, "popstate", () => (addressed() || !location.hash) && screen.readAddress());
+  if (addressed()) element.scrollIntoView();
+}
+document.querySelectorAll(".explore-saved").forEach(saved);
 
-  const PREVIEW_STEP_MS = 700;
-  op.live.explorePreview = async (element, { dataset }) => {
-    const { html, button } = ExploreDom;
-    const [host, caption, words] = [html("div"), html("div", { class: "map-caption" }), html("figcaption")];
-    const link = html("a", { href: `${op.site.prefix}/explore?${new URLSearchParams({ data: dataset })}`, "aria-label": "Explore this map" }, host);
-    const figure = html("figure", { class: "explore-preview", "data-drawn": "false" }, link, words);
-    element.replaceChildren(figure);
-    const found = await partOf("preview", { data: dataset }).catch((failure) => void words.append(failure.message));
-    figure.dataset.drawn = "true";
-    if (!found) return;
-    const [layer] = Object.values(found.period.layers);
-    const { windows } = found.period;
-    const map = new ExploreMap(host);
-    let [step, playing] = [0, !matchMedia("(prefers-reduced-motion: reduce)").matches];
-    const draw = () => {
-      const picture = ExploreView.linkMarks(layer, found.period, step);
-      map.paint(picture);
-      caption.textContent = picture.shown.label;
-    };
-    const toggle = button(playing ? "Pause" : "Play", () => (toggle.textContent = (playing = !playing) ? "Pause" : "Play"), { class: "plain" });
-    host.append(caption);
-    words.append(`${found.title}. ${layer.reading.split(". ")[0]}. ${found.source} `, toggle);
-    map.setGround(found.ground);
-    draw();
-    const timer = setInterval(() => {
+const PREVIEW_STEP_MS = 700;
+live.explorePreview = async (element, { dataset }) => {
+  const [host, caption, words] = [html("div"), html("div", { class: "map-caption" }), html("figcaption")];
+  const link = html(
+    "a",
+    { href: `${site.prefix}/explore?${new URLSearchParams({ data: dataset })}`, "aria-label": "Explore this map" },
+    host,
+  );
+  const figure = html("figure", { class: "explore-preview", "data-drawn": "false" }, link, words);
+  element.replaceChildren(figure);
+  const found = await partOf("preview", { data: dataset }).catch((failure) => void words.append(failure.message));
+  figure.dataset.drawn = "true";
+  if (!found) return;
+  const [layer] = Object.values(found.period.layers);
+  const { windows } = found.period;
+  const map = new MarketMap(host);
+  let [step, playing] = [0, !matchMedia("(prefers-reduced-motion: reduce)").matches];
+  const draw = () => {
+    const picture = View.linkMarks(layer, found.period, step);
+    map.paint(picture);
+    caption.textContent = picture.shown.label;
+  };
+  const toggle = button(
+    playing ? "Pause" : "Play",
+    () => (toggle.textContent = (playing = !playing) ? "Pause" : "Play"),
+    { class: "plain" },
+  );
+  host.append(caption);
+  words.append(`${found.title}. ${layer.reading.split(". ")[0]}. ${found.source} `, toggle);
+  map.setGround(found.ground);
+  draw();
+  const timer = setInterval(
+    () => {
       if (!figure.isConnected) return clearInterval(timer);
       if (!playing || document.hidden) return;
       step = (step + 1) % windows.length;
       draw();
-    }, Math.min(PREVIEW_STEP_MS, 15000 / windows.length));
-  };
-
-  op.lassoMap = (element, { dataset, chosen, onLasso }) => {
-    const { html, FIRST } = ExploreDom;
-    const [host, note] = [html("div", { "data-drawn": "false" }), html("p", { class: "lasso-note" })];
-    let kept = new Set(chosen);
-    const names = () => map.ground.names;
-    const map = new ExploreMap(host, {
-      namesAll: true,
-      describe: ({ a }) => [names()[a]],
-      onLasso: (markets) => markets.length && onLasso(markets.map((market) => names()[market])),
-      onChoose: (target) => target && onLasso(names().filter((name, market) => kept.has(name) !== (market === target.a))),
-    });
-    const paint = () => map.ground && map.paint({ lines: [], dots: names().map((name) => (kept.has(name) ? FIRST : null)) });
-    map.setLassoing(true);
-    host.classList.add("lasso-map");
-    element.replaceChildren(host, note);
-    partOf("ground", { data: dataset, commodity: new URLSearchParams(location.search).get("commodity") ?? "" })
-      .then((ground) => {
-        map.setGround(ground);
-        note.textContent = `Draw round the markets that you want, or click one to tick or untick it. ${ground.note}`;
-        paint();
-      })
-      .catch((failure) => note.append(failure.message))
-      .finally(() => (host.dataset.drawn = "true"));
-    return {
-      choose(markets) {
-        kept = new Set(markets);
-        paint();
-      },
-    };
-  };
-})();
+    },
+    Math.min(PREVIEW_STEP_MS, 15000 / windows.length),
+  );
+};

@@ -106,12 +106,12 @@ class Beside:
 
 @dataclass(frozen=True, eq=False)
 class Live:
-    """A picture that the script `onePrice.live[name](element, data)` draws and keeps up to date."""
+    """A picture that the function `live[name](element, data)` of assets/frame/registry.js draws."""
 
     name: str
     data: Mapping[str, Any]
     saved: Callable[[], str] = str  # HTML that works in a report, with no server
-    assets: tuple[str, ...] = ()  # the scripts and styles under assets/ that this HTML needs
+    assets: tuple[str, ...] = ()  # the modules (less their imports) and styles under assets/ that it needs
 
 
 Block = (

@@ -1,6 +1,6 @@
 """A section as pieces named by their content, so that a browser is sent only those that it lacks.
 
-Any large part of the JSON is replaced by {"$piece": name}. assets/oneprice-pieces.js puts it together again.
+Any large part of the JSON is replaced by {"$piece": name}. assets/frame/pieces.js puts it together again.
 """
 
 import hashlib

@@ -225,7 +225,7 @@ def _role(block: b.Block | Cautions) -> str:
 
 
 def drawn(section: Outline) -> dict[str, Any]:
-    """A section as assets/oneprice-sections.js takes it. A block keeps its key from one view to the next."""
+    """A section as assets/frame/sections.js takes it. A block keeps its key from one view to the next."""
     renderer, roles, blocks = _Renderer(section), Counter[str](), []
     for role, needs, node in renderer.parts():
         roles[role] += 1

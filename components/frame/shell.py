@@ -13,7 +13,7 @@ from dash import Dash, Input, Output, dcc, html
 from components.figures.theme import TEMPLATE
 from components.frame import market_list, widgets
 from components.frame.bar import bar_without_view, second_datasets, share, shared_bar
-from components.frame.browser_code import ASSETS
+from components.frame.browser_code import ASSETS, module_tags
 from components.frame.delivery import deliver, in_sight
 from components.frame.menu import menu, tabs
 from components.frame.outline import FAULT, WHOLE
@@ -37,7 +37,7 @@ _INDEX = """<!DOCTYPE html>
 <noscript>One Price needs JavaScript.</noscript>
 {%app_entry%}
 <script id="site" type="application/json">SITE</script>
-{%config%}{%scripts%}{%renderer%}
+{%config%}{%scripts%}MODULES{%renderer%}
 </body>
 </html>"""
 
@@ -175,15 +175,19 @@ def build() -> Dash:
     icon = "data:image/svg+xml," + quote(
         (ASSETS / "icon.svg").read_text()
     )  # or each new address refetches it
+    index = _INDEX.replace("SITE", to_json(site).decode()).replace("ICON", icon)
     dashboard = Dash(
         __name__,
         title="One Price",
         update_title="",
         assets_folder=str(ASSETS),
         url_base_pathname=site_url("/"),
-        index_string=_INDEX.replace("SITE", to_json(site).decode()).replace("ICON", icon),
+        assets_ignore=r"\.js$",  # Dash would load them as classic scripts
+        index_string=index.replace("MODULES", module_tags(site_url("/assets"))),
         suppress_callback_exceptions=True,
     )
+    # Modules run once the page is parsed, and Dash must find their widgets.
+    dashboard.renderer = 'addEventListener("DOMContentLoaded", () => new DashRenderer());'
     dashboard.layout = _layout()
     top = Output("menu", "children"), Output("top", "children"), Output("drawn", "data")
     dashboard.callback(*top, Input("address", "visit"), prevent_initial_call=True)(_draw_top)

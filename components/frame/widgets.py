@@ -1,4 +1,4 @@
-"""Dash components whose browser halves are in assets/oneprice-*.js.
+"""Dash components whose browser halves are in assets/frame.
 
 They keep all state in the link rather than in callbacks, which is what makes reload, Back and sharing work.
 """

@@ -18,7 +18,7 @@ from engine.files import home
 
 
 class Backup(Widget):
-    """The buttons that make and restore a backup. Its browser half is in assets/exports.js."""
+    """The buttons that make and restore a backup. Its browser half is in assets/sharing/exports.js."""
 
     properties = ("restorable",)
 

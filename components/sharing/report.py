@@ -1,7 +1,5 @@
 """The report: chosen views as one HTML file with live charts, which opens with no network and no Python."""
 
-import base64
-import hashlib
 from collections.abc import Sequence
 from html import escape
 from typing import Any
@@ -9,7 +7,7 @@ from typing import Any
 from components.figures.theme import TEMPLATE
 from components.frame import blocks as b
 from components.frame.arrangement import Cautions, arranged
-from components.frame.browser_code import ASSETS, PLOTLY_SCRIPT
+from components.frame.browser_code import ASSETS, embedded
 from components.frame.events import with_events
 from components.frame.outline import Outline, flatten
 from components.frame.pieces import to_json
@@ -19,10 +17,7 @@ from engine.core.wording import count
 from engine.export import cell_text
 
 MAX_VIEWS = 12
-_ASSETS = (
-    *(f"oneprice-{name}.js" for name in ("charts", "files", "grey", "pdf", "print")),
-    *("player.js", "oneprice.css", "player.css"),
-)
+_ASSETS = ("sharing/report.js", "charts/player.css", "markets/markets.css", "oneprice.css")
 
 
 def _tag(name: str, text: object, css_class: str = "") -> str:
@@ -132,14 +127,9 @@ def _body(report: Report) -> str:
 def as_html(report: Report) -> str:
     blocks = flatten([block for section in report.sections for block in section.blocks])
     needed = [name for block in blocks if isinstance(block, b.Live) for name in block.assets]
-    assets = {name: (ASSETS / name).read_text("utf-8") for name in (*_ASSETS, *needed, "report.js")}
-    scripts = [
-        PLOTLY_SCRIPT.read_text("utf-8"),
-        *(text for name, text in assets.items() if name.endswith(".js")),
-    ]
-    allowed = " ".join(
-        f"'sha256-{base64.b64encode(hashlib.sha256(s.encode()).digest()).decode()}'" for s in scripts
-    )
+    assets, body = dict.fromkeys((*_ASSETS, *needed)), _body(report)
+    scripts, allowed = embedded([name for name in assets if name.endswith(".js")], body)
+    styles = [(ASSETS / name).read_text("utf-8") for name in assets if name.endswith(".css")]
     return "\n".join(
         [
             "<!DOCTYPE html><html lang=en><head><meta charset=utf-8>",
@@ -148,10 +138,10 @@ def as_html(report: Report) -> str:
             f"style-src 'unsafe-inline'; script-src {allowed}\">",
             _tag("title", report.title),
             '<link rel=icon href="data:,">',  # or a web server is asked for one
-            *(f"<style>{text}</style>" for name, text in assets.items() if name.endswith(".css")),
-            f"</head><body><main class=report>{_body(report)}</main>",
+            *(f"<style>{text}</style>" for text in styles),
+            f"</head><body><main class=report>{body}</main>",
             _json_script({"template": TEMPLATE}, "id=site"),
-            *(f"<script>{script}</script>" for script in scripts),
+            scripts,
             "</body></html>",
         ]
     )

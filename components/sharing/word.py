@@ -1,7 +1,7 @@
 """Tables and the report for Word.
 
 Only a browser can draw the charts. So a report leaves here as a kit: the files of a finished document, with
-a blank for each picture, and the figures from which assets/oneprice-print.js draws them before zipping it.
+a blank for each picture, and the figures from which assets/sharing/print.js draws them before zipping it.
 """
 
 import base64

@@ -1,13 +1,10 @@
-from pathlib import Path
-
 import numpy as np
-import plotly
 import pytest
 from playwright.sync_api import expect
 
 from components.figures.maps import Map, Scale
 from tests.browser.driving import PHONE, WIDE, visit
-from tests.support import ROOT, make_panel, with_gaps
+from tests.support import make_panel, with_gaps
 
 CORNER = ".annotation-text"
 
@@ -44,7 +41,7 @@ def test_the_map_plays_without_the_server_and_the_link_keeps_its_date(site, page
 @pytest.mark.parametrize(
     "scale", [Scale(kind="log", suffix=" marks"), Scale(kind="diverging", suffix="%", decimals=1)]
 )
-def test_with_plotly_alone_a_frame_is_drawn_as_python_would_draw_it(page, scale):
+def test_with_plotly_alone_a_frame_is_drawn_as_python_would_draw_it(site, page, scale):
     rng = np.random.default_rng(0)
     places = {f"<M{i}>": tuple(place) for i, place in enumerate(rng.uniform([46, 2], [50, 8], (11, 2)))}
     panel = make_panel(np.zeros((1, 11)), markets=list(places), places=places)
@@ -53,13 +50,13 @@ def test_with_plotly_alone_a_frame_is_drawn_as_python_would_draw_it(page, scale)
         Map(panel).animate(frames, "abcdefghi", scale, frame=f, areas=True).figure() for f in (0, 8)
     )
 
-    page.set_content("<div id=plot></div><div id=controls></div>")
-    page.add_script_tag(path=Path(plotly.__file__).parent / "package_data" / "plotly.min.js")
-    page.add_script_tag(path=ROOT / "assets" / "player.js")
+    visit(page, f"{site.url}/glossary")
     page.evaluate(
         """async (figure) => {
-            await Plotly.newPlot("plot", figure);
-            onePrice.afterDraw.forEach((hook) => hook(window.plot, figure, window.controls));
+            const { drawChart } = await import("/assets/charts/drawing.js");
+            const [plot, controls] = ["plot", "controls"].map(() => document.createElement("div"));
+            document.body.prepend(Object.assign(plot, { id: "plot" }), controls);
+            await drawChart(plot, figure, controls);
         }""",
         first,
     )

@@ -29,11 +29,12 @@ LAYOUT = """() => {
     };
 }"""
 # What is still coloured in each chart's greyscale.
-STILL_COLOURED = r"""() => [...document.querySelectorAll(".js-plotly-plot")].flatMap((plot) => {
-    const { figure } = onePrice.inGrey(onePrice.drawable({ data: plot.data, layout: plot.layout }));
+STILL_COLOURED = r"""() => import("/assets/sharing/grey.js").then(({ inGrey }) =>
+  [...document.querySelectorAll(".js-plotly-plot")].flatMap((plot) => {
+    const { figure } = inGrey(JSON.parse(JSON.stringify({ data: plot.data, layout: plot.layout })));
     const text = JSON.stringify(figure, (key, value) => (["meta", "template"].includes(key) ? null : value));
     return text.match(/#[0-9a-f]{6}\b|rgba?\((\d+), ?(?!\1, ?\1\b)[^)]*/i)?.[0] ?? [];
-})"""
+}))"""
 
 
 def stored(dataset, site, monkeypatch):

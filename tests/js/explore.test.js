@@ -1,10 +1,14 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { load, plain } from "./load.js";
+import * as paper from "../../assets/explore/paper.js";
+import * as player from "../../assets/explore/player.js";
+import * as view from "../../assets/explore/view.js";
+import * as chart from "../../assets/markets/chart.js";
+import * as geometry from "../../assets/markets/geometry.js";
+import * as labels from "../../assets/markets/labels.js";
+import * as numbers from "../../assets/markets/numbers.js";
 
-const scripts = load(...["numbers", "geometry", "view", "player", "chart", "paper", "labels"].map((name) => `explore/${name}.js`));
-const [numbers, geometry, view, player, chart, paper, labels] = ["Numbers", "Geometry", "View", "Player", "Chart", "Paper", "Labels"].map((name) => scripts.get(`Explore${name}`));
-const same = (found, expected) => assert.deepEqual(plain(found), expected);
+const same = (found, expected) => assert.deepEqual(found, expected);
 const near = (found, expected) => assert.ok(Math.abs(found - expected) < 1e-3, `${found} is not ${expected}`);
 
 function packed(rows) {
@@ -12,8 +16,16 @@ function packed(rows) {
   const levels = [...new Set(cells.filter((cell) => cell !== null))];
   const bits = new Uint8Array(Math.ceil(cells.length / 8));
   for (const [index, cell] of cells.entries()) if (cell !== null) bits[index >> 3] |= 128 >> (index & 7);
-  const codes = Uint16Array.from(cells.filter((cell) => cell !== null), (cell) => levels.indexOf(cell));
-  return { present: Buffer.from(bits).toString("base64"), codes: Buffer.from(codes.buffer).toString("base64"), levels, shape: [rows.length, rows[0].length] };
+  const codes = Uint16Array.from(
+    cells.filter((cell) => cell !== null),
+    (cell) => levels.indexOf(cell),
+  );
+  return {
+    present: Buffer.from(bits).toString("base64"),
+    codes: Buffer.from(codes.buffer).toString("base64"),
+    levels,
+    shape: [rows.length, rows[0].length],
+  };
 }
 
 // Quarterly prices from 1800, with the period 1801-1803 in use.
@@ -22,7 +34,9 @@ function scene(years = 5) {
   const month = (row, later) => `${1800 + (row >> 2)}-${String(3 * (row % 4) + 1 + later).padStart(2, "0")}`;
   const scale = { ticks: [1, 100], log: true, reverse: true, suffix: "%", colours: ["dark", "mid", "pale"] };
   return {
-    prices: numbers.unpack(packed(rows.map((row) => (row === 6 ? [null, null, null] : [1, 100, row === 5 ? null : 10])))),
+    prices: numbers.unpack(
+      packed(rows.map((row) => (row === 6 ? [null, null, null] : [1, 100, row === 5 ? null : 10]))),
+    ),
     record: {
       ground: { names: ["Åbo", "Borgå", "Old Borgå"], size: [1000, 500] },
       starts: rows.map((row) => month(row, 0)),
@@ -33,25 +47,52 @@ function scene(years = 5) {
     },
     period: {
       whole: { first: 4, last: 15, label: "1801–1803" },
-      windows: [{ first: 4, last: 11, label: "1801–1802" }, { first: 8, last: 15, label: "1802–1803" }],
+      windows: [
+        { first: 4, last: 11, label: "1801–1802" },
+        { first: 8, last: 15, label: "1802–1803" },
+      ],
       usualRow: 4,
-      links: [[0, 1], [1, 2]],
+      links: [
+        [0, 1],
+        [1, 2],
+      ],
       premiums: [-5, 5, null],
-      layers: { gap: { scale, values: packed([[1, 100], [null, 10], [1e9, 1]]), summaries: ["all", "early", "late"] }, price: { scale }, premium: { scale } },
+      layers: {
+        gap: {
+          scale,
+          values: packed([
+            [1, 100],
+            [null, 10],
+            [1e9, 1],
+          ]),
+          summaries: ["all", "early", "late"],
+        },
+        price: { scale },
+        premium: { scale },
+      },
     },
   };
 }
 const opened = (link, given = scene()) => view.read(new URLSearchParams(link), given);
 
 test("a packed table keeps its values and gaps in place", () => {
-  const table = numbers.unpack(packed([[1, null, 3], [null, null, 6], [7, 8, null]]));
+  const table = numbers.unpack(
+    packed([
+      [1, null, 3],
+      [null, null, 6],
+      [7, 8, null],
+    ]),
+  );
   same(table.row(2), [7, 8, NaN]);
   same(table.column(2), [3, 6, NaN]);
 });
 
 test("numbers are worded with true minus signs and no false ones", () => {
   const signed = { suffix: "%", signed: true };
-  same([-1234.5, 0.012345, 0, NaN].map((value) => numbers.worded(value, signed)), ["−1,230%", "+0.0123%", "0%", "no value"]);
+  same(
+    [-1234.5, 0.012345, 0, NaN].map((value) => numbers.worded(value, signed)),
+    ["−1,230%", "+0.0123%", "0%", "no value"],
+  );
   assert.equal(numbers.worded(1e9, { suffix: " months" }), "does not close");
 });
 
@@ -63,21 +104,38 @@ test("a line breaks at every gap, and a lone value is a dot", () => {
 test("ticks are round and lie within their limits", () => {
   same(numbers.ticks(-0.23, 0.31, 4), [-0.2, 0, 0.2]);
   same(numbers.ticks(0.7, 60, 3, true), [1, 3, 10, 30]);
-  same(chart.timeTicks({ firstYear: 1800.5, perYear: 12 }, [0, 35], 4), [[6, "1801"], [18, "1802"], [30, "1803"]]);
-  same(chart.timeTicks({ firstYear: 1800, perYear: 12, starts: ["a", "b", "c"] }, [0, 2], 4), [[0, "a"], [2, "c"]]);
+  same(chart.timeTicks({ firstYear: 1800.5, perYear: 12 }, [0, 35], 4), [
+    [6, "1801"],
+    [18, "1802"],
+    [30, "1803"],
+  ]);
+  same(chart.timeTicks({ firstYear: 1800, perYear: 12, starts: ["a", "b", "c"] }, [0, 2], 4), [
+    [0, "a"],
+    [2, "c"],
+  ]);
 });
 
 test("a premium is against the date's geometric mean, and the rest leave the market out", () => {
   same(numbers.premiums([10, NaN, 40]), [-50, NaN, 100]);
   same(numbers.premiums([10, NaN]), [NaN, NaN]);
-  const prices = numbers.unpack(packed([[1000, 10, null, 40], [null, 10, null, 40], [5, null, null, null]]));
+  const prices = numbers.unpack(
+    packed([
+      [1000, 10, null, 40],
+      [null, 10, null, 40],
+      [5, null, null, null],
+    ]),
+  );
   near(numbers.meanOfRest(prices, 0, 1000), 20);
   near(numbers.meanOfRest(prices, 1, NaN), 20);
   assert.ok(Number.isNaN(numbers.meanOfRest(prices, 2, 5)));
 });
 
 test("zooming keeps the point under the pointer still, and the ground in view", () => {
-  const [size, box, at] = [[1000, 500], [800, 400], [500, 100]];
+  const [size, box, at] = [
+    [1000, 500],
+    [800, 400],
+    [500, 100],
+  ];
   const under = (zoom) => {
     const { scale, dx, dy } = geometry.camera(size, box, zoom);
     return [(at[0] - dx) / scale, (at[1] - dy) / scale];
@@ -90,7 +148,16 @@ test("zooming keeps the point under the pointer still, and the ground in view", 
 });
 
 test("a lasso keeps what it goes round, even twice, and not what lies in its hollow", () => {
-  const horseshoe = [[0, 0], [9, 0], [9, 9], [6, 9], [6, 3], [3, 3], [3, 9], [0, 9]];
+  const horseshoe = [
+    [0, 0],
+    [9, 0],
+    [9, 9],
+    [6, 9],
+    [6, 3],
+    [3, 3],
+    [3, 9],
+    [0, 9],
+  ];
   const points = [[1, 5], [4, 5], null, [8, 1], [12, 1]];
   same(geometry.enclosed(points, horseshoe), [0, 3]);
   same(geometry.enclosed(points, [...horseshoe, ...horseshoe]), [0, 3]);
@@ -98,23 +165,47 @@ test("a lasso keeps what it goes round, even twice, and not what lies in its hol
 
 test("arrow keys go to the nearest market ahead, and reach two on one spot", () => {
   const points = [[0, 0], [5, 1], [2, 9], null, [5, 1]];
-  same([[0, [1, 0]], [0, [0, 1]], [0, [-1, 0]], [1, [1, 0]]].map(([from, way]) => geometry.nextTowards(points, from, way)), [1, 2, -1, 4]);
+  same(
+    [
+      [0, [1, 0]],
+      [0, [0, 1]],
+      [0, [-1, 0]],
+      [1, [1, 0]],
+    ].map(([from, way]) => geometry.nextTowards(points, from, way)),
+    [1, 2, -1, 4],
+  );
 });
 
 test("names never overlap, more appear with more room, and a chosen one always does", () => {
   const placed = (spacing) => {
-    const points = Array.from({ length: 100 }, (_, i) => [200 + spacing * (i % 10), 200 + spacing * Math.floor(i / 10)]);
-    return labels.placeLabels(points, () => 50, [55, ...[...points.keys()].filter((i) => i !== 55)], 1, 3, [2000, 2000]);
+    const points = Array.from({ length: 100 }, (_, i) => [
+      200 + spacing * (i % 10),
+      200 + spacing * Math.floor(i / 10),
+    ]);
+    return labels.placeLabels(
+      points,
+      () => 50,
+      [55, ...[...points.keys()].filter((i) => i !== 55)],
+      1,
+      3,
+      [2000, 2000],
+    );
   };
   const [tight, loose] = [placed(8), placed(120)];
   assert.ok(tight.length < 20 && loose.length === 100 && tight[0].index === 55);
-  for (const one of tight) assert.equal(tight.filter((other) => Math.abs(one.x - other.x) < 50 && Math.abs(one.y - other.y) < 12).length, 1);
+  for (const one of tight)
+    assert.equal(tight.filter((other) => Math.abs(one.x - other.x) < 50 && Math.abs(one.y - other.y) < 12).length, 1);
 });
 
 test("a crowded map names only the markets that have a value, or are chosen", () => {
   const named = (count) => {
     const points = Array.from({ length: count }, (_, i) => [300 + 150 * (i % 10), 200 + 150 * Math.floor(i / 10)]);
-    const picture = { lines: [{ a: 1, b: 2 }, { a: 3, b: 999 }] };
+    const picture = {
+      lines: [
+        { a: 1, b: 2 },
+        { a: 3, b: 999 },
+      ],
+    };
     const ground = { names: points.map((_, i) => `M${i}`), labelOrder: [...points.keys()] };
     return labels.labelsOf(ground, points, { a: 5, b: null }, picture, 3, [2000, 2000]).map(({ text }) => text);
   };
@@ -124,8 +215,27 @@ test("a crowded map names only the markets that have a value, or are chosen", ()
 
 test("a name stands clear of its market's link", () => {
   const ground = { names: ["West", "East"], labelOrder: [0, 1] };
-  const sides = (lines) => labels.labelsOf(ground, [[300, 300], [600, 300]], { a: null, b: null }, { lines }, 3, [900, 900]).map(({ side }) => side);
-  same([sides([]), sides([{ a: 0, b: 1 }])], [[1, 1], [-1, 1]]);
+  const sides = (lines) =>
+    labels
+      .labelsOf(
+        ground,
+        [
+          [300, 300],
+          [600, 300],
+        ],
+        { a: null, b: null },
+        { lines },
+        3,
+        [900, 900],
+      )
+      .map(({ side }) => side);
+  same(
+    [sides([]), sides([{ a: 0, b: 1 }])],
+    [
+      [1, 1],
+      [-1, 1],
+    ],
+  );
 });
 
 test("a coast for print is read back from its steps", () => {
@@ -149,9 +259,18 @@ test("a view survives its address", () => {
 });
 
 test("what an address gets wrong falls back to the default", () => {
-  same(opened("layer=constructor&a=Nowhere&b=Åbo&date=soon&zoom=2,x,0"), { layer: "gap", a: 0, b: null, row: null, zoom: { k: 1, x: 0, y: 0 } });
+  same(opened("layer=constructor&a=Nowhere&b=Åbo&date=soon&zoom=2,x,0"), {
+    layer: "gap",
+    a: 0,
+    b: null,
+    row: null,
+    zoom: { k: 1, x: 0, y: 0 },
+  });
   assert.equal(opened("a=Åbo&b=Åbo").b, null);
-  same(["1802", "1802-5", "1802-06-30", "1800", "1804", "999"].map((date) => opened({ date }).row), [8, 9, 9, null, null, null]);
+  same(
+    ["1802", "1802-5", "1802-06-30", "1800", "1804", "999"].map((date) => opened({ date }).row),
+    [8, 9, 9, null, null, null],
+  );
 });
 
 test("links show the whole period, or the window whose middle is nearest the date", () => {
@@ -159,16 +278,33 @@ test("links show the whole period, or the window whose middle is nearest the dat
     const { shown: stretch, summary, lines } = view.picture(opened(link), scene());
     return [stretch.label, summary, lines.map(({ a, colour, tightness, dashed }) => [a, colour, tightness, dashed])];
   };
-  same(shown(""), ["1801–1803", "all", [[0, "dark", 1, false], [1, "pale", 0, false]]]);
+  same(shown(""), [
+    "1801–1803",
+    "all",
+    [
+      [0, "dark", 1, false],
+      [1, "pale", 0, false],
+    ],
+  ]);
   same(shown("date=1801"), ["1801–1802", "early", [[1, "mid", 0.5, false]]]);
-  same(shown("date=1803"), ["1802–1803", "late", [[0, view.NOT_CLOSING, 0, true], [1, "dark", 1, false]]]);
+  same(shown("date=1803"), [
+    "1802–1803",
+    "late",
+    [
+      [0, view.NOT_CLOSING, 0, true],
+      [1, "dark", 1, false],
+    ],
+  ]);
 });
 
 test("prices step through the period's recorded dates", () => {
   same(view.steps("price", scene()), [4, 5, 7, 8, 9, 10, 11, 12, 13, 14, 15]);
   const picture = view.picture(opened("layer=price&date=1801-04"), scene());
   same([picture.shown.label, picture.dots], ["quarter 5", ["dark", "pale", null]]);
-  same(view.ranked(view.picture(opened("layer=premium"), scene())).map(({ value }) => value), [-5, 5]);
+  same(
+    view.ranked(view.picture(opened("layer=premium"), scene())).map(({ value }) => value),
+    [-5, 5],
+  );
 });
 
 test("a drag keeps whole rows, or whole years of a long record, and leaves an open end out of the link", () => {
@@ -178,7 +314,10 @@ test("a drag keeps whole rows, or whole years of a long record, and leaves an op
 });
 
 test("a market is found whatever its capitals and accents", () => {
-  same(["abo", "BORG", "old", "Vasa"].map((typed) => view.marketNamed(typed, scene().record.ground.names)), [0, 1, 2, -1]);
+  same(
+    ["abo", "BORG", "old", "Vasa"].map((typed) => view.marketNamed(typed, scene().record.ground.names)),
+    [0, 1, 2, -1],
+  );
 });
 
 test("play lingers on a few windows and hurries through many dates", () => {

@@ -1,4 +1,4 @@
-"""The compact form in which an animated map's values travel to assets/player.js."""
+"""The compact form in which an animated map's values travel to assets/charts/player.js."""
 
 import base64
 from typing import Any

@@ -48,7 +48,7 @@ class Scale:
         return (values / unit).round(digits) * unit
 
     def worded(self, value: float) -> str:
-        """A value as hovering shows it. assets/player.js words it the same way."""
+        """A value as hovering shows it. assets/charts/player.js words it the same way."""
         if self.decimals is None:
             number = _plain(abs(value), DIGITS)
         else:

@@ -2,14 +2,13 @@
 
 import numpy as np
 
-from components.frame.browser_code import ASSETS
 from components.frame.rendering import to_json
 from components.pages.explore import parts
 from components.pages.explore.choices import IN_BROWSER
 from components.pages.explore.selection import market_cards, pair_cards
 from engine.errors import InputError
 
-FILES = tuple(sorted(f"explore/{path.name}" for path in (ASSETS / "explore").glob("*.*")))
+FILES = ("explore/where.js", "explore/explore.css")
 MOST_PAIRS = 10_000  # about 2 kB each
 
 

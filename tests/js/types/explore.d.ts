@@ -2,7 +2,11 @@
 // A market is its position in `Ground.names`. A row is a date's position in the whole record.
 
 type PackedTable = { present: string; codes: string; levels: number[]; shape: [number, number] };
-type Table = { row(row: number): number[]; column(column: number): number[]; logTotal(row: number): [sum: number, count: number] };
+type Table = {
+  row(row: number): number[];
+  column(column: number): number[];
+  logTotal(row: number): [sum: number, count: number];
+};
 type Sparse = (number | null)[];
 type Stretch = { first: number; last: number; label: string };
 type Marker = { label: string; from: number; to: number };
@@ -48,7 +52,15 @@ interface ColourScale {
 }
 
 // A layer of links has a row of `values` and a summary for the whole period, then for each window.
-type Layer = { scale: ColourScale; wholeScale?: ColourScale; reading: string; changing?: string; values?: PackedTable; table?: Table; summaries?: string[] };
+type Layer = {
+  scale: ColourScale;
+  wholeScale?: ColourScale;
+  reading: string;
+  changing?: string;
+  values?: PackedTable;
+  table?: Table;
+  summaries?: string[];
+};
 
 interface Period {
   whole: Stretch;
@@ -62,10 +74,23 @@ interface Period {
   linkNote: string;
 }
 
-type Regions = { names?: string[]; colours?: string[]; of?: number[]; stability?: Sparse; summary?: string; reading?: string; refusal?: string };
+type Regions = {
+  names?: string[];
+  colours?: string[];
+  of?: number[];
+  stability?: Sparse;
+  summary?: string;
+  reading?: string;
+  refusal?: string;
+};
 type Scene = { record: WholeRecord; prices: Table; period: Period; regions?: Regions };
 
-type MarketCard = { sentence: string; region?: string; partners?: [market: number, correlation: number, dates: number][]; alone?: string };
+type MarketCard = {
+  sentence: string;
+  region?: string;
+  partners?: [market: number, correlation: number, dates: number][];
+  alone?: string;
+};
 interface PairCard {
   sentence: string;
   markets?: number[];

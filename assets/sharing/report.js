@@ -1,7 +1,10 @@
 // Brings a saved report to life. The dashboard has none of these elements.
-(async () => {
-  const op = window.onePrice;
-  if (!document.querySelector("main.report")) return;
+import { drawChart } from "../charts/drawing.js";
+import { offerChart } from "./print.js";
+
+import "../charts/player.js";
+
+async function drawReport() {
   // The address holds the view of Explore, so the contents scroll without changing it.
   for (const link of document.querySelectorAll(".report .contents a")) {
     link.addEventListener("click", (event) => {
@@ -13,8 +16,10 @@
   for (const chart of document.querySelectorAll(".report .chart")) {
     const { figure, words } = JSON.parse(chart.querySelector("script").textContent);
     const plot = chart.querySelector("[data-plot]");
-    await op.drawChart(plot, figure, chart.querySelector(".plot-controls"));
-    chart.querySelector(".downloads button").addEventListener("click", () => op.offerChart(plot, words));
+    await drawChart(plot, figure, chart.querySelector(".plot-controls"));
+    chart.querySelector(".downloads button").addEventListener("click", () => offerChart(plot, words));
     await new Promise((next) => setTimeout(next)); // a long report can be read while it is drawn
   }
-})();
+}
+
+if (document.querySelector("main.report")) drawReport();

@@ -1,0 +1,44 @@
+// The address is the dashboard's only state: controls write to it, and the server draws whatever it says.
+import { site } from "./site.js";
+import { withChanges } from "./text.js";
+
+/** Tells of a `visit` that the server must draw, and of a change that was only `remembered`. */
+export const news = new EventTarget();
+
+export const standing = {
+  drawnPath: null,
+  changedByReader: false,
+  /** Parameters that leave the link at the next change: those that the server refused, and their notices too. @type {Changes} */
+  spent: {},
+  /** What pictures have selected since the page was drawn, for links to other pages. @type {Changes} */
+  remembered: {},
+};
+
+export const here = () => location.pathname + location.search;
+export const link = () => here().slice(site.prefix.length);
+export const refresh = () => void news.dispatchEvent(new Event("visit"));
+const changed = (changes) => withChanges(here(), { chart: null, ...standing.spent, ...changes });
+
+/** @param {string} url */
+export function go(url) {
+  if (url !== here()) history.pushState(null, "", url);
+  standing.changedByReader = location.pathname === standing.drawnPath;
+  refresh();
+}
+
+/** Writes to the address what a picture has already shown by itself, so the server is not asked. @param {Changes} changes */
+export function remember(changes, { push = false } = {}) {
+  if (!site.carried) return; // a saved report
+  history[push ? "pushState" : "replaceState"](null, "", changed(changes));
+  const carried = Object.entries(changes).filter(([name]) => site.carried.includes(name));
+  Object.assign(standing, { spent: {}, remembered: { ...standing.remembered, ...Object.fromEntries(carried) } });
+  news.dispatchEvent(new Event("remembered"));
+}
+
+/** @param {Changes} changes */
+export function change(changes) {
+  const now = new URLSearchParams(location.search);
+  // Picking the pair's other market swaps the two.
+  const swapped = changes.a && !changes.b && changes.a === now.get("b");
+  go(changed(swapped ? { ...changes, b: now.get("a") } : changes));
+}

@@ -1,0 +1,86 @@
+// Joins the address to Dash: each visit is sent to the server, and marked as drawn when its answer is back.
+import * as address from "./address.js";
+import { widgets } from "./registry.js";
+import { holding, receive } from "./sections.js";
+import { ask } from "./site.js";
+import { withChanges } from "./text.js";
+
+const root = document.documentElement;
+let visits = 0;
+
+const onRemembered = (listener) => {
+  address.news.addEventListener("remembered", listener);
+  return () => address.news.removeEventListener("remembered", listener);
+};
+
+widgets.PageLink = ({ text, href, title, current }) => {
+  const changes = React.useSyncExternalStore(onRemembered, () => address.standing.remembered);
+  return React.createElement(
+    "a",
+    { href: withChanges(href, changes), title, "aria-current": current ?? undefined },
+    text,
+  );
+};
+
+widgets.Tabs = ({ tabs, open }) => {
+  const h = React.createElement;
+  const here = React.useSyncExternalStore(onRemembered, address.here);
+  const tab = ([name, question]) => {
+    const href = withChanges(here, { ...address.standing.spent, tab: name || null, chart: null });
+    return h("li", { key: name }, h("a", { href, "aria-current": name === open ? "page" : undefined }, question));
+  };
+  return h("nav", { className: "tabs", "aria-label": "Questions on this page" }, h("ul", null, tabs.map(tab)));
+};
+
+// The page is "loading" until what is in sight is drawn, "partial" until the rest is, then "ready".
+function beginVisit() {
+  const number = ++visits;
+  root.dataset.state = "loading";
+  root.classList.remove("unreachable");
+  address.standing.spent = {};
+  // Dash says nothing when the server has gone, and the old numbers would just stay faded.
+  setTimeout(() => {
+    if (number === visits && root.dataset.state !== "ready")
+      ask("/healthz").catch(() => root.classList.add("unreachable"));
+  }, 3000);
+  return { href: address.here(), number, ...holding() };
+}
+
+widgets.AddressBar = ({ go, setProps }) => {
+  React.useEffect(() => {
+    address.news.addEventListener("visit", () => setProps({ visit: beginVisit() }));
+    addEventListener("popstate", () => {
+      address.standing.changedByReader = false;
+      address.refresh();
+    });
+    // Dash does not run a callback for a change made while it is still mounting the layout.
+    setTimeout(address.refresh);
+  }, []);
+  React.useEffect(() => {
+    if (!go) return;
+    setProps({ go: null });
+    address.go(go);
+  }, [go]);
+  return null;
+};
+
+widgets.Frame = ({ visit: drawn, title, complete, delivery, refused }) => {
+  React.useLayoutEffect(() => {
+    if (drawn.number !== visits) return;
+    receive(delivery, Boolean(title));
+    if (title) {
+      const { drawnPath } = address.standing;
+      const spent = Object.fromEntries(refused.map((name) => [name, null]));
+      Object.assign(address.standing, { spent, remembered: {}, drawnPath: location.pathname });
+      address.news.dispatchEvent(new Event("remembered"));
+      document.title = title;
+      if (drawnPath !== null && drawnPath !== location.pathname) {
+        scrollTo(0, 0);
+        document.getElementById("page").focus({ preventScroll: true });
+      }
+    }
+    root.dataset.state = complete ? "ready" : "partial";
+    if (complete) setTimeout(() => dispatchEvent(new Event("oneprice:drawn")));
+  }, [drawn.number]);
+  return null;
+};
