@@ -1,9 +1,9 @@
 """The Answer's estimators as the pages on speed show them, beside the papers' least squares."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
-from components.frame.blocks import Block, Caution, Text
+from components.frame.blocks import Block, Caution, Link, Text
 from components.frame.view import View
 from engine.core.result import Result
 from engine.errors import InputError
@@ -46,3 +46,11 @@ def between_periods(view: View[Any], **scope: Any) -> Result | None:
 def allowing_for_error(change: Result) -> str:
     sentence = change.summary["sentence"]
     return f"Allowing for recording error, {sentence[0].lower()}{sentence[1:]}"
+
+
+def into_compare(view: View[Any], only: Sequence[str] = ()) -> Link:
+    """Compare, on this page's two periods and its pairs, or on `only` some of its markets."""
+    settings = view.settings
+    periods = f"{settings.before_start}..{settings.before_end},{settings.after_start}..{settings.after_end}"
+    changes = {"grouping": "all", "periods": periods} | ({"only": tuple(only)} if only else {})
+    return Link("Test the change between two periods in Compare", changes, "/compare")

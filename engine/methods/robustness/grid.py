@@ -10,7 +10,12 @@ import pandas as pd
 from engine.core.analysis import Analysis
 from engine.core.progress import report
 from engine.core.result import OK, Result
-from engine.methods.robustness.estimators import PAIR_ESTIMATORS, pair_half_lives, threshold_half_lives
+from engine.methods.robustness.estimators import (
+    ESTIMATORS,
+    PAIR_ESTIMATORS,
+    pair_half_lives,
+    threshold_half_lives,
+)
 from engine.methods.robustness.references import GRID, REFERENCES
 from engine.methods.robustness.variations import RobustnessSettings, Variant
 from engine.models.adjustment.cross_check import doubts_about_least_squares
@@ -20,7 +25,7 @@ from engine.models.pair_model.products import Integers
 from engine.models.pair_model.summaries import may_never_close, never_closing_warning, sticky_warnings
 from engine.numerics.bootstrap import quantiles
 from engine.numerics.least_squares import Floats
-from engine.panel import Panel
+from engine.panel import FREQUENCIES, Panel
 from engine.panel.resampling import resample
 
 CHOICES = ("frequency", "sampling", "lags", "seasonal", "estimator")
@@ -110,6 +115,20 @@ def influence(table: pd.DataFrame, column: str) -> pd.DataFrame:
     return ranked.sort_values("factor", ascending=False, kind="stable")
 
 
+def by_option(table: pd.DataFrame) -> pd.DataFrame:
+    """The median half-life of the methods that take each option. The widest-ranging choice is first."""
+    closing = table[table.status == OK]
+    orders: dict[str, Sequence[Any]] = {"frequency": FREQUENCIES, "estimator": ESTIMATORS}
+    rows = []
+    for choice in CHOICES:
+        groups = closing.groupby(choice).half_life
+        middles, sizes = groups.median(), groups.size()
+        for option in [each for each in orders.get(choice, middles.index) if each in middles.index]:
+            rows.append((choice, str(option), middles[option], sizes[option], middles.max() / middles.min()))
+    found = pd.DataFrame(rows, columns=["choice", "option", "half_life", "methods", "factor"])
+    return found.sort_values("factor", ascending=False, kind="stable", ignore_index=True)
+
+
 def is_own_choice(table: pd.DataFrame, panel: Panel, settings: RobustnessSettings) -> pd.Series:
     own = {**settings.own_choice(panel).columns(), "estimator": "profile"}
     return (table[list(own)] == pd.Series(own)).all(axis=1)
@@ -125,7 +144,7 @@ def robustness(panel: Panel, settings: RobustnessSettings) -> Result:
     table = mark_unrepresentative(pd.DataFrame(rows).astype({"pairs": "Int64", "pairs_not_closing": "Int64"}))
     table.insert(len(table.columns) - 1, "own_choice", is_own_choice(table, panel, settings))
     unit = f"Half-lives are in {panel.calendar.period_name}s at every frequency."
-    tables = {"half_lives": table, "influence": influence(table, "half_life")}
+    tables = {"half_lives": table, "influence": influence(table, "half_life"), "options": by_option(table)}
     doubt = _doubt_about_closing(panel, pairs, settings)
     summary = {"pairs": len(pairs), "may_never_close": bool(doubt)}
     return Result(tables, panel.nobs, (unit, HOW_COUNTED, *notes), (*doubt, *sticky_warnings(panel)), summary)

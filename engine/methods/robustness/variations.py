@@ -37,6 +37,12 @@ class Variant:
         }
 
 
+def frequencies_tried(panel: Panel, chosen: Frequency | None) -> list[Frequency]:
+    """Half-months only if they are the data's or the reader's, since weeks do not divide into them."""
+    kept = (panel.calendar.frequency, chosen)
+    return [each for each in available_frequencies(panel) if each != "twice-monthly" or each in kept]
+
+
 class SampledPairs(PairsSettings, SeedSettings):
     most_pairs: int = setting(
         5000, "Most pairs", "Beyond this number, a random sample of the pairs is used.", ge=1, le=20_000
@@ -116,9 +122,7 @@ class RobustnessSettings(PairChoice, SampledPairs):
     def readings(self, panel: Panel) -> Iterator[tuple[Panel, list[Variant]]]:
         """The panel at each frequency and sampling, with the variants to fit to it."""
         own = panel.calendar.frequency
-        for frequency in available_frequencies(panel):
-            if frequency == "twice-monthly" and frequency not in (own, self.frequency):
-                continue  # weeks do not divide into half-months, and nobody would choose them
+        for frequency in frequencies_tried(panel, self.frequency):
             samplings: tuple[Sampling, ...] = ("last",) if frequency == own else ("last", "mean")
             seasonals = (False,) if frequency == "annual" else (False, True)
             choices = itertools.product(sorted({*self.lags_tried, self.lags}), seasonals)

@@ -79,7 +79,7 @@ def test_the_fragmentation_test_is_not_believed_where_noise_explains_it(section)
 @pytest.mark.parametrize("kind", [{"noise": (1.5, 0)}, {"turnover": "replace"}], ids=str)
 @pytest.mark.parametrize(
     ("link", "index"),
-    [("/answer", 3), ("/over-time", 0), ("/robustness?lags_tried=0&draws=99", 1), ("/compare", 0)],
+    [("/answer", 3), ("/over-time", 0), ("/compare", 0)],
 )
 def test_better_clerks_and_other_markets_are_no_change_of_speed(section, link, index, kind):
     assert "no clear change of speed" in said(section(link, invented(inflation=0.7, **kind), index))
@@ -110,18 +110,7 @@ def test_the_warning_catches_most_random_walks_and_quotes_their_half_life(market
     assert "about 19 days" in never_closing_warning(panel, 119, "Here")
 
 
-def test_robustness_warns_of_unequal_periods_and_refuses_them_in_reverse(section):
-    panel, link = make_panel(connected(360)), "/robustness?lags_tried=0&draws=99"
-    unequal = section(f"{link}&before_end=1804-06", panel, 1)
-    assert "53 observations in the first period and 305" in said(unequal, Caution)
-    assert "than from January 1800 to June 1804" in said(unequal, Text)
-    reverse = section(f"{link}&before_start=1815&before_end=1829&after_start=1800&after_end=1814", panel, 1)
-    assert "earlier than the first" in said(reverse, Caution) and not said(reverse)
-
-
-@pytest.mark.parametrize(
-    ("link", "index"), [("/over-time", 1), ("/convergence?window=10", 0), ("/robustness?lags_tried=0", 1)]
-)
+@pytest.mark.parametrize(("link", "index"), [("/over-time", 1), ("/convergence?window=10", 0)])
 def test_harvest_years_are_named_alike_on_every_page(section, link, index):
     link += "&year_start=10" if "?" in link else "?year_start=10"
     shown = section(link, make_panel(connected(), start="1800-10"), index)

@@ -1,0 +1,153 @@
+"""Brunt and Cannon's Figure 5 and Tables A8.1 and 1, on any dataset."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from components.figures.speed import paper_checks as figures
+from components.frame.blocks import Block, Caution, Chart, Controls, Finding, Table
+from components.pages.robustness.link import RobustnessView
+from engine.core.result import OK
+from engine.core.wording import count, duration, listed, number, time_unit
+from engine.methods.robustness import BY_FREQUENCY, BY_LAGS
+from engine.methods.robustness.paper_tables import ALL_PAIRS, NEIGHBOURS
+from engine.panel import Panel
+
+STATISTICS = {
+    "mean": "Mean",
+    "median": "Median",
+    "sd": "Standard deviation",
+    "minimum": "Minimum",
+    "maximum": "Maximum",
+    "pairs": "Pairs",
+    "without": "Pairs with no half-life",
+}
+ESTIMATORS = {"loadings": "from the loadings", "profile": "from the impulse response"}
+NOTABLE_FACTOR = 1.25
+UNFAIR_SHARE = 0.1  # of the pairs estimated, left without a half-life
+WITHOUT = "A pair whose gap overshoots or does not close has no half-life."
+
+
+def _left_out(rows: pd.DataFrame, where: pd.Series) -> Iterator[Block]:
+    share = rows.without / (rows.pairs + rows.without)
+    if share.max() > UNFAIR_SHARE:
+        worst = share.idxmax()
+        yield Caution(
+            f"{where[worst]}, {share[worst]:.0%} of the pairs have no half-life, because their gap "
+            "overshoots or does not close. The figure describes only the rest."
+        )
+
+
+def frequency_finding(table: pd.DataFrame, panel: Panel) -> str:
+    known = table[table.status == OK]
+    every, near = (known[known["sample"] == sample] for sample in (ALL_PAIRS, NEIGHBOURS))
+    if every.empty:
+        return f"No pair has a half-life: {table.status.iloc[0]}."
+    figures_ = [f"{duration(row.median, panel)} on {row.frequency} prices" for row in every.itertuples()]
+    text = f"By least squares, the median half-life of all pairs is {listed(figures_, 9)}."
+    if len(near):
+        same = list(near.frequency) == list(every.frequency)
+        each = [number(row.median) + f" ({row.frequency})" * (not same) for row in near.itertuples()]
+        text += f" For neighbours it is {listed(each, 9)}."
+    if len(every) == 1:
+        lower = table[table.status != OK].status
+        return f"{text} No lower frequency " + (f"gives one: {lower.iloc[0]}." if len(lower) else "exists.")
+    if every["median"].max() > NOTABLE_FACTOR * every["median"].min():
+        return f"{text} So compare it only with studies at the same frequency."
+    return f"{text} Here the frequency makes little difference."
+
+
+def frequency_table(table: pd.DataFrame) -> pd.DataFrame:
+    """Laid out as Table A8.1: a column for each sample and frequency."""
+    table = table[table.status == OK]
+    names = table["sample"].str.capitalize() + ", " + table.frequency
+    wide = table.set_index(names)[list(STATISTICS)].round(1).T.rename(index=STATISTICS)
+    return wide.rename_axis(index="Half-life", columns=None).reset_index()
+
+
+def frequency(view: RobustnessView) -> Iterator[Block]:
+    result, panel = view.run(BY_FREQUENCY), view.panel
+    table, unit = result.table, time_unit(panel)
+    yield Finding(frequency_finding(table, panel))
+    if not (table.status == OK).any():
+        return
+    every = table[table["sample"] == ALL_PAIRS]
+    yield from _left_out(every, "On " + every.frequency + " prices")
+    yield Chart(
+        "The spread of pairs’ half-lives, by the frequency of the prices",
+        figures.distributions(result.tables["pairs"], unit),
+        result.tables["pairs"],
+        "As Brunt and Cannon’s Figure 5. Each curve is a smoothed count of pairs; a dot marks its median.",
+    )
+    reading = "the last price" if view.settings.sampling == "last" else "the average price"
+    yield Table(
+        f"Half-lives by frequency ({unit})",
+        frequency_table(table),
+        f"As their Table A8.1. Least squares with {count(view.settings.lags, 'lag')}, from the loadings, on "
+        f"{reading} of each period. {WITHOUT}",
+    )
+
+
+def lag_finding(table: pd.DataFrame, panel: Panel) -> str:
+    known = table[table.status == OK]
+    every = known[known["sample"] == ALL_PAIRS]
+    if every.empty:
+        return f"No pair has a half-life: {table[table['sample'] == ALL_PAIRS].status.iloc[0]}."
+
+    def runs(rows: pd.DataFrame) -> str:
+        least, most = (rows.loc[at] for at in (rows["mean"].idxmin(), rows["mean"].idxmax()))
+        high = f"{duration(most['mean'], panel)} ({count(most.lags, 'lag')})"
+        same = number(least["mean"]) == number(most["mean"])
+        return (
+            f"is {high}"
+            if same
+            else f"runs from {number(least['mean'])} ({count(least.lags, 'lag')}) to {high}"
+        )
+
+    text = f"By least squares, the mean half-life of all pairs {runs(every)}."
+    if len(near := known[known["sample"] == NEIGHBOURS]):
+        text += f" For neighbours it {runs(near)}."
+    return text
+
+
+def lag_table(table: pd.DataFrame) -> pd.DataFrame:
+    """Laid out as Table 1: a column for each number of lags."""
+    rows = {}
+    for (sample, estimator), part in table.groupby(["sample", "estimator"], sort=False):
+        by_lags = part.set_index("lags")
+        if sample in (ALL_PAIRS, NEIGHBOURS):
+            name = str(sample).capitalize()
+            rows |= {f"{name}, {statistic}": by_lags[statistic] for statistic in ("mean", "median")}
+            rows[f"{name}, number"] = by_lags.pairs
+        else:
+            rows[f"{sample}, {ESTIMATORS[str(estimator)]}"] = by_lags["mean"]
+    wide = pd.DataFrame(rows).round(2).T.rename(columns=lambda lags: count(lags, "lag"))
+    return wide.rename_axis(index="Half-life", columns=None).reset_index()
+
+
+def lags(view: RobustnessView) -> Iterator[Block]:
+    result, panel = view.run(BY_LAGS), view.panel
+    table, unit = result.table, time_unit(panel)
+    yield Finding(lag_finding(table, panel))
+    if not (table.status == OK).any():
+        return
+    every = table[table["sample"] == ALL_PAIRS]
+    yield from _left_out(every, "With " + every.lags.map(lambda lags: count(lags, "lag")))
+    if every.pairs.min() < (1 - UNFAIR_SHARE) * every.pairs.max():
+        yield Caution(
+            f"More lags need longer unbroken runs of prices, so the columns hold from "
+            f"{every.pairs.min():,} to {every.pairs.max():,} pairs."
+        )
+    yield Controls("a", "b")
+    yield Table(
+        f"Half-lives by the number of lags ({unit})",
+        lag_table(table),
+        f"As Brunt and Cannon’s Table 1. Least squares on {panel.calendar.frequency} prices. All pairs and "
+        "neighbours are from the impulse response, leaving out gaps that do not close.",
+    )
+    yield Chart(
+        "The mean half-life at each number of lags",
+        figures.by_lags(table, unit, ESTIMATORS),
+        table,
+        "The loadings ignore the lagged changes, so with lags they can mislead.",
+    )
