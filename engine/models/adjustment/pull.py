@@ -4,10 +4,11 @@ A local glut passes without any trade, so a closing gap shows nothing. Each test
 earlier prices foretell a market's next change, given its own earlier price.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from engine.cleaning.records import OLDEST_INSTRUMENT, STILL, Gaps, ages, carried
 from engine.core.result import OK
@@ -63,6 +64,24 @@ class Pulls:
         return self.neighbours if by_neighbours else self.level
 
 
+@dataclass(frozen=True)
+class Terms:
+    """A regression's variables as dates × markets: centred, net of the control, and 0 where not `used`."""
+
+    change: Floats
+    own: Floats
+    other: Floats
+    own_earlier: Floats
+    other_earlier: Floats
+    used: NDArray[np.bool_]
+    columns: NDArray[np.intp]  # of the panel
+
+    @property
+    def weights(self) -> Floats:
+        variance = _dot(self.change, self.change) / self.used.sum(axis=0)
+        return 1 / np.maximum(variance, max(np.median(variance) / 3, STILL**2))
+
+
 def pulls(panel: Panel, gaps: Gaps, stretch: Stretch) -> Pulls:
     links = neighbours_of(panel)
     near = Pull(status=UNPLACED) if links is None else from_neighbours(gaps, links, stretch)
@@ -78,7 +97,7 @@ def shared_level(gaps: Gaps, stretch: Stretch) -> Pull:
     prices = level + gaps.values
     # Own and others' prices are read on the same dates, or the newer would foretell for that reason alone.
     own, rest = (carried(np.where(seen, values, np.nan), OLDEST_INSTRUMENT) for values in (prices, others))
-    return _regress(_next_change(prices, stretch), prices, others, own, rest, None, stretch)
+    return _regress(_terms(_next_change(prices, stretch), prices, others, own, rest, None, stretch), stretch)
 
 
 def neighbours_of(panel: Panel) -> Adjacency | None:
@@ -97,13 +116,18 @@ def neighbours_of(panel: Panel) -> Adjacency | None:
 
 def from_neighbours(gaps: Gaps, links: Adjacency, stretch: Stretch) -> Pull:
     """The pull of the neighbours' mean price, beyond that of the level which all markets share."""
+    return _regress(neighbour_terms(gaps, links, stretch), stretch)
+
+
+def neighbour_terms(gaps: Gaps, links: Adjacency, stretch: Stretch) -> Terms | str:
+    """The variables of `from_neighbours`, or why there are none."""
     assert gaps.level is not None
     values = gaps.values
     present = ~np.isnan(values).all(axis=0)
     neighbours = (links & present).sum(axis=1)
     tested = present & (neighbours > 0) & (neighbours < present.sum() - 2)
     if present.sum() < 5 or tested.sum() < 2:
-        return Pull(status=NO_CONTRAST)
+        return NO_CONTRAST
 
     def nearby(values: Floats) -> Floats:
         count = ~np.isnan(values) @ links[tested].T.astype(float)
@@ -113,7 +137,8 @@ def from_neighbours(gaps: Gaps, links: Adjacency, stretch: Stretch) -> Pull:
     earlier = carried(values, OLDEST_INSTRUMENT)
     near = nearby(earlier)
     level = carried(gaps.level[:, None])  # markets may follow it more or less than one for one
-    return _regress(changes[:, tested], values[:, tested], near, earlier[:, tested], near, level, stretch)
+    terms = _terms(changes[:, tested], values[:, tested], near, earlier[:, tested], near, level, stretch)
+    return terms if isinstance(terms, str) else replace(terms, columns=np.flatnonzero(tested)[terms.columns])
 
 
 def _next_change(values: Floats, stretch: Stretch) -> Floats:
@@ -125,7 +150,7 @@ def _next_change(values: Floats, stretch: Stretch) -> Floats:
     return (carried(backwards, OLDEST_INSTRUMENT)[::-1] - values[1:-1]) / periods[wait]
 
 
-def _regress(
+def _terms(
     change: Floats,
     own: Floats,
     other: Floats,
@@ -133,15 +158,14 @@ def _regress(
     other_earlier: Floats,
     control: Floats | None,
     stretch: Stretch,
-) -> Pull:
-    """One coefficient on `other` for all markets; each has its own on the constant, `control` and `own`."""
+) -> Terms | str:
     terms = np.stack([change, own[1:-1], other[1:-1], own_earlier[:-2], other_earlier[:-2]])
     used = ~np.isnan(terms).any(axis=0)
     used &= used.sum(axis=0) >= FEWEST_ROWS
     kept = used.any(axis=0)
     if not kept.any():
-        return Pull(status=TOO_FEW)
-    used, rows = used[:, kept], used.sum(axis=0)[kept]
+        return TOO_FEW
+    used = used[:, kept]
     terms = np.where(used, terms[:, :, kept], 0)
     pieces = [slice(*edges) for edges in pairwise(stretch.edges(len(used)))]
 
@@ -154,9 +178,16 @@ def _regress(
         level = centred(used * np.nan_to_num(control[:-2]))
         terms -= level * _slope(_dot(terms, level), _dot(level, level))[:, None]
     change, own, other, own_earlier, other_earlier = terms
+    return Terms(change, own, other, own_earlier, other_earlier, used, np.flatnonzero(kept))
 
-    variance = _dot(change, change) / rows
-    weights = 1 / np.maximum(variance, max(np.median(variance) / 3, STILL**2))
+
+def _regress(terms: Terms | str, stretch: Stretch) -> Pull:
+    """One coefficient on `other` for all markets; each has its own on the constant, `control` and `own`."""
+    if isinstance(terms, str):
+        return Pull(status=terms)
+    change, own, other, used = terms.change, terms.own, terms.other, terms.used
+    own_earlier, other_earlier, weights = terms.own_earlier, terms.other_earlier, terms.weights
+    rows, pieces = used.sum(axis=0), [slice(*edges) for edges in pairwise(stretch.edges(len(used)))]
     # A short record cannot measure its own slopes, so each market's lean on those of all.
     sums = (
         np.array(
