@@ -11,6 +11,7 @@ from engine.core.settings import to_text
 
 DEFAULT_DATASET = "england-simulated"
 MAX_PARAMETERS = 200
+MAX_LINK_LENGTH = 500_000  # corrections may travel in the link
 # Parameters of every view, beside its page's settings.
 VIEW_PARAMETERS = ("data", "data_version", "events")
 # Where on its page a link opens. These stay behind when the reader goes to another.

@@ -2,6 +2,7 @@
 
 import os
 import re
+import socket
 import subprocess
 import sys
 import tempfile
@@ -40,6 +41,20 @@ def eventually(check, seconds=120):
         assert time.monotonic() < deadline, "it never happened"
         time.sleep(0.1)
     return found
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+@contextmanager
+def process(*arguments, **options):
+    with subprocess.Popen(arguments, stdout=subprocess.DEVNULL, **options) as started:
+        try:
+            yield started
+        finally:
+            started.kill()
 
 
 def draw_request(link):

@@ -12,7 +12,7 @@ from components.frame.rendering import drawn
 from components.frame.view import View
 from components.server.cache import code_version, digest_key, shared_cache
 from components.server.hosting.config import config
-from components.server.hosting.guards import Busy, turn
+from components.server.hosting.turns import Busy, in_shared_turn
 
 
 def section_pieces(view: View[Any], index: int, needs: int = WHOLE) -> tuple[Pieces, bool]:
@@ -25,16 +25,20 @@ def section_pieces(view: View[Any], index: int, needs: int = WHOLE) -> tuple[Pie
         "section", str(view.address), index, view.dataset.fingerprint, view.dataset.about, versions
     )
     cache = shared_cache()
-    if (content := cache.get(key)) is None:
-        with turn(), cache.only_one("section", key):
-            if (content := cache.get(key)) is None:
-                section = outline(view, index, needs)
-                pieces = Pieces.of(drawn(section))
-                # A second dataset is not in the key, and may be deleted while this one stays.
-                if section.complete and all(request.dataset is view.dataset for request, _ in section.used):
-                    cache.set(key, pieces.to_bytes(), about=view.dataset.about.id)
-                return pieces, not section.cut_short
-    return Pieces.from_bytes(content), True
+
+    def draw() -> tuple[Pieces, bool]:
+        with cache.only_one("section", key):
+            if (content := cache.get(key)) is not None:
+                return Pieces.from_bytes(content), True
+            section = outline(view, index, needs)
+            pieces = Pieces.of(drawn(section))
+            # A second dataset is not in the key, and may be deleted while this one stays.
+            if section.complete and all(request.dataset is view.dataset for request, _ in section.used):
+                cache.set(key, pieces.to_bytes(), about=view.dataset.about.id)
+            return pieces, not section.cut_short
+
+    content = cache.get(key)
+    return (Pieces.from_bytes(content), True) if content else in_shared_turn(f"{key} {needs}", draw)
 
 
 def deliver(view: View[Any], wanted: Mapping[int, int], held: Set[str]) -> dict[str, Any]:

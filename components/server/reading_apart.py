@@ -40,7 +40,7 @@ def _are_large(files: Paths) -> bool:
     for _, path in files:
         with path.open("rb") as file:
             start = file.read(1000)
-        plain = not start.startswith((b"PK", b"\xd0\xcf")) and b"<" not in start
+        plain = not start.startswith((b"PK", b"\xd0\xcf", b"\x1f\x8b")) and b"<" not in start
         load += path.stat().st_size / (LARGE_TEXT_BYTES if plain else LARGE_WORKBOOK_BYTES)
     return load > 1
 

@@ -1,5 +1,6 @@
 """Results by request: from the cache, from durable storage, or computed once however many ask."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -7,7 +8,7 @@ from typing import Any
 
 from components.server.cache import code_version, shared_cache
 from components.server.hosting.config import config
-from components.server.hosting.guards import turn
+from components.server.hosting.turns import in_shared_turn
 from engine.core.analysis import Analysis
 from engine.core.kept import keep, kept_path, read_result, result_key
 from engine.core.result import Result
@@ -70,9 +71,25 @@ def store_result(request: Request, content: bytes) -> bool:
 
 
 def compute(request: Request) -> Result:
-    with turn(), shared_cache().only_one("result", request.key):
-        if (result := stored_result(request)) is not None:
-            return result
-        content = request.run().to_bytes()
-        store_result(request, content)
-    return Result.from_bytes(content)  # so that a first view and a cached one see the same types
+    def work() -> bytes:
+        with shared_cache().only_one("result", request.key):
+            if (result := stored_result(request)) is not None:
+                return result.to_bytes()
+            store_result(request, content := request.run().to_bytes())
+            return content
+
+    # From bytes, so that a first view and a cached one see the same types, and nobody shares a table.
+    return Result.from_bytes(in_shared_turn(request.key, work))
+
+
+def cached(kind: str, key: str, make: Callable[[], bytes], about: str) -> bytes:
+    """Anything else that is worth making once. `about` is the id of the dataset behind it."""
+    cache = shared_cache()
+
+    def work() -> bytes:
+        with cache.only_one(kind, key):
+            if (content := cache.get(key)) is None:
+                cache.set(key, content := make(), about)
+            return content
+
+    return cache.get(key) or in_shared_turn(key, work)

@@ -8,6 +8,7 @@ from engine.panel import Panel
 from engine.reading import limits
 from engine.reading.assembly.panels import as_described, assemble
 from engine.reading.assembly.placing import add_geography
+from engine.reading.cells.packed import unpacked
 from engine.reading.checks import plausibility, selection
 from engine.reading.checks.accounting import account_for_numbers
 from engine.reading.checks.averages import find_averages
@@ -59,7 +60,7 @@ def read(
 
 
 def read_prices(files: Sequence[File], report: Report) -> Panel:
-    sources = choose_sources(files, report)
+    sources = choose_sources(unpacked(files), report)
     layouts = [source.layout for source in sources]
     for layout in layouts[:_LAYOUTS_DESCRIBED]:
         layout.describe(report)

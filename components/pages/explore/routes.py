@@ -12,7 +12,8 @@ from components.frame.view import open_view
 from components.link import Address, site_url
 from components.pages.explore import parts
 from components.pages.explore.selection import market_cards, pair_cards
-from components.server.cache import code_version, digest_key, shared_cache
+from components.server.cache import code_version, digest_key
+from components.server.results import cached
 from engine.core.common_settings import PanelSettings
 from engine.errors import InputError
 from engine.methods.explore.links import LinkSettings
@@ -57,12 +58,7 @@ def _cached(view: parts.Explored, part: str) -> bytes:
     key = digest_key(
         "explore", part, _deciding(view, part), view.dataset.fingerprint, view.dataset.about, versions
     )
-    cache = shared_cache()
-    if (content := cache.get(key)) is None:
-        with cache.only_one("explore", key):
-            if (content := cache.get(key)) is None:
-                cache.set(key, content := to_json(_CACHED[part](view)))
-    return content
+    return cached("explore", key, lambda: to_json(_CACHED[part](view)), view.dataset.about.id)
 
 
 def send_part(part: str) -> flask.Response:

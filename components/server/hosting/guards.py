@@ -3,16 +3,16 @@
 import errno
 import json
 import math
-import threading
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
-from contextvars import ContextVar
+from contextlib import contextmanager, suppress
 
 import flask
 
 from components.server.cache import digest_key, shared_cache
 from components.server.hosting.config import config
+from components.server.hosting.turns import Busy as Busy
+from components.server.hosting.turns import turn as turn
 from engine.core.wording import count
 from engine.errors import InputError
 from engine.files import home
@@ -31,30 +31,6 @@ class TooMany(InputError):
 
 class NoRoom(InputError):
     status = 507
-
-
-class Busy(InputError):
-    status = 503
-
-
-# Together these stay well under the server's threads, so that cached views and /healthz always find one.
-MAX_WORKING, MAX_WAITING = 3, 24
-_working = threading.BoundedSemaphore(MAX_WORKING)
-_admitted = threading.BoundedSemaphore(MAX_WORKING + MAX_WAITING)
-_has_turn: ContextVar[bool] = ContextVar("has a turn", default=False)
-
-
-@contextmanager
-def turn() -> Iterator[None]:
-    """Wait for a turn at work that may keep a request busy for seconds."""
-    with ExitStack() as held:
-        if not _has_turn.get():
-            if not _admitted.acquire(blocking=False):
-                raise Busy("The server has as much work as it can take. Try again in a minute.")
-            held.callback(_admitted.release)
-            held.enter_context(_working)
-            held.callback(_has_turn.reset, _has_turn.set(True))
-        yield
 
 
 def storage_failure(failure: OSError) -> str:

@@ -10,7 +10,7 @@ import flask
 from dash import Dash
 from werkzeug.middleware.proxy_fix import ProxyFix
 
-from components.link import site_url
+from components.link import MAX_LINK_LENGTH, site_url
 from components.server.hosting import guards, visitor
 from components.server.hosting.config import config
 
@@ -69,6 +69,8 @@ def _check_request() -> flask.Response | None:
         return None
     if not _is_our_host(request.host):
         return _refusal("This server does not know that host name. Add it to ONEPRICE_HOSTS.", 400)
+    if len(request.query_string) > MAX_LINK_LENGTH:
+        return _refusal(f"This address is longer than the limit of {MAX_LINK_LENGTH:,} characters.", 414)
     if request.method not in ("GET", "HEAD", "OPTIONS") and not _is_same_origin(request):
         return _refusal("This request came from another site, so it was refused.", 403)
     return _password_refusal(request) if config().password else None

@@ -12,15 +12,16 @@ from typing import Any
 import waitress
 from filelock import FileLock, Timeout
 
-from components.link import site_url
+from components.link import MAX_LINK_LENGTH, site_url
 from components.server.cache import code_version, digest_key
 from components.server.hosting.config import MAX_ARCHIVE_BYTES, MAX_OWN_ARCHIVE_BYTES, config
 from components.server.hosting.own_computer import PRIVATE_PORT, is_loopback
+from components.server.hosting.turns import MAX_FOLLOWING, MAX_WAITING, MAX_WORKING
 from engine.errors import InputError
 from engine.files import home
 
 DEFAULT_PORTS = range(8050, 8070)
-THREADS = 48  # most only ever wait: see guards.turn
+THREADS = MAX_WORKING + MAX_WAITING + MAX_FOLLOWING + 24  # most only ever wait
 OTHER_VERSION = "It is another version than the one now installed. Stop it and start again to use this one."
 
 
@@ -109,6 +110,7 @@ def serve(build_server: Callable[[], Any], host: str, port: int | None, *, open_
             ident="",
             # The app refuses sooner, with a better message.
             max_request_body_size=MAX_OWN_ARCHIVE_BYTES if private else int(1.2 * MAX_ARCHIVE_BYTES),
+            max_request_header_size=3 * MAX_LINK_LENGTH,  # the address, and the same again as the referrer
             channel_request_lookahead=1,  # so that a request can tell that its client has left
             clear_untrusted_proxy_headers=False,  # they betray a proxy; only ONEPRICE_PROXIES trusts them
         )

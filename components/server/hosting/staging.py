@@ -7,7 +7,11 @@ from collections.abc import Collection
 from contextlib import suppress
 from pathlib import Path
 
+import flask
+
+from components.server.cache import digest_key
 from components.server.hosting import guards
+from components.server.hosting.visitor import owner
 from engine.errors import InputError
 from engine.files import home, remove, write_atomically
 
@@ -26,9 +30,15 @@ def drop_expired() -> None:
                 path.unlink()
 
 
+def _senders_mark() -> str:
+    """How the ids of this visitor's files begin. The command line is nobody, and may drop anybody's."""
+    return digest_key("staging", owner())[:8] if flask.has_request_context() else ""
+
+
 def drop_copies_of(contents: Collection[bytes]) -> None:
+    """Those that this visitor sent. Somebody else may be half-way through importing the same file."""
     sizes = set(map(len, contents))
-    for path in _folder().glob("*"):
+    for path in _folder().glob(f"{_senders_mark()}*"):
         with suppress(FileNotFoundError):
             if path.stat().st_size in sizes and path.read_bytes() in contents:
                 remove(path)
@@ -37,7 +47,7 @@ def drop_copies_of(contents: Collection[bytes]) -> None:
 def stage(content: bytes) -> str:
     drop_expired()
     guards.admit_upload(len(content))
-    file_id = secrets.token_hex(16)
+    file_id = (_senders_mark() + secrets.token_hex(16))[:32]
     with guards.storing():
         write_atomically(_folder() / file_id, content)
     return file_id

@@ -20,6 +20,7 @@ STALE_SECONDS = 5
 UNCLAIMED_SECONDS = 3600  # how long a job may wait for a cluster worker to take it
 FORGET_SECONDS = 24 * 3600
 STOPPED = "This did not finish: One Price was stopped, or its worker was killed or ran out of memory."
+Lane = Literal["analyses", "files"]
 
 
 @dataclass(frozen=True)
@@ -32,9 +33,9 @@ class Task:
     export: str = ""  # an Export, as JSON
 
     @property
-    def lane(self) -> str:
+    def lane(self) -> Lane:
         """Files have workers of their own, so that a download never waits for a five-minute fit."""
-        return "files" if self.export else "analyses"
+        return "analyses" if self.analysis else "files"
 
 
 @dataclass(frozen=True)

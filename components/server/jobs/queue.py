@@ -81,21 +81,28 @@ def _dispatch(order: Order) -> None:
         if cluster.send(order):
             return
         log.warning("Redis is not answering; running the job on this machine.")
+    _run_here(order)
+
+
+def _run_here(order: Order) -> None:
     threading.Thread(target=supervise, args=(order.key, order.run), daemon=True).start()
 
 
 def resend_if_lost(key: str) -> None:
-    """Send a job again if Redis was holding it when it went down. One that arrives twice runs once."""
-    if config().redis_url and (order := board.read_order(key)):
-        from components.server.jobs import cluster
+    """A job that Redis or a dying worker lost before it began is sent again; if it arrives twice, it runs
+    once. One that no worker is left to take runs here."""
+    if not (config().redis_url and (order := board.read_order(key))):
+        return
+    from components.server.jobs import cluster
 
-        state, age = board.written_state(order)
-        if (
-            state.stage == "sent"
-            and SENDING_SECONDS < age < board.UNCLAIMED_SECONDS
-            and not cluster.still_holds(order)
-        ):
-            _dispatch(order)
+    state, age = board.written_state(order)
+    if state.stage != "sent" or not SENDING_SECONDS < age < board.UNCLAIMED_SECONDS:
+        return
+    if age > cluster.SILENT_SECONDS and not cluster.has_workers(order.task.lane):
+        log.warning("No worker is taking %s; running the job on this machine.", order.task.lane)
+        _run_here(order)
+    elif not cluster.still_holds(order):
+        _dispatch(order)
 
 
 def is_owner(key: str, owner: str) -> bool:

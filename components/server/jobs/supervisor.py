@@ -49,6 +49,25 @@ def kill_tree(pid: int) -> None:
                 process.kill()
 
 
+def die_with(parent_pid: int) -> None:
+    """End this process, and all that it started, once that one has gone."""
+
+    def watch() -> None:
+        with suppress(psutil.Error):
+            parent = psutil.Process(parent_pid)
+            while parent.is_running() and parent.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(1)
+        kill_tree(os.getpid())
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def child_environment() -> dict[str, str]:
+    """In which a child process imports this very copy of One Price."""
+    search_path = [str(Path(__file__).parents[3]), *filter(None, [os.environ.get("PYTHONPATH")])]
+    return {**os.environ, "PYTHONPATH": os.pathsep.join(search_path)}
+
+
 def seconds_left(expected: float, elapsed: float, fraction: float) -> float:
     """The estimate made beforehand, giving way to the pace seen so far as the job goes on."""
     trust = min(1.0, 4 * fraction)
@@ -92,14 +111,13 @@ def _collect_reports(lines: IO[bytes], latest: dict[str, Any]) -> None:
 
 
 def _run(order: Order) -> State:
-    search_path = [str(Path(__file__).parents[3]), *filter(None, [os.environ.get("PYTHONPATH")])]
     latest: dict[str, Any] = {"fraction": 0.0, "message": "", "previews": 0}
     elapsed, last_beat = 0.0, time.monotonic()
     with subprocess.Popen(
         [sys.executable, "-P", "-m", "components.server.jobs.worker", order.key, str(os.getpid())],
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
-        env={**os.environ, "PYTHONPATH": os.pathsep.join(search_path)},
+        env=child_environment(),
         **_OWN_GROUP,
     ) as child:
         with suppress(psutil.Error):  # pages come first

@@ -3,18 +3,14 @@
 import json
 import os
 import sys
-import threading
-import time
 import traceback
 from contextlib import suppress
 from typing import Any
 
-import psutil
-
 from components.server.hosting.guards import storage_failure
 from components.server.jobs import board
 from components.server.jobs.queue import request_for
-from components.server.jobs.supervisor import kill_tree
+from components.server.jobs.supervisor import die_with, kill_tree
 from components.server.results import preliminary_path, store_result
 from engine.core import progress
 from engine.core.result import Result
@@ -23,18 +19,10 @@ from engine.errors import InputError
 from engine.files import write_atomically
 
 
-def _die_with(supervisor: psutil.Process) -> None:
-    try:
-        while supervisor.is_running() and supervisor.status() != psutil.STATUS_ZOMBIE:
-            time.sleep(1)
-    finally:
-        kill_tree(os.getpid())
-
-
 def main(key: str, supervisor_pid: str) -> int:
     reports = os.fdopen(os.dup(1), "w", buffering=1)
     os.dup2(2, 1)  # whatever a library prints must not mix with the reports
-    threading.Thread(target=_die_with, args=(psutil.Process(int(supervisor_pid)),), daemon=True).start()
+    die_with(int(supervisor_pid))
     order = board.read_order(key)
     if order is None:
         return 1

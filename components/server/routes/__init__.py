@@ -1,5 +1,7 @@
 """The HTTP routes beside Dash's own: health, links, jobs, and files in and out."""
 
+from html import escape
+
 import flask
 import plotly
 from dash import Dash
@@ -7,6 +9,7 @@ from dash import Dash
 from components.frame.browser_code import PLOTLY_SCRIPT
 from components.frame.view import open_view
 from components.link import Address, site_url
+from components.server.hosting import turns
 from components.server.hosting.config import config
 from components.server.routes import files_in, files_out, jobs
 from components.server.routes.bodies import LinkBody, body
@@ -14,11 +17,17 @@ from components.sharing import short_links
 from engine.errors import InputError
 
 routes = flask.Blueprint("oneprice", __name__)
+LONGEST_REDIRECT = 60_000  # Python refuses a header of over 64 kB, and Chrome one of over 256 kB
 
 
 @routes.get("/healthz")
 def health() -> flask.Response:
     return flask.Response("ok", mimetype="text/plain")
+
+
+@routes.get("/api/queue")
+def queue_length() -> dict[str, int]:
+    return {"waiting": turns.waiting()}
 
 
 @routes.get(f"/plotly-{plotly.__version__}.js")
@@ -38,7 +47,12 @@ def pin_link() -> dict[str, str]:
 
 @routes.get("/s/<code>")
 def follow_short_link(code: str) -> flask.typing.ResponseReturnValue:
-    return flask.redirect(short_links.expand(code).url)
+    url = short_links.expand(code).url
+    if len(url) <= LONGEST_REDIRECT:
+        return flask.redirect(url)
+    return (
+        f'<!DOCTYPE html><title>One Price</title><meta http-equiv="refresh" content="0; url={escape(url)}">'
+    )
 
 
 def _refused(refusal: InputError) -> flask.Response:

@@ -6,10 +6,10 @@ from typing import TypeVar
 import flask
 from pydantic import BaseModel, Field, ValidationError
 
+from components.link import MAX_LINK_LENGTH
 from engine.errors import InputError
 
 Body = TypeVar("Body", bound=BaseModel)
-MAX_LINK_LENGTH = 500_000  # corrections travel in the link
 
 
 class LinkBody(BaseModel):

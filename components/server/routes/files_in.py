@@ -73,7 +73,7 @@ def receive_archive() -> dict[str, Any]:
     with guards.turn(), _sent_file(_archive_limit()) as file:
         if restored := _restore(file):
             return restored
-    raise InputError("This is not a whole One Price backup or replication zip. Choose the zip, unopened.")
+    raise InputError("This is not a whole One Price backup or replication zip.")
 
 
 @routes.post("/api/attachments")

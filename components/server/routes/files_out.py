@@ -17,13 +17,14 @@ from pydantic import BaseModel, Field
 
 from components.frame.outline import outline
 from components.frame.view import View
+from components.link import MAX_LINK_LENGTH
 from components.server import exporting
 from components.server.cache import code_version, digest_key, shared_cache
 from components.server.hosting import guards
 from components.server.hosting.visitor import is_own_computer, owner
 from components.server.jobs import board, queue
 from components.server.own_work import my_uploads
-from components.server.routes.bodies import MAX_LINK_LENGTH, LinkBody, body, checked_key
+from components.server.routes.bodies import LinkBody, body, checked_key
 from components.server.routes.jobs import job_state
 from components.sharing import downloads, report
 from components.sharing.exports import Export

@@ -1,6 +1,7 @@
 """Opening a replication zip, of any release. Its script is never run."""
 
 import os
+import re
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -71,7 +72,7 @@ def reproduce(source: Source) -> Iterator[str]:
             )
             for name, entry in manifest["analyses"].items()
         ]
-        files = (name for name in archive.namelist() if name.startswith("tables/"))
+        files = (name for name in archive.namelist() if re.fullmatch(r"tables/[^./].*\.csv", name))
         published = {name.removeprefix("tables/"): archive.read(name).decode() for name in files}
         made_with = dict(manifest.get("versions") or {"oneprice": manifest["oneprice"]})
     different = False

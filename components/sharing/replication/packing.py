@@ -43,7 +43,7 @@ Made with One Price {release} ({versions}).
 
 {source}
 {paragraphs}
-To see the view, drop this zip, unopened, on the import page of any One Price.
+To see the view, drop this zip on the import page of any One Price.
 To compute the numbers again, run `oneprice reproduce THIS.zip`, or unpack it and run `python reproduce.py`
 where One Price {release} or later is installed. Each table is compared at the precision of its method.
 

@@ -5,6 +5,7 @@ from typing import Literal
 from engine.errors import InputError
 from engine.reading.assembly.geography import market_columns
 from engine.reading.assembly.side_tables import open_side_table
+from engine.reading.cells.packed import GZIP, is_zip_of_tables
 from engine.reading.layout.column_roles import DATE_ROLES
 from engine.reading.notation.kinds import NUMERIC, Sample
 from engine.reading.notation.words import fold, heading_role
@@ -16,6 +17,8 @@ _LARGEST_SIDE_TABLE = 1_000_000
 
 
 def guess_role(name: str, content: bytes) -> FileRole:
+    if content.startswith(GZIP) or is_zip_of_tables(content):
+        return "prices"
     if name.casefold().endswith((".geojson", ".json", ".gpkg", ".zip")):
         return "boundaries"
     if len(content) > _LARGEST_SIDE_TABLE:

@@ -13,7 +13,7 @@ from components.frame.page import pages
 from components.frame.pieces import Pieces, to_json
 from components.frame.view import open_view
 from components.link import CARRIED, Address
-from components.server.hosting import guards
+from components.server.hosting import turns
 from engine.core.dataset_settings import ABOUT_ONE_DATASET
 from engine.datasets import save_upload
 from tests.support import integrated_logs, make_panel
@@ -62,7 +62,7 @@ def test_a_busy_server_gives_cached_sections_and_says_why_it_draws_no_others(hom
     view = open_view(Address.parse("/prices?data=england-simulated&end=1771"))
     deliver(view, {0: WHOLE}, set())
     with monkeypatch.context() as patch:
-        patch.setattr(guards, "_admitted", threading.Semaphore(0))
+        patch.setattr(turns, "_admitted", threading.Semaphore(0))
         cached, refused = (to_json(deliver(view, {index: WHOLE}, set())) for index in (0, 1))
     assert b'"Plot"' in cached and b"Try again" in refused
     assert b'"Plot"' in to_json(deliver(view, {1: WHOLE}, set()))

@@ -1,26 +1,15 @@
 """Two web processes, a Celery worker and a real Redis, all on loopback."""
 
 import shutil
-import socket
-import subprocess
 import sys
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, suppress
 
 import psutil
 import redis
 
-from tests.components.server.visitors import Visitor, open_gate, runs_of
-from tests.server import environment, eventually, running_site
+from tests.components.server.visitors import Visitor, has_ended, open_gate, runs_of
+from tests.server import environment, eventually, free_port, process, running_site
 from tests.support import ROOT, require
-
-
-@contextmanager
-def process(*arguments, **options):
-    with subprocess.Popen(arguments, stdout=subprocess.DEVNULL, **options) as started:
-        try:
-            yield started
-        finally:
-            started.kill()
 
 
 def answers(client):
@@ -28,11 +17,10 @@ def answers(client):
         return client.ping()
 
 
-def test_cache_and_jobs_are_shared_and_outlive_redis(tmp_path):
+def test_cache_and_jobs_are_shared_and_outlive_redis_and_a_killed_worker(tmp_path):
     require(shutil.which("redis-server"), "redis-server")
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
-    settings = {"gated": True, "redis_url": f"redis://127.0.0.1:{port}/0"}
+    port = free_port()
+    settings = {"gated": True, "workers": 1, "redis_url": f"redis://127.0.0.1:{port}/0"}
     client = redis.Redis("127.0.0.1", port)
     with ExitStack() as running:
         options = "--bind", "127.0.0.1", "--port", str(port), "--save", ""
@@ -42,6 +30,7 @@ def test_cache_and_jobs_are_shared_and_outlive_redis(tmp_path):
         worker = running.enter_context(process(*command, env=environment(tmp_path, **settings)))
         site, other = (running.enter_context(running_site(tmp_path, **settings)) for _ in range(2))
         one, two = Visitor(site), Visitor(other)
+        eventually(lambda: len(client.keys("oneprice-workers:*")) == 2)
 
         open_gate(site, 1)
         assert "Through gate 1" in one.draw("/gated?gate=1&estimate=0")
@@ -73,6 +62,18 @@ def test_cache_and_jobs_are_shared_and_outlive_redis(tmp_path):
             assert two.start(gate) == key
             two.wait_for(key, stage="done")
             assert len(runs_of(site, gate)) == 1
+
+        one.wait_for(long_fit := one.start(7), stage="running")
+        behind_it = one.start(8)
+        assert one.ask("POST", "/api/backup").content.startswith(b"PK")  # it does not wait for the fits
+        assert one.state(behind_it)["stage"] == "sent" and "No worker" not in site.log
+        children = psutil.Process(worker.pid).children()
+        worker.kill()
+        eventually(lambda: all(has_ended(child.pid) for child in children))
+        open_gate(site, 8)
+        assert one.ask("POST", "/api/backup").content.startswith(b"PK")  # with no worker left, it runs here
+        assert "killed" in one.wait_for(long_fit, stage="failed")["message"]
+        one.wait_for(behind_it, stage="done")
 
         broker.kill()
         broker.wait()

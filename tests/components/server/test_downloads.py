@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from components.server import exporting
-from components.server.hosting import guards
+from components.server.hosting import turns
 from components.server.jobs import board, queue
 from components.server.routes import files_out
 from components.sharing import downloads
@@ -78,7 +78,7 @@ def test_plain_clients_wait_in_bounded_numbers_and_one_that_leaves_frees_its_thr
 
 def test_heavy_requests_beyond_the_queue_are_refused_while_health_answers(serve, monkeypatch):
     client = serve()
-    monkeypatch.setattr(guards, "_admitted", threading.Semaphore(0))
+    monkeypatch.setattr(turns, "_admitted", threading.Semaphore(0))
     assert client.get(TABLE.format("csv")).status_code == 503
     assert client.get("/healthz").status_code == 200
 
