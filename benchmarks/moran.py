@@ -11,7 +11,7 @@ from engine.methods.space import MORAN
 from engine.panel import Panel
 from engine.panel.neighbours import adjacency
 
-TARGET = 100
+TARGET = 200
 
 
 def esda_loop(panel: Panel) -> NDArray[np.float64]:

@@ -47,7 +47,7 @@ def speeds() -> Iterator[list[object]]:
             partial(PAIRS.run, panel, lags=lags),
             (all_pairs(40), whole, lags),
         )
-        for lags, target in [(0, 30), (3, 30), (13, 50), (53, 10)]
+        for lags, target in [(0, 30), (3, 30), (13, 50), (53, 40)]
     ]
     by_year = partial(PAIR_YEARS.run, panel, pairs="neighbours", window=1)
     cases.append(("100 pairs × 50 harvest years", 100, by_year, (neighbours, year_windows(panel), 0)))

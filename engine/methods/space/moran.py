@@ -57,7 +57,7 @@ def moran_moments(logs: Floats, links: Adjacency, row_standardised: bool = False
     """
     present = (~np.isnan(logs)).astype(float)
     adjoins = links.astype(float)
-    z = np.nan_to_num(relative(logs)) if logs.size else present
+    z = np.where(present, relative(logs), 0) if logs.size else present
     n, degree, squares = present.sum(axis=1), (present @ adjoins) * present, (z * z).sum(axis=1)
     ends, linked = degree.sum(axis=1), (degree > 0).sum(axis=1)
     if row_standardised:

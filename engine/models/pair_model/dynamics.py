@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from engine.models.pair_model.products import BATCH_NUMBERS, Integers
 from engine.numerics.least_squares import Floats
 
-HORIZONS = (8, 32, 128, 512, 2048)  # a gap not halved by the last of these counts as not closing
+HORIZONS = (8, 16, 32, 128, 512, 2048)  # a gap not halved by the last of these counts as not closing
 
 
 def gap_shock_variance(omega: Floats) -> Floats:
@@ -27,17 +27,18 @@ def responses(coefficients: Floats, horizon: int) -> tuple[Floats, Floats]:
     Cannon's B_s (A5.12), and the gap γB_s (horizons × shocks × models).
     """
     terms, count = len(coefficients) - 1, coefficients.shape[2]
-    newest_first = np.zeros((2 * horizon + 2 + terms, 2, count))
+    newest_first = np.zeros((2 * horizon + 2, 2, count))
     gap = np.empty((horizon + 1, 2, count))
-    newest_first[2 * horizon : 2 * horizon + 2] = np.eye(2)[..., None]
+    newest_first[2 * horizon :] = np.eye(2)[..., None]
     gap[0] = [[1.0], [-1.0]]
     for step in range(1, horizon + 1):
         at = 2 * (horizon - step)
         change = newest_first[at : at + 2]
-        np.einsum("kic,kec->iec", coefficients[1:], newest_first[at + 2 : at + 2 + terms], out=change)
+        past = newest_first[at + 2 : at + 2 + terms]
+        np.einsum("kic,kec->iec", coefficients[1 : 1 + len(past)], past, out=change)
         change += coefficients[0][:, None] * gap[step - 1]
         gap[step] = gap[step - 1] + change[0] - change[1]
-    return newest_first[: 2 * horizon + 2].reshape(horizon + 1, 2, 2, count)[::-1], gap
+    return newest_first.reshape(horizon + 1, 2, 2, count)[::-1], gap
 
 
 def profile(gap: Floats, omega: Floats) -> Floats:
@@ -100,7 +101,7 @@ def crossings(
         size = BATCH_NUMBERS // (4 * horizon + 2 * len(coefficients))
         batches, waiting = [waiting[i : i + size] for i in range(0, len(waiting), size)], waiting[:0]
         for models in batches:
-            changes, gap = responses(coefficients.take(models, 2), horizon)
+            changes, gap = responses(coefficients[: 2 * horizon + 1].take(models, 2), horizon)
             path = profile(gap, omega.take(models, 2))
             after = (path <= levels[models]).argmax(axis=0)
             waiting, found = np.append(waiting, models[after == 0]), np.flatnonzero(after)

@@ -24,7 +24,7 @@ CACHED_NUMBERS = 700_000  # a working array of this size stays in the processor'
 @dataclass(frozen=True)
 class Products:
     cases: Integers  # positions among the cases asked for
-    centred: Floats  # variables × variables × cases
+    centred: Floats  # variables × variables × cases: at least the lower triangle, and the last two rows
     scale: Floats  # variables × cases: sums of squares before anything was subtracted
     absorbed: Integers  # the number of constants: 1, or the seasons that have a row
 
@@ -63,6 +63,10 @@ class Samples:
         for shift in range(1, self.lags + 2):
             usable &= self.seen[..., shift : shift + rows]
         return usable
+
+    @cached_property
+    def by_runs(self) -> bool:
+        return len(self.logs) == 1 and self.seasons is None and runs.worth_it(self.usable[0], self.lags)
 
     @cached_property
     def season_rows(self) -> Integers:
@@ -105,7 +109,10 @@ def cross_products(
         return
     used = np.zeros(samples.logs.shape[1], bool)
     used[a] = used[b] = True
-    together = len(samples.logs) * grid_seconds(int(used.sum()), samples.usable.shape[2], samples.lags)
+    markets, rows = int(used.sum()), samples.usable.shape[2]
+    together = len(samples.logs) * grid_seconds(markets, rows, samples.lags)
+    if samples.by_runs:
+        together = runs.seconds(markets, len(sample), rows, samples.lags)
     if together < len(sample) * case_seconds(float(nobs.mean()), samples.lags):
         yield from _by_tiles(samples, sample, a, b, used)
     else:
@@ -122,17 +129,17 @@ def _by_tiles(
     width = samples.lags + 2
     seasons = 1 if samples.seasons is None else samples.season_rows.shape[1]
     size = max(int((BATCH_NUMBERS / (len(samples.logs) * width * max(width, seasons))) ** 0.5), 2)
+    size = 2 * size if samples.by_runs else size  # which holds a row of products a pair, not all of them
     markets = np.flatnonzero(used)
     tile, place = np.divmod(np.cumsum(used) - 1, size)
     count = -(-len(markets) // size)
     block = tile[a] * count + tile[b]
-    by_runs = len(samples.logs) == seasons == 1 and runs.worth_it(samples.usable[0], samples.lags)
     for number in np.flatnonzero(np.bincount(block)):
         cases = np.flatnonzero(block == number)
-        if by_runs:
+        if samples.by_runs:
             series = samples.levels[0], samples.changes[0], samples.usable[0]
-            found = runs.centred_products(*series, a[cases], b[cases])
-            yield Products(cases, *found, np.ones(len(cases), np.int64))
+            for some, centred, scale in runs.centred_products(*series, a[cases], b[cases]):
+                yield Products(cases[some], centred, scale, np.ones(scale.shape[1], np.int64))
             continue
         left, right = (markets[size * t : size * (t + 1)] for t in divmod(number, count))
         yield _tile_products(samples, left, right, cases, sample[cases], place[a[cases]], place[b[cases]])

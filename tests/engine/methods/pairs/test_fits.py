@@ -63,8 +63,10 @@ def test_every_pair_and_window_equals_statsmodels(route, lags, seasonal, gaps):
 @pytest.mark.parametrize("tiles", [2_000_000, 300])
 @pytest.mark.parametrize(("lags", "gaps"), [(5, 0), (6, 0.02), (13, 0.01)])
 def test_many_lags_equal_statsmodels_and_keep_their_reasons(monkeypatch, lags, gaps, tiles):
-    monkeypatch.setattr(products, "grid_seconds", lambda *_: 0)
-    monkeypatch.setattr(products, "BATCH_NUMBERS", tiles)
+    monkeypatch.setattr(products.runs, "seconds", lambda *_: 0)
+    monkeypatch.setattr(products.runs, "FEWEST_IN_BATCH", 4)
+    for module in (products, products.runs):
+        monkeypatch.setattr(module, "BATCH_NUMBERS", tiles)
     monkeypatch.setattr(products, "_tile_products", None)
     rng = np.random.default_rng(lags)
     logs = integrated_logs(500, 8, rng)
