@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.measure import peak_memory, print_table, timed
-from engine.datasets import catalogue, is_ready, load_dataset, loading, save_upload
+from engine.datasets import catalogue, is_ready, load_dataset, library, save_upload
 from engine.methods.health import HEALTH
 from engine.panel import Calendar, Panel
 from engine.places import gazetteer, match_places
@@ -19,7 +19,7 @@ def opening() -> Iterator[list[object]]:
     for entry in catalogue():
         if is_ready(entry.id):
             first, converted = timed(partial(load_dataset, entry.id))
-            loading._load_library.cache_clear()
+            library._load_library.cache_clear()
             again, reopened = timed(partial(load_dataset, entry.id))
             assert reopened.fingerprint == converted.fingerprint
             yield [entry.id, first, again, first / again, timed(partial(HEALTH.run, reopened))[0]]
@@ -31,11 +31,11 @@ def large_uploads() -> Iterator[list[object]]:
         prices = np.exp(3 + rng.normal(0, 0.02, (periods, markets)).cumsum(axis=0) / 5).round(3)
         panel = Panel(Calendar("weekly"), 90_000, prices, tuple(map(str, range(markets))))
         saving, dataset_id = timed(partial(save_upload, panel, {}, {}, "benchmark"))
-        loading_time, loaded = timed(partial(load_dataset, dataset_id))
+        library_time, loaded = timed(partial(load_dataset, dataset_id))
         assert loaded.fingerprint == panel.fingerprint
         megabytes, (checking, _) = peak_memory(partial(timed, partial(HEALTH.run, panel)))
         expected = HEALTH.expected_seconds(panel, HEALTH.resolve(panel, {}))
-        yield [f"{markets} × {periods}", saving, loading_time, checking, expected, round(megabytes)]
+        yield [f"{markets} × {periods}", saving, library_time, checking, expected, round(megabytes)]
 
 
 def placing() -> Iterator[list[object]]:

@@ -12,7 +12,7 @@ from engine.core.regrouping import regrouped
 from engine.core.settings import Attachment, Settings, Text, setting, to_text
 from engine.errors import InputError, SettingError
 from engine.panel import Edit, Panel
-from engine.panel.editing import CONVERTED, converted, corrected, unconverted
+from engine.panel.editing import CONVERTED, converted, corrected, deflated, unconverted
 
 LongText = Annotated[str, StringConstraints(max_length=200_000)]
 Corrections = Annotated[LongText, AfterValidator(lambda text: edits_as_text(parse_edits(text)))]
@@ -36,6 +36,7 @@ _STEPS: dict[str, Callable[[Panel, str], Panel]] = {
     "convert": lambda panel, text: converted(panel, parse_edits(text, "conversion")),
     "same_unit": _with_unit_stated,
     "regroup": regrouped,
+    "deflate": deflated,
 }
 
 
@@ -62,6 +63,9 @@ class DatasetSettings(Settings):
     )
     regroup: LongText | None = setting(
         None, "Regions", "“found” puts the regions found from prices in place of the dataset's own."
+    )
+    deflate: Text | None = setting(
+        None, "Divide prices by", "An outside series, such as wages or a price index.", labels={None: "nothing"}
     )
 
     def edited(self, panel: Panel) -> Panel:
@@ -93,6 +97,8 @@ class DatasetSettings(Settings):
     def choices(self, name: str, panel: Panel) -> Sequence[Any] | None:
         if name == "commodity":
             return list(panel.goods)
+        if name == "deflate":
+            return [None, *panel.about.outside.names]
         return [None, True, False] if name == "same_unit" else super().choices(name, panel)
 
     def cautions(self, panel: Panel) -> tuple[str, ...]:

@@ -6,7 +6,8 @@ prices.f8       periods × markets, little-endian doubles, row by row; NaN is a 
 goods/N.f8      the same for the Nth of the other goods (format 2)
 originals/N     the Nth original file, byte for byte
 
-A dataset that format 1 can hold is written in it, and so has the id that the first release gave it.
+Format 3 adds the currency and measure of each price, and the copy without its originals: that keeps their
+checksums, and so its id. A dataset is written in the earliest format that can hold it.
 """
 
 import hashlib
@@ -25,7 +26,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from engine.errors import InputError
 from engine.panel import About, Calendar, Frequency, Geography, Panel
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 MAX_GOODS = 200
 MAX_MARKETS = 2_000
 MAX_CELLS = 50_000_000  # of all goods together
@@ -39,6 +40,7 @@ class Stored:
     panel: Panel
     originals: Mapping[str, bytes] = field(default_factory=dict)
     options: Mapping[str, str] = field(default_factory=dict)
+    withheld: tuple[tuple[str, str], ...] = ()  # the names and checksums of originals that this copy lacks
 
 
 class _Part(BaseModel):
@@ -64,6 +66,8 @@ class _About(_Part):
     averaged: bool | None = None
     units: tuple[tuple[str, str], ...] = ()
     columns: Literal["markets", "goods"] = "markets"
+    # from format 3
+    quoted: tuple[tuple[str, int, str, str], ...] = ()
 
 
 class _Geography(_Part):
@@ -89,10 +93,11 @@ class _OtherGood(_Prices):
 
 
 class _Header(_Prices):
-    format: Literal[1, 2]
+    format: Literal[1, 2, 3]
     id: str
     options: dict[str, str]
     originals: list[tuple[str, str]] = Field(max_length=MAX_ORIGINALS)
+    withheld: bool = False
     goods: tuple[str, ...] = Field((), max_length=MAX_GOODS)  # in the order of the menu
     other_goods: list[_OtherGood] = Field([], max_length=MAX_GOODS)
 
@@ -117,6 +122,7 @@ def _price_facts(panel: Panel) -> dict[str, Any]:
 def _facts(stored: Stored) -> dict[str, Any]:
     panel = stored.panel
     originals = [(name, hashlib.sha256(content).hexdigest()) for name, content in stored.originals.items()]
+    originals = originals or list(stored.withheld)
     facts: dict[str, Any] = {**_price_facts(panel), "options": dict(stored.options), "originals": originals}
     areas = dict(panel.geography.boundaries)
     for good in _other_goods(panel):
@@ -132,6 +138,8 @@ def _facts(stored: Stored) -> dict[str, Any]:
 
 
 def _format_for(facts: Mapping[str, Any]) -> int:
+    if "withheld" in facts or any("quoted" in p["about"] for p in (facts, *facts.get("other_goods", ()))):
+        return 3
     first_release = all(_About.model_fields[name].is_required() for name in facts["about"])
     return 1 if first_release and "goods" not in facts else 2
 
@@ -151,6 +159,7 @@ def content_digest(stored: Stored) -> str:
 def pack(stored: Stored) -> bytes:
     """Raises InputError for a dataset that `unpack` would refuse, so that whatever is saved opens again."""
     panel, facts = stored.panel, _facts(stored)
+    facts |= {"withheld": True} if stored.withheld else {}
     if len(panel.goods) > MAX_GOODS:
         raise InputError(f"A dataset may hold {MAX_GOODS} goods, and this has {len(panel.goods):,}.")
     header = json.dumps({"format": _format_for(facts), "id": panel.about.id, **facts}).encode()
@@ -174,8 +183,8 @@ def pack(stored: Stored) -> bytes:
 
 def unpack(file: IO[bytes], with_originals: bool = True) -> Stored:
     """Read and check a stored dataset, never unpacking more than the limits allow."""
-    with _refusing_damage(), zipfile.ZipFile(file) as archive:
-        header = _checked_header(_member(archive, "dataset.json", MAX_HEADER_BYTES))
+    with refusing_damage(), zipfile.ZipFile(file) as archive:
+        header = _checked_header(member(archive, "dataset.json", MAX_HEADER_BYTES))
         panel = _panel(archive, "prices.f8", header, header.id)
         goods, areas = {panel.about.commodity: panel}, dict(panel.geography.boundaries)
         for index, part in enumerate(header.other_goods):
@@ -188,10 +197,12 @@ def unpack(file: IO[bytes], with_originals: bool = True) -> Stored:
             goods[good.about.commodity] = replace(good, geography=replace(good.geography, boundaries=own))
         if header.goods:
             panel = panel.with_goods({name: goods[name] for name in header.goods})
+        if header.withheld or not with_originals:
+            return Stored(panel, {}, header.options, tuple(header.originals))
         originals: dict[str, bytes] = {}
         room = MAX_ORIGINAL_BYTES
-        for index, (name, digest) in enumerate(header.originals if with_originals else ()):
-            originals[name] = _member(archive, f"originals/{index}", room)
+        for index, (name, digest) in enumerate(header.originals):
+            originals[name] = member(archive, f"originals/{index}", room)
             room -= len(originals[name])
             if hashlib.sha256(originals[name]).hexdigest() != digest:
                 raise ValueError("an original file does not match its checksum")
@@ -203,7 +214,7 @@ def _panel(archive: zipfile.ZipFile, name: str, part: _Prices, dataset_id: str) 
     return Panel(
         Calendar(**dict(part.calendar)),
         part.first,
-        np.frombuffer(_member(archive, name, 8 * shape[0] * shape[1]), "<f8").reshape(shape),
+        np.frombuffer(member(archive, name, 8 * shape[0] * shape[1]), "<f8").reshape(shape),
         part.markets,
         Geography.from_json(dict(part.geography)),
         About(id=dataset_id, **dict(part.about)),
@@ -219,7 +230,7 @@ def panel_from_bytes(content: bytes) -> Panel:
     return unpack(io.BytesIO(content), with_originals=False).panel
 
 
-def _member(archive: zipfile.ZipFile, name: str, limit: int) -> bytes:
+def member(archive: zipfile.ZipFile, name: str, limit: int) -> bytes:
     if name not in archive.namelist():
         raise ValueError(f"it has no {name}")
     info = archive.getinfo(name)
@@ -227,8 +238,8 @@ def _member(archive: zipfile.ZipFile, name: str, limit: int) -> bytes:
         raise ValueError(f"{name} is too large")
     if info.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):  # others unpack without bound
         raise ValueError(f"{name} is compressed in an unknown way")
-    with archive.open(info) as member:
-        return member.read(info.file_size + 1)
+    with archive.open(info) as opened:
+        return opened.read(info.file_size + 1)
 
 
 def _checked_header(text: bytes) -> _Header:
@@ -246,6 +257,8 @@ def _checked_header(text: bytes) -> _Header:
         earliest, latest = Calendar(**dict(part.calendar)).periods(["0001-01-01", "9999-12-31"]).tolist()
         if not earliest <= part.first <= latest - part.periods + 1:
             raise ValueError("its dates lie outside the years 1 to 9999")
+        if any(not earliest <= period <= latest for _, period, _, _ in part.about.quoted):
+            raise ValueError("its units are dated outside the years 1 to 9999")
     if (header.goods or header.other_goods) and sorted(header.goods) != sorted(
         p.about.commodity for p in parts
     ):
@@ -261,10 +274,10 @@ def _cause(fault: Exception) -> str:
 
 
 @contextmanager
-def _refusing_damage() -> Iterator[None]:
+def refusing_damage(kind: str = "dataset") -> Iterator[None]:
     try:
         yield
     except InputError:
         raise
     except (zipfile.BadZipFile, zlib.error, ValueError, EOFError, RuntimeError, OverflowError) as fault:
-        raise InputError(f"This is not a whole One Price dataset: {_cause(fault)}.") from None
+        raise InputError(f"This is not a whole One Price {kind}: {_cause(fault)}.") from None

@@ -1,37 +1,39 @@
-"""From a dataset's id to its Panel."""
-
-from contextlib import suppress
-from dataclasses import replace
-from functools import lru_cache
-from pathlib import Path
+"""A dataset of any kind by its id: one of the library, an upload or a study."""
 
 from engine.core.progress import report
-from engine.core.sources import find_source, obtain_source
-from engine.datasets import converters, simulated, uploads
-from engine.datasets.archive import panel_from_bytes, panel_to_bytes
-from engine.datasets.entries import Entry, SourceFile, catalogue, find_entry, listed_geography
+from engine.datasets import library, uploads
+from engine.datasets.archive import panel_from_bytes
+from engine.datasets.claims import is_stored, is_upload_id
+from engine.datasets.entries import is_library
+from engine.datasets.studies import travelling
+from engine.datasets.studies.opening import open_study
+from engine.datasets.studies.store import read_study
+from engine.datasets.studies.study import is_study_id
 from engine.errors import InputError
-from engine.files import home, write_atomically
 from engine.panel import Panel
+from engine.panel.quotes import kept_apart
 
 
 def load_dataset(dataset_id: str) -> Panel:
-    """A library dataset, downloaded if need be, or a stored upload. Raises InputError if there is neither."""
-    if entry := find_entry(dataset_id):
-        return _load_library(entry, home())
-    if uploads.is_upload_id(dataset_id):
-        return uploads.load_upload(dataset_id)
-    known = ", ".join(entry.id for entry in catalogue())
-    raise InputError(f"There is no dataset “{dataset_id[:60]}”. The library has: {known}.")
+    """Library prices are downloaded if need be. Raises InputError if there is no such dataset."""
+    if is_study_id(dataset_id):
+        return open_study(dataset_id).panel
+    return uploads.load_upload(dataset_id) if is_upload_id(dataset_id) else library.load_library(dataset_id)
+
+
+def library_sources(dataset_id: str) -> list[str]:
+    """The library datasets on which a dataset rests, be it one itself."""
+    return list(filter(is_library, read_study(dataset_id).dataset_ids if is_study_id(dataset_id) else [dataset_id]))
 
 
 def is_ready(dataset_id: str) -> bool:
-    """Whether the dataset opens without a download. False for an unknown id or a deleted upload."""
-    entry = find_entry(dataset_id)
-    if entry is None:
-        return uploads.is_stored(dataset_id)
-    file = entry.file
-    return file is None or _converted_path(entry.id, file).is_file() or find_source(file) is not None
+    """Whether the dataset opens without a download. False for an unknown id or a deleted one."""
+    if not is_study_id(dataset_id):
+        return library.is_downloaded(dataset_id) or is_stored(dataset_id)
+    try:
+        return all(map(is_ready, read_study(dataset_id).dataset_ids))
+    except InputError:
+        return False
 
 
 def fetch(dataset_id: str) -> None:
@@ -40,29 +42,22 @@ def fetch(dataset_id: str) -> None:
     report(1, "Ready")
 
 
-def _converted_path(dataset_id: str, file: SourceFile) -> Path:
-    return home() / "library" / f"{dataset_id}-{file.sha256[:12]}-{converters.VERSION}.zip"
+def export_dataset(dataset_id: str, originals: bool) -> bytes:
+    """An upload or a study as one file. With or without the uploads' original files, it keeps its id."""
+    if is_study_id(dataset_id):
+        return travelling.export_study(dataset_id, originals)
+    return uploads.export_upload(dataset_id, originals)
 
 
-@lru_cache(maxsize=8)
-def _load_library(entry: Entry, _home: Path) -> Panel:
-    panel = _converted(entry.id, entry.file) if entry.file else simulated.simulate()
-    listed = listed_geography(entry.id)
-    geography = replace(listed, neighbours=listed.neighbours or panel.geography.neighbours)
-    goods = {
-        name: replace(good, geography=geography, about=replace(entry.about, commodity=name))
-        for name, good in panel.goods.items()
-    }
-    return replace(panel, geography=geography, about=entry.about, goods=goods)
+def import_dataset(content: bytes, owner: str | None) -> str:
+    """Check and store what `export_dataset` gave."""
+    if travelling.is_study_file(content):
+        return travelling.import_study(content, owner)
+    return uploads.import_upload(content, owner)
 
 
-def _converted(dataset_id: str, file: SourceFile) -> Panel:
-    path = _converted_path(dataset_id, file)
-    with suppress(OSError, InputError):  # absent or damaged: convert again
-        return panel_from_bytes(path.read_bytes())
-    source = obtain_source(file)
-    report(0.9, f"Reading {file.name}")
-    panel = converters.CONVERTERS[dataset_id](source)
-    with suppress(OSError):  # the copy only saves time
-        write_atomically(path, panel_to_bytes(panel))
-    return panel
+def panel_from_file(content: bytes) -> Panel:
+    """The prices in what `export_dataset` gave."""
+    if travelling.is_study_file(content):
+        return travelling.study_panel(content)
+    return kept_apart(panel_from_bytes(content))

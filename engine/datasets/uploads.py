@@ -1,66 +1,30 @@
-"""Stored uploads: one file per dataset, named by its content, and one claim per uploader.
+"""Saving, listing, opening and passing on uploads. Each is named by its content."""
 
-    uploads/<id>.zip                  the dataset (see archive.py)
-    uploads/claims/<owner>/<id>.json  what that owner's list shows; <owner> is the hash of their token
-
-A claim is written before its dataset and removed after it, so a crash never leaves a dataset that nobody
-can delete. A claim without a dataset is ignored.
-"""
-
-import hashlib
 import io
 import json
-import re
 import threading
-import time
 import zipfile
 from collections import OrderedDict
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass, replace
+from contextlib import suppress
+from dataclasses import replace
 from datetime import UTC, datetime
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
+from engine.datasets import claims
 from engine.datasets.archive import Stored, content_digest, pack, unpack
+from engine.datasets.claims import DELETED, Upload, claim_path, dataset_path, is_stored, is_upload_id
 from engine.errors import InputError
-from engine.files import home, write_atomically
+from engine.files import remove, write_atomically
 from engine.panel import Panel
+from engine.panel.quotes import kept_apart
 
 MEMO_PANELS = 8
 MEMO_BYTES = 200_000_000  # of prices; the newest panel is kept whatever its size
-_ID = re.compile(r"u-[0-9a-f]{24}")
-_memo: OrderedDict[Path, Panel] = OrderedDict()
+_memo: OrderedDict[tuple[Path, bool], Panel] = OrderedDict()
 _memo_lock = threading.Lock()
-
-
-@dataclass(frozen=True)
-class Upload:
-    """A line in an owner's list of uploads."""
-
-    id: str
-    title: str
-    markets: int
-    frequency: str
-    start: str
-    end: str
-    prices: int
-    saved: str  # ISO date and time, UTC
-    goods: int = 1
-    replaces: str | None = None  # the upload that was reopened to make this one
-    version: int = 1
-
-    @property
-    def label(self) -> str:
-        """The title, with what tells its versions apart."""
-        return self.title if self.version == 1 else f"{self.title} (version {self.version})"
-
-
-def is_upload_id(text: str) -> bool:
-    return _ID.fullmatch(text) is not None
-
-
-def is_stored(dataset_id: str) -> bool:
-    return is_upload_id(dataset_id) and _path(dataset_id).is_file()
 
 
 def save_upload(
@@ -76,16 +40,29 @@ def save_upload(
     `owner` is a secret token, of which only a hash is kept. An upload with no owner is in nobody's list and
     cannot be deleted through `delete_upload`. The upload that this `replaces` stays, and so do its links.
     """
-    panel = panel.with_goods(goods) if goods else panel
-    dataset_id = _content_id(Stored(panel, originals, options))
-    content = pack(Stored(replace(panel, about=replace(panel.about, id=dataset_id)), originals, options))
-    listed = _line(dataset_id, panel, time.time())
+    return _store(Stored(panel.with_goods(goods) if goods else panel, originals, options), owner, replaces)
+
+
+def _store(stored: Stored, owner: str | None, replaces: str | None, earlier: Upload | None = None) -> str:
+    dataset_id, panel = content_id(stored), stored.panel
+    content = pack(replace(stored, panel=replace(panel, about=replace(panel.about, id=dataset_id))))
+    line = claims.line_for(dataset_id, panel, claims.now())
+    path, claim = dataset_path(dataset_id), claim_path(dataset_id, owner)
     try:
-        with _lock():
-            listed = _numbered(listed, replaces, owner)
-            write_atomically(_claim(dataset_id, owner), json.dumps(asdict(listed)).encode())
-            if not _holds(_path(dataset_id), content):  # Windows cannot replace a file that is being read
-                write_atomically(_path(dataset_id), content)
+        with claims.lock():
+            if stored.withheld and path.is_file() and not damage(dataset_id):
+                return dataset_id  # a copy without its originals is no claim to those that are here
+            if earlier:
+                line = replace(line, saved=earlier.saved, replaces=earlier.replaces, version=earlier.version)
+            else:
+                line = _numbered(line, replaces, owner)
+            claims.write_claim(claim, replace(line, originals=not stored.withheld))
+            # Windows cannot replace a file that is being read.
+            if not (path.is_file() and path.read_bytes() == content):
+                write_atomically(path, content)
+            if not stored.withheld:
+                remove(claim.with_suffix(DELETED))
+                remove(path.with_suffix(DELETED))
     except OSError as failure:
         raise InputError(f"The dataset could not be saved: {failure.strerror or failure}.") from None
     return dataset_id
@@ -93,16 +70,16 @@ def save_upload(
 
 def _numbered(upload: Upload, replaces: str | None, owner: str | None) -> Upload:
     """The upload as the next version of what it replaces. One that is stored already keeps its number."""
-    known = {other.id: other for other in _listed(_claims_folder(owner).glob("u-*.json"))}
-    if same := known.get(upload.id):
+    own = claims.listed(claims.claim_paths(owner_folder=claims.owner_name(owner)))
+    if same := next((other for other in own if other.id == upload.id), None):
         return replace(upload, replaces=same.replaces, version=same.version)
     if not replaces or not is_stored(replaces):
         return upload
-    family = _versions(replaces, known.values())
+    family = versions_of(replaces, own)
     return replace(upload, replaces=replaces, version=max((other.version for other in family), default=1) + 1)
 
 
-def _versions(dataset_id: str, uploads: Iterable[Upload]) -> list[Upload]:
+def versions_of(dataset_id: str, uploads: Iterable[Upload]) -> list[Upload]:
     family, links = {dataset_id}, [({upload.id, upload.replaces or upload.id}, upload) for upload in uploads]
     while more := {one for ids, _ in links if ids & family for one in ids} - family:
         family |= more
@@ -113,15 +90,17 @@ def _price_bytes(panel: Panel) -> int:
     return sum(good.prices.nbytes for good in (panel, *panel.goods.values()))
 
 
-def load_upload(dataset_id: str) -> Panel:
-    path = _stored_path(dataset_id)  # asked of the disk every time: another process may have deleted it
+def load_upload(dataset_id: str, *, as_quoted: bool = False) -> Panel:
+    """`as_quoted` leaves a market's several units in one series, which is fit only to be converted."""
+    key = stored_path(dataset_id), as_quoted  # asked of the disk each time: another process may delete it
     with _memo_lock:
-        if path in _memo:
-            _memo.move_to_end(path)
-            return _memo[path]
+        if key in _memo:
+            _memo.move_to_end(key)
+            return _memo[key]
     panel = _read(dataset_id, with_originals=False).panel
+    panel = panel if as_quoted else kept_apart(panel)
     with _memo_lock:
-        _memo[path] = panel
+        _memo[key] = panel
         while len(_memo) > MEMO_PANELS or (
             len(_memo) > 1 and sum(map(_price_bytes, _memo.values())) > MEMO_BYTES
         ):
@@ -129,83 +108,56 @@ def load_upload(dataset_id: str) -> Panel:
     return panel
 
 
+def forget(dataset_id: str) -> None:
+    with _memo_lock:
+        for as_quoted in (False, True):
+            _memo.pop((dataset_path(dataset_id), as_quoted), None)
+
+
+def _listed(paths: list[Path]) -> list[Upload]:
+    for path in paths:
+        if (old := claims.read_claim(path)) and old.goods > 1 and not old.every_good:
+            with suppress(InputError, OSError), claims.lock():
+                line = claims.line_for(old.id, load_upload(old.id), old.saved)
+                if path.is_file():
+                    claims.write_claim(path, replace(line, replaces=old.replaces, version=old.version))
+    return claims.listed(paths)
+
+
 def list_uploads(owner: str | None) -> list[Upload]:
     """This owner's uploads, newest first."""
-    return _listed(_claims_folder(owner).glob("u-*.json")) if owner else []
+    return _listed(claims.claim_paths(owner_folder=claims.owner_name(owner))) if owner else []
 
 
 def all_uploads() -> list[Upload]:
     """Every stored dataset, whoever claimed it or if nobody did, newest first."""
-    claims = _listed((_folder() / "claims").glob("*/u-*.json"))
-    uploads = {upload.id: upload for upload in reversed(claims)}
-    for path in _folder().glob("u-*.zip"):
+    uploads = {upload.id: upload for upload in reversed(_listed(claims.claim_paths()))}
+    for path in claims.folder().glob("u-*.zip"):
         if is_upload_id(path.stem) and path.stem not in uploads:
             try:
-                uploads[path.stem] = _line(path.stem, load_upload(path.stem), path.stat().st_mtime)
+                saved = datetime.fromtimestamp(path.stat().st_mtime, UTC).isoformat()
+                uploads[path.stem] = claims.line_for(path.stem, load_upload(path.stem), saved)
             except (InputError, OSError):
-                uploads[path.stem] = _unreadable(path.stem)
+                uploads[path.stem] = claims.unreadable(path.stem)
     return sorted(uploads.values(), key=lambda upload: upload.saved, reverse=True)
 
 
-def _line(dataset_id: str, panel: Panel, saved: float) -> Upload:
-    return Upload(
-        dataset_id,
-        panel.about.title,
-        len(panel.markets),
-        panel.calendar.frequency,
-        panel.calendar.label(panel.first),
-        panel.calendar.label(panel.last),
-        panel.nobs,
-        datetime.fromtimestamp(saved, UTC).isoformat(),
-        max(len(panel.goods), 1),
-    )
-
-
-def _unreadable(dataset_id: str) -> Upload:
-    return Upload(dataset_id, dataset_id, 0, "", "", "", 0, "")
-
-
-def _listed(claims: Iterable[Path]) -> list[Upload]:
-    uploads = []
-    for claim in claims:
-        try:
-            if is_stored(claim.stem):
-                uploads.append(Upload(**json.loads(claim.read_bytes())))
-        except FileNotFoundError:  # deleted meanwhile
-            continue
-        except (ValueError, TypeError):  # a damaged line must hide neither the list nor the Delete button
-            uploads.append(_unreadable(claim.stem))
-    return sorted(uploads, key=lambda upload: upload.saved, reverse=True)
-
-
-def delete_upload(dataset_id: str, owner: str | None) -> bool:
-    """Withdraw this owner's upload. True if the dataset is gone; False if somebody else also uploaded it."""
-    with _lock():
-        if not owner or not is_upload_id(dataset_id) or not _claim(dataset_id, owner).is_file():
-            raise InputError("Only the browser that uploaded a dataset can delete it.")
-        last = len(list((_folder() / "claims").glob(f"*/{dataset_id}.json"))) == 1
-        if last:
-            _remove_file(dataset_id)
-        _claim(dataset_id, owner).unlink()
-    return last
-
-
-def erase_upload(dataset_id: str) -> None:
-    """Delete a dataset with everybody's claim to it. Only the computer's own user may be offered this."""
-    with _lock():
-        _stored_path(dataset_id)
-        _remove_file(dataset_id)
-        for claim in (_folder() / "claims").glob(f"*/{dataset_id}.json"):
-            claim.unlink(missing_ok=True)
-
-
-def _remove_file(dataset_id: str) -> None:
+def damage(dataset_id: str) -> str:
+    """What is wrong with the stored file; empty if it is whole. It is read again only once it has changed."""
     try:
-        _path(dataset_id).unlink(missing_ok=True)
+        status = (path := dataset_path(dataset_id)).stat()
+        return _damage(path, status.st_mtime_ns, status.st_size)
     except OSError as failure:
-        raise InputError(f"The dataset could not be deleted: {failure.strerror}. Try again.") from None
-    with _memo_lock:
-        _memo.pop(_path(dataset_id), None)
+        return f"it cannot be read ({failure.strerror})"
+
+
+@lru_cache(maxsize=2000)
+def _damage(path: Path, *_when_and_size: int) -> str:
+    try:
+        with path.open("rb") as file:
+            return "" if content_id(unpack(file)) == path.stem else "its content does not match its id"
+    except InputError as refusal:
+        return str(refusal).rpartition("dataset: ")[2].rstrip(".")
 
 
 def upload_originals(dataset_id: str) -> dict[str, bytes]:
@@ -216,10 +168,16 @@ def upload_originals(dataset_id: str) -> dict[str, bytes]:
 def has_originals(dataset_id: str) -> bool:
     """Whether this is an upload that holds the files it was read from, and so can be reopened."""
     try:
-        with zipfile.ZipFile(_stored_path(dataset_id)) as archive:
+        with zipfile.ZipFile(stored_path(dataset_id)) as archive:
             return "originals/0" in archive.namelist()
     except (InputError, OSError, zipfile.BadZipFile):
         return False
+
+
+def holds_originals(dataset_id: str, owner: str | None) -> bool:
+    """Whether this owner brought the upload's original files, and so may have them back."""
+    claim = owner and is_stored(dataset_id) and claims.read_claim(claim_path(dataset_id, owner))
+    return bool(claim and claim.originals)
 
 
 def upload_options(dataset_id: str) -> dict[str, str]:
@@ -227,22 +185,28 @@ def upload_options(dataset_id: str) -> dict[str, str]:
     return dict(_read(dataset_id, with_originals=False).options)
 
 
-def export_upload(dataset_id: str) -> bytes:
-    """The whole dataset as one file, for `import_upload` elsewhere. It says nothing of who uploaded it."""
+def export_upload(dataset_id: str, originals: bool = True) -> bytes:
+    """The dataset as one file, for `import_upload` elsewhere. It says nothing of who uploaded it."""
+    if not originals:
+        return pack(_read(dataset_id, with_originals=False))
     try:
-        return _stored_path(dataset_id).read_bytes()
+        return stored_path(dataset_id).read_bytes()
     except FileNotFoundError:
         raise _not_stored(dataset_id) from None
 
 
-def import_upload(content: bytes, owner: str | None) -> str:
-    """Check and store what `export_upload` gave. The id is the one it had there."""
+def checked_upload(content: bytes) -> Stored:
     stored = unpack(io.BytesIO(content))
-    if stored.panel.about.id != _content_id(stored):
+    if stored.panel.about.id != content_id(stored):
         raise InputError("This dataset was changed after it was exported: its content does not match its id.")
     for good in list(stored.panel.goods.values()) or [stored.panel]:
         _check_boundaries(good.geography.boundaries)
-    return save_upload(stored.panel, stored.originals, stored.options, owner)
+    return stored
+
+
+def import_upload(content: bytes, owner: str | None, earlier: Upload | None = None) -> str:
+    """Check and store what `export_upload` gave, under the id, and the `earlier` date and version, it had."""
+    return _store(checked_upload(content), owner, None, earlier)
 
 
 def _check_boundaries(boundaries: Mapping[str, dict[str, Any]]) -> None:
@@ -254,53 +218,29 @@ def _check_boundaries(boundaries: Mapping[str, dict[str, Any]]) -> None:
             raise InputError(f"The boundary of “{market}” in this dataset is not an area.")
 
 
-def _content_id(stored: Stored) -> str:
+def content_id(stored: Stored) -> str:
     return "u-" + content_digest(stored)[:24]
 
 
-def _folder() -> Path:
-    return home() / "uploads"
-
-
-def _path(dataset_id: str) -> Path:
-    return _folder() / f"{dataset_id}.zip"
-
-
-def _claims_folder(owner: str | None) -> Path:
-    name = hashlib.sha256(owner.encode(errors="replace")).hexdigest()[:32] if owner else "nobody"
-    return _folder() / "claims" / name
-
-
-def _claim(dataset_id: str, owner: str | None) -> Path:
-    return _claims_folder(owner) / f"{dataset_id}.json"
-
-
-def _lock() -> Any:
-    from filelock import FileLock
-
-    _folder().mkdir(parents=True, exist_ok=True)
-    return FileLock(_folder() / ".lock")
-
-
-def _holds(path: Path, content: bytes) -> bool:
-    return path.is_file() and path.read_bytes() == content
-
-
 def _not_stored(dataset_id: str) -> InputError:
+    if is_upload_id(dataset_id) and dataset_path(dataset_id, DELETED).is_file():
+        return InputError(
+            f"The upload “{dataset_id}” was deleted. Whoever deleted it can bring it back under Your work."
+        )
     return InputError(
         f"The upload “{dataset_id[:60]}” is not stored here. It was deleted, or uploaded somewhere else."
     )
 
 
-def _stored_path(dataset_id: str) -> Path:
+def stored_path(dataset_id: str) -> Path:
     if not is_stored(dataset_id):
         raise _not_stored(dataset_id)
-    return _path(dataset_id)
+    return dataset_path(dataset_id)
 
 
 def _read(dataset_id: str, with_originals: bool = True) -> Stored:
     try:
-        with _stored_path(dataset_id).open("rb") as file:
+        with stored_path(dataset_id).open("rb") as file:
             return unpack(file, with_originals)
     except FileNotFoundError:
         raise _not_stored(dataset_id) from None

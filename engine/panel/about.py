@@ -1,9 +1,14 @@
 """What is known about a dataset's prices, and what has been done to them."""
 
-from dataclasses import dataclass
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 from typing import Literal
 
+from engine.panel.outside import Outside
+
 EVERY_MARKET = "*"
+Run = tuple[str, int, str, str]  # from this period on, a market's prices are in this currency and measure
 
 
 @dataclass(frozen=True)
@@ -47,11 +52,24 @@ class About:
     averaged: bool | None = None  # whether each price is an average over one of the dataset's own periods
     units: tuple[tuple[str, str], ...] = ()  # (market, unit), where the source gives them
     columns: Literal["markets", "goods"] = "markets"  # "goods" when one town's goods stand side by side
+    quoted: tuple[Run, ...] = ()  # of prices that wait to be converted
     # The rest is not stored with a dataset.
     library: bool = False
-    edits: tuple[Edit, ...] = ()  # those that changed these prices
+    edits: tuple[Edit, ...] = field(default=(), repr=False, hash=False)  # those that changed these prices
     applied: tuple[tuple[str, str], ...] = ()  # the settings that made them, so that none acts twice
     opened_as: str = ""  # the fingerprint before any edit or change of good
+    # From a study:
+    drawn_from: tuple[str, ...] = ()  # the ids of its sources
+    decided: tuple[str, ...] = ()  # what it did to the prices, in sentences; a long list is only counted
+    rules: tuple[str, ...] = field(default=(), repr=False, hash=False)  # the rows of such lists
+    settled: int = 0  # how many of the edits are its own
+    held: tuple[tuple[str, str], ...] = ()  # settings that apply unless others are given
+    outside: Outside = field(default_factory=Outside)
+
+    @property
+    def made_from(self) -> tuple[str, ...]:
+        """The ids of every dataset that these prices rest on."""
+        return tuple(filter(None, (self.id, *self.drawn_from)))
 
     @property
     def marks(self) -> list[str]:
@@ -64,13 +82,19 @@ class About:
             "averaged": self.averaged and not self.library,
             "goods": self.columns == "goods",
         }
-        return [mark for mark, holds in stated.items() if holds]
+        return [*(mark for mark, holds in stated.items() if holds), *filter(None, [self.outside.digest]), *self.decided]
 
     def withheld(self, what: str) -> str:
         """The sentence that stands in place of `what`, a result that needs one unit."""
         converted = {edit.market for edit in self.edits if edit.kind == "conversion"}
         left = {unit: market for market, unit in reversed(self.units) if market not in converted}
         examples = "; ".join(f"{market}: {unit}" for unit, market in list(left.items())[:2])
+        if len(self.drawn_from) > 1:
+            return (
+                f"{what[:1].upper()}{what[1:]} cannot be given, because the joined prices are not known to be "
+                f"in one unit{f' ({examples})' if len(left) > 1 else ''}. Convert them, or vouch for their "
+                "unit, in the study (--money, --measures or same_unit=yes)."
+            )
         return (
             f"{what[:1].upper()}{what[1:]} cannot be given, because these {self.columns}' prices are in "
             f"different units{f' ({examples})' if len(left) > 1 else ''}. Convert them to one unit under "
@@ -80,9 +104,15 @@ class About:
     @property
     def changes(self) -> tuple[str, ...]:
         """Every edit, in sentences for a methods section."""
-        openings = {"correction": "Prices were corrected", "conversion": "Prices were converted to one unit"}
-        return tuple(
-            f"{opening}: {listed}."
-            for kind, opening in openings.items()
-            if (listed := "; ".join(str(edit) for edit in self.edits if edit.kind == kind))
-        )
+        return (*self.decided, *edits_in_words(self.edits[self.settled :]))
+
+
+def edits_in_words(edits: tuple[Edit, ...], most: float = math.inf) -> Iterator[str]:
+    """A sentence for the corrections and one for the conversions. More than `most` are only counted."""
+    openings = {"correction": "Prices were corrected", "conversion": "Prices were converted to one unit"}
+    for kind, opening in openings.items():
+        some = [edit for edit in edits if edit.kind == kind]
+        if len(some) > most:
+            yield f"{opening} by {len(some):,} {kind}s, which the study lists."
+        elif some:
+            yield f"{opening}: {'; '.join(map(str, some))}."

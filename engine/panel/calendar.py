@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal, get_args
 
 import numpy as np
@@ -126,6 +127,7 @@ class Calendar:
         in_month = f"{MONTH_NAMES[month - 1]} {year}"
         return in_month if self.frequency == "monthly" else f"{day} {in_month}"
 
+    @lru_cache(maxsize=20_000)  # noqa: B019 (there are few calendars, and a study has thousands of dates)
     def span(self, text: str) -> tuple[int, int]:
         """The first and last period meant by `1861`, `1861-07` or `1861-07-15`.
 

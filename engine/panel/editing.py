@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from engine.errors import InputError
 from engine.panel.about import EVERY_MARKET, Edit
@@ -43,15 +44,20 @@ def bearing_on(panel: Panel, edits: Sequence[Edit]) -> list[Edit]:
     return bearing
 
 
-def _columns(panel: Panel, edit: Edit) -> int | slice:
-    return panel.column(edit.market) if edit.market in panel.markets else slice(None)
+def _not_yet_made(panel: Panel, edits: Sequence[Edit]) -> list[Edit]:
+    made = set(panel.about.edits)
+    return [edit for edit in bearing_on(panel, edits) if edit not in made]
 
 
-def _with_edits(panel: Panel, edits: Sequence[Edit]) -> Panel:
+def edited_cells(panel: Panel, edit: Edit) -> tuple[slice, int | slice]:
+    return edited_rows(panel, edit), panel.column(edit.market) if edit.market in panel.markets else slice(None)
+
+
+def with_edits(panel: Panel, edits: Sequence[Edit]) -> Panel:
     prices = panel.prices.copy()
     with np.errstate(over="ignore", under="ignore"):  # the Panel refuses what comes of them
         for edit in edits:
-            prices[edited_rows(panel, edit), _columns(panel, edit)] *= edit.factor or np.nan
+            prices[edited_cells(panel, edit)] *= edit.factor or np.nan
     if np.isnan(prices).all():
         raise InputError("that would set aside every price.")
     about = replace(panel.about, edits=(*panel.about.edits, *edits), opened_as=panel.version)
@@ -60,11 +66,11 @@ def _with_edits(panel: Panel, edits: Sequence[Edit]) -> Panel:
 
 def corrected(panel: Panel, corrections: Sequence[Edit]) -> Panel:
     """The panel with these corrections made. One that touches no price must be a mistake, and is refused."""
-    new = [edit for edit in bearing_on(panel, corrections) if edit not in panel.about.edits]
+    new = _not_yet_made(panel, corrections)
     for edit in new:
-        if np.isnan(panel.prices[edited_rows(panel, edit), _columns(panel, edit)]).all():
+        if np.isnan(panel.prices[edited_cells(panel, edit)]).all():
             raise InputError(f"{edit.market} has no price {edit.when} to correct.")
-    return _with_edits(panel, new) if new else panel
+    return with_edits(panel, new) if new else panel
 
 
 def converted(panel: Panel, conversions: Sequence[Edit]) -> Panel:
@@ -72,17 +78,44 @@ def converted(panel: Panel, conversions: Sequence[Edit]) -> Panel:
 
     A row for every market, as for a recoinage, multiplies on top of a market's own.
     """
-    new = [edit for edit in bearing_on(panel, conversions) if edit not in panel.about.edits]
+    new = _not_yet_made(panel, conversions)
     if not new:
         return panel
     _refuse_overlaps(panel, [edit for edit in (*panel.about.edits, *new) if edit.kind == "conversion"])
-    panel = _with_edits(panel, new)
+    panel = with_edits(panel, new)
     left = set(unconverted(panel))
     stated = Counter(unit for market, unit in panel.about.units if market in left)
     if len(stated) > 1 or len(left) == len(panel.markets):  # the markets differ as much as they did
         return replace(panel, about=replace(panel.about, unit=CONVERTED))
     unit = next(iter(stated), panel.about.unit if left and panel.about.same_unit is not False else "")
     return replace(panel, about=replace(panel.about, same_unit=True, unit=unit or CONVERTED))
+
+
+def deflated(panel: Panel, name: str) -> Panel:
+    """Prices divided by an outside series. Those that it does not cover are left out."""
+    about, name = panel.about, panel.about.outside.named(name)
+    divisor = about.outside.values(name, panel)
+    if (bad := np.argwhere(panel.observed & (divisor <= 0))).size:
+        raise InputError(f"“{name}” is not above zero in {panel.dates[bad[0][0]]}, so it cannot divide prices.")
+    prices = panel.prices / np.where(divisor > 0, divisor, np.nan)
+    if np.isnan(prices).all():
+        raise InputError(f"“{name}” has no value for any date and market that has a price.")
+    said = f"Prices were divided by {name}."
+    if (lost := panel.observed & np.isnan(prices)).any():
+        said += f" It does not cover {named_prices(panel, lost)}, left out for that reason."
+    unit = f"{about.unit or 'price'} ÷ {name}"
+    about = replace(about, unit=unit, decided=(*about.decided, said), opened_as=panel.version)
+    return replace(panel, prices=prices, about=about)
+
+
+def named_prices(panel: Panel, some: NDArray[np.bool_], most: int = 4) -> str:
+    """ "12 prices (Ulm, 1620 to 1629; Linz, 1701)"."""
+    parts = []
+    for column in (columns := np.flatnonzero(some.any(axis=0)))[:most]:
+        first, last = (panel.dates[row] for row in np.flatnonzero(some[:, column])[[0, -1]])
+        parts.append(f"{panel.markets[column]}, {first}" + (f" to {last}" if last != first else ""))
+    more = f"; and {len(columns) - most:,} more" if len(columns) > most else ""
+    return f"{some.sum():,} price{'s' * int(some.sum() != 1)} ({'; '.join(parts)}{more})"
 
 
 def unconverted(panel: Panel) -> list[str]:

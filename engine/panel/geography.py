@@ -35,6 +35,19 @@ class Geography:
         )
         return 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1)))
 
+    def renamed(self, olds: Mapping[str, str]) -> "Geography":
+        """The same facts under other names. `olds` gives the old name of each new one."""
+        news: dict[str, list[str]] = {}
+        for new, old in olds.items():
+            news.setdefault(old, []).append(new)
+        links = ((x, y) for a, b in self.neighbours for x in news.get(a, ()) for y in news.get(b, ()))
+        facts: dict[str, Any] = {
+            name: {new: known[old] for new, old in olds.items() if old in known}
+            for name in ("places", "regions", "kinds", "boundaries")
+            if (known := getattr(self, name))
+        }
+        return Geography(**facts, neighbours=tuple(links))
+
     def to_json(self) -> dict[str, Any]:
         return {
             "places": {market: [float(x) for x in place] for market, place in self.places.items()},

@@ -141,6 +141,7 @@ class Panel:
             citation=own.citation,
             simulated=own.simulated,
             opened_as=self.version,
+            drawn_from=own.drawn_from,
         )
         return replace(other, about=about, goods=self.goods)
 

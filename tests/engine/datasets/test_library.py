@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from engine.datasets import catalogue, converters, is_library, is_ready, load_dataset, loading
+from engine.datasets import catalogue, converters, is_library, is_ready, load_dataset, library
 from engine.datasets.entries import listed_markets
 from engine.errors import InputError
 from tests.support import shared_file
@@ -73,12 +73,12 @@ def test_a_converted_copy_reopens_without_its_source_and_a_damaged_one_is_remade
 
     (copy,) = (home / "library").iterdir()
     copy.write_bytes(copy.read_bytes()[:500])
-    loading._load_library.cache_clear()
+    library._load_library.cache_clear()
     assert load_dataset("spain-wheat").fingerprint == first.fingerprint
 
     monkeypatch.delenv("ONEPRICE_SOURCES")
     monkeypatch.setattr(converters, "CONVERTERS", {})
-    loading._load_library.cache_clear()
+    library._load_library.cache_clear()
     assert is_ready("spain-wheat") and load_dataset("spain-wheat").fingerprint == first.fingerprint
 
 

@@ -1,0 +1,8 @@
+"""The settings that a study holds. Pages and analyses receive them as they would from a link."""
+
+# These say something of the prices or the past, so the first change to one makes a study.
+EDITS = ("corrections", "convert", "conversions", "same_unit", "events", "route_dates")
+# These stay in the link, unless it shows a study of one's own.
+CHOICES = ("grouping", "periods", "route_map", "route_km")
+# Of the choices, these are part of what an exhibit asks, so it keeps its own. It follows the study in the rest.
+ASKED = ("grouping", "periods")
