@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.measure import peak_memory, print_table, timed
-from engine.datasets import catalogue, is_ready, load_dataset, library, save_upload
+from engine.datasets import catalogue, is_ready, library, load_dataset, save_upload
 from engine.methods.health import HEALTH
 from engine.panel import Calendar, Panel
 from engine.places import gazetteer, match_places

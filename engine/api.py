@@ -11,17 +11,20 @@ import pandas as pd
 from engine.core.analysis import find_analysis
 from engine.core.attachments import is_attachment_id, save_attachment
 from engine.core.common_settings import PanelSettings, PeriodSettings
+from engine.core.dataset_settings import held_by
 from engine.core.result import Result
 from engine.core.settings import Settings, to_text
 from engine.errors import InputError, SettingError
 from engine.panel import Panel
 from engine.panel.editing import converted
+from engine.panel.quotes import kept_apart
 
 File = str | os.PathLike[str]
 Source: TypeAlias = File | pd.DataFrame
 EVERY_GOOD = "all"
 _ALSO_THE_READERS = ("commodity", "same_unit")
-_AFTER_READING = ("corrections", "convert", "regroup", "only", "exclude", "coverage")
+JOINING = ("same_place", "into", "sampling")
+_AFTER_READING = ("corrections", "convert", "regroup", "deflate", "only", "exclude", "coverage")
 
 
 def _named_bytes(file: Source) -> tuple[str, bytes]:
@@ -58,27 +61,37 @@ def _as_csv(table: pd.DataFrame) -> bytes:
     return table.to_csv(index=labels is not None, index_label=labels).encode()
 
 
-def is_file_source(source: Source) -> bool:
-    """Whether `source` is a file or table, not a dataset. A library id wins over a folder of its name."""
-    from engine.datasets import is_library
+def _id_and_good(source: Source) -> tuple[str, str] | None:
+    """A dataset's id, and the good that follows it after a colon. A library id wins over a folder of
+    its name.
+    """
+    from engine.datasets import is_library, is_study_id, is_upload_id
 
     if not isinstance(source, str):
-        return True
-    return not is_library(source) and (os.path.exists(source) or any(mark in source for mark in "./\\"))
+        return None
+    name, _, good = source.partition(":")
+    if is_library(name) or (not os.path.exists(source) and (is_upload_id(name) or is_study_id(name))):
+        return name, good
+    return None if os.path.exists(source) or any(mark in source for mark in "./\\") else (source, "")
 
 
-def _stored(source: Source) -> Panel | None:
-    """A dataset by its id, or from a .oneprice file. None for anything that must be read."""
-    from engine.datasets import load_dataset
-    from engine.datasets.archive import unpack
+def is_file_source(source: Source) -> bool:
+    """Whether `source` is a file or table, not a dataset."""
+    return _id_and_good(source) is None
 
-    if not is_file_source(source):
-        return load_dataset(str(source))
+
+def _stored(source: Source, as_quoted: bool) -> tuple[Panel, str] | None:
+    """A dataset by its id, or from a .oneprice file, with the good asked for. None for what must be read."""
+    from engine.datasets import is_upload_id, load_dataset, panel_from_file
+    from engine.datasets.uploads import load_upload
+
+    if named := _id_and_good(source):
+        name, good = named
+        return load_upload(name, as_quoted=as_quoted) if is_upload_id(name) else load_dataset(name), good
     if isinstance(source, pd.DataFrame) or Path(source).suffix != ".oneprice":
         return None
     try:
-        with Path(source).open("rb") as file:
-            return unpack(file, with_originals=False).panel
+        return panel_from_file(Path(source).read_bytes()), ""
     except OSError as failure:
         raise InputError(f"The file “{source}” cannot be opened: {failure.strerror}.") from None
 
@@ -106,24 +119,62 @@ def _read(
     return reading.panel.with_goods(goods) if goods else reading.panel, tuple(reading.notes)
 
 
+def _read_beside(
+    files: Sequence[Source], options: Mapping[str, Any], side_files: Mapping[str, Source], alone: bool
+) -> tuple[Panel, tuple[str, ...]]:
+    """Beside other sources, the good that is asked for may be theirs, and these files may name none."""
+    try:
+        return _read(files, options, side_files)
+    except InputError as refusal:
+        if alone or not str(refusal).startswith("commodity: no column"):
+            raise
+    return _read(files, {name: value for name, value in options.items() if name != "commodity"}, side_files)
+
+
 def open_source(
     sources: Sequence[Source], options: Mapping[str, Any], side_files: Mapping[str, Source | None]
 ) -> tuple[Panel, tuple[str, ...]]:
-    """The panel of a dataset id or of files, and notes on what was understood."""
+    """The panel of dataset ids and files, and notes on what was understood. Files are one source together."""
+    from engine.datasets.studies import unsaved
+
     given = {name: file for name, file in side_files.items() if file is not None}
     conversions = given.pop("conversions", None)
+    tables = {name: _named_bytes(given.pop(name)) for name in unsaved.SIDE_FILES if name in given}
+    joining = {name: options[name] for name in unsaved.JoinSettings.model_fields if name in options}
+    options = {name: value for name, value in options.items() if name not in JOINING}
+    found = [_stored(source, as_quoted=bool(tables) or len(sources) > 1) for source in sources]
+    opened, files = (
+        list(filter(None, found)),
+        [s for s, stored in zip(sources, found, strict=True) if not stored],
+    )
     notes: tuple[str, ...] = ()
-    if len(sources) == 1 and (panel := _stored(sources[0])) is not None:
-        unfit = [name for name in (*options, *given) if name not in _ALSO_THE_READERS]
-        if unfit and not is_file_source(sources[0]):
-            names = ", ".join(unfit)
-            raise InputError(f"{names}: this applies when reading a file, but {sources[0]} is a dataset.")
-        if (good := options.get("commodity")) not in (None, EVERY_GOOD):
+    if files or not sources:
+        kept = {
+            facet: "convert"
+            for facet, table in (("currency", "money"), ("unit", "measures"))
+            if table in tables
+        }
+        panel, notes = _read_beside(files, kept | options, given, alone=not opened)
+        opened.insert(found.index(None), (panel, ""))
+    elif (unfit := [n for n in (*options, *given) if n not in _ALSO_THE_READERS]) and not is_file_source(
+        sources[0]
+    ):
+        raise InputError(
+            f"{', '.join(unfit)}: this applies when reading a file, but {sources[0]} is a dataset."
+        )
+    if len(opened) > 1 or tables:
+        panel, remarks = unsaved.joined(opened, tables, joining)
+        notes += remarks
+    else:
+        panel, good = kept_apart(opened[0][0]), opened[0][1]
+        panel = panel.good(good) if good else panel
+    if any(found):
+        if (good := options.get("commodity", EVERY_GOOD)) not in (None, EVERY_GOOD) and (
+            panel.goods or not files
+        ):
             panel = PeriodSettings.parse({"commodity": good}).edited(panel)
         if "same_unit" in options:
             panel = _for_every_good(panel, PeriodSettings.parse({"same_unit": options["same_unit"]}).edited)
-    else:
-        panel, notes = _read(sources, options, given)
     if conversions is not None:
         from engine.reading import read_conversions
 
@@ -138,15 +189,18 @@ def open_source(
 
 
 def load(
-    source: Source | Sequence[File],
+    source: Source | Sequence[Source],
     *,
     markets: Source | None = None,
     neighbours: Source | None = None,
     boundaries: File | None = None,
     conversions: Source | None = None,
+    money: Source | None = None,
+    measures: Source | None = None,
+    outside: Source | None = None,
     **options: Any,
 ) -> Panel:
-    """Open a dataset by its id, or read files or a DataFrame.
+    """Open a dataset or a study by its id, or read files or a DataFrame. A list of these is joined.
 
     `options` are the reader's settings, and those that choose a good, choose markets or correct prices.
     What the reader understood and set aside is added to `panel.about.caveats`.
@@ -158,6 +212,9 @@ def load(
         "neighbours": neighbours,
         "boundaries": boundaries,
         "conversions": conversions,
+        "money": money,
+        "measures": measures,
+        "outside": outside,
     }
     panel, notes = open_source(sources, options, side_files)
     if after.as_text():
@@ -184,13 +241,14 @@ def prices(panel: Panel, /, **settings: Any) -> Panel:
     return parsed.resolved(panel).prepare(panel)
 
 
-def run(analysis: str, source: Panel | Source, /, **settings: Any) -> Result:
+def run(analysis: str, source: Panel | Source | Sequence[Source], /, **settings: Any) -> Result:
     """Run an analysis on a Panel, a dataset id, a file or a DataFrame. Settings are named as in a link."""
     declared = find_analysis(analysis)
     if not isinstance(source, Panel):
-        unread = isinstance(source, pd.DataFrame) or (
+        unread = not isinstance(source, str | os.PathLike) or (
             is_file_source(source) and Path(source).suffix != ".oneprice"
         )
-        readers = {name: settings.pop(name) for name in _ALSO_THE_READERS if unread and name in settings}
-        source = load(source, **readers)
+        loading = ["money", "measures", "outside", "same_place", "into", *_ALSO_THE_READERS * unread]
+        source = load(source, **{name: settings.pop(name) for name in loading if name in settings})
+    settings = held_by(source, declared.settings) | settings
     return declared.run_or_recall(source, **_with_files_attached(declared.settings, settings))

@@ -58,7 +58,7 @@ def _parser(command: str) -> argparse.ArgumentParser:
         add("--no-browser", action="store_true", help="do not open a browser")
         add("--version", action="version", version=f"One Price {RELEASE}")
     if command in ("read", "run"):
-        add("words", nargs="*", metavar="SOURCE", help="a dataset id, or one or more files")
+        add("words", nargs="*", metavar="SOURCE", help="dataset ids, files or a study; several are joined")
         for name, meaning in computing.SIDE_FILES.items():
             add(f"--{name}", metavar="FILE", help=meaning)
         add("--output", metavar="FILE", help="write the table to this file, as UTF-8 on every system")

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from engine.api import is_file_source, open_source, prices, run
+from engine.api import JOINING, is_file_source, open_source, prices, run
 from engine.core import progress
 from engine.core.analysis import analyses, find_analysis
 from engine.core.common_settings import PanelSettings
@@ -24,6 +24,9 @@ SIDE_FILES = {
     "neighbours": "a table of pairs of neighbouring markets",
     "boundaries": "GeoJSON, a GeoPackage or a zipped shapefile of the markets' areas",
     "conversions": "a table of market, start, end and factor that puts the prices in one unit",
+    "money": "a table of currency, start, end and value, by which prices are multiplied",
+    "measures": "a table of unit and size, perhaps by market and dates, by which prices are divided",
+    "outside": "a table of date, perhaps market, and series such as wages, for deflate=NAME",
 }
 
 
@@ -53,8 +56,10 @@ def _open(
         )
     if not sources:
         raise InputError("Name a dataset, such as england-simulated, or a file.")
-    readers = ReadSettings.model_fields if is_file_source(sources[0]) else {}
-    options = {}
+    readers = ReadSettings.model_fields if any(map(is_file_source, sources)) else {}
+    options = {
+        name: given.pop(name) if name != "sampling" else given[name] for name in JOINING if name in given
+    }
     for name in list(given):
         if name in readers:
             if name in ("year_start", "commodity", "same_unit") or name not in own.model_fields:

@@ -187,7 +187,7 @@ def seasons(view: DearthView) -> Iterator[Block]:
         window = max(window, SeasonSettings.shortest_usual)
     result = view.run(SEASONAL_RISE, window=window)
     yield Finding(season_sentence(result) + (f" {flattening_sentence(result)}" if has_season(result) else ""))
-    if panel.about.id == simulated.ID:
+    if simulated.ID in panel.about.made_from:
         yield Text("In this simulation the season never changes, so any trend in it is chance.")
     pattern, eras = result.tables["pattern"], result.table[result.table.status == OK]
     figure = figures.season(pattern, result.summary["trough"])

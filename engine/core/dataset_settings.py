@@ -65,7 +65,10 @@ class DatasetSettings(Settings):
         None, "Regions", "“found” puts the regions found from prices in place of the dataset's own."
     )
     deflate: Text | None = setting(
-        None, "Divide prices by", "An outside series, such as wages or a price index.", labels={None: "nothing"}
+        None,
+        "Divide prices by",
+        "An outside series, such as wages or a price index.",
+        labels={None: "nothing"},
     )
 
     def edited(self, panel: Panel) -> Panel:
@@ -121,6 +124,11 @@ class DatasetSettings(Settings):
                 "between places. The Goods page compares them.",
             )
         return cautions
+
+
+def held_by(panel: Panel, settings: type[Settings]) -> dict[str, Any]:
+    """Those of these settings that the panel's study holds, if it comes from one."""
+    return {name: text for name, text in panel.about.held if name in settings.model_fields}
 
 
 # A page that shows two datasets must not hand these from one to the other.

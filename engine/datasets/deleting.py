@@ -27,7 +27,9 @@ def _changing(dataset_id: str) -> Iterator[None]:
         with claims.lock():
             yield
     except OSError as failure:
-        raise InputError(f"The dataset could not be deleted or moved: {failure.strerror}. Try again.") from None
+        raise InputError(
+            f"The dataset could not be deleted or moved: {failure.strerror}. Try again."
+        ) from None
     uploads.forget(dataset_id)
 
 

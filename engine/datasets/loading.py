@@ -23,7 +23,9 @@ def load_dataset(dataset_id: str) -> Panel:
 
 def library_sources(dataset_id: str) -> list[str]:
     """The library datasets on which a dataset rests, be it one itself."""
-    return list(filter(is_library, read_study(dataset_id).dataset_ids if is_study_id(dataset_id) else [dataset_id]))
+    return list(
+        filter(is_library, read_study(dataset_id).dataset_ids if is_study_id(dataset_id) else [dataset_id])
+    )
 
 
 def is_ready(dataset_id: str) -> bool:

@@ -82,7 +82,11 @@ class About:
             "averaged": self.averaged and not self.library,
             "goods": self.columns == "goods",
         }
-        return [*(mark for mark, holds in stated.items() if holds), *filter(None, [self.outside.digest]), *self.decided]
+        return [
+            *(mark for mark, holds in stated.items() if holds),
+            *filter(None, [self.outside.digest]),
+            *self.decided,
+        ]
 
     def withheld(self, what: str) -> str:
         """The sentence that stands in place of `what`, a result that needs one unit."""
@@ -91,7 +95,8 @@ class About:
         examples = "; ".join(f"{market}: {unit}" for unit, market in list(left.items())[:2])
         if len(self.drawn_from) > 1:
             return (
-                f"{what[:1].upper()}{what[1:]} cannot be given, because the joined prices are not known to be "
+                f"{what[:1].upper()}{what[1:]} cannot be given, because the joined prices are not known "
+                f"to be "
                 f"in one unit{f' ({examples})' if len(left) > 1 else ''}. Convert them, or vouch for their "
                 "unit, in the study (--money, --measures or same_unit=yes)."
             )

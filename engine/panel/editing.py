@@ -50,7 +50,9 @@ def _not_yet_made(panel: Panel, edits: Sequence[Edit]) -> list[Edit]:
 
 
 def edited_cells(panel: Panel, edit: Edit) -> tuple[slice, int | slice]:
-    return edited_rows(panel, edit), panel.column(edit.market) if edit.market in panel.markets else slice(None)
+    return edited_rows(panel, edit), panel.column(edit.market) if edit.market in panel.markets else slice(
+        None
+    )
 
 
 def with_edits(panel: Panel, edits: Sequence[Edit]) -> Panel:
@@ -96,7 +98,9 @@ def deflated(panel: Panel, name: str) -> Panel:
     about, name = panel.about, panel.about.outside.named(name)
     divisor = about.outside.values(name, panel)
     if (bad := np.argwhere(panel.observed & (divisor <= 0))).size:
-        raise InputError(f"“{name}” is not above zero in {panel.dates[bad[0][0]]}, so it cannot divide prices.")
+        raise InputError(
+            f"“{name}” is not above zero in {panel.dates[bad[0][0]]}, so it cannot divide prices."
+        )
     prices = panel.prices / np.where(divisor > 0, divisor, np.nan)
     if np.isnan(prices).all():
         raise InputError(f"“{name}” has no value for any date and market that has a price.")

@@ -61,7 +61,9 @@ def quotations(panel: Panel) -> dict[str, list[tuple[slice, Unit]]]:
 
 
 def kept_apart(panel: Panel) -> Panel:
-    """The panel with one series for each market and unit, so that no change of coin passes for one of price."""
+    """The panel with one series for each market and unit, so that no change of coin passes for one of
+    price.
+    """
     if not any(good.about.quoted for good in (panel, *panel.goods.values())):
         return panel
     return _apart(panel).with_goods({name: _apart(good) for name, good in panel.goods.items()})

@@ -16,7 +16,6 @@ from engine.datasets.studies.converting import Converter, rules
 from engine.datasets.studies.joining import Joined, Member, join, spoken
 from engine.datasets.studies.study import Amendment, Match, Rate, Source, Study
 from engine.datasets.studies.tables import Kind, read_outside, unit_key
-from engine.errors import InputError
 from engine.panel import Edit, Panel
 from engine.panel.about import EVERY_MARKET, edits_in_words
 from engine.panel.editing import CONVERTED, converted, edited_cells, with_edits
@@ -30,13 +29,17 @@ Decision = Amendment | Match | Rate
 @dataclass
 class Built:
     panel: Panel
-    before: dict[str, Panel]  # each source's share of the main good, as it was quoted
-    after: dict[str, Panel]  # and once corrected and converted
+    quoted: dict[str, dict[str, Panel]]  # by good and source: the prices before any decision
+    after: dict[str, Panel]  # each source's share of the main good, corrected and converted
     joins: dict[str, Joined] = field(default_factory=dict)  # by good
     shown_as: dict[Edit, list[Amendment]] = field(default_factory=dict)  # under the joined markets' names
     lapsed: dict[Decision, str] = field(default_factory=dict)  # decisions that no longer apply, and why
     unused: dict[Kind, dict[int, str]] = field(default_factory=dict)
     doubts: list[str] = field(default_factory=list)  # prices left out, and whatever else deserves a look
+
+    @property
+    def before(self) -> dict[str, Panel]:
+        return self.quoted[self.panel.about.commodity]
 
     @property
     def main(self) -> Joined:
@@ -51,7 +54,9 @@ def goods_of(source: Source, panel: Panel) -> dict[str, Panel]:
 
 
 def _grouped(study: Study, panels: Mapping[str, Panel]) -> dict[str, dict[str, Panel]]:
-    """By good, the main one first, then by source. A source of one good joins the main good, whatever its name."""
+    """By good, the main one first, then by source. A source of one good joins the main good, whatever
+    its name.
+    """
     brought = {source.label: goods_of(source, panels[source.data]) for source in study.sources}
     single = [name for goods in brought.values() if len(goods) == 1 for name in goods if name]
     main = next(iter([*single, *(name for goods in brought.values() for name in goods if name), ""]))
@@ -77,7 +82,11 @@ def _amended(panel: Panel, amendments: Sequence[Amendment]) -> tuple[Panel, dict
     """The panel with those of the amendments made that touch a price of it."""
     observed = panel.observed
     edits = ((one, one.as_edit()) for one in amendments if not one.lapsed and concerns(one, panel))
-    made = {one: edit for one, edit in edits if observed[edited_cells(panel, edit)].any()}
+    made = {
+        one: edit
+        for one, edit in edits
+        if edit.kind == "conversion" or observed[edited_cells(panel, edit)].any()
+    }
     corrections = list(dict.fromkeys(edit for edit in made.values() if edit.kind == "correction"))
     return with_edits(panel, corrections) if corrections else panel, made
 
@@ -95,7 +104,9 @@ def _level_ratio(a: Panel, b: Panel) -> float:
 class _Builder:
     def __init__(self, study: Study, panels: Mapping[str, Panel]) -> None:
         self.study, self.grouped = study, _grouped(study, panels)
-        self.converter = Converter(study, [part for parts in self.grouped.values() for part in parts.values()])
+        self.converter = Converter(
+            study, [part for parts in self.grouped.values() for part in parts.values()]
+        )
         self.amendments = defaultdict(list)
         for amendment in study.amendments:
             self.amendments[amendment.source].append(amendment)
@@ -103,7 +114,9 @@ class _Builder:
         self.shown_as: dict[Edit, list[Amendment]] = {}
         self.vouched = {"true": True, "false": False}.get(study.settings.get("same_unit", ""))
 
-    def prepared(self, label: str, original: Panel, target: str) -> tuple[Panel, dict[Amendment, Edit], tuple[str, ...]]:
+    def prepared(
+        self, label: str, original: Panel, target: str
+    ) -> tuple[Panel, dict[Amendment, Edit], tuple[str, ...]]:
         panel, made = _amended(original, self.amendments[label])
         conversions = [edit for edit in made.values() if edit.kind == "conversion"]
         if conversions and (original.about.quoted or self.converter.touches(original)):
@@ -119,7 +132,7 @@ class _Builder:
     def target(self, parts: Mapping[str, Panel]) -> tuple[str, str]:
         """The unit that conversions lead to, and what must be said of that.
 
-        If none was named, it is that of the library dataset beside them, provided that the prices bear this out.
+        If none was named, it is that of the library dataset beside them, if the prices bear this out.
         """
         if self.study.unit or len(parts) == 1:
             return self.study.unit, ""
@@ -128,13 +141,18 @@ class _Builder:
             for label, panel in parts.items()
             if self.converter.touches(panel) or any(a.kind == "conversion" for a in self.amendments[label])
         }
-        published = [p for label, p in parts.items() if label not in changed and p.about.library and p.about.same_unit]
+        published = [
+            p for label, p in parts.items() if label not in changed and p.about.library and p.about.same_unit
+        ]
         if not changed or len({panel.about.unit for panel in published}) != 1:
             return "", ""
         unit = published[0].about.unit
         ratios = [_level_ratio(self.prepared(label, parts[label], "")[0], published[0]) for label in changed]
         if all(1 / FAR_APART < ratio < FAR_APART for ratio in ratios):
-            return unit, f"Converted prices are taken to be in {unit}, the unit of “{published[0].about.title}”."
+            return (
+                unit,
+                f"Converted prices are taken to be in {unit}, the unit of “{published[0].about.title}”.",
+            )
         return "", ""
 
     def joined(self, good: str, parts: Mapping[str, Panel]) -> tuple[Joined, dict[str, Panel]]:
@@ -156,20 +174,31 @@ class _Builder:
         said = [assumed] * bool(assumed)
         for opening, lines in rules(study) if any(map(self.converter.touches, parts.values())) else ():
             many = len(lines) > SPELLED_OUT
-            said.append(opening + (f", by {len(lines):,} rows that the study lists." if many else f": {'; '.join(lines)}."))
+            said.append(
+                opening
+                + (f", by {len(lines):,} rows that the study lists." if many else f": {'; '.join(lines)}.")
+            )
             listed_once += [f"{opening}: {'; '.join(lines)}."] * many
         if len(joined.said) > SPELLED_OUT:
             listed_once += joined.said
-        joins = joined.said if len(joined.said) <= SPELLED_OUT else ["Sources were joined as the study lists."]
+        joins = (
+            joined.said if len(joined.said) <= SPELLED_OUT else ["Sources were joined as the study lists."]
+        )
         doubts = [*left_out, *self.unlike(good, after, panel)]
         self.doubts += doubts
         about = replace(
             panel.about,
             commodity=good,
             same_unit=panel.about.same_unit if self.vouched is None else self.vouched,
-            edits=tuple(edits),
-            settled=len(edits),
-            decided=(*edits_in_words(tuple(edits), SPELLED_OUT), *said, *joins, *doubts),
+            edits=(*panel.about.edits[: panel.about.settled], *edits),
+            settled=panel.about.settled + len(edits),
+            decided=(
+                *dict.fromkeys(said for part in parts.values() for said in part.about.decided),
+                *edits_in_words(tuple(edits), SPELLED_OUT),
+                *said,
+                *joins,
+                *doubts,
+            ),
             rules=tuple(listed_once),
             opened_as="",
         )
@@ -180,7 +209,9 @@ class _Builder:
         names = {part.about.commodity.casefold(): part.about.commodity for part in after.values()}
         doubts = []
         if len(names.keys() - {""}) > 1:
-            doubts.append(f"These prices are compared as one good: {listed(list(filter(None, names.values())))}.")
+            doubts.append(
+                f"These prices are compared as one good: {listed(list(filter(None, names.values())))}."
+            )
         alike = self.vouched or (self.vouched is None and panel.about.same_unit)
         for a, b in combinations(after, 2) if alike else ():
             if max(ratio := _level_ratio(after[a], after[b]), 1 / ratio) > FAR_APART:
@@ -192,7 +223,9 @@ class _Builder:
         return doubts
 
 
-def build(study: Study, study_id: str, panels: Mapping[str, Panel], outside: Sequence[tuple[str, bytes]]) -> Built:
+def build(
+    study: Study, study_id: str, panels: Mapping[str, Panel], outside: Sequence[tuple[str, bytes]]
+) -> Built:
     """`panels` has each source's prices as they were quoted, by id; `outside` the files of outside series."""
     builder = _Builder(study, panels)
     results = {good: builder.joined(good, parts) for good, parts in builder.grouped.items()}
@@ -209,7 +242,7 @@ def build(study: Study, study_id: str, panels: Mapping[str, Panel], outside: Seq
     }
     goods = {name: replace(j.panel, about=replace(j.panel.about, **shared)) for name, j in joins.items()}
     main = next(iter(goods))
-    built = Built(goods[main].with_goods(goods), builder.grouped[main], results[main][1], joins, builder.shown_as)
+    built = Built(goods[main].with_goods(goods), builder.grouped, results[main][1], joins, builder.shown_as)
     built.unused, built.doubts = builder.converter.unused(), list(dict.fromkeys([*builder.doubts, *notes]))
     built.lapsed = _lapsed(study, built)
     return built
@@ -219,7 +252,9 @@ def _lapsed(study: Study, built: Built) -> dict[Decision, str]:
     lapsed: dict[Decision, str] = {}
     made = {amendment for amendments in built.shown_as.values() for amendment in amendments}
     labels = {source.label for source in study.sources}
-    members: set[Member] = {m for joined in built.joins.values() for ms in joined.members.values() for m in ms}
+    members: set[Member] = {
+        m for joined in built.joins.values() for ms in joined.members.values() for m in ms
+    }
     for amendment in study.amendments:
         if amendment not in made:
             gone = "its source has no such price" if amendment.source in labels else "its source was removed"

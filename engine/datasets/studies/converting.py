@@ -81,12 +81,14 @@ class Converter:
         self.measures = {unit_key(rate.name) for rate in study.measures}
         named = set(map(self._sorted_out, named))
         self.tables = [
-            Table(kind, getattr(study, kind), {unit[part] for unit in named}) for part, kind in enumerate(KINDS)
+            Table(kind, getattr(study, kind), {unit[part] for unit in named})
+            for part, kind in enumerate(KINDS)
         ]
-        self.used: set[tuple[Kind, str]] = set()
 
     def _sorted_out(self, unit: Unit) -> Unit:
-        return Unit("", unit.currency) if not unit.measure and unit_key(unit.currency) in self.measures else unit
+        return (
+            Unit("", unit.currency) if not unit.measure and unit_key(unit.currency) in self.measures else unit
+        )
 
     def _bearing(self, panel: Panel) -> list[bool]:
         """Which tables apply. A library dataset is in a known unit, and is changed only where it is named."""
@@ -118,13 +120,14 @@ class Converter:
                 for part, table in enumerate(self.tables):
                     name = unit[part]
                     key = table.key_for(name, market) if bearing[part] else None
-                    if key is None and (not bearing[part] or (name and unit_key(name) == unit_key(goal[part]))):
+                    if key is None and (
+                        not bearing[part] or (name and unit_key(name) == unit_key(goal[part]))
+                    ):
                         after[part] = name
                         continue
                     values = np.full(rows.stop - rows.start, np.nan)
                     if key:
                         values = table.values(key, market, panel, rows)
-                        self.used.add((table.kind, key))
                     what = f"the {table.kind} table does not cover " + (
                         f"“{name}”" if name else f"prices that name no {('currency', 'measure')[part]}"
                     )
@@ -137,7 +140,9 @@ class Converter:
             if cells.any()
         )
         if np.isnan(prices).all():
-            raise InputError(f"No price of “{panel.about.title}” could be converted. {' '.join(left_out[:3])}")
+            raise InputError(
+                f"No price of “{panel.about.title}” could be converted. {' '.join(left_out[:3])}"
+            )
         converted = replace(panel, prices=prices, about=replace(panel.about, quoted=tuple(runs)))
         kept = [m for m, priced in zip(panel.markets, converted.observed.any(axis=0), strict=True) if priced]
         return Converted(converted.select(kept), left_out)
@@ -149,9 +154,17 @@ class Converter:
         for part, table in enumerate(self.tables):
             names = sorted({self._sorted_out(u)[part] for units in self.units for u in units} - {""})
             noun = ("currency", "measure")[part]
+            unnamed = (
+                table.key_for("", market)
+                for panel, units in zip(self.panels, self.units, strict=True)
+                for unit, quoting in units.items()
+                if not (self._sorted_out(unit)[part] or panel.about.library)
+                for market in quoting
+            )
+            used = {*table.quoted, *unnamed}
             known = f"The prices name: {listed(names, 8)}." if names else f"The prices name no {noun}."
             for at, rate in enumerate(table.rates):
-                if unit_key(rate.name) not in table.quoted and (table.kind, unit_key(rate.name)) not in self.used:
+                if unit_key(rate.name) not in used:
                     found[table.kind][at] = f"no price is in the {noun} “{rate.name}”. {known}"
                 elif rate.market and fold(rate.market) not in markets:
                     close = difflib.get_close_matches(fold(rate.market), markets, 1, 0.75)

@@ -4,5 +4,8 @@
 EDITS = ("corrections", "convert", "conversions", "same_unit", "events", "route_dates")
 # These stay in the link, unless it shows a study of one's own.
 CHOICES = ("grouping", "periods", "route_map", "route_km")
-# Of the choices, these are part of what an exhibit asks, so it keeps its own. It follows the study in the rest.
+# Of the choices, these are part of what an exhibit asks, so it keeps its own. It follows the study in the
+# rest.
 ASKED = ("grouping", "periods")
+# These are lists, with the mark between their items, so that what two tabs add can both be kept.
+LISTS = {"events": ",", "route_dates": ";"}

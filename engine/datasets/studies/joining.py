@@ -57,9 +57,15 @@ def _common_dates(
         own, first = panel.calendar, panel.first
         if own.frequency != calendar.frequency:
             finer = replace(calendar, frequency=own.frequency, weekday=own.weekday)
-            panel = replace(panel, calendar=finer if own.frequency == "weekly" else replace(calendar, frequency=own.frequency))
+            panel = replace(
+                panel,
+                calendar=finer if own.frequency == "weekly" else replace(calendar, frequency=own.frequency),
+            )
             panel = resample(panel, calendar.frequency, sampling)
-            first, taken = panel.first, "average of the recorded prices" if sampling == "mean" else "last price"
+            first, taken = (
+                panel.first,
+                "average of the recorded prices" if sampling == "mean" else "last price",
+            )
             said.append(f"{label} is {own.frequency}, and gives the {taken} of each {calendar.period_name}.")
         elif own.frequency == "weekly":  # each week goes to the nearest
             first = int(calendar.periods(own.days(first) + np.timedelta64(3, "D")))
@@ -102,7 +108,11 @@ def _names(series: Sequence[Series], always_labelled: set[str]) -> Iterator[str]
         by_name[fold(one.members[0][1])].append(one.members[0][0])
     for one in series:
         label, market = one.members[0]
-        name = market if label not in always_labelled and by_name[fold(market)][0] == label else f"{market} ({label})"
+        name = (
+            market
+            if label not in always_labelled and by_name[fold(market)][0] == label
+            else f"{market} ({label})"
+        )
         while name in taken:
             name += "′"
         taken.add(name)
@@ -110,7 +120,9 @@ def _names(series: Sequence[Series], always_labelled: set[str]) -> Iterator[str]
 
 
 def _geography(parts: Mapping[str, Panel], members: Mapping[str, list[Member]]) -> Geography:
-    """A place takes each fact from the first source that has it. Its source is its region, failing any other."""
+    """A place takes each fact from the first source that has it. Its source is its region, failing any
+    other.
+    """
     facts: dict[str, dict] = {name: {} for name in ("places", "regions", "kinds", "boundaries")}
     names = {member: name for name, behind in members.items() for member in behind}
     for (label, market), name in names.items():
@@ -147,7 +159,9 @@ def join(
     length = max(start + len(prices) for start, prices in placed.values()) - first
     markets = sum(len(panel.markets) for panel in parts.values())
     if markets > MAX_MARKETS or length * markets > MAX_CELLS:
-        raise InputError(f"Together these sources have {markets:,} markets over {length:,} periods: too many.")
+        raise InputError(
+            f"Together these sources have {markets:,} markets over {length:,} periods: too many."
+        )
     series: dict[Member, Series] = {}
     for label, (start, prices) in placed.items():
         whole = np.full((length, prices.shape[1]), np.nan)
@@ -171,16 +185,24 @@ def join(
     members = {name: one.members for name, one in zip(names, kept, strict=True)}
     about = _about(parts, dict(zip(names, (one.unit for one in kept), strict=True)), calendar, sampling)
     prices = np.column_stack([one.prices for one in kept])
-    return Joined(Panel(calendar, first, prices, names, _geography(parts, members), about), members, said, refused)
+    return Joined(
+        Panel(calendar, first, prices, names, _geography(parts, members), about), members, said, refused
+    )
 
 
-def _about(parts: Mapping[str, Panel], units: dict[str, str], calendar: Calendar, sampling: Sampling | None) -> About:
+def _about(
+    parts: Mapping[str, Panel], units: dict[str, str], calendar: Calendar, sampling: Sampling | None
+) -> About:
     abouts = [panel.about for panel in parts.values()]
     if len(abouts) == 1:
         return replace(abouts[0], units=tuple(units.items()) if abouts[0].units else ())
     one = len({unit_key(unit) for unit in units.values()}) == 1 and all(units.values())
-    coarse = [panel.about.averaged for panel in parts.values() if panel.calendar.frequency == calendar.frequency]
-    made_means = len(coarse) < len(parts) and (sampling == "mean" or (not sampling and coarse[0] is not False))
+    coarse = [
+        panel.about.averaged for panel in parts.values() if panel.calendar.frequency == calendar.frequency
+    ]
+    made_means = len(coarse) < len(parts) and (
+        sampling == "mean" or (not sampling and coarse[0] is not False)
+    )
     caveats = (f"{label}: {text}" for label, panel in parts.items() for text in panel.about.caveats)
     return About(
         unit=next(iter(units.values())) if one else "",

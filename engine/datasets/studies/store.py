@@ -1,7 +1,7 @@
 """Where studies lie: a file for each revision, which never changes, and one that lists them.
 
     studies/s-<digest>.json     a revision (see study.py)
-    studies/<key>.history       whose the study is, and its revisions in order; .deleted while that can be undone
+    studies/<key>.history       its owner and its revisions in order; .deleted once it is deleted
 
 A revision is written before the history that names it, so a crash loses at most the change being saved.
 """
@@ -94,7 +94,9 @@ def revision_bytes(study_id: str) -> bytes:
             "its author for the study's file."
         )
     if revision_id(content) != study_id:
-        raise InputError("This version of the study is damaged. Restore a backup, or open an earlier version.")
+        raise InputError(
+            "This version of the study is damaged. Restore a backup, or open an earlier version."
+        )
     return content
 
 
@@ -109,7 +111,9 @@ def read_study(study_id: str) -> Study:
         revision_bytes(study_id)
     study = _parsed(revision_path(study_id))
     if (folder() / f"{study.key}{DELETED}").exists():
-        raise InputError(f"The study “{study.name}” was deleted. Its owner can bring it back under Your work.")
+        raise InputError(
+            f"The study “{study.name}” was deleted. Its owner can bring it back under Your work."
+        )
     return study
 
 
@@ -182,7 +186,9 @@ def create(study: Study, owner: str | None, what: str) -> str:
 def own_history(key: str, owner: str | None, suffix: str = LIVE) -> History:
     history = next((found for found in histories(ANYBODY, suffix) if found.key == key), None)
     if history is None:
-        raise InputError("That study is no longer there. Another tab may have deleted it, or brought it back.")
+        raise InputError(
+            "That study is no longer there. Another tab may have deleted it, or brought it back."
+        )
     if not history.belongs_to(owner):
         raise InputError("Only the browser that made a study can change or delete it. Save a copy instead.")
     return history
@@ -212,7 +218,14 @@ def go_back(key: str, owner: str | None, seen: int, to: int | None = None) -> st
         if not 0 <= to < len(steps):
             raise InputError("There is nothing earlier to go back to.")
         if steps[to].id != history.latest.id:
-            undone = next((s.what for s in reversed(steps) if s.back == to and s.id == history.latest.id and not s.what.startswith("Undid")), "")
+            undone = next(
+                (
+                    s.what
+                    for s in reversed(steps)
+                    if s.back == to and s.id == history.latest.id and not s.what.startswith("Undid")
+                ),
+                "",
+            )
             what = f"Undid: {undone}" if undoing else f"Went back to version {to + 1}"
             study = read_study(steps[to].id)
             write_history(extended(history, study, steps[to].id, what, steps[to].back if undoing else None))

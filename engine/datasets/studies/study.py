@@ -73,7 +73,9 @@ class Amendment(_Part):
     lapsed: Words = ""  # why it was suspended, if it was
 
     def as_edit(self, market: str = "") -> Edit:
-        return Edit(market or self.market, self.start, self.end, self.factor, self.reason, self.good, self.kind)
+        return Edit(
+            market or self.market, self.start, self.end, self.factor, self.reason, self.good, self.kind
+        )
 
 
 class Exhibit(_Part):
@@ -131,12 +133,18 @@ class Study(_Part):
 
         lines = (
             f" {written(name)}: "
-            + ("[\n  " + ",\n  ".join(map(written, part)) + "\n ]" if isinstance(part, tuple) else written(part))
+            + (
+                "[\n  " + ",\n  ".join(map(written, part)) + "\n ]"
+                if isinstance(part, tuple)
+                else written(part)
+            )
             for name, part in {"format": FORMAT_VERSION, **self.model_dump(exclude_defaults=True)}.items()
         )
         content = ("{\n" + ",\n".join(lines) + "\n}\n").encode(errors="replace")
         if len(content) > MAX_BYTES:
-            raise InputError(f"A study's decisions may take {MAX_BYTES // 10**6} MB. Correct the source instead.")
+            raise InputError(
+                f"A study's decisions may take {MAX_BYTES // 10**6} MB. Correct the source instead."
+            )
         return content
 
     @classmethod

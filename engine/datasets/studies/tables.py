@@ -124,20 +124,26 @@ def _outside_file(
     table = file.table if "market" in file.table else file.table.assign(market="")
     table = table.assign(market=table["market"].replace("*", ""))
     others = [str(column) for column in table if column not in ("date", "market")]
-    numeric = [column for column in others if table[column].dtype.kind in "if" and table[column].notna().any()]
+    numeric = [
+        column for column in others if table[column].dtype.kind in "if" and table[column].notna().any()
+    ]
     if not 0 < len(numeric) <= MAX_SERIES:
         raise InputError(
             f"“{name}” needs from 1 to {MAX_SERIES} columns that hold nothing but numbers, each headed by "
             f"its series' name. It has {len(numeric)}."
         )
     notes = list(file.notes)
-    notes += [f"In {name}, “{c}” was not used: it holds more than numbers." for c in others if c not in numeric]
+    notes += [
+        f"In {name}, “{c}” was not used: it holds more than numbers." for c in others if c not in numeric
+    ]
     if strangers := sorted(set(table["market"]) - {"", *markets}):
         notes.append(f"In {name}, these names match no market: {', '.join(strangers[:8])}.")
     series = {}
     for column in numeric:
         given = table[table[column].notna()]
-        series[column] = {str(m): _held(name, rows, column) for m, rows in given.groupby("market", sort=False)}
+        series[column] = {
+            str(m): _held(name, rows, column) for m, rows in given.groupby("market", sort=False)
+        }
     return series, notes
 
 
@@ -150,7 +156,9 @@ def _held(name: str, rows: pd.DataFrame, column: str) -> dict[tuple[str, str], f
     order = np.argsort(firsts, kind="stable")
     if (clash := np.flatnonzero(firsts[order][1:] <= lasts[order][:-1])).size:
         a, b = rows.index[order[clash[0] : clash[0] + 2]]
-        raise InputError(f"Rows {a} and {b} of “{name}” both give “{column}” for {dates[order[clash[0] + 1]]}.")
+        raise InputError(
+            f"Rows {a} and {b} of “{name}” both give “{column}” for {dates[order[clash[0] + 1]]}."
+        )
     spans = [(date, date) for date in dates]
     step = np.diff(firsts[order]).min() if len(dates) > 2 else 0
     if len(dates[0]) > 4 and step > (lasts - firsts).max() + 1:
@@ -174,4 +182,8 @@ def _calendars(days: np.ndarray, step: int, monthly: bool) -> list[Calendar]:
         (89, 92): Calendar("quarterly"),
         (365, 366): Calendar("annual", 1 if month == 12 else month),
     }
-    return [calendar for (low, high), calendar in lengths.items() if low <= step <= high and not (monthly and high < 89)]
+    return [
+        calendar
+        for (low, high), calendar in lengths.items()
+        if low <= step <= high and not (monthly and high < 89)
+    ]

@@ -7,8 +7,7 @@ data/f-<id>             a side file
 
 import io
 import zipfile
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import dataclass
 
 from engine.core.attachments import MAX_BYTES as MAX_SIDE_FILE_BYTES
@@ -27,7 +26,10 @@ MEMBER = "study.json"
 
 
 def is_study_file(content: bytes) -> bool:
-    with suppress(zipfile.BadZipFile, ValueError, RuntimeError), zipfile.ZipFile(io.BytesIO(content)) as archive:
+    with (
+        suppress(zipfile.BadZipFile, ValueError, RuntimeError),
+        zipfile.ZipFile(io.BytesIO(content)) as archive,
+    ):
         return MEMBER in archive.namelist()
     return False
 
@@ -70,7 +72,9 @@ def _contents(content: bytes) -> _Contents:
 def _panels(contents: _Contents) -> dict[str, Panel]:
     panels = {name: uploads.checked_upload(content).panel for name, content in contents.uploads.items()}
     if any(panel.about.id != name for name, panel in panels.items()):
-        raise InputError("This study's file was changed after it was saved: it holds other prices than it names.")
+        raise InputError(
+            "This study's file was changed after it was saved: it holds other prices than it names."
+        )
     return panels
 
 
@@ -83,7 +87,9 @@ def study_panel(content: bytes) -> Panel:
 
 
 def import_study(content: bytes, owner: str | None, *, own_computer: bool = False) -> str:
-    """Store a study's file. It keeps its id, unless that would add to the history of somebody else's study."""
+    """Store a study's file. It keeps its id, unless that would add to the history of somebody else's
+    study.
+    """
     contents = _contents(content)
     _panels(contents)
     for upload in contents.uploads.values():

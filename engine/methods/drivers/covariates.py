@@ -50,7 +50,7 @@ class Covariates:
 
 
 def has_own_covariates(panel: Panel) -> bool:
-    return panel.about.id == simulated.ID
+    return simulated.ID in panel.about.made_from
 
 
 def find_covariates(attachment: str | None, panel: Panel) -> Covariates:

@@ -43,7 +43,7 @@ class Connections:
 
 
 def has_own_connections(panel: Panel) -> bool:
-    return panel.about.id == simulated.ID
+    return simulated.ID in panel.about.made_from
 
 
 def dated_kinds(panel: Panel, settings: EventSettings) -> dict[str, pd.DataFrame]:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from engine.datasets import catalogue, converters, is_library, is_ready, load_dataset, library
+from engine.datasets import catalogue, converters, is_library, is_ready, library, load_dataset
 from engine.datasets.entries import listed_markets
 from engine.errors import InputError
 from tests.support import shared_file

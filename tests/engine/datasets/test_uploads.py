@@ -186,7 +186,7 @@ def test_saving_again_repairs_a_damaged_file(home):
     ("damage", "cause"),
     [
         (lambda content: content[:-40], "not a whole"),
-        (lambda content: with_header(content, format=3), "newer One Price"),
+        (lambda content: with_header(content, format=4), "newer One Price"),
         (lambda content: with_header(content, markets=["a", "b"]), "does not match its id"),
         (lambda content: with_header(content, markets=["a", 2]), "markets"),
         (lambda content: with_header(content, periods=10**9), "markets × periods"),
