@@ -1,21 +1,25 @@
-"""Giving markets their areas from a boundary file."""
+"""Giving markets their areas from a boundary file, by name or by where they stand."""
 
 import json
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
 
 from engine.errors import InputError
-from engine.places.boundary_files import Layer, read_layer
+from engine.gis.map_files import Layer, read_layer
+from engine.gis.systems import in_degrees
 from engine.places.names import fold
 
+if TYPE_CHECKING:
+    from geopandas import GeoSeries
+
+OFFSHORE_DEGREES = 0.2  # a port often falls just outside a drawn coast
 MAX_POINTS = 150_000  # in all areas together; more would make every map slow
 GRID_DEGREES = 1e-5  # about a metre
-_AUTHORITY_CODE = re.compile(r"(?:urn:ogc:def:crs:)?(EPSG|ESRI|OGC|IGNF):(?:[\d.]*:)?(\w+)", re.IGNORECASE)
-_POINTS_TO_A_FILE = re.compile(r"PARAMETERFILE|PROJ4|PROJ-based|grids|\+?proj\s*=|init\s*=", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -49,30 +53,24 @@ def read_boundaries(
     """
     import shapely
 
-    found = read_layer(content, filename, layer)
-    areas = [row for row, shape in enumerate(found.shapes) if shapely.get_dimensions(shape) == 2]
-    if not areas:
-        raise InputError(
-            f"“{filename}” holds no areas. Give points as latitude and longitude in a markets file."
-        )
-    labels = _labels(found, areas)
-    if not labels:
+    found = read_layer(content, filename, "areas", layer)
+    labels = _labels(found, filename, name_field)
+    if not labels.columns.size:
         raise InputError(f"The areas in “{filename}” have no names.")
-    if name_field and name_field not in labels:
-        raise InputError(f"The areas have no attribute “{name_field}”. Choose from: {', '.join(labels)}.")
-    options = {field: _match(markets, regions or {}, names) for field, names in labels.items()}
-    name_field = name_field or max(options, key=lambda field: (len(options[field]), len(labels[field])))
-    area_of, rows_of = options[name_field], labels[name_field]
+    names = {field: labels[field].value_counts(sort=False).to_dict() for field in labels}
+    options = {field: _match(markets, regions or {}, names[field]) for field in labels}
+    name_field = name_field or max(options, key=lambda field: (len(options[field]), len(names[field])))
+    area_of, shapes_of = options[name_field], names[name_field]
     if not area_of:
         raise InputError(
             f"No area in “{filename}” is named after a market. Its “{name_field}” holds names such as "
-            f"{', '.join(list(rows_of)[:3])}. Add a markets file whose region column names the areas."
+            f"{', '.join(list(shapes_of)[:3])}. Add a markets file whose region column names the areas."
         )
 
-    used = list(dict.fromkeys(area_of.values()))
-    shapes = np.array([_joined([found.shapes[row] for row in rows_of[name]]) for name in used], object)
-    shapes, simplified = _simplified(_in_degrees(shapes, crs or found.crs, filename))
-    shape_of = {name: shape for name, shape in zip(used, shapes, strict=True) if not shape.is_empty}
+    used = labels[name_field][labels[name_field].isin(area_of.values())]
+    areas = _dissolved(found, used, crs, filename)
+    shapes, simplified = _simplified(areas.to_numpy())
+    shape_of = {name: shape for name, shape in zip(areas.index, shapes, strict=True) if not shape.is_empty}
     geometry_of = {name: json.loads(shapely.to_geojson(shape)) for name, shape in shape_of.items()}
     area_of = {market: name for market, name in area_of.items() if name in shape_of}
     tenants = list(area_of.values())
@@ -83,10 +81,7 @@ def read_boundaries(
             f"Collapsed rings, which enclose nothing, were dropped from the boundaries: {found.collapsed}.",
         ),
         (simplified, "The boundaries were simplified, to keep maps quick."),
-        (
-            any(len(rows_of[name]) > 1 for name in used),
-            "Shapes with the same name were joined into one area.",
-        ),
+        (len(areas) < len(used), "Shapes with the same name were joined into one area."),
         (len(shape_of) < len(tenants), "Some markets share an area, so they count as neighbours."),
     ]
     return Boundaries(
@@ -97,20 +92,53 @@ def read_boundaries(
         layer=found.name,
         layers=found.names,
         unmatched_markets=tuple(market for market in markets if market not in area_of),
-        unused_areas=tuple(name for name in rows_of if name not in shape_of),
+        unused_areas=tuple(name for name in shapes_of if name not in shape_of),
         notes=tuple(note for applies, note in notes if applies),
     )
 
 
-def _labels(layer: Layer, areas: list[int]) -> dict[str, dict[str, list[int]]]:
-    """For each attribute, the rows that bear each of its values."""
-    labels: dict[str, dict[str, list[int]]] = {}
-    for row in areas:
-        for field, value in layer.attributes[row].items():
-            if isinstance(value, float) and value.is_integer():
-                value = int(value)
-            if isinstance(value, str | int) and (text := str(value).strip()):
-                labels.setdefault(field, {}).setdefault(text, []).append(row)
+def areas_holding(
+    content: bytes, filename: str, coordinates: NDArray[np.float64], field: str | None = None
+) -> list[str | None]:
+    """For each (latitude, longitude), the name of its area, or None.
+
+    Areas with one value of `field` have one name. By default it is the attribute called `name`, or else the
+    first with several values, and failing that each shape is its own area.
+    """
+    import geopandas
+
+    layer = read_layer(content, filename, "areas")
+    labels = _labels(layer, filename, field)
+    several = sorted(labels.columns[labels.nunique() > 1], key=lambda name: name.casefold() != "name")
+    names = labels[field or several[0]] if field or several else labels.index.to_series().astype(str)
+    areas = _dissolved(layer, names.dropna(), None, filename)
+    placed = np.flatnonzero(np.isfinite(coordinates[:, 0]))
+    points = geopandas.points_from_xy(*coordinates[placed, ::-1].T)
+    found, nearest = areas.sindex.nearest(points, return_all=False, max_distance=OFFSHORE_DEGREES)
+    if not len(found):
+        raise InputError(f"None of the markets stands in an area of “{filename}”.")
+    name_of = dict(zip(placed[found].tolist(), areas.index[nearest], strict=True))
+    return [name_of.get(market) for market in range(len(coordinates))]
+
+
+def _labels(layer: Layer, filename: str, wanted: str | None) -> pd.DataFrame:
+    """For the rows that are areas, each attribute that could name them, as text."""
+    import shapely
+
+    def text(value: Any) -> str | None:
+        value = int(value) if isinstance(value, float) and value.is_integer() else value
+        return str(value).strip() or None if isinstance(value, str | int) else None
+
+    areas = layer.frame[shapely.get_dimensions(layer.frame.geometry.array) == 2]
+    if areas.empty:
+        raise InputError(
+            f"“{filename}” holds no areas. Give points as latitude and longitude in a markets file, and "
+            "lines as routes (route_map)."
+        )
+    labels = pd.DataFrame(areas.drop(columns=areas.geometry.name)).astype(object).map(text)
+    labels = labels.dropna(axis=1, how="all")
+    if wanted and wanted not in labels:
+        raise InputError(f"The areas have no attribute “{wanted}”. Choose from: {', '.join(labels)}.")
     return labels
 
 
@@ -128,53 +156,21 @@ def _match(markets: Sequence[str], regions: Mapping[str, str], names: Mapping[st
     return {market: name for market, name in found.items() if name}
 
 
-def _joined(shapes: list[Any]) -> Any:
-    """One valid, flat area, without any stray points or lines."""
-    import shapely
+def _dissolved(layer: Layer, names: pd.Series, crs: str | None, filename: str) -> "GeoSeries":
+    """By name, one valid, flat area in degrees, without any stray points or lines."""
+    import geopandas
 
-    if not np.isfinite(shapely.get_coordinates(shapes)).all():
+    shapes = layer.frame.geometry[names.index].force_2d()
+    if not np.isfinite(shapes.get_coordinates()).all(axis=None):
         raise InputError("A boundary has a coordinate that is not a number.")
-    valid = shapely.make_valid(shapely.force_2d(shapes), method="structure", keep_collapsed=False)
-    parts = shapely.get_parts(valid)
-    parts = parts[shapely.get_dimensions(parts) == 2]
-    return shapely.union_all(parts) if len(parts) else shapely.Polygon()
+    parts = _repaired(shapes).explode().explode()
+    parts = geopandas.GeoDataFrame({"name": names[parts.index]}, geometry=parts.array)
+    joined = parts[parts.geom_type == "Polygon"].dissolve("name", sort=False).geometry
+    return _repaired(in_degrees(joined, crs or layer.crs, filename))
 
 
-def _coordinate_system(text: str) -> Any:
-    """Only a code or plain well-known text: PROJ's other notations can name files to open."""
-    import pyproj
-
-    try:
-        if code := _AUTHORITY_CODE.fullmatch(text.strip()):
-            return pyproj.CRS.from_authority(code[1].upper(), code[2])
-        if not _POINTS_TO_A_FILE.search(text):
-            return pyproj.CRS.from_wkt(text)
-    except pyproj.exceptions.CRSError:
-        pass
-    raise InputError(
-        f"The coordinate system “{text[:60]}” is not understood. Give its code, like EPSG:27700."
-    )
-
-
-def _in_degrees(shapes: Any, crs: str | None, filename: str) -> Any:
-    import pyproj
-    import shapely
-
-    if crs:
-        try:
-            transformer = pyproj.Transformer.from_crs(_coordinate_system(crs), "EPSG:4326", always_xy=True)
-        except pyproj.exceptions.ProjError:
-            raise InputError(f"The coordinate system of “{filename}” is not tied to the Earth.") from None
-        shapes = shapely.transform(shapes, transformer.transform, interleaved=False)
-    if not (np.abs(shapely.get_coordinates(shapes)) <= (180.001, 90.001)).all():
-        stated = (
-            "do not fit the coordinate system stated" if crs else "are not degrees, and it states no system"
-        )
-        raise InputError(
-            f"The coordinates in “{filename}” {stated}. Save it with its coordinate system (a shapefile's "
-            ".prj), or in longitude and latitude (EPSG:4326)."
-        )
-    return shapely.make_valid(shapes, method="structure", keep_collapsed=False)
+def _repaired(shapes: "GeoSeries") -> "GeoSeries":
+    return shapes.make_valid(method="structure", keep_collapsed=False)
 
 
 def _simplified(shapes: Any) -> tuple[Any, bool]:

@@ -103,7 +103,7 @@ def _rulers(table: pd.DataFrame, panel: Panel) -> Indices:
 
 
 def _mapped_states(panel: Panel, attachment: str, field: str | None) -> list[str | None]:
-    from engine.places.areas import areas_holding
+    from engine.places.boundaries import areas_holding
 
     coordinates = panel.geography.coordinates(panel.markets)
     if np.isnan(coordinates).all():

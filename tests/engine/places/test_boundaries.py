@@ -9,8 +9,9 @@ import shapely
 import shapely.geometry
 
 from engine.errors import InputError
+from engine.gis import map_files
 from engine.panel.neighbours import adjacency
-from engine.places import boundaries, boundary_files, read_boundaries
+from engine.places import boundaries, read_boundaries
 from tests.support import make_panel, shared_file
 
 MARKETS = ("Hämeenlinna", "Turku")
@@ -161,7 +162,7 @@ def test_a_shapefile_with_parts_missing_damaged_or_too_large(tmp_path, monkeypat
         with pytest.raises(InputError, match=cause):
             read_boundaries(content, "map", MARKETS)
     assert bounds(read_boundaries(without("a.prj"), "map", MARKETS, crs="epsg:3067"), "Turku")[0] == 23
-    monkeypatch.setattr(boundary_files, "MAX_UNPACKED_BYTES", 10**6)
+    monkeypatch.setattr(map_files, "MAX_UNPACKED_BYTES", 10**6)
     with pytest.raises(InputError, match="unpacks to over"):
         read_boundaries(zipped(parts | {"a.dbf": bytes(10**7)}), "map", MARKETS)
 
