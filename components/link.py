@@ -20,7 +20,7 @@ PLACE_PARAMETERS = ("tab", "chart")
 CARRIED = (
     *VIEW_PARAMETERS,
     *PanelSettings.model_fields,
-    *("lags", "seasonal", "neighbours", "k", "radius", "a", "b"),
+    *("lags", "seasonal", "neighbours", "k", "radius", "border_km", "a", "b"),
     *(
         "rulers",
         "border_map",

@@ -13,7 +13,7 @@ from engine.core.wording import count
 from engine.datasets import catalogue, is_library, is_ready, load_dataset
 
 IN_BAR = ("start", "end", "frequency", "lags")
-FOLDED = ("sampling", "year_start", "seasonal", "neighbours", "k", "radius", "seed")
+FOLDED = ("sampling", "year_start", "seasonal", "neighbours", "k", "radius", "border_km", "seed")
 
 
 def dataset_field(name: str, label: str, dataset_id: str, **properties: Any) -> widgets.Field:
@@ -38,7 +38,8 @@ def second_datasets(view: View[Any]) -> Iterator[html.Div]:
 
 def _applies(view: View[Any], name: str) -> bool:
     rule = getattr(view.settings, "neighbours", None)
-    return {"k": rule == "nearest", "radius": rule == "distance", "neighbours": bool(rule)}.get(name, True)
+    wanted = {"k": "nearest", "radius": "distance", "border_km": "borders"}
+    return rule == wanted[name] if name in wanted else name != "neighbours" or bool(rule)
 
 
 def _is_changed(view: View[Any], name: str) -> bool:

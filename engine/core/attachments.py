@@ -7,7 +7,7 @@ from pathlib import Path
 from engine.errors import InputError
 from engine.files import home, write_atomically
 
-MAX_BYTES = 20_000_000
+MAX_BYTES = 100_000_000  # as for any file: maps are large
 _ID = re.compile(r"f-[0-9a-f]{24}")
 
 
@@ -31,3 +31,8 @@ def load_attachment(attachment_id: str) -> bytes:
     if not is_attachment_id(attachment_id) or not _path(attachment_id).is_file():
         raise InputError(f"The file “{attachment_id}” is not stored here. Upload it again.")
     return _path(attachment_id).read_bytes()
+
+
+def attachment_size(attachment_id: str) -> int:
+    """In bytes; 0 if it is not stored here."""
+    return _path(attachment_id).stat().st_size if _path(attachment_id).is_file() else 0

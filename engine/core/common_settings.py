@@ -13,7 +13,7 @@ from engine.panel import Frequency, Panel
 from engine.panel.calendar import MONTH_NAMES
 from engine.panel.choosing import market_groups, markets_named, well_recorded
 from engine.panel.editing import with_unit_reassessed
-from engine.panel.neighbours import Adjacency, NeighbourRule, adjacency, available_rules
+from engine.panel.neighbours import Adjacency, NeighbourRule, adjacency, available_rules, border_remarks
 from engine.panel.resampling import Sampling, available_frequencies, resample, unaligned_share
 
 
@@ -181,17 +181,25 @@ class NeighbourSettings(Settings):
             "delaunay": "the natural neighbours on the map (Delaunay)",
             "nearest": "the nearest few markets",
             "distance": "all markets within a distance",
+            "routes": "the next markets along the routes, at the period's end",
         },
     )
     k: int = setting(4, "Number of nearest markets", "Used when neighbours are the nearest few.", ge=1, le=50)
     radius: float = setting(
         100, "Distance (km)", "Used when neighbours are within a distance.", gt=0, le=20000
     )
+    border_km: float | None = setting(
+        None,
+        "Seam between areas (km)",
+        "Areas this close share a border, though they do not touch.",
+        ge=0,
+        le=500,
+    )
 
     def resolved(self, panel: Panel) -> Self:
         rules = available_rules(self.included(panel))
         if self.neighbours not in (None, *rules):
-            needs = {"given": "a neighbours file", "borders": "boundaries"}.get(
+            needs = {"given": "a neighbours file", "borders": "boundaries", "routes": "a route map"}.get(
                 str(self.neighbours), "coordinates"
             )
             raise SettingError("neighbours", f"“{self.neighbours}” needs {needs}, which this dataset lacks.")
@@ -202,7 +210,16 @@ class NeighbourSettings(Settings):
 
     def adjacency(self, panel: Panel) -> Adjacency:
         """Who adjoins whom in the prepared panel. Raises InputError if it has no geography."""
-        return adjacency(panel, self.neighbours, self.k, self.radius)
+        return adjacency(panel, self.neighbours, self.k, self.radius, self.border_km)
+
+    def cautions(self, panel: Panel) -> tuple[str, ...]:
+        cautions = super().cautions(panel)
+        if self.neighbours not in ("borders", "routes") or getattr(self, "pairs", "") == "all":
+            return cautions
+        panel = self.included(panel)
+        if self.neighbours == "routes":
+            return (*cautions, *panel.geography.served(panel.markets).warnings)
+        return (*cautions, *border_remarks(panel.geography, panel.markets, self.border_km))
 
 
 class PairChoice(Settings):

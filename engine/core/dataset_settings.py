@@ -9,7 +9,8 @@ from pydantic import AfterValidator, StringConstraints
 from engine.core.attachments import load_attachment
 from engine.core.edit_text import edits_as_text, parse_edits
 from engine.core.regrouping import regrouped
-from engine.core.settings import Attachment, Settings, Text, setting, to_text
+from engine.core.route_settings import RouteSettings
+from engine.core.settings import Attachment, Text, setting, to_text
 from engine.errors import InputError, SettingError
 from engine.panel import Edit, Panel
 from engine.panel.editing import CONVERTED, converted, corrected, deflated, unconverted
@@ -40,7 +41,7 @@ _STEPS: dict[str, Callable[[Panel, str], Panel]] = {
 }
 
 
-class DatasetSettings(Settings):
+class DatasetSettings(RouteSettings):
     """All are absent by default, and then the dataset is used as it stands."""
 
     commodity: Text | None = setting(None, "Good", "Which of the dataset's goods to use.")
@@ -87,7 +88,7 @@ class DatasetSettings(Settings):
             raise SettingError(
                 name, str(refusal).rstrip(".") + ("" if str(refusal)[-1] == "?" else ".")
             ) from None
-        return panel
+        return self.with_routes(panel)
 
     def resolved(self, panel: Panel) -> Self:
         panel = self.edited(panel)

@@ -11,7 +11,7 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 
 from engine.core import progress
-from engine.core.attachments import is_attachment_id, load_attachment
+from engine.core.attachments import attachment_size, is_attachment_id, load_attachment
 from engine.core.settings import Attachment, CommaSeparated, Settings, Text, setting
 from engine.core.sources import SourceFile, obtain_source
 from engine.errors import InputError, SettingError
@@ -55,11 +55,18 @@ def _library_content(name: str) -> bytes:
 def _route_map(source: str) -> RouteMap:
     if entry := route_library().get(source):
         content = partial(_library_content, source)
-        return RouteMap(source, content, opened=entry.opened, undated=entry.undated, credit=entry.credit)
+        return RouteMap(
+            source,
+            content,
+            opened=entry.opened,
+            undated=entry.undated,
+            credit=entry.credit,
+            size=sum(file.size for file in entry.files),
+        )
     if not is_attachment_id(source):
         known = ", ".join(route_library())
         raise SettingError("route_map", f"“{source[:60]}” is no stored file. The library has: {known}.")
-    return RouteMap(source, partial(load_attachment, source))
+    return RouteMap(source, partial(load_attachment, source), size=attachment_size(source))
 
 
 def _corrected_dates(items: Sequence[str], panel: Panel) -> tuple[tuple[tuple[str, ...], float], ...]:
@@ -74,7 +81,10 @@ def _corrected_dates(items: Sequence[str], panel: Panel) -> tuple[tuple[tuple[st
             raise SettingError("route_dates", f"“{item[:60]}” should be like Naples:1839, or Naples:never.")
         ends = [name] if name.casefold() in spelt else re.split(r"\s*\+\s*", name, maxsplit=1)
         try:
-            who = {spelt.get(end) or spelt.get(end.casefold()) or panel.markets[panel.column(end)] for end in ends}
+            who = {
+                spelt.get(end) or spelt.get(end.casefold()) or panel.markets[panel.column(end)]
+                for end in ends
+            }
         except InputError as refusal:
             raise SettingError("route_dates", str(refusal)) from None
         dates[tuple(sorted(who))] = float(year)
@@ -86,13 +96,16 @@ class RouteSettings(Settings):
         None, "Route map", "Railways, canals, rivers or roads, as a GeoPackage, GeoJSON or zipped shapefile."
     )
     route_km: float | None = setting(
-        None, "A line serves within (km)", "A market this near a line is connected: 10 unless set.", gt=0, le=200
+        None,
+        "A line serves within (km)",
+        "A market this near a line is connected: 10 unless set.",
+        gt=0,
+        le=200,
     )
     route_overland: float | None = setting(
         None,
         "Overland cost per km",
-        "Where there is no line: five times the usual line's cost unless set. A line costs 1 a km, unless the "
-        "map gives costs.",
+        "Five times the usual line's, unless set. A line costs 1 a km if the map gives no costs.",
         gt=0,
         le=1e12,
     )
@@ -106,7 +119,11 @@ class RouteSettings(Settings):
         (), "Kinds of line", "All of the map's kinds, unless you choose some.", max_length=50
     )
     route_snap: float | None = setting(
-        None, "Join ends within (m)", "An end this near another line meets it: 100 unless set.", ge=0, le=20_000
+        None,
+        "Join ends within (m)",
+        "An end this near another line meets it: 100 unless set.",
+        ge=0,
+        le=20_000,
     )
     route_opened: Text | None = setting(None, "Year opened is in", "The map's column, or “none”.")
     route_closed: Text | None = setting(None, "Year closed is in", "The map's column, or “none”.")
@@ -116,7 +133,11 @@ class RouteSettings(Settings):
         None,
         "Lines with no year",
         "Those whose year is empty, 0 or no year at all.",
-        labels={"never": "are left out", "always": "were always open", None: "left out, but for rivers and roads"},
+        labels={
+            "never": "are left out",
+            "always": "were always open",
+            None: "left out, but for rivers and roads",
+        },
     )
     route_layer: Text | None = setting(None, "Layer of routes", "If the file has several.")
     route_crs: Text | None = setting(

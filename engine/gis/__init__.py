@@ -3,5 +3,6 @@
 map_files  GeoJSON, GeoPackages and zipped shapefiles as GeoDataFrames
 systems    coordinate systems, and a flat plane on which to measure
 touching   which areas adjoin
+frames     GeoDataFrames given in Python
 layers     tables of markets or pairs as points, lines and areas
 """

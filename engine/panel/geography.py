@@ -7,7 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-EARTH_RADIUS_KM = 6371.0088
+from engine.errors import InputError
+from engine.gis.systems import EARTH_RADIUS_KM
+from engine.routes.route_map import RouteMap
+from engine.routes.served import Served, serve
 
 
 @dataclass(frozen=True)
@@ -19,6 +22,7 @@ class Geography:
     kinds: Mapping[str, str] = field(default_factory=dict)  # such as "town" or "rural"
     neighbours: tuple[tuple[str, str], ...] = ()  # as given with the data; each link once
     boundaries: Mapping[str, dict[str, Any]] = field(default_factory=dict)  # GeoJSON geometry, in degrees
+    routes: RouteMap | None = None  # given by settings, and not stored with a dataset
 
     def coordinates(self, markets: Sequence[str]) -> NDArray[np.float64]:
         """One (latitude, longitude) row per market; NaN where it is unplaced."""
@@ -48,6 +52,14 @@ class Geography:
         }
         return Geography(**facts, neighbours=tuple(links))
 
+    def served(self, markets: Sequence[str]) -> Served:
+        """These markets on the network of routes. Raises InputError if its map is absent or unclear."""
+        if self.routes is None:
+            raise InputError(
+                "This needs route_map=FILE: lines in a GeoPackage, GeoJSON or a zipped shapefile."
+            )
+        return serve(self.routes, tuple(markets), self.coordinates(markets))
+
     def to_json(self) -> dict[str, Any]:
         return {
             "places": {market: [float(x) for x in place] for market, place in self.places.items()},
@@ -55,6 +67,7 @@ class Geography:
             "kinds": dict(self.kinds),
             "neighbours": [list(link) for link in self.neighbours],
             "boundaries": dict(self.boundaries),
+            **({"routes": self.routes.facts()} if self.routes else {}),
         }
 
     @classmethod

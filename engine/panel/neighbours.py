@@ -1,5 +1,6 @@
 """Which markets count as neighbours."""
 
+from collections.abc import Sequence
 from typing import Literal
 
 import numpy as np
@@ -7,11 +8,12 @@ import scipy
 from numpy.typing import NDArray
 
 from engine.errors import InputError
+from engine.gis.touching import touching
+from engine.panel.geography import Geography
 from engine.panel.panel import Panel
 
-NeighbourRule = Literal["given", "borders", "delaunay", "nearest", "distance"]
+NeighbourRule = Literal["given", "borders", "delaunay", "nearest", "distance", "routes"]
 Adjacency = NDArray[np.bool_]
-BORDER_TOLERANCE = 0.002  # degrees, about 200 metres: traced borders rarely meet exactly
 LONG_EDGE = 3  # times the median distance between markets that have none between them
 
 
@@ -23,10 +25,17 @@ def available_rules(panel: Panel) -> tuple[NeighbourRule, ...]:
         rules.append("borders")
     if sum(market in geography.places for market in panel.markets) > 1:
         rules += ["delaunay", "nearest", "distance"]
+        rules += ["routes"] if geography.routes else []
     return tuple(rules)
 
 
-def adjacency(panel: Panel, rule: NeighbourRule | None, k: int = 4, radius_km: float = 100) -> Adjacency:
+def adjacency(
+    panel: Panel,
+    rule: NeighbourRule | None,
+    k: int = 4,
+    radius_km: float = 100,
+    border_km: float | None = None,
+) -> Adjacency:
     """A symmetric markets × markets matrix. An unplaced market or an island has an empty row."""
     if rule not in available_rules(panel):
         raise InputError(
@@ -39,7 +48,9 @@ def adjacency(panel: Panel, rule: NeighbourRule | None, k: int = 4, radius_km: f
             if a in column and b in column:
                 links[column[a], column[b]] = True
     elif rule == "borders":
-        _link_shared_borders(panel, links)
+        _link_shared_borders(panel, links, border_km)
+    elif rule == "routes":
+        links = panel.geography.served(panel.markets).neighbours(int(panel.calendar.years(panel.last)))
     elif rule == "delaunay":
         _link_triangles(panel, links)
     else:
@@ -59,20 +70,35 @@ def located(panel: Panel, rule: NeighbourRule | None) -> NDArray[np.bool_]:
     return np.array([rule == "given" or market in known for market in panel.markets])
 
 
-def _link_shared_borders(panel: Panel, links: Adjacency) -> None:
-    """Areas that touch, even at a corner. A market without a boundary adjoins the area in which it lies."""
-    import shapely
-    import shapely.geometry
+def border_remarks(geography: Geography, markets: Sequence[str], border_km: float | None = None) -> list[str]:
+    """Sentences on a tolerance that the areas needed, and on those that adjoin no other."""
+    areas = [market for market in markets if market in geography.boundaries]
+    if len(areas) < 2:
+        return []
+    found, remarks = touching([geography.boundaries[market] for market in areas], border_km), []
+    if found.km and border_km is None:
+        remarks.append(
+            f"Many of the areas do not quite touch, so those within {found.km:g} km count as neighbours "
+            "(border_km)."
+        )
+    if alone := [areas[index] for index in np.setdiff1d(range(len(areas)), found.pairs[0])]:
+        more = f" and {len(alone) - 10:,} more" if len(alone) > 10 else ""
+        remarks.append(
+            f"These areas adjoin no other: {', '.join(alone[:10])}{more}. If they are not islands, allow a "
+            "wider seam between areas (border_km)."
+        )
+    return remarks
 
+
+def _link_shared_borders(panel: Panel, links: Adjacency, border_km: float | None) -> None:
+    """A market without a boundary adjoins the area in which it lies."""
     geography = panel.geography
     columns = np.flatnonzero(located(panel, "borders"))
     shapes = [
-        shapely.make_valid(shapely.geometry.shape(geography.boundaries[market]))
-        if market in geography.boundaries
-        else shapely.Point(geography.places[market][::-1])
+        geography.boundaries.get(market) or {"type": "Point", "coordinates": geography.places[market][::-1]}
         for market in (panel.markets[column] for column in columns)
     ]
-    a, b = shapely.STRtree(shapes).query(shapes, predicate="dwithin", distance=BORDER_TOLERANCE)
+    a, b = touching(shapes, border_km).pairs
     links[columns[a], columns[b]] = True
 
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.panel.geography import EARTH_RADIUS_KM
+from engine.gis.systems import EARTH_RADIUS_KM
 
 Floats = NDArray[np.float64]
 REACH_KM = 150.0

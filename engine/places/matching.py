@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.errors import InputError
-from engine.panel.geography import EARTH_RADIUS_KM
+from engine.gis.systems import EARTH_RADIUS_KM
 from engine.places.candidates import Candidates, find_candidates
 from engine.places.context import Floats, Spots, chances, on_sphere
 from engine.places.gazetteer import Gazetteer, Place, gazetteer, territories

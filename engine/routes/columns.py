@@ -45,7 +45,7 @@ def as_text(column: pd.Series) -> pd.Series:
 
 
 def year_of(text: str) -> float:
-    """The first year in `1860`, `c. 1860`, `1859/60`, `1860-07-15`, `15.7.1860` or `18600715`, or else NaN."""
+    """The first year in `1860`, `c. 1860`, `1859/60`, `1860-07-15`, `15.7.1860` or `18600715`, or NaN."""
     if text.casefold() == "always":
         return -np.inf
     found = None if text.startswith("-") else _YEAR.search(re.sub(r"^(\d),(\d{3})$", r"\1\2", text))

@@ -24,7 +24,22 @@ MAX_POINTS = 6_000_000
 # A long segment is straight only in the file's own system, so points are added before it leaves that.
 LONGEST_DEGREES = 0.05
 _TIMELESS = re.compile(r"river|road|sea|coast|lake|path|track|natural", re.IGNORECASE)
-_NOT_CLOSED = ("", "0", "-1", "9999", "-9999", "-", "no", "false", "never", "open", "none", "na", "n/a", "null")
+_NOT_CLOSED = (
+    "",
+    "0",
+    "-1",
+    "9999",
+    "-9999",
+    "-",
+    "no",
+    "false",
+    "never",
+    "open",
+    "none",
+    "na",
+    "n/a",
+    "null",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +108,9 @@ def _lines(route_map: RouteMap) -> Lines:
     sheet = read_sheet(route_map)
     columns = choose_columns(sheet.attributes, route_map)
     notes, warnings = _what_was_read(sheet, columns, route_map), list[str]()
-    table = pd.DataFrame({role: sheet.attributes[name] for role, name in columns.items()}, sheet.attributes.index)
+    table = pd.DataFrame(
+        {role: sheet.attributes[name] for role, name in columns.items()}, sheet.attributes.index
+    )
     table = _of_kinds(table.assign(kind=table.get("kind", "")), route_map.only)
     table["opened"] = _opened(table, route_map, notes, warnings)
     table["closed"] = _closed(table, warnings)
@@ -115,7 +132,7 @@ def _lines(route_map: RouteMap) -> Lines:
     )
 
 
-def _lines_are(number: int) -> str:
+def _lines_have(number: int) -> str:
     return "1 line of the route map has" if number == 1 else f"{number:,} lines of the route map have"
 
 
@@ -130,7 +147,8 @@ def _what_was_read(sheet: Sheet, columns: dict[str, str], route_map: RouteMap) -
         f"Routes: {route_map.credit}": route_map.credit,
         f"The route map has several layers; “{sheet.layer}” was used (route_layer).": len(sheet.layers) > 1,
         f"Shapes in the route map that are not lines were passed over: {sheet.others:,}.": sheet.others,
-        "The route map gives no years of opening, so every line counts as always open.": "opened" not in columns,
+        "The route map gives no years of opening, so every line counts as always open.": "opened"
+        not in columns,
         f"Columns of the route map that were not used: {', '.join(unused[:6])}{more}.": unused
         and not route_map.credit,
     }
@@ -153,15 +171,20 @@ def _opened(table: pd.DataFrame, route_map: RouteMap, notes: list[str], warnings
     years = years_in(table.opened)
     if (rough := np.isfinite(years) & ~table.opened.str.fullmatch(r"[\d./: TZ+-]+")).any():
         notes.append(f"Dates such as {_such_as(table.opened[rough])} were read as their first year.")
-    timeless = (table.opened == "") & table.kind.str.contains(_TIMELESS) & ~table.kind.str.contains("(?i)rail")
+    timeless = (
+        (table.opened == "") & table.kind.str.contains(_TIMELESS) & ~table.kind.str.contains("(?i)rail")
+    )
     if timeless.any() and route_map.undated is None:
         years[timeless] = -np.inf
-        notes.append(f"Lines of the kinds {_such_as(table.kind[timeless])} with no year count as always open.")
+        notes.append(
+            f"Lines of the kinds {_such_as(table.kind[timeless])} with no year count as always open."
+        )
     if (undated := np.isnan(years)).any():
-        found = f"{_lines_are(undated.sum())} no year of opening ({_such_as(table.opened[undated])})."
+        found = f"{_lines_have(undated.sum())} no year of opening ({_such_as(table.opened[undated])})."
         years[undated] = -np.inf if route_map.undated == "always" else np.inf
         if route_map.undated:
-            notes.append(f"{found} Those {'count as always open' if route_map.undated == 'always' else 'are left out'}.")
+            fate = "count as always open" if route_map.undated == "always" else "are left out"
+            notes.append(f"{found} Those {fate}.")
         else:
             warnings.append(
                 f"{found} Those are left out. If they were open throughout, say so (route_undated=always)."
@@ -175,13 +198,13 @@ def _closed(table: pd.DataFrame, warnings: list[str]) -> Floats:
     years = years_in(table.closed)
     if (unread := ~np.isfinite(years) & ~table.closed.str.casefold().isin(_NOT_CLOSED)).any():
         warnings.append(
-            f"{_lines_are(unread.sum())} a date of closing that is no year ({_such_as(table.closed[unread])}). "
+            f"{_lines_have(unread.sum())} a closing that is no year ({_such_as(table.closed[unread])}). "
             "Those count as never closed."
         )
     years[~np.isfinite(years)] = np.inf
     if (backwards := np.isfinite(table.opened) & (years <= table.opened)).any():
         warnings.append(
-            f"{_lines_are(backwards.sum())} a year of closing that is not after the opening. Those are left out."
+            f"{_lines_have(backwards.sum())} a closing that is not after the opening. Those are left out."
         )
     return years
 
@@ -198,8 +221,8 @@ def _costs(table: pd.DataFrame, warnings: list[str]) -> Floats:
         )
     if lacking.any():
         warnings.append(
-            f"{_lines_are(lacking.sum())} no cost above zero ({_such_as(table.cost[lacking])}). Those take the "
-            "median cost of their kind."
+            f"{_lines_have(lacking.sum())} no cost above zero ({_such_as(table.cost[lacking])}). Those "
+            "take the median cost of their kind."
         )
     costs = costs.mask(lacking)
     return costs.fillna(costs.groupby(table.kind).transform("median")).fillna(costs.median()).to_numpy()

@@ -45,7 +45,9 @@ class Stops:
         return cls(np.tile(line, 2), at, points[np.concatenate([last - sizes + 1, last])])
 
     def __add__(self, other: "Stops") -> "Stops":
-        return Stops(*(np.concatenate(both) for both in zip(vars(self).values(), vars(other).values(), strict=True)))
+        return Stops(
+            *(np.concatenate(both) for both in zip(vars(self).values(), vars(other).values(), strict=True))
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +75,7 @@ class Network:
     closed: Floats
     costs: Floats
     stops: Stops
-    snapped: int = 0  # misses that were closed
+    snapped: int = 0  # loose ends that were joined to a line
     crossings: int = 0  # joined though neither line has a point there
 
     def open_in(self, year: float) -> NDArray[np.bool_]:
@@ -109,7 +111,9 @@ class Network:
         along = np.interp(origins[stops.line] + stops.at, flat, true)
         span = np.column_stack([stops.at[start], stops.at[end]])
         degrees = self.plane.degrees(np.column_stack([spots.real, spots.imag]))
-        return Graph(node_of[start], node_of[end], stops.line[start], span, along[end] - along[start], degrees, node_of)
+        return Graph(
+            node_of[start], node_of[end], stops.line[start], span, along[end] - along[start], degrees, node_of
+        )
 
     @cached_property
     def _own_graph(self) -> Graph:
@@ -132,7 +136,7 @@ class Network:
         return labels[graph.node_of[: len(self.lines.shapes)]]
 
     def extended(self, ends: Floats, between: Indices, ever_open: bool) -> "Network":
-        """With a straight link for each row of `ends` (links × 2 × 2), between the lines `between` (2 × links)."""
+        """With straight links: `ends` is links × 2 × 2, and `between` (2 × links) the lines they join."""
         import shapely
 
         links = shapely.linestrings(ends) if len(ends) else np.empty(0, object)
@@ -156,7 +160,9 @@ class Network:
         a, b = _facing(shapes, piece) if piece.max() else np.empty((2, 0), np.intp)
         ways = pd.DataFrame({"line_a": a, "line_b": b, "km": shapely.distance(shapes[a], shapes[b])})
         ways[["low", "high"]] = np.sort([piece[a], piece[b]], axis=0).T
-        ways = ways.sort_values("km", kind="stable").drop_duplicates(["low", "high"]).set_index(["low", "high"])
+        ways = (
+            ways.sort_values("km", kind="stable").drop_duplicates(["low", "high"]).set_index(["low", "high"])
+        )
         rows, columns = (ways.index.get_level_values(level) for level in range(2))
         lengths = scipy.sparse.coo_array((ways.km + 1, (rows, columns)), shape=(piece.max() + 1,) * 2)
         tree = scipy.sparse.csgraph.minimum_spanning_tree(lengths).nonzero()
@@ -185,7 +191,10 @@ def _facing(shapes: Shapes, piece: Indices) -> Indices:
     first = np.unique(piece, return_index=True)[1]
     ends = Stops.at_ends(shapes)
     wanted = np.isin(ends.line, first) | (piece[ends.line] != np.bincount(piece).argmax())
-    points, line = np.vstack([points[::step], ends.points[wanted]]), np.append(line[::step], ends.line[wanted])
+    points, line = (
+        np.vstack([points[::step], ends.points[wanted]]),
+        np.append(line[::step], ends.line[wanted]),
+    )
     corners = line[scipy.spatial.Delaunay(points - points.mean(axis=0), qhull_options="QJ").simplices]
     pairs = np.array([corners.ravel(), np.roll(corners, 1, axis=1).ravel()], np.intp)
     return np.unique(np.sort(pairs[:, piece[pairs[0]] != piece[pairs[1]]], axis=0), axis=1)
@@ -206,8 +215,12 @@ def _network(route_map: RouteMap) -> Network:
     crossed, crossings = _crossings(shapes, tree)
     touched, misses, between = _near_misses(shapes, tree, ends, route_map.snap / 1000)
     stops = ends + crossed + touched
-    network = Network(lines, plane, shapes, lines.opened, lines.closed, lines.costs, stops, crossings=crossings)
-    return replace(network.extended(misses, between, ever_open=True), snapped=len(pd.unique(misses[:, 0] @ [1, 1j])))
+    network = Network(
+        lines, plane, shapes, lines.opened, lines.closed, lines.costs, stops, crossings=crossings
+    )
+    spots = pd.Series(stops.points @ [1, 1j]).drop_duplicates(keep=False)
+    loose = int(spots.isin(misses[:, 0] @ [1, 1j]).sum())
+    return replace(network.extended(misses, between, ever_open=True), snapped=loose)
 
 
 def _meetings(tree: Any, shapes: Shapes, predicate: str, reach: Floats | None = None) -> Indices:

@@ -12,7 +12,7 @@ OVERLAND_TIMES = 5.0  # the usual line's cost
 
 @dataclass(frozen=True)
 class RouteMap:
-    """Each field but the first two is the setting of its name after `route_`."""
+    """Each field from `layer` to `dates` is the setting of its name after `route_`."""
 
     source: str  # names the content: a side file's id, or a name in the library
     content: Callable[[], bytes] = field(compare=False, repr=False)
@@ -29,6 +29,7 @@ class RouteMap:
     overland: float | None = None
     dates: tuple[tuple[tuple[str, ...], float], ...] = ()  # (a market or a pair, its corrected year)
     credit: str = field(default="", compare=False)
+    size: int = field(default=0, compare=False)  # of the file, in bytes
 
     @property
     def for_lines(self) -> "RouteMap":

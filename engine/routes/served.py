@@ -61,7 +61,9 @@ class Served:
 
         tree, points = shapely.STRtree(self.network.shapes[: len(self.network.km)]), self._points[self.placed]
         reach = 1.01 * self.route_map.km * Plane.stretch(shapely.get_coordinates(points))
-        market, line = np.hstack([tree.query(points, "dwithin", reach), tree.query_nearest(points, all_matches=False)])
+        market, line = np.hstack(
+            [tree.query(points, "dwithin", reach), tree.query_nearest(points, all_matches=False)]
+        )
         return self._approaches(self.placed[market], line)
 
     @cached_property
@@ -129,15 +131,23 @@ class Served:
     def _history(self) -> tuple[Floats, Floats, Floats]:
         ways, count = self.nearby, len(self.markets)
         if (self._corrected < np.inf).any():
-            ways = Approaches(*map(np.concatenate, zip(vars(ways).values(), vars(self.boarding).values(), strict=True)))
-        connected, cut_off, joined = np.full(count, np.inf), np.full(count, np.inf), np.full((count, count), np.inf)
+            ways = Approaches(
+                *map(np.concatenate, zip(vars(ways).values(), vars(self.boarding).values(), strict=True))
+            )
+        connected, cut_off, joined = (
+            np.full(count, np.inf),
+            np.full(count, np.inf),
+            np.full((count, count), np.inf),
+        )
         for year in np.union1d(self.network.years, self._corrected[self._corrected < np.inf]):
             on = self._on_lines(year, ways)
             market, piece = ways.market[on], self.network.pieces(year)[ways.line[on]]
             has_line = np.bincount(market, minlength=count) > 0
             connected[has_line] = np.minimum(connected[has_line], year)
             cut_off = np.where(has_line | (connected > year), np.inf, np.minimum(cut_off, year))
-            touches = scipy.sparse.csr_array((np.ones(len(on)), (market, piece)), (count, piece.max(initial=0) + 1))
+            touches = scipy.sparse.csr_array(
+                (np.ones(len(on)), (market, piece)), (count, piece.max(initial=0) + 1)
+            )
             together = (touches @ touches.T).nonzero()
             joined[together] = np.minimum(joined[together], year)
         unknown = np.isnan(self.degrees[:, 0])
@@ -146,7 +156,7 @@ class Served:
 
     @cached_property
     def connected(self) -> Floats:
-        """The first year with a line within reach, or as corrected. A corrected pair brings both ends along."""
+        """The first year with a line within reach, or as corrected. A corrected pair has lines by then."""
         years = np.where(np.isnan(self._corrected), self._history[0], self._corrected)
         for who, year in self.corrections.items():
             if len(who) == 2 and year < np.inf:
@@ -179,7 +189,9 @@ class Served:
         used = self.network.bridged.open_in(year)[graph.line]
         a = np.concatenate([graph.a[used] + count, ways.market[on]])
         b = np.concatenate([graph.b[used], nodes[on]]) + count
-        links = shortest_edges(a, b, np.concatenate([graph.km[used], ways.km[on]]), count + len(graph.degrees))
+        links = shortest_edges(
+            a, b, np.concatenate([graph.km[used], ways.km[on]]), count + len(graph.degrees)
+        )
         owner = scipy.sparse.csgraph.dijkstra(
             links, directed=False, indices=np.arange(count), min_only=True, return_predecessors=True
         )[2]
@@ -191,15 +203,15 @@ class Served:
     def notes(self) -> tuple[str, ...]:
         network, snap = self.network, f"{self.route_map.snap:g} m"
         notes = [
-            f"A market is connected from the year in which a line came within {self.route_map.km:g} km, and a "
-            "pair is joined once the lines ran unbroken between the two.",
+            f"A market is connected from the year in which a line came within {self.route_map.km:g} km, "
+            "and a pair is joined once the lines ran unbroken between the two.",
             f"Lines are joined wherever they cross, and where an end comes within {snap} of another line "
             f"({network.snapped:,} such ends; {network.crossings:,} crossings with no shared point).",
         ]
         if len(apart := network.apart):
             notes.append(
-                f"The lines stay in {len(apart) + 1:,} pieces, the nearest two {apart.km.min():,.3g} km apart. "
-                "If pieces should meet, raise route_snap."
+                f"The lines stay in {len(apart) + 1:,} pieces, the nearest two {km_text(apart.km.min())} "
+                "apart. If pieces should meet, raise route_snap."
             )
         if self.corrections:
             said = (
@@ -218,6 +230,10 @@ class Served:
                 "line, and count as having had none. If the route map does not cover them, leave them out."
             )
         return tuple(warnings)
+
+
+def km_text(km: float) -> str:
+    return f"{1000 * km:.0f} m" if km < 1 else f"{km:.1f} km" if km < 20 else f"{km:,.0f} km"
 
 
 def year_text(year: float) -> str:
@@ -251,6 +267,6 @@ def _served(route_map: RouteMap, markets: tuple[str, ...], degrees: bytes) -> Se
         )
         raise InputError(
             f"No line of the route map comes within {route_map.km:g} km of a market in use. The nearest is "
-            f"{km:,.0f} km from {markets[nearest]}. {advice}"
+            f"{km_text(km)} from {markets[nearest]}. {advice}"
         )
     return served

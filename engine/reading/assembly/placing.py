@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from engine.errors import InputError
 from engine.panel import Geography, Panel
+from engine.panel.neighbours import border_remarks
 from engine.places import Match, accepted_places, match_places, read_boundaries
 from engine.reading import limits
 from engine.reading.assembly.geography import add_markets_file, add_neighbours_file, parse_degrees
@@ -80,9 +81,12 @@ def _add_boundaries(facts: Geography, file: File, markets: Sequence[str], report
             report.decide(Choice(setting, question, {answer: answer for answer in answers}), guess)
     lacking = f"; not {listed(areas.unmatched_markets)}" if areas.unmatched_markets else ""
     report.note(f"{name} gives the areas of {counted(len(areas.geometries), 'market')}{lacking}.")
+    facts = replace(facts, boundaries=areas.geometries, places={**areas.centres, **facts.places})
     for note in areas.notes:
         report.note(note)
-    return replace(facts, boundaries=areas.geometries, places={**areas.centres, **facts.places})
+    for remark in () if facts.neighbours else border_remarks(facts, markets):
+        report.caution(remark)
+    return facts
 
 
 def _coordinates(market: str, text: str) -> tuple[float, float] | None:

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from libpysal import weights
 
 from engine.errors import InputError
-from engine.panel.geography import EARTH_RADIUS_KM
+from engine.gis.systems import EARTH_RADIUS_KM
 from engine.panel.neighbours import adjacency, available_rules, located
 from tests.support import make_panel, shared_file
 
