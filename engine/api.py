@@ -13,8 +13,10 @@ from engine.core.attachments import is_attachment_id, save_attachment
 from engine.core.common_settings import PanelSettings, PeriodSettings
 from engine.core.dataset_settings import held_by
 from engine.core.result import Result
+from engine.core.route_settings import RouteSettings, route_library
 from engine.core.settings import Settings, to_text
 from engine.errors import InputError, SettingError
+from engine.gis.frames import as_geojson, as_markets_table, has_geometry, shapefile_bytes
 from engine.panel import Panel
 from engine.panel.editing import converted
 from engine.panel.quotes import kept_apart
@@ -24,18 +26,26 @@ Source: TypeAlias = File | pd.DataFrame
 EVERY_GOOD = "all"
 _ALSO_THE_READERS = ("commodity", "same_unit")
 JOINING = ("same_place", "into", "sampling")
-_AFTER_READING = ("corrections", "convert", "regroup", "deflate", "only", "exclude", "coverage")
+_AFTER_READING: tuple[str, ...] = ("corrections", "convert", "regroup", "deflate", "only", "exclude", "coverage")
+_AFTER_READING += tuple(RouteSettings.model_fields)
+_MAPS = ("boundaries", "border_map", "route_map")
 
 
-def _named_bytes(file: Source) -> tuple[str, bytes]:
+def _named_bytes(file: Source, role: str = "") -> tuple[str, bytes]:
     from engine.reading import MAX_FILE_BYTES
 
+    if has_geometry(file):
+        if role in _MAPS:
+            return f"{role}.geojson", as_geojson(file)
+        file = as_markets_table(file)
     if isinstance(file, pd.DataFrame):
         return "table.csv", _as_csv(file)
     path = Path(file)
     try:
         if path.stat().st_size > MAX_FILE_BYTES:
             raise InputError(f"{path.name} is larger than the limit of {MAX_FILE_BYTES // 10**6} MB a file.")
+        if role in _MAPS and path.suffix.lower() == ".shp":
+            return f"{path.stem}.zip", shapefile_bytes(path)
         with path.open("rb") as opened:
             return path.name, opened.read(MAX_FILE_BYTES + 1)
     except OSError as failure:
@@ -114,7 +124,7 @@ def _read(
         cells = (t.select_dtypes("floating").size for t in sources if isinstance(t, pd.DataFrame))
         text = {"decimal": "point"} | text if any(cells) else text
     files = [_named_bytes(source) for source in sources]
-    reading = read(files, text, **{name: _named_bytes(file) for name, file in side_files.items()})
+    reading = read(files, text, **{name: _named_bytes(file, name) for name, file in side_files.items()})
     goods = getattr(reading, "goods", {}) if text.get("commodity") == EVERY_GOOD else {}
     return reading.panel.with_goods(goods) if goods else reading.panel, tuple(reading.notes)
 
@@ -193,19 +203,22 @@ def load(
     *,
     markets: Source | None = None,
     neighbours: Source | None = None,
-    boundaries: File | None = None,
+    boundaries: Source | None = None,
     conversions: Source | None = None,
     money: Source | None = None,
     measures: Source | None = None,
     outside: Source | None = None,
+    route_map: Source | None = None,
     **options: Any,
 ) -> Panel:
     """Open a dataset or a study by its id, or read files or a DataFrame. A list of these is joined.
 
+    `markets`, `boundaries` and `route_map` may be GeoDataFrames.
     `options` are the reader's settings, and those that choose a good, choose markets or correct prices.
     What the reader understood and set aside is added to `panel.about.caveats`.
     """
     sources: list[Source] = [source] if isinstance(source, str | os.PathLike | pd.DataFrame) else list(source)
+    options |= _with_files_attached(PeriodSettings, {} if route_map is None else {"route_map": route_map})
     after = PeriodSettings.parse({name: options.pop(name) for name in _AFTER_READING if name in options})
     side_files = {
         "markets": markets,
@@ -229,8 +242,10 @@ def _with_files_attached(declared: type[Settings], settings: Mapping[str, Any]) 
     for name, value in settings.items():
         if name not in declared.model_fields or declared.role(name) != "attachment":
             continue
-        if isinstance(value, pd.DataFrame) or (value and not is_attachment_id(str(value))):
-            attached[name] = save_attachment(_named_bytes(value)[1])
+        if name == "route_map" and isinstance(value, str) and value in route_library():
+            continue
+        if isinstance(value, pd.DataFrame | pd.Series) or (value and not is_attachment_id(str(value))):
+            attached[name] = save_attachment(_named_bytes(value, name)[1])
     return attached
 
 

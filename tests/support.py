@@ -1,5 +1,6 @@
 """Builders and paths shared by the tests."""
 
+import json
 import os
 from dataclasses import replace
 from pathlib import Path
@@ -54,3 +55,12 @@ def several_goods(**goods):
     """One dataset from a panel for each good. It opens on the first."""
     first = next(iter(goods))
     return with_about(goods[first], commodity=first).with_goods(goods)
+
+
+def geojson(lines):
+    """A route map from (longitude and latitude points, properties)."""
+    features = [
+        {"type": "Feature", "properties": facts, "geometry": {"type": "LineString", "coordinates": points}}
+        for points, facts in lines
+    ]
+    return json.dumps({"type": "FeatureCollection", "features": features}).encode()

@@ -66,7 +66,7 @@ class Analysis(Generic[S]):
                 return replace(
                     result, notes=(*result.notes, f"This fit could not be saved: {failure.strerror}.")
                 )
-        return result
+        return replace(result, ground=panel.ground)
 
     def _cross_checked(self, result: Result, panel: Panel, values: Mapping[str, Any]) -> Result:
         if not self.cross_check:
@@ -88,6 +88,7 @@ class Analysis(Generic[S]):
             result,
             analysis=self.name,
             settings=settings.as_text(),
+            ground=panel.ground,
             notes=(*simulated, *settings.described(panel).changes, *result.notes),
             warnings=(*settings.cautions(panel), *result.warnings),
         )

@@ -6,7 +6,7 @@ import zipfile
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from html import escape
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,10 @@ from numpy.typing import NDArray
 
 from engine.errors import InputError
 from engine.export import cell_text, to_csv
+from engine.gis.layers import Ground, as_layer, is_mappable
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
 
 OK = "ok"  # the `status` of a row that could be estimated
 FORMAT_VERSION = 1
@@ -35,6 +39,7 @@ class Result:
     # Filled in by Analysis.run:
     analysis: str = ""
     settings: Mapping[str, str] = field(default_factory=dict)
+    ground: Ground = field(default_factory=Ground)  # where the markets are; not stored
 
     @property
     def table(self) -> pd.DataFrame:
@@ -81,6 +86,17 @@ class Result:
     def to_csv(self, table: str | None = None) -> str:
         """The main table, or a named one, at full precision."""
         return to_csv(self.named_table(table))
+
+    def to_geodataframe(self, table: str | None = None) -> "GeoDataFrame":
+        """The main table, or a named one, in EPSG:4326: markets as areas or points, and pairs as lines."""
+        found = self.named_table(table)
+        others = [name for name, other in self.tables.items() if is_mappable(other, self.ground)]
+        if others and not is_mappable(found, self.ground):
+            raise InputError(
+                f"The table “{table or next(iter(self.tables))}” cannot be put on a map, as it is too long "
+                f"or not of markets or pairs. These can: {', '.join(others)}."
+            )
+        return as_layer(found, self.ground)
 
     def to_bytes(self) -> bytes:
         """A zip of JSON, Arrow and NumPy files. Nothing is pickled, and every member has a checksum."""

@@ -97,7 +97,9 @@ def as_layer(table: pd.DataFrame, ground: Ground) -> "GeoDataFrame":
     elif keys:
         shapes = _shapes(table[list(keys)].astype(str), ground)
     elif _has_points(table):
-        shapes = np.where(table.latitude.isna(), None, geopandas.points_from_xy(table.longitude, table.latitude))
+        shapes = np.where(
+            table.latitude.isna(), None, geopandas.points_from_xy(table.longitude, table.latitude)
+        )
     else:
         raise InputError("This table is not of markets or of pairs, so it cannot be put on a map.")
     if ground.source:
@@ -111,7 +113,9 @@ def _shapes(names: pd.DataFrame, ground: Ground) -> Any:
 
     codes, markets = pd.factorize(names.to_numpy(object).ravel(), use_na_sentinel=False)
     codes = codes.reshape(names.shape)
-    areas = np.array([shapely.geometry.shape(ground.areas[m]) if m in ground.areas else None for m in markets], object)
+    areas = np.array(
+        [shapely.geometry.shape(ground.areas[m]) if m in ground.areas else None for m in markets], object
+    )
     degrees = np.array([ground.places.get(m, (np.nan, np.nan))[::-1] for m in markets], float).reshape(-1, 2)
     inside = np.isnan(degrees[:, 0]) & ~shapely.is_missing(areas)
     degrees[inside] = shapely.get_coordinates(shapely.point_on_surface(areas[inside]))
@@ -160,7 +164,9 @@ def _geopackage(layers: Mapping[str, "GeoDataFrame"], about: Sequence[str]) -> b
             found = sorted(set(kinds.tolist()), reverse=True) or [0]
             for kind in found:
                 suffix = f"_{('points', 'lines', 'areas')[kind]}" if len(found) > 1 else ""
-                title = re.sub(r"^(gpkg|sqlite|rtree)|^$", r"layer_\1", re.sub(r"\W+", "_", name).strip("_")[:60])
+                title = re.sub(
+                    r"^(gpkg|sqlite|rtree)|^$", r"layer_\1", re.sub(r"\W+", "_", name).strip("_")[:60]
+                )
                 part = layer[kinds == kind]
                 # Version 1.2 opens without a warning in older QGIS and ArcGIS.
                 part.to_file(path, "GPKG", layer=title + suffix, index=False, engine="pyogrio", VERSION="1.2")
@@ -177,9 +183,16 @@ def _geojson(layers: Mapping[str, "GeoDataFrame"], about: Sequence[str]) -> byte
     features = []
     for name, layer in layers.items():
         shapes = shapely.to_geojson(shapely.orient_polygons(layer.geometry.to_numpy()))
-        table = pd.DataFrame(layer.drop(columns="geometry")).assign(**{"layer": name} if len(layers) > 1 else {})
+        table = pd.DataFrame(layer.drop(columns="geometry")).assign(
+            **{"layer": name} if len(layers) > 1 else {}
+        )
         for shape, row in zip(shapes, table.to_dict("records"), strict=True):  # infinity becomes null
             properties = orjson.dumps(row, option=orjson.OPT_SERIALIZE_NUMPY)
-            features.append(b'{"type":"Feature","properties":%b,"geometry":%b}' % (properties, (shape or "null").encode()))
+            features.append(
+                b'{"type":"Feature","properties":%b,"geometry":%b}' % (properties, (shape or "null").encode())
+            )
     heading = {"type": "FeatureCollection", "name": next(iter(layers)), "description": "\n".join(about)}
-    return b'%b, "features": [\n%b\n]}\n' % (json.dumps(heading, ensure_ascii=False)[:-1].encode(), b",\n".join(features))
+    return b'%b, "features": [\n%b\n]}\n' % (
+        json.dumps(heading, ensure_ascii=False)[:-1].encode(),
+        b",\n".join(features),
+    )

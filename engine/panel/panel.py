@@ -12,6 +12,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from engine.errors import InputError
+from engine.gis.layers import Ground
 from engine.panel.about import About
 from engine.panel.calendar import Calendar, Integers
 from engine.panel.geography import Geography
@@ -106,6 +107,13 @@ class Panel:
     def version(self) -> str:
         """The fingerprint of the dataset as it was opened, before any choice of good or edit."""
         return self.about.opened_as or self.fingerprint
+
+    @property
+    def ground(self) -> Ground:
+        """What it takes to put a table of these markets on a map."""
+        facts, routes = self.geography, self.geography.routes
+        source = self.about.source + (f"; routes: {routes.credit}" if routes and routes.credit else "")
+        return Ground(self.markets_of_all_goods, facts.places, facts.boundaries, source or self.about.title)
 
     def require_same_unit(self, what: str) -> None:
         """Withhold `what`, such as "The spread of prices", if the markets' units are known to differ."""

@@ -15,7 +15,7 @@ from engine.core.attachments import save_attachment
 from engine.core.result import OK
 from engine.methods.trade.network.model import Network
 from tests.engine.invariance import CHANGES, FIRST_YEAR, MARKETS, Change, differences, seed_slack
-from tests.support import integrated_logs, make_panel
+from tests.support import geojson, integrated_logs, make_panel
 
 YEARS = 12
 EFFORT = ("draws", "replications", "starts", "local_permutations")  # each is set as low as it goes
@@ -53,6 +53,11 @@ def side_file(name, rng):
         "connections": ["market,date", "Aberg,1804", "Borne,1805", "Dorum,1807"],
     }
     return "\n".join(lines[name]) if name in lines else None
+
+
+def route_map():
+    ends = [dataset().geography.places[market][::-1] for market in MARKETS]
+    return geojson([(ends[i : i + 2], {"opened": FIRST_YEAR + 2 * i}) for i in range(4)]).decode()
 
 
 @cache
@@ -97,6 +102,8 @@ def tables(name, change=None, seed=None):
     for setting in analysis.settings.model_fields:
         if text := side_file(setting, np.random.default_rng(1)):
             values[setting] = save_attachment(change.text(text).encode())
+    if name.startswith("route"):
+        values["route_map"] = save_attachment(change.text(route_map()).encode())
     panel = trading_dataset() if name in TRADING else dataset()
     return analysis.run_or_recall(change.panel(panel), **values).tables
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from engine.core.attachments import load_attachment
+from engine.core.wording import listed
 from engine.datasets import simulated
 from engine.errors import InputError
 from engine.methods.events.choices import EventSettings
@@ -59,7 +60,7 @@ def dated_kinds(panel: Panel, settings: EventSettings) -> dict[str, pd.DataFrame
     else:
         raise InputError(
             "This needs the dates of connection: connections=FILE with the columns market and date, or "
-            "market_a, market_b and date, or typed as connected=Burgos:1860,Leon:1863."
+            "market_a, market_b and date, typed as connected=Burgos:1860,Leon:1863, or a route_map."
         )
     table = side_files.as_text(table, {"date": "date", "year": "year"})
     keys = ["market_a", "market_b"] if "market_a" in table else ["market"]
@@ -112,7 +113,49 @@ def _typed(items: tuple[str, ...], panel: Panel) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=[*(_KEYS[1:] if rows and len(rows[0]) == 3 else _KEYS[:1]), "date"])
 
 
+def uses_routes(panel: Panel, settings: EventSettings) -> bool:
+    """Dates that are given outright come before those of a route map."""
+    return bool(panel.geography.routes) and not (settings.connections or settings.connected)
+
+
+def _by_routes(panel: Panel) -> Connections:
+    served = panel.geography.served(panel.markets)
+    if not np.isfinite(served.connected).any():
+        raise InputError(
+            "The route map dates no market's connection: every line within reach was always open. Say which "
+            "column holds the years (route_opened), or keep to the dated kinds of line (route_only)."
+        )
+
+    def rows(years: Floats) -> Floats:
+        """A market with no place may have had a line all along, so it is neither connected nor a control."""
+        distinct, codes = np.unique(np.where(np.isnan(years), -np.inf, years), return_inverse=True)
+        found = [
+            year
+            if year == np.inf
+            else -1
+            if year < 0
+            else panel.calendar.span(f"{year:.0f}")[0] - panel.first
+            for year in distinct
+        ]
+        return np.array(found, float)[codes]
+
+    remarks = {
+        "Markets that are not on the map have no date, and are left out": np.isnan(served.connected),
+        "Markets on lines that were always open are left out (route_only chooses kinds)": served.connected
+        < 0,
+        "Markets that later lost their line still count as connected": served.cut_off
+        <= panel.calendar.years(panel.last),
+    }
+    names = np.array(panel.markets, object)
+    warnings = [f"{remark}: {listed(names[who].tolist())}." for remark, who in remarks.items() if who.any()]
+    kinds = set(served.network.lines.kinds)
+    name = kinds.pop() if len(kinds) == 1 else ""
+    return Connections(rows(served.connected), name, (*served.warnings, *warnings), rows(served.joined))
+
+
 def find_connections(panel: Panel, settings: EventSettings) -> Connections:
+    if uses_routes(panel, settings):
+        return _by_routes(panel)
     kinds = dated_kinds(panel, settings)
     name = settings.connection or next(iter(kinds))
     if name not in kinds:

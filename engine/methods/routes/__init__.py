@@ -13,12 +13,12 @@ from engine.models.route_costs import route_seconds
 __all__ = ["ROUTE", "ROUTES", "ROUTE_COSTS", "JourneySettings"]
 
 _NETWORK = (
-    "Lines are joined where they cross and where an end falls within a stated distance of another line. A line "
-    "counts from the year in which it opened until the year before it closed. "
+    "Lines are joined where they cross and where an end falls within a stated distance of another line. A "
+    "line counts from the year in which it opened until the year before it closed. "
 )
 _COSTS = (
-    "The cheapest route follows the lines open in that year, at their cost per km, and elsewhere goes straight "
-    "overland at a stated cost."
+    "The cheapest route follows the lines open in that year, at their cost per km, and elsewhere goes "
+    "straight overland at a stated cost."
 )
 
 ROUTES = Analysis(
