@@ -26,7 +26,15 @@ Source: TypeAlias = File | pd.DataFrame
 EVERY_GOOD = "all"
 _ALSO_THE_READERS = ("commodity", "same_unit")
 JOINING = ("same_place", "into", "sampling")
-_AFTER_READING: tuple[str, ...] = ("corrections", "convert", "regroup", "deflate", "only", "exclude", "coverage")
+_AFTER_READING: tuple[str, ...] = (
+    "corrections",
+    "convert",
+    "regroup",
+    "deflate",
+    "only",
+    "exclude",
+    "coverage",
+)
 _AFTER_READING += tuple(RouteSettings.model_fields)
 _MAPS = ("boundaries", "border_map", "route_map")
 

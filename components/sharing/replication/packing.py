@@ -89,7 +89,7 @@ def _attachments_of(requests: Iterable[Request], view: View[Any]) -> set[str]:
         value
         for settings in every
         for name, value in settings
-        if value and settings.role(name) == "attachment"
+        if value and settings.role(name) == "attachment" and attachments.is_attachment_id(value)
     }
 
 
