@@ -10,7 +10,7 @@ from engine.core.attachments import load_attachment
 from engine.core.edit_text import edits_as_text, parse_edits
 from engine.core.regrouping import regrouped
 from engine.core.route_settings import RouteSettings
-from engine.core.settings import Attachment, Text, setting, to_text
+from engine.core.settings import Attachment, Settings, Text, setting, to_text
 from engine.errors import InputError, SettingError
 from engine.panel import Edit, Panel
 from engine.panel.editing import CONVERTED, converted, corrected, deflated, unconverted
