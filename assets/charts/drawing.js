@@ -1,5 +1,6 @@
 // Drawing and saving charts. Shared by the dashboard and by saved reports, so it needs nothing but Plotly.
 import { site } from "../frame/site.js";
+import { discardMap, drawMap } from "../markets/scene.js";
 
 /** Called after each chart is drawn. @type {((plot: any, figure: Figure, controls: HTMLElement) => void)[]} */
 export const afterDraw = [];
@@ -33,8 +34,15 @@ export const drawable = (value) => {
   return Object.fromEntries(Object.entries(value).map(([key, part]) => [key, drawable(part)]));
 };
 
+export const isMap = (figure) => Boolean(figure.layout?.meta?.map?.ground);
+
 export const drawChart = async (plot, figure, controls) => {
+  if (isMap(figure)) {
+    discardChart(plot);
+    return drawMap(plot, figure, controls);
+  }
   await loadPlotly();
+  discardMap(plot);
   const size = { height: figure.layout?.height ?? 380, width: plot.clientWidth || 700 };
   const touch = matchMedia("(pointer: coarse)").matches;
   // On a touch screen a drag must scroll the page, not zoom the chart.
@@ -48,5 +56,7 @@ export const drawChart = async (plot, figure, controls) => {
 
 export const discardChart = (plot) => {
   resizing?.unobserve(plot);
-  if (plot._fullLayout) Plotly.purge(plot);
+  if (!plot._fullLayout) return;
+  Plotly.purge(plot);
+  plot.classList.remove("js-plotly-plot");
 };

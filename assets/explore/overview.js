@@ -1,5 +1,6 @@
 // The map's key, and the side panel while nothing is chosen: the spread of the values and those at either end.
 import { button, html } from "../frame/dom.js";
+import { mapKey, swatch, tickRow } from "../markets/key.js";
 import * as Numbers from "../markets/numbers.js";
 import * as View from "./view.js";
 
@@ -11,43 +12,26 @@ const ENDS = {
   price: ["Cheapest", "Dearest"],
   premium: ["Cheapest", "Dearest"],
 };
-const swatch = (style, text) => html("div", { class: "key-entry" }, html("i", { style }), text);
 
-/** @param {ColourScale} scale */
-function tickRow(scale) {
-  const tick = (value, index) =>
-    html("span", { style: `left: ${100 * Numbers.position(scale, value)}%` }, scale.tickTexts[index]);
-  return html("div", { class: "key-ticks" }, scale.ticks.map(tick));
+/** @param {string} layer @param {Picture} picture @param {Scene} scene @returns {KeyEntry[]} */
+export function legend(layer, picture, { regions, record }) {
+  const { kind, lines } = picture;
+  const names = kind === "regions" ? (regions?.names ?? []) : [];
+  const never = {
+    label: "Not closing",
+    colour: View.NOT_CLOSING,
+    kind: "dashed",
+    unused: !lines.some(({ dashed }) => dashed),
+  };
+  return [
+    ...names.map((label, index) => ({ label, colour: regions.colours[index], kind: "dot" })),
+    { label: View.ABSENT[kind], colour: "", kind: "absent", unused: !View.absence(picture, record.ground) },
+    ...(layer === "half_life" ? [never] : []),
+  ];
 }
 
 /** @param {string} layer @param {Picture} picture @param {Scene} scene */
-export function key(layer, picture, { regions, record }) {
-  const { kind, scale, lines } = picture;
-  // An entry keeps its place while it is not needed, or the map would change size as it plays.
-  const kept = (needed, style, text) =>
-    Object.assign(swatch(style, text), { style: needed ? "" : "visibility: hidden" });
-  const absent = kept(
-    View.absence(picture, record.ground),
-    "background: #a9b1b7; width: 4px; height: 4px",
-    View.ABSENT[kind],
-  );
-  if (kind === "regions")
-    return [
-      ...(regions?.names ?? []).map((name, index) => swatch(`background: ${regions.colours[index]}`, name)),
-      absent,
-    ];
-  const never =
-    layer === "half_life" &&
-    kept(
-      lines.some(({ dashed }) => dashed),
-      `border-top: 2px dotted ${View.NOT_CLOSING}; height: 0; border-radius: 0`,
-      "Not closing",
-    );
-  const bar = html("div", { class: "key-bar", style: `background: linear-gradient(to right, ${scale.colours})` });
-  return [html("div", { class: "key-scale" }, bar, tickRow(scale)), html("b", {}, scale.title), absent, never].filter(
-    Boolean,
-  );
-}
+export const key = (layer, picture, scene) => mapKey(picture.scale, legend(layer, picture, scene));
 
 /** A line of a list that marks its market or pair on the map, and chooses it. @param {Target} target @param {PanelHandlers} handlers */
 export function entry(text, readings, target, handlers, chooses = target) {
@@ -102,7 +86,7 @@ function regionList({ names, colours, of }, handlers) {
       () => handlers.onPoint(null),
     ];
     const cells = [
-      html("span", {}, swatch(`background: ${colours[region]}`, name)),
+      html("span", {}, swatch({ label: name, colour: colours[region], kind: "dot" })),
       html("span", {}, String(markets.length)),
     ];
     return html(

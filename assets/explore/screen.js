@@ -3,10 +3,10 @@ import { button, html } from "../frame/dom.js";
 import { joinList } from "../frame/text.js";
 import { MarketMap } from "../markets/map.js";
 import * as Numbers from "../markets/numbers.js";
-import { TimeStrip } from "../markets/strip.js";
+import { Player } from "../markets/player.js";
+import { datesOf, TimeStrip } from "../markets/strip.js";
 import * as Overview from "./overview.js";
 import * as Paper from "./paper.js";
-import { Player } from "./player.js";
 import * as Selection from "./selection.js";
 import * as View from "./view.js";
 
@@ -137,7 +137,7 @@ export class ExploreScreen {
         onDate: (row) => this.showDate(row),
         onPeriod:
           this.home.change &&
-          ((first, last) => this.home.change({ ...View.dragged(first, last, this.scene), date: null })),
+          ((first, last) => this.home.change({ ...datesOf(first, last, this.scene.record), date: null })),
       });
     }
     Object.assign(this, { scene, events, setting, state: null });

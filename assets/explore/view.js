@@ -69,17 +69,6 @@ export function stepOf({ layer, row }, scene) {
   return at === null ? -1 : Geometry.cheapest(steps(layer, scene), (step) => Math.abs(step - at));
 }
 
-/** The `start` and `end` of a drag between two rows. A long record is cut at whole years. @param {number} one @param {number} other @param {Scene} scene */
-export function dragged(one, other, { record: { years, starts, ends } }) {
-  const [first, last] = [Math.min(one, other), Math.max(one, other)];
-  const byYear = years.at(-1) - years[0] >= 20;
-  const [from, to] = byYear ? [years.indexOf(years[first]), years.lastIndexOf(years[last])] : [first, last];
-  return {
-    start: from === 0 ? null : byYear ? String(years[from]) : starts[from],
-    end: to === years.length - 1 ? null : byYear ? String(years[to]) : ends[to],
-  };
-}
-
 /** @param {Layer} layer @param {Period} period */
 export function linkMarks(layer, period, step) {
   layer.table ??= Numbers.unpack(layer.values);

@@ -1,5 +1,5 @@
 // Charts, tables, folds and jobs.
-import { discardChart, drawable, drawChart, loadPlotly } from "../charts/drawing.js";
+import { discardChart, drawable, drawChart, isMap, loadPlotly } from "../charts/drawing.js";
 import { offerChart } from "../sharing/print.js";
 import * as address from "./address.js";
 import { live, widgets } from "./registry.js";
@@ -27,10 +27,11 @@ widgets.Plot = (props) => {
   const draw = async () => {
     if (drawn.current === figure) return;
     drawn.current = figure;
-    await loadPlotly();
+    const parsed = typeof figure === "string" ? JSON.parse(figure) : figure;
+    if (!isMap(parsed)) await loadPlotly();
     const element = plot.current;
     if (!element || drawn.current !== figure) return;
-    await drawChart(element, typeof figure === "string" ? JSON.parse(figure) : drawable(figure), controls.current);
+    await drawChart(element, isMap(parsed) ? parsed : drawable(parsed), controls.current);
     if (element.on) selectOnClick(element);
     if (drawn.current === figure) element.dataset.drawn = "true";
   };

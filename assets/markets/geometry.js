@@ -70,13 +70,24 @@ export function radiusOf(count, box, zoom, valued) {
   return Math.round(2 * Math.min(Math.max(room / 9, 2.5), 8) * (valued ? 1 : 0.5)) / 2;
 }
 
-/** The markets on the map that have a colour, or a link to another. @param {Pick<Picture, "lines" | "dots">} picture @returns {Set<number>} */
-export const valuedIn = ({ lines, dots }, points) =>
+/** The markets on the map that have a colour, or a link to another. @param {Marks} picture @returns {Set<number>} */
+export const valuedIn = ({ lines, dots, plain }, points) =>
   new Set(
-    dots
-      ? [...points.keys()].filter((market) => points[market] && dots[market])
+    dots || plain
+      ? [...points.keys()].filter((market) => points[market] && (!dots || dots[market]))
       : lines.flatMap(({ a, b }) => (points[a] && points[b] ? [a, b] : [])),
   );
+
+/** Gives a line's two ends. An arrow that has an opposite is moved `aside` to its own right. @param {Marks["lines"]} lines */
+export function lineEnds(lines, points, aside) {
+  const arrows = new Set(lines.filter(({ arrow }) => arrow).map(({ a, b }) => `${a} ${b}`));
+  return ({ a, b, arrow = false }) => {
+    const [from, to] = [points[a], points[b]];
+    if (!arrow || !arrows.has(`${b} ${a}`)) return [from, to];
+    const share = aside / (Math.hypot(to[0] - from[0], to[1] - from[1]) || 1);
+    return [from, to].map(([x, y]) => [x - share * (to[1] - from[1]), y + share * (to[0] - from[0])]);
+  };
+}
 
 export const lineWidth = (tightness, radius) =>
   Number((1 + tightness * (Math.min(Math.max(radius * 1.1, 2), 4.5) - 1)).toFixed(1));

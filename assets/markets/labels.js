@@ -71,7 +71,7 @@ const ALL_NAMED = 40; // so few markets keep their names, with a value or withou
 /**
  * The names that fit, the chosen markets' first. If some markets have a value in the `picture`, the others go unnamed.
  * `side` is -1, 0 or 1 for left of, over or under, and right of a market.
- * @param {Ground} ground @param {Target} chosen @param {Pick<Picture, "lines" | "dots">} picture
+ * @param {Ground} ground @param {Target} chosen @param {Marks} picture
  */
 export function labelsOf(ground, all, chosen, picture, radius, box) {
   const valued = Geometry.valuedIn(picture, all);
@@ -80,7 +80,7 @@ export function labelsOf(ground, all, chosen, picture, radius, box) {
       ? []
       : picture.lines.map(({ a, b }) => [all[a], all[b]]).filter((ends) => ends.every(Boolean));
   const { names, labelOrder } = ground;
-  const forced = [chosen.a, chosen.b].filter((market) => market !== null);
+  const forced = [...new Set([chosen.a, chosen.b, ...(picture.ringed ?? [])])].filter((market) => market !== null);
   const points =
     all.length <= ALL_NAMED || !valued.size
       ? all

@@ -1,4 +1,4 @@
-// The map, or the diagram that stands in for it. Explore, the home page and the market chooser all draw this one.
+// The map, or the diagram that stands in for it. Every page draws this one.
 import { button, FIRST, html, INK, onResize, pointerIn, SECOND, svg } from "../frame/dom.js";
 import * as Geometry from "./geometry.js";
 import * as Labels from "./labels.js";
@@ -20,6 +20,15 @@ function paths(marks, lookOf, shapeOf) {
 }
 const circle = ([x, y], r) =>
   `M${(x - r).toFixed(1)} ${y.toFixed(1)}a${r} ${r} 0 1 0 ${2 * r} 0a${r} ${r} 0 1 0 ${-2 * r} 0`;
+/** An arrow's head, which stops `short` of its end. */
+function head(ends, short) {
+  const [from, to] = ends;
+  const length = Math.hypot(to[0] - from[0], to[1] - from[1]) || 1;
+  const [ux, uy] = [0, 1].map((axis) => (to[axis] - from[axis]) / length);
+  const corner = (back, aside) =>
+    `${(to[0] - ux * back - uy * aside).toFixed(1)} ${(to[1] - uy * back + ux * aside).toFixed(1)}`;
+  return `M${corner(short, 0)}L${corner(short + 10, 4)}L${corner(short + 10, -4)}z`;
+}
 const segment = (one, other) =>
   `M${one[0].toFixed(1)} ${one[1].toFixed(1)}L${other[0].toFixed(1)} ${other[1].toFixed(1)}`;
 
@@ -30,7 +39,7 @@ export class MarketMap {
     this.zoom = Geometry.WHOLE;
     /** @type {Ground} */
     this.ground = null;
-    /** @type {Pick<Picture, "lines" | "dots">} */
+    /** @type {Marks} */
     this.picture = { lines: [] };
     /** @type {Target} */
     this.chosen = { a: null, b: null };
@@ -38,8 +47,9 @@ export class MarketMap {
     this.focused = -1;
     this.box = [0, 0];
     this.points = [];
+    this.endsOf = Geometry.lineEnds([], [], 0);
     this.parts = Object.fromEntries(
-      ["ground", "links", "dots", "chosen", "labels", "marked", "lasso"].map((name) => [
+      ["ground", "areas", "routes", "links", "dots", "chosen", "labels", "marked", "lasso"].map((name) => [
         name,
         svg("g", { class: `map-${name}` }),
       ]),
@@ -59,7 +69,7 @@ export class MarketMap {
       "div",
       { class: "map-surface", ...interactive },
       sheet("ground"),
-      sheet("links", "dots", "chosen", "labels"),
+      sheet("areas", "routes", "links", "dots", "chosen", "labels"),
       sheet("marked", "lasso"),
     );
     host.classList.add("market-map");
@@ -99,13 +109,14 @@ export class MarketMap {
     this.box = [this.surface.clientWidth, this.surface.clientHeight];
     if (!this.ground) return;
     const { scale, dx, dy } = Geometry.camera(this.ground.size, this.box, this.zoom);
-    this.parts.ground.setAttribute("transform", `translate(${dx} ${dy}) scale(${scale})`);
+    for (const name of ["ground", "areas", "routes"])
+      this.parts[name].setAttribute("transform", `translate(${dx} ${dy}) scale(${scale})`);
     this.surface.classList.toggle("zoomed", this.zoom.k > 1);
     this.points = this.ground.points.map((point) => point && [point[0] * scale + dx, point[1] * scale + dy]);
     this.paint(this.picture);
   }
 
-  /** @param {Pick<Picture, "lines" | "dots">} picture */
+  /** @param {Marks} picture */
   paint(picture) {
     this.picture = picture;
     const { points, radius } = this;
@@ -117,17 +128,38 @@ export class MarketMap {
       "stroke-width": Geometry.lineWidth(tightness, radius),
       "stroke-dasharray": dashed && "2 3",
     });
-    this.parts.links.replaceChildren(...paths(lines, lineLook, ({ a, b }) => segment(points[a], points[b])));
+    this.endsOf = Geometry.lineEnds(lines, points, 3);
+    const heads = paths(
+      lines.filter(({ arrow }) => arrow),
+      ({ colour }) => ({ fill: colour }),
+      (line) => head(this.endsOf(line), radius + 1),
+    );
+    this.parts.links.replaceChildren(
+      ...paths(lines, lineLook, (line) => segment(this.endsOf(line)[0], this.endsOf(line)[1])),
+      ...heads,
+    );
+    const routeLook = ({ colour, dashed }) => ({ stroke: colour, "stroke-dasharray": dashed && "2 3" });
+    this.parts.routes.replaceChildren(...paths(picture.routes ?? [], routeLook, ({ d }) => d));
     const valued = Geometry.valuedIn(picture, points);
     const colourOf = (market) => valued.has(market) && (picture.dots?.[market] ?? INK);
     const markets = points
       .flatMap((point, market) => (point ? [market] : []))
       .sort((one, other) => Number(!colourOf(other)) - Number(!colourOf(one)));
     const dotLook = (market) =>
-      colourOf(market) ? { fill: colourOf(market), class: picture.dots ? "valued" : "plain" } : { class: "absent" };
+      colourOf(market)
+        ? {
+            fill: colourOf(market),
+            class: picture.dots ? "valued" : "plain",
+            "fill-opacity": picture.strengths?.[market],
+          }
+        : { class: "absent" };
+    const filled = (market) => colourOf(market) && picture.areas?.[market];
+    this.parts.areas.replaceChildren(
+      ...paths(markets.filter(filled), (market) => ({ fill: colourOf(market) }), filled),
+    );
     this.parts.dots.replaceChildren(
       ...paths(markets, dotLook, (market) =>
-        circle(points[market], colourOf(market) ? radius : Math.min(0.6 * radius, 2)),
+        circle(points[market], colourOf(market) && !filled(market) ? radius : Math.min(0.6 * radius, 2)),
       ),
     );
     this.select(this.chosen);
@@ -150,7 +182,10 @@ export class MarketMap {
   /** @param {Target} chosen */
   select(chosen) {
     this.chosen = chosen;
-    this.parts.chosen.replaceChildren(...this.rings(chosen, [FIRST, SECOND]));
+    this.parts.chosen.replaceChildren(
+      ...this.rings(chosen, [FIRST, SECOND]),
+      ...(this.picture.ringed ?? []).flatMap((a) => this.rings({ a, b: null }, [INK])),
+    );
     if (!this.handlers.describe) return;
     const text = ({ text: name, x, y, side, chosen: bold }) =>
       svg("text", { x, y: y + 4, "text-anchor": ["end", "middle", "start"][side + 1], class: bold && "chosen" }, name);
@@ -193,12 +228,13 @@ export class MarketMap {
       picture.lines[
         cheapest(
           picture.lines,
-          ({ a, b }) => (points[a] && points[b] ? distanceToSegment(at, points[a], points[b]) : NaN),
+          (one) =>
+            points[one.a] && points[one.b] ? distanceToSegment(at, this.endsOf(one)[0], this.endsOf(one)[1]) : NaN,
           6,
         )
       ];
     if (under < 0 && line) return { a: line.a, b: line.b };
-    const a = under < 0 ? market(18) : under;
+    const a = under < 0 ? market(picture.areas ? 45 : 18) : under;
     return a < 0 ? null : { a, b: null };
   }
 
@@ -272,7 +308,7 @@ export class MarketMap {
       finish();
       if (outline.length === 1) return this.handlers.onChoose?.(this.targetAt(outline[0]), event.shiftKey);
       this.mark(null);
-      if (this.lassoing) this.handlers.onLasso(Geometry.enclosed(this.points, outline));
+      if (this.lassoing) this.handlers.onLasso(Geometry.enclosed(this.points, outline), event.altKey);
     });
   }
 

@@ -1,6 +1,7 @@
 // Charts for print, and the pictures of a Word report. Shared with saved reports, so it does without React.
 import { drawable, loadPlotly } from "../charts/drawing.js";
 import { site } from "../frame/site.js";
+import { onPaper } from "../markets/scene.js";
 import { saveFile, withResolution, zip } from "./files.js";
 import { inGrey } from "./grey.js";
 import { svgToPdf } from "./pdf.js";
@@ -121,7 +122,7 @@ export const offerChart = (plot, words) => {
   const status = make("p", { className: "status", role: "status" });
   let current;
   const picture = async () => {
-    const copy = plot.figureAt?.(Math.round(WIDTHS[chosen.Width] * PIXELS_PER_MM)) ?? refitted(drawable(standing));
+    const copy = plot.figureAt?.(Math.round(WIDTHS[chosen.Width] * PIXELS_PER_MM)) ?? drawable(standing);
     const { figure, note } = chosen.Ink === "grey" ? inGrey(copy) : { figure: copy, note: "" };
     caption.value = captionOf(words, note);
     const outdated = chosen.Ink === "grey" && !note && COLOUR_WORDS.test(words.subtitle ?? "");
@@ -218,18 +219,6 @@ export const offerChart = (plot, words) => {
   redraw();
 };
 
-// Plotly has fitted a map to its box on the screen, and must now fit it to the paper's.
-export const refitted = (figure) => {
-  const { meta, xaxis, yaxis } = figure.layout;
-  if (!meta?.map) return figure;
-  const zoomed = xaxis.range[1] - xaxis.range[0] < 0.99 * meta.map.size[0];
-  const [x, y] = meta.map.size.map((size) => ({
-    domain: [0, 1],
-    ...(!zoomed && { range: [-size / 2, size / 2], autorange: false }),
-  }));
-  return { ...figure, layout: { ...figure.layout, xaxis: { ...xaxis, ...x }, yaxis: { ...yaxis, ...y } } };
-};
-
 // The server writes a Word report but cannot draw its charts: see components/sharing/word.py.
 export const wordReport = async ({ parts, pictures }, onProgress) => {
   const files = new Map(
@@ -237,7 +226,8 @@ export const wordReport = async ({ parts, pictures }, onProgress) => {
   );
   for (const [index, { part, figure, millimetres, tall, words }] of pictures.entries()) {
     onProgress(`Drawing chart ${index + 1} of ${pictures.length}…`);
-    const themed = { data: figure.data, layout: { ...figure.layout, template: site.template } };
+    const { data, layout } = onPaper(figure, Math.round(millimetres * PIXELS_PER_MM));
+    const themed = { data, layout: { ...layout, template: site.template } };
     const png = await asPng(await drawn(themed, millimetres, words, { height: Math.round(tall * PIXELS_PER_MM) }), 300);
     files.set(part, new Uint8Array(await png.arrayBuffer()));
   }

@@ -2,8 +2,6 @@
 import { drawChart } from "../charts/drawing.js";
 import { offerChart } from "./print.js";
 
-import "../charts/player.js";
-
 async function drawReport() {
   // The address holds the view of Explore, so the contents scroll without changing it.
   for (const link of document.querySelectorAll(".report .contents a")) {

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from components.figures.theme import DIVERGING, MUTED, PALETTE, SEQUENTIAL, Figure, Trace, escape, translucent
+from components.figures.theme import AMOUNT, DIVERGING, MUTED, PALETTE, Figure, Trace, escape, translucent
 from engine.panel import Calendar
 
 Axis = dict[str, Any]
@@ -123,7 +123,7 @@ def heatmap(x: Sequence[str], y: Sequence[str], z: ArrayLike, name: str, *, dive
         "x": [escape(label) for label in x],
         "y": [escape(label) for label in y],
         "z": values(z),
-        "colorscale": DIVERGING if diverging else SEQUENTIAL,
+        "colorscale": DIVERGING if diverging else AMOUNT,
         **({"zmid": 0} if diverging else {}),
         "colorbar": {"title": {"text": escape(name), "side": "right"}, "thickness": 12, "outlinewidth": 0},
         "hoverongaps": False,

@@ -19,8 +19,10 @@ def _scale(*colours: str) -> list[list[Any]]:
     return [[index / (len(colours) - 1), colour] for index, colour in enumerate(colours)]
 
 
-# ColorBrewer's YlGnBu and RdBu (Cynthia Brewer), as Plotly colour scales from low to high.
-SEQUENTIAL = _scale("#edf8b1", "#c7e9b4", "#7fcdbb", "#41b6c4", "#1d91c0", "#225ea8", "#0c2c84")
+# ColorBrewer's YlGnBu, YlOrBr and RdBu (Cynthia Brewer), as Plotly colour scales. Each has one meaning:
+# darker blue is more closely tied, darker brown is more of an amount, and red is dearer or wider than usual.
+AMOUNT = _scale("#fff7bc", "#fee391", "#fec44f", "#fe9929", "#ec7014", "#cc4c02", "#8c2d04")
+TIES = _scale("#edf8b1", "#c7e9b4", "#7fcdbb", "#41b6c4", "#1d91c0", "#225ea8", "#0c2c84")
 DIVERGING = _scale("#2166ac", "#67a9cf", "#d1e5f0", "#f7f7f7", "#fddbc7", "#ef8a62", "#b2182b")
 
 _AXIS = {
@@ -43,7 +45,7 @@ TEMPLATE: dict[str, Any] = {
         "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"},
         "hovermode": "closest",
         "hoverlabel": {"bgcolor": "#fff", "bordercolor": FAINT, "font": {"color": INK}, "namelength": -1},
-        "colorscale": {"sequential": SEQUENTIAL, "diverging": DIVERGING},
+        "colorscale": {"sequential": AMOUNT, "diverging": DIVERGING},
     }
 }
 

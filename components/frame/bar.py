@@ -12,7 +12,6 @@ from components.server.own_work import my_uploads
 from engine.core.wording import count
 from engine.datasets import catalogue, is_library, is_ready, load_dataset
 
-IN_BAR = ("start", "end", "frequency", "lags")
 FOLDED = ("sampling", "year_start", "seasonal", "neighbours", "k", "radius", "border_km", "seed")
 
 
@@ -60,6 +59,15 @@ def _markets(view: View[Any]) -> widgets.MarketChooser:
     return widgets.MarketChooser(summary=summary, narrowed=kept < total, noun=view.dataset.about.columns)
 
 
+def _period(view: View[Any]) -> html.Div:
+    """The time strip, on which the period can be dragged. It is fetched only when it is opened."""
+    own = view.dataset.calendar
+    first, last = own.labels([own.span(view.settings.start)[0], own.span(view.settings.end)[1]])
+    strip = widgets.Live(name="period", data={"first": first, "last": last, "link": str(view.address)})
+    fold = widgets.Details([strip], name="period", title="Drag the period", floating=True)
+    return html.Div(fold, className="field period", title="Drag the period on the time strip")
+
+
 def _more(view: View[Any]) -> html.Div:
     fields = view.page.settings.model_fields
     rare = [
@@ -105,7 +113,9 @@ def shared_bar(view: View[Any]) -> widgets.Bar:
             and view.settings.choices("commodity", view.dataset)
             else None,
             _markets(view) if "exclude" in fields else None,
-            *(field(view, name) if name in fields else None for name in IN_BAR),
+            *(field(view, name) if name in fields else None for name in ("start", "end")),
+            _period(view) if "start" in fields else None,
+            *(field(view, name) if name in fields else None for name in ("frequency", "lags")),
             _edits(view),
             _more(view),
             share(view),

@@ -17,7 +17,7 @@ from engine.core.wording import count
 from engine.export import cell_text
 
 MAX_VIEWS = 12
-_ASSETS = ("sharing/report.js", "charts/player.css", "markets/markets.css", "oneprice.css")
+_ASSETS = ("sharing/report.js", "markets/markets.css", "oneprice.css")
 
 
 def _tag(name: str, text: object, css_class: str = "") -> str:

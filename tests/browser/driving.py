@@ -83,6 +83,24 @@ def open_tab(page, path, tab=None):
         settle(page)
 
 
+def click_on_map(page, market):
+    """Click a market on the page's first map, finding it as a reader would: by pointing at the dots."""
+    surface = page.locator(".map-surface").first
+    surface.scroll_into_view_if_needed()
+    place = surface.evaluate(
+        """(surface, market) => {
+            const { left, top } = surface.getBoundingClientRect();
+            const dots = [...surface.querySelectorAll(".map-dots path")].map((p) => p.getAttribute("d"));
+            return [...dots.join("").matchAll(/M(\\S+) (\\S+?)a(\\S+)/g)]
+                .map(([, x, y, radius]) => ({ clientX: left + +x + +radius, clientY: top + +y }))
+                .find((at) => surface.dispatchEvent(new PointerEvent("pointermove", at))
+                    && surface.parentNode.querySelector(".map-tip b")?.textContent === market);
+        }""",
+        market,
+    )
+    page.mouse.click(place["clientX"], place["clientY"])
+
+
 def violations(page):
     """What axe finds seriously wrong with the page as it stands."""
     if not page.evaluate("Boolean(window.axe)"):

@@ -1,12 +1,14 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import * as paper from "../../assets/explore/paper.js";
-import * as player from "../../assets/explore/player.js";
 import * as view from "../../assets/explore/view.js";
 import * as chart from "../../assets/markets/chart.js";
 import * as geometry from "../../assets/markets/geometry.js";
 import * as labels from "../../assets/markets/labels.js";
 import * as numbers from "../../assets/markets/numbers.js";
+import { pointsOf } from "../../assets/markets/paper.js";
+import * as player from "../../assets/markets/player.js";
+import { datesOf } from "../../assets/markets/strip.js";
 
 const same = (found, expected) => assert.deepEqual(found, expected);
 const near = (found, expected) => assert.ok(Math.abs(found - expected) < 1e-3, `${found} is not ${expected}`);
@@ -239,7 +241,7 @@ test("a name stands clear of its market's link", () => {
 });
 
 test("a coast for print is read back from its steps", () => {
-  same(paper.pointsOf("M1.5-2l3 0-1 4 M0 0l-2-2 "), [[1.5, -2], [4.5, -2], [3.5, 2], null, [0, 0], [-2, -2], null]);
+  same(pointsOf("M1.5-2l3 0-1 4 M0 0l-2-2 "), [[1.5, -2], [4.5, -2], [3.5, 2], null, [0, 0], [-2, -2], null]);
 });
 
 test("a printed map's caption words the window on show, and its settings lead back to it", () => {
@@ -308,9 +310,9 @@ test("prices step through the period's recorded dates", () => {
 });
 
 test("a drag keeps whole rows, or whole years of a long record, and leaves an open end out of the link", () => {
-  same(view.dragged(9, 5, scene()), { start: "1801-04", end: "1802-06" });
-  same(view.dragged(5, 9, scene(30)), { start: "1801", end: "1802" });
-  same(view.dragged(1, 117, scene(30)), { start: null, end: null });
+  same(datesOf(9, 5, scene().record), { start: "1801-04", end: "1802-06" });
+  same(datesOf(5, 9, scene(30).record), { start: "1801", end: "1802" });
+  same(datesOf(1, 117, scene(30).record), { start: null, end: null });
 });
 
 test("a market is found whatever its capitals and accents", () => {

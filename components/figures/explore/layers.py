@@ -8,8 +8,7 @@ import pandas as pd
 
 from components.figures.explore.compact import short, table
 from components.figures.geography.regions import region_colours, region_labels
-from components.figures.maps.joins import PALEST_LINE
-from components.figures.maps.scale import Numbers, Scale
+from components.figures.maps.scale import PALEST_LINE, Numbers, Scale
 from engine.core.result import Result
 from engine.core.wording import count, duration, number, time_unit
 from engine.methods.explore.links import COPY
@@ -36,17 +35,7 @@ def _colours(scale: Scale, values: Numbers, palest: float = 1) -> dict[str, Any]
     """One range for every window, so that a change of colour is a change in the prices."""
     usable = scale.usable(values).ravel()
     usable = usable[~np.isnan(usable)]
-    colouring = scale.fitted(usable[:: len(usable) // _SAMPLE + 1])
-    return {
-        "title": scale.title,
-        "suffix": scale.suffix,
-        "log": scale.kind == "log",
-        "signed": scale.signed,
-        "reverse": scale.reverse,
-        "ticks": colouring.ticks.tolist(),
-        "tickTexts": colouring.tick_texts(),
-        "colours": colouring.colours(palest),
-    }
+    return scale.fitted(usable[:: len(usable) // _SAMPLE + 1]).described(palest)
 
 
 def _summary(measure: str, values: Numbers, panel: Panel, linked: str) -> str:
@@ -80,9 +69,9 @@ def _changing(measure: str, windows: Numbers) -> str:
 def _link_layers(panel: Panel, result: Result) -> dict[str, Any]:
     unit = time_unit(panel)
     scales = {
-        "gap": Scale("Average gap (%)", "log", "%", reverse=True),
-        "half_life": Scale(f"Half-life ({unit}, least squares)", "log", f" {unit}", reverse=True),
-        "shock_correlation": Scale("Correlation of shocks"),
+        "gap": Scale("Average gap (%)", "log", "%", closer="low"),
+        "half_life": Scale(f"Half-life ({unit}, least squares)", "log", f" {unit}", closer="low"),
+        "shock_correlation": Scale("Correlation of shocks", closer="high"),
     }
     layers = {}
     for name, scale in scales.items():

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from components.figures.explore.compact import short, table
-from components.figures.maps import unplaced, unplaced_note
-from components.figures.maps.areas import sites
-from components.figures.maps.base import SPAN, layer_in, svg_path
+from components.figures.maps import unplaced
+from components.figures.maps.base import SPAN
+from components.figures.maps.ground import best_recorded, mapped
 from engine.core.wording import count
 from engine.errors import InputError
 from engine.methods.explore.diagram import diagram
@@ -24,26 +24,8 @@ ZOOMED_DETAIL = 0.35  # in map units, of which the map's longer side has 1,000
 def ground(panel: Panel, finest: float = ZOOMED_DETAIL) -> dict[str, Any]:
     """A map if at least half of the markets are placed, or else the diagram. y runs downwards."""
     absent = len(unplaced(panel))
-    shapes = _map(panel, finest) if absent <= len(panel.markets) / 2 else _diagram(panel, absent)
-    best_recorded = np.argsort(-panel.observed.sum(axis=0), kind="stable")
-    return {"names": panel.markets, "labelOrder": best_recorded.tolist(), **shapes}
-
-
-def _map(panel: Panel, finest: float) -> dict[str, Any]:
-    import shapely
-
-    drawn = sites(panel.geography, panel.markets)
-    at = dict(zip(drawn.markets, (drawn.points * [1, -1]).tolist(), strict=True))
-    borders = shapely.simplify(shapely.transform(drawn.boundaries, drawn.frame.project), finest)
-    layers = {name: layer_in(drawn.frame, name, finest) for name in ("land", "lakes", "rivers")}
-    return {
-        "points": [at.get(market) for market in panel.markets],
-        "size": [drawn.frame.width, drawn.frame.height],
-        "shapes": {
-            name: svg_path(part, int(finest < 1)) for name, part in (layers | {"borders": borders}).items()
-        },
-        "note": unplaced_note(panel),
-    }
+    shapes = mapped(panel, finest) if absent <= len(panel.markets) / 2 else _diagram(panel, absent)
+    return {"names": panel.markets, "labelOrder": best_recorded(panel), **shapes}
 
 
 def _diagram(panel: Panel, absent: int) -> dict[str, Any]:

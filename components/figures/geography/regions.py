@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-import numpy as np
 import pandas as pd
 
 from components.figures import charts
@@ -36,23 +35,18 @@ def region_map(panel: Panel, found: Result, selected: str | None) -> Figure:
     labels, markets = region_labels(found), found.table.set_index("market")
     firmness = markets.stability.dropna()
     notes = firmness.map("Keeps its region in {:.0%} of resamples".format)
-    figure = (
+    return (
         Map(panel)
         .categories(
             markets.region.map(labels),
             region_colours([*labels.values()]),
             notes=notes,
+            strengths=(0.25 + 1.25 * (firmness - 0.3)).clip(0.25, 1),
             missing="In no region",
         )
         .highlight(selected)
         .figure()
     )
-    opacity = np.interp(firmness, [0.3, 0.9], [0.25, 1]).round(2).tolist()
-    by_market = dict(zip(firmness.index, opacity, strict=True))
-    for trace in figure["data"]:
-        if "customdata" in trace:
-            trace["marker"]["opacity"] = [by_market.get(point["a"], 1) for point in trace["customdata"]]
-    return figure
 
 
 def closeness(panel: Panel, merging: pd.DataFrame) -> Figure:

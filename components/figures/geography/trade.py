@@ -220,7 +220,7 @@ def transmission_map(panel: Panel, table: pd.DataFrame) -> Figure:
         for low, high in zip(table.transmission_low, table.transmission_high, strict=True)
     ]
     values = (100 * table.transmission).where(table.status == OK)
-    scale = Scale("Share of a shock passed on", suffix="%", low=0, high=100, decimals=0)
+    scale = Scale("Share of a shock passed on", suffix="%", low=0, high=100, decimals=0, closer="high")
     drawn = Map(panel).links(
         table.market_a, table.market_b, values, scale, notes=notes, missing="Not identified"
     )
@@ -228,7 +228,7 @@ def transmission_map(panel: Panel, table: pd.DataFrame) -> Figure:
 
 
 def correlation_map(panel: Panel, table: pd.DataFrame) -> Figure:
-    scale = Scale("Correlation of prices", low=0, high=1, decimals=2)
+    scale = Scale("Correlation of prices", low=0, high=1, decimals=2, closer="high")
     return Map(panel).links(table.market_a, table.market_b, table.correlation, scale).figure(MAP_HEIGHT)
 
 

@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 import scipy
 
-from components.figures.maps.base import Frame, Path, Points, Shapes, layer_in, mended, path
+from components.figures.maps.base import Frame, Points, Shapes, layer_in, mended, svg_path
 from engine.panel import Geography
 
 
@@ -21,15 +21,26 @@ class Sites:
     boundaries: Shapes  # in degrees; None where there is none
 
     @cached_property
-    def areas(self) -> list[Path]:
-        """Each market's outline. It is empty for one that stays a point, such as a town in a district."""
+    def areas(self) -> list[str]:
+        """Each market's outline as an SVG path. It is empty for a town that lies in a district."""
         import shapely
 
         if shapely.is_missing(self.boundaries).all():
             shapes = self._voronoi_cells()
         else:
             shapes = shapely.simplify(shapely.transform(self.boundaries, self.frame.project), 0.8)
-        return [path(shape) for shape in shapes]
+        return [svg_path(shape) for shape in shapes]
+
+    @lru_cache(maxsize=16)  # noqa: B019 (the sites themselves are kept as long)
+    def scenery(self, finest: float) -> dict[str, str]:
+        """Coasts, lakes, rivers and given boundaries as SVG paths, without detail smaller than `finest`."""
+        import shapely
+
+        borders = shapely.simplify(shapely.transform(self.boundaries, self.frame.project), finest)
+        layers = {name: layer_in(self.frame, name, finest) for name in ("land", "lakes", "rivers")}
+        return {
+            name: svg_path(part, int(finest < 1)) for name, part in (layers | {"borders": borders}).items()
+        }
 
     def _voronoi_cells(self) -> Shapes:
         """The land nearest to each market, out to a little more than the usual spacing of markets."""

@@ -14,10 +14,9 @@ from engine.files import DATA
 
 Points = NDArray[np.float64]
 Shapes = NDArray[np.object_]  # of shapely geometries
-Path = tuple[list[float | None], list[float | None]]  # x and y, with None between the parts
 
 SPAN = 1000
-SEA, LAND, COAST = "#f4f8fb", "#e9e9e5", "#b9c3ca"
+SEA, LAND, COAST = "#e2edf5", "#f6f5f1", "#b9c3ca"
 # Explore widens the view to fill the screen. These are the extremes of width over height it may reach.
 WIDEST, NARROWEST = 2.6, 0.6
 THINNEST = 0.6  # a map's shorter side over its longer, so that markets along a line have some surroundings
@@ -156,17 +155,6 @@ def _lines(shapes: ArrayLike) -> list[Points]:
     return [shapely.get_coordinates(line) for line in lines if not line.is_empty]
 
 
-def path(shapes: ArrayLike) -> Path:
-    """Outlines as Plotly draws them, in whole map units."""
-    x: list[float | None] = []
-    y: list[float | None] = []
-    for line in _lines(shapes):
-        across, up = line.round().astype(int).T.tolist()
-        x += [*across, None]
-        y += [*up, None]
-    return x, y
-
-
 def svg_path(shapes: ArrayLike, decimals: int = 0) -> str:
     """Outlines as an SVG path, in which y runs downwards: each a start, then steps."""
     commands = []
@@ -174,33 +162,3 @@ def svg_path(shapes: ArrayLike, decimals: int = 0) -> str:
         steps = np.diff((line * [1, -1]).round(decimals), axis=0, prepend=0).round(decimals) + 0.0
         commands.append(("M%g %gl" + "%g %g " * (len(steps) - 1)) % tuple(steps.ravel().tolist()))
     return "".join(commands).replace(" -", "-")
-
-
-def outline(lines: Path, colour: str, width: float, fill: str | None = None) -> dict[str, Any]:
-    """A trace that is only there to be seen."""
-    trace = {
-        "type": "scatter",
-        "mode": "lines",
-        "x": lines[0],
-        "y": lines[1],
-        "line": {"color": colour, "width": width, "simplify": False},
-        "hoverinfo": "skip",
-        "showlegend": False,
-    }
-    return trace | {"fill": "toself", "fillcolor": fill} if fill else trace
-
-
-@lru_cache(maxsize=48)
-def _layer_path(frame: Frame, layer: str) -> Path:
-    return path(layer_in(frame, layer))
-
-
-def land_trace(frame: Frame) -> dict[str, Any]:
-    return outline(_layer_path(frame, "land"), COAST, 0.7, LAND)
-
-
-def water_traces(frame: Frame) -> list[dict[str, Any]]:
-    return [
-        outline(_layer_path(frame, "rivers"), "#c3d5e2", 0.8),
-        outline(_layer_path(frame, "lakes"), COAST, 0.5, SEA),
-    ]

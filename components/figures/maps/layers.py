@@ -1,4 +1,4 @@
-"""A map built up in layers: markets, areas, links and names."""
+"""A map built up in layers: markets, areas, links and routes."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Self, TypeAlias
@@ -8,46 +8,40 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from components.figures.maps.areas import sites
-from components.figures.maps.base import SEA, land_trace, outline, water_traces
-from components.figures.maps.joins import Joins
-from components.figures.maps.labels import names_and_rings
+from components.figures.maps.ground import best_recorded, mapped, route_paths
 from components.figures.maps.placing import can_map, unplaced_note
 from components.figures.maps.player import packed_frames
-from components.figures.maps.scale import SHADES, Colouring, Numbers, Scale
-from components.figures.maps.traces import CAPTION, INERT, NO_VALUE, POINTS, hover_text, legend_key
-from components.figures.theme import INK, MUTED, PALETTE, Trace, escape
+from components.figures.maps.scale import PALEST_LINE, SHADES, Scale
+from components.figures.theme import INK, MUTED, PALETTE, Figure
 from engine.errors import InputError
 from engine.panel import Panel
 
 PerMarket: TypeAlias = Mapping[str, Any] | pd.Series | Sequence[Any] | np.ndarray
-FEW_MARKETS = 25  # up to this many are named on the map
+NO_VALUE = "#8d949b"
+
+
+def _text(note: Any) -> str:
+    return note if isinstance(note, str) else ""
 
 
 class Map:
     """A map of a panel's markets. Each method adds a layer and returns the map; `figure` finishes it.
 
-    Markets are plain dots unless `values`, `categories` or `animate` colours them. `labels` forces names on
-    or off; by default they are shown when markets are few.
+    Markets are plain dots unless `values`, `categories` or `animate` colours them. Those that have room are
+    named, unless `labels` is False. tests/js/types/markets.d.ts gives the shape of what is sent.
     """
 
     def __init__(self, panel: Panel, *, select: str | None = "a", labels: bool | None = None) -> None:
         if not can_map(panel):
             raise InputError(unplaced_note(panel))
-        self._all = panel.markets
-        self._sites = sites(panel.geography, panel.markets)
-        self._index = {market: index for index, market in enumerate(self._sites.markets)}
-        self._columns = [column for column, market in enumerate(panel.markets) if market in self._index]
-        self._names = [escape(market) for market in self._sites.markets]
-        self._select = select
-        self._labelled = len(self._index) <= FEW_MARKETS if labels is None else labels
-        self._size = float(np.clip(110 / np.sqrt(len(self._index)), 7, 16).round())
-        self._areas: list[Trace] = []
-        self._lines: list[Trace] = []
-        self._dots: list[Trace] = []
-        self._bars: list[Trace] = []
-        self._highlighted: list[int] = []
-        self._caption = ""
-        self._player: dict[str, Any] = {}
+        self._panel, self._sites = panel, sites(panel.geography, panel.markets)
+        placed = set(self._sites.markets)
+        self._placed = np.array([market in placed for market in panel.markets])
+        self._index = {market: column for column, market in enumerate(panel.markets) if market in placed}
+        order = [] if labels is False else best_recorded(panel)
+        ground = {"names": panel.markets, "labelOrder": order, **mapped(panel)}
+        self._scene: dict[str, Any] = {"ground": ground, "select": select, "caption": ""}
+        self._scene |= {"lines": [], "routes": [], "legend": [], "ringed": []}
 
     def values(
         self,
@@ -61,11 +55,15 @@ class Map:
         """Colour markets by a number. `notes` adds a line to what hovering shows.
 
         `areas` fills given boundaries, or else Voronoi cells clipped to land. A market without a value is a
-        hollow ring, which the legend calls `missing`.
+        small grey dot, which the legend calls `missing`.
         """
         numbers = scale.usable(self._aligned(values, np.nan))
-        self._colour(numbers, scale.fitted(numbers), areas, self._aligned(notes, ""), missing)
-        return self
+        colouring = scale.fitted(numbers)
+        colours = colouring.colours()
+        dots = [colours[shade] if shade >= 0 else None for shade in colouring.shades(numbers)]
+        readings = [missing if np.isnan(number) else scale.worded(number) for number in numbers]
+        self._scene["scale"] = colouring.described()
+        return self._colour(dots, readings, notes, areas, missing)
 
     def animate(
         self,
@@ -85,25 +83,19 @@ class Map:
         The map opens on row `frame`. Each row has a key, which is written to the link under `setting` when
         the reader stops there, and a caption for the corner of the map (its key by default).
         """
-        numbers = scale.usable(frames)[:, self._columns]
-        colouring = scale.fitted(numbers)
-        self._colour(numbers[frame], colouring, areas, [""] * len(self._index), missing)
-        self._dots[1]["showlegend"] = bool(np.isnan(numbers).any())
-        self._caption = (captions or keys)[frame]
-        self._player = {
-            **packed_frames(numbers, colouring),
+        numbers = np.where(self._placed, scale.usable(frames), np.nan)
+        self._scene["scale"] = scale.fitted(numbers).described()
+        self._scene["player"] = {
+            **packed_frames(numbers, scale),
             "keys": list(keys),
             "captions": list(captions) if captions else None,
             "frame": frame % len(keys),
             "setting": setting,
             "label": label,
-            "names": self._names,
-            "missing": escape(missing),
-            "points": self._sites.points.T.tolist(),
-            "areas": self._sites.areas if areas else None,
-            "shades": SHADES,
+            "missing": missing,
         }
-        return self
+        self._key(missing if np.isnan(numbers[:, self._placed]).any() else "", NO_VALUE, "absent")
+        return self._fill(areas)
 
     def categories(
         self,
@@ -112,25 +104,23 @@ class Map:
         *,
         areas: bool = False,
         notes: PerMarket | None = None,
+        strengths: PerMarket | None = None,
         missing: str = "No value",
     ) -> Self:
-        """Colour markets by a label, with a legend in the order of `colours` or else of the alphabet."""
+        """Colour markets by a label, with a legend in the order of `colours` or else of the alphabet.
+
+        A market whose entry in `strengths` is under 1 is drawn paler.
+        """
         labels = [None if pd.isna(c) or c == "" else str(c) for c in self._aligned(categories, None)]
         colours = dict(colours or {})
         for rank, label in enumerate(sorted({c for c in labels if c and c not in colours})):
             colours[label] = PALETTE[rank % len(PALETTE)]
-        hover = self._hovers([escape(label or missing) for label in labels], self._aligned(notes, ""))
-        self._dots = []
         for label, colour in colours.items():
-            members = np.array([own == label for own in labels])
-            if members.any():
-                marker = {**self._dot(areas), "color": colour}
-                self._dots.append(self._markers(members, hover, marker))
-                self._dots.append(legend_key(label, {**self._dot(False), "size": 11, "color": colour}))
-                if areas:
-                    self._areas.append(self._filled(members, colour))
-        self._dots.append(self._rings(np.array([label is None for label in labels]), hover, missing))
-        return self
+            self._key(label if label in labels else "", colour, "dot")
+        if strengths is not None:
+            self._scene["strengths"] = [round(float(value), 1) for value in self._aligned(strengths, 1)]
+        dots = [colours[label] if label else None for label in labels]
+        return self._colour(dots, [label or missing for label in labels], notes, areas, missing)
 
     def links(
         self,
@@ -150,8 +140,7 @@ class Map:
         Without values, the links have one `colour`, and a legend entry if they have a `name`: call this once
         for each kind of link.
         """
-        self._join(Joins(list(a), list(b), values, scale, notes, missing, colour, name, select, False))
-        return self
+        return self._join(a, b, values, scale, notes, missing, colour, name, {"select": select})
 
     def arrows(
         self,
@@ -167,126 +156,122 @@ class Map:
         select: tuple[str, str] | None = ("a", "b"),
     ) -> Self:
         """As `links`, with a head at the target. Opposite arrows run side by side."""
-        a, b = list(sources), list(targets)
-        self._join(Joins(a, b, values, scale, notes, missing, colour, name, select, True))
+        more = {"select": select, "arrow": True}
+        return self._join(sources, targets, values, scale, notes, missing, colour, name, more)
+
+    def routes(
+        self,
+        lines: ArrayLike,
+        values: ArrayLike | None = None,
+        scale: Scale | None = None,
+        *,
+        missing: str = "No date",
+        colour: str = INK,
+        name: str = "",
+    ) -> Self:
+        """Railways, rivers or roads, as shapely lines in degrees. They are coloured as `links` are."""
+        paths = route_paths(self._panel, lines)
+        looks = self._looks(np.ones(len(paths), bool), values, scale, missing, colour, name)
+        self._scene["routes"] += [{"d": path, **look} for path, look in zip(paths, looks, strict=True)]
         return self
 
     def highlight(self, *markets: str | None) -> Self:
         """Ring and name these markets."""
-        self._highlighted += [self._index[market] for market in markets if market and market in self._index]
+        self._scene["ringed"] += [self._index[market] for market in markets if market in self._index]
         return self
 
     def highlight_link(self, a: str | None, b: str | None) -> Self:
         """Highlight two markets and the line between them."""
-        if a and b and a in self._index and b in self._index:
-            x, y = self._sites.points[[self._index[a], self._index[b]]].T.tolist()
-            self._lines[:0] = [outline((x, y), INK, 8), outline((x, y), "white", 5)]
-        return self.highlight(a, b)
+        if a not in self._index or b not in self._index:
+            return self.highlight(a, b)
+        self._scene["pair"] = {"a": self._index[a], "b": self._index[b]}
+        return self
 
     def caption(self, text: str) -> Self:
         """Write a date or other short text in the map's corner, where downloads carry it."""
-        self._caption = text
+        self._scene["caption"] = text
         return self
 
-    def figure(self, height: int | None = None) -> dict[str, Any]:
-        """The map takes the shape of its markets, so a tall country is given more height by default."""
-        frame = self._sites.frame
-        across, up = frame.shown
-        height = height or (660 if up > 1.2 * across else 560)
-        dots = self._dots or [self._plain_dots()]
-        under = [land_trace(frame), *self._areas, *water_traces(frame), *self._lines]
-        data = [*under, *dots, *self._names_and_rings(), *self._bars]
-        legend = sum(bool(trace.get("showlegend")) for trace in data)
-        axis = {"visible": False, "constrain": "domain", "automargin": False}
-        place: dict[str, Any] = {"x": 0, "y": 1}
-        if self._caption:  # one entry shares the caption's line; more go over it
-            place |= {"x": 1, "xanchor": "right"} if legend == 1 else {"y": 1.09}
-        layout: dict[str, Any] = {
-            "height": height,
-            "margin": {
-                "l": 0,
-                "r": 0,
-                "t": 30 if legend or self._caption else 4,
-                "b": 70 if self._bars else 4,
-            },
-            "xaxis": {**axis, "range": [-across / 2, across / 2]},
-            "yaxis": {**axis, "range": [-up / 2, up / 2], "scaleanchor": "x"},
-            "plot_bgcolor": SEA,
-            "hovermode": "closest",
-            "hoverdistance": 40 if self._areas else 20,
-            "showlegend": bool(legend),
-            "legend": {"orientation": "h", **place, "yanchor": "bottom", **INERT},
-            "annotations": [{**CAPTION, "text": escape(self._caption)}] if self._caption else [],
-            "meta": {"map": {"size": [across, up], "height": height}},
-        }
-        if self._player:
-            layout["meta"]["player"] = {**self._player, "firstArea": 1, "dots": len(under)}
-        return {"data": data, "layout": layout}
+    def figure(self, height: int | None = None) -> Figure:
+        """The map takes the shape of its markets, up to `height` with its key."""
+        across, up = self._sites.frame.shown
+        height = height or (580 if up > 1.2 * across else 520)
+        return {"data": [], "layout": {"height": height, "meta": {"map": self._scene}}}
 
     def _aligned(self, values: PerMarket | None, absent: Any) -> list[Any]:
+        """In the order of the panel's markets. One that is not placed has no value."""
+        markets = self._panel.markets
         if values is None:
-            return [absent] * len(self._index)
+            return [absent] * len(markets)
         if isinstance(values, pd.Series) and not pd.api.types.is_integer_dtype(values.index):
             values = values.to_dict()
-        named = values if isinstance(values, Mapping) else dict(zip(self._all, values, strict=True))
-        return [named.get(market, absent) for market in self._index]
+        named = values if isinstance(values, Mapping) else dict(zip(markets, values, strict=True))
+        return [named.get(market, absent) if market in self._index else absent for market in markets]
 
-    def _hovers(self, readings: Sequence[str], notes: Sequence[Any]) -> list[str]:
-        return [
-            hover_text(name, reading, note)
-            for name, reading, note in zip(self._names, readings, notes, strict=True)
-        ]
+    def _key(self, label: str, colour: str, kind: str) -> None:
+        entry = {"label": label, "colour": colour, "kind": kind}
+        if label and entry not in self._scene["legend"]:
+            self._scene["legend"].append(entry)
 
     def _colour(
-        self, numbers: Numbers, colouring: Colouring, areas: bool, notes: Sequence[Any], missing: str
-    ) -> None:
-        absent = np.isnan(numbers)
-        readings = [escape(missing) if np.isnan(n) else colouring.scale.worded(n) for n in numbers]
-        hover = self._hovers(readings, notes)
-        positions = np.nan_to_num(colouring.positions(numbers)).round(3).tolist()
-        marker = {**self._dot(areas), **colouring.marker(), "color": positions}
-        self._dots = [self._markers(~absent, hover, marker), self._rings(absent, hover, missing)]
-        self._bars = [colouring.bar()]
+        self, dots: list[Any], readings: list[str], notes: PerMarket | None, areas: bool, missing: str
+    ) -> Self:
+        self._scene |= {"dots": dots, "readings": readings, "notes": [*map(_text, self._aligned(notes, ""))]}
+        self._key(missing if any(dots[at] is None for at in self._index.values()) else "", NO_VALUE, "absent")
+        return self._fill(areas)
+
+    def _fill(self, areas: bool) -> Self:
         if areas:
-            shades = colouring.shades(numbers)
-            self._areas = [self._filled(shades == i, c) for i, c in enumerate(colouring.colours())]
+            self._scene["areas"] = self._aligned(dict(zip(self._index, self._sites.areas, strict=True)), "")
+        return self
 
-    def _dot(self, areas: bool) -> dict[str, Any]:
-        size = [4 if x else self._size for x, _ in self._sites.areas] if areas else self._size
-        return {"size": size, "opacity": 1, "line": {"color": "#4a5158", "width": 0.6}}
+    def _looks(
+        self,
+        drawn: np.ndarray,
+        values: ArrayLike | None,
+        scale: Scale | None,
+        missing: str,
+        colour: str,
+        name: str,
+    ) -> list[dict[str, Any]]:
+        """The colour, weight and wording of each line that is `drawn`."""
+        if values is None or not drawn.any():
+            self._key(name if drawn.any() else "", colour, "line")
+            return [{"colour": colour, "tightness": 0.3, "reading": name}] * int(drawn.sum())
+        scale = scale or Scale()
+        numbers = scale.usable(values)[drawn]
+        colouring = scale.fitted(numbers)
+        self._scene["scale"] = described = colouring.described(PALEST_LINE)
+        self._key(missing if np.isnan(numbers).any() else "", NO_VALUE, "dashed")
 
-    def _plain_dots(self) -> Trace:
-        marker = {"size": max(self._size / 2, 4), "color": INK, "line": {"color": "white", "width": 0.6}}
-        return self._markers(np.ones(len(self._names), bool), [f"<b>{n}</b>" for n in self._names], marker)
+        def look(number: float, shade: int) -> dict[str, Any]:
+            if shade < 0:
+                return {"colour": NO_VALUE, "tightness": 0, "dashed": True, "reading": missing}
+            place = shade / (SHADES - 1)
+            weight = abs(2 * place - 1) if scale.kind == "diverging" else abs(scale.dark_when_low - place)
+            tightness, reading = round(weight, 2), scale.worded(number)
+            return {"colour": described["colours"][shade], "tightness": tightness, "reading": reading}
 
-    def _markers(self, shown: np.ndarray, hover: list[str], marker: dict[str, Any]) -> Trace:
-        """A trace with a slot for every market, so that the player need only change which are shown."""
-        x, y = self._sites.points.T.tolist()
-        trace = {
-            **POINTS,
-            "x": [value if seen else None for value, seen in zip(x, shown, strict=True)],
-            "y": y,
-            "hovertext": [text if seen else "" for text, seen in zip(hover, shown, strict=True)],
-            "marker": marker,
-        }
-        if self._select:
-            trace["customdata"] = [{self._select: market} for market in self._index]
-        return trace
+        return list(map(look, numbers, colouring.shades(numbers).tolist()))
 
-    def _rings(self, absent: np.ndarray, hover: list[str], missing: str) -> Trace:
-        marker = {"symbol": "circle-open", "size": self._size / 2, "color": NO_VALUE, "line": {"width": 1}}
-        legend = {"name": escape(missing), "showlegend": bool(absent.any())}
-        return self._markers(absent, hover, marker) | legend
-
-    def _filled(self, members: np.ndarray, colour: str) -> Trace:
-        paths = [self._sites.areas[index] for index in np.flatnonzero(members)]
-        joined = [x for path in paths for x in path[0]], [y for path in paths for y in path[1]]
-        return outline(joined, "#9aa3aa", 0.5, colour)
-
-    def _join(self, joins: Joins) -> None:
-        lines, bar = joins.traces(self._sites, self._size / 2)
-        self._lines += lines
-        self._bars = bar or self._bars
-
-    def _names_and_rings(self) -> list[Trace]:
-        return names_and_rings(self._sites, self._highlighted, self._labelled, self._size)
+    def _join(
+        self,
+        a: Iterable[str],
+        b: Iterable[str],
+        values: ArrayLike | None,
+        scale: Scale | None,
+        notes: Iterable[str] | None,
+        missing: str,
+        colour: str,
+        name: str,
+        more: Mapping[str, Any],
+    ) -> Self:
+        ends = [(self._index.get(one), self._index.get(other)) for one, other in zip(a, b, strict=True)]
+        remarks = [""] * len(ends) if notes is None else [*map(_text, notes)]
+        drawn = np.array([None not in pair for pair in ends], bool)
+        looks = self._looks(drawn, values, scale, missing, colour, name)
+        for at, look in zip(np.flatnonzero(drawn), looks, strict=True):
+            self._scene["lines"].append(
+                {"a": ends[at][0], "b": ends[at][1], "note": remarks[at], **look, **more}
+            )
+        return self

@@ -1,4 +1,4 @@
-"""The compact form in which an animated map's values travel to assets/charts/player.js."""
+"""The compact form in which an animated map's values travel to the browser."""
 
 import base64
 from typing import Any
@@ -6,12 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from components.figures.maps.scale import DIGITS, Colouring, Numbers
-from components.figures.theme import escape
+from components.figures.maps.scale import DIGITS, Numbers, Scale
 
 
 def packed(present: NDArray[np.bool_], levels: Numbers, codes: NDArray[np.intp]) -> dict[str, Any]:
-    """A table with gaps as a bit per cell and two bytes per value.
+    """A table with holes as a bit per cell and two bytes per value.
 
     `present` has a bit for each cell, row by row. `codes` has, for each cell that is present, a little-endian
     index into `levels`, the distinct values.
@@ -23,20 +22,12 @@ def packed(present: NDArray[np.bool_], levels: Numbers, codes: NDArray[np.intp])
     }
 
 
-def packed_frames(frames: Numbers, colouring: Colouring) -> dict[str, Any]:
-    """A frames × markets array, rounded as hovering rounds it, with what is needed to colour and word it."""
-    scale = colouring.scale
+def packed_frames(frames: Numbers, scale: Scale) -> dict[str, Any]:
+    """A frames × markets array, rounded as hovering rounds it."""
     present = ~np.isnan(frames)
     for digits in range(DIGITS, 0, -1):
         levels, codes = np.unique(scale.rounded(frames[present], digits), return_inverse=True)
         if len(levels) <= 2**16:
             break
-    return {
-        **packed(present, levels, codes),
-        "low": float(colouring.ticks[0]),
-        "high": float(colouring.ticks[-1]),
-        "log": scale.kind == "log",
-        "signed": scale.signed,
-        "decimals": scale.decimals if digits == DIGITS else None,
-        "suffix": escape(scale.suffix),
-    }
+    decimals = scale.decimals if digits == DIGITS else None
+    return {"values": {**packed(present, levels, codes), "shape": frames.shape}, "decimals": decimals}

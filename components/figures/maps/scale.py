@@ -6,16 +6,20 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from components.figures.theme import DIVERGING, MUTED, SEQUENTIAL, escape
+from components.figures.theme import AMOUNT, DIVERGING, TIES
 
 Numbers = NDArray[np.float64]
-SHADES = 25  # areas and lines are drawn as one trace per shade; odd, so that a centre has its own
+SHADES = 25  # marks of one shade are drawn as one path; odd, so that a centre has its own
 DIGITS = 4
+PALEST_LINE = 0.72  # a thin line any lighter vanishes against the land
 
 
 @dataclass(frozen=True)
 class Scale:
-    """What a map's colours mean. Texts are plain: they are escaped here.
+    """What a map's colours mean.
+
+    `closer` says which values mean closely tied markets: "low" for gaps and half-lives, "high" for
+    correlations. That end is dark blue, on every page. Without it the values are a plain amount, in brown.
 
     `title` stands over the colour bar and should name the unit; `suffix` follows each number, such as "%"
     or " weeks". Without `low` and `high` the range is that of the values (their middle 96% if there are
@@ -30,11 +34,16 @@ class Scale:
     high: float | None = None
     centre: float = 0
     decimals: int | None = None
-    reverse: bool = False
+    reverse: bool = False  # an amount whose low values are the dark ones
+    closer: Literal["low", "high"] | None = None
 
     @property
     def signed(self) -> bool:
         return self.kind == "diverging" and self.centre == 0
+
+    @property
+    def dark_when_low(self) -> bool:
+        return self.reverse or self.closer == "low"
 
     def usable(self, values: ArrayLike) -> Numbers:
         """The values, with NaN for any that this scale cannot show."""
@@ -48,13 +57,13 @@ class Scale:
         return (values / unit).round(digits) * unit
 
     def worded(self, value: float) -> str:
-        """A value as hovering shows it. assets/charts/player.js words it the same way."""
+        """A value as hovering shows it. assets/markets/scene.js words it the same way."""
         if self.decimals is None:
             number = _plain(abs(value), DIGITS)
         else:
             value = float(np.round(value, self.decimals))
             number = f"{abs(value):,.{self.decimals}f}"
-        return self._sign(value) + number + escape(self.suffix)
+        return self._sign(value) + number + self.suffix
 
     def _sign(self, value: float) -> str:
         return "−" if value < 0 else "+" if self.signed and value > 0 else ""
@@ -115,8 +124,9 @@ class Colouring:
 
     @property
     def stops(self) -> list[str]:
-        stops = [colour for _, colour in (DIVERGING if self.scale.kind == "diverging" else SEQUENTIAL)]
-        return stops[::-1] if self.scale.reverse else stops
+        scale = self.scale
+        colours = DIVERGING if scale.kind == "diverging" else TIES if scale.closer else AMOUNT
+        return [colour for _, colour in colours][:: -1 if scale.dark_when_low else 1]
 
     def colours(self, palest: float = 1) -> list[str]:
         """The colour of each shade. A `palest` under 1 darkens those that are lighter than that."""
@@ -126,11 +136,6 @@ class Colouring:
         mixed *= np.minimum(1, 255 * palest / (mixed @ [0.3, 0.59, 0.11]))[:, None]
         return ["#" + bytes(colour).hex() for colour in mixed.round().astype(np.uint8)]
 
-    def marker(self, palest: float = 1) -> dict[str, Any]:
-        """What a marker needs to be coloured by `positions`."""
-        colours = self.colours(palest)
-        return {"cmin": 0, "cmax": 1, "colorscale": [[i / (SHADES - 1), c] for i, c in enumerate(colours)]}
-
     def tick_texts(self) -> list[str]:
         suffix = self.scale.suffix if len(self.scale.suffix) == 1 else ""
         texts = [self.scale._sign(t) + _plain(abs(t), 6) + suffix for t in self.ticks.round(12)]
@@ -138,33 +143,17 @@ class Colouring:
         texts[-1] = "≥ " * self.open_above + texts[-1]
         return texts
 
-    def bar(self, palest: float = 1) -> dict[str, Any]:
-        """An invisible trace that draws the colour bar under the map."""
-        bar = {
-            "orientation": "h",
-            "title": {"text": escape(self.scale.title), "side": "top", "font": {"size": 13}},
-            "tickvals": self.positions(self.ticks).tolist(),
-            "ticktext": [escape(text) for text in self.tick_texts()],
-            "tickangle": 0,
-            "tickfont": {"size": 12, "color": MUTED},
-            "thickness": 10,
-            "outlinewidth": 0,
-            "lenmode": "pixels",
-            "len": 270,
-            "x": 0.5,
-            "xanchor": "center",
-            "y": 0,
-            "yanchor": "top",
-            "ypad": 6,
-        }
+    def described(self, palest: float = 1) -> dict[str, Any]:
+        """As the browser takes it: `ColourScale` in tests/js/types."""
         return {
-            "type": "scatter",
-            "mode": "markers",
-            "x": [None],
-            "y": [None],
-            "marker": {**self.marker(palest), "color": [0], "showscale": True, "colorbar": bar},
-            "hoverinfo": "skip",
-            "showlegend": False,
+            "title": self.scale.title,
+            "suffix": self.scale.suffix,
+            "log": self.scale.kind == "log",
+            "signed": self.scale.signed,
+            "reverse": self.scale.dark_when_low,
+            "ticks": self.ticks.tolist(),
+            "tickTexts": self.tick_texts(),
+            "colours": self.colours(palest),
         }
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 from components.figures import charts
 from components.figures.maps import Map, Scale
 from components.figures.speed.pair_measures import MEASURES
-from components.figures.theme import INK, PALETTE, SEQUENTIAL, Figure, escape
+from components.figures.theme import INK, PALETTE, TIES, Figure, escape
 from engine.core.result import OK
 from engine.numerics.bootstrap import quantiles
 from engine.panel import Panel
@@ -56,10 +56,8 @@ def matrix(panel: Panel, table: pd.DataFrame, measure: str, a: str | None, b: st
     if high > low:
         colours |= {"zmin": low, "zmax": high}
         if _is_time(measure):  # equal ratios get equal steps of colour, as on the map
-            stops = (np.geomspace(low, high, len(SEQUENTIAL)) - low) / (high - low)
-            colours["colorscale"] = [
-                [s, c] for s, (_, c) in zip(stops.round(9).tolist(), SEQUENTIAL, strict=True)
-            ]
+            stops = (np.geomspace(low, high, len(TIES)) - low) / (high - low)
+            colours["colorscale"] = [[s, c] for s, (_, c) in zip(stops.round(9).tolist(), TIES, strict=True)]
     labels = [escape(name) for name in names]
     traces = [charts.heatmap(names, names, cells, title, **colours)]
     if len(endless):

@@ -99,7 +99,7 @@ def by_market(view: PageView) -> Iterator[Block]:
         notes = {
             row.market: interval(row) if row.status == OK else row.status for row in markets.itertuples()
         }
-        scale = Scale(f"Half-life ({time_unit(panel)})", "log")
+        scale = Scale(f"Half-life ({time_unit(panel)})", "log", closer="low")
         drawn = Map(panel).values(named.half_life, scale, notes=notes, missing="No half-life")
         figure = drawn.highlight(view.settings.a).figure()
     else:

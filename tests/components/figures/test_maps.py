@@ -1,5 +1,6 @@
 import base64
 import json
+import re
 
 import numpy as np
 import pandas as pd
@@ -22,21 +23,27 @@ def panel_of(places=PLACES, extra=(), **geography):
     return make_panel(np.zeros((2, len(markets))), markets=markets, places=places, **geography)
 
 
-def hovers(figure):
-    """What hovering shows for each visible point, by what clicking it selects."""
-    return {
-        tuple(chosen.values()): text
-        for trace in figure["data"]
-        if "customdata" in trace
-        for x, chosen, text in zip(trace["x"], trace["customdata"], trace["hovertext"], strict=True)
-        if x is not None
+def scene_of(drawn):
+    return drawn.figure()["layout"]["meta"]["map"]
+
+
+def hovers(drawn):
+    """What hovering shows for each market and link that is drawn."""
+    scene = scene_of(drawn)
+    names, points = scene["ground"]["names"], scene["ground"]["points"]
+    markets = {
+        name: scene["readings"][n] for n, name in enumerate(names) if points[n] and "readings" in scene
     }
+    return markets | {(names[x["a"]], names[x["b"]]): (x["reading"], x["note"]) for x in scene["lines"]}
+
+
+def points_of(path):
+    steps = (np.array(re.findall(r"-?[\d.]+", line), float).reshape(-1, 2) for line in path.split("M")[1:])
+    return [line.cumsum(axis=0) * [1, -1] for line in steps]
 
 
 def as_shape(path):
-    points = np.array(path, float).T
-    rings = np.split(points, np.flatnonzero(np.isnan(points[:, 0])) + 1)[:-1]
-    return shapely.union_all([shapely.make_valid(shapely.Polygon(ring[:-1])) for ring in rings])
+    return shapely.union_all([shapely.make_valid(shapely.Polygon(ring)) for ring in points_of(path)])
 
 
 def test_projection_keeps_north_up_and_distances_true():
@@ -67,41 +74,40 @@ def test_land_is_where_it_should_be(inland, at_sea):
 @pytest.mark.parametrize("places", [[(0, 0)], [(90, 0), (85, 100)], [(-80, 0), (80, 180)], [(1, 1), (1, 1)]])
 def test_any_places_give_a_map(places):
     panel = panel_of({f"M{i}": place for i, place in enumerate(places)})
-    figure = Map(panel).values(np.ones(len(places)), Scale(), areas=True).figure()
-    json.dumps(figure, allow_nan=False)
-    assert len(hovers(figure)) == len(places)
+    drawn = Map(panel).values(np.ones(len(places)), Scale(), areas=True)
+    json.dumps(drawn.figure(), allow_nan=False)
+    assert len(hovers(drawn)) == len(places)
 
 
 @pytest.mark.parametrize("form", [list, lambda v: dict(zip(["Lost", *PLACES], v, strict=True)), pd.Series])
 def test_values_reach_their_own_markets_past_an_unplaced_one(form):
     panel = panel_of(extra=["Lost"])
-    figure = Map(panel).values(form([9, 1234.56, np.nan, -0.5, np.inf]), Scale(suffix=" weeks")).figure()
-    assert hovers(figure) == {
-        ("Paris",): "<b>Paris</b><br>1,235 weeks",
-        ("London",): "<b>London</b><br>No value",
-        ("Lyon",): "<b>Lyon</b><br>−0.5 weeks",
-        ("Brest",): "<b>Brest</b><br>No value",
-    }
+    drawn = Map(panel).values(form([9, 1234.56, np.nan, -0.5, np.inf]), Scale(suffix=" weeks"))
+    expected = {"Paris": "1,235 weeks", "London": "No value", "Lyon": "−0.5 weeks", "Brest": "No value"}
+    assert hovers(drawn) == expected
     assert unplaced_note(panel) == "Lost has no coordinates and is not on the map."
 
 
 def test_links_keep_their_values_and_notes_when_one_cannot_be_drawn():
     a, b = ["Lost", "Paris", "Lyon"], ["Paris", "London", "Brest"]
     drawn = Map(panel_of(extra=["Lost"])).arrows(a, b, [1, 2, np.nan], Scale(kind="log"), notes="xyz")
-    shown = hovers(drawn.figure())
-    assert shown["Paris", "London"] == "<b>Paris → London</b><br>2<br>y"
-    assert shown["Lyon", "Brest"] == "<b>Lyon → Brest</b><br>No estimate<br>z"
-    assert ("Lost", "Paris") not in shown
+    assert hovers(drawn) == {("Paris", "London"): ("2", "y"), ("Lyon", "Brest"): ("No estimate", "z")}
 
 
-def test_names_are_inert_everywhere_but_in_what_a_click_selects():
-    name = "<a href='x'>%{x}</a>"
-    drawn = Map(panel_of({name: (50, 0), "B": (51, 1)})).categories([name, None], notes=[name, name])
-    figure = drawn.links([name], ["B"], [1], Scale(name, suffix=name)).highlight(name).caption(name).figure()
-    assert (name,) in hovers(figure)
-    for trace in figure["data"]:
-        trace.pop("customdata", None)
-    assert "<a" not in json.dumps(figure) and "%{" not in json.dumps(figure)
+@pytest.mark.parametrize(("closer", "values"), [("low", [1, 9]), ("high", [9, 1])])
+def test_the_more_closely_tied_pair_has_the_darker_and_thicker_link(closer, values):
+    drawn = Map(panel_of()).links(["Paris", "Lyon"], ["London", "Brest"], values, Scale(closer=closer))
+    close, loose = scene_of(drawn)["lines"]
+    darkness = [-sum(bytes.fromhex(line["colour"][1:])) for line in (close, loose)]
+    assert darkness[0] > darkness[1] and close["tightness"] > loose["tightness"]
+
+
+def test_a_route_runs_through_the_markets_that_lie_on_it():
+    railway = shapely.LineString([PLACES[town][::-1] for town in ("Paris", "Lyon")])
+    scene = scene_of(Map(panel_of()).routes([railway], name="Railway"))
+    (line,) = points_of(scene["routes"][0]["d"])
+    np.testing.assert_allclose(line * [1, -1], np.array(scene["ground"]["points"])[[0, 2]], atol=0.2)
+    assert [entry["label"] for entry in scene["legend"]] == ["Railway"]
 
 
 def test_voronoi_cells_hold_their_markets_and_stop_at_the_coast():
@@ -117,7 +123,7 @@ def test_given_boundaries_are_used_and_a_town_stays_a_point():
     panel = panel_of({"Paris": PLACES["Paris"]}, extra=["District"], boundaries={"District": district})
     drawn = sites(panel.geography, panel.markets)
     assert shapely.contains_xy(as_shape(drawn.areas[0]), *drawn.points.T).all()
-    assert drawn.areas[1] == ([], [])
+    assert drawn.areas[1] == ""
 
 
 def test_no_coordinates_is_a_reason():
@@ -138,19 +144,19 @@ def test_a_colour_bar_covers_its_values_in_order(values, kind):
     positions = colouring.positions(numbers[~np.isnan(numbers)])
     assert (np.diff(colouring.ticks) > 0).all() and (np.diff(positions) >= 0).all()
     assert ((positions >= 0) & (positions <= 1)).all()
-    assert len(set(colouring.bar()["marker"]["colorbar"]["ticktext"])) == len(colouring.ticks)
+    assert len(set(colouring.tick_texts())) == len(colouring.ticks)
 
 
 def test_a_bar_says_when_values_lie_beyond_it():
-    bar = Scale(kind="diverging", suffix="%", low=-10, high=10).fitted(np.array([-3.0, 40])).bar()
-    assert bar["marker"]["colorbar"]["ticktext"] == ["−10%", "−5%", "0%", "+5%", "≥ +10%"]
+    bar = Scale(kind="diverging", suffix="%", low=-10, high=10).fitted(np.array([-3.0, 40]))
+    assert bar.tick_texts() == ["−10%", "−5%", "0%", "+5%", "≥ +10%"]
 
 
 def test_frames_travel_small_and_unharmed():
     rng = np.random.default_rng(0)
     frames = with_gaps(rng.lognormal(3, 0.3, (2604, 4)), 0.3, rng)
     keys = [str(row) for row in range(len(frames))]
-    player = Map(panel_of()).animate(frames, keys, Scale()).figure()["layout"]["meta"]["player"]
+    player = scene_of(Map(panel_of()).animate(frames, keys, Scale()))["player"]["values"]
     present = np.unpackbits(np.frombuffer(base64.b64decode(player["present"]), np.uint8)).astype(bool)
     unpacked = np.full(frames.size, np.nan)
     unpacked[present] = np.take(player["levels"], np.frombuffer(base64.b64decode(player["codes"]), "<u2"))

@@ -78,7 +78,7 @@ def test_the_trend_in_dispersion_is_not_faked_by_a_market_that_enters():
 
 def test_finland_has_every_picture(finland):
     prices = charts(blocks("/prices", finland, date="1861-07"))
-    player = prices["Prices on the map"].figure["layout"]["meta"]["player"]
+    player = prices["Prices on the map"].figure["layout"]["meta"]["map"]["player"]
     assert player["keys"][player["frame"]] == "1861-07" and len(prices["Prices on the map"].table()) == 8191
     assert (prices["Gaps and unchanged prices"].table().state != "no price").sum() == 8191
     space = blocks("/space", finland, date="1861-07")

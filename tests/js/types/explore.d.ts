@@ -104,15 +104,12 @@ type Zoom = { k: number; x: number; y: number };
 type Target = { a: number | null; b: number | null };
 type ViewState = Target & { layer: string; row: number | null; zoom: Zoom };
 
-interface Picture {
+interface Picture extends Marks {
   kind: "links" | "markets" | "regions";
   shown: Stretch;
   step: number;
   summary: string;
-  lines: { a: number; b: number; value: number; tightness: number; colour: string; dashed: boolean }[];
-  dots?: (string | null)[];
   values?: number[];
-  scale?: ColourScale;
 }
 
 type Series = { values: number[]; colour: string };
@@ -132,21 +129,6 @@ interface ChartSpec {
   events?: Marker[];
   xTicks?(wanted: number): (string | number)[][];
   onPoint?(x: number | null): void;
-}
-
-interface MapHandlers {
-  namesAll?: boolean;
-  describe?(target: Target): string[];
-  onPoint?(target: Target | null): void;
-  onChoose?(target: Target | null, second: boolean): void;
-  onZoom?(zoom: Zoom): void;
-  onLasso?(markets: number[]): void;
-}
-
-interface StripHandlers {
-  onPoint(row: number | null): void;
-  onDate(row: number): void;
-  onPeriod?(first: number, last: number): void;
 }
 
 interface PanelHandlers {
