@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from engine.datasets import allen_unger
 from engine.datasets.entries import listed_markets
 from engine.panel import About, Calendar, Geography, Panel
 
@@ -79,7 +80,8 @@ def _java(path: Path) -> Panel:
     return Panel(MONTHLY, first, _prices(rows, slice(2, 5)), tuple(header[2:5]))
 
 
-CONVERTERS: dict[str, Callable[[Path], Panel]] = {
+CONVERTERS: dict[str, Callable[..., Panel]] = {
+    "allen-unger": allen_unger.convert,
     "finland-rye": _finland,
     "spain-wheat": _spain,
     "europe-wheat": _europe,

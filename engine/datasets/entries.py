@@ -5,6 +5,7 @@ import tomllib
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from urllib.parse import quote
 
 from engine.core.sources import SourceFile
 from engine.files import DATA
@@ -23,6 +24,17 @@ class Entry:
     @property
     def id(self) -> str:
         return self.about.id
+
+    @property
+    def files(self) -> list[SourceFile]:
+        """Its file, or all that are listed for it if that is a folder."""
+        listing = DATA / "files" / f"{self.id}.csv"
+        if self.file is None or not listing.exists():
+            return [self.file] if self.file else []
+        return [
+            SourceFile(row["name"], f"{self.file.url}/{quote(row['name'])}", row["sha256"], int(row["size"]))
+            for row in _rows(listing)
+        ]
 
 
 @cache

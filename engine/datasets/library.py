@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 
-from engine.core.progress import report
+from engine.core.progress import report, within
 from engine.core.sources import find_source, obtain_source
 from engine.datasets import converters, simulated
 from engine.datasets.archive import panel_from_bytes, panel_to_bytes
@@ -26,7 +26,7 @@ def is_downloaded(dataset_id: str) -> bool:
     if (entry := find_entry(dataset_id)) is None:
         return False
     file = entry.file
-    return file is None or _converted_path(entry.id, file).is_file() or find_source(file) is not None
+    return file is None or _converted_path(entry.id, file).is_file() or all(map(find_source, entry.files))
 
 
 def _converted_path(dataset_id: str, file: SourceFile) -> Path:
@@ -35,7 +35,7 @@ def _converted_path(dataset_id: str, file: SourceFile) -> Path:
 
 @lru_cache(maxsize=8)
 def _load_library(entry: Entry, _home: Path) -> Panel:
-    panel = _converted(entry.id, entry.file) if entry.file else simulated.simulate()
+    panel = _converted(entry, entry.file) if entry.file else simulated.simulate()
     listed = listed_geography(entry.id)
     geography = replace(listed, neighbours=listed.neighbours or panel.geography.neighbours)
     goods = {
@@ -45,13 +45,29 @@ def _load_library(entry: Entry, _home: Path) -> Panel:
     return replace(panel, geography=geography, about=entry.about, goods=goods)
 
 
-def _converted(dataset_id: str, file: SourceFile) -> Panel:
-    path = _converted_path(dataset_id, file)
+def _obtained(files: list[SourceFile]) -> list[Path]:
+    """Each file is kept as it arrives, so a broken download goes on from where it stopped."""
+    paths: list[Path] = []
+    for done, file in enumerate(files):
+        try:
+            with within(done / len(files) * 0.9, (done + 1) / len(files) * 0.9):
+                paths.append(obtain_source(file))
+        except InputError as refusal:
+            if len(files) == 1:
+                raise
+            raise InputError(
+                f"{refusal} {done} of its {len(files)} files are here, and will not be downloaded again."
+            ) from None
+    return paths
+
+
+def _converted(entry: Entry, file: SourceFile) -> Panel:
+    path = _converted_path(entry.id, file)
     with suppress(OSError, InputError):  # absent or damaged: convert again
         return panel_from_bytes(path.read_bytes())
-    source = obtain_source(file)
+    sources = _obtained(entry.files)
     report(0.9, f"Reading {file.name}")
-    panel = converters.CONVERTERS[dataset_id](source)
+    panel = converters.CONVERTERS[entry.id](*sources)
     with suppress(OSError):  # the copy only saves time
         write_atomically(path, panel_to_bytes(panel))
     return panel
