@@ -70,7 +70,7 @@ def reading(site):
 
 
 def excel(link):
-    return f"/download/pairs/0/r0-0.xlsx?{link.partition('?')[2]}"
+    return f"/download/pairs/main/pairs--pairs.xlsx?{link.partition('?')[2]}"
 
 
 def abandon(site, link):

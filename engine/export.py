@@ -12,25 +12,13 @@ import numpy as np
 import pandas as pd
 
 from engine.errors import InputError
+from engine.latex_text import latex_text
 
 EXCEL_MAX_ROWS, EXCEL_MAX_COLUMNS = 1_048_575, 16_384
 BLOCK_CELLS = 100_000
 Tell = Callable[[float, str], None] | None  # hears what share is written
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _NUMBER = re.compile(r"[+-]?[0-9.]+(e[+-]?[0-9]+)?")
-_LATEX = str.maketrans(
-    {character: "\\" + character for character in "&%$#_{}"}
-    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
-    | {
-        "<": r"\textless{}",
-        ">": r"\textgreater{}",
-        "|": r"\textbar{}",
-        "[": "{[}",
-        "*": "{*}",
-        "\n": " ",
-        "\r": " ",
-    }
-)
 
 
 def inert(cell: object) -> object:
@@ -133,7 +121,7 @@ def to_latex(table: pd.DataFrame, header: Sequence[str] = (), tell: Tell = None)
     """A `tabular` for the booktabs package, after `header` as comments."""
 
     def row(cells: Sequence[object]) -> str:
-        return " & ".join(cell_text(cell).translate(_LATEX) for cell in cells) + r" \\"
+        return " & ".join(latex_text(cell_text(cell)) for cell in cells) + r" \\"
 
     alignment = "".join("r" if dtype.kind in "iuf" else "l" for dtype in table.dtypes)
     lines = [

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
+from urllib.parse import quote
 
 import pandas as pd
 from dash import html
@@ -22,6 +23,7 @@ from components.link import PLACE_PARAMETERS, site_url
 from components.server.cache import digest_key
 from components.server.jobs.queue import task_for
 from components.server.results import Request
+from components.sharing.names import block_names, section_names, table_name
 from components.sharing.snippets import python_snippet, shell_snippet
 from engine.core.result import Result
 from engine.core.wording import count, rough_time
@@ -71,13 +73,15 @@ class _Renderer:
     def __init__(self, section: Outline) -> None:
         self.section, self.view = section, section.view
         self.numbers = {id(block): number for number, block in enumerate(section.downloads)}
+        self.items = dict(zip(map(id, section.downloads), block_names(section), strict=True))
         self.terms_explained: set[str] = set()
         self.said: set[str] = set()
         self.query = str(self.view.pinned).partition("?")[2]
 
     def download_path(self, item: object) -> str:
         """Without the query, which is long and the same for every download, so travels once."""
-        return site_url(f"/download{self.view.page.path}/{self.section.index}/{item}")
+        page = self.view.page
+        return site_url(quote(f"/download{page.path}/{section_names(page)[self.section.index]}/{item}"))
 
     def name(self, suffix: object) -> str:
         return f"{slug(self.view.page.path)}-{self.section.index}-{suffix}"
@@ -119,10 +123,10 @@ class _Renderer:
                 address = self.view.address.on_page(path) if path else self.view.address
                 return html.A(text, href=address.changed(changes).url, className="button action")
             case b.File(text):
-                url = f"{self.download_path(self.numbers[id(block)])}.file?{self.query}"
+                url = f"{self.download_path(self.items[id(block)])}.file?{self.query}"
                 return html.A(text, href=url, download="", className="button action")
             case b.Table(title, table, subtitle):
-                return self.table(title, table, subtitle, str(self.numbers[id(block)]), ROWS_SHOWN)
+                return self.table(title, table, subtitle, self.items[id(block)], ROWS_SHOWN)
             case b.Chart(_, figure):
                 number = self.numbers[id(block)]
                 return widgets.Plot(
@@ -131,7 +135,7 @@ class _Renderer:
                     height=_height(figure),
                     **chart_words(block, self.section),
                     hint=block.hint,
-                    path=self.download_path(number),
+                    path=self.download_path(self.items[id(block)]),
                     query=self.query,
                 )
 
@@ -175,7 +179,7 @@ class _Renderer:
             html.Li(
                 [
                     f"{name} ({count(len(table), 'row')}) ",
-                    self.table_links(f"r{number}-{position}", name, table),
+                    self.table_links(table_name(self.section, number, name), name, table),
                 ]
             )
             for position, (name, table) in enumerate(result.tables.items())
@@ -184,12 +188,13 @@ class _Renderer:
         references = html.Ul(
             [html.Li(str(reference)) for reference in analysis.references], className="muted"
         )
+        main = table_name(self.section, number, next(iter(result.tables)))
         used = f"{count(result.nobs, 'observation')} used."
         return [
             html.H3(analysis.title),
             *([] if repeated else [html.P(self.text(analysis.method)), references]),
             *(html.P(note) for note in result.notes),
-            self.table("Main table", result.table, used, f"r{number}-0", RESULT_ROWS_SHOWN),
+            self.table("Main table", result.table, used, main, RESULT_ROWS_SHOWN),
             html.Ul(others, className="other-tables") if others else None,
             html.P("The same numbers from Python, or from the command line:", className="muted"),
             html.Pre(python_snippet(request)),

@@ -2,27 +2,33 @@
 
 import codecs
 import io
-import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
+from urllib.parse import parse_qsl, urlsplit
 
 import pandas as pd
 
 from components.frame.blocks import Chart, File, Table
-from components.frame.outline import Outline, slug
+from components.frame.outline import Outline, outline
 from components.frame.rendering import settings_line
-from components.frame.view import View
-from components.sharing import word
+from components.frame.view import View, open_view
+from components.link import Address
+from components.server.results import Request
+from components.sharing import released_downloads, word
+from components.sharing.names import block_names, file_words, section_names, table_name
 from engine.core import progress
+from engine.core.analysis import find_analysis
+from engine.core.result import Result
 from engine.core.versions import RELEASE
+from engine.datasets import is_library
 from engine.errors import InputError
 from engine.export import require_excel_size, to_latex, write_csv, write_excel
 
 GONE = "That download is not part of this view, or its result is not ready. Reload the page and try again."
 # The formats, each with the number of cells that it writes in about a fifth of a second.
 SMALL_CELLS = {"csv": 150_000, "xlsx": 20_000, "tex": 60_000, "docx": 10_000}
-_ITEM = re.compile(r"r([0-9]{1,3})-([0-9]{1,3})|([0-9]{1,3})")
 _FORMATS = f"Tables download as {', '.join(SMALL_CELLS)}."
 
 
@@ -80,44 +86,88 @@ class Download:
             file.write(to_latex(self.content, self.lines, progress.report).encode())
 
 
-def check(view: View[Any], index: int, item: str, extension: str) -> None:
-    """Refuse what can be refused without laying the section out."""
-    if index >= len(view.page.sections) or not _ITEM.fullmatch(item):
-        raise InputError(GONE)
+def check_format(extension: str) -> None:
     if extension not in (*SMALL_CELLS, "file"):
         raise InputError(_FORMATS)
 
 
-def find(section: Outline, item: str, extension: str) -> Download:
-    """A block's file (`item` is its number) or a result's table (`r0-1`)."""
-    parts = _ITEM.fullmatch(item)
-    if not parts:
-        raise InputError(GONE)
-    try:
-        found = section.downloads[int(parts[3])] if parts[3] else section.used[int(parts[1])]
-        named = [] if parts[3] else [list(section.used[int(parts[1])][1].tables.items())[int(parts[2])]]
-    except IndexError:
-        raise InputError(GONE) from None
-    if isinstance(found, File):
-        return Download(found.filename, found)
-    if isinstance(found, tuple):
-        request, (name, table) = found[0], named[0]
-        lines = header(section, f"{request.analysis.title}: {name}")
-        # A page may run an analysis with settings other than its own.
-        lines.append("Computed with: " + ", ".join(f"{k}={v}" for k, v in request.settings.as_text().items()))
-    else:
-        table, lines = numbers_of(found), header(section, found.title)
+def _of_table(section: Outline, table: pd.DataFrame, lines: list[str], extension: str) -> Download:
     if extension not in SMALL_CELLS:
         raise InputError(_FORMATS)
     if extension == "xlsx":
         require_excel_size(table)
     elif extension == "docx":
         word.require_size(table)
-    filename = f"{slug(section.view.dataset.about.id)}-{slug(lines[0])}.{extension}"
-    return Download(filename, table, tuple(lines))
+    about = section.view.dataset.about
+    filename = f"{file_words(about.id if is_library(about.id) else about.title)}-{file_words(lines[0])}"
+    return Download(f"{filename}.{extension}", table, tuple(lines))
+
+
+def _of_block(section: Outline, block: Chart | Table | File, extension: str) -> Download:
+    if isinstance(block, File):
+        return Download(block.filename, block)
+    return _of_table(section, numbers_of(block), header(section, block.title), extension)
+
+
+def _of_result(section: Outline, request: Request, result: Result, table: str, extension: str) -> Download:
+    lines = header(section, f"{request.analysis.title}: {table}")
+    # A page may run an analysis with settings other than its own.
+    lines.append("Computed with: " + ", ".join(f"{k}={v}" for k, v in request.settings.as_text().items()))
+    return _of_table(section, result.tables[table], lines, extension)
+
+
+def _named(section: Outline, item: str, extension: str) -> Download | None:
+    for name, block in zip(block_names(section), section.downloads, strict=True):
+        if name == item:
+            return _of_block(section, block, extension)
+    for number, (request, result) in enumerate(section.used):
+        for table in result.tables:
+            if table_name(section, number, table) == item:
+                return _of_result(section, request, result, table, extension)
+    return None
+
+
+def _outlines(view: View[Any]) -> Iterator[Outline]:
+    return (outline(view, index) for index in range(len(view.page.sections)))
+
+
+def _counted(link: str, view: View[Any], place: str, item: str, extension: str) -> tuple[Outline, Download]:
+    path = urlsplit(link).path
+    if named := released_downloads.counted_table(path, place, item):
+        analysis, view = find_analysis(named[0]), view.fresh()
+        # From the address itself, since the page may no longer have all of these settings.
+        given = {k: v for k, v in parse_qsl(urlsplit(link).query) if k in analysis.settings.model_fields}
+        shared = {k: v for k, v in view.settings if k in analysis.settings.model_fields and k not in given}
+        request = Request(analysis, view.dataset, analysis.resolve(view.dataset, shared | given))
+        if (result := view.attempt_request(request)) is None:
+            raise InputError(GONE)
+        if named[1] in result.tables:
+            section = Outline(view, 0, (), ((request, result),), (), complete=not result.preliminary)
+            return section, _of_result(section, request, result, named[1], extension)
+    title, columns = released_downloads.counted_block(path, place, item)
+    for section in _outlines(view):
+        for block in section.downloads:
+            if not isinstance(block, File) and block.title == title and list(numbers_of(block)) == columns:
+                return section, _of_block(section, block, extension)
+    raise released_downloads.outdated(path)
+
+
+def find(link: str, place: str, item: str, extension: str) -> tuple[Outline, Download]:
+    """The download that an address names, and the section that it is in. `place` names that section; if a
+    later release has reworded or split it, the page's only download of that name is meant."""
+    view = open_view(Address.parse(link))
+    if place.isdigit():
+        return _counted(link, view, place, item, extension)
+    places = section_names(view.page)
+    sections = [outline(view, places.index(place))] if place in places else _outlines(view)
+    found = [(section, named) for section in sections if (named := _named(section, item, extension))]
+    if len(found) != 1:
+        raise InputError(GONE)
+    return found[0]
 
 
 def download(section: Outline, item: str, extension: str) -> tuple[str, bytes]:
-    found, buffer = find(section, item, extension), io.BytesIO()
+    """The file of a section's chart or table. `item` is its position among them."""
+    found, buffer = _of_block(section, section.downloads[int(item)], extension), io.BytesIO()
     found.write(buffer)
     return found.filename, buffer.getvalue()

@@ -30,7 +30,7 @@ class Export(BaseModel):
     links: list[str] = []
     format: str = ""
     # A table:
-    section: int = 0
+    section: str = ""
     item: str = ""
     # A report:
     title: str = ""
@@ -85,8 +85,7 @@ def write(export: Export, file: IO[bytes], scratch: Path) -> Made:
     if export.kind == "table":
         progress.report(0, "Gathering the table")
         with progress.listening(None):
-            section = outline(views[0], export.section)
-        download = downloads.find(section, export.item, export.format)
+            section, download = downloads.find(export.links[0], export.section, export.item, export.format)
         download.write(file, scratch)
         return _made(download.filename, [section])
     if export.kind == "report":

@@ -6,13 +6,11 @@ a blank for each picture, and the figures from which assets/sharing/print.js dra
 
 import base64
 import io
-import re
 import struct
 import zipfile
 import zlib
 from collections.abc import Sequence
 from typing import Any
-from xml.sax.saxutils import escape
 
 import pandas as pd
 
@@ -23,17 +21,12 @@ from components.frame.outline import Outline
 from components.frame.pieces import to_json
 from components.frame.rendering import WORD_COLUMNS, WORD_ROWS, settings_line
 from components.sharing.report_contents import Chapter, Report
+from components.sharing.word_tables import FONT, add_table, clean, fits
 from engine.errors import InputError
-from engine.export import cell_text
 
 REPORT_ROWS = 100
 TEXT_MM, TALLEST_MM, PIXELS_PER_MM = 160, 220, 4.6
-NARROWEST_COLUMN_MM = 18  # a table that would have narrower ones goes on a landscape page
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-
-
-def _clean(text: object) -> str:
-    return _NOT_XML.sub(" ", str(text))
+TWIPS_PER_MM = 56.7
 
 
 def _document(title: str, *, landscape: bool = False) -> Any:
@@ -47,11 +40,12 @@ def _document(title: str, *, landscape: bool = False) -> Any:
     page.orientation = WD_ORIENT.LANDSCAPE if landscape else WD_ORIENT.PORTRAIT
     page.page_width, page.page_height = (Mm(297), Mm(210)) if landscape else (Mm(210), Mm(297))
     page.left_margin = page.right_margin = Mm(25)
-    facts.title, facts.author, facts.comments = _clean(title)[:255], "", "Made with One Price"
+    facts.title, facts.author, facts.comments = clean(title)[:255], "", "Made with One Price"
     for name, after in (("Note", 6), ("Cell", 0)):
         style = document.styles.add_style(name, WD_STYLE_TYPE.PARAGRAPH)
         style.base_style, style.font.size = document.styles["Normal"], Pt(9)
         style.paragraph_format.space_after = Pt(after)
+    document.styles["Cell"].font.name = FONT
     return document
 
 
@@ -62,40 +56,7 @@ def _saved(document: Any) -> bytes:
 
 
 def _paragraph(document: Any, text: object, style: str = "Normal") -> Any:
-    return document.add_paragraph(_clean(text), style) if text else None
-
-
-def _table(document: Any, table: pd.DataFrame) -> None:
-    """Ruled as journals rule them. Written as XML, since python-docx is slow to add many cells."""
-    from docx.oxml import parse_xml
-    from docx.oxml.ns import nsdecls
-
-    def rules(*sides: str) -> str:
-        return "".join(f'<w:{side} w:val="single" w:sz="6" w:color="000000"/>' for side in sides)
-
-    def row(cells: Sequence[object], *, heading: bool = False) -> str:
-        ruled = f"<w:tcPr><w:tcBorders>{rules('bottom')}</w:tcBorders></w:tcPr>" if heading else ""
-        bold = "<w:rPr><w:b/></w:rPr>" if heading else ""
-        written = "".join(
-            f'<w:tc>{ruled}<w:p><w:pPr><w:pStyle w:val="Cell"/><w:jc w:val="{side}"/></w:pPr>'
-            f'<w:r>{bold}<w:t xml:space="preserve">{escape(_clean(cell_text(cell)))}</w:t></w:r></w:p></w:tc>'
-            for cell, side in zip(cells, sides, strict=True)
-        )
-        return f"<w:tr>{'<w:trPr><w:tblHeader/></w:trPr>' if heading else ''}{written}</w:tr>"
-
-    if table.columns.empty:
-        return
-    sides = ["right" if dtype.kind in "iuf" else "left" for dtype in table.dtypes]
-    page = document.sections[0]
-    column = (page.page_width.twips - 2 * page.left_margin.twips) // len(sides)
-    grid = f'<w:gridCol w:w="{column}"/>' * len(sides)
-    rows = "".join(map(row, table.itertuples(index=False, name=None)))
-    xml = (
-        f'<w:tbl {nsdecls("w")}><w:tblPr><w:tblW w:w="5000" w:type="pct"/>'
-        f"<w:tblBorders>{rules('top', 'bottom')}</w:tblBorders></w:tblPr>"
-        f"<w:tblGrid>{grid}</w:tblGrid>{row(list(table.columns), heading=True)}{rows}</w:tbl>"
-    )
-    document.element.body.sectPr.addprevious(parse_xml(xml))
+    return document.add_paragraph(clean(text), style) if text else None
 
 
 def require_size(table: pd.DataFrame) -> None:
@@ -108,9 +69,9 @@ def require_size(table: pd.DataFrame) -> None:
 
 def table_document(table: pd.DataFrame, header: Sequence[str]) -> bytes:
     """`header` is the table's title, then its source and settings, which go beneath it."""
-    document = _document(header[0], landscape=len(table.columns) * NARROWEST_COLUMN_MM > TEXT_MM)
+    document = _document(header[0], landscape=not fits(table, int(TEXT_MM * TWIPS_PER_MM)))
     _paragraph(document, header[0], "Caption")
-    _table(document, table)
+    add_table(document, table)
     for line in header[1:]:
         _paragraph(document, line, "Note")
     return _saved(document)
@@ -166,7 +127,7 @@ class _Writer:
         self.tables += 1
         self.say(f"Table {self.tables}. {block.title}", "Caption").paragraph_format.keep_with_next = True
         rows, columns = block.table.shape
-        _table(self.document, block.table.iloc[:REPORT_ROWS, :WORD_COLUMNS])
+        add_table(self.document, block.table.iloc[:REPORT_ROWS, :WORD_COLUMNS])
         cut = [f"The first {REPORT_ROWS} of {rows:,} rows."] * (rows > REPORT_ROWS)
         cut += [f"The first {WORD_COLUMNS} of {columns} columns."] * (columns > WORD_COLUMNS)
         self.say(" ".join([block.subtitle, *cut, source]).strip(), "Note")
@@ -177,7 +138,7 @@ class _Writer:
         figure = with_events(block.figure, section.view.events, section.view.panel)
         tall = min(figure["layout"].get("height", 380) / PIXELS_PER_MM, TALLEST_MM)
         picture = self.document.add_picture(_blank(len(self.pictures)), Mm(TEXT_MM), Mm(tall))._inline
-        picture.docPr.set("descr", _clean(block.title))
+        picture.docPr.set("descr", clean(block.title))
         self.document.paragraphs[-1].paragraph_format.keep_with_next = True
         part = self.document.part.related_parts[picture.graphic.graphicData.pic.blipFill.blip.embed]
         self.pictures.append(
@@ -195,7 +156,7 @@ class _Writer:
 
 def report_kit(report: Report) -> bytes:
     writer = _Writer(report.title)
-    writer.document.core_properties.author = _clean(report.author)[:255]
+    writer.document.core_properties.author = clean(report.author)[:255]
     writer.say(report.title, "Title")
     writer.say(report.byline, "Subtitle")
     for line in report.notes.splitlines():

@@ -5,10 +5,18 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, TypeVar, cast
 
-import numba
-from numba.core.caching import FunctionCache
-
+from engine.errors import InputError
 from engine.files import home
+
+try:
+    import numba
+    from numba.core.caching import FunctionCache
+except (OSError, ImportError) as failure:  # llvmlite needs MSVCP140.dll, which a clean Windows lacks
+    raise InputError(
+        "This method needs numba, which could not be loaded; the other methods are not affected. On Windows, "
+        "install the Microsoft Visual C++ Redistributable (in a terminal: winget install "
+        "Microsoft.VCRedist.2015+.x64), then start One Price again. Elsewhere, install One Price again."
+    ) from failure
 
 F = TypeVar("F", bound=Callable[..., Any])
 

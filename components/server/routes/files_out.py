@@ -15,7 +15,6 @@ from typing import IO, Annotated, Any, Literal
 import flask
 from pydantic import BaseModel, Field
 
-from components.frame.outline import outline
 from components.frame.view import View
 from components.link import MAX_LINK_LENGTH
 from components.server import exporting
@@ -109,15 +108,15 @@ def finished_file(key: str) -> flask.Response:
     raise InputError("That file is no longer kept. Ask for it again.")
 
 
-@routes.get("/download/<page>/<int:index>/<item>.<extension>")
-def download(page: str, index: int, item: str, extension: str) -> flask.Response:
+@routes.get("/download/<page>/<section>/<item>.<extension>")
+def download(page: str, section: str, item: str, extension: str) -> flask.Response:
     link = f"/{page}?{flask.request.query_string.decode(errors='replace')}"
-    export = Export(kind="table", links=[link], section=index, item=item, format=extension)
+    export = Export(kind="table", links=[link], section=section, item=item, format=extension)
     (view,) = export.views()
-    downloads.check(view, index, item, extension)
+    downloads.check_format(extension)
     if len(view.dataset.markets) <= SMALL_MARKETS and view.dataset.prices.size <= SMALL_CELLS:
         with guards.turn():
-            found = downloads.find(outline(view, index), item, extension)
+            _, found = downloads.find(link, section, item, extension)
             if found.is_small:
                 buffer = io.BytesIO()
                 found.write(buffer)

@@ -16,7 +16,7 @@ from components.sharing import downloads
 from engine.files import write_atomically
 from tests.server import eventually
 
-TABLE = "/download/pairs/0/r0-0.{}?data=england-simulated"
+TABLE = "/download/pairs/main/pairs--pairs.{}?data=england-simulated"
 LATER = {"Prefer": "respond-async"}
 
 

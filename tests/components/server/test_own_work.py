@@ -115,7 +115,12 @@ def test_delete_leaves_no_trace_and_spares_other_work(laptop, home):
     link = f"/pairs?data={dataset_id}"
     laptop.post("/api/links", json={"link": link})
     assert "Secretville" in laptop.post("/_dash-update-component", json=draw_request(link)).text
-    exporting.make("e" * 40, Export(kind="table", links=[link], item="r0-0", format="csv").model_dump_json())
+    exporting.make(
+        "e" * 40,
+        Export(
+            kind="table", links=[link], section="main", item="pairs--pairs", format="csv"
+        ).model_dump_json(),
+    )
 
     assert main(["datasets", "--delete", dataset_id], None) == 0
     files = [path for path in home.rglob("*") if path.is_file()]

@@ -4,6 +4,8 @@ import sys
 
 import pytest
 
+from tests.support import ROOT
+
 KERNEL = """
 from engine.numerics.compiled import compiled
 
@@ -41,3 +43,23 @@ def test_compiled_code_is_kept_with_the_users_work_and_a_damaged_copy_is_replace
     index.write_bytes(b"cut short")
     assert run_kernel(tmp_path, "home") == ["inf", "0"]
     assert run_kernel(tmp_path, "home") == ["inf", "1"]
+
+
+WITHOUT_NUMBA = """
+import numpy as np, engine
+from tests.support import integrated_logs, make_panel
+panel = make_panel(integrated_logs(200, 4, np.random.default_rng(0)))
+print(engine.run("unit-roots", panel).table.status.iloc[0])
+try:
+    engine.run("convergence", panel, window="all")
+except engine.InputError as refusal:
+    print(refusal)
+"""
+
+
+def test_a_numba_that_cannot_load_costs_only_its_own_methods_and_says_what_to_install(tmp_path):
+    (tmp_path / "numba.py").write_text("raise OSError('Could not find/load shared object file')")
+    env = {**os.environ, "PYTHONPATH": os.pathsep.join([str(tmp_path), str(ROOT)])}
+    env.pop("ARCH_DISABLE_NUMBA", None)
+    done = subprocess.run([sys.executable, "-c", WITHOUT_NUMBA], env=env, capture_output=True, text=True)
+    assert done.stdout.startswith("ok\n") and "Visual C++ Redistributable" in done.stdout, done.stderr
