@@ -10,6 +10,7 @@ from typing import Any, Literal
 import pandas as pd
 
 from components.figures.theme import Figure
+from components.frame.journal import Journal
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,7 @@ class Table:
     title: str
     table: pd.DataFrame
     subtitle: str = ""
+    journal: Journal | None = None  # how an article would print it; shown and exported in its place
 
 
 class Controls:

@@ -16,6 +16,7 @@ from components.frame.arrangement import Cautions, arranged, is_picture
 from components.frame.controls import controls
 from components.frame.events import with_events
 from components.frame.glossary import explained
+from components.frame.journal import journal_tree
 from components.frame.outline import WHOLE, Outline, slug
 from components.frame.pieces import to_json
 from components.frame.view import View
@@ -47,6 +48,10 @@ def plot(name: str, figure: Figure, title: str, **properties: Any) -> widgets.Pl
 
 def live(block: b.Live) -> widgets.Live:
     return widgets.Live(name=block.name, data=block.data)
+
+
+def _element(name: str, children: Any, **attributes: Any) -> Any:
+    return getattr(html, name.capitalize())(children, **attributes)
 
 
 def caution(text: str) -> html.P:
@@ -125,6 +130,10 @@ class _Renderer:
             case b.File(text):
                 url = f"{self.download_path(self.items[id(block)])}.file?{self.query}"
                 return html.A(text, href=url, download="", className="button action")
+            case b.Table(title, table, subtitle, journal) if journal:
+                shown = self.table(title, table.head(0), subtitle, str(self.numbers[id(block)]), ROWS_SHOWN)
+                shown.children[-2] = journal_tree(journal, _element)
+                return shown
             case b.Table(title, table, subtitle):
                 return self.table(title, table, subtitle, self.items[id(block)], ROWS_SHOWN)
             case b.Chart(_, figure):

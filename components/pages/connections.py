@@ -17,7 +17,6 @@ from components.frame.blocks import (
     File,
     Finding,
     Fold,
-    Heading,
     Link,
     Row,
     Table,
@@ -31,16 +30,23 @@ from engine.datasets import simulated
 from engine.errors import InputError, SettingError
 from engine.export import to_csv
 from engine.methods.events import EVENT_STUDY, EventSettings
-from engine.methods.events.choices import OUTCOMES
+from engine.methods.events.choices import DESIGNS, OUTCOMES
 from engine.methods.events.connections import dated_kinds, find_connections, has_own_connections
 from engine.methods.events.study import CAUSE
 from engine.panel import Panel
+from engine.wording.groups import cell_name, cell_words
 from engine.wording.sentences import interval_words
 
 MEANINGS = {
     "gap": "The gap is how far apart two markets' prices lay, on average over a year.",
     "volatility": "The gap's volatility is how much it moved from one date to the next.",
     "speed": "The speed is the share of an unusual gap that closed by the next date.",
+}
+SHORT_DESIGNS = {
+    "plain": "All pairs not yet connected",
+    "trends": "With own trends",
+    "unexposed": "No line nearby",
+    "both": "Own trends, no line nearby",
 }
 
 
@@ -69,7 +75,12 @@ def has_dates(view: View[Any]) -> bool:
 
 
 def _per_cent(table: pd.DataFrame) -> pd.DataFrame:
-    return table.assign(**100 * np.expm1(table[["effect", "low", "high"]]))
+    return table.assign(**100 * np.expm1(table[["effect", "low", "high"]].astype(float)))
+
+
+def _as_drawn(table: pd.DataFrame) -> pd.DataFrame:
+    """For a chart's download: the per cents that it shows, after the log changes."""
+    return table.join(_per_cent(table)[["effect", "low", "high"]].add_suffix("_percent"))
 
 
 def _is_clear(row: Any) -> bool:
@@ -95,14 +106,24 @@ def _size(row: Any) -> str:
     )
 
 
+def _grade(result: Result) -> str:
+    verdict = result.tables["verdict"].iloc[0]
+    return (
+        f"Fragile: it rests on {verdict.rests_on}."
+        if verdict.strength == "fragile"
+        else "Firm: no other design contradicts it."
+    )
+
+
 def measures_sentence(results: Sequence[Result]) -> str:
     """For the Answer, from a study of each measure."""
     clauses, unclear = [], []
     for result in results:
-        after = _per_cent(result.tables["checks"]).iloc[0]
+        after = _per_cent(result.tables["verdict"]).iloc[0]
         if _is_clear(after):
-            drift = ", though it seems to have been drifting already" * result.summary["drifting"]
-            clauses.append(f"{_measure(result)} was {_size(after)}{drift}")
+            clauses.append(
+                f"{_measure(result)} was {_size(after)}{', a fragile result' * (after.strength == 'fragile')}"
+            )
         else:
             unclear.append(_measure(result))
     clauses += [f"{listed(unclear)} showed no clear change"] * bool(unclear)
@@ -110,20 +131,20 @@ def measures_sentence(results: Sequence[Result]) -> str:
 
 
 def event_sentence(result: Result) -> str:
-    checks = _per_cent(result.tables["checks"])
-    after, measure = checks.iloc[0], _measure(result)
+    after, measure = _per_cent(result.tables["verdict"]).iloc[0], _measure(result)
     if after.status != OK:
-        return f"The effect on {measure} cannot be measured: one side of the comparison has too few markets."
+        return f"The effect on {measure} cannot be measured: {after.status}."
     years = result.table.years_since.max()
     when = f"In the year of {_connection(result)}"
     when += f" and the {count(years, 'year')} after" if years else ""
-    if not _is_clear(after):
-        return (
-            f"{when}, {measure} showed no clear change against pairs not yet connected "
-            f"({number(after.effect)}%, {interval_words(after.low, after.high)}%)."
-        )
-    drift = " But it seems to have been drifting already." * result.summary["drifting"]
-    return f"{when}, {measure} was {_size(after)} than pairs not yet connected would suggest.{drift}"
+    others = (
+        "towns with no line nearby" if after.design in ("unexposed", "both") else "pairs not yet connected"
+    )
+    trends = ", allowing for each town's own earlier trend" * (after.design in ("trends", "both"))
+    if _is_clear(after):
+        return f"{when}, {measure} was {_size(after)} than {others} would suggest{trends}. {_grade(result)}"
+    limits = f"{number(after.effect)}%, {interval_words(after.low, after.high)}%"
+    return f"{when}, {measure} showed no clear change against {others}{trends} ({limits}). {_grade(result)}"
 
 
 def overview(view: EventsView) -> Iterator[Block]:
@@ -134,8 +155,7 @@ def overview(view: EventsView) -> Iterator[Block]:
         example = dict.fromkeys(view.address.parameters) | {"data": simulated.ID}
         yield Link("See an example: canals in simulated England", example)
         return
-    controls = Controls("measure", *("connection",) * bool(settings.connection), "horizon")
-    unlike = view.panel.about.same_unit is False
+    controls = Controls("measure", *("connection",) * bool(settings.connection), "horizon", "design")
     try:
         result = view.attempt(EVENT_STUDY)
     except InputError as refusal:
@@ -151,15 +171,12 @@ def overview(view: EventsView) -> Iterator[Block]:
             Chart(
                 f"{OUTCOMES[settings.measure].capitalize()}, before and after connection",
                 figures.by_year(_per_cent(result.table)),
-                result.table,
-                "Against pairs not yet connected, with a 95% band. Years with only one end connected are "
-                "left out.",
+                _as_drawn(result.table),
+                f"{DESIGNS[result.summary['design']].capitalize()}, with a 95% band. Years with only one end "
+                "connected are left out.",
             ),
             *map(Text, _reading(view, result)),
         )
-        yield from _checks(result)
-        yield from _every_measure(view, [m for m in OUTCOMES if m != "gap" or not unlike])
-    yield Heading("The dates")
     yield from _dates(view)
     yield from _dates_read(view)
 
@@ -170,6 +187,15 @@ def _reading(view: EventsView, result: Result) -> Iterator[str]:
         f"{MEANINGS[settings.measure]} This follows {count(facts['pairs'], 'pair')} of "
         f"{count(facts['markets'], 'connected market')}."
     )
+    if facts["drifting"]:
+        yield "These towns were drifting already, before any line reached them."
+    if facts["spills"]:
+        yield _spillover_sentence(result)
+    if facts["placebo_markets"]:
+        yield (
+            f"With so few, the interval comes from dealing their dates to {facts['placebo_markets']} "
+            "unconnected markets (permutation inference)."
+        )
     lives = result.tables.get("half_lives")
     if lives is not None and (lives.status == OK).all():
         before, after = (duration(half_life, view.panel) for half_life in lives.half_life)
@@ -182,57 +208,117 @@ def _reading(view: EventsView, result: Result) -> Iterator[str]:
         )
 
 
-def _checks(result: Result) -> Iterator[Block]:
-    checks = _per_cent(result.tables["checks"])
-    trend, placebos = checks.iloc[1], checks[(checks.check == "placebo") & (checks.status == OK)]
-    limits = f"({number(trend.effect)}% a year, {interval_words(trend.low, trend.high)}%)"
-    said = f"There was {'already a' if _is_clear(trend) else 'no clear'} drift before connection {limits}."
-    if trend.status != OK:
-        said = "Too few earlier years have prices to check for a drift before connection."
-    failed = [str(row.years) for row in placebos.itertuples() if _is_clear(row)]
-    if failed:
-        said += f" Placebo dates {listed(failed)} years too early show an effect: a bad sign."
-    elif len(placebos):
-        said += f" No placebo date showed an effect, of {len(placebos)} tried."
-    yield Heading("Could it be something else?")
-    yield Finding(said)
-    shown = checks[(checks.check != "earlier trend") & (checks.status == OK)]
+def _spillover_sentence(result: Result) -> str:
+    near = _per_cent(result.tables["spillover"]).iloc[0]
+    if near.status != OK:
+        return f"Whether lines also served nearby towns cannot be told: {near.status}."
+    if not _is_clear(near):
+        return "Unconnected towns showed no clear change when a line came near them."
+    return (
+        f"Between two unconnected towns, {_measure(result)} was {_size(near)} once each had {near.near}"
+        + (": lines also served their neighbours." if result.summary["spills"] else ".")
+    )
+
+
+def _rows(title: str, names: Sequence[str], table: pd.DataFrame, reading: str) -> Chart:
+    return Chart(title, figures.side_by_side(list(names), _per_cent(table)), _as_drawn(table), reading)
+
+
+def rivals(view: EventsView) -> Iterator[Block]:
+    result = view.run(EVENT_STUDY)
+    checks = result.tables["checks"]
+    placebos = checks[(checks.check == "placebo") & (checks.status == OK)]
+    trends = result.tables["designs"].set_index("design").status["trends"]
+    said = "Allowing for each town's earlier trend " + (
+        "changes the effect: these towns were drifting already."
+        if result.summary["drifting"]
+        else "makes no clear difference."
+        if trends == OK
+        else f"is not possible: {trends}."
+    )
+    yield Finding(f"{said} {_spillover_sentence(result)}")
+    designs = result.tables["designs"].query("status == @OK")
+    names = [SHORT_DESIGNS[row.design] + " (reported)" * row.headline for row in designs.itertuples()]
+    charts = [
+        _rows("The effect under each design", names, designs, "A firm result is one that none contradicts.")
+    ]
     if len(placebos):
+        failed = [str(row.years) for row in placebos.itertuples() if _is_clear(row)]
+        reading = (
+            "A placebo uses only the years before the real connection, with no allowance for trends. "
+            + (
+                f"Those {listed(failed)} years too early show an effect: a bad sign."
+                if failed
+                else "None shows an effect."
+            )
+        )
+        shown = checks[(checks.check != "earlier trend") & (checks.status == OK)]
         names = [
             "The real dates" if row.check == "after" else f"{row.years} years too early"
             for row in shown.itertuples()
         ]
-        figure = figures.side_by_side(names, shown)
-        reading = "A placebo uses only the years before the real connection. Its line should cross zero."
-        yield Chart("Real and placebo dates", figure, result.tables["checks"], reading)
+        charts.append(_rows("Real and placebo dates", names, shown, reading))
+    yield from charts[0 if len(designs) else 1 :]
 
 
-def _every_measure(view: EventsView, measures: Sequence[str]) -> Iterator[Block]:
-    rows = {}
-    for measure in measures:
-        try:
-            result = view.fresh().attempt(EVENT_STUDY, measure=measure)
-        except InputError:
-            continue
-        if result and (after := result.tables["checks"].iloc[0]).status == OK:
-            if measure != view.settings.measure:
-                view.recall(EVENT_STUDY, measure=measure)
-            rows[measure] = after[["effect", "low", "high"]].astype(float)
-    if len(rows) > 1:
-        table = pd.DataFrame(rows).T.rename_axis("measure").reset_index()
-        names, shown = table.measure.map(OUTCOMES).str.capitalize().tolist(), _per_cent(table)
-        figure = figures.side_by_side(names, shown)
-        yield Heading("What else changed?")
-        yield Chart(
-            "The effect on each measure", figure, table, "With 95% intervals. Report all that you try."
+def every_measure(view: EventsView) -> Iterator[Block]:
+    results = {}
+    for measure in OUTCOMES:
+        if measure != "gap" or view.panel.about.same_unit is not False:
+            results[measure] = view.attempt(EVENT_STUDY, measure=measure)
+    measured = {measure: result for measure, result in results.items() if result and is_measured(result)}
+    if not measured:
+        yield from [Finding("No effect can be measured with these dates.")] * all(results.values())
+        return
+    yield Finding(measures_sentence(list(measured.values())))
+    table = pd.concat(
+        {name: result.tables["verdict"] for name, result in measured.items()}, names=["measure"]
+    )
+    table = table.reset_index(0).reset_index(drop=True)[["measure", "effect", "low", "high"]]
+    names = table.measure.map(OUTCOMES).str.capitalize()
+    yield _rows("The effect on each measure", names, table, "With 95% intervals. Report all that you try.")
+
+
+def by_group(view: EventsView) -> Iterator[Block]:
+    grouping = view.settings.with_usual_grouping(view.dataset).grouping
+    try:
+        table = view.run(EVENT_STUDY, grouping=grouping).tables["groups"]
+    except InputError as refusal:
+        yield Caution(str(refusal), "grave")
+        yield Controls("grouping")
+        return
+    shown = table[table.status == OK]
+    names = [cell_name(row.group_a, row.group_b) for row in shown.itertuples()]
+    clear = [
+        f"{_size(row)} {cell_words(row.group_a, row.group_b)}"
+        for row in _per_cent(shown).itertuples()
+        if _is_clear(row)
+    ]
+    measure = OUTCOMES[view.settings.measure]
+    yield Finding(
+        f"After connection, {measure} was {listed(clear, 3)}."
+        if clear
+        else f"No group shows a clear change in {measure} after connection."
+        if len(shown)
+        else "No group has enough connected pairs of its own."
+    )
+    yield Controls("grouping")
+    if len(shown):
+        yield _rows(
+            "The effect within and between groups",
+            names,
+            shown,
+            "With 95% intervals, against the same unconnected pairs.",
         )
+    yield Link("Draw groups on Compare's map", {"grouping": view.settings.grouping}, "/compare")
 
 
 def _dates(view: EventsView) -> Iterator[Block]:
     markets = view.panel.markets
     year = int(view.panel.dates[len(view.panel.dates) // 2][:4])
     yield Text(
-        f"Type them as {markets[0]}:{year}, {markets[-1]}:{year + 3}, or upload a table. A region's name "
+        f"Type them as {markets[0]}:{year}, {markets[-1]}:{year + 3}, or upload a table. A region's or "
+        "group's name "
         "stands for all its markets. A market without a date counts as never connected, so leave out any "
         "whose date you do not know."
     )
@@ -244,7 +330,7 @@ def _dates(view: EventsView) -> Iterator[Block]:
 def _dates_read(view: EventsView) -> Iterator[Block]:
     panel = view.panel
     found = find_connections(panel, view.settings)
-    first = found.rows.min(axis=1) if found.by_pair else found.rows
+    first = found.by_market
     dated = np.isfinite(first)
     periods = panel.first + first[dated].astype(int)
     years = pd.Series(panel.calendar.years(periods), np.array(panel.markets)[dated], float)
@@ -266,7 +352,12 @@ PAGE = Page(
     "causes",
     15,
     EventsPageSettings,
-    (Section("", overview),),
-    rare=("base",),
+    (
+        Section("", overview, "Before and after", methods=("Event study",)),
+        Section("Could it be something else?", rivals, tab="checks", when=has_dates),
+        Section("What else changed?", every_measure, tab="measures", when=has_dates),
+        Section("Which groups gained?", by_group, tab="groups", when=has_dates),
+    ),
+    rare=("base", "group_file"),
     inline_seconds=8,
 )

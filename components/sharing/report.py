@@ -9,6 +9,7 @@ from components.frame import blocks as b
 from components.frame.arrangement import Cautions, arranged
 from components.frame.browser_code import ASSETS, embedded
 from components.frame.events import with_events
+from components.frame.journal import journal_tree
 from components.frame.outline import Outline, flatten
 from components.frame.pieces import to_json
 from components.frame.rendering import ROWS_SHOWN, chart_words, settings_line
@@ -29,7 +30,16 @@ def _json_script(value: Any, attributes: str) -> str:
     return f'<script type="application/json" {attributes}>{text}</script>'
 
 
+def _element(name: str, children: str | list[str], **attributes: Any) -> str:
+    written = "".join(f' {key.lower().removesuffix("name")}="{value}"' for key, value in attributes.items())
+    return f"<{name}{written}>{escape(children) if isinstance(children, str) else ''.join(children)}</{name}>"
+
+
 def _table(block: b.Table, source: str) -> str:
+    if block.journal:
+        heading = _tag("p", block.title, "title") + _tag("p", block.subtitle, "subtitle")
+        printed = journal_tree(block.journal, _element)
+        return f"<div class=table>{heading}{printed}{_tag('div', source, 'source')}</div>"
     table = block.table
     head = "".join(_tag("th", column) for column in table.columns)
     rows = "".join(

@@ -2,14 +2,21 @@
 
 from typing import Annotated, Literal
 
-from engine.core.common_settings import PanelSettings
 from engine.core.settings import Attachment, CommaSeparated, Settings, Text, setting
+from engine.models.grouping import GroupingSettings
 
 Outcome = Literal["gap", "volatility", "speed"]
 OUTCOMES: dict[Outcome, str] = {
     "gap": "the price gap",
     "volatility": "the gap's volatility",
     "speed": "the speed of closing",
+}
+Design = Literal["plain", "trends", "unexposed", "both"]
+DESIGNS: dict[Design, str] = {
+    "plain": "against all pairs not yet connected",
+    "trends": "allowing for each town's own trend",
+    "unexposed": "against towns with no line nearby",
+    "both": "with own trends, against towns with no line nearby",
 }
 
 
@@ -29,7 +36,7 @@ class ConnectionSettings(Settings):
     )
 
 
-class EventSettings(ConnectionSettings, PanelSettings):
+class EventSettings(ConnectionSettings, GroupingSettings):
     measure: Outcome = setting("gap", "Effect on", labels=OUTCOMES)
     horizon: int = setting(
         10, "Years before and after", "How many years are shown on each side.", ge=1, le=50
@@ -40,4 +47,11 @@ class EventSettings(ConnectionSettings, PanelSettings):
         "The years just before a pair's first end was connected, which give its usual level.",
         ge=1,
         le=50,
+    )
+    design: Design | None = setting(
+        None,
+        "Measured",
+        "Left alone, the data choose: own trends if the towns were already converging, and towns with no "
+        "line nearby if a line also served its neighbours.",
+        labels={None: "as the data call for", **DESIGNS},
     )

@@ -32,13 +32,20 @@ class Sums:
 
 
 def compare(
-    outcomes: Floats, first: Floats, second: Floats, groups: Indices, since: Indices, base: int
+    outcomes: Floats,
+    first: Floats,
+    second: Floats,
+    groups: Indices,
+    since: Indices,
+    base: int,
+    count: int = 0,
 ) -> Sums:
     """`outcomes` is layers × pairs × years, and `first` and `second` the years of each pair's connections.
 
-    `groups` (2 × pairs) has the group of each end. A negative year since counts back from `first`.
+    `groups` (2 × pairs) has the group of each end, of `count` to be left out in turn. A negative year since
+    counts back from `first`.
     """
-    years, samples = outcomes.shape[2], int(groups.max()) + 2
+    years, samples = outcomes.shape[2], count + 1
     clean = ~np.isnan(outcomes[0]) & (np.arange(years) < first[:, None])
     clean_values, clean_counts = np.where(clean, outcomes, 0), clean.astype(float)
     # It puts pairs that miss different years of a base on one footing.
@@ -79,6 +86,8 @@ def compare(
 def _touches(groups: Indices, samples: int) -> "scipy.sparse.csc_array":
     """Samples × pairs: row 0 marks every pair, and each other row those that its sample lacks."""
     count = groups.shape[1]
+    if samples == 1:
+        return scipy.sparse.csc_array(np.ones((1, count)))
     rows = np.concatenate([np.zeros(count, np.intp), *(groups + 1)])
     marks = np.concatenate([np.ones(2 * count), groups[0] != groups[1]])
     return scipy.sparse.csc_array((marks, (rows, np.tile(np.arange(count), 3))), shape=(samples, count))

@@ -1,6 +1,7 @@
 """When each market, or each pair, was connected."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -15,10 +16,23 @@ from engine.models.pair_regression import Indices
 from engine.numerics.least_squares import Floats
 from engine.panel import Panel
 from engine.places.names import fold
-from engine.reading import read_table
+from engine.reading import read_side_file
 
 FILE = "list of connections"
 _KEYS = ("market", "market_a", "market_b")
+_YEAR = r"\b[0-9]{3,4}\b"
+_OPENING = (
+    "opened",
+    "opening",
+    "open",
+    "connected",
+    "joined",
+    "built",
+    "since",
+    "year opened",
+    "date opened",
+)
+_CLOSING = ("closed", "closing", "end", "until")
 
 
 @dataclass(frozen=True)
@@ -34,6 +48,11 @@ class Connections:
     @property
     def by_pair(self) -> bool:
         return self.rows.ndim == 2
+
+    @property
+    def by_market(self) -> Floats:
+        """When each market was first connected to any other."""
+        return self.rows.min(axis=1) if self.by_pair else self.rows
 
     def ends(self, a: Indices, b: Indices) -> tuple[Floats, Floats]:
         """When each pair's first end was connected, and when the pair was."""
@@ -52,27 +71,42 @@ def dated_kinds(panel: Panel, settings: EventSettings) -> dict[str, pd.DataFrame
     if settings.connections and settings.connected:
         raise InputError("Give the dates either in a file or typed, not both.")
     if settings.connected:
-        return {"date": _typed(settings.connected, panel)}
+        return {"date": _typed(settings.connected, panel, settings)}
     if settings.connections:
-        table = read_table(f"the {FILE}", load_attachment(settings.connections))
-    elif has_own_connections(panel):
-        table = simulated.covariates()
-    else:
-        raise InputError(
-            "This needs the dates of connection: connections=FILE with the columns market and date, or "
-            "market_a, market_b and date, typed as connected=Burgos:1860,Leon:1863, or a route_map."
-        )
-    table = side_files.as_text(table, {"date": "date", "year": "year"})
+        return _kinds_in_file(load_attachment(settings.connections), panel)
+    if has_own_connections(panel):
+        table = side_files.as_text(simulated.covariates())
+        return _switches(table, ["market"], list(table.columns[1:]))
+    raise InputError(
+        "This needs the dates of connection: connections=FILE with the columns market and date, or "
+        "market_a, market_b and date, typed as connected=Burgos:1860,Leon:1863, or a route_map."
+    )
+
+
+def _kinds_in_file(content: bytes, panel: Panel) -> dict[str, pd.DataFrame]:
+    """Each column of dates is a kind, whatever its heading. A table's `attrs` hold the reader's notes."""
+    read = partial(read_side_file, f"the {FILE}", content, markets=panel.markets, keep_others=True)
+    table = side_files.as_text(read((), _KEYS).table, {"date": "date", "year": "year"})
     keys = ["market_a", "market_b"] if "market_a" in table else ["market"]
     side_files.require_columns(table, FILE, *keys)
     others = [name for name in table.columns if name not in _KEYS]
     if "year" in table and (switches := _switches(table, keys, others)):
         return switches
-    named = [name for name in ("date", "year") if name in table][:1]
-    dated = [name for name in others if table[name].str.match(r"[0-9]{3,4}\b").any()]
-    if not (kinds := named or dated):
-        side_files.require_columns(table, FILE, *keys, "date")
-    return {name: table[keys].assign(date=table[name]) for name in kinds}
+    dated = [name for name in others if table[name].str.contains(_YEAR).any() and fold(name) not in _CLOSING]
+    named = [name for name in ("date", "year") if name in table] or [n for n in dated if fold(n) in _OPENING]
+    kinds = {}
+    for name in named[:1] or dated or ["date"]:
+        try:
+            file = read((*keys, "date"), headings={"date": [name]})
+        except InputError:
+            if len(named[:1] or dated) > 1 and (kinds or name != dated[-1]):
+                continue  # a column of remarks or of populations
+            raise
+        kinds["date" if named else name] = found = file.table[[*keys, "date"]]
+        unused = [f"“{other[:40]}”" for other in file.table.columns[len(keys) + 1 :] if named]
+        passed_over = (f"In the {FILE}, the dates come from “{name}”; not used: {listed(unused)}.",)
+        found.attrs["notes"] = (*file.notes, *passed_over * bool(unused))
+    return kinds
 
 
 def _switches(table: pd.DataFrame, keys: list[str], names: list[str]) -> dict[str, pd.DataFrame]:
@@ -95,13 +129,16 @@ def _switches(table: pd.DataFrame, keys: list[str], names: list[str]) -> dict[st
     return found
 
 
-def _typed(items: tuple[str, ...], panel: Panel) -> pd.DataFrame:
+def _typed(items: tuple[str, ...], panel: Panel, settings: EventSettings) -> pd.DataFrame:
+    """A region or one of the named groups stands for its markets."""
     rows = []
+    groups = {fold(name): markets for name, markets in settings.groups(panel).items() if settings.grouping}
     for item in items:
         name, colon, date = (part.strip() for part in item.rpartition(":"))
         if not colon or not name:
             raise InputError(f"“{item[:60]}” should be a market, a colon and a date, such as Burgos:1860.")
         in_region = [m for m in panel.markets if fold(panel.geography.regions.get(m, "")) == fold(name)]
+        in_region = groups.get(fold(name), in_region)
         if side_files.market_columns([name], panel)[0] >= 0 or not (in_region or "+" in name):
             rows.append((name, date))
         elif in_region:
@@ -162,7 +199,7 @@ def find_connections(panel: Panel, settings: EventSettings) -> Connections:
         raise InputError(f"The {FILE} has no dates for “{name}”. Choose from: {', '.join(kinds)}.")
     table = kinds[name]
     names = table.iloc[:, :-1].to_numpy(object)
-    warnings = side_files.unmatched(names.ravel().tolist(), panel, FILE)
+    warnings = (*table.attrs.get("notes", ()), *side_files.unmatched(names.ravel().tolist(), panel, FILE))
     columns = side_files.market_columns(names.ravel(), panel).reshape(names.shape)
     row_of = {}
     for text, place in zip(table.date, names[:, 0], strict=True):

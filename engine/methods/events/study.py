@@ -1,8 +1,6 @@
-"""Effects in each year since connection, and the checks on them: an earlier trend, and placebo dates."""
+"""Effects in each year since connection, their verdict, and two checks: an earlier trend and placebos."""
 
 from dataclasses import replace
-from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,109 +9,123 @@ from engine.cleaning.far_out import far_out_note, without_far_out
 from engine.core.progress import report
 from engine.core.result import OK, Result
 from engine.errors import InputError
-from engine.methods.events.choices import OUTCOMES, EventSettings
-from engine.methods.events.comparison import LEAST_COMPARED, Sums, compare
+from engine.methods.events.choices import DESIGNS, OUTCOMES, Design, EventSettings
+from engine.methods.events.comparison import LEAST_COMPARED, Sums
 from engine.methods.events.connections import Connections, find_connections
-from engine.methods.events.outcomes import Pairs, yearly_outcomes
-from engine.models import jackknife
+from engine.methods.events.designs import NO_PLACES, PLACEBO_YEARS, Designs
+from engine.methods.events.inference import estimate
+from engine.methods.events.sample import MOST_PAIRS
 from engine.models.market_order import by_prices
 from engine.numerics.least_squares import Floats
 from engine.panel import Panel
 from engine.panel.panel import UnlikeUnits
 
-PLACEBO_YEARS = (2, 5, 10)
-MOST_PAIRS = 12_000  # of those ever connected, and again of the rest; more add nothing, as they share markets
-# Of markets, left out in turn. On a map they are few and compact, since a line reaches neighbours together.
-MOST_GROUPS, MOST_ON_A_MAP = 30, 10
 FEW_MARKETS = 5
-NOT_MEASURED = "too few pairs have prices in this year, in their base and among those not yet connected"
-CAUSE = (
-    "The effect is a cause only if connected pairs would otherwise have changed as the rest did. Lines were "
-    "often built where trade was already growing, and they also served markets off the line."
-)
+TOO_ALIKE = "too few unconnected markets differ in when a line came near them"
+CAUSE = "The effect is a cause only if nothing else came to these towns with the line."
 
 
 def event_study(panel: Panel, settings: EventSettings) -> Result:
     if settings.measure == "gap" and panel.about.same_unit is False:
         raise UnlikeUnits(panel.about.withheld("The effect on the gap") + " Measure volatility or speed.")
     panel = panel.select([panel.markets[column] for column in by_prices(panel.logs)])
-    connections = find_connections(panel, settings)
-    logs, years = without_far_out(panel.logs), panel.calendar.years(panel.periods)
-    rows = _rows_needed(connections, years, settings)
-    pairs, starts = _pairs(connections, logs, rows), np.unique(years[rows], return_index=True)[1]
-    outcomes = yearly_outcomes(logs[rows], starts, pairs, settings.measure)
-    first, second = (_years(ends, starts, rows.stop - rows.start) for ends in (pairs.first, pairs.second))
-    coordinates = panel.geography.coordinates(panel.markets)
-    most = MOST_ON_A_MAP if np.isfinite(coordinates).mean() > 0.5 else MOST_GROUPS
-    groups = jackknife.market_groups(logs, coordinates, most)[np.array([pairs.a, pairs.b])]
+    connections, logs = find_connections(panel, settings), without_far_out(panel.logs)
+    designs = Designs(panel, logs, connections, settings)
+    if not (plain := designs.effects("plain")) or not plain.joined:
+        sample = designs.sample("plain")
+        raise InputError(
+            " ".join([_why_not(sample.first, sample.second, sample.years), *connections.warnings])
+        )
+    report(0.2, "Allowing for own trends and nearby lines")
+    called_for = designs.called_for()
+    headline = settings.design or called_for
+    if not (found := designs.effects(headline)) or not found.joined:
+        raise InputError(f"This cannot be measured {DESIGNS[headline]}: {designs.after(headline)['status']}.")
 
-    since = np.arange(-settings.horizon, settings.horizon + 1)
-    sums = compare(outcomes, first, second, groups, since, settings.base)
-    if not sums.used.any():
-        raise InputError(" ".join([_why_not(first, second, len(starts)), *connections.warnings]))
-    joined = len(np.unique([pairs.a[sums.used], pairs.b[sums.used]]))
-    later = first > second[sums.used].min()
-    waiting = len(np.unique([pairs.a[later], pairs.b[later]]))
-    interval = partial(_interval, fewest=min(joined, waiting))
-    checks = [
-        {"check": "after", "years": settings.horizon, **interval(sums.effects(since >= 0))},
-        {"check": "earlier trend", "years": settings.horizon, **interval(_earlier_slope(sums, since))},
-    ]
-    unconnected = np.where(np.arange(len(starts)) < first[:, None], outcomes, np.nan)
-    for done, shift in enumerate(PLACEBO_YEARS):
-        report((done + 1) / (len(PLACEBO_YEARS) + 1), "Trying placebo dates")
-        moved = np.where(np.isfinite(second), first - shift, np.inf)
-        placebo = compare(unconnected, first - shift, moved, groups, np.arange(shift), settings.base)
-        checks.append({"check": "placebo", "years": shift, **interval(placebo.effects(np.ones(shift, bool)))})
-
-    drifting = _was_drifting(*checks)
-
-    effects = pd.DataFrame([interval(column) for column in sums.effects().T])
-    effects.insert(0, "years_since", since)
-    effects.insert(4, "pairs", sums.pairs.round().astype(np.int64))
-    reached = np.flatnonzero(sums.pairs)
-    tables = {"effects": effects.iloc[reached[0] : reached[-1] + 1].reset_index(drop=True)}
+    effects = pd.DataFrame([found.interval(column) for column in found.sums.effects().T])
+    effects.insert(0, "years_since", designs.since)
+    effects.insert(4, "pairs", found.sums.pairs.round().astype(np.int64))
+    reached = np.flatnonzero(found.sums.pairs)
+    tables = {
+        "effects": effects.iloc[reached[0] : reached[-1] + 1].reset_index(drop=True),
+        "checks": _checks(designs, headline),
+        **_half_lives(panel, connections, settings),
+        "verdict": designs.verdict(headline),
+        "designs": designs.table(headline),
+        "spillover": _spillover(designs),
+        **_by_group(designs, headline),
+    }
+    drifting = called_for in ("trends", "both")
+    fewest = found.waiting if found.pool else min(found.joined, found.waiting)
     return Result(
-        tables | {"checks": pd.DataFrame(checks), **_half_lives(panel, connections, settings)},
-        int(sums.pairs.sum()),
-        notes=(*_notes(connections, settings), *far_out_note(panel.logs, logs)),
-        warnings=(*connections.warnings, *_warnings(drifting, min(joined, waiting))),
+        tables,
+        int(found.sums.pairs.sum()),
+        notes=(*_notes(connections, settings, headline, found.pool), *far_out_note(panel.logs, logs)),
+        warnings=(*connections.warnings, *_warnings(drifting and headline in ("plain", "unexposed"), fewest)),
         summary={
             "connection": connections.name,
-            "pairs": int(sums.used.sum()),
-            "markets": joined,
-            "comparison_markets": waiting,
+            "pairs": int(found.sums.used.sum()),
+            "markets": found.joined,
+            "comparison_markets": found.waiting,
             "drifting": drifting,
+            "spills": designs.spills,
+            "design": headline,
+            "placebo_markets": found.pool,
         },
     )
 
 
-def _rows_needed(connections: Connections, years: np.ndarray, settings: EventSettings) -> slice:
-    """Those from the earliest placebo's base to the last year shown."""
-    dated = connections.rows[(connections.rows > 0) & (connections.rows < len(years))].astype(int)
-    if not len(dated):
-        raise InputError(
-            "There is no comparison: no market in use was connected between the first price and the last."
+def _checks(designs: Designs, headline: Design) -> pd.DataFrame:
+    """The earlier trend and the placebos are the plain design's: they show what the others allow for."""
+    sample, plain, settings = designs.sample("plain"), designs.effects("plain"), designs.settings
+    assert plain is not None
+    slope = plain.interval(_earlier_slope(plain.sums, designs.since))
+    checks = [
+        {"check": "after", "years": settings.horizon, **designs.after(headline)},
+        {"check": "earlier trend", "years": settings.horizon, **slope},
+    ]
+    unconnected = np.where(np.arange(sample.years) < sample.first[:, None], sample.outcomes, np.nan)
+    for done, shift in enumerate(PLACEBO_YEARS):
+        report(0.6 + 0.4 * done / len(PLACEBO_YEARS), "Trying placebo dates")
+        moved = np.where(np.isfinite(sample.second), sample.first - shift, np.inf)
+        early = replace(sample, outcomes=unconnected, first=sample.first - shift, second=moved)
+        placebo = estimate(early, designs.groups, np.arange(shift), settings.base)
+        checks.append(
+            {
+                "check": "placebo",
+                "years": shift,
+                **placebo.interval(placebo.sums.effects(np.ones(shift, bool))),
+            }
         )
-    reach = max(settings.base + max(PLACEBO_YEARS), settings.horizon) + 1
-    edges = [years[dated.min()] - reach, years[dated.max()] + settings.horizon + 1]
-    return slice(*np.searchsorted(years, edges).tolist())
+    return pd.DataFrame(checks)
 
 
-def _pairs(connections: Connections, logs: Floats, rows: slice) -> Pairs:
-    seen = 1.0 * ~np.isnan(logs[rows])
-    a, b = np.nonzero(np.triu(seen.T @ seen > 1, 1))
-    first, second = (ends - rows.start for ends in connections.ends(a, b))
-    joined, rng = second < len(seen), np.random.default_rng(0)
-    kept = [rng.permutation(np.flatnonzero(kind & (first > 0)))[:MOST_PAIRS] for kind in (joined, ~joined)]
-    chosen = np.sort(np.concatenate(kept))
-    if not len(chosen):
-        raise InputError("There is no comparison: no two markets have prices from before their connection.")
-    return Pairs(a[chosen], b[chosen], first[chosen], second[chosen])
+def _spillover(designs: Designs) -> pd.DataFrame:
+    columns = ["near", "effect", "low", "high", "status"]
+    if not (near := designs.spillover):
+        return pd.DataFrame([("", np.nan, np.nan, np.nan, NO_PLACES)], columns=columns)
+    limits = near.effect - near.margin, near.effect + near.margin
+    status = OK if np.isfinite(near.margin) else TOO_ALIKE
+    return pd.DataFrame([(near.reach, near.effect, *limits, status)], columns=columns)
 
 
-def _years(rows: Floats, starts: np.ndarray, length: int) -> Floats:
-    return np.where(rows < length, np.searchsorted(starts, rows, side="right") - 1, np.inf)
+def _by_group(designs: Designs, headline: Design) -> dict[str, pd.DataFrame]:
+    """The effect on the connected pairs of each cell, against the same comparison as the whole."""
+    if not designs.settings.grouping:
+        return {}
+    sample, rows = designs.sample(headline), []
+    for cell in designs.settings.cells(designs.panel):
+        inside = (cell.a[sample.a] & cell.b[sample.b]) | (cell.b[sample.a] & cell.a[sample.b])
+        inside &= True if cell.among is None else cell.among[sample.a, sample.b]
+        found = designs.estimate(headline, replace(sample, second=np.where(inside, sample.second, np.inf)))
+        after = found.interval(found.sums.effects(designs.since >= 0))
+        after["status"] = (
+            after["status"] if found.joined else "none of its pairs is recorded before and after a connection"
+        )
+        rows.append(
+            {"group_a": cell.name_a, "group_b": cell.name_b, "pairs": int(found.sums.used.sum()), **after}
+        )
+    return {"groups": pd.DataFrame(rows)}
 
 
 def _why_not(first: Floats, second: Floats, years: int) -> str:
@@ -129,18 +141,6 @@ def _why_not(first: Floats, second: Floats, years: int) -> str:
         "There is no comparison: no connected pair has prices both before and after, in years when "
         "unconnected pairs have them too."
     )
-
-
-def _interval(by_sample: Floats, fewest: int) -> dict[str, Any]:
-    """From the estimate, followed by the same without each group of markets.
-
-    A pair goes with either end, which overstates the variance the more, the `fewest` markets on a side.
-    """
-    variance, freedom = jackknife.variance_and_freedom(by_sample[1:])
-    reach = float(jackknife.margin(variance * (1 - 1.5 / max(fewest, 4)), freedom))
-    if np.isnan(by_sample[0] + reach):
-        return {"effect": np.nan, "low": np.nan, "high": np.nan, "status": NOT_MEASURED}
-    return {"effect": by_sample[0], "low": by_sample[0] - reach, "high": by_sample[0] + reach, "status": OK}
 
 
 def _earlier_slope(sums: Sums, since: np.ndarray) -> Floats:
@@ -168,30 +168,30 @@ def _half_lives(panel: Panel, connections: Connections, settings: EventSettings)
     return {"half_lives": pd.DataFrame(rows, columns=["spell", "half_life", "low", "high", "status"])}
 
 
-def _notes(connections: Connections, settings: EventSettings) -> tuple[str, ...]:
+def _notes(connections: Connections, settings: EventSettings, design: Design, pool: int) -> tuple[str, ...]:
     unit = "pair" if connections.by_pair else "market"
+    placebos = f"So few markets were connected that intervals come from dealing their dates to {pool} others."
     return (
-        f"effect is the log change in {OUTCOMES[settings.measure]}: -0.1 is a fall of about 10%. Years from "
-        "0 count from the connection of a pair's second end, and negative years back from its first.",
+        f"effect is the log change in {OUTCOMES[settings.measure]}, measured {DESIGNS[design]}: -0.1 is a "
+        "fall "
+        "of about 10%. Years from 0 count from the connection of a pair's second end, and negative years "
+        "back from its first.",
         f"A {unit} without a date counts as never connected, and one with several takes the first.",
         "In “checks”, the earlier trend is the drift per year before connection, and a placebo pretends "
-        "that the connection came that many years before the first end's.",
+        "that the connection came that many years before the first end's. Both use the plain design.",
+        "“spillover” is the change between two unconnected towns once both have a line near them. Its "
+        "interval is widened for being the best of several reaches.",
+        *(placebos,) * bool(pool),
         CAUSE,
     )
-
-
-def _was_drifting(after: dict[str, Any], trend: dict[str, Any], *placebos: dict[str, Any]) -> bool:
-    """A placebo that points the way of the effect counts too: it sees slow drifts that the slope misses."""
-    alike = [check for check in placebos if check["effect"] * after["effect"] > 0]
-    return any(check["low"] > 0 or check["high"] < 0 for check in (trend, *alike))
 
 
 def _warnings(drifting: bool, markets: int) -> list[str]:
     warnings = []
     if drifting:
         warnings.append(
-            "These pairs seem to have been drifting from the rest before they were connected, so the "
-            "change afterwards cannot be credited to the connection alone."
+            "These pairs were drifting from the rest before they were connected, and this design credits "
+            "that to the connection. Allow for each town's own trend."
         )
     if markets < FEW_MARKETS:
         warnings.append(
@@ -204,4 +204,4 @@ def _warnings(drifting: bool, markets: int) -> list[str]:
 def event_study_seconds(panel: Panel, settings: EventSettings) -> float:
     pairs = min(len(panel.markets) ** 2 / 2, 2 * MOST_PAIRS)
     layers = 2 if settings.measure == "speed" else 1
-    return layers * pairs * (5e-8 * len(panel.prices) + 8e-6 * settings.horizon)
+    return 0.3 + layers * pairs * (1e-7 * len(panel.prices) + 2e-5 * settings.horizon)

@@ -91,8 +91,12 @@ def test_an_event_is_credited_only_with_a_change_that_followed_it(opened):
     link, after = f"/events?connected={TYPED}", 1800 + MONTHS // 12 >= DATES
     assert "no clear change" in said(opened(link, history(local=np.exp(-MONTHS / 400))))
     assert "% lower" in said(opened(link, history(local=1 - 0.4 * after)))
-    drifting = said(opened(link, history(local=np.exp(-MONTHS / 250 * np.isfinite(DATES)))))
-    assert "drifting already" in drifting and "a bad sign" in drifting
+    drifting = opened(link, history(local=np.exp(-MONTHS / 250 * np.isfinite(DATES))))
+    assert "no clear change" in said(drifting) and "drifting already" in said(drifting, 1)
+    chart = next(block for block in outline(drifting, 0).downloads if isinstance(block, Chart))
+    assert chart.figure["data"][-1]["y"] == pytest.approx(
+        chart.table.query("years_since >= 0").effect_percent
+    )
     at_once = opened("/events?connected=West:1812,<b>East</b>:1812", history())
     assert "There is no comparison" in said(at_once, kind=Caution) and not said(at_once)
 
