@@ -38,7 +38,8 @@ class GroupingSettings(PanelSettings):
     grouping: LongText | None = setting(
         None,
         "Groups",
-        f"Such as {_EXAMPLE}. Or one word: all, regions, kinds, found, routes, distance, goods, or a column of the "
+        f"Such as {_EXAMPLE}. Or one word: all, regions, kinds, found, routes, distance, goods, or a "
+        "column of the "
         "file of groups.",
     )
     group_file: Attachment = setting(

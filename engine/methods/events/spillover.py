@@ -85,7 +85,7 @@ def _reaches(panel: Panel, connections: Connections) -> Iterator[tuple[str, Floa
 
 
 def _town_sizes(sample: Sample, on_line: Floats) -> tuple[Floats, Floats]:
-    """Markets × years: the log of a town's gaps from unconnected towns over their like-for-like fit."""
+    """Markets × years: by what share a town's gaps from unconnected towns exceed their like-for-like fit."""
     counts = (
         1.0
         * sample.untouched
@@ -100,8 +100,8 @@ def _town_sizes(sample: Sample, on_line: Floats) -> tuple[Floats, Floats]:
         fitted = counts * np.outer(*table_levels(layer, counts, sweeps=12))
         layers.append(ratio(ends @ layer, ends @ fitted))
     seen = (np.array(layers) > 0).all(axis=0) & (ends @ counts > 2)
-    logs = np.log(np.where(seen, layers, 1))
-    return logs[0] - logs[1:].sum(axis=0), 1.0 * seen
+    excess = np.where(seen, layers, 1) - 1
+    return excess[0] - excess[1:].sum(axis=0), 1.0 * seen
 
 
 def _within(values: Floats, seen: Floats) -> Floats:

@@ -96,10 +96,8 @@ def test_own_trends_are_those_of_a_poisson_regression(monkeypatch):
 def test_a_line_that_serves_its_neighbours_is_measured_against_towns_that_it_did_not():
     verdict, result = verdict_on(Railways(-0.5, spillover=0.7, nearest=1), seed=1)
     near, plain = result.tables["spillover"].iloc[0], result.tables["designs"].iloc[0]
-    assert (
-        verdict.design == "unexposed" and verdict.low < -0.5 < verdict.high and plain.effect > -0.4
-    )
-    assert near.near == "a line at its nearest market" and near.low < -0.3 < near.high < 0
+    assert verdict.design == "unexposed" and verdict.low < -0.5 < verdict.high and plain.effect > -0.4
+    assert near.near == "a line at its nearest market" and near.low < -0.25 < near.high < 0
     assert result.tables["checks"].effect[0] == verdict.effect
 
 
