@@ -15,7 +15,7 @@ from engine.core.settings import setting
 from engine.core.wording import count
 from engine.errors import InputError
 from engine.methods.explore.partners import changes_needed, correlation_seconds, partner_pairs
-from engine.methods.explore.running import LEAST_COMOVEMENT, mean_gaps, move_together, plain_fits
+from engine.methods.explore.running import mean_gaps, plain_fits
 from engine.models.pair_model.fits import PairModel, expected_seconds, fit_pairs
 from engine.models.pair_model.pair_choice import WindowSettings
 from engine.models.pair_model.products import Integers
@@ -23,6 +23,7 @@ from engine.models.pair_model.references import BRUNT_CANNON, PAIR_MODEL, PESARA
 from engine.models.pair_model.status import status_words, text_column
 from engine.models.pair_model.summaries import half_life_note
 from engine.models.pair_model.tables import name_columns, window_columns
+from engine.models.together import LEAST_COMOVEMENT, move_together
 from engine.numerics.bootstrap import quantiles
 from engine.panel import Panel
 from engine.panel.neighbours import available_rules, located

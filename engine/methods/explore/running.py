@@ -11,12 +11,10 @@ from engine.models.pair_model.estimates import estimate
 from engine.models.pair_model.products import Integers, Products
 from engine.models.pair_model.status import Status
 from engine.numerics.least_squares import Floats
-from engine.numerics.significance import Z_95
 from engine.numerics.window_sums import WindowSums
 from engine.panel import Panel
 
 CACHED_NUMBERS = 40_000  # dates × links at once, which stay in the processor's cache
-LEAST_COMOVEMENT = 0.2  # below this, two prices share under a twenty-fifth of their movements
 FEWEST_CHANGES = 6
 
 
@@ -88,9 +86,3 @@ def _estimated(products: Floats, sums: Floats, nobs: Integers, min_obs: int) -> 
         "shock_correlation": correlation,
         "comovement": comovement.clip(-1, 1),
     }
-
-
-def move_together(comovement: Floats, changes: Integers) -> Any:
-    """Whether a correlation of price changes is both sizeable and beyond chance (by Fisher's z)."""
-    chance = np.tanh(Z_95 / np.sqrt(np.maximum(changes - 3, 1)))
-    return comovement >= np.maximum(chance, LEAST_COMOVEMENT)

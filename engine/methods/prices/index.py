@@ -2,38 +2,21 @@
 
 import numpy as np
 import pandas as pd
-import scipy
-from numpy.typing import NDArray
 
 from engine.core.analysis import Analysis
 from engine.core.common_settings import PanelSettings
 from engine.core.result import OK, Result
 from engine.errors import InputError
-from engine.models.cross_section import row_means
-from engine.numerics.common_level import CommonLevel
+from engine.models.price_level import level_and_usual, premiums_over_average, tied_markets
 from engine.panel import Panel
-
-
-def _tied_markets(observed: NDArray[np.bool_]) -> NDArray[np.bool_]:
-    """The best-recorded set of markets that shared dates tie together. Others cannot be set against it."""
-    if observed[observed[:, observed.sum(axis=0).argmax()]].any(axis=0).all():  # one market meets all
-        return np.ones(observed.shape[1], bool)
-    seen = observed.astype(np.float32)
-    _, sets = scipy.sparse.csgraph.connected_components(seen.T @ seen > 0, directed=False)
-    return sets == np.bincount(sets, observed.sum(axis=0)).argmax()
 
 
 def price_index(panel: Panel, settings: PanelSettings) -> Result:
     if not panel.nobs:
         raise InputError("There are no prices in this period. Choose a longer one.")
-    tied = _tied_markets(panel.observed)
-    logs = panel.logs[:, tied]
+    tied = tied_markets(panel.observed)
     counts = panel.observed[:, tied].sum(axis=1)
-    level = CommonLevel(panel.observed[:, tied].T).level(np.nan_to_num(logs.T)[..., None])[:, 0]
-    level = np.where(counts, level, np.nan)
-    level -= np.nanmean(level)
-    usual = np.full(len(tied), np.nan)
-    usual[tied] = row_means(logs.T - level)
+    level, usual = level_and_usual(panel, tied)
     unlike, untied = panel.about.same_unit is False, "no chain of shared dates ties it to the other markets"
     typical = np.nan if unlike else np.nanmean(usual)
     by_date = pd.DataFrame(
@@ -51,7 +34,7 @@ def price_index(panel: Panel, settings: PanelSettings) -> Result:
         {
             "market": panel.markets,
             "prices": panel.observed.sum(axis=0),
-            "premium": 100 * np.expm1(usual - typical),
+            "premium": premiums_over_average(panel, usual),
             "status": np.where(tied, "prices are in different units" if unlike else OK, untied),
         }
     )

@@ -106,11 +106,16 @@ def neighbours_of(panel: Panel) -> Adjacency | None:
         return None
     if rules[0] in ("given", "borders"):
         return adjacency(panel, rules[0])
+    return nearest_markets(panel, NEAREST)
+
+
+def nearest_markets(panel: Panel, count: int) -> Adjacency:
+    """In each row, the nearest of those that share a third of that market's dates; at most half of all."""
     seen = panel.observed.astype(np.float32)
     together = seen.T @ seen >= np.maximum(seen.sum(axis=0)[:, None] / 3, FEWEST_ROWS)
     km = np.where(together, np.nan_to_num(panel.geography.distances(panel.markets), nan=np.inf), np.inf)
     np.fill_diagonal(km, np.inf)
-    nearest = max(min(NEAREST, (len(km) - 1) // 2), 1)
+    nearest = max(min(count, (len(km) - 1) // 2), 1)
     return np.isfinite(km) & (km <= np.sort(km)[:, [nearest - 1]] + 1e-6)
 
 

@@ -1,0 +1,127 @@
+"""The `shock-spread` analysis: what the model expects after a 10% rise in one market alone."""
+
+from dataclasses import asdict, replace
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from engine.cleaning.records import market_gaps
+from engine.core.analysis import Analysis
+from engine.core.common_settings import PanelSettings, SeedSettings
+from engine.core.result import OK, Result
+from engine.core.settings import Market, setting
+from engine.errors import InputError
+from engine.methods.ties.network import RISE, Network, fit_network
+from engine.methods.ties.sentences import spread_sentence
+from engine.models import references
+from engine.models.adjustment.pull import UNPLACED, neighbour_terms, neighbours_of, pulls
+from engine.models.adjustment.speed import TOO_FEW, stretch_for
+from engine.numerics.least_squares import Floats
+from engine.panel import Panel
+
+NO_PLACE = "it has no coordinates and no listed neighbours"
+NO_NEIGHBOURS = "no neighbour has prices on enough of the same dates"
+ALL_NEIGHBOURS = "nearly every other market is its neighbour, so none is left to compare with"
+_USUAL_HORIZON = {"daily": 30, "weekly": 26, "twice-monthly": 24, "monthly": 18, "quarterly": 8, "annual": 6}
+
+
+class SpreadSettings(PanelSettings, SeedSettings):
+    a: Market = setting(None, "Shock in", f"The market whose price rises by {RISE}%.")
+    horizon: int | None = setting(
+        None, "Periods to follow", "How long after the shock prices are followed.", ge=1, le=104
+    )
+
+    def resolved(self, panel: Panel) -> Self:
+        checked = super().resolved(panel)
+        prepared = checked.prepare(panel)
+        if len(prepared.markets) < 2:
+            raise InputError("A shock needs at least two markets to spread between.")
+        best_recorded = prepared.markets[prepared.observed.sum(axis=0).argmax()]
+        return checked.replace(
+            a=checked.a or best_recorded,
+            horizon=checked.horizon or _USUAL_HORIZON[prepared.calendar.frequency],
+        )
+
+
+def _reasons(panel: Panel, links: np.ndarray | None, obstacle: str) -> np.ndarray:
+    """Why each market would be missing from the model."""
+    if links is None:
+        return np.full(len(panel.markets), UNPLACED, object)
+    geography = panel.geography
+    placed = np.array(
+        [market in geography.places or market in geography.boundaries for market in panel.markets]
+    )
+    neighbours = links.sum(axis=1)
+    causes = [(neighbours == 0) & ~placed, neighbours == 0, np.full(len(links), bool(obstacle))]
+    reasons = [NO_PLACE, NO_NEIGHBOURS, obstacle, ALL_NEIGHBOURS]
+    return np.select([*causes, neighbours >= len(links) - 2], reasons, TOO_FEW).astype(object)
+
+
+def responses_of(network: Network, markets: int, source: int, horizon: int) -> Floats:
+    """(Estimate, low, high) × horizons × the panel's markets; NaN for those outside the model."""
+    found = np.full((3, horizon + 1, markets), np.nan)
+    if source in network.columns:
+        found[:, :, network.columns] = network.responses(
+            int(np.searchsorted(network.columns, source)), horizon
+        )
+    found[:, 0, source] = RISE
+    return found
+
+
+def shock_spread(panel: Panel, settings: SpreadSettings) -> Result:
+    gaps = market_gaps(panel)
+    stretch, links = stretch_for(gaps), neighbours_of(panel)
+    pulled = pulls(panel, gaps, stretch)
+    pooled, spreads = pulled.neighbours, pulled.verdict == "neighbours"
+    network = Network(np.zeros(0, np.intp), np.zeros((0, 2), np.intp), np.zeros((0, 1)), np.zeros((0, 1)))
+    if (
+        links is not None
+        and not isinstance(terms := neighbour_terms(gaps, links, stretch), str)
+        and pooled.status == OK
+    ):
+        network = fit_network(terms, links, pooled, np.random.default_rng(settings.seed))
+        if not spreads:
+            network = replace(network, pull=np.pad(network.pull[:, 1:], ((0, 0), (1, 0))))
+    status = _reasons(panel, links, "" if pooled.status == OK else pooled.status)
+    status[network.columns] = OK
+    slopes = pd.DataFrame({"closing": network.closing[:, 0], "pull": network.pull[:, 0]}, network.columns)
+    markets = pd.DataFrame({"market": panel.markets}).join(slopes).assign(status=status)
+
+    source, horizon = panel.column(str(settings.a)), settings.horizon or 1
+    found = responses_of(network, len(panel.markets), source, horizon)
+    if status[source] != OK:
+        status = np.where(status == OK, f"{settings.a} is not in the model: {status[source]}", status)
+    table = pd.DataFrame(
+        {
+            "market": np.repeat(np.array(panel.markets, object), horizon + 1),
+            "horizon": np.tile(np.arange(horizon + 1), len(panel.markets)),
+            **{
+                name: values.T.ravel()
+                for name, values in zip(("response", "low", "high"), found, strict=True)
+            },
+            "status": np.repeat(status, horizon + 1),
+        }
+    )
+    summary = {"spreads": spreads, "sentence": spread_sentence(panel, source, found, status[source], spreads)}
+    notes = (
+        summary["sentence"],
+        f"Responses are in per cent, with 95% limits; horizons are in {panel.calendar.period_name}s. They "
+        "are what the model expects, not a shock that was observed. closing and pull are shares of a gap "
+        f"in one {panel.calendar.period_name}.",
+    )
+    return Result({"responses": table, "markets": markets}, panel.nobs, notes, (), summary, asdict(network))
+
+
+SHOCK_SPREAD = Analysis(
+    "shock-spread",
+    f"What followed a {RISE}% rise in one market",
+    SpreadSettings,
+    shock_spread,
+    f"{references.PULL} Each market's own two slopes are shrunk towards the pooled ones by empirical Bayes, "
+    "and put in a transition matrix, whose powers are applied to a rise in one market. Bands come from "
+    "drawing the pooled slopes from their clustered errors, and each market's from its posterior. Where no "
+    "pull from neighbours is found, the estimate is that nothing spreads.",
+    (),
+    lambda panel, settings: 0.02 + 1.5e-6 * panel.prices.size,
+)
