@@ -64,17 +64,26 @@ def require_excel_size(table: pd.DataFrame) -> None:
         raise InputError(f"This table has {size}, more than Excel can hold. Download it as CSV.")
 
 
-def _write_cell(sheet: Any, row: int, column: int, cell: Any) -> None:
+def write_cell(sheet: Any, row: int, column: int, cell: Any, style: Any = None) -> None:
     """By type, since xlsxwriter's own `write` would make formulas and links of text."""
     if isinstance(cell, bool | np.bool_):
-        sheet.write_boolean(row, column, bool(cell))
+        sheet.write_boolean(row, column, bool(cell), style)
     elif isinstance(cell, float | int | np.number) and math.isfinite(cell):
-        sheet.write_number(row, column, cell)
+        sheet.write_number(row, column, cell, style)
     elif text := cell if isinstance(cell, str) else cell_text(cell):
         if text.startswith("<r>") and text.endswith("</r>"):  # xlsxwriter would take it for its own markup
             sheet.write_rich_string(row, column, text[:1], text[1:2], text[2:])
         else:
-            sheet.write_string(row, column, text)
+            sheet.write_string(row, column, text, style)
+
+
+def write_sheet(book: Any, name: str, table: pd.DataFrame, tell: Tell = None) -> None:
+    sheet = book.add_worksheet(name)
+    sheet.freeze_panes(1, 0)
+    rows = (row for block in _blocks(table, tell) for row in block.to_numpy(object).tolist())
+    for row, cells in enumerate(chain([table.columns], rows)):
+        for column, cell in enumerate(cells):
+            write_cell(sheet, row, column, cell)
 
 
 def write_excel(
@@ -93,13 +102,8 @@ def write_excel(
         {"constant_memory": True, "tmpdir": scratch, "use_zip64": True} if scratch else {"in_memory": True}
     )
     with xlsxwriter.Workbook(file, options) as book:
-        for name, content in {"Table": table, "About": about}.items():
-            sheet = book.add_worksheet(name)
-            sheet.freeze_panes(1, 0)
-            rows = (row for block in _blocks(content, tell) for row in block.to_numpy(object).tolist())
-            for row, cells in enumerate(chain([content.columns], rows)):
-                for column, cell in enumerate(cells):
-                    _write_cell(sheet, row, column, cell)
+        write_sheet(book, "Table", table, tell)
+        write_sheet(book, "About", about)
 
 
 def to_excel(table: pd.DataFrame, header: Sequence[str] = ()) -> bytes:
@@ -117,6 +121,10 @@ def cell_text(cell: object) -> str:
     return "" if cell is None or cell is pd.NA else str(cell)
 
 
+def latex_comments(lines: Sequence[str]) -> list[str]:
+    return [f"% {' '.join(line.split())}".replace("^^", "^ ^") for line in lines]
+
+
 def to_latex(table: pd.DataFrame, header: Sequence[str] = (), tell: Tell = None) -> str:
     """A `tabular` for the booktabs package, after `header` as comments."""
 
@@ -125,7 +133,7 @@ def to_latex(table: pd.DataFrame, header: Sequence[str] = (), tell: Tell = None)
 
     alignment = "".join("r" if dtype.kind in "iuf" else "l" for dtype in table.dtypes)
     lines = [
-        *(f"% {' '.join(line.split())}".replace("^^", "^ ^") for line in header),
+        *latex_comments(header),
         rf"\begin{{tabular}}{{{alignment}}}",
         r"\toprule",
         row(list(table.columns)),

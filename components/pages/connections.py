@@ -31,7 +31,7 @@ from engine.errors import InputError, SettingError
 from engine.export import to_csv
 from engine.methods.events import EVENT_STUDY, EventSettings
 from engine.methods.events.choices import DESIGNS, OUTCOMES
-from engine.methods.events.connections import dated_kinds, find_connections, has_own_connections
+from engine.methods.events.connections import dated_kinds, find_connections, has_own_connections, uses_routes
 from engine.methods.events.study import CAUSE
 from engine.panel import Panel
 from engine.wording.groups import cell_name, cell_words
@@ -55,7 +55,7 @@ class EventsPageSettings(EventSettings):
         if name != "connection":
             return super().choices(name, panel)
         try:
-            return list(dated_kinds(panel, self))
+            return [] if uses_routes(self.edited(panel), self) else list(dated_kinds(panel, self))
         except InputError:
             return []
 
@@ -71,7 +71,8 @@ EventsView = View[EventsPageSettings]
 
 
 def has_dates(view: View[Any]) -> bool:
-    return bool(view.settings.connections or view.settings.connected or has_own_connections(view.dataset))
+    given = view.settings.connections or view.settings.connected
+    return bool(given or view.dataset.geography.routes or has_own_connections(view.dataset))
 
 
 def _per_cent(table: pd.DataFrame) -> pd.DataFrame:
@@ -201,7 +202,7 @@ def _reading(view: EventsView, result: Result) -> Iterator[str]:
         before, after = (duration(half_life, view.panel) for half_life in lives.half_life)
         yield f"Their own half-life was {before} before and {after} after, whatever the cause."
     yield CAUSE
-    if not (settings.connections or settings.connected):
+    if not (settings.connections or settings.connected) and has_own_connections(view.dataset):
         yield (
             f"In this simulation a canal makes shocks {number(-100 * np.expm1(simulated.CANAL_EFFECT))}% "
             "smaller and leaves the speed alone. Newspapers do nothing."
@@ -324,7 +325,10 @@ def _dates(view: EventsView) -> Iterator[Block]:
     )
     yield Controls("connected", "connections")
     template = pd.DataFrame({"market": markets, "date": ""})
-    yield Row(File("Template of dates", "connections.csv", lambda: to_csv(template).encode("utf-8-sig")))
+    yield Row(
+        File("Template of dates", "connections.csv", lambda: to_csv(template).encode("utf-8-sig")),
+        Link("Take the dates from a map of routes", {}, "/routes"),
+    )
 
 
 def _dates_read(view: EventsView) -> Iterator[Block]:

@@ -3,7 +3,7 @@
 import codecs
 import io
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import IO, Any
 from urllib.parse import parse_qsl, urlsplit
@@ -11,12 +11,14 @@ from urllib.parse import parse_qsl, urlsplit
 import pandas as pd
 
 from components.frame.blocks import Chart, File, Table
+from components.frame.journal import Journal
 from components.frame.outline import Outline, outline
 from components.frame.rendering import settings_line
 from components.frame.view import View, open_view
 from components.link import Address
 from components.server.results import Request
 from components.sharing import released_downloads, word
+from components.sharing.journal_files import journal_latex, write_journal_excel
 from components.sharing.names import block_names, file_words, section_names, table_name
 from engine.core import progress
 from engine.core.analysis import find_analysis
@@ -63,6 +65,7 @@ class Download:
     filename: str
     content: File | pd.DataFrame
     lines: tuple[str, ...] = ()  # a table's title, source and settings
+    journal: Journal | None = None  # how the table is printed
 
     @property
     def extension(self) -> str:
@@ -78,6 +81,12 @@ class Download:
         elif self.extension == "csv":
             file.write(codecs.BOM_UTF8)  # the mark tells Excel that it is UTF-8
             write_csv(file, self.content, self.lines, progress.report)
+        elif self.journal and self.extension == "xlsx":
+            write_journal_excel(file, self.journal, self.content, self.lines)
+        elif self.journal and self.extension == "docx":
+            file.write(word.journal_document(self.journal, self.lines))
+        elif self.journal and self.extension == "tex":
+            file.write(journal_latex(self.journal, self.lines).encode())
         elif self.extension == "xlsx":
             write_excel(file, self.content, self.lines, progress.report, scratch)
         elif self.extension == "docx":
@@ -106,7 +115,8 @@ def _of_table(section: Outline, table: pd.DataFrame, lines: list[str], extension
 def _of_block(section: Outline, block: Chart | Table | File, extension: str) -> Download:
     if isinstance(block, File):
         return Download(block.filename, block)
-    return _of_table(section, numbers_of(block), header(section, block.title), extension)
+    found = _of_table(section, numbers_of(block), header(section, block.title), extension)
+    return replace(found, journal=block.journal) if isinstance(block, Table) else found
 
 
 def _of_result(section: Outline, request: Request, result: Result, table: str, extension: str) -> Download:

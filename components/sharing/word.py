@@ -17,9 +17,11 @@ import pandas as pd
 from components.frame import blocks as b
 from components.frame.arrangement import Cautions, arranged
 from components.frame.events import with_events
+from components.frame.journal import Journal
 from components.frame.outline import Outline
 from components.frame.pieces import to_json
 from components.frame.rendering import WORD_COLUMNS, WORD_ROWS, settings_line
+from components.sharing.journal_files import add_journal, notes_of, plain_table
 from components.sharing.report_contents import Chapter, Report
 from components.sharing.word_tables import FONT, add_table, clean, fits
 from engine.errors import InputError
@@ -77,6 +79,17 @@ def table_document(table: pd.DataFrame, header: Sequence[str]) -> bytes:
     return _saved(document)
 
 
+def journal_document(journal: Journal, header: Sequence[str]) -> bytes:
+    """Ready to paste into an article. The settings follow on a page of their own."""
+    document = _document(header[0], landscape=not fits(plain_table(journal), int(TEXT_MM * TWIPS_PER_MM)))
+    _paragraph(document, header[0], "Caption")
+    add_journal(document, journal)
+    _paragraph(document, f"{notes_of(journal)} {header[1]}".strip(), "Note")
+    for number, line in enumerate(header[2:]):
+        _paragraph(document, line, "Note").paragraph_format.page_break_before = not number
+    return _saved(document)
+
+
 def _blank(number: int) -> io.BytesIO:
     """A PNG of one pixel. Each is of another colour, or the document would keep just one of them."""
     chunks = {
@@ -126,6 +139,10 @@ class _Writer:
     def table(self, block: b.Table, source: str) -> None:
         self.tables += 1
         self.say(f"Table {self.tables}. {block.title}", "Caption").paragraph_format.keep_with_next = True
+        if block.journal:
+            add_journal(self.document, block.journal)
+            self.say(f"{notes_of(block.journal)} {source}".strip(), "Note")
+            return
         rows, columns = block.table.shape
         add_table(self.document, block.table.iloc[:REPORT_ROWS, :WORD_COLUMNS])
         cut = [f"The first {REPORT_ROWS} of {rows:,} rows."] * (rows > REPORT_ROWS)

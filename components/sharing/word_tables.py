@@ -60,18 +60,15 @@ def _shared_out(least: Sequence[int], liked: Sequence[int], room: int) -> list[i
     return [int(low + share * (high - low)) for low, high in zip(least, liked, strict=True)]
 
 
-def _rules(*sides: str) -> str:
+def rules(*sides: str) -> str:
     return "".join(f'<w:{side} w:val="single" w:sz="6" w:color="000000"/>' for side in sides)
 
 
-def _xml(table: pd.DataFrame, widths: Sequence[int], points: int) -> str:
-    """Written as XML, since python-docx is slow to add many cells."""
-    from docx.oxml.ns import nsdecls
-
+def _rows(table: pd.DataFrame, widths: Sequence[int], points: int) -> str:
     sides = ["right" if dtype.kind in "iuf" else "left" for dtype in table.dtypes]
 
     def row(cells: Sequence[object], *, heading: bool = False) -> str:
-        ruled = f"<w:tcBorders>{_rules('bottom')}</w:tcBorders>" if heading else ""
+        ruled = f"<w:tcBorders>{rules('bottom')}</w:tcBorders>" if heading else ""
         look = f'<w:rPr>{"<w:b/>" if heading else ""}<w:sz w:val="{2 * points}"/></w:rPr>'
         written = "".join(
             f'<w:tc><w:tcPr><w:tcW w:w="{width}" w:type="dxa"/>{ruled}</w:tcPr>'
@@ -81,26 +78,46 @@ def _xml(table: pd.DataFrame, widths: Sequence[int], points: int) -> str:
         )
         return f"<w:tr>{'<w:trPr><w:tblHeader/></w:trPr>' if heading else ''}{written}</w:tr>"
 
+    return row(list(table.columns), heading=True) + "".join(
+        map(row, table.itertuples(index=False, name=None))
+    )
+
+
+def add_rows(document: Any, rows: str, widths: Sequence[int]) -> None:
+    """A table of these rows. They are written as XML, since python-docx is slow to add many cells."""
+    from docx.oxml import parse_xml
+    from docx.oxml.ns import nsdecls
+
     margins = "".join(f'<w:{side} w:w="{MARGIN}" w:type="dxa"/>' for side in ("left", "right"))
     grid = "".join(f'<w:gridCol w:w="{width}"/>' for width in widths)
-    rows = "".join(map(row, table.itertuples(index=False, name=None)))
-    return (
+    xml = (
         f'<w:tbl {nsdecls("w")}><w:tblPr><w:tblW w:w="{sum(widths)}" w:type="dxa"/>'
-        f'<w:tblBorders>{_rules("top", "bottom")}</w:tblBorders><w:tblLayout w:type="fixed"/>'
+        f'<w:tblBorders>{rules("top", "bottom")}</w:tblBorders><w:tblLayout w:type="fixed"/>'
         f"<w:tblCellMar>{margins}</w:tblCellMar></w:tblPr>"
-        f"<w:tblGrid>{grid}</w:tblGrid>{row(list(table.columns), heading=True)}{rows}</w:tbl>"
+        f"<w:tblGrid>{grid}</w:tblGrid>{rows}</w:tbl>"
     )
+    document.element.body.sectPr.addprevious(parse_xml(xml))
+
+
+def _room(document: Any) -> int:
+    page = document.sections[0]
+    return int(page.page_width.twips - 2 * page.left_margin.twips)
+
+
+def fitted_widths(document: Any, table: pd.DataFrame) -> tuple[list[int], int]:
+    """Of columns that are not to be continued underneath, and the size of their type."""
+    points = POINTS[0] if fits(table, room := _room(document)) else POINTS[1]
+    widths = _shared_out(*_widths(table, points), room)
+    return [width * room // sum(widths) for width in widths], points
 
 
 def add_table(document: Any, table: pd.DataFrame) -> None:
     """One that is too wide for the page is continued underneath."""
-    from docx.oxml import parse_xml
     from docx.shared import Pt
 
     if table.columns.empty:
         return
-    page = document.sections[0]
-    room = page.page_width.twips - 2 * page.left_margin.twips
+    room = _room(document)
     points = POINTS[0] if fits(table, room) else POINTS[1]
     least, liked = _widths(table, points)
     for number, part in enumerate(_parts(table, least, room)):
@@ -108,4 +125,4 @@ def add_table(document: Any, table: pd.DataFrame) -> None:
             continued = document.add_paragraph("Continued", "Note").paragraph_format
             continued.keep_with_next, continued.space_before = True, Pt(12)
         widths = _shared_out([least[n] for n in part], [liked[n] for n in part], room)
-        document.element.body.sectPr.addprevious(parse_xml(_xml(table.iloc[:, part], widths, points)))
+        add_rows(document, _rows(table.iloc[:, part], widths, points), widths)

@@ -16,6 +16,7 @@ from engine.methods.events.designs import NO_PLACES, PLACEBO_YEARS, Designs
 from engine.methods.events.inference import estimate
 from engine.methods.events.sample import MOST_PAIRS
 from engine.models.market_order import by_prices
+from engine.models.route_costs import route_seconds
 from engine.numerics.least_squares import Floats
 from engine.panel import Panel
 from engine.panel.panel import UnlikeUnits
@@ -204,4 +205,6 @@ def _warnings(drifting: bool, markets: int) -> list[str]:
 def event_study_seconds(panel: Panel, settings: EventSettings) -> float:
     pairs = min(len(panel.markets) ** 2 / 2, 2 * MOST_PAIRS)
     layers = 2 if settings.measure == "speed" else 1
-    return 0.3 + layers * pairs * (1e-7 * len(panel.prices) + 2e-5 * settings.horizon)
+    return (
+        0.3 + route_seconds(panel, 0) + layers * pairs * (1e-7 * len(panel.prices) + 2e-5 * settings.horizon)
+    )
