@@ -1,11 +1,13 @@
 """The calibration benchmark must notice a test that is off, even in a corner of its range."""
 
+import pytest
+
 from benchmarks.calibration import Case, covers, rejects
 from benchmarks.calibration.__main__ import rows
 
 
-def report(kind, trial):
-    case = Case("invented", kind, lambda rng: {"length": int(rng.integers(20, 200))}, trial, 90)
+def report(kind, trial, **floor):
+    case = Case("invented", kind, lambda rng: {"length": int(rng.integers(20, 200))}, trial, 90, **floor)
     return next(rows(case, 1))
 
 
@@ -23,3 +25,12 @@ def test_withheld_intervals_are_counted_apart():
 
     *_, withheld, rate, _, off = report("coverage", trial)
     assert withheld == "50" and 66 < float(rate) < 71 and off.startswith("overall")
+
+
+def test_power_below_its_floor_fails_and_a_case_cannot_do_without_one():
+    def trial(rng, length):
+        return {"t": rng.random(100) < 0.5}
+
+    assert [report("power", trial, floor=floor)[-1] for floor in (0.4, 0.6)] == ["", "overall"]
+    with pytest.raises(ValueError, match="floor"):
+        report("power", trial)

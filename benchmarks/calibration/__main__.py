@@ -27,8 +27,9 @@ HEADER = [
 def rows(case: Case, scale: float) -> Iterator[list[object]]:
     for test, trials in case.run(scale).groupby("test", sort=False):
         pieces = {name: part for name, part in parts(trials).items() if part.given.sum()}
-        off = ["overall"] if misses(trials, case.kind) else []
-        off += [f"{name}: {100 * rate(p):.1f}" for name, p in pieces.items() if misses(p, case.kind, CHANCE)]
+        off = ["overall"] if misses(trials, case.target) else []
+        if case.kind != "power":  # which rightly falls in short samples
+            off += [f"{k}: {100 * rate(p):.1f}" for k, p in pieces.items() if misses(p, case.target, CHANCE)]
         rates = [100 * rate(part) for part in pieces.values()]
         yield [
             *(case.name, test, case.kind, f"{trials.tried.sum():,}"),

@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 
 Kind = Literal["size", "false claims", "coverage", "power"]
 # A claim that must pass several tests, or a cautious one, may be false less often than a 5% test.
-TARGETS = {"size": (0.025, 0.08), "false claims": (0.0, 0.08), "coverage": (0.91, 0.98), "power": (0.0, 1.0)}
+TARGETS = {"size": (0.025, 0.08), "false claims": (0.0, 0.08), "coverage": (0.91, 0.98)}
+SEED = 2  # change it whenever a constant or a rule is altered on seeing this benchmark's results
 CHANCE = 2.6  # standard errors; there are many parts, so one must miss by more than this to be named
 
 
@@ -39,12 +40,21 @@ class Case:
     settings: Callable[[np.random.Generator], dict[str, Any]]
     trial: Callable[..., Mapping[str, ArrayLike]]
     trials: int
+    floor: float | None = None  # the least power that passes
+
+    def __post_init__(self) -> None:
+        if (self.kind == "power") != bool(self.floor):
+            raise ValueError(f"{self.name}: a case of power needs a floor, and no other takes one")
+
+    @property
+    def target(self) -> tuple[float, float]:
+        return (self.floor, 1.0) if self.floor else TARGETS[self.kind]
 
     def run(self, scale: float = 1) -> pd.DataFrame:
         """A row for each trial and test: its settings, and the samples `tried`, `given` and `hits`."""
         rows = []
         for number in range(max(1, round(self.trials * scale))):
-            rng = np.random.default_rng([zlib.crc32(self.name.encode()), number])
+            rng = np.random.default_rng([zlib.crc32(self.name.encode()), number, SEED])
             settings = self.settings(rng)
             for test, found in self.trial(rng, **settings).items():
                 values = np.asarray(found, float)
@@ -74,9 +84,9 @@ def rate(trials: pd.DataFrame) -> float:
     return trials.hits.sum() / trials.given.sum() if trials.given.sum() else np.nan
 
 
-def misses(trials: pd.DataFrame, kind: Kind, errors: float = 0) -> bool:
+def misses(trials: pd.DataFrame, target: tuple[float, float], errors: float = 0) -> bool:
     """Whether the rate lies outside its target by more than this many standard errors."""
-    if kind == "power" or not trials.given.sum():
+    if not trials.given.sum():
         return False
-    edge = float(np.clip(rate(trials), *TARGETS[kind]))
+    edge = float(np.clip(rate(trials), *target))
     return abs(rate(trials) - edge) > errors * np.sqrt(edge * (1 - edge) / trials.given.sum())

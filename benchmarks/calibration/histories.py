@@ -9,6 +9,12 @@ from engine.panel import Calendar, Frequency, Panel
 
 T = TypeVar("T")
 VOLATILITIES = ("steady", "steady", "rising", "falling", "spells")
+# Of variance 1. Every constant was fitted to normal shocks, so the fat-tailed and skewed ones are new to it.
+LAWS = (
+    lambda rng, shape: rng.standard_normal(shape),
+    lambda rng, shape: rng.standard_t(6, shape) / 1.5**0.5,
+    lambda rng, shape: (rng.standard_gamma(4, shape) - 4) / 2,
+)
 
 
 def pick(rng: np.random.Generator, *options: T) -> T:
@@ -30,7 +36,7 @@ def shocks(rng: np.random.Generator, shape: tuple[int, ...], volatility: str = "
         size = np.exp(autoregression(0.95, 0.15 * rng.standard_normal(shape[-2:])))
     else:
         size = {"steady": 1, "rising": 1 + 2 * late, "falling": 3 - 2 * late}[volatility]
-    return 0.05 * size * rng.standard_normal(shape)
+    return 0.05 * size * pick(rng, *LAWS)(rng, shape)
 
 
 def autoregression(root: float, shocks: np.ndarray) -> np.ndarray:

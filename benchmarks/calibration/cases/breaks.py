@@ -93,10 +93,22 @@ CASES = (
     Case("random walks", "size", shifting, with_breaks, 500),
     Case("stored surfaces", "size", tabulated, stored, 200),
     Case(
-        "root 0.7 and a jump", "power", broken, lambda rng, **s: with_breaks(rng, **s, root=0.7, jump=0.3), 50
+        "root 0.7 and a jump",
+        "power",
+        broken,
+        lambda rng, **s: with_breaks(rng, **s, root=0.7, jump=0.3),
+        50,
+        floor=0.55,
     ),
     Case("no stretch fades", "size", stretches, regimes, 600),
-    Case("half of the series fades", "power", stretches, lambda rng, **s: regimes(rng, **s, fades=True), 50),
+    Case(
+        "half of the series fades",
+        "power",
+        stretches,
+        lambda rng, **s: regimes(rng, **s, fades=True),
+        50,
+        floor=0.55,
+    ),
     Case("no bubble", "size", series(20, 400), bubbles, 500),
-    Case("bubble", "power", series(20, 400), lambda rng, **s: bubbles(rng, **s, peak=2), 40),
+    Case("bubble", "power", series(20, 400), lambda rng, **s: bubbles(rng, **s, peak=2), 40, floor=0.4),
 )

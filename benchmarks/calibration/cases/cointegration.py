@@ -139,7 +139,7 @@ CASES = (
         slowest,
         100,
     ),
-    Case("gap with a root of 0.8", "power", pairs, found, 30),
+    Case("gap with a root of 0.8", "power", pairs, found, 30, floor=0.4),
     Case("shocks keep their size", "size", wandering_gap, shrinking, 700),
     Case("only the noise shrinks", "size", wandering_gap, better_records, 300),
     Case(
@@ -148,7 +148,10 @@ CASES = (
         wandering_gap,
         lambda rng, **s: shrinking(rng, **s, last_shock=0.2),
         150,
+        floor=0.55,
     ),
     Case("pedroni, unrelated", "size", hinterland, pedroni, 500),
-    Case("pedroni, root 0.9", "power", hinterland, lambda rng, **s: pedroni(rng, **s, root=0.9), 40),
+    Case(
+        "pedroni, root 0.9", "power", hinterland, lambda rng, **s: pedroni(rng, **s, root=0.9), 40, floor=0.45
+    ),
 )

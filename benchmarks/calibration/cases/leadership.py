@@ -138,11 +138,18 @@ def shaped(*shapes):
 
 CASES = (
     Case("no lead", "size", no_lead, causality, 300),
-    Case("source leads", "power", pairs, lambda rng, **s: causality(rng, "leads", **s), 40),
+    Case("source leads", "power", pairs, lambda rng, **s: causality(rng, "leads", **s), 40, floor=0.6),
     Case("ravallion", "size", following(1, 0, 0.8), lambda rng, **s: radial(rng, **s)[1], 300),
     Case("ravallion's pass-through", "coverage", following(0, 0.8), pass_through, 100),
     Case("hub's net shocks", "coverage", group, net_shocks, 300),
     Case("hub's graph", "size", lambda rng: {**group(rng), "horizon": 1}, spokes, 150),
-    Case("arrows: two sources", "power", shaped("two sources"), arrows, 150),
-    Case("arrows: nothing to orient", "power", shaped("hub", "chain", "shared harvest"), arrows, 200),
+    Case("arrows: two sources", "power", shaped("two sources"), arrows, 150, floor=0.55),
+    Case(
+        "arrows: nothing to orient",
+        "power",
+        shaped("hub", "chain", "shared harvest"),
+        arrows,
+        200,
+        floor=0.55,
+    ),
 )

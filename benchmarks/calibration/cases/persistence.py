@@ -8,7 +8,8 @@ from engine.methods.persistence import LONG_MEMORY, STRUCTURAL
 from engine.methods.persistence.cochrane import MIN_OBSERVATIONS, at_horizon, usual_horizon
 from engine.methods.persistence.half_life import half_life, halving_times
 from engine.methods.persistence.spectrum import spectrum
-from engine.models.autoregression.battery import DETECTABLE, library_test
+from engine.models.autoregression.battery import library_test
+from engine.models.autoregression.stationarity import DETECTABLE
 from engine.numerics.critical_values import NotEstimable
 
 
@@ -95,6 +96,8 @@ CASES = (
     Case("half-life", "coverage", fading, halving, 150),
     Case("fractional d", "coverage", memories, memory, 300),
     Case("no cycle", "size", no_cycle, cycle, 600),
-    Case("wave of 1.5 shocks", "power", no_cycle, lambda rng, **s: cycle(rng, **s, wave=0.075), 60),
+    Case(
+        "wave of 1.5 shocks", "power", no_cycle, lambda rng, **s: cycle(rng, **s, wave=0.075), 60, floor=0.7
+    ),
     Case("structural trend", "coverage", noisy_trend, structural, 100),
 )

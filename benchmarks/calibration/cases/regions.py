@@ -213,13 +213,13 @@ def part(trial, index):
 CASES = (
     Case("no regions", "false claims", history, false_regions, 200),
     Case("markets of different ages", "false claims", history, false_regions_by_age, 200),
-    Case("planted regions", "power", history, planted_regions, 200),
+    Case("planted regions", "power", history, planted_regions, 200, floor=0.85),
     Case("no border", "false claims", history, false_borders, 200),
     Case("planted border", "coverage", history, part(planted_borders, 0), 300),
-    Case("planted border, found", "power", history, part(planted_borders, 1), 100),
+    Case("planted border, found", "power", history, part(planted_borders, 1), 100, floor=0.85),
     Case("no event", "false claims", history, false_events, 200),
     Case("planted event", "coverage", history, part(planted_events, 0), 300),
-    Case("planted event, found", "power", history, part(planted_events, 1), 100),
+    Case("planted event, found", "power", history, part(planted_events, 1), 100, floor=0.85),
     Case("planted speed", "coverage", history, part(planted_speed, 0), 200),
     Case("no change", "false claims", history, unchanged, 300),
 )

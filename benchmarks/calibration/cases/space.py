@@ -38,5 +38,12 @@ def verdict(rng, markets, dates, root, record, neighbours, slope=0.0):
 
 CASES = [
     Case("lasting differences that ignore place", "size", history, verdict, 800),
-    Case("the east 65% dearer", "power", history, lambda rng, **drawn: verdict(rng, **drawn, slope=0.5), 200),
+    Case(
+        "the east 65% dearer",
+        "power",
+        history,
+        lambda rng, **drawn: verdict(rng, **drawn, slope=0.5),
+        200,
+        floor=0.55,
+    ),
 ]

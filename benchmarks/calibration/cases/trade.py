@@ -174,9 +174,9 @@ def parity_covered(rng, missing, **history):
 
 CASES = (
     Case("linear gaps", "size", linear_settings, no_costs, 600),
-    Case("band found", "power", band_settings, band_found, 100),
+    Case("band found", "power", band_settings, band_found, 100, floor=0.55),
     Case("band covered", "coverage", band_settings, band_covered, 150),
-    Case("trade found", "power", trade_settings, trade_found, 300),
+    Case("trade found", "power", trade_settings, trade_found, 300, floor=0.8),
     Case("pair shares", "coverage", trade_settings, shares_covered, 30),
     Case("slow pairs", "coverage", slow_settings, shares_covered, 20),
     Case("three markets", "coverage", network_settings, transmission_covered, 24),

@@ -14,8 +14,6 @@ from benchmarks.calibration.histories import (
     with_gaps,
 )
 from engine.methods.unit_roots import PANEL_UNIT_ROOTS, UNIT_ROOTS
-from engine.models.autoregression.second_look import slow_fading_p
-from engine.models.autoregression.wild import Simulation
 from engine.models.recording_noise import NoisyWalks
 
 
@@ -41,6 +39,10 @@ def battery(rng, root, length, gap, **settings):
 
 def walks(rng, **settings):
     return {test: found for test, found in battery(rng, 1, **settings).items() if test != "kpss"}
+
+
+def only_kpss(rng, gap=False, seasonal=False, **settings):
+    return {"kpss": battery(rng, gap=gap, seasonal=seasonal, **settings)["kpss"]}
 
 
 def stationary(rng):
@@ -73,13 +75,6 @@ def slow(rng):
     }
 
 
-def fading(rng, length, trend, root):
-    logs = autoregression(root, shocks(rng, (15, length)))
-    return {
-        "slow_fading": rejects([slow_fading_p(y, trend, Simulation(seed)) for seed, y in enumerate(logs)])
-    }
-
-
 def many_series(rng):
     length = spread(rng, 36, 400)
     return {
@@ -104,10 +99,15 @@ def pooled(rng, length, markets, shared, ragged, root=1, **settings):
 
 CASES = (
     Case("random walks", "size", one_series, walks, 160),
-    Case("stationary series", "size", stationary, lambda rng, **s: {"kpss": battery(rng, **s)["kpss"]}, 60),
+    Case("stationary series", "size", stationary, only_kpss, 60),
     Case("noisy walks", "size", badly_recorded, noisy, 200),
-    Case("noisy, root 0.8", "power", badly_recorded, lambda rng, **s: noisy(rng, **s, root=0.8), 40),
-    Case("slow fading", "size", slow, fading, 100),
+    Case(
+        "noisy, root 0.8", "power", badly_recorded, lambda rng, **s: noisy(rng, **s, root=0.8), 40, floor=0.7
+    ),
+    Case("slow fading", "size", slow, only_kpss, 100),
+    Case(
+        "kpss, random walks", "power", slow, lambda rng, **s: only_kpss(rng, **s | {"root": 1}), 30, floor=0.3
+    ),
     Case("pooled walks", "size", many_series, pooled, 400),
     Case(
         "pooled stationary",
@@ -116,5 +116,7 @@ CASES = (
         pooled,
         200,
     ),
-    Case("pooled, root 0.9", "power", many_series, lambda rng, **s: pooled(rng, **s, root=0.9), 40),
+    Case(
+        "pooled, root 0.9", "power", many_series, lambda rng, **s: pooled(rng, **s, root=0.9), 40, floor=0.33
+    ),
 )

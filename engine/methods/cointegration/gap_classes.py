@@ -12,7 +12,8 @@ from engine.models.relations.gapped_fit import LEVEL, Fit, Floats, Model, Status
 
 # A trend changes the class, so it must pass a stricter mark.
 TREND_LEVEL = 0.01
-FAR_FROM_UNIT_ROOT, PER_EVIDENCE, SLIGHT_INFLATION = 400, 8.0, 1.12
+FAR_FROM_UNIT_ROOT, SLIGHT_INFLATION = 400, 1.12
+NEAR_UNIT_ROOT, PER_EVIDENCE = (4.7, 6.0, 0.44, 20.0), 8.0  # see fit_constants.py
 CONVERGED, CATCHING_UP, DIVERGING, UNDECIDED, NOT_TESTED = VERDICTS = (
     "converged",
     "catching up",
@@ -56,10 +57,12 @@ def gap_tests(gap: Floats, model: Model) -> tuple[Fit, Statistic, Statistic]:
 def _near_unit_root(ratio: Floats, distance: Floats, used: Floats) -> Floats:
     """A t-ratio of a root that is `distance`/T below 1, less its bias and spread there.
 
-    The curves run from the Dickey-Fuller t's own mean and variance to 0 and 1, and are fitted by simulation.
+    The curves run from the Dickey-Fuller t's own mean and variance to 0 and 1.
     Both effects are diluted if only the share `used` of the periods gives a row.
     """
-    mean, variance = -4.7 * np.sqrt(used / (2 * distance + 6)), 1 - 0.44 * used / (1 + distance / 20)
+    bias, offset, shortfall, fading = NEAR_UNIT_ROOT
+    mean = -bias * np.sqrt(used / (2 * distance + offset))
+    variance = 1 - shortfall * used / (1 + distance / fading)
     return np.where(distance < FAR_FROM_UNIT_ROOT, (ratio - mean) / np.sqrt(variance), ratio)
 
 

@@ -31,7 +31,8 @@ NULL = "lasting shocks kept their size"
 MIN_OBSERVATIONS, FEWEST_CHANGES = 40, 20
 # The log of the noise's variance over the shocks' half-way, and the change in each log variance.
 BOUNDS = ((-12.0, 14.0), (-30.0, 30.0), (-12.0, 12.0))
-WANDERS = 12.0  # the likelihood ratio against a fixed level below which there is nothing to shrink
+# The likelihood ratio against a fixed level below which there is nothing to shrink; see fit_constants.py.
+WANDERS = 12.0
 DIGITS = 9  # the gap is rounded, so that the search takes the same path whatever the unit of the prices
 
 

@@ -33,6 +33,7 @@ from engine.panel import Panel
 
 TESTS = ("segmented", "short_run", "matching_lags", "weak_short_run", "long_run")
 MANY_LAGS = 4
+PER_COEFFICIENT = 1.5  # see fit_constants.py
 PRECISE = 0.25  # the widest half-interval with which a pass-through that may be 1 is called full
 AT_ONCE, IN_TIME, NOT_ONE, UNCERTAIN, NO_LINK, NOT_TESTED = VERDICTS = (
     "followed fully, at once",
@@ -63,11 +64,11 @@ def _fieller(fit: Fit, central: Floats, own: Floats) -> Floats:
 
 
 def _with_many_lags(test: Wald, fit: Fit, model: Model) -> Wald:
-    """A robust test of every coefficient at once rejects too often. The factor is fitted by simulation."""
+    """A robust test of every coefficient at once rejects too often."""
     if not model.robust or model.lags < MANY_LAGS:
         return test
     count = fit.coefficients.shape[1]
-    deflated = test.statistic / (1 + 1.5 * count / fit.freedom)
+    deflated = test.statistic / (1 + PER_COEFFICIENT * count / fit.freedom)
     return replace(test, p=scipy.special.fdtrc(count, fit.freedom, deflated))
 
 

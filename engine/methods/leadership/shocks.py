@@ -34,6 +34,7 @@ from engine.panel import Panel
 
 USUAL_GROUP, LARGEST_GROUP = 6, 16
 SLIGHT_WIDENING = 1.1
+PER_HORIZON = 2.0  # see fit_constants.py
 MOST_CELLS = 20_000_000
 
 
@@ -118,7 +119,7 @@ def _shared_rows(panel: Panel, model: Model) -> tuple[Floats, int]:
     return rows.values[0][:, rows.used[0]], int(rows.nobs[0] - rows.constants[0]) - regressors
 
 
-def _net_draws(coefficients: Floats, past: Floats, shocks: Floats, settings: ShockSettings) -> Floats:
+def net_draws(coefficients: Floats, past: Floats, shocks: Floats, settings: ShockSettings) -> Floats:
     """Draws × markets. Whole periods' shocks are drawn anew, with the lagged prices held as they were."""
     rng, nobs, draws = np.random.default_rng(settings.seed), past.shape[1], []
     projection = np.linalg.solve(past @ past.T, past)
@@ -132,8 +133,8 @@ def _net_draws(coefficients: Floats, past: Floats, shocks: Floats, settings: Sho
 
 
 def _short_sample_widening(nobs: int, freedom: int, horizon: int) -> float:
-    """Holding the lagged prices fixed leaves out the bias of short samples. Fitted by simulation."""
-    factor = np.sqrt(nobs / freedom) * (1 + 2 * min(horizon, nobs / 5) / nobs)
+    """Holding the lagged prices fixed leaves out the bias of short samples."""
+    factor = np.sqrt(nobs / freedom) * (1 + PER_HORIZON * min(horizon, nobs / 5) / nobs)
     return float(factor) if factor > SLIGHT_WIDENING else 1.0
 
 
@@ -145,7 +146,7 @@ def shocks(panel: Panel, settings: ShockSettings) -> Result:
     shares = 100 * variance_shares(coefficients, surprises @ surprises.T, settings.horizon or 1)
     own, nobs = np.diag(shares), values.shape[1]
     net = shares.sum(axis=0) - 100
-    reach = 196 * _net_draws(coefficients, values[:-count], surprises, settings).std(axis=0, ddof=1)
+    reach = 196 * net_draws(coefficients, values[:-count], surprises, settings).std(axis=0, ddof=1)
     reach *= _short_sample_widening(nobs, freedom, settings.horizon or 1)
     markets = pd.DataFrame(
         {

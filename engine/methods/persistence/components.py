@@ -22,7 +22,7 @@ TRENDS = {"wandering": (True, False), "turning": (True, True), "smooth": (False,
 MIN_OBSERVATIONS, MAX_PERIODS = 40, 6000
 MOST_INTERVENTIONS, MOST_HARMONICS = 20, 3
 MOST_DAMPING = 0.995
-CLEAR_CYCLE = 10.0  # a likelihood ratio; well above χ² because the period is searched for
+CLEAR_CYCLE = 10.0  # a likelihood ratio, well above χ² as the period is searched for; see fit_constants.py
 DIGITS = 7
 NOISE_FLOOR = 1e-4  # keeps the outlier statistic defined when no noise is estimated
 
@@ -41,6 +41,7 @@ class Components:
     cycle_period: float  # in rows; NaN without a cycle
     cycle_damping: float
     cycle_is_clear: bool  # it fits much better than swings that merely fade, and its period is not at a limit
+    cycle_evidence: float
     converged: bool
 
 
@@ -240,5 +241,6 @@ def decompose(
         cycle_is_clear=bool(
             evidence > CLEAR_CYCLE and not np.isclose(period, model.periods, rtol=0.01).any()
         ),
+        cycle_evidence=float(evidence),
         converged=converged,
     )

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from engine.models.autoregression.battery import DETECTABLE
 from engine.models.autoregression.dickey_fuller import (
     Trend,
     check_regression,
@@ -14,11 +13,12 @@ from engine.models.autoregression.dickey_fuller import (
     deterministics,
     without,
 )
+from engine.models.autoregression.stationarity import DETECTABLE
 from engine.numerics.critical_values import Floats, NotEstimable
 
 MIN_OBSERVATIONS = 50
 SEARCH_RANGE = (-1.5, 2.0)
-PLAUSIBLE = 4.8  # the likelihood ratio's 95% point, fitted by simulation: χ²'s 3.84 covers only 91%
+PLAUSIBLE = 4.8  # the likelihood ratio's 95% point, where χ²'s 3.84 covers only 91%; see fit_constants.py
 TRIED = np.linspace(-0.5, 2, 251)
 
 
@@ -72,7 +72,7 @@ def memory(estimator: str, y: Floats, trend: Trend, exponent: float) -> Memory:
     return Memory(d + 1, error, count, True)
 
 
-def _misfit(y: Floats, trend: Trend) -> Floats:
+def profile_misfit(y: Floats, trend: Trend) -> Floats:
     """For each d in TRIED, -2 log restricted likelihood of ARFIMA(1, d, 0) at the best root.
 
     The root is held below those that cannot be told from a unit root, which would mimic d + 1.
@@ -101,7 +101,7 @@ def beside_fading(y: Floats, trend: Trend) -> tuple[float, float, float]:
     """
     check_series(y, MIN_OBSERVATIONS)
     check_regression(y, trend, 1)
-    misfit = _misfit(y, trend)
+    misfit = profile_misfit(y, trend)
     plausible = TRIED[misfit - misfit.min() <= PLAUSIBLE]
     half_step = (TRIED[1] - TRIED[0]) / 2
     return float(TRIED[misfit.argmin()]), float(plausible[0] - half_step), float(plausible[-1] + half_step)

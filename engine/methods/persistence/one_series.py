@@ -19,7 +19,6 @@ from engine.models.autoregression.battery import (
     BATTERY_METHOD,
     TEST_NOTE,
     detectable_half_life,
-    lag_warning,
     series_battery,
     verdict,
 )
@@ -80,7 +79,7 @@ def persistence(panel: Panel, settings: PersistenceSettings) -> Result:
             "tests": outcome_table({"series": series.name, **outcome.row()} for outcome in outcomes),
             "horizons": _by_horizon(series, panel, settings),
             "second_look": pd.DataFrame(
-                [second_look(series, settings.trend, settings, NoisyWalks(length, settings.seed))]
+                [second_look(series, settings.trend, settings, NoisyWalks(length, settings.seed), outcomes)]
             ),
         },
         length,
@@ -91,7 +90,7 @@ def persistence(panel: Panel, settings: PersistenceSettings) -> Result:
             "The half-life is given only when the ADF test rejects a unit root and the series does not "
             "overshoot. detectable_half_life is the longest that this test would detect four times in five.",
         ),
-        warnings=(*sample_warnings(series), *lag_warning(settings.lags)),
+        warnings=tuple(sample_warnings(series)),
     )
 
 

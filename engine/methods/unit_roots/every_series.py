@@ -12,7 +12,6 @@ from engine.models.autoregression.battery import (
     BATTERY_METHOD,
     TEST_NOTE,
     detectable_half_life,
-    lag_warning,
     series_battery,
     verdict,
 )
@@ -35,7 +34,7 @@ def unit_roots(panel: Panel, settings: EverySeriesTests) -> Result:
         verdicts.append(
             {"series": series.name, **about, "nobs": length, "detectable_half_life": reach, **asdict(found)}
         )
-        looks.append(second_look(series, settings.trend, settings, walks))
+        looks.append(second_look(series, settings.trend, settings, walks, outcomes))
         used += length * (found.status == OK)
         broken += length < series.nobs
     return Result(
@@ -46,7 +45,7 @@ def unit_roots(panel: Panel, settings: EverySeriesTests) -> Result:
         },
         used,
         notes=(TEST_NOTE, SECOND_LOOK_NOTE),
-        warnings=(*broken_warning(broken, total), *lag_warning(settings.lags)),
+        warnings=tuple(broken_warning(broken, total)),
     )
 
 

@@ -21,8 +21,8 @@ from engine.models.autoregression.dickey_fuller import (
     without,
 )
 from engine.models.autoregression.ng_perron import SURFACES
-from engine.models.autoregression.second_look import fading_root
 from engine.models.autoregression.short_samples import at_own_lags, kpss, lags_of_draws, phillips_perron
+from engine.models.autoregression.stationarity import fading_root
 from engine.models.autoregression.wild import Simulation, WildWalks, without_seasons
 from engine.numerics.bootstrap import wild_signs
 from engine.numerics.critical_values import STATIONARY, UNIT_ROOT, Floats, NotEstimable, Outcome, Tail, need

@@ -12,6 +12,7 @@ from engine.core.result import OK
 from engine.models.autoregression.dickey_fuller import Trend, check_regression, check_series, usual_most_lags
 from engine.models.autoregression.ng_perron import NG_PERRON_TESTS, ng_perron
 from engine.models.autoregression.short_samples import confirmed
+from engine.models.autoregression.stationarity import DETECTABLE, calibrated
 from engine.models.autoregression.test_choices import LagChoice
 from engine.models.autoregression.wild import Simulation
 from engine.models.series import Series
@@ -29,8 +30,6 @@ from engine.numerics.half_life import half_life_limit
 LIBRARY_TESTS = {"adf": "ADF", "dfgls": "DFGLS", "pp": "PhillipsPerron", "kpss": "KPSS"}
 TESTS = (*LIBRARY_TESTS, *NG_PERRON_TESTS)
 VOTERS = ("adf", "dfgls", "pp", "ng_perron_mzt")  # the four M statistics are one test, so they get one vote
-# The ADF test rejects four times in five at 5% when the root is 1 - c/T, for these c.
-DETECTABLE = {"c": 19.0, "ct": 24.0}
 TEST_NOTE = (
     "A small p speaks against the hypothesis under “null”. A unit root means that shocks never fade; "
     "stationary means that they do."
@@ -40,7 +39,8 @@ BATTERY_METHOD = (
     "and KPSS tests are those of the arch library; the Ng-Perron tests have p-values simulated for the "
     "series' length and lags, reported between 0.001 and 0.999. Unless lags are given, they are chosen by "
     "AIC (modified AIC for Ng-Perron), and bandwidths by arch's rules. In a short series, a p-value that "
-    "simulation shows to be off is replaced by the simulated one. Shocks are said to fade when most of "
+    "simulation shows to be off is replaced by the simulated one. KPSS's p-value and critical values "
+    "are simulated from autoregressions as persistent as the series. Shocks are said to fade when most of "
     "the four unit-root tests reject at 5% and KPSS does not, probably to fade when KPSS rejects too, and to "
     "seem to last when only KPSS rejects."
 )
@@ -96,7 +96,13 @@ def battery(y: Floats, trend: Trend, lags: int | None, simulation: Simulation) -
         outcomes += ng_perron(y, trend, lags)
     except NotEstimable as reason:
         outcomes += refused(NG_PERRON_TESTS, reason)
-    return [confirmed(one, len(y), trend, lags, simulation) if one.status == OK else one for one in outcomes]
+
+    def checked(one: Outcome) -> Outcome:
+        if one.test == "kpss":
+            return calibrated(one, y, trend, simulation)
+        return confirmed(one, len(y), trend, lags, simulation)
+
+    return [checked(one) if one.status == OK else one for one in outcomes]
 
 
 def series_battery(series: Series, trend: Trend, settings: LagChoice) -> list[Outcome]:
@@ -120,7 +126,7 @@ def verdict(outcomes: Sequence[Outcome]) -> Verdict:
     """Shocks fade if most tests reject a unit root and KPSS accepts stationarity; the reverse, and they last.
 
     If neither hypothesis is rejected the data cannot tell. If both are, the unit-root tests get the benefit
-    of the doubt, because KPSS rejects far too often when shocks fade slowly.
+    of the doubt, because KPSS also rejects when the level that shocks fade to has moved.
     """
     by_name = {outcome.test: outcome for outcome in outcomes}
     votes = [by_name[test].rejects for test in VOTERS if by_name[test].status == OK]
@@ -141,12 +147,3 @@ def detectable_half_life(length: int, trend: Trend) -> float:
     """The longest half-life, in rows, that the ADF test detects four times in five. Lags shorten it."""
     root = 1 - DETECTABLE[trend] / max(length, 1)
     return float(half_life_limit(root))
-
-
-def lag_warning(lags: int | None) -> tuple[str, ...]:
-    if lags is None or lags > 3:
-        return ()
-    return (
-        f"With lags set to {lags}, KPSS allows for little or no autocorrelation and rejects stationarity far "
-        "too often. Leave lags empty to let each test choose its own.",
-    )

@@ -103,13 +103,12 @@ def battery_statistics(y: Floats, trend: Trend, lags: int | None) -> dict[str, F
 
 @lru_cache(maxsize=200)
 def null_draws(length: int, trend: Trend, lags: int | None, seasons: int) -> dict[str, Floats]:
-    """Of random walks, or for KPSS of white noise. `seasons` is their number if they are removed."""
+    """Of random walks. `seasons` is their number if they are removed."""
     rng, found = np.random.default_rng(SEED), defaultdict(list)
     labels = np.arange(length) % seasons if seasons else None
     cells = DRAWS * length * (min(usual_most_lags(length) if lags is None else lags, length // 2) + 2)
     for batch in np.array_split(np.arange(DRAWS), min(-(-cells // BATCH_CELLS), DRAWS)):
         noise = rng.standard_normal((len(batch), length))
-        found["kpss"].append(kpss(without_seasons(noise, labels), trend, lags))
         for test, values in battery_statistics(
             without_seasons(noise.cumsum(axis=1), labels), trend, lags
         ).items():
@@ -131,10 +130,8 @@ def confirmed(
         )
     draws = null_draws(length, trend, lags, seasons)[outcome.test]
     critical = ASYMPTOTIC_5.get(outcome.test, (outcome.critical_5,) * 2)[trend == "ct"]
-    size = np.mean(draws >= critical if outcome.test == "kpss" else draws <= critical)
+    size = np.mean(draws <= critical)
     if tabulated and CONFIRMED[0] <= size <= CONFIRMED[1]:
         return outcome
     facts = {"nobs": outcome.nobs, "lags": outcome.lags, "null": outcome.null}
-    return Outcome.from_draws(
-        outcome.test, outcome.statistic, draws, "right" if outcome.test == "kpss" else "left", **facts
-    )
+    return Outcome.from_draws(outcome.test, outcome.statistic, draws, "left", **facts)

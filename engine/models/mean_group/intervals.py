@@ -10,15 +10,14 @@ from engine.models.mean_group.sample import Sample
 from engine.numerics.common_level import Floats
 from engine.numerics.significance import Z_95
 
+# See fit_constants.py.
+BIAS_WEIGHTS = {"constant": 1.85, "speed": -1, "lags": 1.7, "seasons": -3.9, "level": 1.4, "slow gaps": 2.6}
 DOUBT = 0.13  # of the bias: the standard error of its formula
 
 
 @dataclass(frozen=True)
 class Bias:
-    """Kendall's bias of an autoregression, with terms for lags, seasons, the common level and slow gaps.
-
-    The constants were fitted to simulated panels; `benchmarks.calibration convergence` checks them on others.
-    """
+    """Kendall's bias of an autoregression, with terms for lags, seasons, the common level and slow gaps."""
 
     periods: ArrayLike
     lags: int
@@ -43,16 +42,25 @@ class Bias:
         return replace(self, periods=1 / np.mean(1 / np.asarray(self.periods)))
 
     def at(self, beta: Floats) -> Floats:
+        return np.asarray(
+            sum(k * term for k, term in zip(BIAS_WEIGHTS.values(), self.terms(beta), strict=True))
+        )
+
+    def terms(self, beta: Floats) -> list[Floats]:
+        """In the order of BIAS_WEIGHTS."""
         root, periods = np.clip(1 + beta, 0, 1), np.asarray(self.periods)
         reach = 1 - root + 2.5 / periods
         trend = self.level_root * reach / (1 - self.level_root * (1 - reach))
+        speed = 1 - root
         terms = (
-            1.85
-            + (1 - root) * (1.7 * self.lags - 1 - 3.9 * self.seasonal)
-            + 1.4 * (1 + root) * trend
-            + 2.6 / (1 + periods * (1 - root) / 10)
+            1,
+            speed,
+            speed * self.lags,
+            speed * self.seasonal,
+            (1 + root) * trend,
+            1 / (1 + periods * speed / 10),
         )
-        return terms / np.maximum(periods - 3 * self.lags, periods / 2)
+        return [term / np.maximum(periods - 3 * self.lags, periods / 2) for term in terms]
 
 
 def limits(beta: ArrayLike, half_width: ArrayLike, bias: Bias) -> tuple[Floats, Floats]:

@@ -10,6 +10,8 @@ from engine.numerics.significance import Z_95
 
 DICKEY_FULLER_5 = -2.86  # the 5% point of the t-ratio with a constant
 NORMAL_ENOUGH = -5.5
+DICKEY_FULLER_POINTS = (0.24, 3.12)  # the 97.5% point of that t-ratio, and minus its 2.5% point
+FAST_FADING, SLOW_FADING = 1.5, 3.3  # see fit_constants.py
 
 
 def closing_t_ratio(fit: Estimates) -> tuple[Floats, Floats]:
@@ -26,11 +28,11 @@ def reaches(t_ratio: Floats) -> tuple[Floats, Floats]:
     For slow gaps the t-ratio is not normal: as c = n(1 − ρ) falls to 0, its 2.5% and 97.5% points move to
     Dickey and Fuller's −3.12 and 0.24. Below a t-ratio of −5.5 the normal points serve.
     """
-    size = np.maximum(-t_ratio, 1)
+    size, (upper, lower) = np.maximum(-t_ratio, 1), DICKEY_FULLER_POINTS
     fast = slow = np.full(len(size), Z_95)
     for _ in range(3):  # c is that of the limit, not of the estimate
-        fast = Z_95 - (Z_95 - 0.24) / np.sqrt(1 + 2 * size * np.maximum(fast - t_ratio, 0) / 1.5)
-        slow = Z_95 + (3.12 - Z_95) / np.sqrt(1 + 2 * size * np.maximum(-t_ratio - slow, 0) / 3.3)
+        fast = Z_95 - (Z_95 - upper) / np.sqrt(1 + 2 * size * np.maximum(fast - t_ratio, 0) / FAST_FADING)
+        slow = Z_95 + (lower - Z_95) / np.sqrt(1 + 2 * size * np.maximum(-t_ratio - slow, 0) / SLOW_FADING)
     share = np.clip(t_ratio - NORMAL_ENOUGH, 0, 1)
     return Z_95 + share * (fast - Z_95), Z_95 + share * (slow - Z_95)
 

@@ -12,7 +12,8 @@ from engine.numerics.bootstrap import quantiles
 from engine.panel import Panel
 
 STICKY_SHARE = 0.25  # of price changes that are exactly zero
-RANDOM_WALK_SPEED, RANDOM_WALK_T = -4.36, -1.57  # the medians of n(ρ − 1) and its t-ratio, with a constant
+# The medians of n(ρ − 1) and its t-ratio, with a constant; see fit_constants.py.
+RANDOM_WALK_SPEED, RANDOM_WALK_T = -4.36, -1.57
 NOTABLE_BIAS = 0.15  # of the speed of closing
 
 

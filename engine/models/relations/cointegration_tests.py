@@ -171,7 +171,7 @@ def johansen(a: Floats, b: Floats, model: Model) -> Johansen:
     restricted, *alone = (
         -nobs * np.log1p(-(explained @ v @ v) / (s11 @ v @ v)) for v in (gap, *np.eye(2)[::-1])
     )
-    # A Bartlett correction, with its two constants fitted by simulation.
+    # A Bartlett correction, with two constants from fit_constants.py.
     inflation = (
         1
         + PER_REGRESSOR * (len(short_run) + 3) / np.maximum(nobs, 1)

@@ -14,7 +14,7 @@ from engine.methods.trade.trade_evidence import LEVEL, trade_p
 
 LAGS = 3
 # With some 40 parameters, the best fit follows chance features of the data and of its own simulation, which
-# refits near it inherit. In simulated networks its errors are about this many times theirs.
+# refits near it inherit. Its errors are about this many times theirs; see ../fit_constants.py.
 STRETCH = 1.4
 
 

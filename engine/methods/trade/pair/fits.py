@@ -12,7 +12,7 @@ from engine.methods.trade.pair.switching import Switching, simulate_with_tangent
 from engine.numerics.least_squares import Floats
 
 _WIDTHS = np.array([2.0, 1.5, 1.5, 1.2, 0.8, 0.8, 1.0, 1.0, 1.0])
-_ENOUGH_INDEPENDENT, _MOST_WIDENING = 60, 1.8  # periods, and a factor: both found by simulation
+ENOUGH_INDEPENDENT, MOST_WIDENING = 60, 1.8  # periods, and a factor; see ../fit_constants.py
 _LOG_ROOT_TAU = np.log(2 * np.pi) / 2
 _LEAST_COST_SPREAD = 0.05  # below it, a cost could sit on one repeated gap and make the likelihood infinite
 
@@ -21,12 +21,16 @@ def simulated_periods(observed: int) -> int:
     return int(np.clip(10 * observed, 4000, 10000))
 
 
-def widening(gap: Floats) -> float:
-    """A short, slow gap has made few swings, and so understates how much another sample would differ."""
+def independent_periods(gap: Floats) -> float:
+    """The effective sample size n(1 − ρ) / (1 + ρ)."""
     y = tamed(gap) - np.nanmean(tamed(gap))
     rho = float(np.clip(np.nanmean(y[1:] * y[:-1]) / np.nanmean(y * y), 0, 0.99))
-    independent = np.isfinite(y).sum() * (1 - rho) / (1 + rho)
-    return float(np.clip(np.sqrt(_ENOUGH_INDEPENDENT / independent), 1, _MOST_WIDENING))
+    return float(np.isfinite(y).sum() * (1 - rho) / (1 + rho))
+
+
+def widening(gap: Floats) -> float:
+    """A short, slow gap has made few swings, and so understates how much another sample would differ."""
+    return float(np.clip(np.sqrt(ENOUGH_INDEPENDENT / independent_periods(gap)), 1, MOST_WIDENING))
 
 
 def _centre(y: Floats) -> Floats:

@@ -6,7 +6,6 @@ from arch.unitroot import ADF, DFGLS
 from engine.core.result import OK
 from engine.methods.unit_roots import UNIT_ROOTS
 from engine.models.autoregression.battery import (
-    DETECTABLE,
     LIBRARY_TESTS,
     TESTS,
     VOTERS,
@@ -15,7 +14,9 @@ from engine.models.autoregression.battery import (
 )
 from engine.models.autoregression.dickey_fuller import choose_lags, deterministics, level_t_ratio
 from engine.models.autoregression.ng_perron import gls_detrended, m_statistics, ng_perron
+from engine.models.autoregression.stationarity import DETECTABLE, calibrated
 from engine.models.autoregression.test_choices import seasonally_adjusted
+from engine.models.autoregression.wild import Simulation
 from engine.models.series import price_series
 from engine.numerics.critical_values import Outcome
 from tests.engine.methods.unit_roots.cases import SERIES, autoregression, from_r
@@ -45,7 +46,7 @@ def test_the_main_table_equals_arch(series, trend):
         assert rows.statistic[test] == pytest.approx(fit.stat, abs=1e-9)
         if test == "dfgls" or (test, trend) == ("pp", "ct"):  # arch's p is too small in 100 observations
             assert fit.pvalue < rows.p[test] < fit.pvalue + 0.1
-        else:
+        elif test != "kpss":  # whose p is simulated
             assert rows.p[test] == pytest.approx(fit.pvalue, abs=1e-9)
 
 
@@ -144,3 +145,22 @@ def test_seasonal_adjustment_removes_any_fixed_pattern():
         for y in (SERIES.s0.to_numpy(), SERIES.s0.to_numpy() + np.resize(pattern, 100))
     )
     np.testing.assert_allclose(np.diff(seasonal), np.diff(plain), atol=1e-10)
+
+
+def test_kpss_keeps_its_size_when_shocks_fade_slowly_and_its_row_agrees_with_itself():
+    rng = np.random.default_rng(5)
+    series = autoregression(rng, 0.9, 300, 150)
+    tabulated = [library_test("kpss", y, "c", None) for y in series]
+    found = [
+        calibrated(one, y, "c", Simulation(n))
+        for n, (one, y) in enumerate(zip(tabulated, series, strict=True))
+    ]
+    assert np.mean([one.rejects for one in found]) < 0.09 < np.mean([one.rejects for one in tabulated])
+    assert all(one.rejects == (one.statistic > one.critical_5) for one in found)
+    walks = autoregression(rng, 1, 300, 30)
+    assert (
+        np.mean(
+            [calibrated(library_test("kpss", y, "c", None), y, "c", Simulation(0)).rejects for y in walks]
+        )
+        > 0.4
+    )
