@@ -66,7 +66,7 @@ def test_only_the_cut_off_town_is_loosely_tied_and_every_market_keeps_its_row(pa
     assert table.status["Brief"].startswith("too few") and table.status["Brief"] in table.sentence["Brief"]
     row = table.loc["M0"]
     assert row.sentence.startswith(
-        f"M0 was loosely tied: its gaps took {row.half_life:.0f} months to halve ("
+        f"M0 was loosely tied: its gaps took {row.half_life:.1f} months to halve ("
     )
     assert result.summary["sentence"].startswith("M0 was loosely tied") and not result.warnings
     np.testing.assert_allclose(table.premium, PRICE_INDEX.run(panel).tables["markets"].premium)
@@ -97,10 +97,18 @@ def test_responses_are_the_powers_of_the_transition_matrix():
     np.testing.assert_allclose(network.responses(0, 5), [expected] * 3)
 
 
-def test_the_spread_rests_on_the_answers_pull_and_keeps_every_row(panel):
+def test_the_markets_pulls_average_to_the_answers():
+    panel = Trade().draw(np.random.default_rng(0), Size(14, 400)).panel
+    pull = ANSWER.run(panel).tables["pull"].iloc[0]
+    markets = SHOCK_SPREAD.run(panel).tables["markets"]
+    assert [markets.pull.mean(), markets.closing.mean()] == pytest.approx(
+        [pull.share, pull.closing], rel=0.05
+    )
+
+
+def test_a_market_outside_the_model_keeps_its_rows(panel):
     result = SHOCK_SPREAD.run(panel, a="M7")
-    markets, pull = result.tables["markets"].set_index("market"), ANSWER.run(panel).tables["pull"].iloc[0]
-    assert markets.pull.mean() == pytest.approx(pull.share, rel=0.2)
+    markets = result.tables["markets"].set_index("market")
     assert "no coordinates" in markets.status["Lost"] and markets.status["Brief"] != "ok"
     start = result.table.query("horizon == 0").set_index("market").response
     assert start["M7"] == 10 and start.abs().sum() == 10 and list(start.index) == list(panel.markets)
