@@ -13,9 +13,7 @@ import numpy as np
 
 from benchmarks.histories import KNOWN_SPEED, NO_CHANGE, NO_TRADE, History
 from benchmarks.measure import print_table
-from engine.methods.answer.findings import Findings, find
-from engine.models.gap_index import gap_index
-from engine.models.phases import phases
+from engine.models.findings import Findings, find
 from engine.panel import Panel
 
 Measure = Callable[[History, Panel, Findings], float]
@@ -45,8 +43,7 @@ def error(history: History, panel: Panel, found: Findings) -> float:
 
 
 def dates_a_phase(history: History, panel: Panel, found: Findings) -> float:
-    changed = found.gaps.verdict in ("narrowed", "widened")
-    return len(phases(panel, gap_index(panel.logs).gap, found.speed.root, changed)) > 1
+    return len(found.phases) > 1
 
 
 def shares(

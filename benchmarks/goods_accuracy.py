@@ -8,7 +8,7 @@ import pandas as pd
 from benchmarks.histories import History
 from benchmarks.measure import print_table
 from components.pages.goods.comparison import comparison
-from engine.methods.answer.findings import find
+from engine.models.findings import find
 
 REPEATS = 100
 RECORDED = History(noise=(0.5, 0.5), slips=(0.003, 0.003), weather=0.3, inflation=1, root=(0.7, 0.7))

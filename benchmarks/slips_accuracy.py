@@ -7,7 +7,7 @@ import numpy as np
 from scipy.signal import lfilter
 
 from benchmarks.measure import print_table
-from engine.cleaning.doubted import slip_sizes
+from engine.cleaning.spikes import slip_sizes
 from tests.support import make_panel, with_gaps
 
 SHAPES = list(product((1, 2, 3, 8, 30), (120, 400), (0, 0.1, 0.3)))  # markets, periods, gaps

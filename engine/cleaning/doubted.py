@@ -1,30 +1,34 @@
-"""The single prices that Data health doubts, for any analysis that asks whether its result rests on them."""
+"""The one list of doubted prices: Data health shows it, and every finding leaves it out."""
 
-from dataclasses import replace
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.cleaning.levels import LEAST_PRICES, OUTLIER_FACTOR, Levels, comparable_logs, outliers
+from engine.cleaning.levels import Levels, comparable_logs, far_out_sizes, outlier_sizes
 from engine.cleaning.spikes import slip_sizes
+from engine.numerics.least_squares import Floats
 from engine.panel import Panel
 
-__all__ = ["doubted", "slip_sizes", "without_doubted"]
+REASONS = ("outlier", "slip", "far out")
 
 
-def doubted(panel: Panel) -> NDArray[np.bool_]:
-    """Periods × markets: the slips and the outliers of single markets, as Data health lists them."""
-    flags, logs = slip_sizes(panel) != 0, comparable_logs(panel)
+@dataclass(frozen=True)
+class Doubts:
+    """Periods × markets."""
+
+    sizes: Floats  # the log of a doubted price over the price expected there; 0 for every other price
+    reasons: NDArray[np.int8]  # places in REASONS
+
+
+def doubts_of(panel: Panel) -> Doubts:
+    """A price is doubted if it stands far from those around it, is a slip of the pen in a calm series, or is
+    over four times its market's usual place among the others."""
+    logs = comparable_logs(panel)
     levels = Levels.of(logs)
-    for column in range(len(panel.markets)):
-        relative = levels.relative(logs, column)
-        rows = np.flatnonzero(~np.isnan(relative))
-        if len(rows) >= LEAST_PRICES:
-            for place, _ in outliers(relative[rows], logs[rows, column], np.log(OUTLIER_FACTOR)):
-                flags[rows[place], column] = True
-    return flags
-
-
-def without_doubted(panel: Panel) -> Panel:
-    """The panel with a gap for each doubted price."""
-    return replace(panel, prices=np.where(doubted(panel), np.nan, panel.prices), goods={})
+    relative = levels.relative(logs)
+    sizes, reasons = outlier_sizes(relative, logs), np.zeros(logs.shape, np.int8)
+    for reason, more in enumerate((slip_sizes(panel), far_out_sizes(relative, levels)), 1):
+        new = (sizes == 0) & (more != 0)
+        sizes[new], reasons[new] = more[new], reason
+    return Doubts(sizes, reasons)

@@ -7,7 +7,10 @@ import numpy as np
 import scipy
 from numpy.typing import NDArray
 
-from engine.cleaning.levels import LEAST_PRICES, Floats, row_medians, spread
+from engine.cleaning.levels import LEAST_PRICES
+from engine.cleaning.packed import Mask, Packing, around, row_medians, spread
+from engine.numerics.bootstrap import quantiles
+from engine.numerics.least_squares import Floats
 from engine.panel import Panel
 
 SLIP_FACTOR = 1.2
@@ -32,48 +35,44 @@ def _changes_elsewhere(logs: Floats) -> Floats:
     return np.where(others > 0, total / 2, 0)
 
 
-def _sides(values: Floats) -> tuple[Floats, Floats]:
+def _sides(packed: Floats) -> tuple[Floats, Floats]:
     """The value before each and the one after. At either end, the only neighbour stands for both."""
-    return np.r_[values[1], values[:-1]], np.r_[values[1:], values[-2]]
+    before, after = np.hstack([packed[:, 1:2], packed[:, :-1]]), np.hstack([packed[:, 1:], packed[:, -2:-1]])
+    return before, np.where(np.isnan(after), before, after)
 
 
-def _off_the_line(values: Floats, rows: NDArray[np.int64]) -> tuple[Floats, Floats]:
-    """Each value less the line between its neighbours, and how much a gap or an end widens that distance."""
-    (earlier, later), (before, after) = _sides(values), np.abs(_sides(rows.astype(float)) - rows)
-    widening = (2 * before * after / (before + after)) ** 0.35
-    widening[[0, -1]] *= 1.4
-    return values - (after * earlier + before * later) / (before + after), widening
+def _lone_spikes(logs: Floats, elsewhere: Floats, least: float) -> tuple[Floats, Floats, Floats, Mask]:
+    """Each price's distance from the line between its neighbours; that distance in spreads; the same distance
+    for the other markets; and the spikes."""
+    packing = Packing.of(~np.isnan(logs), LEAST_PRICES)
+    own, elsewhere, rows = packing.pack(logs), packing.pack(elsewhere), packing.rows
+    earlier, later = _sides(rows)
+    before, after = np.abs(earlier - rows), np.abs(later - rows)
+    widening = (2 * before * after / (before + after)) ** 0.35 * np.where(earlier == later, 1.4, 1)
 
+    def off_the_line(values: Floats) -> Floats:
+        first, second = _sides(values)
+        return values - (after * first + before * second) / (before + after)
 
-def _around(values: Floats, places: NDArray[np.intp], nearest: int, furthest: int) -> Floats:
-    """For each place, the values from `nearest` to `furthest` steps away on either side."""
-    offsets = np.r_[-furthest : 1 - nearest, nearest : furthest + 1]
-    return np.pad(values, furthest, constant_values=np.nan)[places[:, None] + furthest + offsets]
-
-
-def _lone_spikes(
-    own: Floats, elsewhere: Floats, rows: NDArray[np.int64], least: float
-) -> tuple[Floats, Floats, NDArray[np.intp]]:
-    """Each price's distance from its neighbours, that distance in spreads, and the places of the spikes."""
     # Follow the other markets only as far as this one does.
-    candidates = [own - weight * elsewhere for weight in (0, 0.5, 1)]
-    distances = [_off_the_line(values, rows) for values in candidates]
-    spreads = np.array([spread(size / widening) for size, widening in distances])
-    best = int(np.argmax(spreads <= spreads.min() + _ROUNDING))
-    relative, (sizes, widening) = candidates[best], distances[best]
-    scores = sizes / widening / max(spreads[best], least / 20)
-    places = np.flatnonzero((np.abs(scores) >= SLIP_SPREADS) & (np.abs(sizes) >= least - _ROUNDING))
-    if not len(places) or spreads[best] > CALM:
-        return sizes, scores, places[:0]
-    size = sizes[places] * (1 - _ROUNDING)
-    calm = np.nanquantile(np.abs(_around(scores, places, 2, NEARBY + 1)), 0.6, axis=1) / 0.8416
-    spike = np.abs(scores[places]) >= 0.7 * SLIP_SPREADS * calm
+    alone, general, weights = off_the_line(own), off_the_line(elsewhere), np.array([0, 0.5, 1])
+    spreads = np.array([spread((alone - weight * general) / widening) for weight in weights])
+    best = np.argmax(spreads <= spreads.min(axis=0) + _ROUNDING, axis=0)
+    weight, usual = weights[best, None], np.take_along_axis(spreads, best[None], 0).T
+    relative, sizes = own - weight * elsewhere, alone - weight * general
+    scores = sizes / widening / np.maximum(usual, least / 20)
+    at = np.nonzero((np.abs(scores) >= SLIP_SPREADS) & (np.abs(sizes) >= least - _ROUNDING) & (usual <= CALM))
+    size = sizes[at] * (1 - _ROUNDING)
+    calm = quantiles(np.abs(around(scores, at, 2, NEARBY + 1)), [0.6])[0] / 0.8416
+    spike = np.abs(scores[at]) >= 0.7 * SLIP_SPREADS * calm
     for values, share in ((relative, 0.65), (own, 0.5)):  # a slip is there at once, and gone at once
-        for side in _sides(values):
-            spike &= (values - side)[places] / size >= share
+        spike &= ~((values[at][:, None] - around(values, at, 1, 1)) / size[:, None] < share).any(axis=1)
     # It stands on level ground: not on a dearth that built up and died away, nor between two slips.
-    height = (relative[places] - row_medians(_around(relative, places, 2, 5))) / size
-    return sizes, scores, places[spike & (height >= 0.5) & (height <= 1.7)]
+    height = (relative[at] - row_medians(around(relative, at, 2, 5))) / size
+    spikes = np.zeros(own.shape)
+    spikes[at] = spike & (height >= 0.5) & (height <= 1.7)
+    scores[(sum(_sides(spikes)) > 0) & (spikes == 0)] = 0  # they only seem to move, against the spike
+    return packing.unpack(sizes), packing.unpack(scores), packing.unpack(general), packing.unpack(spikes) > 0
 
 
 def _partners(panel: Panel, scores: Floats, columns: NDArray[np.intp]) -> NDArray[np.bool_]:
@@ -91,17 +90,9 @@ def _partners(panel: Panel, scores: Floats, columns: NDArray[np.intp]) -> NDArra
 
 def slip_sizes(panel: Panel, factor: float = SLIP_FACTOR) -> Floats:
     """Periods × markets: the log of a slip over the price expected there, and 0 for every other price."""
-    logs, elsewhere = panel.logs, _changes_elsewhere(panel.logs).cumsum(axis=0)
-    sizes, scores, general = np.full((3, *logs.shape), np.nan)
-    spikes = np.zeros(logs.shape, bool)
-    for column in np.flatnonzero(panel.observed.sum(axis=0) >= LEAST_PRICES):
-        rows = np.flatnonzero(~np.isnan(logs[:, column]))
-        own, rest = logs[rows, column], elsewhere[rows, column]
-        sizes[rows, column], scores[rows, column], places = _lone_spikes(own, rest, rows, np.log(factor))
-        general[rows, column] = _off_the_line(rest, rows)[0]
-        spikes[rows[places], column] = True
-        beside = np.setdiff1d(np.r_[places - 1, places + 1].clip(0, len(rows) - 1), places)
-        scores[rows[beside], column] = 0  # they only seem to move, against the spike
+    logs = panel.logs
+    elsewhere = _changes_elsewhere(logs).cumsum(axis=0)
+    sizes, scores, general, spikes = _lone_spikes(logs, elsewhere, np.log(factor))
     rows, columns = np.nonzero(spikes)
     slips = np.zeros(logs.shape)
     if not len(rows):

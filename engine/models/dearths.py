@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from engine.cleaning.far_out import far_out_note, without_far_out
+from engine.cleaning.record import record_of
 from engine.core.common_settings import PanelSettings
 from engine.core.result import Result
 from engine.core.settings import setting
@@ -27,7 +27,7 @@ class DearthSettings(PanelSettings):
 
 
 def dearths(panel: Panel, settings: DearthSettings) -> Result:
-    logs = without_far_out(panel.logs)
+    logs = record_of(panel).levels
     excess = pd.DataFrame(above_trend(panel, logs, settings.trend_years))
     dear, markets = excess >= np.log1p(settings.threshold / 100), excess.count(axis=1)
     mean, share = excess.mean(axis=1), dear.sum(axis=1) / markets
@@ -66,7 +66,7 @@ def dearths(panel: Panel, settings: DearthSettings) -> Result:
             "dear at some time in it, and span_km the distance between the furthest two of those. War and "
             "debasement raise prices as harvest failure does.",
             *more,
-            *far_out_note(panel.logs, logs),
+            *record_of(panel).notes,
         ),
         summary={"dearths": len(runs)},
     )

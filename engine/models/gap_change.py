@@ -5,11 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 import scipy
 
-from engine.cleaning.records import Gaps, spikes, split_level
+from engine.cleaning.packed import Mask
+from engine.cleaning.record import Gaps
 from engine.core.result import OK
-from engine.models.adjustment.speed import speed_of
-from engine.models.adjustment.stretches import Stretch
-from engine.models.cross_section import relative
+from engine.models.adjustment.speed import speed_of, whole_curve
 from engine.models.gap_index import LEAST_SHARED, GapIndex
 from engine.numerics.least_squares import Floats
 
@@ -31,6 +30,7 @@ class GapChange:
     high: float = np.nan
     status: str = OK
     records_explain: bool = False  # the change is clear only if recording error is ignored
+    leaning: tuple[int, ...] = ()  # the columns of the markets that sway the ratio most
 
     @property
     def ratio(self) -> float:
@@ -43,14 +43,16 @@ class GapChange:
         return "narrowed" if self.high < 1 else "widened" if self.low > 1 else "no clear change"
 
 
-def gap_change(index: GapIndex, root: float) -> GapChange:
+def gap_change(index: GapIndex, root: float, passed: Mask | None = None) -> GapChange:
     """`root` is the share of a gap that outlasts a row. The interval is the wider of two: from how the index
-    wanders through time, and from how it depends on single markets, which also covers a changing sample."""
+    wanders through time, and from how it depends on single markets, which also covers a changing sample.
+    Rows of an episode that `passed` are left aside."""
     dated = np.flatnonzero(np.isfinite(index.gap))
     if not (index.gap > 0).any():
         return GapChange(status=NO_PAIRS)
     if len(dated) < 0.75 * (index.pairs > 0).sum():
         return GapChange(status=NO_CHAIN)
+    dated = dated if passed is None else dated[~passed[dated]]
     if len(dated) < FEWEST_DATES:
         return GapChange(status=TOO_SHORT)
     sides = dated[: len(dated) // 4], dated[-(len(dated) // 4) :]
@@ -66,22 +68,25 @@ def gap_change(index: GapIndex, root: float) -> GapChange:
         error = np.sqrt((by_market**2).sum() * (markets - 1) / markets)
         margin = max(margin, float(scipy.special.stdtrit(markets - 1, 0.975) * error))
     first, second = (slice(int(rows[0]), int(rows[-1]) + 1) for rows in sides)
-    return GapChange((first, second), early, late, *(late / early * np.exp([-margin, margin])).tolist())
+    low, high = (late / early * np.exp([-margin, margin])).tolist()
+    leaning = tuple(np.argsort(-np.abs(by_market), kind="stable")[:2].tolist())
+    return GapChange((first, second), early, late, low, high, leaning=leaning)
 
 
-def allowing_for_records(change: GapChange, logs: Floats, gaps: Gaps, stretch: Stretch) -> GapChange:
-    """Stretch the interval to what the change would be without slips and noise: better clerks narrow gaps."""
+def gap_root(gaps: Gaps) -> float:
+    """The share of a gap that outlasts a row, slow drifts included."""
+    return float(0.5 ** (1 / whole_curve(gaps).slowest))
+
+
+def allowing_for_records(change: GapChange, gaps: Gaps) -> GapChange:
+    """Stretch the interval to what the change would be without recording noise: better clerks narrow gaps."""
     if change.status != OK:
         return change
-    cleaned = np.where(spikes(split_level(logs)[1]), np.nan, logs)
     true_shares = []
     for rows, gap in zip(change.periods, (change.early, change.late), strict=True):
-        spreads = [np.abs(relative(values[rows])) for values in (cleaned, logs)]
-        kept, recorded = (np.nansum(spread) / max(np.isfinite(spread).sum(), 1) for spread in spreads)
-        share = kept / recorded if kept else 1.0
-        speed = speed_of(gaps, rows, stretch)
+        speed = speed_of(gaps, rows)
         noise_gap = 2 / np.sqrt(np.pi) * speed.noise if speed.noise_low > 0 else 0
-        true_shares.append(np.sqrt(max(share**2 - (noise_gap / gap) ** 2, 0.05)))
+        true_shares.append(np.sqrt(max(1 - (noise_gap / gap) ** 2, 0.05)))
     factor = float(true_shares[1] / true_shares[0])
     wider = replace(change, low=change.low * min(factor, 1), high=change.high * max(factor, 1))
     return replace(wider, records_explain=wider.verdict != change.verdict)

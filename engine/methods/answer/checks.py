@@ -1,17 +1,18 @@
 """The `answer-checks` analysis: do the verdicts hold without a region, a market or doubtful prices?"""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from engine.cleaning.doubted import without_doubted
+from engine.cleaning.record import record_of
 from engine.core.analysis import Analysis
 from engine.core.progress import report
 from engine.core.result import Result
 from engine.core.wording import count, listed
-from engine.methods.answer.findings import find, finding_seconds
 from engine.methods.answer.verdicts import AnswerSettings
+from engine.models.findings import find, finding_seconds
 from engine.panel import Panel
 
 FEW_MARKETS = 20  # up to here each is left out, even if there are regions
@@ -50,8 +51,8 @@ def _omissions(panel: Panel) -> list[tuple[str, str, set[str]]]:
 
 def _variants(panel: Panel) -> Iterator[tuple[str, str, Panel]]:
     yield "nothing", "nothing", panel
-    if (trusted := without_doubted(panel)).nobs < panel.nobs:
-        yield "prices", DOUBTED, trusted
+    if (doubted := record_of(panel).doubted).any():
+        yield "prices", DOUBTED, replace(panel, prices=np.where(doubted, np.nan, panel.prices), goods={})
     omissions = _omissions(panel)
     for done, (kind, name, markets) in enumerate(omissions):
         report(done / len(omissions), "Answering again without each region or market")

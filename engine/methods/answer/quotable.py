@@ -1,10 +1,10 @@
 """The findings in words that a historian could quote, and what these prices cannot tell."""
 
 from engine.core.result import OK
-from engine.core.wording import count, duration, number, percent
-from engine.methods.answer.findings import UNLIKE_UNITS, Findings
+from engine.core.wording import duration, number, percent
 from engine.models.adjustment.pull import UNPLACED
 from engine.models.adjustment.speed import MAY_NOT_CLOSE
+from engine.models.findings import UNLIKE_UNITS, Findings
 from engine.panel import Panel
 from engine.wording.sentences import during, year_of
 
@@ -80,9 +80,12 @@ def limits(found: Findings, panel: Panel) -> list[str]:
 
 
 def records_note(found: Findings, panel: Panel) -> str:
-    records, parts = found.records, []
-    if records.repeats:
-        parts.append(f"the {percent(records.repeats / panel.nobs)} of prices that repeat the one before")
-    if records.spikes:
-        parts.append(count(int(records.spikes), "lone spike"))
-    return f"Speed and pull leave out {' and '.join(parts)}." if parts else ""
+    record, said = found.record, []
+    if record.left_out:
+        said.append(f"Every finding leaves out {record.left_out}.")
+    if repeats := record.repeated.sum():
+        said.append(
+            f"Speed and pull leave out the {percent(repeats / panel.nobs)} of prices that repeat the one "
+            "before."
+        )
+    return " ".join(said)

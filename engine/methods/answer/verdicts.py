@@ -12,12 +12,13 @@ from engine.core.progress import listening, report
 from engine.core.result import OK, Result
 from engine.errors import InputError
 from engine.methods.answer import quotable
-from engine.methods.answer.findings import Findings, find, finding_seconds
 from engine.models import references
 from engine.models.adjustment import tables
-from engine.models.adjustment.speed import speed_of
-from engine.models.adjustment.stretches import Stretch
+from engine.models.adjustment.curve import fit_curves
+from engine.models.adjustment.speed import Speed, as_speed
+from engine.models.adjustment.stretches import stretch_for
 from engine.models.adjustment.through_time import window_speeds
+from engine.models.findings import Findings, find, finding_seconds
 from engine.models.pair_model.fits import MAX_FITS, PairModel, all_pairs, expected_seconds, fit_pairs
 from engine.models.pair_model.references import BRUNT_CANNON
 from engine.numerics.bootstrap import quantiles
@@ -61,7 +62,7 @@ def answer(panel: Panel, settings: AnswerSettings) -> Result:
                 {"estimator": "allowing for recording error", **asdict(found.speed)},
                 {
                     "estimator": "counting slow drifts as gaps",
-                    **asdict(speed_of(found.records, slice(None), Stretch())),
+                    **asdict(_with_drifts(found)),
                 },
                 {
                     "estimator": "least squares, median pair",
@@ -70,7 +71,7 @@ def answer(panel: Panel, settings: AnswerSettings) -> Result:
                 },
             ]
         ),
-        "windows": tables.windows_table(panel, windows, window_speeds(found.records, windows, found.stretch)),
+        "windows": tables.windows_table(panel, windows, window_speeds(found.record.gaps, windows)),
         "periods": tables.periods_table(panel, found.change.comparison),
     }
     summary = {
@@ -82,6 +83,14 @@ def answer(panel: Panel, settings: AnswerSettings) -> Result:
     }
     notes = (summary["paragraph"], *summary["limits"], summary["records"], tables.speed_note(panel))
     return Result(details, panel.nobs, tuple(str(note) for note in notes if note), (), summary)
+
+
+def _with_drifts(found: Findings) -> Speed:
+    """One root and no premium."""
+    gaps, curve = found.record.gaps, found.curve
+    return as_speed(
+        fit_curves([curve.fit.changes], gaps.rows_per_year, (0, 0))[0] if curve.fit else curve, gaps
+    )
 
 
 def _least_squares(panel: Panel) -> float:
@@ -107,8 +116,8 @@ def _status(half_life: float) -> str:
 
 def _windows(found: Findings) -> np.ndarray:
     """Equal windows of at least eight half-lives, or else the two halves."""
-    rows = len(found.records.values)
-    shortest = max(8 * found.stretch.half_life, 24)
+    rows = len(found.record.levels)
+    shortest = max(8 * stretch_for(found.record.gaps).half_life, 24)
     edges = (
         np.linspace(0, rows, int(np.clip(rows // shortest, min(2, rows), MOST_WINDOWS)) + 1)
         .round()

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from engine.cleaning.far_out import far_out_note, without_far_out
+from engine.cleaning.record import record_of
 from engine.core.progress import report
 from engine.core.result import OK, Result
 from engine.errors import InputError
@@ -40,8 +40,8 @@ def borders(panel: Panel, settings: BordersSettings) -> Result:
         raise InputError(
             "This needs the markets' coordinates or regions, or a table of distances, rulers or traits."
         )
-    values = without_far_out(panel.logs)
-    aside = far_out_note(panel.logs, values)
+    values = record_of(panel).levels
+    aside = record_of(panel).notes
     if settings.compare == "changes":
         values = np.diff(values, axis=0, prepend=np.nan)
     usual, eras = usual_gaps(values), era_rows(panel, settings.window)

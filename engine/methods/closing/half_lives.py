@@ -6,7 +6,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from engine.cleaning.records import Gaps, market_gaps, pair_gaps
+from engine.cleaning.record import Gaps, record_of
 from engine.core.analysis import Analysis
 from engine.core.common_settings import PanelSettings
 from engine.core.result import Result
@@ -14,10 +14,11 @@ from engine.core.settings import Markets, setting
 from engine.errors import InputError, SettingError
 from engine.models import references
 from engine.models.adjustment import tables
-from engine.models.adjustment.pull import pulls
-from engine.models.adjustment.speed import pair_speeds, speed_of, stretch_for
+from engine.models.adjustment.speed import speed_of
 from engine.models.adjustment.speed_change import Change, compare, speed_change
 from engine.models.adjustment.through_time import window_speeds
+from engine.models.episodes import rows_of
+from engine.models.findings import find
 from engine.models.pair_model.pair_choice import WhichPairs, WindowSettings
 from engine.models.two_periods import TwoPeriods
 from engine.panel import Panel
@@ -36,9 +37,10 @@ class ClosingSettings(PanelSettings, WhichPairs):
         return checked
 
     def gaps(self, panel: Panel) -> Gaps:
+        record = record_of(panel)
         if self.pair:
-            return pair_gaps(panel, np.array([[panel.column(market) for market in self.pair]]))
-        return market_gaps(panel) if self.pairs == "all" else pair_gaps(panel, self.chosen_pairs(panel))
+            return record.pair_gaps(np.array([[panel.column(market) for market in self.pair]]))
+        return record.gaps if self.pairs == "all" else record.pair_gaps(self.chosen_pairs(panel))
 
     @property
     def series(self) -> str:
@@ -61,16 +63,9 @@ class ClosingPeriodSettings(ClosingSettings, TwoPeriods):
 def closing_speed(panel: Panel, settings: ClosingSettings) -> Result:
     found: dict[str, pd.DataFrame] = {}
     summary: dict[str, Any] = {}
-    if settings.pair:
-        speed = pair_speeds(panel, np.array([[panel.column(market) for market in settings.pair]]))[0]
-    else:
-        markets = market_gaps(panel)
-        stretch = stretch_for(markets)
-        speed = speed_of(markets, slice(None), stretch)
-        pulled = pulls(panel, markets, stretch)
-        if settings.pairs != "all":
-            gaps = settings.gaps(panel)
-            speed = speed_of(gaps, slice(None), stretch_for(gaps))
+    speed = speed_of(settings.gaps(panel))
+    if not settings.pair:
+        pulled = find(panel).pulls
         found["pull"] = tables.pull_table(pulled)
         summary = {"pull": pulled.verdict, "isolation": sentences.isolation_sentence(pulled, speed, panel)}
     summary["sentence"] = sentences.speed_sentence(speed, panel, settings.gap_words(panel))
@@ -80,9 +75,9 @@ def closing_speed(panel: Panel, settings: ClosingSettings) -> Result:
 
 def in_windows(panel: Panel, settings: ClosingWindowSettings) -> Result:
     gaps, windows = settings.gaps(panel), settings.windows(panel)
-    stretch = stretch_for(gaps)
-    table = tables.windows_table(panel, windows, window_speeds(gaps, windows, stretch))
-    return _with_change(panel, settings, speed_change(gaps, stretch), {"windows": table})
+    table = tables.windows_table(panel, windows, window_speeds(gaps, windows))
+    passed = rows_of(find(panel).episodes, len(panel.prices))
+    return _with_change(panel, settings, speed_change(gaps, passed), {"windows": table})
 
 
 def in_two_periods(panel: Panel, settings: ClosingPeriodSettings) -> Result:
@@ -90,7 +85,7 @@ def in_two_periods(panel: Panel, settings: ClosingPeriodSettings) -> Result:
     if second.start < first.stop:
         raise InputError("The first period must end before the second starts.")
     gaps = settings.gaps(panel)
-    return _with_change(panel, settings, Change(compare(gaps, first, second, stretch_for(gaps))), {})
+    return _with_change(panel, settings, Change(compare(gaps, first, second)), {})
 
 
 def _with_change(

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from engine.cleaning.far_out import far_out_note, without_far_out
+from engine.cleaning.record import record_of
 from engine.core.result import OK, Result
 from engine.errors import InputError
 from engine.methods.dearth.yearly import trend
@@ -29,7 +29,7 @@ def seasonal_rise(panel: Panel, settings: SeasonSettings) -> Result:
     if panel.calendar.frequency == "annual":
         raise InputError("Seasons cannot be seen in annual prices.")
     calendar = Calendar("quarterly" if panel.calendar.frequency == "quarterly" else "monthly")
-    seasons, logs = int(calendar.periods_per_year), without_far_out(panel.logs)
+    seasons, logs = int(calendar.periods_per_year), record_of(panel).levels
     means = pd.DataFrame(100 * logs).groupby(calendar.periods(panel.calendar.days(panel.periods))).mean()
     first_year = means.index[0] // seasons
     means = means.reindex(range(first_year * seasons, (means.index[-1] // seasons + 2) * seasons))
@@ -75,7 +75,7 @@ def seasonal_rise(panel: Panel, settings: SeasonSettings) -> Result:
             f"The rise is from {names[trough]} to {names[peak]}, in per cent (100 × log), net of trend, and "
             "is dated by the year in which it begins. It covers interest, spoilage and risk as well as the "
             "cost of a granary. Choosing the lowest and highest months overstates a faint one.",
-            *far_out_note(panel.logs, logs),
+            *record_of(panel).notes,
         ),
         summary={
             "trough": names[trough],

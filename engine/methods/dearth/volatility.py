@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from engine.cleaning.far_out import far_out_note, without_far_out
+from engine.cleaning.record import record_of
 from engine.core.result import OK, Result
 from engine.methods.dearth.yearly import trend
 from engine.models.eras import EraSettings, era_dates, era_rows
@@ -15,7 +15,7 @@ LEAST_PRICES = 8
 
 
 def volatility(panel: Panel, settings: EraSettings) -> Result:
-    logs = without_far_out(panel.logs)
+    logs = record_of(panel).levels
     prices, changes = pd.DataFrame(np.exp(logs)), pd.DataFrame(100 * logs).diff()
     eras = []
     for rows in era_rows(panel, settings.window):
@@ -47,7 +47,7 @@ def volatility(panel: Panel, settings: EraSettings) -> Result:
             "sd_change and change, in per cent, are of movements from one "
             f"{panel.calendar.period_name} to the next. Recording error raises them, and averaging or "
             "repeated prices lower them.",
-            *far_out_note(panel.logs, logs),
+            *record_of(panel).notes,
         ),
         summary={"trend": change},
     )

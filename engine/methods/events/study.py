@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from engine.cleaning.far_out import far_out_note, without_far_out
+from engine.cleaning.record import record_of
 from engine.core.progress import report
 from engine.core.result import OK, Result
 from engine.errors import InputError
@@ -30,7 +30,7 @@ def event_study(panel: Panel, settings: EventSettings) -> Result:
     if settings.measure == "gap" and panel.about.same_unit is False:
         raise UnlikeUnits(panel.about.withheld("The effect on the gap") + " Measure volatility or speed.")
     panel = panel.select([panel.markets[column] for column in by_prices(panel.logs)])
-    connections, logs = find_connections(panel, settings), without_far_out(panel.logs)
+    connections, logs = find_connections(panel, settings), record_of(panel).levels
     designs = Designs(panel, logs, connections, settings)
     if not (plain := designs.effects("plain")) or not plain.joined:
         sample = designs.sample("plain")
@@ -61,7 +61,7 @@ def event_study(panel: Panel, settings: EventSettings) -> Result:
     return Result(
         tables,
         int(found.sums.pairs.sum()),
-        notes=(*_notes(connections, settings, headline, found.pool), *far_out_note(panel.logs, logs)),
+        notes=(*_notes(connections, settings, headline, found.pool), *record_of(panel).notes),
         warnings=(*connections.warnings, *_warnings(drifting and headline in ("plain", "unexposed"), fewest)),
         summary={
             "connection": connections.name,

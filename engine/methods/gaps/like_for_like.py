@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from engine.cleaning.records import market_gaps
+from engine.cleaning.packed import Mask
 from engine.core.analysis import Analysis
 from engine.core.common_settings import PanelSettings
 from engine.core.progress import report
@@ -15,10 +15,10 @@ from engine.core.result import OK, Result
 from engine.core.wording import number
 from engine.errors import InputError
 from engine.models import references
-from engine.models.adjustment.speed import speed_of, stretch_for
-from engine.models.gap_change import NO_PAIRS, GapChange, allowing_for_records, gap_change
+from engine.models.episodes import rows_of
+from engine.models.findings import Findings, find
+from engine.models.gap_change import NO_PAIRS, GapChange, allowing_for_records, gap_change, gap_root
 from engine.models.gap_index import LEAST_SHARED, GapIndex, gap_index, index_seconds
-from engine.models.phases import phases
 from engine.panel import Panel
 from engine.wording.sentences import gaps_sentence
 
@@ -30,15 +30,17 @@ def like_for_like(panel: Panel, settings: PanelSettings) -> Result:
     panel.require_same_unit("the size of gaps")
     if len(panel.markets) < 2:
         raise InputError("A price gap needs at least two markets.")
-    gaps = market_gaps(panel)
-    stretch = stretch_for(gaps)
-    root = speed_of(gaps, slice(None), stretch).root
-    overall = gap_index(panel.logs)
-    changes, lines, summary = [], [], {}
-    for kind, name, index in [("all", "All markets", overall), *_groups(panel, overall)]:
-        change = allowing_for_records(gap_change(index, root), panel.logs, gaps, stretch)
-        if index is overall:
-            summary = {"verdict": change.verdict, "sentence": gaps_sentence(change, panel)}
+    found = find(panel)
+    overall = found.index
+    assert overall is not None
+    summary = {"verdict": found.gaps.verdict, "sentence": gaps_sentence(found.gaps, panel)}
+    passed, changes, lines = rows_of(found.gap_episodes, len(panel.prices)), [], []
+    everyone = np.ones(len(panel.markets), bool)
+    for kind, name, index, markets in [("all", "All markets", overall, everyone), *_groups(found, overall)]:
+        change = found.gaps
+        if index is not overall:  # with its own markets' persistence and recording noise
+            gaps = found.record.gaps if markets.all() else found.record.gaps.among(markets)
+            change = allowing_for_records(gap_change(index, gap_root(gaps), passed), gaps)
         labels = {"kind": kind, "group": name}
         changes.append(labels | {"pairs": int(index.counted.sum()) // 2} | _change_row(panel, change))
         lines.append(pd.DataFrame(labels | {"date": panel.dates, "gap": index.gap, "pairs": index.pairs}))
@@ -51,7 +53,7 @@ def like_for_like(panel: Panel, settings: PanelSettings) -> Result:
     groups = pd.concat(lines, ignore_index=True)
     tables = {
         "index": pd.DataFrame(table | {"status": status}),
-        "phases": phases(panel, overall.gap, root, summary["verdict"] in ("narrowed", "widened")),
+        "phases": found.phases,
         "changes": pd.DataFrame(changes),
         "groups": groups[(groups.kind != "all") & (groups.pairs > 0)].reset_index(drop=True),
     }
@@ -59,19 +61,22 @@ def like_for_like(panel: Panel, settings: PanelSettings) -> Result:
         "Gaps are mean absolute differences in per cent (100 × log). gap is like for like; raw_gap is the "
         "plain mean over the same pairs, which moves when markets enter or leave.",
         "In changes, ratio is the gap in the last quarter of a group's own dates over that in the first.",
+        *found.record.notes,
     )
     warnings = () if (overall.gap > 0).any() else (f"There is no index: {NO_PAIRS}.",)
     return Result(tables, panel.nobs, notes, warnings, summary)
 
 
-def _groups(panel: Panel, overall: GapIndex) -> Iterator[tuple[str, str, GapIndex]]:
+def _groups(found: Findings, overall: GapIndex) -> Iterator[tuple[str, str, GapIndex, Mask]]:
+    """Each group's kind, name, index and markets."""
+    panel, logs = found.record.panel, found.record.levels
     regions = pd.Series([panel.geography.regions.get(market) for market in panel.markets])
     sizes = regions.value_counts().sort_index()
     for done, region in enumerate(sizes.nlargest(MOST_REGIONS).index.sort_values() if len(sizes) > 1 else ()):
         report(0.3 + 0.2 * done / len(sizes), "Measuring gaps in each region")
         inside = (regions == region).to_numpy()
         if overall.counted[np.ix_(inside, inside)].sum() >= 2 * FEWEST_IN_GROUP:
-            yield "region", str(region), gap_index(panel.logs[:, inside])
+            yield "region", str(region), gap_index(logs[:, inside]), inside
     km = np.where(overall.counted, panel.geography.distances(panel.markets), np.nan)
     if np.isfinite(km).sum() < 6 * FEWEST_IN_GROUP:
         return
@@ -80,7 +85,7 @@ def _groups(panel: Panel, overall: GapIndex) -> Iterator[tuple[str, str, GapInde
     for done, (name, (low, high)) in enumerate(zip(names, pairwise([0, near, far, np.inf]), strict=True)):
         report(0.5 + done / 6, "Measuring gaps at each distance")
         if (among := (km >= low) & (km < high)).sum() >= 2 * FEWEST_IN_GROUP:
-            yield "distance", name, gap_index(panel.logs, among)
+            yield "distance", name, gap_index(logs, among), among.any(axis=1)
 
 
 def _change_row(panel: Panel, change: GapChange) -> dict[str, Any]:

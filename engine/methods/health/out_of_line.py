@@ -5,10 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from engine.cleaning.levels import LEAST_PRICES, Floats, Levels, excursions_of, outliers, spread
+from engine.cleaning.levels import LEAST_PRICES, Levels, excursions_of, outlier_sizes
+from engine.cleaning.packed import spread
 from engine.methods.health.fault import Fault
+from engine.numerics.least_squares import Floats
 
 JUMP_SPREADS = 5.0
 SCALE_SPREADS = 5.0
@@ -36,7 +37,7 @@ def _jumps(relative: Floats, own: Floats, window: int, least: float) -> list[tup
     # Shifts beside a jump are large too, so the usual size of a shift is measured away from the largest.
     away = np.abs(np.arange(len(shifts)) - np.nanargmax(np.abs(np.nan_to_num(steps) * shifts))) > window
     usual = spread(shifts[away]) if np.isfinite(shifts[away]).sum() >= window else 0
-    threshold = max(least, JUMP_SPREADS * max(usual, spread(excursions_of(relative))))
+    threshold = max(least, JUMP_SPREADS * max(usual, spread(excursions_of(relative[None])[0])))
     sign, size = np.sign(shifts), np.abs(shifts)
     sudden = (size >= threshold) & (sign * steps >= 0.6 * size) & (sign * _shifts(own, window) >= size / 2)
     found: list[tuple[int, float]] = []
@@ -50,18 +51,14 @@ def jumps_and_outliers(logs: Floats, levels: Levels, window: int, least: float) 
     """In each market against the others, then in the common level, where only gross ones count.
 
     A market's own price must move too: one that stands still while the others move is not at fault here.
-    Prices are compared across gaps, because a new source, in a new unit, often begins after one.
+    Prices are compared across holes, because a new source, in a new unit, often begins after one.
     """
-    for column in range(logs.shape[1]):
-        relative = levels.relative(logs, column)
-        rows = np.flatnonzero(~np.isnan(relative))
-        yield from _faults(column, rows, relative[rows], logs[rows, column], window, least)
-    rows = np.flatnonzero(levels.counts)
-    common = levels.common[rows]
-    for fault in _faults(None, rows, common, common, window, max(least, GROSS)):
+    yield from _faults(levels.relative(logs), logs, window, least)
+    common = levels.common[:, None]
+    for fault in _faults(common, common, window, max(least, GROSS)):
         present = np.flatnonzero(~np.isnan(logs[[fault.first, fault.last]]).all(axis=0))
         if _own_prices_confirm(fault, logs):
-            yield replace(fault, column=int(present[0])) if len(present) == 1 else fault
+            yield replace(fault, column=int(present[0]) if len(present) == 1 else None)
 
 
 def _own_prices_confirm(fault: Fault, logs: Floats) -> bool:
@@ -75,12 +72,12 @@ def _own_prices_confirm(fault: Fault, logs: Floats) -> bool:
     return not moves or bool(np.mean(np.array(moves) > 0.5) > 0.5)
 
 
-def _faults(
-    column: int | None, rows: NDArray[np.int64], relative: Floats, own: Floats, window: int, least: float
-) -> Iterator[Fault]:
-    if len(rows) < LEAST_PRICES:
-        return
-    for place, shift in _jumps(relative, own, window, least):
-        yield Fault("jump", column, rows[place - 1], rows[place], np.exp(shift))
-    for place, excursion in outliers(relative, own, least):
-        yield Fault("outlier", column, rows[place], rows[place], np.exp(excursion))
+def _faults(relative: Floats, own: Floats, window: int, least: float) -> Iterator[Fault]:
+    sizes = outlier_sizes(relative, own, least)
+    for column in range(relative.shape[1]):
+        rows = np.flatnonzero(~np.isnan(relative[:, column]))
+        if len(rows) >= LEAST_PRICES:
+            for place, shift in _jumps(relative[rows, column], own[rows, column], window, least):
+                yield Fault("jump", column, rows[place - 1], rows[place], np.exp(shift))
+        for row in np.flatnonzero(sizes[:, column]).tolist():
+            yield Fault("outlier", column, row, row, np.exp(sizes[row, column]))

@@ -14,7 +14,7 @@ import numpy as np
 import scipy
 from numpy.typing import NDArray
 
-from engine.models.adjustment.moments import Cells
+from engine.models.adjustment.cells import Cells
 from engine.models.adjustment.pull import Pull, Terms
 from engine.numerics.bootstrap import percentile_interval
 from engine.numerics.least_squares import Floats

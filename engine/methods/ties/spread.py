@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from engine.cleaning.records import market_gaps
+from engine.cleaning.record import record_of
 from engine.core.analysis import Analysis
 from engine.core.common_settings import PanelSettings, SeedSettings
 from engine.core.result import OK, Result
@@ -15,8 +15,9 @@ from engine.errors import InputError
 from engine.methods.ties.network import RISE, Network, fit_network
 from engine.methods.ties.sentences import spread_sentence
 from engine.models import references
+from engine.models.adjustment.curve import TOO_FEW
 from engine.models.adjustment.pull import UNPLACED, neighbour_terms, neighbours_of, pulls
-from engine.models.adjustment.speed import TOO_FEW, stretch_for
+from engine.models.adjustment.stretches import stretch_for
 from engine.numerics.least_squares import Floats
 from engine.panel import Panel
 
@@ -70,9 +71,9 @@ def responses_of(network: Network, markets: int, source: int, horizon: int) -> F
 
 
 def shock_spread(panel: Panel, settings: SpreadSettings) -> Result:
-    gaps = market_gaps(panel)
+    gaps = record_of(panel).gaps
     stretch, links = stretch_for(gaps), neighbours_of(panel)
-    pulled = pulls(panel, gaps, stretch)
+    pulled = pulls(record_of(panel))
     pooled, spreads = pulled.neighbours, pulled.verdict == "neighbours"
     network = Network(np.zeros(0, np.intp), np.zeros((0, 2), np.intp), np.zeros((0, 1)), np.zeros((0, 1)))
     if (

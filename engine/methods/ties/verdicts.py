@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from engine.cleaning.records import STILL, market_gaps
+from engine.cleaning.holes import STILL
+from engine.cleaning.record import record_of
 from engine.core.analysis import Analysis
 from engine.core.common_settings import PanelSettings
 from engine.core.result import OK, Result
@@ -21,7 +22,6 @@ from engine.methods.ties.sentences import (
     SHORTEST,
 )
 from engine.models.adjustment.pull import nearest_markets, neighbours_of, pulls
-from engine.models.adjustment.speed import stretch_for
 from engine.models.price_level import level_and_usual, premiums_over_average, tied_markets
 from engine.models.together import move_together
 from engine.numerics.bootstrap import quantiles
@@ -117,7 +117,7 @@ def market_ties(panel: Panel, settings: PanelSettings) -> Result:
     markets = len(panel.markets)
     if markets < 2:
         raise InputError("A price gap needs at least two markets.")
-    record, (links, local) = market_gaps(panel), _links(panel)
+    record, (links, local) = record_of(panel).gaps, _links(panel)
     assert record.level is not None
     values = record.values
     # A gap from the common level closes more slowly than one from neighbours, so each has its own usual.
@@ -143,7 +143,7 @@ def market_ties(panel: Panel, settings: PanelSettings) -> Result:
     table = table[[*COLUMNS]]
     table["sentence"] = [words.tie_sentence(row, panel) for row in table.itertuples()]
 
-    pull = pulls(panel, record, stretch_for(record)).verdict
+    pull = pulls(record_of(panel)).verdict
     notes = (
         f"Half-lives are in {panel.own_calendar.period_name}s, with 95% limits: 0 is under a quarter of a "
         f"{panel.calendar.period_name}, and inf is a gap that does not close. usual is the median market's. "

@@ -1,10 +1,10 @@
 """What the noise-robust estimators have against a least-squares half-life from the same prices."""
 
-from engine.cleaning.records import market_gaps
+from engine.cleaning.record import record_of
 from engine.core.result import OK
 from engine.core.wording import duration, number
 from engine.models.adjustment.pull import pulls
-from engine.models.adjustment.speed import MAY_NOT_CLOSE, Speed, speed_of, stretch_for
+from engine.models.adjustment.speed import MAY_NOT_CLOSE, Speed, speed_of
 from engine.panel import Panel
 
 NO_PULL = "No pull between these markets was found, so isolated towns could have the same half-life."
@@ -22,11 +22,10 @@ def noise_warning(speed: Speed, panel: Panel) -> str:
 
 
 def doubts_about_least_squares(panel: Panel) -> tuple[str, ...]:
-    gaps = market_gaps(panel)
-    stretch = stretch_for(gaps)
+    record = record_of(panel)
     doubts = (
-        NO_PULL * (pulls(panel, gaps, stretch).verdict == "none found"),
-        noise_warning(speed_of(gaps, slice(None), stretch), panel),
+        NO_PULL * (pulls(record).verdict == "none found"),
+        noise_warning(speed_of(record.gaps), panel),
         AVERAGED * bool(panel.about.averaged),
     )
     return tuple(f"{doubt} See the analysis “answer”." for doubt in doubts if doubt)

@@ -8,14 +8,17 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
 
-from engine.cleaning.records import OLDEST_INSTRUMENT, STILL, Gaps, ages, carried
+from engine.cleaning.holes import STILL, ages, carried
+from engine.cleaning.record import Gaps, Record
 from engine.core.result import OK
-from engine.models.adjustment.moments import FEWEST_ROWS, Cells, Z
-from engine.models.adjustment.speed import NO_MEMORY, TOO_FEW
-from engine.models.adjustment.stretches import Stretch, from_usual
+from engine.models.adjustment.cells import Cells
+from engine.models.adjustment.curve import FEWEST_ROWS, NO_MEMORY, TOO_FEW
+from engine.models.adjustment.stretches import Stretch, from_usual, stretch_for
 from engine.numerics.least_squares import Floats
+from engine.numerics.significance import Z_95
 from engine.panel import Panel
 from engine.panel.neighbours import Adjacency, adjacency, available_rules
 
@@ -23,6 +26,10 @@ UNPLACED = "the markets have no coordinates or list of neighbours"
 NO_CONTRAST = "telling neighbours from the rest needs at least five placed markets"
 BORROWED_ROWS = 60
 NEAREST = 3
+OLDEST_INSTRUMENT = 3  # rows further back, where the price of two periods ago is missing
+SLIGHT = 0.05  # of a gap each period: a pull known to be below this, or half of all closing, is none
+RECENT = 3  # rows of the neighbours' movement that may be passed on
+PASSED_ON = 1.45  # the score asked of that; chance alone gives it one time in fourteen
 
 
 @dataclass(frozen=True)
@@ -35,6 +42,11 @@ class Pull:
     closing: float = np.nan  # closed in all, when one market alone is out of line
     markets: int = 0
     status: str = OK
+    leaning: tuple[int, ...] = ()  # the columns of the markets that sway the share most
+
+    @property
+    def ruled_out(self) -> bool:
+        return self.status == OK and self.high < max(SLIGHT, self.closing / 2)
 
     @property
     def found(self) -> bool:
@@ -55,13 +67,15 @@ class Pulls:
     def verdict(self) -> str:
         if self.neighbours.found or self.level.found:
             return "neighbours" if self.neighbours.found else "shared level"
-        return "none found" if OK in (self.neighbours.status, self.level.status) else "cannot tell"
+        return "none found" if self.deciding.ruled_out else "cannot tell"
 
     @property
     def deciding(self) -> Pull:
         """The test that the verdict rests on."""
-        by_neighbours = self.neighbours.found or (self.level.status != OK and self.neighbours.status == OK)
-        return self.neighbours if by_neighbours else self.level
+        near, level = self.neighbours, self.level
+        if near.found or level.found or near.status != OK:
+            return near if near.found else level
+        return near if level.status != OK or (level.ruled_out and not near.ruled_out) else level
 
 
 @dataclass(frozen=True)
@@ -82,8 +96,9 @@ class Terms:
         return 1 / np.maximum(variance, max(np.median(variance) / 3, STILL**2))
 
 
-def pulls(panel: Panel, gaps: Gaps, stretch: Stretch) -> Pulls:
-    links = neighbours_of(panel)
+def pulls(record: Record) -> Pulls:
+    gaps, links = record.gaps, links_of(record)
+    stretch = stretch_for(gaps)
     near = Pull(status=UNPLACED) if links is None else from_neighbours(gaps, links, stretch)
     return Pulls(near, shared_level(gaps, stretch))
 
@@ -98,6 +113,34 @@ def shared_level(gaps: Gaps, stretch: Stretch) -> Pull:
     # Own and others' prices are read on the same dates, or the newer would foretell for that reason alone.
     own, rest = (carried(np.where(seen, values, np.nan), OLDEST_INSTRUMENT) for values in (prices, others))
     return _regress(_terms(_next_change(prices, stretch), prices, others, own, rest, None, stretch), stretch)
+
+
+def links_of(record: Record) -> Adjacency | None:
+    return neighbours_of(record.panel) if record.neighbours is None else record.neighbours
+
+
+def passed_on(record: Record) -> bool:
+    """Whether neighbours' recent changes foretell a market's next change better than distant markets' do.
+
+    Weather that lasts makes a neighbour's price level foretell mine with no trade, but it moves us both at
+    once and then fades. Only something that travels makes a neighbour's rise come before my own.
+    """
+    if (links := links_of(record)) is None:
+        return False
+    changes = np.diff(record.gaps.values, axis=0) * np.sqrt(record.weights)
+    seen, changes = ~np.isnan(changes), np.nan_to_num(changes)
+    sparse = scipy.sparse.csr_array(links, dtype=float)
+    near, count = (sparse @ changes.T).T, (sparse @ seen.T).T
+    far = changes.sum(axis=1, keepdims=True) - near - changes
+    others = seen.sum(axis=1, keepdims=True) - count - seen
+    ahead = (near / np.maximum(count, 1) - far / np.maximum(others, 1)) * (others > 0) * np.sqrt(count)
+    recent = scipy.signal.lfilter(np.r_[0, np.ones(RECENT)], 1, ahead, axis=0) if len(ahead) else ahead
+    foretold, mass, squares = (
+        (values).sum(axis=1, keepdims=True) for values in (changes * recent, seen * 1.0, changes**2)
+    )
+    if (mass > 0).sum() < FEWEST_ROWS:
+        return False
+    return bool(foretold.sum() > PASSED_ON * np.linalg.norm(Cells.of(mass, squares).errors(foretold)))
 
 
 def neighbours_of(panel: Panel) -> Adjacency | None:
@@ -147,7 +190,8 @@ def neighbour_terms(gaps: Gaps, links: Adjacency, stretch: Stretch) -> Terms | s
 
 
 def _next_change(values: Floats, stretch: Stretch) -> Floats:
-    """From each value to the next on record, scaled to one period. Waiting over a short gap saves the row."""
+    """From each value to the next on record, scaled to one period. Waiting over a short hole saves the
+    row."""
     backwards = values[:1:-1]
     wait = np.minimum(ages(~np.isnan(backwards))[::-1], OLDEST_INSTRUMENT)
     rough_root = 0.5 ** (1 / max(stretch.half_life, 0.5))
@@ -218,7 +262,7 @@ def _regress(terms: Terms | str, stretch: Stretch) -> Pull:
     if not cells.clearly_positive(reach)[0] or reach.sum() <= STILL:
         return Pull(markets=len(rows), status=NO_MEMORY)
     share = float(foretold.sum() / reach.sum())
-    margin = Z * float(np.sqrt((cells.errors(foretold - share * reach) ** 2).sum()) / reach.sum())
+    margin = Z_95 * float(np.sqrt((cells.errors(foretold - share * reach) ** 2).sum()) / reach.sum())
     closing = float(np.average(share * own_slopes[1] - own_slopes[0], weights=weights * rows))
     # Kendall's bias of short samples
     closing -= (
@@ -226,7 +270,11 @@ def _regress(terms: Terms | str, stretch: Stretch) -> Pull:
         * (weights @ sum(used[rows].any(axis=0) * stretch.terms for rows in pieces))
         / (weights @ rows)
     )
-    return Pull(share, share - margin, share + margin, closing, len(rows))
+    swaying = np.abs(_dot(instrument, net_change - share * net_other) * weights)
+    leaning = tuple(terms.columns[np.argsort(-swaying, kind="stable")[:2]].tolist())
+    # Pull is a part of the closing, so an estimate above the whole is chance.
+    part = min(share, closing) if closing > max(share - margin, 0) else share
+    return Pull(part, share - margin, share + margin, max(closing, part), len(rows), OK, leaning)
 
 
 def _dot(a: Floats, b: Floats) -> Floats:

@@ -1,29 +1,34 @@
 """Did gaps close at another speed in one period than in another, among the same markets, and from when?"""
 
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from engine.cleaning.records import Gaps
+from engine.cleaning.packed import Mask
+from engine.cleaning.record import Gaps
 from engine.core.result import OK
-from engine.models.adjustment.moments import Cells, Z, moments, scores, usable_rows
-from engine.models.adjustment.speed import NO_MEMORY, TOO_FEW, Speed, speeds
-from engine.models.adjustment.stretches import HALF_LIVES, STEP, Stretch
+from engine.models.adjustment.cells import Cells
+from engine.models.adjustment.changes import Rows, lags_for
+from engine.models.adjustment.curve import MAY_NOT_CLOSE, TOO_FEW, Curve, Ratio, fit_curves, ratio_of
+from engine.models.adjustment.speed import Speed, as_speed, changes_of, whole_curve
 from engine.numerics.least_squares import Floats
+from engine.numerics.significance import Z_95
 
 NO_OVERLAP = "too few markets are recorded in both periods"
 NO_LIMITS = "neither period alone pins the half-life down"
 SEARCHED = 3.2  # the score asked of the best of all dates, which chance gives about one time in fifty
 DATE_MARGIN = 7.35  # the 95% point of the likelihood ratio for a date
 TRIM = 0.15
-FEWEST_EACH = 10  # rows of a series in each period
+FEWEST_EACH = 10  # consecutive prices of a series in each period
+VAGUE = 6  # a ratio that may be this far from 1 either way says nothing
 
 
 @dataclass(frozen=True)
 class Comparison:
     """Two periods. `ratio` is the second's half-life over the first's, with its 95% interval."""
 
-    periods: tuple[slice, slice]
+    periods: tuple[slice, slice]  # from the first row of each to its last
     before: Speed
     after: Speed
     series: int  # markets, or pairs, that are in both
@@ -32,11 +37,12 @@ class Comparison:
     high: float
     score: float  # against an unchanged speed
     status: str
-    weights: tuple[Floats, Floats]
+    weights: Sequence[Floats]
+    curves: Sequence[Curve]
 
     @property
     def clear(self) -> bool:
-        return self.status == OK and self.score > Z
+        return self.status == OK and (self.high < 1 or self.low > 1)
 
 
 @dataclass(frozen=True)
@@ -51,94 +57,118 @@ class Change:
         if self.comparison.status != OK:
             return "cannot tell"
         if self.comparison.clear:
-            return "faster" if self.comparison.ratio < 1 else "slower"
+            return "faster" if self.comparison.high < 1 else "slower"
         return "no clear change"
 
 
-def compare(gaps: Gaps, first: slice, second: slice, stretch: Stretch) -> Comparison:
-    """Each series has the same weight in both periods, and their stretches are equally long."""
-    runs = np.array([usable_rows(gaps.values[rows]).sum(axis=0) for rows in (first, second)])
+def like_for_like(
+    gaps: Gaps, periods: Sequence[Rows], other: Mask | None = None
+) -> tuple[list[Curve], list[Floats]]:
+    """Each period's curve, on the same lags, and the weights that make each series count alike in all."""
+    seen = [~np.isnan(gaps.values[rows]) for rows in periods]
+    runs = np.array([(part[1:] & part[:-1]).sum(axis=0) for part in seen])
     shared = np.where(runs.min(axis=0) >= FEWEST_EACH, runs.min(axis=0), 0) * gaps.weights
-    weights = shared / np.maximum(runs, 1)
-    stretch = replace(
-        stretch, rows=max(min(stretch.rows, *(len(gaps.values[rows]) for rows in (first, second))), 1)
+    weights = list(shared / np.maximum(runs, 1))
+    lags = lags_for(
+        min(int(part[:, shared > 0].any(axis=1).sum()) for part in seen), gaps.rows_per_year, gaps.reach
     )
-    found = [
-        moments(gaps, rows, stretch, weight) for rows, weight in zip((first, second), weights, strict=True)
+    changes = [
+        changes_of(gaps, rows, weight, lags, other) for rows, weight in zip(periods, weights, strict=True)
     ]
-    before, after = (speeds(part, gaps)[0] for part in found)
-    series = int((shared > 0).sum())
-    status = next((word for word in (TOO_FEW, NO_MEMORY) if word in (before.status, after.status)), OK)
-    if series < (1 if gaps.level is None else 2) and (runs.max(axis=1) >= FEWEST_EACH).all():
-        status = NO_OVERLAP
-    figures = [np.nan] * 4
-    if status == OK:
-        early, late = (scores(part)[0][:, 0] for part in found)
-        figures = _ratio(early, late, before, after)
-    if figures[1:3] == [0, np.inf] and figures[3] <= Z:
-        status, figures = NO_LIMITS, [np.nan] * 4
-    return Comparison((first, second), before, after, series, *figures, status, (weights[0], weights[1]))  # type: ignore[call-arg,arg-type]
+    curves = fit_curves(changes, gaps.rows_per_year)
+    if (shared > 0).sum() < (1 if gaps.level is None else 2) and (runs.max(axis=1) >= FEWEST_EACH).all():
+        curves = [Curve(NO_OVERLAP)] * len(periods)
+    return curves, weights
 
 
-def _ratio(first: Floats, second: Floats, before: Speed, after: Speed) -> list[float]:
-    """A ratio is ruled out if no two half-lives in that ratio fit both periods."""
-    costs = [score**2 - (score**2).min() for score in (first, second)]
-    score = float(np.sqrt((costs[0] + costs[1]).min()))
-    early, late = (np.flatnonzero(cost <= Z**2) for cost in costs)
-    i, j = np.nonzero(costs[0][early, None] + costs[1][late] <= Z**2)
-    steps, last = late[j] - early[i], len(HALF_LIVES) - 1
-    low = 0.0 if early[-1] == last or late[0] == 0 else np.exp(STEP * (steps.min() - 0.49))
-    high = np.inf if late[-1] == last or early[0] == 0 else np.exp(STEP * (steps.max() + 0.49))
-    ratio = (
-        np.nan
-        if np.isinf(before.half_life) and np.isinf(after.half_life)
-        else after.half_life / before.half_life
-    )
-    return [ratio, float(low), float(high), score]
+def speed_ratio(first: Curve, second: Curve) -> tuple[Ratio, str]:
+    """The second half-life over the first, and OK or why there is none."""
+    found = ratio_of(first, second)
+    if (found.high < 1 or found.low > 1) and 0 < found.ratio < np.inf:
+        return found, OK
+    reasons = [curve.status for curve in (first, second) if curve.status not in (OK, MAY_NOT_CLOSE)]
+    if reasons:
+        return Ratio(), TOO_FEW if TOO_FEW in reasons else reasons[0]
+    if found.high < 1 or found.low > 1:
+        return found, OK
+    return (Ratio(), NO_LIMITS) if found.low < 1 / VAGUE and found.high > VAGUE else (found, OK)
 
 
-def speed_change(gaps: Gaps, stretch: Stretch) -> Change:
-    """The halves are compared at the 5% level, and the best date at a stricter one."""
-    used = np.flatnonzero(~np.isnan(gaps.values).all(axis=1))
-    start, middle, stop = (used[0], used[len(used) // 2], used[-1] + 1) if len(used) else (0, 0, 0)
+def compare(gaps: Gaps, first: Rows, second: Rows) -> Comparison:
+    curves, weights = like_for_like(gaps, (first, second))
+    found, status = speed_ratio(*curves)
+    periods = _bounds(first, len(gaps.values)), _bounds(second, len(gaps.values))
+    before, after = (as_speed(curve, gaps) for curve in curves)
+    figures = found.ratio, found.low, found.high, found.score
+    return Comparison(periods, before, after, int((weights[0] > 0).sum()), *figures, status, weights, curves)
+
+
+def _bounds(rows: Rows, count: int) -> slice:
+    if isinstance(rows, slice):
+        return slice(*rows.indices(count)[:2])
+    inside = np.flatnonzero(rows)
+    return slice(int(inside[0]), int(inside[-1]) + 1) if len(inside) else slice(0, 0)
+
+
+def speed_change(gaps: Gaps, passed: Mask | None = None) -> Change:
+    """The halves are compared at the 5% level, and the best date at a stricter one. Rows of an episode that
+    `passed` belong to neither period."""
+    used = ~np.isnan(gaps.values).all(axis=1) & (True if passed is None else ~passed)
+    dates, rows = np.flatnonzero(used), np.arange(len(used))
 
     def split_at(row: int) -> Comparison:
-        return compare(gaps, slice(int(start), int(row)), slice(int(row), int(stop)), stretch)
+        return compare(gaps, used & (rows < row), used & (rows >= row))
 
-    halves = split_at(middle)
-    if halves.status not in (OK, NO_LIMITS):
+    halves = split_at(dates[len(dates) // 2] if len(dates) else 0)
+    if any(curve.fit is None for curve in halves.curves) or not (found := _likeliest_rows(gaps, used)):
         return Change(halves)
-    rows = _likeliest_rows(gaps, halves, stretch)
-    dated = split_at(rows[1])
-    agree = (dated.ratio < 1) == (halves.ratio < 1)
-    if dated.clear and (dated.score > SEARCHED or (halves.clear and agree)):
-        return Change(dated, rows)
+    earliest, likeliest, latest, score = found
+    if halves.clear or score > Z_95:
+        dated = split_at(likeliest)
+        agree = halves.clear and (dated.high < 1) == (halves.high < 1)
+        if dated.clear and (dated.score > SEARCHED or agree):
+            return Change(dated, (earliest, likeliest, latest))
     return Change(halves)
 
 
-def _likeliest_rows(gaps: Gaps, halves: Comparison, stretch: Stretch) -> tuple[int, int, int]:
-    """The row from which a second speed best explains the closing, and those nearly as good."""
-    start, stop = halves.periods[0].start, halves.periods[1].stop
-    found = moments(gaps, slice(start, stop), stretch, np.minimum(*halves.weights))
-    cells = Cells.of(found.mass, found.moved)
-    # Calm and stormy years count alike.
-    volatility = np.add.reduceat(found.moved, cells.starts) / np.maximum(cells.shares, 1e-300)
-    scale = np.interp(np.arange(stop - start), cells.starts, 1 / np.maximum(volatility[:, 0], 1e-300))[
-        :, None
-    ]
-    closed, opened = found.closed * scale, found.opened * scale
-    so_far = [np.cumsum(values) for values in (closed, opened, (found.mass > 0).astype(float))]
-    left, right = so_far[:2], [values[-1] - values for values in so_far[:2]]
-    share = so_far[2] / max(so_far[2][-1], 1)
-    possible = (share >= TRIM) & (share <= 1 - TRIM) & (left[1] > 0) & (right[1] > 0)
-    if not possible.any():
-        return start, halves.periods[1].start, stop - 1
-    gain = np.full(len(share), -np.inf)
-    gain[possible] = sum(a[possible] ** 2 / b[possible] for a, b in (left, right))
-    best = int(gain.argmax())
-    rates = np.where(
-        np.arange(len(share)) <= best, left[0][best] / left[1][best], right[0][best] / right[1][best]
+def slowness(gaps: Gaps, used: Mask) -> tuple[Floats, Floats]:
+    """By date, a weight times how far the log half-life lay above that of the whole record, and the weight.
+
+    These are the whole curve's influences, scaled so that calm and stormy years count alike.
+    """
+    curve = whole_curve(gaps)
+    if curve.fit is None:
+        return np.zeros(len(used)), np.zeros(len(used))
+    changes = curve.fit.changes
+    mass = changes.mass[:, :1] * used[:, None]
+    cells = Cells.of(mass, changes.sums[:, :1])
+    at = min(
+        int(np.searchsorted(changes.lags, np.nan_to_num(curve.half_life, posinf=0))), len(changes.lags) // 2
     )
-    variance = (cells.errors(closed - rates[:, None] * opened) ** 2).sum() / so_far[1][-1]
+    sums, masses = (
+        np.add.reduceat(values[:, at] * used, cells.starts) for values in (changes.sums, changes.mass)
+    )
+    sizes = np.where(sums > 0, sums / np.maximum(masses, 1e-300), changes.means[at]) / changes.means[at]
+    middles = (cells.starts + np.r_[cells.starts[1:], len(used)]) / 2
+    scale = np.interp(np.arange(len(used)), middles, np.maximum(sizes, 0.01))
+    return used * curve.influence / scale, mass[:, 0] / changes.totals[0]
+
+
+def _likeliest_rows(gaps: Gaps, used: Mask) -> tuple[int, int, int, float] | None:
+    """The row from which a second speed fits best, those nearly as good on either side, and its rough
+    score."""
+    values, mass = slowness(gaps, used)
+    if not mass.any():
+        return None
+    share, dated = mass.cumsum() / mass.sum(), (mass > 0).cumsum() / (mass > 0).sum()
+    possible = (np.minimum(dated, 1 - dated) >= TRIM) & (share > 0) & (share < 1 - 1e-9)
+    if not possible.any():
+        return None
+    left = values.cumsum() - share * values.sum()
+    gain = np.where(possible, left**2 / np.maximum(share * (1 - share), 1e-9), -np.inf)
+    best = int(gain.argmax())
+    step = left[best] / np.where(np.arange(len(mass)) <= best, share[best], share[best] - 1)
+    cells = Cells.of(mass[:, None], mass[:, None])
+    variance = max((cells.errors((values - step * mass / mass.sum())[:, None]) ** 2).sum(), 1e-300)
     near = np.flatnonzero(gain >= gain[best] - DATE_MARGIN * variance)
-    return start + int(near[0]) + 1, start + best + 1, start + int(near[-1]) + 1
+    return int(near[0]) + 1, best + 1, int(near[-1]) + 1, float(np.sqrt(gain[best] / variance))

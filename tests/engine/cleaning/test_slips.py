@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from engine.cleaning.doubted import doubted, slip_sizes, without_doubted
-from engine.cleaning.spikes import _changes_elsewhere
+from engine.cleaning.record import record_of
+from engine.cleaning.spikes import _changes_elsewhere, slip_sizes
 from engine.methods.health import HEALTH
 from tests.support import integrated_logs, make_panel, with_gaps
 
@@ -34,9 +34,9 @@ def test_health_lists_what_is_doubted_and_a_released_script_keeps_its_table():
     panel = make_panel(logs)
     listed = {(row.start, row.market) for row in HEALTH.run(panel).table.itertuples()}
     assert listed == {
-        (panel.dates[row], panel.markets[column]) for row, column in np.argwhere(doubted(panel))
+        (panel.dates[row], panel.markets[column]) for row, column in np.argwhere(record_of(panel).doubted)
     }
-    assert without_doubted(panel).nobs == panel.nobs - len(listed)
+    assert np.isfinite(record_of(panel).levels).sum() == panel.nobs - len(listed)
     assert HEALTH.run(panel, factor=1.5).table["start"].tolist() == [panel.dates[100]]
 
 

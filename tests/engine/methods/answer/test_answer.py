@@ -10,7 +10,7 @@ from benchmarks.histories import NO_CHANGE, NO_TRADE, History
 from engine.datasets import load_dataset
 from engine.errors import InputError
 from engine.methods.answer import ANSWER, ANSWER_CHECKS
-from engine.methods.answer.findings import find
+from engine.models.findings import find
 from engine.panel import Geography
 from tests.support import integrated_logs, make_panel, with_about, with_gaps
 
