@@ -29,7 +29,6 @@ REDRAW = """async ([name, value]) => {
 }"""
 CHANGES = {
     "/prices": ("start", ["1771", "1772", "1773"]),
-    "/space": ("start", ["1771", "1772", "1773"]),
     "/pairs": ("lags", ["1", "3", "13"]),
     "/over-time": ("lags", ["1", "2", "3"]),
 }

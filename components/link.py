@@ -72,5 +72,16 @@ class Address:
         return Address(path, {name: value for name, value in self.parameters.items() if name in CARRIED})
 
 
+# Pages that are now a tab of another.
+MERGED = {"/space": ("/prices", "neighbours")}
+
+
+def _merged(address: Address) -> Address:
+    if address.path not in MERGED:
+        return address
+    path, tab = MERGED[address.path]
+    return Address(path, {"tab": tab, **address.parameters})
+
+
 # When a path or a setting is renamed, append the function that rewrites old links. They run in order.
-MIGRATIONS: tuple[Callable[[Address], Address], ...] = ()
+MIGRATIONS: tuple[Callable[[Address], Address], ...] = (_merged,)

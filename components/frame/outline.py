@@ -20,6 +20,7 @@ WHOLE = 10_000  # more blocks than any section has
 FAULT = (
     "One Price met a fault of its own here, so this part cannot be shown. The server's log has the details."
 )
+NOTHING = "This question does not arise with these prices and settings. Choose another tab."
 
 
 def flatten(blocks: Sequence[Block]) -> Iterator[Block]:
@@ -78,7 +79,7 @@ class Outline:
 def outline(view: View[Any], index: int, needs: int = WHOLE) -> Outline:
     """Run a section, stopping once it has yielded `needs` blocks other than cautions."""
     view, blocks, complete = view.fresh(), [], False
-    view.opens_tab = view.page.opens_tab(index)
+    view.section = index
     try:
         for block in view.page.sections[index].blocks(view) if view.applies(index) else ():
             blocks.append(block)
@@ -93,6 +94,8 @@ def outline(view: View[Any], index: int, needs: int = WHOLE) -> Outline:
     except Exception:
         log.exception("Section %d of %s failed", index, view.address)
         blocks.append(Caution(FAULT, "grave"))
+    if not blocks and not view.awaited and index == view.tab.indices[0]:  # a link may open any tab
+        blocks.append(Caution(NOTHING, "grave"))
     said = {block.text for block in flatten(blocks) if isinstance(block, Caution)}
     new = [result for key, (_, result) in view.used.items() if key not in view.recalled]
     warnings = dict.fromkeys(warning for result in new for warning in result.warnings)

@@ -1,9 +1,11 @@
 """A view is a link made usable: its page, dataset and checked settings, and the way to get results."""
 
+from collections.abc import Generator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Generic, TypeVar
 
+from components.frame.blocks import Controls
 from components.frame.events import Event, parse_events
 from components.frame.page import Page, Tab, pages
 from components.link import CARRIED, DEFAULT_DATASET, PLACE_PARAMETERS, VIEW_PARAMETERS, Address
@@ -51,7 +53,7 @@ class View(Generic[S]):
     used: dict[str, tuple[Request, Result]] = field(default_factory=dict)
     awaited: dict[str, Request] = field(default_factory=dict)
     recalled: set[str] = field(default_factory=set)  # results whose warnings an earlier section shows
-    opens_tab: bool = False  # no earlier section is on the screen, so there is nothing to recall
+    section: int = 0  # the one being run
     patience: float = 0  # seconds for which an analysis may run here, when nobody is waiting for a page
 
     @cached_property
@@ -118,14 +120,29 @@ class View(Generic[S]):
             raise NotReady
         return result
 
-    def recall(self, analysis: Analysis[T], **overrides: Any) -> Result:
-        """As `run`, where an earlier section has shown the job and the warnings. Downloads keep them."""
-        if self.opens_tab:
-            return self.run(analysis, **overrides)
-        request, result = self.request(analysis, **overrides), self.fresh().run(analysis, **overrides)
+    def under(self, controls: Controls, analysis: Analysis[T]) -> Generator[Controls, None, Result]:
+        """As `run`, with `yield from`. If the section ends here, it still shows the controls: the way out."""
+        try:
+            return self.run(analysis)
+        except (InputError, NotReady):
+            yield controls
+            raise
+
+    def quietly(self, analysis: Analysis[T], **overrides: Any) -> Result:
+        """As `run`, for a result whose warnings do not bear on what is shown. Downloads keep them."""
+        request = self.request(analysis, **overrides)
+        result = (self if self.opens_tab else self.fresh()).run(analysis, **overrides)
         self.used[request.key] = request, result
         self.recalled.add(request.key)
         return result
+
+    def recall(self, analysis: Analysis[T], **overrides: Any) -> Result:
+        """As `quietly`, where an earlier section has shown the warnings, unless that is on another tab."""
+        return (self.run if self.opens_tab and self.section else self.quietly)(analysis, **overrides)
+
+    @property
+    def opens_tab(self) -> bool:
+        return self.page.opens_tab(self.section)
 
     def fresh(self) -> "View[S]":
         """This view with no record of results used or awaited."""

@@ -154,6 +154,8 @@ def has_season(result: Result) -> bool:
 
 def season_sentence(result: Result) -> str:
     facts = result.summary
+    if facts["trough"] == facts["peak"]:
+        return "There was no seasonal rise: prices averaged the same at every time of year."
     if not has_season(result):
         return (
             "No regular seasonal rise stands out from the differences between years. Prices averaged lowest "
@@ -180,9 +182,6 @@ def flattening_sentence(result: Result) -> str:
 
 def seasons(view: DearthView) -> Iterator[Block]:
     panel, window = view.panel, view.settings.window
-    if panel.calendar.frequency == "annual":
-        yield Text("Seasons cannot be seen in annual prices.")
-        return
     if isinstance(window, int):
         window = max(window, SeasonSettings.shortest_usual)
     result = view.run(SEASONAL_RISE, window=window)
@@ -210,15 +209,21 @@ def seasons(view: DearthView) -> Iterator[Block]:
 
 PAGE = Page(
     "/dearth",
-    "Dearth and seasons",
+    "Dearths",
     "When was grain dear, and how much did prices swing?",
     "levels",
     30,
     DearthPageSettings,
     (
-        Section("", spikes, "Dearths"),
-        Section("Did prices grow steadier?", volatility, "Volatility"),
-        Section("How much did prices rise between harvests?", seasons, "Seasons"),
+        Section("", spikes, "When was there dearth?", methods=("Dearths",)),
+        Section("Did prices grow steadier?", volatility, tab="volatility", methods=("Volatility",)),
+        Section(
+            "How much did they rise between harvests?",
+            seasons,
+            tab="seasons",
+            methods=("Seasonality",),
+            when=lambda view: view.panel.calendar.frequency != "annual",
+        ),
     ),
     rare=("trend_years",),
 )

@@ -63,7 +63,7 @@ def test_markets_are_chosen_by_region_and_by_search_and_the_choice_follows_the_r
         dialog.get_by_role("searchbox").fill(typed)
         dialog.get_by_role("button", name="Add the 1 found").click()
     assert use(page, "2 of 6") == {"only": '"York, St Mary",Łódź'}
-    open_tab(page, "/space")
+    open_tab(page, "/prices")
     expect(page.locator(".markets > button")).to_have_text("2 of 6")
 
 
@@ -92,7 +92,7 @@ def test_the_good_menu_changes_the_prices_and_explains_a_selection_that_it_loses
     page.get_by_label("Ratio scale").check()
     expect(page.locator(".notice")).to_have_count(0)
     assert link_of(page) == {"commodity": "rye", "log_axis": "true"}
-    open_tab(page, "/space")
+    open_tab(page, "/prices")
     expect(page.get_by_label("Good", exact=True)).to_have_value("rye")
     page.get_by_label("Dataset").select_option("england-simulated")
     expect(page.get_by_label("Good", exact=True)).to_have_count(0)

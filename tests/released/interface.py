@@ -11,6 +11,7 @@ import app
 import engine
 from components.command_line import _COMMANDS, _parser
 from components.frame.page import pages
+from components.link import MERGED
 from components.server.hosting.config import Config
 from engine.core.analysis import Analysis
 from engine.core.settings import to_text
@@ -55,6 +56,7 @@ def offered():
         functions |= {f"{name}.{n}": m for n, m in methods if callable(m) and not n.startswith("_")}
     owners = {f"run {name}": analysis.settings for name, analysis in engine.analyses().items()}
     owners |= {path: page.settings for path, page in pages().items()}
+    owners |= {path: pages()[host].settings for path, (host, _) in MERGED.items()}
     owners |= {"read": ReadSettings, "ONEPRICE_": Config}
     rules = [rule for rule in app.server.url_map.iter_rules() if not rule.rule.startswith(("/_", "/plotly-"))]
     return {

@@ -1,4 +1,4 @@
-"""The pictures of the Space page."""
+"""Pictures of neighbours' prices, and of correlation against distance."""
 
 import numpy as np
 import pandas as pd

@@ -45,6 +45,12 @@ class Scale:
     def dark_when_low(self) -> bool:
         return self.reverse or self.closer == "low"
 
+    @property
+    def stops(self) -> list[str]:
+        """Its colours, from the lowest value to the highest."""
+        colours = DIVERGING if self.kind == "diverging" else TIES if self.closer else AMOUNT
+        return [colour for _, colour in colours][:: -1 if self.dark_when_low else 1]
+
     def usable(self, values: ArrayLike) -> Numbers:
         """The values, with NaN for any that this scale cannot show."""
         numbers = np.asarray(values, float)
@@ -122,15 +128,9 @@ class Colouring:
         """The index in `colours` of each value; -1 for none."""
         return np.nan_to_num(np.floor(self.positions(values) * (SHADES - 1) + 0.5), nan=-1).astype(np.int64)
 
-    @property
-    def stops(self) -> list[str]:
-        scale = self.scale
-        colours = DIVERGING if scale.kind == "diverging" else TIES if scale.closer else AMOUNT
-        return [colour for _, colour in colours][:: -1 if scale.dark_when_low else 1]
-
     def colours(self, palest: float = 1) -> list[str]:
         """The colour of each shade. A `palest` under 1 darkens those that are lighter than that."""
-        stops = np.array([list(bytes.fromhex(stop.removeprefix("#"))) for stop in self.stops])
+        stops = np.array([list(bytes.fromhex(stop.removeprefix("#"))) for stop in self.scale.stops])
         at = np.linspace(0, len(stops) - 1, SHADES)
         mixed = np.column_stack([np.interp(at, np.arange(len(stops)), channel) for channel in stops.T])
         mixed *= np.minimum(1, 255 * palest / (mixed @ [0.3, 0.59, 0.11]))[:, None]

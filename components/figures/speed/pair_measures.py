@@ -1,6 +1,7 @@
 """How the pair model's measures are named on the Pairs and Over time pages."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 from engine.core.wording import duration, number, time_unit
 from engine.panel import Panel
@@ -11,6 +12,7 @@ class Measure:
     name: str
     unit: str  # "time" stands for the dataset's own periods
     reading: str
+    closer: Literal["low", "high"] | None = "low"  # the values that mean closely tied markets
 
     def title(self, panel: Panel) -> str:
         return f"{self.name} ({time_unit(panel) if self.unit == 'time' else self.unit})"
@@ -22,11 +24,14 @@ class Measure:
 MEASURES = {
     "half_life": Measure("Half-life", "time", "By least squares. Shorter means that gaps closed sooner."),
     "half_life_loadings": Measure(
-        "Half-life from the loadings", "time", "It ignores the lagged changes, so with lags it can mislead."
+        "Half-life from the first step", "time", "From the loadings alone, so with lags it can mislead."
     ),
-    "shock_size": Measure("Size of shocks", "%", "The usual unexpected move in a price."),
+    "shock_size": Measure("Size of shocks", "%", "The usual unexpected move in a price.", None),
     "shock_correlation": Measure(
-        "Correlation of shocks", "−1 to 1", "Higher means that the same news moved both prices at once."
+        "Correlation of shocks",
+        "−1 to 1",
+        "Higher means that the same news moved both prices at once.",
+        "high",
     ),
     "shock_ratio": Measure("Ratio of shocks", "times", "1 means that the two prices were equally unsteady."),
     "abs_gap": Measure("Permanent gap", "%", "How much dearer one market was on average."),

@@ -8,7 +8,7 @@ import pandas as pd
 from components.figures import charts
 from components.figures.maps import Map, Scale
 from components.figures.speed.pair_measures import MEASURES
-from components.figures.theme import INK, PALETTE, TIES, Figure, escape
+from components.figures.theme import INK, PALETTE, Figure, escape
 from engine.core.result import OK
 from engine.numerics.bootstrap import quantiles
 from engine.panel import Panel
@@ -21,10 +21,15 @@ def _is_time(measure: str) -> bool:
     return MEASURES[measure].unit == "time"
 
 
+def _scale(panel: Panel, measure: str) -> Scale:
+    known = MEASURES[measure]
+    return Scale(known.title(panel), "log" if _is_time(measure) else "sequential", closer=known.closer)
+
+
 def link_map(panel: Panel, table: pd.DataFrame, measure: str, a: str | None, b: str | None) -> Figure:
     endless = np.isinf(table[measure])
     coloured, open_ended = table[~endless], table[endless]
-    scale = Scale(MEASURES[measure].title(panel), "log" if _is_time(measure) else "sequential")
+    scale = _scale(panel, measure)
     notes = coloured.status.replace(OK, "")
     return (
         Map(panel)
@@ -53,11 +58,13 @@ def matrix(panel: Panel, table: pd.DataFrame, measure: str, a: str | None, b: st
     title = MEASURES[measure].title(panel)
     bar = {"orientation": "h", "y": 1.01, "yanchor": "bottom", "len": 0.9, "thickness": 10, "outlinewidth": 0}
     colours: dict[str, Any] = {"colorbar": {**bar, "title": {"text": title, "side": "top"}}}
+    shades = _scale(panel, measure).stops
+    stops = np.linspace(0, 1, len(shades))
     if high > low:
         colours |= {"zmin": low, "zmax": high}
         if _is_time(measure):  # equal ratios get equal steps of colour, as on the map
-            stops = (np.geomspace(low, high, len(TIES)) - low) / (high - low)
-            colours["colorscale"] = [[s, c] for s, (_, c) in zip(stops.round(9).tolist(), TIES, strict=True)]
+            stops = (np.geomspace(low, high, len(shades)) - low) / (high - low)
+    colours["colorscale"] = [list(stop) for stop in zip(stops.round(9).tolist(), shades, strict=True)]
     labels = [escape(name) for name in names]
     traces = [charts.heatmap(names, names, cells, title, **colours)]
     if len(endless):
@@ -79,7 +86,7 @@ def matrix(panel: Panel, table: pd.DataFrame, measure: str, a: str | None, b: st
         traces,
         {**ticks, "range": [-0.5, len(names) - 0.5], "tickangle": -60},
         {**ticks, "range": [len(names) - 0.5, -0.5]},
-        height=min(280 + 14 * len(names), 760),
+        height=min(280 + 14 * len(names), 640),
         shapes=[{**ring, "line": {"color": PALETTE[1], "width": 2}}],
         meta={"cells": {"x": ["b", names], "y": ["a", names]}},
     )
@@ -126,5 +133,5 @@ def against_distance(panel: Panel, table: pd.DataFrame, measure: str, a: str | N
         traces,
         charts.axis("Distance (km)", rangemode="tozero"),
         charts.axis(MEASURES[measure].title(panel), **scale),
-        height=440,
+        height=400,
     )

@@ -12,11 +12,16 @@ PAGE = Page(
     30,
     PageSettings,
     (
-        Section("", overview.overview, "Through time"),
-        Section("Did gaps close at all, and when did that change?", fragmentation.tests, "At all?"),
-        Section("Whose gaps closed fastest?", speed.by_market, "By market"),
-        Section("Do common shocks change the answer?", speed.common_shocks, "Common shocks"),
-        Section("Do pairs of markets tell the same story?", speed.pairwise, "Pairs"),
+        Section("", overview.overview, "How fast, and when?", methods=("Panel convergence (mean group)",)),
+        Section("Did gaps close at all?", fragmentation.tests, tab="tests", methods=("CIPS tests",)),
+        Section("Whose closed fastest?", speed.by_market, tab="markets"),
+        Section(
+            "Do common shocks matter?",
+            speed.common_shocks,
+            tab="checks",
+            methods=("Common shocks (CD test)",),
+        ),
+        Section("Do pairs of markets tell the same story?", speed.pairwise, tab="checks"),
     ),
     rare=("min_obs", "replications"),
 )

@@ -16,11 +16,23 @@ PAGE = Page(
     30,
     LeadershipSettings,
     (
-        Section("", leaders),
-        Section("Did gaps return to a usual level?", every_pair, "Gaps"),
-        Section("Did one pair's gap settle down?", settling, "Settling"),
-        Section("Did the others follow a central market?", centre, "Centre"),
-        Section("Who sent shocks to whom?", senders, "Shocks"),
+        Section("", leaders, "Who moved first?", methods=("Granger causality",)),
+        Section(
+            "Did gaps return?", every_pair, tab="gaps", methods=("Cointegration (Johansen, Engle-Granger)",)
+        ),
+        Section("Did one gap settle?", settling, tab="settling", methods=("St Aubyn's test",)),
+        Section(
+            "Was there a central market?",
+            centre,
+            tab="centre",
+            methods=("Ravallion's model", "Pedroni's panel cointegration"),
+        ),
+        Section(
+            "Who sent the shocks?",
+            senders,
+            tab="shocks",
+            methods=("Spillovers among a group", "Graph of shocks"),
+        ),
     ),
     rare=("fdr", "errors", "slowest", "min_obs", "skip_harvest", "harvest_from", "harvest_to", "draws"),
     inline_seconds=3,

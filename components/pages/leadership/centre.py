@@ -6,7 +6,7 @@ import pandas as pd
 
 from components.figures.geography import leadership as figures
 from components.figures.maps import can_map, unplaced_note
-from components.frame.blocks import Block, Caution, Chart, Controls, Finding, Fold, Heading, Table, Text
+from components.frame.blocks import Block, Caution, Chart, Controls, Finding, Fold, Row, Table, Text
 from components.pages.leadership.link import LeadershipView
 from components.pages.leadership.phrases import OUTCOME_COLUMNS, commonest, titled
 from engine.core.result import OK, Result
@@ -16,7 +16,7 @@ from engine.methods.leadership import RAVALLION
 from engine.methods.leadership.ravallion import AT_ONCE, IN_TIME, NO_LINK, NOT_ONE, UNCERTAIN
 from engine.models.relations.gapped_fit import LEVEL
 
-MOST_ROWS = 30
+MOST_ROWS = 20
 RADIAL_COLUMNS = {
     "market": "Market",
     "verdict": "Verdict",
@@ -88,29 +88,34 @@ def _pooled(result: Result, centre: str) -> Iterator[Block]:
 
 
 def centre(view: LeadershipView) -> Iterator[Block]:
-    yield Controls("a")
-    panel, name, table = view.panel, str(view.settings.a), view.run(RAVALLION).table
+    table = (yield from view.under(Controls("a"), RAVALLION)).table
+    panel, name = view.panel, str(view.settings.a)
     tested = table[table.status == OK]
     if tested.empty:
         yield Finding(f"No market could be compared with {name}: {commonest(table.status)}.")
+        yield Controls("a")
         return
     yield Finding(_finding(tested, name, panel.calendar.period_name))
+    yield Controls("a")
     yield Text(
         f"{_kinds(tested)} Ravallion's tests take {name} to be the centre and do not prove it: a harvest "
         "that two markets shared also counts as following."
     )
     shown = tested.nlargest(MOST_ROWS, "at_once")
-    reading = "Bars are 95% intervals. A market with no long-run relation has no blue dot."
+    reading = "Lines are 95% intervals for the long run. " * bool(shown.in_time_low.notna().any())
+    reading += "A market with no long-run relation has no blue dot." * bool(shown.in_time.isna().any())
     if len(shown) < len(tested):
         reading += f" The {MOST_ROWS} of {len(tested):,} markets that followed most at once."
-    yield Chart(f"How much of a rise in {name} was passed on", figures.pass_through(shown), table, reading)
+    pictures = [
+        Chart(f"How much of a rise in {name} was passed on", figures.pass_through(shown), table, reading)
+    ]
     if can_map(panel):
         figure, hint = figures.following_map(panel, table, name), "Click a market to make it the centre."
-        yield Chart(f"Who followed {name}", figure, table, unplaced_note(panel), hint)
+        pictures.append(Chart(f"Who followed {name}", figure, table, unplaced_note(panel), hint))
+    yield Row(*pictures)
     reading = "A small p speaks against the statement at the head of its column."
     yield Fold(
         "Ravallion's tests", [Table(f"Each market against {name}", titled(table, RADIAL_COLUMNS), reading)]
     )
     if len(tested) > 1:
-        yield Heading("All markets pooled")
         yield from _pooled(view.run(PEDRONI), name)

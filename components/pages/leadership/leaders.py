@@ -171,7 +171,9 @@ def _selected(view: LeadershipView, links: pd.DataFrame, leader: str | None) -> 
     else:
         yield Text("It could not be compared with any market.")
     if leader and leader != a:
-        yield Link(f"Select {leader} as the central market", {"a": leader, "b": a if leader == b else b})
+        yield Link(
+            f"Did the others follow {leader}?", {"a": leader, "b": a if leader == b else b, "tab": "centre"}
+        )
 
 
 def leaders(view: LeadershipView) -> Iterator[Block]:
@@ -207,12 +209,14 @@ def leaders(view: LeadershipView) -> Iterator[Block]:
     yield from _doubts(links, firsts, settings.form)
     if leader:
         yield from _coverage(view.panel, leader)
-    yield from pictures[1:] if mapped else [Text(unplaced_note(view.panel))]
+    if not mapped:
+        yield Text(unplaced_note(view.panel))
+    elif pictures[1:]:
+        yield Fold("Every market, from leaders to followers", pictures[1:])
     harvests = " An earlier harvest does the same, unless you allow for seasons under More settings."
     yield Text(
-        "Granger causality is about who moved first, not about what caused what, and close ranks may be "
-        "chance. A market also seems to lead if its prices were recorded later in the period, or more "
-        "accurately, than those of the others."
+        "Moving first (Granger causality) is not causing, and close ranks may be chance. A market also "
+        "seems to lead if its prices were recorded later in the period, or more accurately."
         + ("" if settings.seasonal or settings.frequency == "annual" else harvests)
     )
     pair = (settings.a, settings.b)

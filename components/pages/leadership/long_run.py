@@ -129,15 +129,15 @@ def _overview(result: Result) -> Iterator[Block]:
             f"through recording errors ({errors})."
         )
         yield Link("See whether other markets pulled prices back", {}, "/answer")
-    if len(tested) > 1:
-        yield Text(_agreement(tested))
     if len(tested) < len(table):
         yield Text(
             f"{len(table) - len(tested):,} more could not be tested. The commonest reason: "
             f"{commonest(table.status[table.status != OK])}."
         )
+    said = [Text(_agreement(tested))] if len(tested) > 1 else []
     yield Fold(
-        "The tests of every pair", [Table("Cointegration of pairs", titled(table, PAIR_COLUMNS), P_LIMITS)]
+        "The tests of every pair",
+        [*said, Table("Cointegration of pairs", titled(table, PAIR_COLUMNS), P_LIMITS)],
     )
 
 

@@ -77,10 +77,11 @@ def _direct_links(arrows: pd.DataFrame, order: list[str], period: str) -> Block:
 
 
 def senders(view: LeadershipView) -> Iterator[Block]:
-    yield Controls("group", "horizon")
-    result, period = view.run(SHOCKS), view.panel.calendar.period_name
+    controls, period = Controls("group", "horizon"), view.panel.calendar.period_name
+    result = yield from view.under(controls, SHOCKS)
     markets, shares, graph = result.table, result.tables["shares"], result.tables["graph"]
     yield Finding(_finding(result, count(view.settings.horizon or 1, period)))
+    yield controls
     yield Text(
         f"This uses the {count(result.nobs, period)} in which all {len(markets)} markets are recorded, with "
         "their lags. A market outside the group can be the true source of what these share."
@@ -91,7 +92,7 @@ def senders(view: LeadershipView) -> Iterator[Block]:
             "Where each market's surprises came from",
             figures.share_matrix(shares, order),
             shares,
-            "A generalised forecast-error decomposition. Each row adds up to 100%.",
+            "The variance decomposition of forecast errors (generalised). Each row adds up to 100%.",
         ),
         Chart(
             "Senders and receivers",

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from components.figures.geography import leadership as figures
-from components.frame.blocks import Block, Caution, Chart, Finding, Fold, Row, Table
+from components.frame.blocks import Block, Caution, Chart, Controls, Finding, Fold, Row, Table
 from components.pages.leadership.link import LeadershipView
 from components.pages.leadership.phrases import OUTCOME_COLUMNS, gap_reading, titled
 from engine.core.result import OK
@@ -34,10 +34,11 @@ def _finding(plain: Any, strict: Any, period: str) -> str:
 
 
 def settling(view: LeadershipView) -> Iterator[Block]:
-    result, panel = view.run(ST_AUBYN), view.panel
+    panel, result = view.panel, (yield from view.under(Controls("a", "b"), ST_AUBYN))
     tests, dates = result.table, result.tables["dates"]
     plain, strict = tests.itertuples()
     yield Finding(_finding(plain, strict, panel.calendar.period_name))
+    yield Controls("a", "b")
     if (tests.status != OK).all():
         return
     reading = (

@@ -1,14 +1,13 @@
 """The chosen pair: its gap, how a shock faded, which price gave way, and what the gap was made of."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 
 import pandas as pd
 
 from components.figures.speed import pair_detail as figures
 from components.figures.speed.pair_measures import LOG_PER_CENT, MEASURES, PARTS_READING
 from components.frame.blocks import (
-    Beside,
     Block,
     Chart,
     Controls,
@@ -23,7 +22,7 @@ from components.frame.blocks import (
 from components.frame.view import View
 from components.pages.pairs.link import PairsPageSettings
 from engine.core.result import OK, Result
-from engine.core.wording import duration, number, percent
+from engine.core.wording import count, duration, number, percent
 from engine.methods.closing import CLOSING_SPEED
 from engine.methods.pairs import PAIR_DETAIL
 from engine.panel import Panel
@@ -31,7 +30,7 @@ from engine.panel import Panel
 
 def selected(view: View[PairsPageSettings]) -> list[Block]:
     """What stands beside the picture in which the pair was chosen."""
-    panel, result = view.panel, view.recall(PAIR_DETAIL)
+    panel, result = view.panel, view.quietly(PAIR_DETAIL)
     row, gaps = result.table.iloc[0], result.tables["gap"]
     a, b = row.market_a, row.market_b
     blocks: list[Block] = [Heading(f"{a} and {b}"), Text(headline(row, panel))]
@@ -40,36 +39,40 @@ def selected(view: View[PairsPageSettings]) -> list[Block]:
         if panel.about.same_unit is False:
             reading = f"The units differ, so zero is the usual gap. {LOG_PER_CENT}"
         blocks.append(Chart("Their price gap", figures.gap(panel, gaps, a, 240), gaps, reading))
-    return blocks
+    return [*blocks, Link("See which price gave way", {"tab": "responses"})]
 
 
-def chosen_pair(view: View[PairsPageSettings]) -> Iterator[Block]:
+def _fitted(view: View[PairsPageSettings]) -> Generator[Block, None, Result | None]:
+    """The pair's result. Without one, the reason and the controls that choose another pair."""
+    result = yield from view.under(Controls("a", "b"), PAIR_DETAIL)
+    if "profile" in result.tables:
+        return result
+    yield Finding(headline(result.table.iloc[0], view.panel))
     yield Controls("a", "b")
-    panel, result = view.panel, view.run(PAIR_DETAIL)
-    tables, row = result.tables, result.table.iloc[0]
-    if "profile" not in tables:
-        yield Finding(headline(row, panel))
+    return None
+
+
+def fading(view: View[PairsPageSettings]) -> Iterator[Block]:
+    if (result := (yield from _fitted(view))) is None:
         return
+    panel, tables, row = view.panel, result.tables, result.table.iloc[0]
     robust = view.run(CLOSING_SPEED, pair=(row.market_a, row.market_b))
     if robust.table.status[0] == OK:
-        yield Finding(robust.summary["sentence"])
-        said = [Text(headline(row, panel))]
+        finding, said = robust.summary["sentence"], headline(row, panel)
     else:
         doubt = " One pair's prices cannot confirm that, once recording error is allowed for."
-        yield Finding(headline(row, panel) + doubt * math.isfinite(row.bootstrap_high))
-        said = [Text(robust.summary["sentence"]), Text("All markets together give a firmer figure.")]
-    yield Beside(
-        Chart(
-            "How a new gap faded",
-            figures.profile(panel, tables["profile"], view.settings.lags),
-            tables["profile"],
-            "The persistence profile, with a bootstrap band. Recording error shows as a steep first step.",
-        ),
-        *said,
+        finding = headline(row, panel) + doubt * math.isfinite(row.bootstrap_high)
+        said = f"{robust.summary['sentence']} All markets together give a firmer figure."
+    yield Finding(finding)
+    yield Controls("a", "b")
+    yield Chart(
+        "How a new gap faded",
+        figures.profile(panel, tables["profile"], view.settings.lags),
+        tables["profile"],
+        "The share left (the persistence profile). Recording error shows as a steep first step.",
     )
+    yield Text(said)
     yield Fold("The half-life at other lags, and the check on the model's errors", _checks(result, panel))
-    yield from _responses(view, result)
-    yield from _decomposition(result, panel)
 
 
 def headline(row: pd.Series, panel: Panel) -> str:
@@ -95,7 +98,7 @@ def _checks(result: Result, panel: Panel) -> list[Block]:
         "half_life": MEASURES["half_life"].title(panel),
         "half_life_low": "Quick 95% interval, from",
         "half_life_high": "to",
-        "half_life_loadings": "From the loadings alone",
+        "half_life_loadings": "From the first step alone (the loadings)",
         "status": "Status",
     }
     tests = {"series": "Errors of", "order": "Periods looked back", "statistic": "F", "p": "p"}
@@ -111,10 +114,21 @@ def _checks(result: Result, panel: Panel) -> list[Block]:
     ]
 
 
-def _responses(view: View[PairsPageSettings], result: Result) -> Iterator[Block]:
+def _shock_controls(view: View[PairsPageSettings]) -> Iterator[Block]:
+    yield Controls("a", "b", "shocks")
+    if view.settings.shocks != "generalised":
+        yield Link(f"Put {view.settings.b} first instead", {"a": view.settings.b, "b": view.settings.a})
+
+
+def _by_method(view: View[PairsPageSettings], table: pd.DataFrame) -> pd.DataFrame:
+    return table[table.method == view.settings.shocks]
+
+
+def responses(view: View[PairsPageSettings]) -> Iterator[Block]:
+    if (result := (yield from _fitted(view))) is None:
+        return
     panel, row = view.panel, result.table.iloc[0]
     a, b = row.market_a, row.market_b
-    yield Heading("Which price gave way?")
     moves = [
         f"its price {'fell' if row.alpha_a < 0 else 'rose'} by {number(10 * abs(row.alpha_a))}%",
         f"the price in {b} {'fell' if row.alpha_b < 0 else 'rose'} by {number(10 * abs(row.alpha_b))}%",
@@ -123,22 +137,15 @@ def _responses(view: View[PairsPageSettings], result: Result) -> Iterator[Block]
         f"When {a} was 10% dearer than usual against {b}, {' and '.join(moves)} over the next "
         f"{panel.calendar.period_name}, other things being equal."
     )
-    yield Text("A price that falls back from a local glut or a clerk's slip gives way in just the same way.")
-    yield Controls("shocks")
-    generalised = view.settings.shocks == "generalised"
-    if not generalised:
-        yield Link(f"Put {b} first instead", {"a": b, "b": a})
-    responses, errors = (
-        table[table.method == view.settings.shocks]
-        for table in (result.tables["responses"], result.tables["forecast_errors"])
-    )
+    yield from _shock_controls(view)
+    generalised, paths = view.settings.shocks == "generalised", _by_method(view, result.tables["responses"])
     yield Row(
         *(
             Chart(
                 f"After a shock in {market}",
-                figures.responses(panel, responses, market),
-                responses[responses.shock == market],
-                "Each price's impulse response to a shock of the usual size. "
+                figures.responses(panel, paths, market),
+                paths[paths.shock == market],
+                "Each price's path after a shock of the usual size (its impulse response). "
                 + (
                     "The other price jumps too, by as much as it usually did."
                     if generalised or market == a
@@ -148,22 +155,41 @@ def _responses(view: View[PairsPageSettings], result: Result) -> Iterator[Block]
             for market in (a, b)
         )
     )
-    surprises = Chart(
+    yield Text("A price that falls back from a local glut or a clerk's slip gives way in just the same way.")
+    yield Link(f"Follow a shock in {a} through every market", {"a": a, "b": None}, "/ripples")
+
+
+def surprises(view: View[PairsPageSettings]) -> Iterator[Block]:
+    if (result := (yield from _fitted(view))) is None:
+        return
+    panel, a, b = view.panel, view.settings.a, view.settings.b
+    errors = _by_method(view, result.tables["forecast_errors"])
+    last = errors[(errors.horizon == errors.horizon.max()) & (errors.price != errors.shock)]
+    ahead = count(round(errors.horizon.max()), panel.own_calendar.period_name)
+    share, generalised = last.set_index("price").share, view.settings.shocks == "generalised"
+    yield Finding(
+        f"Looking {ahead} ahead, {percent(share[a])} of "
+        f"the surprises in {a}'s price came from{', or were shared with,' * generalised} {b}. The other way "
+        f"it was {percent(share[b])}."
+    )
+    yield from _shock_controls(view)
+    yield Chart(
         "How much of each price's surprises came from the other market",
         figures.forecast_errors(panel, errors),
         errors,
-        "The forecast-error decomposition. "
+        "The variance decomposition of forecast errors. "
         + (
             "The market with the higher line followed more than it led."
             if generalised
             else f"Shared shocks are credited to {a}, which flatters it."
         ),
     )
-    yield Fold("The variance decomposition", [surprises])
 
 
-def _decomposition(result: Result, panel: Panel) -> Iterator[Block]:
-    yield Heading("What kept the two prices apart?")
+def parts_of_the_gap(view: View[PairsPageSettings]) -> Iterator[Block]:
+    panel, result = view.panel, view.recall(PAIR_DETAIL)
+    if "profile" not in result.tables:
+        return
     if panel.about.same_unit is False:
         yield Text(panel.about.withheld("the parts of the gap"))
         return

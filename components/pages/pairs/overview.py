@@ -14,6 +14,7 @@ from components.frame.view import View
 from components.pages.pairs.chosen import selected
 from components.pages.pairs.link import PairsPageSettings
 from components.pages.speed_lines import as_in_the_answer, isolation, on_least_squares
+from engine.core.result import Result
 from engine.core.wording import count, duration, listed, number
 from engine.errors import InputError
 from engine.methods.closing import CLOSING_SPEED
@@ -48,37 +49,63 @@ def overview(view: View[PairsPageSettings]) -> Iterator[Block]:
         return
     remarks = [headline(result.summary, settings.pairs == "all", panel), accounting(result.summary)]
     said = [Text(" ".join(filter(None, remarks))), *on_least_squares(result), *as_in_the_answer(view)]
-    measure, chosen = MEASURES[settings.measure], (settings.a, settings.b)
-    kept = ["market_a", "market_b", "distance_km", "neighbours", "nobs", settings.measure, "status"]
-    table = result.table.assign(abs_gap=result.table.mean_gap.abs()).filter(kept)
-    table.loc[table.nobs < settings.min_obs, settings.measure] = np.nan  # a mean gap exists from one date
+    measure, table = MEASURES[settings.measure], _measured(view, result)
     links = table[table.neighbours] if "neighbours" in table else table[:0]
-    mapped = can_map(panel) and 0 < len(links) <= MOST_LINKS
-    pair = selected(view)
-    if mapped:
+    if can_map(panel) and 0 < len(links) <= MOST_LINKS:
         islands = [market for market in result.summary["islands"] if market in panel.geography.places]
         remarks = [measure.reading, unplaced_note(panel)]
         remarks.append(f"Without a neighbour: {listed(islands)}." if islands else "")
-        figure = figures.link_map(panel, links, settings.measure, *chosen)
+        figure = figures.link_map(panel, links, settings.measure, settings.a, settings.b)
         reading, hint = " ".join(filter(None, remarks)), "Click a link to choose that pair."
-        yield Beside(Chart(f"{measure.name} between neighbours", figure, links, reading, hint), *pair)
-    elif not can_map(panel):
-        said.append(Text(unplaced_note(panel)))
+        picture = Chart(f"{measure.name} between neighbours", figure, links, reading, hint)
     else:
-        said.append(Text(f"There is no map: this rule for neighbours gives {count(len(links), 'link')}."))
+        linkless = f"There is no map: this rule for neighbours gives {count(len(links), 'link')}."
+        said.append(Text(linkless if can_map(panel) else unplaced_note(panel)))
+        picture = _matrix(view, table)
+    pair = selected(view)
+    yield from [Beside(picture, *pair)] if len(panel.markets) > 2 else pair[2:]
+    yield from said
+
+
+def _measured(view: View[PairsPageSettings], result: Result) -> pd.DataFrame:
+    settings = view.settings
+    kept = ["market_a", "market_b", "distance_km", "neighbours", "nobs", settings.measure, "status"]
+    table = result.table.assign(abs_gap=result.table.mean_gap.abs()).filter(kept)
+    table.loc[table.nobs < settings.min_obs, settings.measure] = np.nan  # a mean gap exists from one date
+    return table
+
+
+def _matrix(view: View[PairsPageSettings], table: pd.DataFrame) -> Chart:
+    settings, panel = view.settings, view.panel
     order = "Markets run from north to south. " if panel.geography.places else ""
     crosses = ", and a cross is a gap that did not close" if np.isinf(table[settings.measure]).any() else ""
-    matrix = Chart(
-        f"{measure.name}, pair by pair",
-        figures.matrix(panel, table, settings.measure, *chosen),
+    return Chart(
+        f"{MEASURES[settings.measure].name}, pair by pair",
+        figures.matrix(panel, table, settings.measure, settings.a, settings.b),
         table,
         f"{order}A blank has no estimate{crosses}. The most extreme 2% at each end share a colour.",
         hint="Click a cell to choose that pair.",
     )
-    yield from [*said, Beside(matrix, *pair[:2])] if mapped else [Beside(matrix, *pair), *said]
-    if "distance_km" in table and len(placed := table.dropna(subset=["distance_km", settings.measure])) > 2:
-        figure = figures.against_distance(panel, placed, settings.measure, *chosen)
-        yield Chart(f"{measure.name} against distance", figure, placed, _distance_reading(placed, view))
+
+
+def by_distance(view: View[PairsPageSettings]) -> Iterator[Block]:
+    settings, panel, controls = view.settings, view.panel, Controls("measure", "pairs")
+    result = yield from view.under(controls, PAIRS)
+    if not result.summary["estimated"]:
+        yield from (Finding(headline(result.summary, True, panel)), controls)
+        return
+    if settings.measure == "abs_gap" and panel.about.same_unit is False:
+        yield from (Caution(panel.about.withheld("permanent gaps"), "grave"), controls)
+        return
+    table, name = _measured(view, result), MEASURES[settings.measure].name
+    placed = table.dropna(subset=["distance_km", settings.measure])
+    yield Finding(_distance_finding(placed, view))
+    yield controls
+    if len(placed) > 2:
+        figure = figures.against_distance(panel, placed, settings.measure, settings.a, settings.b)
+        reading = _distance_reading(placed, view)
+        yield Chart(f"{name} against distance", figure, placed, reading, "Click a pair to choose it.")
+    yield Beside(_matrix(view, table), *selected(view))
 
 
 def headline(summary: Mapping[str, Any], every_pair: bool, panel: Panel) -> str:
@@ -127,25 +154,30 @@ def accounting(summary: Mapping[str, Any]) -> str:
     return " ".join(sentences)
 
 
+def _distance_finding(table: pd.DataFrame, view: View[PairsPageSettings]) -> str:
+    name, measure = view.settings.measure, MEASURES[view.settings.measure]
+    if len(table) < 2 or len(bands := figures.distance_bands(table, name)) < 2:
+        return f"Only {count(len(table), 'pair')} on the map can be measured: too few to compare distances."
+    near, far = bands.iloc[0], bands.iloc[-1]
+    first, last = (measure.worded(band[name], view.panel) for band in (near, far))
+    return (
+        f"{'By least squares, the' if measure.unit == 'time' else 'The'} median {measure.name.lower()} was "
+        f"{first} between markets about {number(near.distance_km)} km apart, and {last} at about "
+        f"{number(far.distance_km)} km."
+    )
+
+
 def _distance_reading(table: pd.DataFrame, view: View[PairsPageSettings]) -> str:
-    measure = view.settings.measure
+    measure, sentences = view.settings.measure, []
     bands = figures.distance_bands(table, measure)
-    sentences = []
-    if len(bands) > 1:
-        near, far = bands.iloc[0], bands.iloc[-1]
-        first, last = (MEASURES[measure].worded(band[measure], view.panel) for band in (near, far))
-        sentences.append(
-            f"The median was {first} at about {number(near.distance_km)} km and "
-            f"{last} at about {number(far.distance_km)} km."
-        )
     if (finite := int(np.isfinite(table[measure]).sum())) > figures.MOST_POINTS:
         sentences.append(
             f"A random {figures.MOST_POINTS:,} of {finite:,} pairs are drawn; the line uses all."
         )
-    if measure == "half_life" and len(bands) > 1 and far[measure] < bands[measure].max() / 1.1:
+    if measure == "half_life" and len(bands) > 1 and bands[measure].iloc[-1] < bands[measure].max() / 1.1:
         sentences.append("The farthest pairs look faster than nearer ones: local gluts pass without trade.")
     if measure == "half_life_loadings":
-        sentences.append("Gaps that overshot have no half-life from the loadings, and are left out.")
+        sentences.append("Gaps that overshot have no half-life from the first step, and are left out.")
     if finite < len(table):
         sentences.append(f"The line also counts {count(len(table) - finite, 'gap')} that did not close.")
     return " ".join(sentences)

@@ -12,15 +12,36 @@ PAGE = Page(
     40,
     PageSettings,
     (
-        Section("", overview.verdict_section),
-        Section("Did shocks last longer in some epochs?", overview.epochs_section, "Epochs"),
-        Section("Did the level or the trend break?", changes.breaks_section, "Breaks"),
-        Section("In which years did shocks fade?", changes.regimes_section, "Stretches"),
-        Section("Did the series ever run away?", changes.explosive_section, "Runaways"),
-        Section("Were there cycles, or a long memory?", parts.cycles_section, "Cycles"),
-        Section("What were the trend, the seasons and the outliers?", parts.structural_section, "Parts"),
-        Section("Where did shocks last longest?", markets.map_section, "Map"),
-        Section("What do all the series say together?", markets.pooled_section, "All series"),
+        Section(
+            "",
+            overview.verdict_section,
+            "Did shocks fade?",
+            methods=("Unit-root tests (ADF, KPSS)", "Cochrane's variance ratio"),
+        ),
+        Section(
+            "Did that change?", overview.epochs_section, tab="epochs", methods=("Changes in persistence",)
+        ),
+        Section("Were there breaks?", changes.breaks_section, tab="breaks", methods=("Structural breaks",)),
+        Section("In which years did shocks fade?", changes.regimes_section, tab="epochs"),
+        Section(
+            "Did it run away?", changes.explosive_section, tab="runaway", methods=("Explosive episodes",)
+        ),
+        Section(
+            "Any cycles?",
+            parts.cycles_section,
+            tab="cycles",
+            methods=("Spectrum", "Long memory", "Beveridge-Nelson split"),
+        ),
+        Section(
+            "What was the trend?", parts.structural_section, tab="trend", methods=("Structural time series",)
+        ),
+        Section("Where did they last?", markets.map_section, tab="markets"),
+        Section(
+            "What do all the series say together?",
+            markets.pooled_section,
+            tab="markets",
+            methods=("Panel unit-root tests",),
+        ),
     ),
     rare=("bridge", "horizon", "step", "bandwidth", "draws"),
     inline_seconds=5,

@@ -7,7 +7,7 @@ import pandas as pd
 
 from components.figures.speed import persistence as figures
 from components.frame.blocks import Block, Caution, Chart, Controls, Finding, Fold, Link, Table, Text
-from components.pages.persistence.link import TEST_NAMES, PageView, chosen
+from components.pages.persistence.link import TEST_NAMES, PageView, chosen, series_controls
 from components.pages.persistence.phrases import p_value, reason, spoken, stretch, tests_table
 from engine.core.result import OK
 from engine.core.wording import count, listed, number, percent
@@ -38,7 +38,7 @@ def _breaks_finding(view: PageView, test: Any, sizes: pd.DataFrame) -> str:
 
 
 def breaks_section(view: PageView) -> Iterator[Block]:
-    controls = Controls("drawn", "shift", "break_date")
+    controls = series_controls(view, "break_date")
     if (result := view.attempt(BREAKS)) is None:
         yield controls
         return
@@ -67,7 +67,8 @@ def breaks_section(view: PageView) -> Iterator[Block]:
             "tests share and that your sources explain."
         )
         yield Chart(f"Breaks: {TEST_NAMES[name]}", figure, trends, "" if name == "perron" else reading)
-        yield Link("Compare persistence before and after these dates", {"epochs": tuple(sizes.date)})
+        yield Link("Compare before and after these dates", {"epochs": tuple(sizes.date), "tab": "epochs"})
+    yield Controls("drawn", "shift")
     run = tests[tests.status == OK]
     if 0 < (rejecting := int((run.p <= 0.05).sum())) < len(run):
         yield Caution(
@@ -107,12 +108,13 @@ def regimes_section(view: PageView) -> Iterator[Block]:
 
 
 def explosive_section(view: PageView) -> Iterator[Block]:
-    result = view.run(EXPLOSIVE)
+    result = yield from view.under(series_controls(view), EXPLOSIVE)
     tests, episodes, dates = result.tables.values()
     test = tests.set_index("test").loc[view.settings.recursion]
     if test.status != OK:
-        yield Finding(reason("This test", test.status))
+        yield from (Finding(reason("This test", test.status)), series_controls(view))
         return
+    pictures = []
     if len(episodes):
         spans = listed(
             [f"a {e.direction} from {stretch(view, e.start, e.end)}" for e in episodes.itertuples()], 4
@@ -125,7 +127,7 @@ def explosive_section(view: PageView) -> Iterator[Block]:
         reading = (
             "An episode is dated from when the test notices it. A failed harvest can look like a bubble."
         )
-        yield Chart("Explosive episodes", figure, episodes, reading)
+        pictures.append(Chart("Explosive episodes", figure, episodes, reading))
     elif test.p <= 0.05:
         yield Finding(
             f"The series ran away only in spikes too brief to count as episodes ({p_value(test.p)})."
@@ -134,14 +136,16 @@ def explosive_section(view: PageView) -> Iterator[Block]:
         yield Finding(
             f"No rise or fall fed on itself clearly enough to be called explosive ({p_value(test.p)})."
         )
-        yield Text("The test finds long, accelerating climbs. It usually misses a dearth of a few months.")
+    yield series_controls(view)
+    yield from pictures
     reading = (
         "The statistic passes the dotted line at one date in twenty by chance, so an episode must also peak "
         f"above {number(test.critical_5, 3)}."
     )
+    yield Chart("The test at each date", figures.explosive_statistic(dates, view.panel), dates, reading)
+    yield Text("The test finds long, accelerating climbs. It usually misses a dearth of a few months.")
     details: list[Block] = [
         Controls("recursion", "shortest_episode"),
-        Chart("The test at each date", figures.explosive_statistic(dates, view.panel), dates, reading),
         tests_table("Tests for explosive behaviour", tests),
     ]
-    yield Fold("The test at each date", [*details, *([Table("Episodes", episodes)] if len(episodes) else [])])
+    yield Fold("The tests", [*details, *([Table("Episodes", episodes)] if len(episodes) else [])])

@@ -61,5 +61,6 @@ def chosen(view: PageView) -> Series:
     return view.settings.chosen(view.panel)
 
 
-def series_controls(view: PageView) -> Controls:
-    return Controls("series", "a", *(["b"] if view.settings.series == "gaps" else []), "trend")
+def series_controls(view: PageView, *more: str) -> Controls:
+    """Every tab can change the series that it studies."""
+    return Controls("series", "a", *(["b"] if view.settings.series == "gaps" else []), *more)

@@ -30,7 +30,8 @@ def _noun(view: PageView) -> str:
 
 
 def _map(view: PageView, table: pd.DataFrame, reading: str) -> Chart:
-    settings, scale = view.settings, Scale(figures.MEASURE, decimals=2)
+    settings = view.settings
+    scale = Scale(figures.MEASURE, decimals=2, closer="low" if settings.series == "gaps" else None)
     notes = table.status.where(table.status != OK, table.start + " to " + table.end)
     if settings.series == "gaps":
         drawn = Map(view.panel).links(table.market_a, table.market_b, table.persistence, scale, notes=notes)
@@ -68,17 +69,17 @@ def _selected(view: PageView, table: pd.DataFrame) -> Iterator[Block]:
         yield Text(
             f"Persistence was {number(row.persistence)} (95% band {number(row.low)} to {number(row.high)}) "
             f"from {stretch(view, row.start, row.end)}, against a median of "
-            f"{number(table.persistence.median())}. The rest of this page studies this {_noun(view)}."
+            f"{number(table.persistence.median())}. The other tabs study this {_noun(view)}."
         )
 
 
 def map_section(view: PageView) -> Iterator[Block]:
-    if view.settings.series == "gaps":
-        yield Controls("pairs")
-    table = view.run(PERSISTENCE_MAP).table
+    controls = Controls("series", *(["pairs"] if view.settings.series == "gaps" else []))
+    table = (yield from view.under(controls, PERSISTENCE_MAP)).table
     measured = table[table.status == OK].sort_values("persistence", ascending=False)
     if measured.empty:
         yield Finding(reason(f"No {_noun(view)} can be measured. The first", table.status[0]))
+        yield controls
         return
     most, least, horizon = measured.iloc[0], measured.iloc[-1], duration(table.horizon[0], view.panel)
     if len(measured) == 1:
@@ -86,13 +87,16 @@ def map_section(view: PageView) -> Iterator[Block]:
             f"Only {most.series} can be measured. Its persistence after {horizon} is "
             f"{number(most.persistence)}."
         )
+        yield controls
         return
     overlap = " Their bands overlap, so even that could be chance." if least.high >= most.low else ""
     yield Finding(
-        f"Across {count(len(measured), _noun(view))}, persistence after {horizon} runs from "
+        f"Across {count(len(measured), _noun(view))}, how much of a change lasted {horizon} (its "
+        "persistence) runs from "
         f"{number(least.persistence)} ({least.series}) to {number(most.persistence)} "
         f"({most.series}).{overlap}"
     )
+    yield controls
     reading = f"Cochrane's measure after {horizon}. Higher means that shocks lasted longer."
     if can_map(view.panel) and len(table) <= MOST_LINKS:
         yield Beside(_map(view, table, reading), *_selected(view, table))
@@ -108,10 +112,10 @@ def map_section(view: PageView) -> Iterator[Block]:
 def _pooled_finding(view: PageView, tests: pd.DataFrame) -> str:
     roots = tests.drop("hadri")
     rejecting, nouns = int((roots.p <= 0.05).sum()), count(int(tests.series.iloc[0]), _noun(view))
-    vote = f"Pooling {nouns}, {rejecting} of {len(roots)} tests reject a unit root"
+    vote = f"Pooling {nouns}, {rejecting} of {len(roots)} tests find that shocks faded"
     if rejecting == len(roots):
-        return f"{vote}: shocks faded in at least some of them."
-    return f"{vote}: " + ("the tests disagree." if rejecting else "there is no sign that shocks faded.")
+        return f"{vote} in at least some of them (they reject a unit root)."
+    return f"{vote} (by rejecting a unit root)" + (", so they disagree." if rejecting else ".")
 
 
 def pooled_section(view: PageView) -> Iterator[Block]:
@@ -122,7 +126,9 @@ def pooled_section(view: PageView) -> Iterator[Block]:
         else:
             yield Finding(_pooled_finding(view, tests))
             if pooled.summary["shared_shocks"]:
-                yield Link("Test whether gaps closed, net of shared shocks (CIPS)", {}, "/convergence")
+                yield Link(
+                    "Test whether gaps closed, net of shared shocks (CIPS)", {"tab": "tests"}, "/convergence"
+                )
             hadri = Text(
                 "Hadri's test asks the reverse: whether every series is stationary "
                 f"({p_value(tests.p['hadri'])}), so it has no vote."

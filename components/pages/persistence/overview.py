@@ -8,18 +8,18 @@ import pandas as pd
 import scipy
 
 from components.figures.speed import persistence as figures
-from components.frame.blocks import Block, Caution, Chart, Controls, Finding, Fold, Link, Row, Text
+from components.frame.blocks import Block, Caution, Chart, Finding, Fold, Link, Row, Text
 from components.pages.persistence.link import TEST_NAMES, PageView, chosen, series_controls
 from components.pages.persistence.phrases import capitalised, reason, stretch, tests_table
 from engine.core.result import OK
 from engine.core.wording import duration, listed, number, time_unit
-from engine.errors import InputError
 from engine.methods.persistence import PERSISTENCE, PERSISTENCE_OVER_TIME
 from engine.methods.persistence.half_life import OVERSHOOTS
 from engine.models.autoregression.battery import VOTERS
 from engine.numerics.significance import Z_95
 
 SHORT_RUN = 2
+_MEASURE = "How much of a change lasted (its persistence)"
 
 
 def _half_life(view: PageView, row: Any) -> str:
@@ -63,7 +63,7 @@ def agreement(view: PageView, row: Any, tests: pd.DataFrame) -> Block:
     """How the tests voted, and what they could have detected."""
     voters = tests[tests.test.isin(VOTERS) & (tests.status == OK)]
     dissent = listed([TEST_NAMES[test] for test in voters.test[voters.p > 0.05]])
-    vote = f"{row.rejections} of {row.tests} tests reject a unit root"
+    vote = f"{row.rejections} of {row.tests} tests find that shocks faded (they reject a unit root)"
     reach = (
         f"With {row.nobs:,} observations the tests lack power: they often miss a half-life above "
         f"{duration(row.detectable_half_life, view.panel)}."
@@ -71,11 +71,11 @@ def agreement(view: PageView, row: Any, tests: pd.DataFrame) -> Block:
         else f"With {row.nobs:,} observations the tests have almost no power."
     )
     if row.verdict == "shocks fade":
-        return Text(f"{vote}, and KPSS accepts that the series is stationary.")
+        return Text(f"{vote}, and the reverse test (KPSS) agrees.")
     if row.verdict == "shocks probably fade":
         return Caution(
-            f"The tests disagree. {vote}, but KPSS rejects that the series is stationary. This happens when "
-            "shocks fade slowly, or when the level they return to moved: see Breaks."
+            f"The tests disagree. {vote}, but the reverse test (KPSS) does not. This happens when "
+            "shocks fade slowly, or when the level they return to moved: look for breaks."
         )
     if row.verdict == "tests disagree":
         start = "adf" in set(voters.test[voters.p <= 0.05]) and "DF-GLS" in dissent
@@ -97,11 +97,11 @@ def _offer_to_bridge(view: PageView, used: int) -> Iterator[Block]:
 def verdict_section(view: PageView) -> Iterator[Block]:
     result, series = view.attempt(PERSISTENCE), chosen(view)
     if result is None:
-        yield series_controls(view)
+        yield series_controls(view, "trend")
         return
     row, horizons = result.table.iloc[0], result.tables["horizons"]
     yield Finding(headline(view, row, result.tables["second_look"].iloc[0]))
-    yield series_controls(view)
+    yield series_controls(view, "trend")
     pictures = []
     if series.nobs:
         observed = pd.DataFrame({"date": series.dates, "observed": series.values})
@@ -141,17 +141,13 @@ def _epoch_finding(view: PageView, epochs: pd.DataFrame) -> str:
         f"{number(e.persistence)} from {stretch(view, e.used_from, e.used_to)}" for e in (most, least)
     )
     if apart > -scipy.special.ndtri(0.025 / comparisons) * error:
-        return f"Yes, by more than chance would explain: persistence was {high}, but {low}."
-    return f"Not clearly. Persistence was {high} and {low}, a difference that could be chance."
+        return f"Yes, by more than chance would explain. {_MEASURE} was {high}, but {low}."
+    return f"Not clearly. {_MEASURE} was {high} and {low}, a difference that could be chance."
 
 
 def epochs_section(view: PageView) -> Iterator[Block]:
-    controls = Controls("epochs", "window")
-    try:
-        result = view.run(PERSISTENCE_OVER_TIME)
-    except InputError:
-        yield controls
-        raise
+    controls = series_controls(view, "epochs", "window")
+    result = yield from view.under(controls, PERSISTENCE_OVER_TIME)
     epochs, windows = result.tables["epochs"], result.tables["rolling"]
     yield Finding(_epoch_finding(view, epochs))
     yield controls

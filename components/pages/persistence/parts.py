@@ -7,7 +7,7 @@ import pandas as pd
 
 from components.figures.speed import persistence as figures
 from components.frame.blocks import Block, Caution, Chart, Controls, Finding, Fold, Row, Table, Text
-from components.pages.persistence.link import PageView, chosen
+from components.pages.persistence.link import PageView, chosen, series_controls
 from components.pages.persistence.phrases import p_value, reason, spoken
 from engine.core.result import OK
 from engine.core.wording import count, duration, listed, number, percent
@@ -62,9 +62,10 @@ def _memory_blocks(estimates: pd.DataFrame, beside_fading: pd.DataFrame) -> Iter
 
 
 def cycles_section(view: PageView) -> Iterator[Block]:
-    result = view.run(LONG_MEMORY)
+    result = yield from view.under(series_controls(view), LONG_MEMORY)
     cycle, multiplier = result.tables["cycle"].iloc[0], result.tables["multiplier"].iloc[0]
     yield Finding(_cycle_finding(view, cycle))
+    yield series_controls(view)
     pictures = []
     if cycle.status == OK:
         figure = figures.spectrum(result.tables["spectrum"], cycle.period_years if cycle.p <= 0.05 else None)
@@ -104,7 +105,7 @@ def _structural_finding(view: PageView, model: Any, events: pd.DataFrame) -> str
 
 
 def structural_section(view: PageView) -> Iterator[Block]:
-    controls = Controls("movement", "cycle", "interventions")
+    controls = series_controls(view, "movement")
     if (result := view.attempt(STRUCTURAL)) is None:
         yield Text("Splits the whole series, across any missing periods, into its parts.")
         yield controls
@@ -112,7 +113,7 @@ def structural_section(view: PageView) -> Iterator[Block]:
     parts, events, models = result.tables.values()
     model = models.iloc[0]
     if model.status != OK:
-        yield Finding(reason("The model", model.status))
+        yield from (Finding(reason("The model", model.status)), controls)
         return
     yield Finding(_structural_finding(view, model, events))
     yield controls
@@ -120,6 +121,7 @@ def structural_section(view: PageView) -> Iterator[Block]:
     yield Chart(
         "The trend, with outliers and shifts", figure, parts, "Estimated through any missing periods."
     )
+    yield Controls("cycle", "interventions")
     titles = {"cycle": "Swings around the trend", "season": "The seasonal pattern"}
     drawn = [column for column in titles if parts[column].any()]
     rows = {"cycle": parts, "season": parts[: round(3 * view.panel.calendar.periods_per_year)]}

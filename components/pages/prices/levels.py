@@ -57,7 +57,7 @@ class _Levels:
 
 def _levels(view: PricesView) -> _Levels:
     if view.panel.about.same_unit is not False:
-        view.recall(PRICES)  # for its tables; its warning is about the plain average, which is not drawn
+        view.quietly(PRICES)  # for its tables; its warning is about the plain average, which is not drawn
     return _Levels(view.panel, view.run(PRICE_INDEX))
 
 
@@ -73,20 +73,24 @@ def _when(levels: _Levels, row: int) -> str:
     return lead.get(panel.calendar.frequency, "") + _spoken(panel, row) + thin
 
 
-def _headline(levels: _Levels) -> str:
-    level, ranked = levels.level, levels.ranked
+def _course(levels: _Levels) -> str:
+    level = levels.level
     ratio = level.max() / level.min()
     if ratio < 1 + 1e-9:
-        course = "The price level was the same on every date with a price."
-    else:
-        above = f"{number(ratio)} times" if ratio > 1.995 else f"{percent(ratio - 1)} above"
-        peak, low = _when(levels, level.idxmax()), _when(levels, level.idxmin())
-        course = f"The price level peaked in {peak}, {above} its low in {low}."
+        return "The price level was the same on every date with a price."
+    above = f"{number(ratio)} times" if ratio > 1.995 else f"{percent(ratio - 1)} above"
+    peak, low = _when(levels, level.idxmax()), _when(levels, level.idxmin())
+    return f"The price level peaked in {peak}, {above} its low in {low}."
+
+
+def _headline(levels: _Levels) -> str:
+    course, ranked = _course(levels), levels.ranked
     if len(ranked) < 2 or min(ranked.premium.iloc[0], -ranked.premium.iloc[-1]) < 0.05:
         return course
     dear, cheap = ranked.iloc[0], ranked.iloc[-1]
+    opening = "" if can_map(levels.recorded) else f"{course} "  # or it has a tab of its own
     return (
-        f"{course} Among well-recorded {levels.recorded.about.columns}, {dear.market} was the dearest, "
+        f"{opening}Among well-recorded {levels.recorded.about.columns}, {dear.market} was the dearest, "
         f"usually {number(dear.premium)}% above the average, and {cheap.market} the cheapest, "
         f"{number(-cheap.premium)}% below."
     )
@@ -189,8 +193,7 @@ def _price_chart(view: PricesView, levels: _Levels) -> Iterator[Block]:
     named = list(dict.fromkeys([*_chosen(view), *settings.lines]))
     every = settings.every_line or bool(settings.only) or len(panel.markets) <= FEW_SERIES
     markets = list(dict.fromkeys([*named, *(panel.markets if every else ())]))
-    choosing = [] if can_map(panel) else ["a", "b"]  # otherwise they are beside the map
-    choosing += ["lines", *([] if every and not settings.every_line else ["every_line"])]
+    choosing = ["a", "b", "lines", *([] if every and not settings.every_line else ["every_line"])]
     yield Controls(*choosing, "log_axis")
     if len(markets) <= figures.MOST_NAMED_LINES:
         named = markets
@@ -202,7 +205,7 @@ def _price_chart(view: PricesView, levels: _Levels) -> Iterator[Block]:
         if crowd
         else "The band runs from the lowest price of each date to the highest."
     )
-    reading = f"{backdrop} The price level is like for like. A break in a line is a gap."
+    reading = f"{backdrop} The price level is like for like. A line breaks where prices are missing."
     if (step := -(-len(crowd) * len(panel.dates) // MOST_LINE_POINTS)) > 1:
         reading += f" The thin lines show one date in {step}."
     yield Chart(
@@ -212,10 +215,10 @@ def _price_chart(view: PricesView, levels: _Levels) -> Iterator[Block]:
         reading,
         "Point at a thin line for its name, and click to pick it out." if crowd else "",
     )
-    if not can_map(panel):
-        yield from _standing(levels, _chosen(view))
+    yield from _standing(levels, _chosen(view))
 
 
 def series(view: PricesView) -> Iterator[Block]:
-    if can_map(view.panel):  # otherwise the chart has opened the page
-        yield from _price_chart(view, _levels(view))
+    levels = _levels(view)
+    yield Finding(_course(levels))
+    yield from _price_chart(view, levels)

@@ -6,12 +6,14 @@ from components.figures.maps.choices import MapSettings
 from components.frame.view import View
 from engine.core.settings import Market, Markets, setting
 from engine.methods.prices import DispersionSettings
-from engine.models.cross_section import DateChoice
+from engine.methods.space import ClusterSettings, CorrelationSettings, MoranSettings, PriceMapSettings
 
 MEASURES = {"sd_log": "Standard deviation of log prices", "cv": "Coefficient of variation"}
 
 
-class PricesPageSettings(MapSettings, DispersionSettings, DateChoice):
+class PricesPageSettings(
+    MapSettings, DispersionSettings, MoranSettings, ClusterSettings, CorrelationSettings, PriceMapSettings
+):
     show: Literal["price", "premium"] = setting(
         "price", "Colour by", labels={"price": "price", "premium": "premium over the average"}
     )
@@ -26,3 +28,11 @@ class PricesPageSettings(MapSettings, DispersionSettings, DateChoice):
 
 
 PricesView = View[PricesPageSettings]
+
+
+def in_one_unit(view: PricesView) -> bool:
+    return view.panel.about.same_unit is not False
+
+
+def compares_neighbours(view: PricesView) -> bool:
+    return bool(view.settings.neighbours) and in_one_unit(view)

@@ -33,7 +33,7 @@ def coverage(view: PricesView) -> Iterator[Block]:
     block = -(-states.size // MOST_PICTURE_CELLS)
     reading = f"Each row is a {panel.about.columns[:-1]}. Long runs of unchanged prices may be copies."
     if block > 1:
-        reading += f" Each column covers {block} dates, and shows a gap or a repeat if any of them has one."
+        reading += f" Each column covers {block} dates, and shows any missing or repeated price."
 
     def cells() -> pd.DataFrame:
         return pd.DataFrame(
@@ -44,7 +44,9 @@ def coverage(view: PricesView) -> Iterator[Block]:
             }
         )
 
-    yield Chart("Gaps and unchanged prices", figures.coverage_picture(panel, states, block), cells, reading)
+    yield Chart(
+        "Missing and unchanged prices", figures.coverage_picture(panel, states, block), cells, reading
+    )
 
 
 def _share(share: float) -> str:

@@ -37,8 +37,6 @@ def _trend(panel: Panel, constant: Result, measure: str) -> str:
 
 def dispersion(view: PricesView) -> Iterator[Block]:
     panel = view.panel
-    if panel.about.same_unit is False:
-        return  # the opening caution says why
     try:
         gaps = view.attempt(GAP_INDEX)
     except InputError as refusal:
@@ -56,8 +54,10 @@ def dispersion(view: PricesView) -> Iterator[Block]:
         "The like-for-like gap compares each pair only with itself, so markets that enter or leave the "
         "record cannot move it. Lower means closer together.",
     )
-    # Recalled, because the gap above is the remedy for its one warning.
-    yield Fold("Dispersion, as the papers measure it", list(_plain_dispersion(view, view.recall(DISPERSION))))
+    # Quietly, because the gap above is the remedy for its one warning.
+    yield Fold(
+        "Dispersion, as the papers measure it", list(_plain_dispersion(view, view.quietly(DISPERSION)))
+    )
 
 
 def _plain_dispersion(view: PricesView, chosen: Result) -> Iterator[Block]:

@@ -12,11 +12,11 @@ PAGE = Page(
     40,
     RipplePageSettings,
     (
-        Section("", spreading.ripple, "The ripple"),
-        Section("Who followed whom, and how fast?", fitted.adjustment, "Who followed whom"),
-        Section("What moved all markets at once?", fitted.common_trend, "Common trend"),
-        Section("What lay behind the recorded prices?", fitted.latent_prices, "Underlying prices"),
-        Section("Can this fit be trusted?", fitted.trust, "Trust"),
+        Section("", spreading.ripple, "Where was it felt?", methods=("Ripple model (Bayesian)",)),
+        Section("Who followed whom?", fitted.adjustment, tab="following"),
+        Section("What moved them all?", fitted.common_trend, tab="trend"),
+        Section("What lay behind the record?", fitted.latent_prices, tab="latent"),
+        Section("Can the fit be trusted?", fitted.trust, tab="trust"),
     ),
     rare=("horizon", "draws", "best_covered", "min_coverage"),
 )

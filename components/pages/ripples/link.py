@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from functools import wraps
 
-from components.frame.blocks import Block
+from components.frame.blocks import Block, Finding, Link
 from components.frame.view import NotReady, View
 from engine.core.result import Result
 from engine.core.settings import Market, setting
@@ -32,17 +32,22 @@ def spoken(panel: Panel, date: str) -> str:
 def from_the_fit(
     blocks: Callable[[RippleView, Result], Iterator[Block]],
 ) -> Callable[[RippleView], Iterator[Block]]:
-    """A later section. It is empty until there is a fit: the first has the button, or the reason."""
+    """A later tab. Until there is a fit it offers one, or leads to the opening tab, which has the reason."""
 
     @wraps(blocks)
     def section(view: RippleView) -> Iterator[Block]:
         try:
             fit = view.attempt(RIPPLES)
         except InputError:
-            return
-        view.awaited.clear()
+            fit = None
         if fit:
             yield from blocks(view, fit)
+        elif view.section in view.tab.indices:  # a report says so once
+            yield Finding("This needs the ripple model, which has not been fitted to these prices yet.")
+            if not view.awaited:
+                yield Link("See what can be fitted", {"tab": None})
+        if view.section not in view.tab.indices:
+            view.awaited.clear()
         if not fit or fit.preliminary:
             raise NotReady  # so that this state is not cached
 

@@ -4,7 +4,7 @@ from components.frame.page import Page, Section
 from components.pages.trade.band import band
 from components.pages.trade.costs import known_costs
 from components.pages.trade.link import TradeSettings
-from components.pages.trade.network import network
+from components.pages.trade.network import has_network, network, what_if
 from components.pages.trade.pair import shares
 
 PAGE = Page(
@@ -15,10 +15,25 @@ PAGE = Page(
     30,
     TradeSettings,
     (
-        Section("", band, "The gap"),
-        Section("How often did goods move, and which way?", shares, "How often"),
-        Section("At a known cost of transport, was profit left untaken?", known_costs, "Your own costs"),
-        Section("How much of a local shock reached other markets?", network, "Three to five markets"),
+        Section("", band, "When did trade pay?", methods=("Threshold model",)),
+        Section(
+            "How often did goods move?", shares, tab="often", methods=("Regime switching, simulated moments",)
+        ),
+        Section("Was profit left untaken?", known_costs, tab="costs", methods=("Parity bounds model",)),
+        Section(
+            "How far did shocks pass?",
+            network,
+            tab="network",
+            methods=("Spatial equilibrium",),
+            when=has_network,
+        ),
+        Section(
+            "What if costs had differed?",
+            what_if,
+            tab="what-if",
+            methods=("Counterfactual transport costs",),
+            when=has_network,
+        ),
     ),
     rare=("moments", "starts", "draws"),
 )

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from components.figures.geography import trade as figures
-from components.frame.blocks import Block, Caution, Chart, Controls, File, Finding, Table, Text
+from components.frame.blocks import Block, Caution, Chart, Controls, File, Finding, Table
 from components.pages.trade.link import TradeView
 from components.pages.trade.phrases import share, share_cell, share_range
 from engine.core.result import OK, Result
@@ -51,12 +51,12 @@ def known_costs(view: TradeView) -> Iterator[Block]:
     settings, unit = view.settings, gap_unit(view.panel, view.settings)
     a, b = str(settings.a), str(settings.b)
     if not settings.has_costs:
-        yield Text(
+        yield Finding(
             f"If your sources say what it cost to move the good between {a} and {b}, enter it in {unit}. The "
             "parity bounds model then finds how often the gap matched that cost, "
             "fell short of it or exceeded it."
         )
-    yield Controls("cost", "costs", "cost_error")
+    yield Controls("a", "b", "cost", "costs", "cost_error")
     if not settings.has_costs:
         yield File(
             "Template for costs by year",

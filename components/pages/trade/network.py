@@ -6,7 +6,7 @@ import pandas as pd
 
 from components.figures.geography import trade as figures
 from components.figures.maps import unplaced
-from components.frame.blocks import Block, Caution, Chart, Controls, Finding, Fold, Heading, Row, Table, Text
+from components.frame.blocks import Block, Caution, Chart, Controls, Finding, Fold, Row, Table, Text
 from components.pages.trade.link import TradeView
 from components.pages.trade.phrases import cost_cell, share, share_cell, share_range, test_reading
 from engine.core.result import OK, Result
@@ -14,7 +14,6 @@ from engine.core.wording import listed, number
 from engine.methods.trade import TRANSMISSION, WHAT_IF
 from engine.methods.trade.gaps import NO_SIGN
 from engine.methods.trade.model_choices import FEWEST_MARKETS, Scenario
-from engine.panel import Panel
 
 MOST_REGIMES_DRAWN = 8
 
@@ -50,15 +49,17 @@ def _transmission_finding(table: pd.DataFrame) -> str:
     return f"{finding} Over all pairs it ranged from {least} to {most}."
 
 
+def has_network(view: TradeView) -> bool:
+    return len(view.panel.markets) >= FEWEST_MARKETS
+
+
 def network(view: TradeView) -> Iterator[Block]:
-    if len(view.panel.markets) >= FEWEST_MARKETS:
-        yield Controls("markets")
+    yield Controls("markets")
     fit = view.attempt(TRANSMISSION)
     if fit is None:
-        yield Text(
+        yield Finding(
             "Prices can move together without any trade, because markets share their weather. This fit "
-            f"separates the two for {listed(view.settings.markets)}. Once it is done, you can change "
-            "transport costs and see what would have followed."
+            f"separates the two for {listed(view.settings.markets)}."
         )
         return
     table, panel = fit.table, view.panel.select(view.settings.markets)
@@ -96,12 +97,13 @@ def network(view: TradeView) -> Iterator[Block]:
     )
     regimes, routes = fit.tables["regimes"], fit.tables["routes"]
     if shown:
-        yield Chart(
+        patterns = Chart(
             "The commonest patterns of trade",
             figures.pattern_shares(regimes.dropna().head(MOST_REGIMES_DRAWN)),
             regimes,
             "An arrow is goods moving. Patterns are harder to tell apart than transmission is to measure.",
         )
+        yield Fold("The commonest patterns of trade", [patterns])
     yield Text(test_reading(fit.tables["test"]))
     yield Text(
         "Trade is inferred from prices, not observed. A market left out of the network "
@@ -114,8 +116,6 @@ def network(view: TradeView) -> Iterator[Block]:
     }
     reading = f"Costs are in {panel.about.unit or 'price units'}. 95% intervals are in brackets."
     yield Fold("See each route's use and cost", [Table("Routes", pd.DataFrame(readable), reading)])
-    if shown:
-        yield from _what_if(view, panel, fit)
 
 
 def _scenario_words(scenario: Scenario) -> str:
@@ -146,16 +146,25 @@ def _what_if_finding(result: Result, scenario: Scenario) -> str:
     )
 
 
-def _what_if(view: TradeView, panel: Panel, fit: Result) -> Iterator[Block]:
-    yield Heading("What if transport had cost more, or less?")
-    yield Controls("cost_change", "congestion", "routes")
-    result = view.run(WHAT_IF)
+def what_if(view: TradeView) -> Iterator[Block]:
+    yield Controls("markets")
+    markets, fit = view.settings.markets, view.attempt(TRANSMISSION)
+    if fit is None:
+        yield Finding(f"To try other costs of transport, first fit the model of trade to {listed(markets)}.")
+        return
+    if not fit.arrays or (fit.table.status == NO_SIGN).all():
+        why = "these prices give no clear sign of trade" if fit.arrays else fit.table.status[0]
+        yield Finding(f"Other costs cannot be tried for {listed(markets)}: {why}. Choose other markets.")
+        return
+    result, panel = view.run(WHAT_IF), view.panel.select(markets)
     table = result.table
     yield Finding(_what_if_finding(result, view.settings))
+    yield Controls("cost_change", "congestion", "routes")
     if (fit.table.status != OK).any() or fit.mark:
         yield Caution(
             "The fit is uncertain, so this shows how such a network works, not what would have happened."
         )
+    volumes = []
     if result.summary["volume_change"] is not None:
         if not unplaced(panel):
             most = max(table.flow_before.max(), table.flow_after.max())
@@ -165,16 +174,19 @@ def _what_if(view: TradeView, panel: Panel, fit: Result) -> Iterator[Block]:
                     "Trade flows after the change", figures.flow_map(panel, table, "flow_after", most), table
                 ),
             )
-        yield Chart(
-            "Volume shipped on each route",
-            figures.before_and_after(table, "flow", "Volume (all trade as fitted = 100)", 1),
-            table,
-            "Harvests and demand are held as they were. Lines are 95% intervals for the change.",
+        volumes.append(
+            Chart(
+                "Volume shipped on each route",
+                figures.before_and_after(table, "flow", "Volume (all trade as fitted = 100)", 1),
+                table,
+                "Harvests and demand are held as they were. Lines are 95% intervals for the change.",
+            )
         )
-    yield Chart(
+    passed = Chart(
         "Transmission before and after",
         figures.before_and_after(table, "transmission", "Share of the shock passed on (%)", 100),
         table,
         "Here an arrow is a price shock passing from one market to another. Costs that rise with volume "
         "absorb part of it, so the two directions can differ.",
     )
+    yield Row(*volumes, passed)

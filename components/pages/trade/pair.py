@@ -62,21 +62,25 @@ def _readable(table: pd.DataFrame) -> pd.DataFrame:
 def shares(view: TradeView) -> Iterator[Block]:
     settings, unit = view.settings, gap_unit(view.panel, view.settings)
     result = view.attempt(REGIME_SHARES)
+    controls = Controls("a", "b", "units")
     if result is None:
-        yield Text(
+        yield Finding(
             "While goods move, the gap equals the cost of moving them; otherwise it follows local harvests. "
             f"This fit looks for that pattern between {settings.a} and {settings.b}, and estimates the share "
             "of time that they traded each way and what it cost."
         )
+        yield controls
         return
     table = result.table
     if table.probability_low.isna().all():
         yield Caution(
             f"This cannot be estimated for {settings.a} and {settings.b} ({table.status[0]}).", "grave"
         )
+        yield controls
         return
     memoryless, spread = result.tables["independent"], result.tables["distribution"]
     yield Finding(_shares_finding(table, unit, result.tables["evidence"].p[0]))
+    yield controls
     yield Chart(
         "Share of time in each regime",
         figures.regime_shares(
@@ -89,17 +93,17 @@ def shares(view: TradeView) -> Iterator[Block]:
     )
     reading = f"Costs are in {unit} and include risk, tolls and margins. 95% intervals are in brackets."
     yield Table("Trade and its cost", _readable(table), reading)
-    yield Chart(
+    fit = Chart(
         "The gaps observed, and those that the model produces",
         figures.gap_distribution(spread, table, unit),
         spread,
         "The bars are the model's periods, by regime. If it fits, they follow the observed outline.",
     )
-    yield Text(test_reading(result.tables["test"]))
     yield Text(
         "Trade is inferred from prices, not observed. Two markets that both supplied a third can look the "
         "same. Check against records of shipments."
     )
+    yield Fold("Does the model fit these prices?", [fit, Text(test_reading(result.tables["test"]))])
     yield Fold(
         "See the simpler model and the parameters",
         [

@@ -1,4 +1,4 @@
-"""Wording that the sections of the Space page share."""
+"""Wording that the sections on neighbours and distance share."""
 
 import pandas as pd
 

@@ -20,9 +20,8 @@ from components.frame.blocks import (
     Table,
     Text,
 )
-from components.pages.space.link import SpaceView, compares_neighbours
-from components.pages.space.phrases import commonest_reason, two_places
-from components.pages.space.reach import correlations
+from components.pages.prices.link import PricesView, compares_neighbours
+from components.pages.prices.phrases import commonest_reason, two_places
 from engine.core.result import Result
 from engine.core.wording import count, number
 from engine.methods.space import CLUSTERS, MORAN
@@ -51,16 +50,17 @@ def _moran_finding(result: Result) -> str:
             f"taken at random (p = {p:.2f})."
         )
     return (
-        f"{verdict} Moran's I averaged {two_places(facts['mean'])}, where about "
+        f"{verdict} Their likeness (Moran's I) averaged {two_places(facts['mean'])}, where about "
         f"{two_places(expected) if expected < -0.05 else 0} would mean that place did not matter."
     )
 
 
-def overview(view: SpaceView) -> Iterator[Block]:
+def alike(view: PricesView) -> Iterator[Block]:
     panel, settings = view.panel, view.settings
     if not compares_neighbours(view):
         unlike = panel.about.withheld("How alike neighbours' prices were")
-        yield from correlations(view, Caution(unlike if settings.neighbours else NO_NEIGHBOURS, "grave"))
+        yield Caution(unlike if settings.neighbours else NO_NEIGHBOURS, "grave")
+        yield Link("See which markets moved together", {"tab": "distance"})
         return
     rule = {"nearest": ("k", "relink"), "distance": ("radius",), "delaunay": ("relink",)}
     result = view.attempt(MORAN)
@@ -81,16 +81,15 @@ def overview(view: SpaceView) -> Iterator[Block]:
         shuffled = f" ({facts['alike_by_permutation']:,} by permutation)" if settings.permutations else ""
         yield Text(
             f"It lies above the band on {facts['alike']:,} of {count(facts['dates'], 'date')}{shuffled}. "
-            "These are not separate tests: a dear market stays dear, so one chance pattern can fill many "
-            "dates. Nor is a high value a sign of good integration. It shows that price differences followed "
-            "geography, as they do when carrying goods is costly or regions share a harvest."
+            "A dear market stays dear, so these are not separate tests. A high value is no sign of good "
+            "integration: costly transport and regional harvests both raise it."
         )
     for note in settings.left_out(panel):
         yield Text(note)
     yield Fold("See who counts as a neighbour", list(_neighbours(view)))
 
 
-def _neighbours(view: SpaceView) -> Iterator[Block]:
+def _neighbours(view: PricesView) -> Iterator[Block]:
     panel = view.panel
     links = view.settings.adjacency(panel)
     a, b = np.nonzero(np.triu(links))
@@ -122,12 +121,12 @@ def _cluster_finding(result: Result, date: str) -> str:
     )
 
 
-def _one_date(view: SpaceView) -> Iterator[Block]:
+def _one_date(view: PricesView) -> Iterator[Block]:
     panel, settings = view.panel, view.settings
     row = settings.row(panel)
     date, result = panel.calendar.spoken(panel.first + row), view.attempt(CLUSTERS)
     if result and result.summary["tested"]:
-        yield Finding(_cluster_finding(result, date))
+        yield Text(_cluster_finding(result, date))
     elif result:
         yield Text(f"{date} cannot be tested: {result.summary['status']}.")
     steps = {"← Earlier": row - 1, "Later →": row + 1}
@@ -158,9 +157,9 @@ def _standing(row: pd.Series) -> str:
     )
 
 
-def local_clusters(view: SpaceView) -> Iterator[Block]:
+def local_clusters(view: PricesView) -> Iterator[Block]:
     panel, settings = view.panel, view.settings
-    if not compares_neighbours(view) or not (result := view.recall(CLUSTERS)).summary["tested"]:
+    if not (result := view.recall(CLUSTERS)).summary["tested"]:
         return
     date = panel.calendar.spoken(panel.first + settings.row(panel))
     chart = Chart(

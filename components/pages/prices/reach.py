@@ -7,8 +7,8 @@ import pandas as pd
 
 from components.figures.geography import space as figures
 from components.frame.blocks import Beside, Block, Caution, Chart, Controls, Finding, Row, Text
-from components.pages.space.link import SpaceView, compares_neighbours
-from components.pages.space.phrases import commonest_reason, two_places
+from components.pages.prices.link import PricesView
+from components.pages.prices.phrases import commonest_reason, two_places
 from engine.core.result import Result
 from engine.core.wording import count, number
 from engine.methods.space import CORRELATIONS, PRICE_MAP
@@ -16,12 +16,7 @@ from engine.methods.space import CORRELATIONS, PRICE_MAP
 MOST_YEARS_DRAWN = 200
 
 
-def distance(view: SpaceView) -> Iterator[Block]:
-    if compares_neighbours(view):  # otherwise the correlations have opened the page
-        yield from correlations(view)
-
-
-def _chosen_pair(view: SpaceView, table: pd.DataFrame) -> Iterator[Block]:
+def _chosen_pair(view: PricesView, table: pd.DataFrame) -> Iterator[Block]:
     a, b = view.settings.a, view.settings.b
     yield Controls("a", "b")
     if not a or not b or a == b:
@@ -39,7 +34,7 @@ def _chosen_pair(view: SpaceView, table: pd.DataFrame) -> Iterator[Block]:
     if np.isnan(pair.correlation):
         yield Text(f"{a} and {b}{apart} have no correlation: {pair.status}.")
     else:
-        yield Finding(
+        yield Text(
             f"{a} and {b}{apart} had a correlation of {two_places(pair.correlation)} over "
             f"{count(pair.nobs, 'shared date')}."
         )
@@ -48,7 +43,7 @@ def _chosen_pair(view: SpaceView, table: pd.DataFrame) -> Iterator[Block]:
     yield Chart(f"Prices in {a} and {b}", figures.two_prices(view.panel, a, b), prices)
 
 
-def correlations(view: SpaceView, *cautions: Caution) -> Iterator[Block]:
+def correlations(view: PricesView) -> Iterator[Block]:
     settings = view.settings
     result = view.attempt(CORRELATIONS)
     what = f"price {settings.correlate}"
@@ -56,7 +51,6 @@ def correlations(view: SpaceView, *cautions: Caution) -> Iterator[Block]:
         yield Finding(_distance_finding(result, what))
     elif result:
         yield Caution(f"No pair of markets has a correlation: {commonest_reason(result.table)}.", "grave")
-    yield from cautions
     yield Controls("correlate", "min_overlap")
     if not result or not result.summary["pairs"]:
         return
@@ -106,9 +100,7 @@ def _distance_finding(result: Result, what: str) -> str:
     )
 
 
-def persistence(view: SpaceView) -> Iterator[Block]:
-    if view.panel.about.same_unit is False:
-        return  # the opening caution says why
+def lasting_pattern(view: PricesView) -> Iterator[Block]:
     result = view.run(PRICE_MAP)
     table, apart = result.table, result.tables["apart"].dropna()
     if apart.empty:
