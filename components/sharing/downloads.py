@@ -43,7 +43,7 @@ def header(section: Outline, title: str) -> list[str]:
         title,
         section.source,
         *(
-            f"Dataset: {about.title}" + (f", in {about.unit}" if about.unit else "")
+            f"Dataset: {about.title}" + (f", in {about.stated_unit}" if about.stated_unit else "")
             for about in section.abouts
         ),
         *(f"Cite the data as: {about.citation}" for about in section.abouts if about.citation),

@@ -8,6 +8,7 @@ from typing import Literal
 from engine.panel.outside import Outside
 
 EVERY_MARKET = "*"
+NO_UNIT = ("unit not stated", "units differ")
 Run = tuple[str, int, str, str]  # from this period on, a market's prices are in this currency and measure
 
 
@@ -65,6 +66,11 @@ class About:
     settled: int = 0  # how many of the edits are its own
     held: tuple[tuple[str, str], ...] = ()  # settings that apply unless others are given
     outside: Outside = field(default_factory=Outside)
+
+    @property
+    def stated_unit(self) -> str:
+        """The unit, for a sentence or an axis. It is empty where `unit` only says that there is none."""
+        return "" if self.unit in NO_UNIT else self.unit
 
     @property
     def made_from(self) -> tuple[str, ...]:

@@ -8,10 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from engine.panel.about import Run
+from engine.panel.about import NO_UNIT, Run
 from engine.panel.panel import Panel
-
-_NO_UNIT = ("unit not stated", "units differ")
 
 
 class Unit(NamedTuple):
@@ -38,7 +36,7 @@ def stated_unit(panel: Panel, market: str) -> str:
     """What the dataset says of a market's unit; empty if nothing."""
     about = panel.about
     unit = dict(about.units).get(market, "") if about.same_unit is False else about.unit
-    return "" if unit in _NO_UNIT else unit
+    return "" if unit in NO_UNIT else unit
 
 
 def split_unit(text: str) -> Unit:

@@ -94,7 +94,7 @@ def period(panel: Panel, first_period: int, result: Result, usual: Numbers) -> d
     calendar, same_unit = panel.calendar, panel.about.same_unit is not False
     layers = _link_layers(panel, result)
     if same_unit:
-        price = Scale(f"Price ({panel.about.unit})" if panel.about.unit else "Price", "log")
+        price = Scale(f"Price ({panel.about.stated_unit})" if panel.about.stated_unit else "Price", "log")
         layers["price"] = {"scale": _colours(price, panel.prices)}
         premium = Scale("Premium (%)", "diverging", "%")
         layers["premium"] = {

@@ -123,7 +123,7 @@ def latent_prices(panel: Panel, rows: pd.DataFrame) -> Figure:
         *_banded(rows.date, rows, "latent", "Underlying price", PALETTE[0]),
         charts.points(seen.date, seen.observed, "Recorded price", INK, size=4),
     ]
-    y = charts.axis(f"Price ({panel.about.unit or 'as recorded'}, log scale)", log=True)
+    y = charts.axis(f"Price ({panel.about.stated_unit or 'as recorded'}, log scale)", log=True)
     return charts.figure(traces, charts.time_axis(panel.calendar), y, showlegend=True)
 
 

@@ -131,7 +131,9 @@ def two_prices(panel: Panel, a: str, b: str) -> Figure:
         charts.line(panel.dates, panel.prices[:, panel.column(market)], market, colour, width=1.2)
         for market, colour in zip((a, b), PALETTE, strict=False)
     ]
-    unit = "each in its own unit" if panel.about.same_unit is False else panel.about.unit or "unit not stated"
+    unit = (
+        "each in its own unit" if panel.about.same_unit is False else panel.about.stated_unit or "as recorded"
+    )
     return charts.figure(
         traces, charts.time_axis(panel.calendar), charts.axis(f"Price ({unit})", log=True), 280
     )

@@ -17,7 +17,7 @@ EXTREMES = 10
 
 
 def price_title(panel: Panel) -> str:
-    return f"Price ({panel.about.unit})" if panel.about.unit else "Price"
+    return f"Price ({panel.about.stated_unit})" if panel.about.stated_unit else "Price"
 
 
 def _thin_lines(panel: Panel, markets: Sequence[str], step: int) -> list[Trace]:

@@ -23,7 +23,7 @@ def shown(series: Series, logs: ArrayLike) -> Any:
 
 def series_axis(series: Series, panel: Panel) -> charts.Axis:
     if series.kind == "prices":
-        return charts.axis(f"Price ({panel.about.unit or 'unit not stated'}), log scale", log=True)
+        return charts.axis(f"Price ({panel.about.stated_unit or 'as recorded'}), log scale", log=True)
     quantity = "Price gap" if series.kind == "gaps" else "Above the common level"
     if panel.about.same_unit is False:
         quantity += ", less its mean"

@@ -114,7 +114,7 @@ def network(view: TradeView) -> Iterator[Block]:
         "Share of time in use": share_cell(routes, "probability"),
         "Cost when in use": cost_cell(routes, "cost_paid"),
     }
-    reading = f"Costs are in {panel.about.unit or 'price units'}. 95% intervals are in brackets."
+    reading = f"Costs are in {panel.about.stated_unit or 'price units'}. 95% intervals are in brackets."
     yield Fold("See each route's use and cost", [Table("Routes", pd.DataFrame(readable), reading)])
 
 

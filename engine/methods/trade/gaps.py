@@ -31,7 +31,7 @@ def pair_gap(panel: Panel, settings: GapSettings) -> Floats:
 
 
 def gap_unit(panel: Panel, settings: GapSettings) -> str:
-    return "per cent" if settings.units == "percent" else panel.about.unit or "price units"
+    return "per cent" if settings.units == "percent" else panel.about.stated_unit or "price units"
 
 
 def trimmed(series: Floats) -> Floats:

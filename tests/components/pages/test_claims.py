@@ -18,6 +18,8 @@ from engine.models.pair_model.summaries import may_never_close, never_closing_wa
 from engine.panel import About
 from tests.support import integrated_logs, make_panel, with_about
 
+NEIGHBOURS = 4  # the section of Prices
+
 
 def walks(periods, markets, seed=0):
     return np.random.default_rng(seed).normal(0, 0.04, (periods, markets)).cumsum(axis=0)
@@ -157,9 +159,9 @@ def test_compare_says_recorded_by_the_year_only_when_one_side_was(section, frequ
 def test_space_says_when_neighbours_were_alike_no_more_often_than_by_chance(section):
     places = {f"M{n}": (50.0 + n // 4, n % 4 + n / 50) for n in range(20)}
     noise = np.random.default_rng(0).normal(3, 0.05, (200, 20))
-    assert "not clearly more alike" in said(section("/space", make_panel(noise, places=places)))
+    assert "not clearly more alike" in said(section("/space", make_panel(noise, places=places), NEIGHBOURS))
     assert "not clearly more alike" not in said(
-        section("/space", make_panel(noise + np.arange(20) / 20, places=places))
+        section("/space", make_panel(noise + np.arange(20) / 20, places=places), NEIGHBOURS)
     )
 
 

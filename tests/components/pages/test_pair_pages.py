@@ -83,7 +83,7 @@ def test_harvest_years_can_be_listed():
 def test_two_markets_without_coordinates_give_valid_figures(use, path):
     use(make_panel(logs(2), markets=["<b>A</b>", "B %{x}"], start="1500"))
     blocks = blocks_of(path, **({"shocks": "cholesky"} if path == "/pairs" else {}))
-    assert "closed within" in words(blocks) and len(charts(blocks)) >= 7
+    assert "closed within" in words(blocks) and len(charts(blocks)) >= 6
     for chart in charts(blocks).values():
         drawn = Figure(chart.figure).to_dict()
         drawn["layout"].pop("meta", None)

@@ -75,7 +75,7 @@ def test_a_bubble_is_shaded():
     walk[120:140] += 3 * 1.16 ** np.arange(20)
     found = blocks(annual(walk), EXPLOSIVE)
     assert "a rise from 17" in found[0].text
-    assert found[1].figure["layout"]["shapes"][0]["x1"] == "1739"
+    assert found[2].figure["layout"]["shapes"][0]["x1"] == "1739"
 
 
 def test_a_zigzag_is_not_called_a_cycle():

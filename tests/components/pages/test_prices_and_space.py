@@ -50,12 +50,11 @@ def awkward_panels():
     }
 
 
-@pytest.mark.parametrize("path", ["/prices", "/space"])
 @pytest.mark.parametrize("name", awkward_panels())
 @pytest.mark.parametrize("values", [{}, {"draw": "areas", "a": "M0"}])
-def test_awkward_data_gets_an_answer_or_a_reason(path, name, values):
-    extra = {"show": "premium", "sample": "constant"} if values and path == "/prices" else {}
-    text = words(blocks(path, awkward_panels()[name], **values, **extra))
+def test_awkward_data_gets_an_answer_or_a_reason(name, values):
+    extra = {"show": "premium", "sample": "constant"} if values else {}
+    text = words(blocks("/prices", awkward_panels()[name], **values, **extra))
     assert text and FAULT not in text
     assert not re.search(r"\b(nan|None|inf)\b|unknown%", text)
 
@@ -77,17 +76,17 @@ def test_the_trend_in_dispersion_is_not_faked_by_a_market_that_enters():
 
 
 def test_finland_has_every_picture(finland):
-    prices = charts(blocks("/prices", finland, date="1861-07"))
+    space = blocks("/prices", finland, date="1861-07")
+    prices = charts(space)
     player = prices["Prices on the map"].figure["layout"]["meta"]["map"]["player"]
     assert player["keys"][player["frame"]] == "1861-07" and len(prices["Prices on the map"].table()) == 8191
-    assert (prices["Gaps and unchanged prices"].table().state != "no price").sum() == 8191
-    space = blocks("/space", finland, date="1861-07")
+    assert (prices["Missing and unchanged prices"].table().state != "no price").sum() == 8191
     assert "July 1861: of 74 markets tested" in words(space) and "Moran's I was 0.47" in words(space)
     assert {"Local clusters, July 1861", "Correlation against distance", "Neighbours"} <= set(charts(space))
 
 
 def test_without_coordinates_the_correlations_remain():
-    shown = blocks("/space", make_panel(integrated_logs(60, 6, np.random.default_rng(1))))
+    shown = blocks("/prices", make_panel(integrated_logs(60, 6, np.random.default_rng(1))))
     assert "no coordinates" in words(shown)
     assert {"Correlations between markets", "Every year against every other"} <= set(charts(shown))
 
@@ -100,19 +99,19 @@ def test_a_dear_market_that_enters_moves_neither_the_price_level_nor_the_premium
     assert "Dear was the dearest, usually 300% above the average" in text
 
 
-@pytest.mark.parametrize("path", ["/prices", "/space"])
-def test_in_unlike_units_no_sentence_depends_on_a_markets_measure(path):
+def test_in_unlike_units_no_sentence_depends_on_a_markets_measure():
     rng = np.random.default_rng(2)
     logs = with_gaps(integrated_logs(80, 6, rng), 0.1, rng)
     places = {f"M{i}": (50 + i, i * i / 5) for i in range(6)}
     shown, rescaled = (
-        blocks(path, replace(make_panel(logs + shift, places=places), about=About(same_unit=False)), a="M0")
+        blocks(
+            "/prices", replace(make_panel(logs + shift, places=places), about=About(same_unit=False)), a="M0"
+        )
         for shift in (0, np.log([40, 1, 1, 0.1, 1, 1]))
     )
     assert words(shown) == words(rescaled) and "different units" in words(shown) and charts(shown)
-    if path == "/prices":
-        tables = (charts(page)["Prices through time"].table() for page in (shown, rescaled))
-        pd.testing.assert_frame_equal(*tables)
+    tables = (charts(page)["Prices through time"].table() for page in (shown, rescaled))
+    pd.testing.assert_frame_equal(*tables)
 
 
 @pytest.mark.parametrize(

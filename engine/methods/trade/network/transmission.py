@@ -190,7 +190,7 @@ def transmission(panel: Panel, settings: NetworkSettings) -> Result:
     notes = (
         "Transmission is the share of a local price shock that reached the other market, on average. It is "
         "also the share of periods in which trade linked the two, directly or through the others.",
-        f"Costs are in {panel.about.unit or 'price units'}. Intervals are 95%.",
+        f"Costs are in {panel.about.stated_unit or 'price units'}. Intervals are 95%.",
         "The table “evidence” tests each pair's gap for any sign of trade. A market that shows none with any "
         "other is fitted as cut off. Its rows have only bounds, which say "
         "how much trade there may have been.",
