@@ -67,6 +67,8 @@ def m_statistic(y: Floats, trend: Trend, lags: int) -> tuple[float, tuple[int, .
 
 
 def m_test(y: Floats, trend: Trend, lags: int | None, simulation: Simulation, offset: int = 0) -> Step:
+    """M is the lowest DF-GLS t-ratio over all windows that hold a fifth of the dates or more."""
+
     def of_walk(walk: Floats) -> float:
         return windows(
             walk, trend, searches.search_lags(walk, trend, lags, OBSERVATIONS_PER_LAG)

@@ -105,6 +105,9 @@ def _broken_trend(sample: Series, found: BreakTest, shift: Shift) -> tuple[Float
 
 
 def breaks(panel: Panel, settings: BreakSettings) -> Result:
+    """Unit-root tests with structural breaks: Perron (1989), Zivot and Andrews (1992), Lumsdaine and Papell
+    (1997), and Lee and Strazicich (2003, 2013). A search reports the lowest t-ratio of the lagged level over
+    break dates."""
     series = settings.chosen(panel)
     sample, status = _sample(series, settings)
     names = [*([perron.TEST] if settings.break_date else []), *SEARCHES]
@@ -159,6 +162,7 @@ def _regime_rows(sample: Series, step: changing_persistence.Step) -> dict[str, A
 
 
 def persistence_regimes(panel: Panel, settings: OneSeriesTests) -> Result:
+    """Changes in persistence, by Leybourne, Kim and Taylor's (2007) M test, repeated after each rejection."""
     series = settings.chosen(panel)
     sample, status = _sample(series, settings)
     steps = (
@@ -199,6 +203,8 @@ def _episode_row(sample: Series, found: explosive.Scan, start: int, stop: int) -
 
 
 def explosive_episodes(panel: Panel, settings: ExplosiveSettings) -> Result:
+    """Bubbles, by recursive right-tailed ADF tests: SADF (Phillips, Wu and Yu 2011) or GSADF (Phillips, Shi
+    and Yu 2015), with a wild bootstrap."""
     series = settings.chosen(panel)
     sample, status = _sample(series, settings)
     try:

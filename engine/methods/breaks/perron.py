@@ -44,6 +44,8 @@ def perron_null(length: int, at: int, shift: Shift, lags: int, rng: np.random.Ge
 
 
 def perron_test(y: Floats, at: int, shift: Shift, lags: int | None, simulation: Simulation) -> BreakTest:
+    """Perron's (1989) t-ratio of the lagged level, with the trend broken at a date known beforehand."""
+
     def of_walk(walk: Floats) -> float:
         own = min(search_lags(walk, "ct", lags, OBSERVATIONS_PER_LAG), at - 4)
         return float(perron_t_ratio(walk, at, shift, own))

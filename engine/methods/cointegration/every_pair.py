@@ -171,6 +171,8 @@ class Battery:
 
 
 def cointegration(panel: Panel, settings: CointegrationSettings) -> Result:
+    """Cointegration of every pair: Engle and Granger (1987), Phillips and Ouliaris's (1990) Z_t, and
+    Johansen's (1991) trace test with the likelihood ratio of the vector (1, −1)."""
     pairs, parts = settings.chosen_pairs(panel), []
     for batch in batches(len(pairs), settings.cells(panel) + 2000):
         report(batch.start / len(pairs), "Testing pairs")
@@ -194,6 +196,7 @@ def _outcome(test: Statistic) -> Outcome:
 
 
 def pair_cointegration(panel: Panel, settings: OnePairSettings) -> Result:
+    """The tests of `cointegration` for one pair, with their critical values."""
     # In the data's order, as in the table of all pairs: the residual tests depend on which price is first.
     columns = sorted(panel.column(str(market)) for market in (settings.a, settings.b))
     battery = Battery(panel, np.array([columns]), settings)

@@ -139,6 +139,8 @@ def _recorded(centre: Floats) -> slice:
 
 
 def pedroni(panel: Panel, settings: PedroniSettings) -> Result:
+    """Pedroni's (1999) seven panel cointegration statistics, from the residuals of p_i = a_i + b_i ·
+    p_centre."""
     centre, others, names = settings.hinterland(panel)
     model, centres = settings.regression(panel), np.broadcast_to(centre, others.shape)
     terms, status = _all_terms(others, centres, model)

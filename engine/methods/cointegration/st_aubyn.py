@@ -153,6 +153,8 @@ def _adjusted(gap: Series, seasonal: bool) -> Floats:
 
 
 def st_aubyn(panel: Panel, settings: StAubynSettings) -> Result:
+    """St. Aubyn's (1999) Kalman-filter test of convergence: a local level model whose shock variance is
+    multiplied by φ² each period, and the test of φ = 1 against φ < 1."""
     gap = gap_series(panel, str(settings.a), str(settings.b)).trimmed()
     values, rows = _adjusted(gap, settings.seasonal), []
     drawn = {name: np.full(len(gap), np.nan) for name in ("level", "shock_size", "noise_size")}

@@ -154,6 +154,8 @@ def link_tables(
 
 
 def granger(panel: Panel, settings: GrangerSettings) -> Result:
+    """Granger (1969) causality for each ordered pair: the F test that the source's lags are zero in the
+    target's regression, by default with Toda and Yamamoto's (1995) extra lag."""
     validity = (
         "The test in levels gets a p-value only where Johansen's test finds the prices cointegrated or "
         "stationary at 1%, and the error-correction form only where they are cointegrated but not "

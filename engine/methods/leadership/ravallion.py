@@ -116,6 +116,7 @@ def verdicts(table: pd.DataFrame, fdr: float) -> np.ndarray:
 
 
 def ravallion(panel: Panel, settings: RavallionSettings) -> Result:
+    """Ravallion's (1986) radial model, p_t = Σ a_j p_(t-j) + Σ b_j c_(t-j), of each market on the centre."""
     centre, others, names = settings.hinterland(panel)
     model, centres = (
         settings.regression(panel, settings.errors == "robust"),

@@ -139,6 +139,8 @@ def _short_sample_widening(nobs: int, freedom: int, horizon: int) -> float:
 
 
 def shocks(panel: Panel, settings: ShockSettings) -> Result:
+    """Spillovers (Diebold and Yilmaz 2012) from a VAR's generalised forecast-error variance decomposition
+    (Pesaran and Shin 1998), and the conditional-independence graph of its shocks."""
     group = panel.select(settings.group)
     names, count = np.array(group.markets, object), len(group.markets)
     values, freedom = _shared_rows(group, settings.regression(group))

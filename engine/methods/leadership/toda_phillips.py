@@ -82,6 +82,8 @@ def sequential(source: Floats, target: Floats, model: Model) -> dict[str, np.nda
 
 
 def toda_phillips(panel: Panel, settings: GrangerSettings) -> Result:
+    """Toda and Phillips's (1991) sequential causality test: the cointegration rank first, then the terms of
+    the error-correction model that it calls for."""
     tables: dict[str, pd.DataFrame] = link_tables(panel, settings, {FORM: sequential})
     return Result(tables, panel.nobs, (GAIN_NOTE, "path says which test the earlier steps led to."))
 

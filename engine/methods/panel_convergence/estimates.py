@@ -211,6 +211,8 @@ def _in_windows(affected: pd.Series) -> str:
 
 
 def convergence_estimates(panel: Panel, settings: ConvergenceSettings) -> Result:
+    """The CCEMG estimates of `convergence`, without its simulated tests. The half-life is ln ½ / ln(1 +
+    β)."""
     return as_result(panel, settings, estimate(panel, settings))
 
 

@@ -27,6 +27,8 @@ _COLUMNS = tuple(name for test in TESTS for name in (test, *(f"{test}_{part}" fo
 
 
 def convergence(panel: Panel, settings: FragmentationSettings) -> Result:
+    """Common correlated effects mean group (CCEMG) convergence (Bernhofen et al. 2025, eq. 3), with Pesaran's
+    (2007) CIPS, the mean of the CADF t-ratios, and its non-linear form (Cerrato et al. 2011)."""
     found = estimates.estimate(panel, settings, share_of_job=0.03)
     table = found.table.assign(**_against_null(found, settings))
     result = estimates.as_result(panel, settings, replace(found, table=table), _COLUMNS)

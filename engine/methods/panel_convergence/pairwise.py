@@ -27,6 +27,7 @@ _FIGURES = ("beta", "beta_low", "beta_high", "beta_mean")
 
 
 def pairwise_convergence(panel: Panel, settings: PairwiseSettings) -> Result:
+    """Pairwise convergence (Bernhofen et al. 2025, section 3.1): the CADF regression of each pair's gap."""
     links = _links(panel, settings)
     if links.sum() > MAX_PAIRS:
         raise InputError(f"That is more than {MAX_PAIRS:,} pairs. Use neighbours only.")

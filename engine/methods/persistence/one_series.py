@@ -59,6 +59,8 @@ def _by_horizon(series: Series, panel: Panel, settings: PersistenceSettings) -> 
 
 
 def persistence(panel: Panel, settings: PersistenceSettings) -> Result:
+    """One series' unit-root tests (ADF, DF-GLS, Phillips-Perron, KPSS, Ng-Perron), its autoregressive
+    half-life and Cochrane's (1988) variance ratio."""
     series = settings.chosen(panel)
     outcomes, length = series_battery(series, settings.trend, settings), len(series.longest_stretch())
     adf, lives = outcomes[0], (math.nan,) * 3
@@ -148,6 +150,8 @@ def _split_tables(series: Series, settings: ShapeSettings) -> dict[str, pd.DataF
 
 
 def shape(panel: Panel, settings: ShapeSettings) -> Result:
+    """The spectrum, the Beveridge-Nelson (1981) decomposition, and fractional integration d by local Whittle
+    (Robinson 1995), GPH (Geweke and Porter-Hudak 1983) and ARFIMA (Beran 1995)."""
     series = settings.chosen(panel)
     allowing = _beside_fading_row(series, settings)
     estimates = pd.DataFrame(

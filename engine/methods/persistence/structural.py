@@ -73,6 +73,8 @@ def _model_row(series: Series, found: Components) -> dict[str, float | bool]:
 
 
 def structural(panel: Panel, settings: StructuralSettings) -> Result:
+    """Harvey's (1989) structural time series, or unobserved components, model: trend + season + cycle +
+    noise, by the Kalman filter."""
     series, per_year = settings.chosen(panel), panel.calendar.periods_per_year
     try:
         found = decompose(series.values, per_year, settings.movement, settings.cycle, settings.interventions)

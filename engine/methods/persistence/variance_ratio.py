@@ -143,6 +143,7 @@ def _typical_length(every: Iterable[Series]) -> int:
 
 
 def persistence_over_time(panel: Panel, settings: OverTimeSettings) -> Result:
+    """Cochrane's (1988) variance ratio, V = var(p_t − p_(t-k)) / (k · var(Δp)), in rolling windows."""
     series = settings.chosen(panel)
     (epochs, outside), (windows, years) = _epochs(series, settings.epochs), _windows(series, settings)
     warnings = (
@@ -166,6 +167,7 @@ def persistence_over_time(panel: Panel, settings: OverTimeSettings) -> Result:
 
 
 def persistence_across(panel: Panel, settings: AcrossSettings) -> Result:
+    """Cochrane's (1988) variance ratio of every series."""
     horizon = settings.horizon_rows(panel, _typical_length(settings.every(panel)))
     rows, broken, total = [], 0, settings.count(panel)
     for index, series in enumerate(settings.every(panel)):

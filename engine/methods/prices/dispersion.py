@@ -69,6 +69,8 @@ def best_coverage(observed: Mask) -> int:
 
 
 def dispersion(panel: Panel, settings: DispersionSettings) -> Result:
+    """σ-convergence: each date's standard deviation of log prices (divisor n) and coefficient of variation
+    (Brunt and Cannon 2013)."""
     panel.require_same_unit("The spread of prices")
     used = panel.observed
     members = used.any(axis=0)

@@ -12,6 +12,7 @@ from engine.panel import Panel
 
 
 def price_index(panel: Panel, settings: PanelSettings) -> Result:
+    """A time-product dummy index: least squares of log p_it on a market effect and a date effect."""
     if not panel.nobs:
         raise InputError("There are no prices in this period. Choose a longer one.")
     tied = tied_markets(panel.observed)

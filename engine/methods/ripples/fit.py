@@ -106,6 +106,7 @@ def _notes(sample: Sample, summary: dict[str, object]) -> tuple[str, ...]:
 
 
 def fit(panel: Panel, settings: FitSettings) -> Result:
+    """The Bayesian spatio-temporal error correction model of Pasanen et al. (2022), by MCMC; see `model`."""
     sample = checked_sample(panel, settings)
     progress.report(0, "Preparing the sampler")
     from engine.methods.ripples.sampler.running import Chains

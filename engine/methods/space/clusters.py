@@ -36,6 +36,8 @@ def conditional_p(z: Floats, links: Adjacency, draws: int, rng: np.random.Genera
 
 
 def clusters(panel: Panel, settings: ClusterSettings) -> Result:
+    """Local Moran statistics, or LISA (Anselin 1995): (n − 1) z_i Σ_j w_ij z_j / Σ z², with conditional
+    permutation p-values."""
     panel.require_same_unit("Clusters of dear and cheap markets")
     period = panel.first + settings.row(panel)
     day = panel.between(period, period)

@@ -32,6 +32,7 @@ class CorrelationSettings(PanelSettings):
 
 
 def correlations(panel: Panel, settings: CorrelationSettings) -> Result:
+    """Pearson's correlation of every two markets on their shared dates, and its spatial correlogram."""
     if len(panel.markets) < 2:
         raise InputError("Correlations need at least two markets.")
     series = np.diff(panel.logs, axis=0) if settings.correlate == "changes" else panel.logs

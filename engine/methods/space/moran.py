@@ -93,6 +93,7 @@ def _shuffled_p(logs: Floats, links: Adjacency, settings: MoranSettings, period:
 
 
 def moran(panel: Panel, settings: MoranSettings) -> Result:
+    """Moran's (1950) I of spatial autocorrelation on each date; `moran_moments` has the formula."""
     panel.require_same_unit("How alike neighbours' prices were")
     dates = len(panel.prices)
     found = {name: np.full(dates, np.nan) for name in (*_MOMENTS, "p_permutation")}

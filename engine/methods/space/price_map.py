@@ -24,6 +24,8 @@ class PriceMapSettings(PanelSettings):
 
 
 def price_map(panel: Panel, settings: PriceMapSettings) -> Result:
+    """The correlation of the cross-section of yearly mean prices between every two years (Brunt and Cannon
+    2013, Appendix 2)."""
     panel.require_same_unit("The pattern of dear and cheap markets")
     means = yearly_relative_prices(panel, panel.logs)
     if len(means) < 2:

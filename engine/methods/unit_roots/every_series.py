@@ -23,6 +23,8 @@ from engine.panel import Panel
 
 
 def unit_roots(panel: Panel, settings: EverySeriesTests) -> Result:
+    """The ADF, DF-GLS, Phillips-Perron, KPSS and Ng-Perron tests of every series; see
+    `autoregression.battery`."""
     tests, verdicts, total, used, broken = [], [], settings.count(panel), 0, 0
     walks, looks = NoisyWalks(len(panel.prices), settings.seed), []
     for index, series in enumerate(settings.every(panel)):

@@ -67,6 +67,8 @@ def _stretches(panel: Panel, settings: PooledSettings) -> int:
 
 
 def pooled_unit_roots(panel: Panel, settings: PooledSettings) -> Result:
+    """Panel unit-root tests: Levin, Lin and Chu (2002), Im, Pesaran and Shin (2003), Breitung (2000), Fisher
+    (Maddala and Wu 1999) and Hadri (2000)."""
     total, broken = _pooled_count(panel, settings), 0
     members, rows = [], []
     markets: list[str] = []

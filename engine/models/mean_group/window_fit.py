@@ -25,6 +25,8 @@ class WindowFit:
 
 
 def fit_window(sample: Sample) -> WindowFit:
+    """Each market's CADF regression, and the mean group estimate of β by robust regression (Huber, then
+    biweight), as in Bernhofen et al. (2025)."""
     design, status = sample.design, sample.status.copy()
     own = np.full((4, len(status)), np.nan)
     beta, se, cubed_t, beta_without = own

@@ -83,6 +83,7 @@ def dickey_fuller(x: Floats, model: Model, terms: str) -> Fit:
 
 
 def level_statistic(name: str, fit: Fit, model: Model) -> Statistic:
+    """The augmented Dickey-Fuller t-ratio of a regression's lagged level."""
     first = np.eye(fit.coefficients.shape[1])[0]
     return Statistic(name, fit.t_ratio(first), fit.nobs, model.lags, fit.status)
 

@@ -27,6 +27,8 @@ def has_band(row: pd.Series) -> bool:
 
 
 def threshold(panel: Panel, settings: GapSettings) -> Result:
+    """The band threshold autoregression (Band-TAR) of Obstfeld and Taylor (1997): Δg = −λ · (g − nearer edge)
+    outside the band and 0 inside it, plus a shock."""
     recorded, unlike = pair_gap(panel, settings), panel.about.same_unit is False
     if unlike and np.isfinite(recorded).any():
         recorded = recorded - np.nanmean(recorded)

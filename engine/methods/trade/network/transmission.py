@@ -168,6 +168,8 @@ def stored_networks(fit: Result) -> Ensemble[Network]:
 
 
 def transmission(panel: Panel, settings: NetworkSettings) -> Result:
+    """Expected price transmission ratios in a spatial price equilibrium fitted by indirect inference (Tastan
+    2003, chapter 6)."""
     prices, markets = trimmed(_prices(panel, settings)), settings.markets
     nobs = int(np.isfinite(prices).sum())
     if obstacle := _obstacle(prices):

@@ -72,6 +72,8 @@ def _distribution(
 
 
 def regimes(panel: Panel, settings: RegimeSettings) -> Result:
+    """Tastan's (2003, chapter 5) switching model, gap = the no-trade gap clipped by a cost each way, by the
+    method of simulated moments."""
     pair = PairSample(panel, settings)
     if pair.obstacle:
         return Result({"regimes": pair.blank_table(pair.obstacle)}, pair.nobs)

@@ -25,6 +25,8 @@ def _stacked(tables: list[pd.DataFrame]) -> pd.DataFrame:
 
 
 def three_estimators(panel: Panel, settings: RegimeSettings) -> Result:
+    """The switching model by simulated moments (SMM), indirect inference and the efficient method of moments
+    (EMM; Gallant and Tauchen 1996)."""
     pair = PairSample(panel, settings)
     if pair.obstacle:
         return Result({"regimes": _stacked([pair.blank_table(pair.obstacle)] * 3)}, pair.nobs)

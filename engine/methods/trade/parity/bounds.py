@@ -44,6 +44,8 @@ def _cautions(sizes: Floats, costs: Floats, unit: str) -> list[str]:
 
 
 def parity_bounds(dataset: Panel, settings: ParitySettings) -> Result:
+    """Baulch's (1997) parity bounds model: |gap| − cost as a mixture of three regimes, by maximum
+    likelihood."""
     panel = settings.at_frequency(dataset)
     panel.require_same_unit("a comparison of price gaps with transport costs")
     gap, known = pair_gap(panel, settings), known_costs(dataset, panel, settings)
