@@ -13,6 +13,7 @@ from engine.cleaning.fills import carried_forward, straight_fills
 from engine.cleaning.holes import usual_change
 from engine.cleaning.packed import Mask
 from engine.cleaning.seasons import changing_seasons, seasons
+from engine.cleaning.steps import Step, find_steps
 from engine.core.wording import count, listed
 from engine.numerics.common_level import CommonLevel
 from engine.numerics.least_squares import Floats
@@ -47,6 +48,7 @@ class Record:
     repeated: Mask  # carried forward
     reach: float = 1.0
     neighbours: NDArray[np.bool_] | None = None  # in place of the usual rule
+    seasonal: bool = True  # whether seasons are allowed for
 
     @property
     def doubted(self) -> Mask:
@@ -58,13 +60,26 @@ class Record:
         return _frozen(np.where(self.doubted | self.filled, np.nan, self.panel.logs))
 
     @cached_property
+    def steps(self) -> list[Step]:
+        return find_steps(self.levels, self.panel.calendar.periods_per_year)
+
+    @property
     def gaps(self) -> Gaps:
         """For speed and pull: also without repeated prices and seasons."""
+        return self._gaps_and_seasons[0]
+
+    @property
+    def has_seasons(self) -> bool:
+        """Whether the gaps had any yearly cycle to take out."""
+        return self._gaps_and_seasons[1]
+
+    @cached_property
+    def _gaps_and_seasons(self) -> tuple[Gaps, bool]:
         per_year = self.panel.calendar.periods_per_year
         level, values = split_level(np.where(self.repeated, np.nan, self.levels))
-        values -= changing_seasons(values, per_year)
-        level -= seasons(level[:, None], per_year, whole=True)[:, 0]
-        return self._as_gaps(_frozen(values), _frozen(level))
+        cycles = changing_seasons(values, per_year) if self.seasonal else np.zeros(1)
+        level -= self.seasonal * seasons(level[:, None], per_year, whole=True)[:, 0]
+        return self._as_gaps(_frozen(values - cycles), _frozen(level)), bool(cycles.any())
 
     @property
     def moves(self) -> Floats:

@@ -4,7 +4,7 @@ Each is the best pair of least-squares breaks in the mean (an "epidemic" change)
 middle stands on the same side of what came before and what came after.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -34,6 +34,11 @@ class Episode:
     low: float
     high: float
     after: int = 0  # rows more that its gaps took to close
+
+    def thinned(self, rows: float) -> "Episode":
+        """In a record that keeps one row in so many."""
+        first, stop, after = (round(row / rows) for row in (self.rows.start, self.rows.stop, self.after))
+        return replace(self, rows=slice(first, max(stop, first + 1)), after=after)
 
 
 def rows_of(episodes: list[Episode], count: int) -> Mask:

@@ -26,6 +26,7 @@ QUESTIONS = ("gaps", "pull", "speed", "speed_change")
 @dataclass(frozen=True)
 class Findings:
     record: Record
+    same_gaps: "Findings | None" = None  # of a record that differs only in how speed and pull are read
 
     @cached_property
     def index(self) -> GapIndex | None:
@@ -33,6 +34,9 @@ class Findings:
 
     @cached_property
     def gap_episodes(self) -> list[Episode]:
+        if (same := self.same_gaps) is not None:
+            rows = self.record.panel.own_periods_per_row / same.record.panel.own_periods_per_row
+            return [episode.thinned(rows) for episode in same.gap_episodes]
         episode = self.index and gap_episode(self.index, gap_root(self.record.gaps))
         return [episode] if episode else []
 

@@ -49,7 +49,7 @@ class Grade:
         """A sentence."""
         if not self.overturned_by:
             return "This is firm: it survives every check." if self.strength else ""
-        return f"This is fragile: it rests on {listed(self.overturned_by, MOST_NAMED)}."
+        return f"This is fragile: it turns on {listed(self.overturned_by, MOST_NAMED)}."
 
 
 def overturns(base: Claim, checked: Claim, moves: bool = True) -> bool:
