@@ -8,7 +8,9 @@ export const news = new EventTarget();
 export const standing = {
   drawnPath: null,
   changedByReader: false,
-  /** Parameters that leave the link at the next change: those that the server refused, and their notices too. @type {Changes} */
+  /** The last query that the server drew, whose values stand in for any that it refuses next. */
+  drawnQuery: "",
+  /** What the server used in place of refused parameters. The link takes it at the next change. @type {Changes} */
   spent: {},
   /** What pictures have selected since the page was drawn, for links to other pages. @type {Changes} */
   remembered: {},
@@ -30,6 +32,7 @@ export function go(url) {
 export function remember(changes, { push = false } = {}) {
   if (!site.carried) return; // a saved report
   history[push ? "pushState" : "replaceState"](null, "", changed(changes));
+  standing.drawnQuery = location.search.slice(1);
   const carried = Object.entries(changes).filter(([name]) => site.carried.includes(name));
   Object.assign(standing, { spent: {}, remembered: { ...standing.remembered, ...Object.fromEntries(carried) } });
   news.dispatchEvent(new Event("remembered"));

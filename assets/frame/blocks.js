@@ -2,6 +2,7 @@
 import { discardChart, drawable, drawChart, isMap, loadPlotly } from "../charts/drawing.js";
 import { offerChart } from "../sharing/print.js";
 import * as address from "./address.js";
+import { chartName, linkedChart } from "./places.js";
 import { live, widgets } from "./registry.js";
 import { ask } from "./site.js";
 
@@ -56,7 +57,7 @@ widgets.Plot = (props) => {
   const offer = () => draw().then(() => offerChart(plot.current, props));
   return h(
     "figure",
-    { className: "chart" },
+    { className: "chart", "data-chart": chartName(title) },
     h(
       "figcaption",
       null,
@@ -159,8 +160,8 @@ widgets.Grid = ({ title, columns, numeric, rows, whole }) => {
 };
 
 const openFolds = new Set();
-widgets.Details = ({ name, title, floating, children }) => {
-  const [, redraw] = useState({});
+widgets.Details = ({ name, title, floating, charts, children }) => {
+  const [, redraw] = useState(() => (charts?.map(chartName).includes(linkedChart()) ? openFolds.add(name) : {}));
   const open = openFolds.has(name);
   const onToggle = ({ target, currentTarget }) => {
     if (target !== currentTarget) return;

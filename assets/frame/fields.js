@@ -41,15 +41,27 @@ function Field({ name, label, help, kind, value, options = [], placeholder, also
   const id = useId();
   const [draft, setDraft] = useState(value);
   const [error, setError] = useState("");
+  const [refused, setRefused] = useState(false);
   const sent = useRef(value);
-  // The server has the last word, as when it refuses a value, but not over what is being typed.
+  const typing = useRef(false);
+  const latest = useRef(value);
+  latest.current = value;
+  // The server has the last word, but not over what is being typed, nor over typed text that it refused.
+  const settle = () => {
+    const bad = ["text", "whole"].includes(kind) && name in address.standing.spent && sent.current !== latest.current;
+    setRefused(bad);
+    if (!typing.current && !bad) setDraft((sent.current = latest.current));
+  };
   useEffect(() => {
-    const accept = () => draft === sent.current && setDraft((sent.current = value));
-    addEventListener("oneprice:drawn", accept);
-    return () => removeEventListener("oneprice:drawn", accept);
-  }, [value, draft]);
-  useEffect(() => setDraft((sent.current = value)), [String(value)]);
+    addEventListener("oneprice:drawn", settle);
+    return () => removeEventListener("oneprice:drawn", settle);
+  }, []);
+  useEffect(
+    () => void (sent.current === draft && document.documentElement.dataset.state !== "loading" && settle()),
+    [String(value)],
+  );
   const send = (text) => {
+    typing.current = false;
     if (text === sent.current) return;
     setDraft((sent.current = text));
     commit(name, text === "" ? null : text, also, value);
@@ -58,7 +70,16 @@ function Field({ name, label, help, kind, value, options = [], placeholder, also
   const choices = (listed) => listed.map(([text, words]) => h("option", { key: text, value: text }, words));
   let control;
   if (kind === "menu") {
-    control = h("select", { ...shared, value: draft, onChange: (event) => send(event.target.value) }, choices(options));
+    control = h(
+      "select",
+      {
+        ...shared,
+        value: draft,
+        title: help || options.find(([text]) => text === draft)?.[1],
+        onChange: (event) => send(event.target.value),
+      },
+      choices(options),
+    );
   } else if (kind === "several") {
     const set = (items) => commit(name, items.length ? joinList(items) : null);
     const words = new Map(options);
@@ -116,9 +137,14 @@ function Field({ name, label, help, kind, value, options = [], placeholder, also
       value: draft,
       placeholder,
       autoComplete: "off",
-      // Typing waits for Enter or for leaving the box; the arrows act at once.
-      onChange: (event) =>
-        (whole && !(/** @type {InputEvent} */ (event.nativeEvent).inputType) ? send : setDraft)(event.target.value),
+      "aria-invalid": refused || undefined,
+      // Typing waits for Enter or for leaving the box; the arrows act at once. Firefox calls them a replacement.
+      onChange: ({ target, nativeEvent }) => {
+        const { inputType } = /** @type {InputEvent} */ (nativeEvent);
+        if (whole && (!inputType || inputType === "insertReplacementText")) return send(target.value);
+        typing.current = true;
+        setDraft(target.value);
+      },
       onBlur: (event) => send(event.target.value.trim()),
       onKeyDown: (event) => event.key === "Enter" && send(event.target.value.trim()),
     });
@@ -134,6 +160,7 @@ function Field({ name, label, help, kind, value, options = [], placeholder, also
 
 widgets.Events = ({ value }) => {
   const events = splitList(value);
+  const [form, offered] = [useRef(null), useRef(null)];
   const set = (items) => address.change({ events: items.length ? joinList(items) : null });
   const date = { pattern: "\\d{1,4}(-\\d{1,2}){0,2}", title: "A date such as 1867, 1867-09 or 1867-09-03" };
   const box = (name, label, extra) =>
@@ -146,12 +173,18 @@ widgets.Events = ({ value }) => {
   const onSubmit = (event) => {
     event.preventDefault();
     const { what, from, to } = Object.fromEntries(new FormData(event.target));
-    event.target.reset();
-    set([...new Set([...events, `${from}${to && `..${to}`}:${what}`])]);
+    offered.current = `${from}${to && `..${to}`}:${what}`;
+    set([...new Set([...events, offered.current])]);
   };
+  // What was typed stays until the server has accepted it.
+  useEffect(() => {
+    if (!events.includes(offered.current)) return;
+    form.current.reset();
+    offered.current = null;
+  }, [value]);
   return h(
     "form",
-    { className: "events", onSubmit },
+    { className: "events", ref: form, onSubmit },
     h(
       "div",
       { className: "controls" },

@@ -4,6 +4,7 @@ import { widgets } from "./registry.js";
 import { holding, receive } from "./sections.js";
 import { ask } from "./site.js";
 import { withChanges } from "./text.js";
+import { sayWorking } from "./waiting.js";
 
 const root = document.documentElement;
 let visits = 0;
@@ -43,7 +44,9 @@ function beginVisit() {
     if (number === visits && root.dataset.state !== "ready")
       ask("/healthz").catch(() => root.classList.add("unreachable"));
   }, 3000);
-  return { href: address.here(), number, ...holding() };
+  const { changedByReader, drawnQuery } = address.standing;
+  sayWorking();
+  return { href: address.here(), number, before: changedByReader ? drawnQuery : "", ...holding() };
 }
 
 widgets.AddressBar = ({ go, setProps }) => {
@@ -70,8 +73,11 @@ widgets.Frame = ({ visit: drawn, title, complete, delivery, refused }) => {
     receive(delivery, Boolean(title));
     if (title) {
       const { drawnPath } = address.standing;
-      const spent = Object.fromEntries(refused.map((name) => [name, null]));
-      Object.assign(address.standing, { spent, remembered: {}, drawnPath: location.pathname });
+      const mended = withChanges(address.here(), refused);
+      const drawnQuery = mended.split(/\?(.*)/s)[1] ?? "";
+      Object.assign(address.standing, { spent: refused, remembered: {}, drawnPath: location.pathname, drawnQuery });
+      // A reload, or Share, must give what is on the screen. A link that was opened keeps its notices.
+      if (address.standing.changedByReader) history.replaceState(null, "", mended);
       address.news.dispatchEvent(new Event("remembered"));
       document.title = title;
       if (drawnPath !== null && drawnPath !== location.pathname) {
@@ -80,6 +86,7 @@ widgets.Frame = ({ visit: drawn, title, complete, delivery, refused }) => {
       }
     }
     root.dataset.state = complete ? "ready" : "partial";
+    sayWorking();
     if (complete) setTimeout(() => dispatchEvent(new Event("oneprice:drawn")));
   }, [drawn.number]);
   return null;

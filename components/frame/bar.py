@@ -7,10 +7,12 @@ from dash import html
 
 from components.frame import widgets
 from components.frame.controls import controls, field
-from components.frame.view import View
+from components.frame.view import View, open_choice
+from components.link import DEFAULT_DATASET, Address
 from components.server.own_work import my_uploads
 from engine.core.wording import count
 from engine.datasets import catalogue, is_library, is_ready, load_dataset
+from engine.errors import InputError
 
 FOLDED = ("sampling", "year_start", "seasonal", "neighbours", "k", "radius", "border_km", "seed")
 
@@ -27,7 +29,7 @@ def dataset_field(name: str, label: str, dataset_id: str, **properties: Any) -> 
 
 def second_datasets(view: View[Any]) -> Iterator[html.Div]:
     """A row for each dataset setting, with the dates that are named after it."""
-    fields = view.page.settings.model_fields
+    fields = type(view.settings).model_fields
     for name in (name for name in fields if view.settings.role(name) == "dataset"):
         forgotten = dict.fromkeys(["frequency", *(other for other in fields if other.startswith(f"{name}_"))])
         menu = dataset_field(name, fields[name].title or name, getattr(view.settings, name), also=forgotten)
@@ -42,7 +44,7 @@ def _applies(view: View[Any], name: str) -> bool:
 
 
 def _is_changed(view: View[Any], name: str) -> bool:
-    default = view.page.settings.model_fields[name].default
+    default = type(view.settings).model_fields[name].default
     if name == "year_start":
         default = view.dataset.calendar.year_start
     elif name == "neighbours":
@@ -69,7 +71,7 @@ def _period(view: View[Any]) -> html.Div:
 
 
 def _more(view: View[Any]) -> html.Div:
-    fields = view.page.settings.model_fields
+    fields = type(view.settings).model_fields
     rare = [
         name for name in dict.fromkeys((*view.page.rare, *FOLDED)) if name in fields and _applies(view, name)
     ]
@@ -104,12 +106,12 @@ def share(view: View[Any]) -> widgets.Share:
 
 
 def shared_bar(view: View[Any]) -> widgets.Bar:
-    fields = view.page.settings.model_fields
+    fields = type(view.settings).model_fields
     return widgets.Bar(
         [
             dataset_field("data", "Dataset", view.dataset.about.id),
             field(view, "commodity")
-            if "commodity" in view.page.settings.model_fields
+            if "commodity" in type(view.settings).model_fields
             and view.settings.choices("commodity", view.dataset)
             else None,
             _markets(view) if "exclude" in fields else None,
@@ -123,5 +125,11 @@ def shared_bar(view: View[Any]) -> widgets.Bar:
     )
 
 
-def bar_without_view(dataset_id: str) -> widgets.Bar:
-    return widgets.Bar([dataset_field("data", "Dataset", dataset_id)])
+def bar_without_view(address: Address) -> widgets.Bar:
+    """Where the page refuses these markets or dates, the controls that choose others are the way back."""
+    try:
+        return shared_bar(open_choice(address))
+    except InputError:
+        return widgets.Bar(
+            [dataset_field("data", "Dataset", address.parameters.get("data") or DEFAULT_DATASET)]
+        )

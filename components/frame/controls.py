@@ -1,5 +1,6 @@
 """Controls, derived from the types of a page's settings."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import Any, Literal, get_args, get_origin
 
@@ -9,12 +10,24 @@ from components.frame import widgets
 from components.frame.view import View
 from engine.core.settings import to_text
 
+NARROW = 24  # letters that a menu in the bar can show
+
 
 def _types_in(annotation: Any) -> Iterator[Any]:
     yield annotation
     if get_origin(annotation) is not Literal:
         for argument in get_args(annotation):
             yield from _types_in(argument)
+
+
+def _told_apart(options: list[list[str]]) -> list[list[str]]:
+    """A narrow menu cuts its labels' ends, so those that begin alike lose their middles instead."""
+    starts = Counter(label[:NARROW] for _, label in options)
+    cut = [
+        [text, f"{label[:6]}…{label[7 - NARROW :]}" if starts[label[:NARROW]] > 1 else label]
+        for text, label in options
+    ]
+    return cut if len({label for _, label in cut}) == len(cut) else options
 
 
 def field(view: View[Any], name: str) -> widgets.Field:
@@ -35,6 +48,8 @@ def field(view: View[Any], name: str) -> widgets.Field:
     options = [
         [text, labels.get(text, text)] for text in map(to_text, choices if choices is not None else ())
     ]
+    if name == "commodity":
+        options = _told_apart(options)
     if kind == "menu" and to_text(value) not in (text for text, _ in options):
         options.insert(0, [to_text(value), labels.get(to_text(value), to_text(value) or "(none)")])
     partner = {"a": "b", "b": "a"}.get(name, "")

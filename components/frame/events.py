@@ -42,6 +42,17 @@ def _parse_event(item: str) -> Event:
     return event
 
 
+def outside_the_data(events: Sequence[Event], panel: Panel) -> list[str]:
+    """A notice for each event that no chart of these prices can show."""
+    low, high = _DAYS.periods(panel.calendar.days([panel.first, panel.last + 1]))
+    return [
+        f"Events: “{event.label}” lies outside the prices, which run from {panel.dates[0]} to "
+        f"{panel.dates[-1]}, so no chart shows it. Remove it under More settings."
+        for event in events
+        if event.first_day >= high or (event.last_day or event.first_day) < low
+    ]
+
+
 def with_events(figure: Figure, events: Sequence[Event], panel: Panel) -> Figure:
     """The figure with events drawn on it, if its x axis is time. Events outside the panel are left off."""
     layout = figure.get("layout", {})

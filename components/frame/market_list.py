@@ -4,7 +4,7 @@ from typing import Any
 
 import flask
 
-from components.frame.view import View, open_view
+from components.frame.view import View, open_choice
 from components.link import Address
 from engine.core.common_settings import PeriodSettings
 from engine.errors import InputError
@@ -39,4 +39,4 @@ def respond() -> dict[str, Any]:
     body = flask.request.get_json(silent=True)
     if not isinstance(body, dict) or not isinstance(body.get("link"), str):
         raise InputError("The request needs a link.")
-    return market_list(open_view(Address.parse(body["link"])))
+    return market_list(open_choice(Address.parse(body["link"])))

@@ -62,6 +62,14 @@ def menu(address: Address, here: Page | None) -> list[Any]:
     ]
 
 
+def questions() -> dict[str, dict[str, str]]:
+    """By path and tab, so that the browser can say what it is waiting for."""
+    return {
+        path: {name: tab.question for name, tab in page.tabs.items()} | {"": page.question}
+        for path, page in pages().items()
+    }
+
+
 def tabs(view: View[Any]) -> widgets.Tabs | None:
     offered = [[tab.name, tab.question] for tab in view.tabs]
     return widgets.Tabs(tabs=offered, open=view.tab.name) if len(offered) > 1 else None

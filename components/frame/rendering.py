@@ -17,7 +17,7 @@ from components.frame.controls import controls
 from components.frame.events import with_events
 from components.frame.glossary import explained
 from components.frame.journal import journal_tree
-from components.frame.outline import WHOLE, Outline, slug
+from components.frame.outline import WHOLE, Outline, flatten, slug
 from components.frame.pieces import to_json
 from components.frame.view import View
 from components.link import PLACE_PARAMETERS, site_url
@@ -123,7 +123,10 @@ class _Renderer:
             case b.Live():
                 return live(block)
             case b.Fold(title, blocks):
-                return widgets.Details(self.all(blocks), name=self.name(slug(title)), title=title)
+                held = [item.title for item in flatten(blocks) if isinstance(item, b.Chart)]
+                return widgets.Details(
+                    self.all(blocks), name=self.name(slug(title)), title=title, charts=held
+                )
             case b.Link(text, changes, path):
                 address = self.view.address.on_page(path) if path else self.view.address
                 return html.A(text, href=address.changed(changes).url, className="button action")

@@ -15,13 +15,13 @@ from components.frame import market_list, widgets
 from components.frame.bar import bar_without_view, second_datasets, share, shared_bar
 from components.frame.browser_code import ASSETS, module_tags
 from components.frame.delivery import deliver, in_sight
-from components.frame.menu import menu, tabs
+from components.frame.menu import menu, questions, tabs
 from components.frame.outline import FAULT, WHOLE
 from components.frame.page import pages
 from components.frame.pieces import to_json
 from components.frame.rendering import caution
 from components.frame.view import NotDownloaded, View, open_view
-from components.link import CARRIED, DEFAULT_DATASET, Address, site_url
+from components.link import CARRIED, Address, site_url
 from components.server.hosting.config import MAX_ARCHIVE_BYTES, config
 from components.server.jobs.board import Task
 from components.server.jobs.queue import download_key
@@ -70,9 +70,11 @@ def _view_body(view: View[Any]) -> list[Any]:
     ]
 
 
-def _without_view(refusal: InputError) -> Any:
+def _without_view(refusal: InputError, address: Address) -> Any:
     if not isinstance(refusal, NotDownloaded):
-        return caution(str(refusal))
+        widened = address.changed(dict.fromkeys(("only", "exclude", "coverage")))
+        way_back = html.A("Use all the markets", href=widened.url, className="button action")
+        return html.Div([caution(str(refusal)), way_back if widened != address else None])
     task = asdict(Task(refusal.dataset_id))
     host = next(entry.file.host for entry in catalogue() if entry.file and entry.id == refusal.dataset_id)
     title = f"Downloading this dataset from {host}"
@@ -93,7 +95,7 @@ def _draw_top(visit: Mapping[str, Any]) -> tuple[Any, ...]:
         elif page.custom:
             body = [html.Div(page.custom(address.parameters))]
         else:
-            view = open_view(address)
+            view = open_view(address, Address.parse(f"/?{visit.get('before', '')}").parameters)
             address, names = view.address, [view.title]
             bar, notes = None if page.dataset else shared_bar(view), _dataset_notes(view)
             body, delivery = _view_body(view), deliver(view, in_sight(visit, view), held)
@@ -101,9 +103,9 @@ def _draw_top(visit: Mapping[str, Any]) -> tuple[Any, ...]:
             later = [index for index in view.tab.indices if index not in whole]
             held |= delivery["pieces"].keys()
     except InputError as refusal:
-        body = [_without_view(refusal)]
+        body = [_without_view(refusal, address)]
         if page and not page.custom:
-            bar = bar_without_view(address.parameters.get("data") or DEFAULT_DATASET)
+            bar = bar_without_view(address)
     except Exception:
         log.exception("%s failed", address)
         body = [caution(FAULT)]
@@ -111,13 +113,20 @@ def _draw_top(visit: Mapping[str, Any]) -> tuple[Any, ...]:
     heading = html.Div([html.H1(question), html.Div(notes, className="about")], className="heading")
     title = " · ".join([page.name if page else "Not found", *names, "One Price"])
     this = {"href": visit["href"], "number": visit.get("number")}
-    refused = [name for name in asked if name not in address.parameters]
+    refused = {
+        name: address.parameters.get(name) for name in asked if asked[name] != address.parameters.get(name)
+    }
     frame = widgets.Frame(visit=this, title=title, complete=not later, delivery=delivery, refused=refused)
     top = [
         *orjson.loads(to_json([bar, heading, html.Div(body)])),
         frame.to_plotly_json(),
     ]
-    drawn = {"visit": this, "more": bool(later), "later": later, "held": sorted(held) if later else []}
+    drawn = {
+        "visit": this | {"href": address.url},
+        "more": bool(later),
+        "later": later,
+        "held": sorted(held) if later else [],
+    }
     return orjson.loads(to_json(menu(address, page))), top, drawn
 
 
@@ -142,13 +151,14 @@ def _layout() -> html.Div:
             className="brand",
         ),
         html.Button("Menu", id="menu-button", className="button", **closed),
-        html.Nav(id="menu", **labelled),
+        html.Nav(menu(Address("/"), None), id="menu", **labelled),
     ]
     gone = "The server is not answering. Start One Price again, then reload this page."
     page = [
         html.P(gone, className="caution gone", role="alert"),
-        html.Div(html.P("Loading…", className="muted"), id="top"),
+        html.Div(widgets.Opening(), id="top"),
         html.Div(id="rest"),
+        widgets.Working(),
     ]
     return html.Div(
         [
@@ -170,6 +180,7 @@ def build() -> Dash:
         "template": TEMPLATE,
         "maxArchiveBytes": MAX_ARCHIVE_BYTES,
         "carried": CARRIED,
+        "questions": questions(),
         "maxFileBytes": MAX_FILE_BYTES,
     }
     icon = "data:image/svg+xml," + quote(

@@ -1,16 +1,18 @@
 """A view is a link made usable: its page, dataset and checked settings, and the way to get results."""
 
-from collections.abc import Generator
+from collections.abc import Generator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Generic, TypeVar
 
 from components.frame.blocks import Controls
-from components.frame.events import Event, parse_events
+from components.frame.events import Event, outside_the_data, parse_events
+from components.frame.mending import mend
 from components.frame.page import Page, Tab, pages
 from components.link import CARRIED, DEFAULT_DATASET, PLACE_PARAMETERS, VIEW_PARAMETERS, Address
 from components.server.results import Request, compute, preliminary_result, refuse_if_too_long, stored_result
 from engine.core.analysis import Analysis
+from engine.core.common_settings import PanelSettings
 from engine.core.result import Result
 from engine.core.settings import Settings
 from engine.datasets import is_library, is_ready, load_dataset
@@ -149,8 +151,14 @@ class View(Generic[S]):
         return replace(self, used={}, awaited={}, recalled=set())
 
 
-def open_view(address: Address) -> View[Any]:
-    """Open a link. A bad parameter gives a notice and its default; an unknown page or dataset is refused."""
+def open_view(
+    address: Address, before: Mapping[str, str] | None = None, declared: type[Settings] | None = None
+) -> View[Any]:
+    """Open a link, with the page's settings unless others are `declared`.
+
+    A bad parameter gives a notice and its value from `before`, or its default. An unknown page or dataset is
+    refused.
+    """
     page = pages().get(address.path)
     if page is None or not page.sections:
         raise InputError(f"There is no view at “{address.path[:80]}”.")
@@ -164,7 +172,8 @@ def open_view(address: Address) -> View[Any]:
             "that its author saw."
         )
     given["data"] = dataset.about.id
-    fields = page.settings.model_fields
+    kind = declared or page.settings
+    fields = kind.model_fields
     if (tab := given.pop("tab", "")) not in page.tabs:
         notices.append(f"This page has no tab “{tab[:60]}”, so it opens on its first.")
     elif tab:
@@ -172,19 +181,22 @@ def open_view(address: Address) -> View[Any]:
     for name in [name for name in given if name not in (*fields, *CARRIED, *PLACE_PARAMETERS)]:
         notices.append(f"This page has no setting “{name[:60]}”, so that part of the link was ignored.")
         del given[name]
+
+    def checked(parameters: Mapping[str, str]) -> tuple[Panel, Settings, tuple[Event, ...]]:
+        asked = kind.parse({n: v for n, v in parameters.items() if n in fields and n not in VIEW_PARAMETERS})
+        edited = asked.edited(dataset)
+        return edited, asked.resolved(edited), parse_events(parameters.get("events", ""))
+
     while True:
         try:
-            values = {
-                name: text for name, text in given.items() if name in fields and name not in VIEW_PARAMETERS
-            }
-            asked = page.settings.parse(values)
-            edited = asked.edited(dataset)
-            settings = asked.resolved(edited)
-            events = parse_events(given.get("events", ""))
+            edited, settings, events = checked(given)
             break
         except SettingError as refusal:
-            if given.pop(refusal.name, None) is None:
-                raise
-            label = fields[refusal.name].title if refusal.name in fields else "Events"
-            notices.append(f"{label}: {refusal.problem} The default is used instead.")
+            notices.append(mend(refusal, given, before or {}, kind, checked))
+    notices += outside_the_data(events, dataset)
     return View(page, Address(page.path, given), edited, settings, events, tuple(notices))
+
+
+def open_choice(address: Address) -> View[Any]:
+    """The link's markets and dates alone, which can be changed even where its page refuses them."""
+    return open_view(address.on_page(address.path), declared=PanelSettings)

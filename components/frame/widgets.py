@@ -33,9 +33,20 @@ class AddressBar(Widget):
 
 
 class Frame(Widget):
-    """Tells the browser which visit has been drawn and its title, and hands over its sections."""
+    """Tells the browser which visit has been drawn and its title, and hands over its sections.
+
+    `refused` gives each refused parameter the value that was used in its place, or None.
+    """
 
     properties = ("visit", "title", "complete", "delivery", "refused")
+
+
+class Opening(Widget):
+    """Stands for the first page until it arrives: its question, and the place of its picture."""
+
+
+class Working(Widget):
+    """Says what is being computed, once the wait is long enough to notice."""
 
 
 class Sections(Widget):
@@ -104,9 +115,12 @@ class Grid(Widget):
 
 
 class Details(Widget):
-    """A fold that stays open while the view is redrawn. One that is `floating` lies over the page."""
+    """A fold that stays open while the view is redrawn. One that is `floating` lies over the page.
 
-    properties = ("name", "title", "floating")
+    It opens by itself for a link to one of its `charts`, which are given by title.
+    """
+
+    properties = ("name", "title", "floating", "charts")
 
 
 class Job(Widget):

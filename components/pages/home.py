@@ -4,9 +4,10 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
 
-from dash import html
+import flask
+from dash import Dash, html
 
-from components.figures.maps import thumbnail
+from components.figures.maps import NO_MAP, thumbnail
 from components.frame.page import Page
 from components.frame.rendering import live
 from components.link import DEFAULT_DATASET, Address, site_url
@@ -38,19 +39,31 @@ def _small_map(dataset_id: str) -> str:
     )
 
 
-def _card(dataset_id: str, title: str, extent: str, *more: Any) -> html.Article:
+def _send_small_map(dataset_id: str) -> flask.Response:
+    """Apart from the page, whose words need not wait for coasts to be projected."""
     try:
         picture = _small_map(dataset_id)
-    except InputError:  # a damaged upload must not take the home page with it
+    except InputError:
         picture = ""
+    return flask.Response(picture or NO_MAP, mimetype="image/svg+xml")
+
+
+def _small_map_url(dataset_id: str) -> str:
+    return site_url(f"/api/small-map/{dataset_id}")
+
+
+def register(dashboard: Dash) -> None:
+    dashboard.server.add_url_rule(_small_map_url("<dataset_id>"), view_func=_send_small_map)
+
+
+def _card(dataset_id: str, title: str, extent: str, *more: Any) -> html.Article:
     ways = [
         _link(text, Address(path, {"data": dataset_id}).url, style, **{"aria-label": f"{text}: {title}"})
         for text, path, style in _WAYS_IN
     ]
-    unplaced = html.P("Not on the map", className="muted small-map")
     return html.Article(
         [
-            html.Img(src=picture, alt="A map of its markets", className="small-map") if picture else unplaced,
+            html.Img(src=_small_map_url(dataset_id), alt="", className="small-map"),
             html.H3(html.A(title, href=Address("/answer", {"data": dataset_id}).url)),
             html.P(extent, className="muted"),
             *more,
@@ -77,7 +90,7 @@ def _library_card(entry: Entry) -> Any:
         html.Ul([html.Li(caveat) for caveat in about.caveats]),
         html.P([html.Strong("Cite as: "), about.citation]),
     ]
-    extent = f"{entry.extent} · {about.unit}"
+    extent = " · ".join(filter(None, [entry.extent, about.stated_unit]))
     return _card(
         entry.id, about.title, extent, html.P(entry.summary), *facts, html.Details(detail, className="fold")
     )
@@ -136,4 +149,4 @@ def layout(_parameters: Mapping[str, str]) -> Any:
     ]
 
 
-PAGE = Page("/", "Home", "How well were past markets connected?", None, custom=layout)
+PAGE = Page("/", "Home", "How well were past markets connected?", None, custom=layout, register=register)

@@ -54,9 +54,13 @@ def edits_from_rows(rows: Iterable[Sequence[str]], kind: Kind) -> tuple[Edit, ..
     return edits
 
 
+def split_rows(text: str) -> list[str]:
+    return _ROW.findall(text)
+
+
 def parse_edits(text: str | None, kind: Kind = "correction") -> tuple[Edit, ...]:
     return edits_from_rows(
-        (next(csv.reader([row], skipinitialspace=True)) for row in _ROW.findall(text or "")), kind
+        (next(csv.reader([row], skipinitialspace=True)) for row in split_rows(text or "")), kind
     )
 
 

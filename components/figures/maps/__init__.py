@@ -19,6 +19,6 @@ from components.figures.maps.ground import route_paths
 from components.figures.maps.layers import Map
 from components.figures.maps.placing import can_map, unplaced, unplaced_note
 from components.figures.maps.scale import Scale
-from components.figures.maps.thumbnail import thumbnail
+from components.figures.maps.thumbnail import NO_MAP, thumbnail
 
-__all__ = ["Map", "Scale", "can_map", "route_paths", "thumbnail", "unplaced", "unplaced_note"]
+__all__ = ["NO_MAP", "Map", "Scale", "can_map", "route_paths", "thumbnail", "unplaced", "unplaced_note"]

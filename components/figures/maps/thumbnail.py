@@ -1,17 +1,19 @@
 """A small still map of a dataset's markets."""
 
-from urllib.parse import quote
-
 from components.figures.maps.areas import sites
 from components.figures.maps.base import COAST, LAND, SEA, layer_in, svg_path
 from components.figures.theme import PALETTE
 from engine.panel import Geography
 
 SHAPE = 1.5  # width over height
+NO_MAP = (
+    "<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 300 200'><text x='150' y='104' fill='#5b6770' "
+    "text-anchor='middle' font-family='sans-serif' font-size='13'>Not on the map</text></svg>"
+)
 
 
 def thumbnail(geography: Geography) -> str:
-    """An image's address (a `data:` URI), or "" if no market is placed. It needs no prices."""
+    """An SVG picture, or "" if no market is placed. It needs no prices."""
     import shapely
 
     markets = tuple(dict.fromkeys([*geography.places, *geography.boundaries]))
@@ -23,10 +25,9 @@ def thumbnail(geography: Geography) -> str:
     land = shapely.clip_by_rect(layer_in(drawn.frame, "land", width / 250), -width, -height, width, height)
     dots = "".join(f"M{x:.0f} {-y:.0f}h0" for x, y in drawn.points)
     size = width * min(0.028, 0.2 / len(markets) ** 0.5)
-    return "data:image/svg+xml," + quote(
+    return (
         f"<svg xmlns='http://www.w3.org/2000/svg' style='background:{SEA}' "
         f"viewBox='{-width / 2:.0f} {-height / 2:.0f} {width:.0f} {height:.0f}'>"
         f"<path d='{svg_path(land)}' fill='{LAND}' stroke='{COAST}' stroke-width='{width / 400:.1f}'/>"
-        f"<path d='{dots}' stroke='{PALETTE[0]}' stroke-width='{size:.0f}' stroke-linecap='round'/></svg>",
-        safe=" '=:/,",
+        f"<path d='{dots}' stroke='{PALETTE[0]}' stroke-width='{size:.0f}' stroke-linecap='round'/></svg>"
     )

@@ -24,6 +24,7 @@ type Site = {
   prefix: string;
   plotly: string;
   template: any;
+  questions: Record<string, Record<string, string>>;
   carried: string[];
   maxFileBytes: number;
   maxArchiveBytes: number;
