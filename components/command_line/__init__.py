@@ -91,5 +91,12 @@ def main(arguments: Sequence[str], build_server: Callable[[], Any]) -> int:
     except (InputError, OSError) as refusal:
         print(f"oneprice: {refusal}", file=sys.stderr)
         return 2
+    except MemoryError:
+        print(
+            "oneprice: this needs more memory than is free. Read one good (commodity=NAME), fewer years "
+            "(keep_years=1700-1850) or fewer files at a time.",
+            file=sys.stderr,
+        )
+        return 2
     except KeyboardInterrupt:
         return 130

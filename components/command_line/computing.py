@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from engine.api import JOINING, is_file_source, open_source, prices, run
+from engine.api import EVERY_GOOD, JOINING, is_file_source, open_source, prices, run
 from engine.core import progress
 from engine.core.analysis import analyses, find_analysis
 from engine.core.common_settings import PanelSettings
@@ -38,7 +38,7 @@ def _open(
     words: Sequence[str], flags: argparse.Namespace, own: type[Settings]
 ) -> tuple[Panel, dict[str, str]]:
     """The panel that the words name, and those of their settings that are not the reader's."""
-    from engine.reading import ReadSettings
+    from engine.reading.read_settings import ReadSettings, added_up
 
     if flags.escaped:
         from components.sharing.snippets import unescaped
@@ -46,10 +46,7 @@ def _open(
         words = [unescaped(word) for word in words]
     sources = [word for word in words if not _SETTING.match(word) or os.path.isfile(word)]
     inputs = [*sources, *(getattr(flags, name) for name in SIDE_FILES)]
-    given: dict[str, str] = {}
-    for name, _, value in (word.partition("=") for word in words if word not in sources):
-        if given.setdefault(name, value) != value:
-            raise SettingError(name, "it is given twice, with different values.")
+    given = added_up(word.partition("=")[::2] for word in words if word not in sources)
     if flags.output and any(Path(flags.output).resolve() == Path(file).resolve() for file in inputs if file):
         raise InputError(
             f"--output would overwrite “{flags.output}”, which is being read. Choose another name."
@@ -86,10 +83,21 @@ def read(flags: argparse.Namespace) -> None:
     panel, values = _open(flags.words, flags, PanelSettings)
     if panel.about.simulated:
         _note("These prices are simulated, not historical.")
-    prepared = prices(panel, **values)
-    for change in prepared.about.changes:
-        _note(change)
-    _print(prepared.to_long(), flags.output)
+    every = f"commodity={EVERY_GOOD}" in flags.words and panel.goods
+    values.pop("commodity" if every else "", None)
+    tables = []
+    for good in panel.goods if every else [None]:
+        try:
+            prepared = prices(panel, **values, **({"commodity": good} if good else {}))
+        except InputError as refusal:  # a period or some markets may hold no price of one good
+            if good in (None, panel.about.commodity):
+                raise
+            _note(f"“{good}” was left out. {refusal}")
+            continue
+        for change in prepared.about.changes:
+            _note(change)
+        tables.append(prepared.to_long().assign(**({"commodity": good} if good else {})))
+    _print(pd.concat(tables, ignore_index=True), flags.output)
 
 
 def run_analysis(flags: argparse.Namespace) -> None:

@@ -1,11 +1,13 @@
 """The choices of the import page and of `oneprice read`. None means: work it out, or ask."""
 
 import codecs
+from collections.abc import Iterable, Sequence
 from typing import Annotated, Any, Literal, get_args
 
 from pydantic import AfterValidator, BeforeValidator, StringConstraints
 
 from engine.core.settings import CommaSeparated, Settings, Text, setting
+from engine.errors import SettingError
 from engine.panel import Frequency
 from engine.panel.calendar import MONTH_NAMES
 
@@ -17,7 +19,21 @@ Role = Literal[
 ]  # fmt: skip
 ROLES: tuple[Role, ...] = get_args(Role)
 SEPARATORS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " "}  # the likelier first
-ALL, NONE = "all", "none"
+ALL, NONE, SPLIT, CONVERT = "all", "none", "split", "convert"
+MEASURES: tuple[Role, ...] = ("price", "min", "max", "pounds", "shillings", "pence")
+LABEL_ROLES = (*(role for role in ROLES if role not in MEASURES), SPLIT)
+_ADDED_TO = (
+    "columns",
+    "rows",
+    "labels",
+    "confirm",
+    "keep",
+    "rename",
+    "place",
+    "leave_out",
+    "missing",
+    "coins",
+)
 
 
 def _assignment(item: str) -> str:
@@ -29,6 +45,12 @@ def _assignment(item: str) -> str:
 def _role_assignment(item: str) -> str:
     if item.rpartition("=")[2].strip() not in ROLES:
         raise ValueError(f"a column is one of {', '.join(ROLES)}")
+    return item
+
+
+def _label_assignment(item: str) -> str:
+    if item.rpartition("=")[2].strip() not in LABEL_ROLES:
+        raise ValueError(f"a label is one of {', '.join(LABEL_ROLES)}")
     return item
 
 
@@ -52,6 +74,7 @@ Names = Annotated[tuple[Text, ...], CommaSeparated]
 Assignment = Annotated[Text, AfterValidator(_assignment)]
 Assignments = Annotated[tuple[Assignment, ...], CommaSeparated]
 Roles = Annotated[tuple[Annotated[Assignment, AfterValidator(_role_assignment)], ...], CommaSeparated]
+Labels = Annotated[tuple[Annotated[Assignment, AfterValidator(_label_assignment)], ...], CommaSeparated]
 Separator = Annotated[Literal["comma", "semicolon", "tab", "bar", "space"], BeforeValidator(_separator_name)]
 Years = Annotated[str, StringConstraints(pattern=r"^[0-9]{1,4}-[0-9]{1,4}$")]
 Cell = Annotated[str, StringConstraints(pattern=r"^[A-Za-z]{1,3}[1-9][0-9]{0,3}$")]
@@ -61,6 +84,17 @@ Day = Annotated[str, StringConstraints(pattern=r"^[0-9]{4}-[0-9]{2}-[0-9]{2}$")]
 def assignments(items: tuple[str, ...]) -> dict[str, str]:
     """`("Oxxford=Oxford",)` as a mapping. A name may itself hold an equals sign."""
     return {name.strip(): value.strip() for name, _, value in (item.rpartition("=") for item in items)}
+
+
+def added_up(answers: Iterable[Sequence[str]]) -> dict[str, str]:
+    """Names and values as options. Answers to several questions may each add to one list."""
+    options: dict[str, str] = {}
+    for name, value in answers:
+        if name in _ADDED_TO and name in options:
+            options[name] += f",{value}"
+        elif options.setdefault(name, value) != value:
+            raise SettingError(name, "it is given twice, with different values.")
+    return options
 
 
 class ReadSettings(Settings):
@@ -86,13 +120,20 @@ class ReadSettings(Settings):
         "What rows of headings hold, or rows to skip, by number: 3=unit,40=ignore.",
         max_length=500,
     )
+    labels: Labels = setting(
+        (),
+        "Other labels",
+        "What titles, sections, corners and names of sheets hold: "
+        "sheet=market,title=split,title.good=ignore.",
+        max_length=100,
+    )
     cells: Annotated[tuple[Cell, ...], CommaSeparated] = setting(
         (), "The first price, its date and its market", "Their cells, such as B5,A5,B4.", max_length=3
     )
     market_column: Text | None = setting(None, "Markets are in column")
     price_column: Text | None = setting(None, "Prices are in column")
     date_column: Text | None = setting(None, "Dates are in column")
-    names_are: Literal["markets", "goods"] | None = setting(None, "The series are")
+    names_are: Literal["markets", "goods", "other"] | None = setting(None, "The series are")
     confirm: Assignments = setting(
         (),
         "Checks that you overruled",
@@ -125,6 +166,9 @@ class ReadSettings(Settings):
         None, "Last Julian day", "Where the calendar changes within the data: 1752-09-02 in Britain."
     )
     numbered: Literal["weeks", "half-months"] | None = setting(None, "Numbers up to 24 in a year are")
+    counted: Literal["years", "months-1960", "quarters-1960", "days-1960"] | None = setting(
+        None, "Dates that are bare numbers count", "Stata counts months, quarters or days from 1960."
+    )
     recorded: Frequency | None = setting(None, "Prices were recorded", "The dataset's own frequency.")
     keep_years: Years | None = setting(None, "Keep only the years", "Such as 1700-1850.")
 
@@ -132,6 +176,9 @@ class ReadSettings(Settings):
         None, "Decimal mark", "Settles numbers such as 1,234 and 1.234."
     )
     price_range: Literal["midpoint", "min", "max"] | None = setting(None, "Of lowest and highest price, use")
+    coins: Assignments = setting(
+        (), "Small coins", "How many make the next larger: Groschen=30.", max_length=5
+    )
     missing: Names = setting((), "Also means “no price”", "Codes such as 999.", max_length=50)
     commodity: Text | None = setting(None, "Commodity", "The one to read, or all to keep each apart.")
     unit: Text | None = setting(None, "Unit")
@@ -158,7 +205,10 @@ class ReadSettings(Settings):
         None, "Not markets", "Averages, totals and the like; none keeps them all.", max_length=2000
     )
     rename: Assignments = setting(
-        (), "Rename markets", "Such as Oxxford=Oxford. Markets given one name are joined.", max_length=2000
+        (),
+        "Rename",
+        "Markets, goods or other labels: Oxxford=Oxford. Those given one name are joined.",
+        max_length=2000,
     )
 
     places: Literal["match", "none"] = setting(
@@ -179,6 +229,14 @@ class ReadSettings(Settings):
     area_name: Text | None = setting(None, "Areas are named by", "An attribute of the boundary file.")
     area_layer: Text | None = setting(None, "Layer of the boundary file")
     area_crs: Text | None = setting(None, "Coordinate system of the boundaries", "Such as EPSG:27700.")
+
+    def converts(self, facet: str) -> bool:
+        """Whether each price keeps its own currency or unit, for tables of money and measures to convert."""
+        return (
+            facet in ("unit", "currency")
+            and CONVERT in (self.unit, self.currency)
+            and getattr(self, facet) in (None, ALL, CONVERT)
+        )
 
 
 DESCRIBING_SETTINGS = ("same_unit", "averaged")

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from engine.errors import InputError
-from engine.panel import Panel
+from engine.panel import Frequency, Panel
 from engine.reading import limits
 from engine.reading.assembly.panels import as_described, assemble
 from engine.reading.assembly.placing import add_geography
@@ -18,7 +18,7 @@ from engine.reading.checks.several_goods import split_goods, wants_all_goods
 from engine.reading.checks.unlike import check_remarks
 from engine.reading.grid import File
 from engine.reading.layout.lines import Layout
-from engine.reading.layout.sheets import choose_sources
+from engine.reading.layout.sheets import choose_layouts
 from engine.reading.notation.words import ditto_remark
 from engine.reading.read_settings import ReadSettings
 from engine.reading.report import Question, Report, counted, listed
@@ -60,14 +60,13 @@ def read(
 
 
 def read_prices(files: Sequence[File], report: Report) -> Panel:
-    sources = choose_sources(unpacked(files), report)
-    layouts = [source.layout for source in sources]
+    layouts = choose_layouts(unpacked(files), report)
     for layout in layouts[:_LAYOUTS_DESCRIBED]:
         layout.describe(report)
     if len(layouts) > _LAYOUTS_DESCRIBED:
         report.note(f"{counted(len(layouts) - _LAYOUTS_DESCRIBED, 'more table')} were read as well.")
 
-    observations = observe(sources, report)
+    observations = observe(layouts, report)
     dated = observations.frame
     priced = set(values_in(dated, "market"))
     if empty := [
@@ -80,13 +79,22 @@ def read_prices(files: Sequence[File], report: Report) -> Panel:
     plausibility.check_codes_for_gaps(observations, report)
     plausibility.leave_out_forecasts(observations, report)
     check_remarks(observations, report)
-    check_names(observations, sources, report)
+    check_names(observations, layouts, report)
 
     summaries = {name for layout in layouts for name in layout.summaries}
-    if wants_all_goods(observations, any(source.good for source in sources), report):
+    by_table = any(line.role == "commodity" and line.around for layout in layouts for line in layout.lines)
+    if wants_all_goods(observations, by_table, report):
         selection.leave_out_summaries(observations, summaries, report)
         parts = split_goods(observations, report)
         goods = _panels_of_goods(parts, layouts, report)
+        if averages := find_averages(next(iter(goods.values())), report):
+            for part in parts.values():
+                part.keep(~part.frame["market"].isin(averages).to_numpy())
+            goods = {
+                name: assemble(parts[name], good.calendar, layouts, name, report)
+                for name, good in goods.items()
+                if len(parts[name].frame)
+            }
         panel, used = next(iter(goods.values())).with_goods(goods), [parts[good].frame for good in goods]
     else:
         selection.keep_labels(observations, report)
@@ -102,11 +110,17 @@ def read_prices(files: Sequence[File], report: Report) -> Panel:
     return panel
 
 
-def _panel(observations: Observations, layouts: list[Layout], good: str, report: Report) -> Panel:
+def _panel(
+    observations: Observations,
+    layouts: list[Layout],
+    good: str,
+    report: Report,
+    usual: Frequency | None = None,
+) -> Panel:
     if len(observations.frame["market"].cat.categories) > limits.MAX_MARKETS:
         limits.check_markets(len(values_in(observations.frame, "market")))
     titles = [title for layout in layouts for title in layout.table.titles()]
-    calendar = to_periods(observations, titles, report)
+    calendar = to_periods(observations, titles, report, usual)
     settle_repeats(observations, calendar, report)
     selection.check_other_labels(observations, report)
     panel = assemble(observations, calendar, layouts, good, report)
@@ -118,11 +132,13 @@ def _panel(observations: Observations, layouts: list[Layout], good: str, report:
 def _panels_of_goods(
     parts: dict[str, Observations], layouts: list[Layout], report: Report
 ) -> dict[str, Panel]:
-    goods, refusals = {}, []
+    goods: dict[str, Panel] = {}
+    refusals = []
     for good, observations in parts.items():
         try:
             selection.keep_labels(observations, report, where_present=True)
-            goods[good] = _panel(observations, layouts, good, report)
+            usual = next((panel.calendar.frequency for panel in goods.values()), None)
+            goods[good] = _panel(observations, layouts, good, report, usual)
         except Question:
             raise
         except InputError as refusal:

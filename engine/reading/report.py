@@ -12,7 +12,8 @@ from numpy.typing import ArrayLike, NDArray
 from engine.core.settings import to_text
 from engine.errors import InputError
 from engine.reading.grid import Grid, Indices
-from engine.reading.read_settings import ReadSettings, Role, assignments
+from engine.reading.mapping import TableMapping
+from engine.reading.read_settings import ReadSettings, assignments
 
 if TYPE_CHECKING:
     from engine.places import Match
@@ -85,19 +86,6 @@ class SetAside:
         )
 
 
-@dataclass(frozen=True, eq=False)
-class Markup:
-    """What the rows and columns of one table were taken for."""
-
-    grid: Grid
-    head: Indices
-    body: Indices
-    columns: dict[int, Role]
-    rows: dict[int, Role]  # of the headings
-    series: Indices  # the first column of each series of prices
-    unused_labels: dict[str, int]  # columns that were not read and may hold labels, by name
-
-
 @dataclass(frozen=True)
 class Account:
     """What became of every number on the sheets that were read."""
@@ -129,7 +117,7 @@ class Report:
     settings: ReadSettings = field(default_factory=ReadSettings)
     keeps_all_goods: bool = False  # instead of asking which
     grids: list[Grid] = field(default_factory=list)
-    tables: list[Markup] = field(default_factory=list)
+    tables: list[TableMapping] = field(default_factory=list)
     choices: dict[tuple[str, str], Choice] = field(default_factory=dict)
     understood: list[str] = field(default_factory=list)
     cautions: list[str] = field(default_factory=list)

@@ -8,9 +8,9 @@ from dash import html
 from components.pages.importing.controls import ImportButton, ImportField, ImportPointer, table
 from components.pages.importing.state import State
 from engine.reading.grid import Grid, Indices, column_letters
-from engine.reading.layout.column_roles import MEASURES
-from engine.reading.read_settings import ROLES, assignments
-from engine.reading.report import Markup, Report
+from engine.reading.mapping import TableMapping
+from engine.reading.read_settings import MEASURES, ROLES, assignments
+from engine.reading.report import Report
 
 ROWS, COLUMNS = 25, 16
 _WORDS = {
@@ -91,7 +91,7 @@ def _role_menu(setting: str, entry: str, label: str, guess: str | None, report: 
     )
 
 
-def _cells(grid: Grid, layouts: list[Markup], rows: Indices, columns: Indices, report: Report) -> Any:
+def _cells(grid: Grid, layouts: list[TableMapping], rows: Indices, columns: Indices, report: Report) -> Any:
     column_roles = {column: role for layout in layouts for column, role in layout.columns.items()}
     row_roles = {row: role for layout in layouts for row, role in layout.rows.items()}
     heads = [row for layout in layouts for row in layout.head[-6:]]

@@ -10,15 +10,16 @@ import pandas as pd
 
 from engine.errors import InputError
 from engine.panel import About, Calendar, Panel
+from engine.panel.quotes import Unit, quoted_runs, split_unit
 from engine.reading import limits
 from engine.reading.assembly import geography
 from engine.reading.layout.lines import Layout
-from engine.reading.notation.words import is_unit, says_average
-from engine.reading.read_settings import ReadSettings
+from engine.reading.notation.words import is_coin, is_unit, says_average
+from engine.reading.read_settings import CONVERT, ReadSettings
 from engine.reading.report import Report, counted
+from engine.reading.values.labels import unit_of
 from engine.reading.values.observations import Observations, values_in
 
-_UNIT_IN_TITLE = re.compile(r"\bin ((?:[^\W\d]+ ){1,3}per [^\W\d]+)")
 _UNIT_IN_NAME = re.compile(r"\(([^()]+)\)$")
 _LOCAL = re.compile(r"\b(local|own|original|various|different)\b", re.IGNORECASE)
 
@@ -50,6 +51,8 @@ def assemble(
     cells += columns.astype(np.int16)[frame["market"].array.codes]
     prices.ravel()[cells] = frame["price"].to_numpy()
     about = _about(observations, layouts, good)
+    if CONVERT in (report.settings.unit, report.settings.currency):
+        about = _with_quotes(about, frame)
     return Panel(calendar, first, prices, names, geography.from_prices(frame, report), about)
 
 
@@ -77,13 +80,10 @@ def _about(observations: Observations, layouts: Sequence[Layout], good: str) -> 
         return values[0] if len({value.casefold() for value in values}) == 1 else ""
 
     tables = [layouts[number] for number in (frame["table"].unique() if len(layouts) > 1 else [0])]
-    in_titles = {_unit_in_title(layout) for layout in tables}
-    unit = " per ".join(filter(None, (only("currency"), only("unit")))) or next(filter(None, in_titles), "")
-    units = _units_by_market(frame)
-    same_unit = None
-    if len({text.casefold() for _, text in units if text}) > 1 or len(in_titles - {""}) > 1:
+    unit, units, same_unit = unit_of(only("currency"), only("unit")), _units_by_market(frame), None
+    if len({text.casefold() for _, text in units if text}) > 1:
         same_unit, unit = False, ""
-    elif not _LOCAL.search(unit) and (only("unit") or "" not in in_titles):
+    elif only("unit") and not _LOCAL.search(unit):
         same_unit = True
     averages = all(any(map(says_average, layout.table.titles())) for layout in tables)
     grid = observations.grids[0]
@@ -100,20 +100,24 @@ def _about(observations: Observations, layouts: Sequence[Layout], good: str) -> 
     )
 
 
-def _unit_in_title(layout: Layout) -> str:
-    for title in layout.table.titles():
-        if found := _UNIT_IN_TITLE.search(title):
-            return found[1]
-    table = layout.table
-    notes = [
-        text
-        for row in table.head[-6:]
-        if row not in layout.markup.rows
-        for text in table.grid.texts(row, table.columns[:50])
-    ]
-    notes = [found[1] if (found := _UNIT_IN_TITLE.search(text)) else text for text in notes]
-    units = {text for text in notes if " per " in text and len(text.split()) <= 4 and is_unit(text)}
-    return units.pop() if len(units) == 1 else ""
+def _with_quotes(about: About, frame: pd.DataFrame) -> About:
+    """Each price's own currency and measure."""
+    facets = [facet for facet in ("currency", "unit") if facet in frame]
+    if not facets:
+        return about
+    codes, stated = pd.MultiIndex.from_frame(frame[facets]).factorize()
+    units = [_money_and_measure(**dict(zip(facets, labels, strict=True))) for labels in stated]
+    currencies, measures = np.array(units, object)[codes].T
+    about = replace(about, quoted=quoted_runs(frame["market"], frame["period"], currencies, measures))
+    return replace(about, same_unit=False, unit="") if len({str(u).casefold() for u in units}) > 1 else about
+
+
+def _money_and_measure(currency: str = "", unit: str = "") -> Unit:
+    """A unit may name both, as `reales per fanega` does."""
+    both = split_unit(f" {unit}")
+    if not both.measure:
+        return Unit(unit, "") if is_coin(unit) and not currency else Unit(currency, unit)
+    return Unit(currency or both.currency, both.measure)
 
 
 def _units_by_market(frame: pd.DataFrame) -> tuple[tuple[str, str], ...]:
@@ -122,4 +126,4 @@ def _units_by_market(frame: pd.DataFrame) -> tuple[tuple[str, str], ...]:
         named = [(name, _UNIT_IN_NAME.search(name)) for name in values_in(frame, "market")]
         return tuple((name, found[1][:100]) for name, found in named if found and is_unit(found[1]))
     rows = frame[["market", *facets]].drop_duplicates("market").to_numpy()
-    return tuple((market, " per ".join(filter(None, parts))[:100]) for market, *parts in rows)
+    return tuple((market, unit_of(*parts)[:100]) for market, *parts in rows)

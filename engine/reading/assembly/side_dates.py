@@ -21,7 +21,9 @@ class SideDates:
         self, table: SideTable, found: dict[str, int], others: list[int], wanted: Sequence[str]
     ) -> None:
         self.table, self.spanning = table, "start" in wanted and "end" in wanted
-        self.columns = {name: found[name] for name in ("start", "end", "date") if name in found}
+        self.columns: dict[str, int] = {
+            name: found[name] for name in ("start", "end", "date") if name in found
+        }
         by_role = {exact_role(table.headings[column]): column for column in reversed(others)}
         when = by_role.get("date", by_role.get("year"))
         if self.spanning and not self.columns and when is not None:
@@ -53,7 +55,7 @@ class SideDates:
         for role, column in self.parts.items():
             for position, text in enumerate(self.table.texts(column)):
                 if not is_missing(text):
-                    if not (part := parse_part(text, role)) or not getattr(part, role):  # type: ignore[arg-type]
+                    if not (part := parse_part(text, role)) or not getattr(part, role):
                         raise self._refusal(self.table.rows[position], column, f"is not a {role}")
                     for dates in written.values():
                         dates[position] = (d := dates[position]) and d._replace(**{role: getattr(part, role)})

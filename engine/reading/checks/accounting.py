@@ -8,12 +8,14 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from engine.reading.grid import Grid, Indices
-from engine.reading.layout.column_roles import DATE_ROLES, MEASURES
+from engine.reading.layout.column_roles import DATE_ROLES
 from engine.reading.layout.lines import Layout
+from engine.reading.read_settings import MEASURES
 from engine.reading.report import Account, Report, counted
 
 _LARGE_SHARE, _LARGE_COUNT = 0.1, 12  # of the numbers that may be prices
 _PRICES, _DATES, _LABELS = "prices that were read", "dates", "labels, headings or coordinates"
+_UNDATED = "their date cannot be read"
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,7 @@ class _Ledger:
         rows = slice(body[0], body[-1] + 1)
         for column in layout.columns:
             if column.role in MEASURES:
-                fate = _Fate("their date cannot be read", False)
+                fate = _Fate(_UNDATED, False)
             elif column.role == "ignore":
                 fate = _Fate(column.reason or "nothing says what their column holds", bool(column.reason))
             else:
@@ -51,8 +53,8 @@ class _Ledger:
         for line in layout.lines:
             if line.role in DATE_ROLES and not line.down and line.index >= 0:
                 self.enter(line.index, layout.table.columns, _Fate(_DATES))
-            elif line.role in DATE_ROLES and line.written_once:
-                self.enter(body[np.array(line.cells.to_pylist()) != ""], line.index, _Fate(_DATES))
+        for mention in layout.sections:
+            self.enter(mention.row, mention.column, _Fate(_LABELS))
 
     def enter_prices(self, layout: Layout, rows: NDArray[np.int32], firsts: Indices, fate: _Fate) -> None:
         body = slice(layout.table.body[0], layout.table.body[-1] + 1)
@@ -111,10 +113,15 @@ def _settle(ledgers: list[_Ledger], report: Report) -> None:
         worst = next(fate for fate in ordered if not fate.explained)
         ledger = next(one for one in ledgers if worst in one.fates and _cells_of(one, worst).any())
         row, column = np.argwhere(_cells_of(ledger, worst))[0]
+        cause = ledger.grid.quote(row, column)
+        for group in report.set_aside:  # blame the date that cannot be read, not a price beneath it
+            if worst.reason == _UNDATED and "so the prices of its" in group.reason:
+                cause = group.grid.quote(group.rows[0], group.columns[0])
+                break
         report.confirm(
             "unread",
             f"{counted(lost, 'number')} that may be prices could not be read, against {prices:,} that were. "
-            f"The cause ({worst.reason}) begins in {ledger.grid.name}, {ledger.grid.quote(row, column)}. "
+            f"The cause ({worst.reason}) begins in {ledger.grid.name}, {cause}. "
             "Correct those cells, or say what their rows and columns hold. Or go on without them?",
             f"go on: keep {prices:,} and lose {lost:,}",
         )

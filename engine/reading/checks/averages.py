@@ -1,31 +1,52 @@
 """Series named after a country or a region that are no more than the mean of other series."""
 
 import numpy as np
+import pandas as pd
 
 from engine.panel import Panel
+from engine.places.gazetteer import territories
+from engine.reading.notation.words import fold, word_set
 from engine.reading.report import Choice, Report, listed
 
 _TOLERANCE = 0.002
 _MOST_MARKETS = 40  # among which every run of neighbouring columns is tried
 _ROWS = 30
+_NATIONS = word_set("labels", "nations")
 
 
 def find_averages(panel: Panel, report: Report) -> list[str]:
     """The markets to leave out."""
     prices = panel.prices[:: len(panel.prices) // 200 + 1]
     prices = prices[(~np.isnan(prices)).sum(axis=1) > 2]
-    if len(prices) < 10 or report.settings.leave_out is not None:
+    if len(prices) < 3 or report.settings.leave_out is not None:
         return []
-    of_all = _mean_of_all(prices)
-    names = [panel.markets[n] for n in sorted({*of_all, *_means_of_runs(prices[-_ROWS:])})]
+    of_all = _mean_of_all(prices) if len(prices) >= 10 else []
+    exact = sorted({*of_all, *_means_of_runs(prices[-_ROWS:])}) if len(prices) >= 10 else []
+    names = [panel.markets[n] for n in exact or _nations(panel.markets, prices)]
     if not names:
         return []
     answers = {"leave-out": f"an average: leave {listed(names)} out", "yes": "a market: keep it"}
     subject = listed(names) if len(names) == 1 else f"Each of {listed(names)}"
-    question = (
-        f"{subject} always equals the average of {'the' if of_all else 'some'} other series. Is it a market?"
-    )
+    doubt = f"always equals the average of {'the' if of_all else 'some'} other series"
+    question = f"{subject} {doubt if exact else 'may stand for a whole country'}. Is it a market?"
     return [] if report.decide(Choice("confirm", question, answers, key="market")) == "yes" else names
+
+
+def _nations(markets: tuple[str, ...], prices: np.ndarray) -> list[int]:
+    """A country's name among towns, whose prices keep nearer the middle than any other's."""
+    found = [
+        n
+        for n, name in enumerate(markets)
+        if len(name) > 3 and (fold(name) in _NATIONS or fold(name) in territories())
+    ]
+    if not 0 < len(found) <= min(2, len(markets) - 2):
+        return []
+    logs = np.log(prices)
+    apart = pd.DataFrame(np.abs(logs - np.nanmean(logs, axis=1, keepdims=True))).mean()
+    plainly = len(markets) <= _MOST_MARKETS  # compilations of many markets count some countries among them
+    return [
+        n for n in found if apart[n] <= apart.drop(found).min() or (plainly and fold(markets[n]) in _NATIONS)
+    ]
 
 
 def _mean_of_all(prices: np.ndarray) -> list[int]:

@@ -12,12 +12,14 @@ import pandas as pd
 
 from engine.places import known_places
 from engine.places.gazetteer import territories
-from engine.reading.layout.lines import place_in_title
-from engine.reading.layout.sheets import Source
+from engine.reading.layout.column_roles import DATE_ROLES
+from engine.reading.layout.lines import Layout
+from engine.reading.layout.splitting import are_places
 from engine.reading.notation import goods, words
 from engine.reading.notation.common_words import is_common
+from engine.reading.notation.label_text import parse_label
 from engine.reading.report import Choice, Report, counted, listed
-from engine.reading.values.observations import Observations, categorical, joined, values_in
+from engine.reading.values.observations import Observations, values_in
 
 _ODD_SHARE = 0.2
 _BRACKET = re.compile(r"(?<=\S) ?\(.*\)$")
@@ -46,22 +48,21 @@ _SAMPLED = 50_000
 _CODE = re.compile(r"(?:(?:market|column|town|place|city|series)[ _]?)?[a-z]{0,3}[ _-]?\d*", re.IGNORECASE)
 _OTHER_MEASURE = re.compile(
     r"\b(wages?|rents?|exchange rate|ratio|nominal|deflated|cpi|per ?cent|grams?|silver content|in silver|"
-    r"wisselkoers|wechselkurs|"
+    r"wisselkoers|wechselkurs|composite|national|nationwide|aggregate|countrywide|"
     r"vaxelkurs|agio|lohne?|lonen|salaires?|salarios?|zilvergehalte|silbergehalt)\b"
 )
 
 
-def check_names(observations: Observations, sources: Sequence[Source], report: Report) -> None:
-    """If the markets turn out to be goods, they become the commodities of one market."""
+def check_names(observations: Observations, layouts: Sequence[Layout], report: Report) -> None:
     frame, settings = observations.frame, report.settings
     left_out = set(settings.leave_out or ())
     names = [
         name for name in values_in(frame, "market") if not words.is_summary(name) and name not in left_out
     ]
     doubt = ""
-    given = any(source.layout.markets_given for source in sources)
+    given = any(layout.markets_given for layout in layouts)
     if settings.names_are is None and len(names) > 1 and not given:
-        unnamed = not all(source.layout.markets_headed for source in sources)
+        unnamed = not all(layout.markets_headed for layout in layouts)
         some = _some_prices(frame, names)
         odd = _odd_names(names, unnamed, some)
         if odd and _may_all_be_goods(odd, names, unnamed):
@@ -70,25 +71,48 @@ def check_names(observations: Observations, sources: Sequence[Source], report: R
             _settle_strays(observations, odd, report)
             frame, names = observations.frame, [name for name in names if name not in odd]
         if not doubt and unnamed and "commodity" not in frame:
-            doubt = _doubt_from_title(names, sources) or _doubt_from_labels(frame, names, sources)
+            doubt = _doubt_from_title(names, layouts) or _doubt_from_labels(frame, names, layouts)
             doubt = doubt or _doubt_from_words(names)
             if not doubt and settings.same_unit is None:
-                doubt = _doubt_from_prices(some[some["market"].isin(names)], names, sources, report)
+                doubt = _doubt_from_prices(some[some["market"].isin(names)], names, layouts, report)
+        doubt = doubt or _doubt_from_layout(names, layouts)
     if settings.names_are == "markets" and len(goods.staples_in(filter(goods.is_qualifier, names))) > 1:
         report.caution(f"{listed(names, 4)} were read as markets, as you said, but some are names of goods.")
-    if not doubt and settings.names_are is None:
+    if settings.names_are is None and not doubt:
         return
     answers = {
-        "goods": "different goods, measures or seasons in one place: keep each apart",
-        "markets": f"markets that sell the same good: compare all {len(names):,} with each other",
+        "goods": "different goods in one place: keep each apart",
+        "markets": "markets that sell the same good: compare them with each other",
+        "other": "versions, measures or stretches of one price: choose among them next",
     }
-    question = f"Are {listed(names, 12)} markets or goods? {doubt}".strip()
-    if report.decide(Choice("names_are", question, answers)) == "goods":
-        place = categorical(np.zeros(len(frame), np.int64), [sources[0].layout.only_market])
-        good = frame["market"].array
-        if "commodity" in frame and len(values_in(frame, "commodity")) > 1:
-            good = joined(frame["commodity"].array, good)
-        observations.frame = frame.assign(commodity=good, market=place)
+    subject = listed(names, 12) if settings.names_are in (None, "markets") else "the series"
+    report.decide(Choice("names_are", f"Are {subject} markets or goods? {doubt}".strip(), answers))
+
+
+def _doubt_from_layout(names: list[str], layouts: Sequence[Layout]) -> str:
+    """Outside a plain long or wide table, a name is a market only on evidence that it is a place."""
+
+    def is_plain(layout: Layout) -> bool:
+        line = layout.line("market")
+        if layout.places_around and not layout.markets_headed:
+            return False
+        if line is None or layout.markets_headed or line.given or line.around:
+            return not (line and line.around) or layout.markets_placed
+        varied = {one.role for one in layout.lines if not one.down and len(one.cells.unique()) > 1}
+        crossed = len(line.cells.unique()) < len(line.cells) and not varied.isdisjoint(
+            ("other", "price_type")
+        )
+        return line.down or not (line.part or crossed or varied & {"commodity", *DATE_ROLES})
+
+    if all(map(is_plain, layouts)) or all(
+        _CODE.fullmatch(name) and (name[-1].isdigit() or len(name) == 1) for name in names
+    ):
+        return ""
+    return (
+        ""
+        if are_places(names)
+        else "Nothing in the file says that they are places, and the gazetteer knows too few."
+    )
 
 
 def _some_prices(frame: pd.DataFrame, names: list[str]) -> pd.DataFrame:
@@ -168,6 +192,8 @@ def _odd_names(names: list[str], unnamed: bool, some: pd.DataFrame) -> list[str]
     named = named if any(map(goods.is_surely_commodity, named)) or len(named) > 2 else []
     all_units = unnamed and all(map(words.is_unit, names))
     odd = list(filter(is_odd, names))
+    if len(odd) == len(names) and all(" per " in name for name in names) and are_places(names):
+        return []  # each ends in the same unit
     if odd and len(odd) < len(names) / 2:
         levels = _levels(some)
         far = set(levels.index[(levels - levels.median()).abs() > np.log(5)]) if unnamed else set()
@@ -246,10 +272,10 @@ def _doubt_from_words(names: list[str]) -> str:
     return f"They may be kinds of {min(shared)}: the gazetteer finds too few places in them."
 
 
-def _doubt_from_title(names: list[str], sources: Sequence[Source]) -> str:
+def _doubt_from_title(names: list[str], layouts: Sequence[Layout]) -> str:
     """`Prices in Danzig` leaves no room for other towns, and `Prices of various goods` none for one good."""
-    for title in sources[0].layout.table.titles() if len(sources) == 1 else ():
-        place = place_in_title(title)
+    for title in layouts[0].table.titles() if len(layouts) == 1 else ():
+        place = parse_label(title).names[0] if parse_label(title).placed else ""
         if any(words.fold(name) in words.fold(title) for name in names) or all(map(_CODE.fullmatch, names)):
             continue
         if _BY_KIND.search(words.fold(title)):
@@ -267,9 +293,9 @@ def _doubt_from_title(names: list[str], sources: Sequence[Source]) -> str:
     return ""
 
 
-def _doubt_from_labels(frame: pd.DataFrame, names: list[str], sources: Sequence[Source]) -> str:
+def _doubt_from_labels(frame: pd.DataFrame, names: list[str], layouts: Sequence[Layout]) -> str:
     """The heading over the names, and units that cannot measure one good."""
-    line = sources[0].layout.line("market")
+    line = layouts[0].line("market")
     if line and line.down and _HEADS_GOODS.search(words.fold(line.name)) and not _mostly_known(names, 0.6):
         return f"They stand under “{line.name}”, and the gazetteer knows too few of them."
     units = values_in(frame, "unit") if "unit" in frame else []
@@ -282,10 +308,10 @@ def _doubt_from_labels(frame: pd.DataFrame, names: list[str], sources: Sequence[
 
 
 def _doubt_from_prices(
-    some: pd.DataFrame, names: list[str], sources: Sequence[Source], report: Report
+    some: pd.DataFrame, names: list[str], layouts: Sequence[Layout], report: Report
 ) -> str:
     """One good costs about the same everywhere, or, in different units, at least moves alike."""
-    titles = [text for s in sources for text in (*s.layout.table.titles(), s.layout.table.grid.name)]
+    titles = [text for one in layouts for text in (*one.table.titles(), one.table.grid.name)]
     if len(names) < 3 or len(goods.commodities_in(titles)) == 1 or all(map(_CODE.fullmatch, names)):
         return ""
     levels = _levels(some)

@@ -6,13 +6,15 @@ import numpy as np
 import pandas as pd
 
 from engine.panel import Calendar
-from engine.reading.checks.selection import APART, narrow, qualify_markets
+from engine.reading.checks.selection import APART, narrow, qualify_markets, spelled_alike
 from engine.reading.checks.unlike import repeats_unlike
 from engine.reading.grid import Indices, Mask, column_letters
 from engine.reading.layout.column_roles import DATE_ROLES
+from engine.reading.notation.words import split_measure
 from engine.reading.read_settings import ALL, assignments
 from engine.reading.report import Choice, Report, counted, listed
 from engine.reading.values.observations import OTHER, Observations
+from engine.reading.values.prices import choose_of_range
 from engine.reading.values.unused_labels import ORDER, add_unused_label, unused_labels
 
 _FULLEST = "fullest"
@@ -52,6 +54,8 @@ def settle_repeats(observations: Observations, calendar: Calendar, report: Repor
     if (keys[1:] > keys[:-1]).all() or not _repeated(keys).any():
         return
     _tell_namesakes_apart(observations, report)
+    _prefer_one_unit(observations, report)
+    _settle_ranges(observations, report)
     answered = {key.casefold() for key in assignments(report.settings.keep)}
     if report.settings.repeats is None or report.settings.same_name:
         _settle_columns_of_one_name(observations, report)
@@ -63,6 +67,42 @@ def settle_repeats(observations: Observations, calendar: Calendar, report: Repor
             )
             narrow(observations, column, Choice("keep", question, {}, key=key), report)
     _apply_rule(observations, calendar, report)
+
+
+def _prefer_one_unit(observations: Observations, report: Report) -> None:
+    """Where each price keeps its own unit, two for one date must not be averaged."""
+    for facet in filter(report.settings.converts, ("currency", "unit")):
+        for attempt in range(_MOST_VALUES if facet in observations.frame else 0):
+            labels = pd.Series(spelled_alike(observations.frame, facet))
+            keys = _keys(observations.frame)
+            clash = labels.groupby(keys).transform("nunique").to_numpy() > 1
+            if not clash.any():
+                break
+            names = list(map(str, labels[clash].unique()))
+            question = f"Some prices are given twice, in {listed(names)}. Which is used on those dates?"
+            key = facet + f" {attempt + 1}" * bool(attempt)
+            choice = Choice("confirm", question, {name: name for name in names}, key=key)
+            if (answer := report.decide(choice)) not in names:
+                raise report.reject(choice, f"“{answer}” is not among them.")
+            preferred = (labels == answer).to_numpy()
+            lesser = np.isin(keys, keys[preferred]) & ~preferred
+            observations.put_aside(lesser, f"its date has a price in {answer} too", report, True)
+
+
+def _settle_ranges(observations: Observations, report: Report) -> None:
+    """A row for the lowest price and one for the highest, as columns of them are read."""
+    frame = observations.frame
+    for column in [name for name in frame if name.startswith(OTHER)]:
+        parts = [split_measure(text)[0] for text in frame[column].cat.categories[:4]]
+        if sorted(map(str, parts)) == ["max", "min"] and column[len(OTHER) :] not in assignments(
+            report.settings.keep
+        ):
+            keys, chosen = _keys(frame), choose_of_range(report)
+            if not _repeated(2 * keys + frame[column].array.codes).any():
+                price = frame["price"].groupby(keys).transform("mean" if chosen == "midpoint" else chosen)
+                observations.frame = frame.assign(price=price).drop(columns=column)
+                observations.keep(~pd.Series(keys).duplicated().to_numpy())
+                return
 
 
 def _labels_to_try(observations: Observations, report: Report) -> Iterator[tuple[str, bool]]:

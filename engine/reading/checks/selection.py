@@ -9,8 +9,9 @@ from engine.errors import InputError
 from engine.reading.checks.unlike import are_places, named_unlike, priced_unlike
 from engine.reading.layout.column_roles import FACETS
 from engine.reading.notation.goods import commodities_in, staples_in
+from engine.reading.notation.label_text import parse_label
 from engine.reading.notation.words import is_summary, is_unit, says_source
-from engine.reading.read_settings import ALL, NONE, assignments
+from engine.reading.read_settings import ALL, CONVERT, NONE, assignments
 from engine.reading.report import Choice, Report, counted, listed
 from engine.reading.values.observations import OTHER, Observations, categorical, values_in
 from engine.reading.values.unused_labels import ORDER, add_unused_label, unused_labels
@@ -41,8 +42,11 @@ def keep_labels(observations: Observations, report: Report, where_present: bool 
             if unused.casefold() == key.casefold() and OTHER + unused not in observations.frame:
                 add_unused_label(observations, unused, report)
         frame = observations.frame
-        column = next((c for c in frame if c.casefold() in (OTHER + key.casefold(), key)), None)
-        if column is None or not isinstance(frame[column].dtype, pd.CategoricalDtype):
+        roles = [label.role for table in report.tables for label in table.labels if label.key == key]
+        column = next(
+            (c for c in frame if c.casefold() in (OTHER + key.casefold(), key)), next(iter(roles), None)
+        )
+        if column not in frame or not isinstance(frame[column].dtype, pd.CategoricalDtype):
             raise InputError(f"keep: there is no column of labels “{key}”.")
         present = {(value or BLANK).casefold() for value in values_in(frame, column)}
         if not where_present or wanted.casefold() in present or (wanted in (ALL, APART) and len(present) > 1):
@@ -58,6 +62,8 @@ def choose_facets(observations: Observations, report: Report) -> None:
 def narrow_facet(observations: Observations, facet: str, report: Report) -> None:
     frame, settings = observations.frame, report.settings
     wanted = getattr(settings, facet)
+    if settings.converts(facet):
+        return
     if facet not in frame:
         if wanted and wanted != ALL:
             raise InputError(f"{facet}: no column or row of {_WORDS[facet]} was found to choose from.")
@@ -66,6 +72,10 @@ def narrow_facet(observations: Observations, facet: str, report: Report) -> None
     if several or (wanted and wanted != ALL):
         question = f"There are several {_WORDS[facet]}, which must not be mixed. Which do you want?"
         own_units = facet in ("unit", "currency") and (settings.same_unit is not None or settings.unit == ALL)
+        sources = {label.source for table in report.tables for label in table.labels if label.role == facet}
+        own_units |= facet == "unit" and not any(
+            name.startswith(("row", "column")) for name in sources or ["row"]
+        )
         narrow(observations, facet, Choice(facet, question, {}), report, ALL if own_units else None)
 
 
@@ -94,6 +104,10 @@ def narrow(
         answers[ALL] = "all: compare them as one good, which is right only if these are names for the same"
     elif len(answers) > 1 and one_each:
         answers = {ALL: "all: each market keeps its own, which loses nothing", **answers}
+    if column in ("unit", "currency") and len(answers) > 1:
+        answers.setdefault(
+            CONVERT, "all: each price keeps its own, to be converted by tables of money and measures"
+        )
     if column == "commodity" and not one_each and report.settings.commodity is None:
         choice = replace(choice, question=f"{choice.question} (commodity=all keeps each apart.)")
     if unlike:
@@ -102,6 +116,8 @@ def narrow(
     choice = replace(choice, answers=answers)
     wanted = report.decide(choice, guess if guess in answers else None)
     chosen = next((answer for answer in answers if answer.casefold() == wanted.casefold()), None)
+    if chosen is None and column == "commodity":  # “Wheat prices” asks for wheat
+        chosen = next((a for a in answers if a.casefold() == parse_label(wanted).good.casefold()), None)
     if chosen is None:
         raise report.reject(choice, f"“{wanted}” is not among the prices that are left.")
     name = choice.key or column.replace("_", " ")

@@ -32,7 +32,7 @@ def split_goods(observations: Observations, report: Report) -> dict[str, Observa
     report.decide(Choice("commodity", "Which goods do you want?", answers), ALL)
     groups = _fullest({"Unnamed" if good == BLANK else good: part for good, part in groups.items()}, report)
     for facet in ("price_type", "currency", "unit"):
-        if facet in frame:
+        if facet in frame and not report.settings.converts(facet):
             groups = dict(item for name, part in groups.items() for item in _split(name, part, facet))
     groups = _fullest(groups, report)
     report.note(f"{counted(len(groups), 'good')} are kept apart: {listed(list(groups))}.")

@@ -7,14 +7,20 @@ from engine.reading.grid import column_letters, tidy
 from engine.reading.layout.tables import Table
 from engine.reading.notation import goods, words
 from engine.reading.notation.calendars import republican_numeral
-from engine.reading.notation.date_text import SHORT_YEAR, day_and_month, parse_date, parse_part, parse_serial
+from engine.reading.notation.date_text import (
+    GROUPED_YEAR,
+    SHORT_YEAR,
+    day_and_month,
+    parse_date,
+    parse_part,
+    parse_serial,
+)
 from engine.reading.notation.kinds import DATED, NUMERIC, Sample, kind_of
 from engine.reading.notation.price_text import parse_range
-from engine.reading.read_settings import Role, assignments
+from engine.reading.read_settings import MEASURES, Role, assignments
 from engine.reading.report import Report
 
 DATE_ROLES: tuple[Role, ...] = ("date", "year", "quarter", "month", "half-month", "week", "day")
-MEASURES: tuple[Role, ...] = ("price", "min", "max", "pounds", "shillings", "pence")
 FACETS: tuple[Role, ...] = ("commodity", "unit", "currency", "price_type")
 PLACE_ROLES: tuple[Role, ...] = ("latitude", "longitude", "region", "kind")
 _UNREAD_PRICE = re.compile(r"[0-9][^a-zA-Z]*")  # such as 12-14: better reported than ignored
@@ -96,7 +102,7 @@ def assign_roles(table: Table, main: int | None, report: Report) -> list[Column]
     grid, settings = table.grid, report.settings
     headings = [""] * len(table.columns) if main is None else grid.texts(main, table.columns)
     columns = [
-        Column(int(index), tidy(heading[:500]), Sample.of_column(grid, table.body, index))
+        Column(int(index), tidy(heading[:500]), table.sample(index))
         for index, heading in zip(table.columns, headings, strict=True)
     ]
     near = [] if main is None else [row for row in table.head[::-1] if row >= main - 2 and row != main]
@@ -244,6 +250,8 @@ def _date_role(sample: Sample, role: Role, exact: bool) -> Role | None:
     if role in ("date", "year"):
         if sample.mostly("month"):
             return "month"
+        if role == "year" and exact and sample.mostly_are(GROUPED_YEAR.fullmatch):
+            return "year"
         if role == "year" and sample.mostly("number") and not sample.mostly_are(parse_date):
             return None  # the year's average, after its months
         if role == "year" and exact and sample.mostly_are(_is_year_in_short):

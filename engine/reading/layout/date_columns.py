@@ -7,31 +7,39 @@ from numpy.typing import NDArray
 
 from engine.errors import InputError
 from engine.reading.grid import Indices
-from engine.reading.layout.column_roles import DATE_ROLES, FROM_CELLS, MEASURES, Column
+from engine.reading.layout.column_roles import DATE_ROLES, FROM_CELLS, Column
 from engine.reading.layout.tables import Table
 from engine.reading.notation import words
 from engine.reading.notation.date_text import has_short_year, parse_date, parse_part, parse_serial
 from engine.reading.notation.kinds import NUMERIC, Sample, spread
-from engine.reading.read_settings import Role
+from engine.reading.read_settings import MEASURES, Role
 from engine.reading.report import Choice, Report, counted
 
 _ROWS = 2_000
 _BOOKKEEPING = re.compile(
     r"fetch|download|retriev|access|export|scrap|enter|entry|creat|updat|modif|upload|publi|insert|transcri"
+    r"|extract|load|stamp|crawl|quer|revis|releas|vintage|realtime|ingest|sync|captur|pulled|abruf|\bstand\b"
+    r"|descarg|consult|actualiz|mise a jour"
 )
+_OF_THE_PRICE = re.compile(r"arriv|pri[cx]|market|quot|observ|report|refer|survey|sale|trad")
+_PERIOD_CODE = re.compile(r"[MmWw][0-9]{1,2}")
 _PARTS_OF_A_YEAR: dict[Role, int] = {"quarter": 4, "month": 12, "half-month": 24, "week": 53}
 
 
 def settle_date_columns(table: Table, columns: list[Column], main: int | None, report: Report) -> None:
+    if decades := decades_column(columns):
+        decades.role = "year"
+        return
     _demote_false_dates(columns)
+    _leave_out_bookkeeping(columns, Sample(column.heading for column in columns[-6:]).mostly("year", "date"))
     _find_unnamed_dates(table, columns, main)
+    _find_month_codes(columns)
     _find_parts_of_the_year(table, columns, report)
     _find_parts_under_years(table, columns, report)
     for role in ("date", "year"):
         _choose_among_rivals(table, columns, role, report)
     _compare_year_with_date(table, columns, report)
     _refuse_two_week_periods(table, columns)
-    _refuse_decades(table, columns)
 
 
 def whole_numbers(table: Table, rows: Indices, column: Column) -> NDArray[np.float64]:
@@ -156,15 +164,38 @@ def _refuse_two_week_periods(table: Table, columns: list[Column]) -> None:
                 )
 
 
-def _refuse_decades(table: Table, columns: list[Column]) -> None:
+def decades_column(columns: list[Column]) -> Column | None:
     """1700, 1710 down and 0 to 9 across would pass for ten markets."""
-    if columns[0].role != "year" or [c.heading for c in columns[1:11]] != list("0123456789"):
-        return
-    if len(table.body) > 1 and (whole_numbers(table, table.body[:20], columns[0]) % 10 == 0).all():
-        raise InputError(
-            f"“{table.grid.name}” has decades down and their years across, which cannot be read. "
-            "Give each year a row of its own."
-        )
+    headings = [column.heading for column in columns[:16]]
+    for position, column in enumerate(columns[:5]):
+        for first in (0, 1):
+            if headings[position + 1 : position + 11] == [str(first + n) for n in range(10)]:
+                return (
+                    column if column.sample.mostly_are(re.compile(rf"\d{{3}}{first}(?!\d)").match) else None
+                )
+    return None
+
+
+def _find_month_codes(columns: list[Column]) -> None:
+    """M01 to M12 beside a year. Unpadded, and under no telling heading, they may as well be markets."""
+    for column in columns[:20] if any(column.role == "year" for column in columns) else ():
+        if column.given or column.role != "other" or not column.sample.mostly_are(_PERIOD_CODE.fullmatch):
+            continue
+        padded = any(text[1] == "0" for text in column.sample.texts)
+        if padded or words.exact_role(column.heading) in DATE_ROLES:
+            column.role = "month" if column.sample.texts[0][0] in "Mm" else "week"
+
+
+def _leave_out_bookkeeping(columns: list[Column], across: bool) -> None:
+    """The day on which a row was fetched or typed dates no price, if anything else does."""
+    dated = [column for column in columns if column.role in ("date", "year") and column.sample]
+    kept = [
+        column for column in dated if _BOOKKEEPING.search(words.fold(column.heading)) and not column.given
+    ]
+    if across or len(kept) < len(dated):
+        for column in kept:
+            if across or not any(other.role == column.role and other not in kept for other in dated):
+                column.leave_out("they date the record, not the price")
 
 
 def _approximate_days(table: Table, rows: Indices, column: Column) -> NDArray[np.float64]:
@@ -187,10 +218,12 @@ def _choose_among_rivals(table: Table, columns: list[Column], role: Role, report
     passing = [c for c in passing if not _BOOKKEEPING.search(words.fold(c.heading))] or passing
     first = _approximate_days(table, rows, passing[0])
     near = 372 if role == "year" else 31  # a harvest year and its calendar year; a week's first and last day
+    if any(_OF_THE_PRICE.search(words.fold(column.heading)) for column in passing[1:]):
+        near = 0 if role == "date" and not _OF_THE_PRICE.search(words.fold(passing[0].heading)) else near
     differ = [
         c for c in passing[1:] if (np.abs(_approximate_days(table, rows, c) - first) > near).mean() > 0.1
     ]
-    plainly_named = passing[0].rank < words.LOOSE and all(c.rank >= words.LOOSE for c in differ)
+    plainly_named = near and passing[0].rank < words.LOOSE and all(c.rank >= words.LOOSE for c in differ)
     sure = (plainly_named or not differ) and not _BOOKKEEPING.search(words.fold(passing[0].heading))
     answers = {
         column.key: f"{column.name}: {column.sample.texts[0]} to {column.sample.texts[-1]}, "

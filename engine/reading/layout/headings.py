@@ -8,16 +8,19 @@ from engine.panel.calendar import MONTH_NAMES
 from engine.places import known_places
 from engine.reading.grid import tidy
 from engine.reading.layout.column_roles import DATE_ROLES, FACETS, PLACE_ROLES, Column
+from engine.reading.layout.date_columns import decades_column
 from engine.reading.layout.tables import Table
 from engine.reading.notation import goods, words
 from engine.reading.notation.calendars import feast_month, is_saint
 from engine.reading.notation.common_words import is_common
 from engine.reading.notation.date_text import has_short_year, parse_date, parse_part
-from engine.reading.notation.kinds import Sample, kind_of
+from engine.reading.notation.kinds import DATED, Sample, kind_of
+from engine.reading.notation.label_text import parse_label
 from engine.reading.read_settings import Role, assignments
 from engine.reading.report import Choice, Report, listed
 
 _PREFIXED_DATE = re.compile(r"[A-Za-z]+_?([12][0-9]{3}(?:[._mq][0-9]{1,2}){0,2})")
+_YEAR_AND_MONTH = re.compile(r"(1\d|20)\d\d(0[1-9]|1[012])")
 _HALF = re.compile(r"\d.*|ii?|(first|second)( half)?|early|late|begin\w*|start|mid\w*|end|anfang|mitte|ende")
 _UNIT = re.compile(r"(?:grams? (?:of )?)?\S+ per .*", re.IGNORECASE)
 _MEASURE_LABEL = re.compile(
@@ -47,7 +50,12 @@ class HeadingRow:
 
 
 def heading_rows(
-    table: Table, main: int | None, columns: list[Column], priced: list[Column], report: Report
+    table: Table,
+    main: int | None,
+    columns: list[Column],
+    priced: list[Column],
+    sections: list[int],
+    report: Report,
 ) -> list[HeadingRow]:
     """From the top down, without titles and hashtags."""
     if main is None:
@@ -72,9 +80,12 @@ def heading_rows(
         if row in given:
             found.append(HeadingRow(row, cells, given[row]))  # type: ignore[arg-type]
             continue
+        if row in sections and row != main:
+            continue
         apart = row < main and (row < main - _ROWS_ABOVE or not set(range(row, main)) <= set(table.head))
         title = row < main and len(filled) == 1 and label is None and bool(cells[0])
         title = title and (bool(stub) or len(cells[0].split()) > 3)
+        title = title or (row < main and table.alone[row] and not stub and _heads_whole_table(filled, priced))
         remark = table.grid.cell(row, table.columns[0]).startswith("#") or all(c[0] == "#" for c in filled)
         remark = remark or (len(filled) == 1 and words.is_remark(filled[0]))
         if not filled or (remark and row != main):
@@ -82,17 +93,16 @@ def heading_rows(
         if title or (apart and label not in (*FACETS, *PLACE_ROLES)):
             titles.append(HeadingRow(row, [cells[0] or tidy(stub[:500]), *cells[1:]]))
             continue
-        if parts := _split_lists(row, cells):
-            found += parts
-            continue
         cells = _spelled_out(cells, dated)
         role = _role(cells, label, row == main and not (described and label in FACETS), dated)
+        if row == main and decades_column(columns):
+            role = "year"
         if role is None:
             role = _role_beside_dates(row, cells, found, dated, table, report)
         if row != main and label is None and _is_remark(cells, role, row < main, table):
             role = "other" if row > main else "ignore"
         dated |= {role} & set(DATE_ROLES)  # type: ignore[arg-type]
-        found += _split_goods(row, cells) if role == "commodity" else [HeadingRow(row, cells, role)]
+        found.append(HeadingRow(row, cells, role))
     _widen_centred(found)
     found = sorted([*found, *_titles_of_blocks(titles, found)], key=lambda heading: heading.row)
     for heading in found:
@@ -101,6 +111,17 @@ def heading_rows(
         elif heading.role == "half-month":
             _number_halves(heading)
     return found
+
+
+def _heads_whole_table(lone: list[str], priced: list[Column]) -> bool:
+    """A title may be centred, over months or over names that do not come again."""
+    below = [column.heading for column in priced if column.heading]
+    if not lone or len(below) < 3 or len(set(below)) < len(below):
+        return False
+    parts = parse_label(lone[0])
+    return Sample(below).mostly(*DATED) or (
+        bool(parts.good or parts.worded) and not words.is_summary(lone[0])
+    )
 
 
 def name_kinds_by_their_place(upper: HeadingRow, market: HeadingRow, below: list[HeadingRow]) -> None:
@@ -155,23 +176,10 @@ def join_split_names(upper: HeadingRow, lower: HeadingRow) -> None:
 
 def _measure_label(stub: str) -> Role | None:
     """`Local physical unit` and `Monetary unit`, at the left of a row of headings."""
+    if words.fold(stub).rpartition(" ")[2] == "per":
+        return "unit"
     found = _MEASURE_LABEL.fullmatch(words.fold(stub))
     return None if not found else "currency" if found[1] else "unit"
-
-
-def _split_lists(row: int, cells: list[str]) -> list[HeadingRow]:
-    """`Kenya, Wholesale, Nairobi, Maize, KES/kg` is five headings in one."""
-    split = [re.split(r", (?![^(]*\))| \| | - ", cell) for cell in cells]
-    if len(cells) < 2 or len(split[0]) < 3 or len(set(map(len, split))) > 1:
-        return []
-    rows = [HeadingRow(row, list(part)) for part in zip(*split, strict=True)]
-    for heading in rows:
-        heading.role = _role(heading.cells, None, False, set(DATE_ROLES))
-    names = [heading for heading in rows if heading.role is None]
-    if not names or len(names) == len(rows):
-        return []
-    max(reversed(names), key=lambda heading: len(set(heading.cells))).role = "market"
-    return [heading for heading in rows if heading.role or len(set(heading.cells)) > 1]
 
 
 def split_crossed(names: HeadingRow, used: list[bool]) -> HeadingRow | None:
@@ -219,7 +227,7 @@ def _titles_of_blocks(titles: list[HeadingRow], found: list[HeadingRow]) -> list
         title.spread_right()
         named = [key for key in keys if any(key)]
         apart = {(key, cell) for key, cell in zip(keys, title.cells, strict=False) if any(key)}
-        if len(apart) >= 1.5 * len(set(named)) > 0 and all(title.cells):
+        if len(apart) >= 1.5 * len(set(named)) > 0 and sum(map(bool, title.cells)) >= len(keys) - 1:
             title.role = _role(title.cells, None, False, set(DATE_ROLES))
             telling.append(title)
     return telling
@@ -236,7 +244,12 @@ def _role_beside_dates(
         if len(set(names)) == 2 and {name.lower() for name in names} == {"a", "b"}:
             return _ask_about_row(row, names, "half-month", "the halves of each month", table, report)
         pairs = set(zip(months.cells, cells, strict=True))
-        translated = len(pairs) == len(set(cells)) == len(set(months.cells)) < len(cells)
+        translated = (
+            len({(words.fold(a), words.fold(b)) for a, b in pairs})
+            == len(set(map(words.fold, cells)))
+            == len(set(months.cells))
+            < len(cells)
+        )
         return "ignore" if translated or Sample(names).mostly("month") else None
     if "month" in dated and "day" not in dated and names[:31] == [str(day) for day in range(1, 32)]:
         return _ask_about_row(row, names, "day", "the days of the month", table, report)
@@ -302,6 +315,8 @@ def _has_month(text: str) -> bool:
 def _spelled_out(cells: list[str], dated: set[Role]) -> list[str]:
     """Dates from the variable names X1800 or price1800; months from a whole year of J, F, M or m1, m2, m3."""
     if dated.isdisjoint(("date", "year")):
+        if len(cells) > 2 and all(map(_YEAR_AND_MONTH.fullmatch, cells)):
+            return [f"{cell[:4]}-{cell[4:]}" for cell in cells]
         found = [_PREFIXED_DATE.fullmatch(cell) for cell in cells]
         prefixed = all(found) and not any(map(parse_date, cells))  # but Jan1800 is a month
         return [date[1] for date in found if date] if prefixed else cells
@@ -312,17 +327,6 @@ def _spelled_out(cells: list[str], dated: set[Role]) -> list[str]:
         if first in ([initials[month] for month in months], [f"m{month + 1}" for month in months]):
             return [MONTH_NAMES[month] for month in months] + cells[12:]
     return cells
-
-
-def _split_goods(row: int, cells: list[str]) -> list[HeadingRow]:
-    """`Paris wheat, Paris rye, Lyon wheat` names both markets and commodities."""
-    split = [re.split(r"[\s_,:]+", cell) for cell in cells]
-    named = [" ".join(filter(goods.is_commodity, parts)).strip("()") for parts in split]
-    rests = [" ".join(part for part in parts if not goods.is_commodity(part)) for parts in split]
-    mostly_named = 2 * sum(map(bool, named)) > len(named)
-    if mostly_named and not any(map(goods.is_qualifier, rests)) and 1 < len(set(rests)) < len(rests):
-        return [HeadingRow(row, named, "commodity"), HeadingRow(row, rests)]
-    return [HeadingRow(row, cells, "commodity")]
 
 
 def _role(cells: list[str], label: Role | None, is_main: bool, dated: set[Role]) -> Role | None:

@@ -2,30 +2,30 @@
 
 import re
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from engine.reading.grid import cell_position
 from engine.reading.layout.column_roles import (
     DATE_ROLES,
-    MEASURES,
     Column,
     assign_roles,
     main_heading_row,
     settle_rivals,
 )
-from engine.reading.layout.date_columns import settle_date_columns
+from engine.reading.layout.date_columns import decades_column, settle_date_columns
 from engine.reading.layout.headings import HeadingRow, heading_rows
 from engine.reading.layout.lines import Layout, Line
-from engine.reading.layout.missing_years import with_full_years, year_from_outside
+from engine.reading.layout.missing_years import may_be_dated, no_dates, with_full_years
 from engine.reading.layout.other_numbers import check_values_are_not_totals, leave_out_other_numbers
 from engine.reading.layout.price_columns import PriceColumns
-from engine.reading.layout.sections import add_sections, dates_repeat, name_markets_by_section
+from engine.reading.layout.sources import find_sections
 from engine.reading.layout.tables import Table
 from engine.reading.notation import words
 from engine.reading.notation.date_text import parse_date
 from engine.reading.notation.kinds import kind_of
-from engine.reading.read_settings import NONE, assignments
+from engine.reading.read_settings import MEASURES, NONE, assignments
 from engine.reading.report import Choice, Report, listed
 
 _MARKET_CODE = re.compile(r"(\w+) (?:id|code|no|nr|number)")
@@ -50,15 +50,20 @@ def lay_out(table: Table, report: Report) -> Layout:
     priced = [column for column in layout.columns if column.role in MEASURES]
     if not any(column.sample for column in priced):
         raise layout.no_prices()
-    headings = heading_rows(table, main, layout.columns, priced, report)
-    add_sections(layout, any(heading.role == "commodity" for heading in headings))
-    roles = (
-        {c.role for c in layout.columns} | {h.role for h in headings} | {line.role for line in layout.lines}
-    )
-    if roles.isdisjoint(("date", "year")):
-        layout.lines.append(
-            _years_among_months(layout) or year_from_outside(table, not roles.isdisjoint(DATE_ROLES), report)
-        )
+    find_sections(layout)
+    among = {mention.column for mention in layout.sections}
+    sections = [row for row in table.head if table.alone[row] and grid.filled[row, list(among)].any()]
+    headings = heading_rows(table, main, layout.columns, priced, sections, report)
+    layout.heading_rows = {
+        heading.row for heading in headings if any(heading.cells) or not table.alone[heading.row]
+    }
+    layout.heading_rows |= {main} if main is not None and not table.alone[main] else set()
+    if {"date", "year"}.isdisjoint([c.role for c in layout.columns] + [h.role for h in headings]):
+        in_sections = any(kind_of(mention.text) == "year" for mention in layout.sections)
+        layout.lines += [] if in_sections else _years_among_months(layout)
+        parts = not {c.role for c in layout.columns}.union(h.role for h in headings).isdisjoint(DATE_ROLES)
+        if not (layout.lines or report.settings.labels or may_be_dated(table, layout.sections, parts)):
+            raise no_dates(table)
     _find_market_column(layout, priced, headings, report)
     PriceColumns(layout, priced, headings, report).add_to_layout()
     _match_units_to_prices(layout)
@@ -67,24 +72,26 @@ def lay_out(table: Table, report: Report) -> Layout:
     for column in layout.columns:
         if column.role not in (*MEASURES, "ignore"):
             cells = grid.take(table.body, column.index)
-            if column.role in DATE_ROLES and layout.section_rows is not None:
-                cells = pc.if_else(layout.section_rows, "", cells)
-            if column.role == "year" and column.sample.kinds["year"] < len(column.sample.texts):
+            if column.index in among:
+                heads = np.isin(np.arange(len(cells)), [mention.position for mention in layout.sections])
+                cells = pc.if_else(heads, "", cells)
+            if column is decades_column(layout.columns):
+                cells = pc.replace_substring_regex(cells, r"^(\d{4}).*", r"\1")
+            elif column.role == "year" and column.sample.kinds["year"] < len(column.sample.texts):
                 cells = with_full_years(cells, report)
-            layout.lines.append(Line(column.role, column.name, True, column.index, cells))
-    name_markets_by_section(layout)
+            layout.lines.append(Line(column.role, column.name, True, column.index, cells, given=column.given))
     return layout
 
 
-def _years_among_months(layout: Layout) -> Line | None:
+def _years_among_months(layout: Layout) -> list[Line]:
     """`1801 Jan`, and then `Feb` alone, as printed tables have it."""
     for column in layout.columns:
         if column.role == "month":
             dates = map(parse_date, layout.table.grid.texts(layout.table.body, column.index))
             years = [str(date.year) if date and date.year > 999 else "" for date in dates]
             if years[0]:
-                return Line("year", column.name, True, column.index, pa.array(years, pa.string()))
-    return None
+                return [Line("year", column.name, True, column.index, pa.array(years, pa.string()))]
+    return []
 
 
 def _take_codes_for_markets(layout: Layout) -> None:
@@ -152,7 +159,7 @@ def _match_units_to_prices(layout: Layout) -> None:
 def _drop_units_of_other_prices(layout: Layout) -> None:
     """Beside `Price`, `Unit` and `Currency`, the columns `Price per kg` and `USD price` have their own."""
     chosen = [column for column in layout.columns if column.role in MEASURES]
-    plain = [c for c in layout.columns if c.role == "ignore" and words.exact_role(c.heading) == "price"]
+    plain = [c for c in layout.columns if c.role == "ignore" and words.heading_role(c.heading)[0] == "price"]
     if len(chosen) != 1 or not plain:
         return
     own = {role for role, pattern in _OWN_MEASURE.items() if pattern.search(words.fold(chosen[0].heading))}
@@ -187,7 +194,7 @@ def _find_market_column(
         words.split_measure(text)[1] == "" or words.heading_role(text)[0] == "price" for text in named
     )
     is_long = any(column.rank < words.LOOSE for column in priced) or (plain and len(set(named)) <= 3)
-    if not is_long and not dates_repeat(layout):
+    if not is_long and not layout.dates_repeat:
         return
     likely = [c for c in others if len(set(c.sample.texts)) > 1] or others
     likely = [c for c in likely if not _MARKET_CODE.fullmatch(words.fold(c.heading))] or likely

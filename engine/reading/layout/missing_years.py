@@ -1,39 +1,39 @@
-"""Years that the cells leave out: stated once for a whole table, or cut down to their last digits."""
+"""Years that the cells leave out: not stated at all, or cut down to their last digits."""
 
 import re
-from pathlib import PurePosixPath
 
 import pyarrow as pa
 
-from engine.reading.layout.lines import Line, NoPrices
+from engine.reading.layout.lines import Mention, NoPrices
+from engine.reading.layout.sources import DEFAULT_SHEET
 from engine.reading.layout.tables import Table
 from engine.reading.notation.date_text import SHORT_YEAR
 from engine.reading.report import Report
 
-_YEAR = re.compile(r"(?<!\d)(?:1\d|20)\d\d(?:[-/]\d{1,4})?(?!\d)")
 _SEVERAL_YEARS = re.compile(r"\d{4} ?[-–/] ?\d{1,4}|\d{3}0'?s")
 _LONGEST_STEP = 10
 
 
-def year_from_outside(table: Table, has_months: bool, report: Report) -> Line:
-    """The year of a table of months or days, from its sheet or title. Refuses if there is none."""
+def may_be_dated(table: Table, sections: list[Mention], has_months: bool) -> bool:
+    """Whether a year is written anywhere around the table. If none is, there is nothing to ask about it."""
     grid = table.grid
-    places = {"sheet's name": grid.sheet, "title": " ".join(table.titles())}
-    if not any(map(_YEAR.search, places.values())):
-        places = {"file's name": PurePosixPath(grid.file).stem}
-    years = {year: place for place, text in places.items() for year in _YEAR.findall(text)}
-    if has_months and len(years) == 1 and (year := next(iter(years))).isdecimal():
-        report.caution(f"No cell gives the year, so it was taken from the {years[year]}.")
-        return Line("year", years[year], True, -1, pa.repeat(year, len(table.body)))
+    above = [*range(min(5, table.body[0])), *table.head[-40:]]
+    texts = [grid.sheet, *(m.text for m in sections[:50]), *(text for row in above for text in grid.row(row))]
+    texts += [grid.file] if has_months or not grid.sheet or DEFAULT_SHEET.fullmatch(grid.sheet) else []
+    return bool(re.search(r"(?<!\d)(1\d|20)\d\d", " ".join(texts)))
+
+
+def no_dates(table: Table) -> NoPrices:
+    grid = table.grid
     example = grid.quote(table.body[0], table.columns[0])
     if _SEVERAL_YEARS.fullmatch(grid.cell(table.body[0], table.columns[0])):
-        raise NoPrices(
+        return NoPrices(
             f"The prices of “{grid.name}” each cover several years, as in {example}. One Price needs a price "
             "for each year, or for shorter periods."
         )
-    raise NoPrices(
-        f"No dates were found in “{grid.name}”, which begins with {example}. Give a column the heading "
-        "date or year, and write dates like 1861, 1861-07 or 1861-07-15."
+    return NoPrices(
+        f"No dates were found in “{grid.name}”, which begins with {example}. Say which column holds them, as "
+        "in columns=A=year. Dates are written like 1861, 1861-07 or 1861-07-15."
     )
 
 

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from engine.errors import InputError
 from engine.reading.layout.column_roles import DATE_ROLES, Column
 from engine.reading.layout.date_columns import whole_numbers
 from engine.reading.layout.tables import Table
@@ -18,6 +17,7 @@ from engine.reading.report import Choice, Report
 _ROWS = 60
 _FEWEST_ROWS = 8
 _MOST_COINS = 64  # of a smaller coin in a larger one
+_COINS_IN_ONE = (4, 6, 8, 10, 12, 16, 20, 24, 28, 30, 32, 34, 36, 48, 60, 64, 72, 78, 80, 90, 96, 100)
 _NEAR_AN_EDGE = 6  # in a wide table such columns stand among the first or last
 _MAY_BE_TOTAL = re.compile(
     r"^(?!.*\b(per|unit)\b).*(val[uoe]|wert|waarde|amount|total|sum|proceeds|revenue|paid|price|preis|prijs|prix|precio|prezzo|cost)"
@@ -94,8 +94,9 @@ def check_for_small_change(table: Table, columns: list[Column], report: Report) 
             )
 
 
-def refuse_other_coins(table: Table, columns: list[Column], headings: list[str]) -> None:
-    """Taler beside Groschen. Neither column is the price, and how many make a Taler varied with the place."""
+def other_coins(table: Table, columns: list[Column], headings: list[str], report: Report) -> dict[str, float]:
+    """Taler beside Groschen: each coin's worth in the largest, which varied with the place."""
+    worth: dict[str, float] = {}
     for (large, one), (small, other) in pairwise(zip(columns[:20], headings, strict=False)):
         if one == other or not (words.is_coin(one) and words.is_coin(other)) or large.given or small.given:
             continue
@@ -105,12 +106,23 @@ def refuse_other_coins(table: Table, columns: list[Column], headings: list[str])
         if both.sum() < 3 or not large.sample.mostly("integer", "year") or part[both].max() >= 100:
             continue
         ratios = part[both] / np.maximum(whole[both], 0.5)
-        if ratios.max() > 1.5 * ratios.min():
-            raise InputError(
-                f"In “{table.grid.name}”, “{one}” and “{other}” seem to be the coins of one price. Only "
-                "pounds, shillings and pence are added up for you: add a column that gives the whole price "
-                f"in “{other}”, and delete the parts."
+        if (
+            ratios.max() > 1.5 * ratios.min()
+            and other not in worth
+            and len(worth) < 3
+            and (one in worth or not worth)
+        ):
+            question = (
+                f"In {table.grid.name}, “{one}” and “{other}” seem to be the coins of one price. "
+                f"How many {other} make one {one}?"
             )
+            choice = Choice(
+                "coins", question, {str(n): str(n) for n in _COINS_IN_ONE if n > part[both].max()}, other
+            )
+            if not (answer := report.decide(choice)).isdecimal() or not int(answer):
+                raise report.reject(choice, f"“{answer}” is not a count.")
+            worth[other] = worth.setdefault(one, 1) / int(answer)
+    return worth
 
 
 def _date_parts(table: Table, dated: list[Column]) -> dict[str, NDArray[np.int64]]:

@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from engine.places import known_places
 from engine.reading.grid import column_letters
-from engine.reading.layout.column_roles import DATE_ROLES, FACETS, MEASURES, Column
+from engine.reading.layout.column_roles import DATE_ROLES, FACETS, Column
 from engine.reading.layout.headings import (
     HeadingRow,
     join_split_names,
@@ -18,10 +18,11 @@ from engine.reading.layout.headings import (
     split_crossed,
 )
 from engine.reading.layout.lines import Layout, Line
-from engine.reading.layout.other_numbers import check_for_small_change, refuse_other_coins
+from engine.reading.layout.other_numbers import check_for_small_change, other_coins
+from engine.reading.layout.splitting import are_places
 from engine.reading.notation import goods, words
 from engine.reading.notation.kinds import Sample
-from engine.reading.read_settings import ALL, Role
+from engine.reading.read_settings import ALL, MEASURES, Role, assignments
 from engine.reading.report import Choice, Report, listed
 
 _UNIT_IN_HEADING = re.compile(r"[(\[](.+)[)\]]|\bin (.+ per .+)|(\S+ per .+)")
@@ -62,6 +63,8 @@ class PriceColumns:
         ]
         lowest = [cell for heading in self.headings[-1:] for cell in heading.cells if cell]
         self._split_measures()
+        if not self._composed and not self.report.settings.price_column:
+            self._add_up_coins()
         merged = len(set(lowest)) < len(lowest) or self._composed
         self._join_broken_names()
         for upper, names in pairwise(self._names):
@@ -76,9 +79,6 @@ class PriceColumns:
             if heading.role == "unit" and not any(heading.cells[1:]):
                 heading.spread_right()
         self._leave_out_quantities()
-        if not self._composed and not self.report.settings.price_column:
-            for heading in self.headings:
-                refuse_other_coins(self.layout.table, self.columns, heading.cells)
         self._choose()
         for position, column in enumerate(self.columns):
             if self.used[position] and not headed[position]:
@@ -125,7 +125,7 @@ class PriceColumns:
             split = [(measure if rests[rest] > 1 else None, rest) for measure, rest in split]
             found = [measure for measure, _ in split]
             valid: set[Role] = {"min", "max"} if {"min", "max"} <= set(found) else set()
-            if valid and "price" in found and not self._has("market"):
+            if valid and "price" in found:
                 valid.add("price")  # their average
             if set(pairwise(found)) & {("shillings", "pence"), ("pounds", "shillings")}:
                 valid |= {"pounds", "shillings", "pence"}
@@ -139,6 +139,17 @@ class PriceColumns:
                         self.measures[position], heading.cells[position] = measure, rest
                 if len(set(heading.cells)) == 1 and words.is_unit(heading.cells[0]):
                     heading.role, heading.cells = "unit", [cell.strip("()[]") for cell in heading.cells]
+                return
+
+    def _add_up_coins(self) -> None:
+        """Other coins take the parts of pounds, shillings and pence, at their own worth."""
+        for heading in self.headings:
+            if worth := other_coins(self.layout.table, self.columns, heading.cells, self.report):
+                parts = dict(zip(worth, MEASURES[-len(worth) :], strict=True))
+                self.layout.coins = {parts[coin]: (coin, value) for coin, value in worth.items()}
+                for position, cell in enumerate(heading.cells):
+                    if cell in parts:
+                        self.measures[position], heading.cells[position] = parts[cell], ""
                 return
 
     def _join_broken_names(self) -> None:
@@ -204,7 +215,10 @@ class PriceColumns:
         best_rank = min([words.LOOSE, *(column.rank for column in plain)])
         best = [column for column in plain if column.rank == best_rank]
         if self._composed and not settings.price_column and (not best or settings.price_range):
-            self.used = [measure != "price" for measure in self.measures]
+            self.used = [
+                measure != "price" or (words.split_measure(column.heading)[0] == "price" and not best)
+                for column, measure in zip(self.columns, self.measures, strict=True)
+            ]
             return
         chosen = next(iter(best or plain), None)
         if len(plain) > 1 or settings.price_column:
@@ -261,6 +275,8 @@ class PriceColumns:
         """Decide which row of names holds the markets. Other rows group them, or tell series apart."""
         names = [h for h in self._names if any(cell and not _says_price(cell) for cell in self._in_use(h))]
         market = None if self._has("market") else self._likeliest_market_row(names)
+        if market and self._describes_goods(market):
+            market = None
         if market:
             market.role = "market"
             if kinds := split_crossed(market, self.used):
@@ -281,6 +297,14 @@ class PriceColumns:
                 heading.spread_right()
                 groups = zip(heading.cells, market.cells, strict=True)
                 self.layout.summaries |= {name for group, name in groups if _heads_summaries(group)}
+
+    def _describes_goods(self, names: HeadingRow) -> bool:
+        """One name to each good, such as its measure, is no market unless it is known as a place."""
+        named = next((heading for heading in self.headings if heading.role == "commodity"), None)
+        if named is None or len(set(self._in_use(named))) < 2:
+            return False
+        pairs = set(zip(self._in_use(named), self._in_use(names), strict=True))
+        return len(pairs) == len(dict(pairs)) and not are_places(list({name for _, name in pairs if name}))
 
     def _look_for_missed_headings(self) -> None:
         """Before markets are named by their columns' letters: is there a row of names among the first?"""
@@ -311,6 +335,7 @@ class PriceColumns:
         if any(heading.role in DATE_ROLES for heading in self.headings):  # not a title over the months
             candidates = [heading for heading in candidates if different(heading) > 1]
         unique = [heading for heading in candidates if different(heading) == sum(self.used)]
+        unique = [h for h in unique if not all(re.search(r"\d", cell) for cell in self._in_use(h))] or unique
         if not unique and len(candidates) > 1:  # towns under currencies, or currencies under towns?
             candidates.sort(key=lambda h: len(known_places(h.cells[:100])) < different(h) / 2)
         return next(iter([h for h in unique if h.row == self.layout.main] or unique or candidates), None)
@@ -332,6 +357,9 @@ class PriceColumns:
                 self.layout.parts[measure] = np.array([parts.get(measure, -1) for parts in series.values()])
         for heading in lines:
             cells = pa.array([heading.cells[position] for position in series], pa.string())
+            given = str(heading.row + 1) in assignments(self.report.settings.rows)
             self.layout.lines.append(
-                Line(heading.role or "other", f"row {heading.row + 1}", False, heading.row, cells)
+                Line(
+                    heading.role or "other", f"row {heading.row + 1}", False, heading.row, cells, given=given
+                )
             )

@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
-from pathlib import PurePosixPath
+from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -12,30 +12,25 @@ from engine.errors import InputError
 from engine.reading import limits
 from engine.reading.cells.sources import read_grids
 from engine.reading.grid import File, Grid
+from engine.reading.layout.column_roles import DATE_ROLES
 from engine.reading.layout.laying_out import lay_out
 from engine.reading.layout.lines import Layout, NoPrices
 from engine.reading.layout.pointing import check_pointed_cells, with_pointed_roles
+from engine.reading.layout.proposing import Proposal
+from engine.reading.layout.sources import DEFAULT_SHEET
+from engine.reading.layout.splitting import parts_of
 from engine.reading.layout.tables import Table, find_tables
 from engine.reading.notation.common_words import is_common
-from engine.reading.notation.goods import commodities_in, is_commodity, is_qualifier
+from engine.reading.notation.goods import commodities_in, is_commodity
+from engine.reading.notation.label_text import is_continued
 from engine.reading.read_settings import ALL, assignments
 from engine.reading.report import Choice, Question, Report, counted, listed
 
-_DEFAULT_SHEET = re.compile(r"(sheet|tabelle|feuil|hoja|foglio|blad|data|prices?) ?\d*", re.IGNORECASE)
 _FEWEST_COPIED = 50
 _YEARS = re.compile(r"(1\d|20)\d\d( ?[-–_] ?\d{2,4})?")
 
 
-@dataclass(frozen=True)
-class Source:
-    """A table to read, with the market and the good that it stands for if it names none itself."""
-
-    layout: Layout
-    market: str
-    good: str = ""
-
-
-def choose_sources(files: Sequence[File], report: Report) -> list[Source]:
+def choose_layouts(files: Sequence[File], report: Report) -> list[Layout]:
     if not 0 < len(files) <= limits.MAX_FILES:
         raise InputError(f"Give between one and {limits.MAX_FILES:,} files of prices.")
     report.settings, books = with_pointed_roles(report.settings), []
@@ -43,75 +38,54 @@ def choose_sources(files: Sequence[File], report: Report) -> list[Source]:
         books.append(read_grids(name, content, report))
         report.grids += books[-1]
         limits.check_cells(sum(len(grid.cells) for grid in report.grids))
-    chosen = [
-        (grid, len(grids), len(sheets))
-        for grids in books
-        for sheets in [_choose_sheets(grids, report)]
-        for grid in sheets
-    ]
-    sources: list[Source] = []
-    for grid, in_book, taken in chosen:
-        tables = _choose_tables(grid, report)
-        continued = len(tables) > 1 and _continue_each_other(tables)
-        for table in tables:
-            layout = lay_out(table, report)
-            report.tables.append(layout.markup)
-            by_sheet = taken > 1 or (in_book > 1 and not is_commodity(grid.sheet))
-            by_sheet &= not _DEFAULT_SHEET.fullmatch(grid.sheet) and not _YEARS.fullmatch(grid.sheet)
-            by_sheet &= taken > 1 or not is_common(grid.sheet)
-            titles = table.titles() if len(tables) > 1 else []
-            name = titles[-1] if titles and not continued else grid.sheet if by_sheet else layout.only_market
-            sources.append(
-                Source(layout, sources[-1].market if continued and table is not tables[0] else name)
-            )
+    layouts = []
+    for grid in [grid for grids in books for grid in _choose_sheets(grids, report)]:
+        for table in _choose_tables(grid, report):
+            layouts.append(lay_out(table, report))
+            report.tables.append(layouts[-1].mapping)
     for name in assignments(report.settings.columns):
-        if not any(column.is_called(name, s.layout.columns) for s in sources for column in s.layout.columns):
+        if not any(column.is_called(name, one.columns) for one in layouts for column in one.columns):
             raise InputError(f"columns: there is no column “{name}”.")
-    return _with_goods(sources, report.settings.commodity)
-
-
-def _with_goods(sources: list[Source], wanted: str | None) -> list[Source]:
-    """Tables whose sheets, titles or files are named after different goods must not be mixed."""
-    if all(source.layout.line("commodity") for source in sources):
-        return sources
-    if len(sources) == 1:
-        sheet = sources[0].layout.table.grid.sheet
-        return (
-            [replace(sources[0], good=sheet)] if wanted and wanted.casefold() == sheet.casefold() else sources
-        )
-    tables = [source.layout.table for source in sources]
-    for names in (
-        [table.grid.sheet for table in tables],
-        [" ".join(table.titles()[:3]) for table in tables],
-        [PurePosixPath(table.grid.file).stem for table in tables],
-    ):
-        named = [commodities_in([name]) for name in names]
-        if len({frozenset(found) for found in named if found}) > 1 and sum(map(bool, named)) > len(named) / 2:
-            return [_as_good(source, name) for source, name in zip(sources, names, strict=True)]
-    return sources
-
-
-def _as_good(source: Source, name: str) -> Source:
-    parts = re.split(r"[\s_,:-]+", name)
-    good = name if is_qualifier(name) else " ".join(filter(is_commodity, parts)).capitalize() or name
-    rest = " ".join(part for part in parts if not is_qualifier(part))
-    market = source.market
-    if market == name:  # Aix_Wheat and Aix_Rye are one market
-        market = rest or (source.layout.only_market if source.layout.only_market != name else "The market")
-    return Source(source.layout, market, good or "Unnamed")
-
-
-def _trial(table: Table, report: Report) -> Layout | Question | None:
-    """A table's layout, without reporting anything; None if it holds no prices."""
     try:
-        return lay_out(table, Report(report.settings))
-    except Question as question:
-        return question
-    except NoPrices:
-        return None
+        Proposal(layouts, report).apply()
+    finally:  # the page shows how far it came
+        report.tables = [layout.mapping for layout in layouts]
+    return layouts
 
 
-def _summary(trial: Layout | Question | None) -> str:
+Trial = Layout | Question
+
+
+def _trials(tables: list[Table], report: Report) -> dict[Table, Trial]:
+    """The layouts of those tables that hold dated prices, without reporting anything."""
+    trials: dict[Table, Trial] = {}
+    for table in tables:
+        try:
+            trials[table] = lay_out(table, Report(report.settings))
+        except Question as question:
+            trials[table] = question
+        except NoPrices:
+            continue
+    undated = [trial for trial in trials.values() if isinstance(trial, Layout) and not trial.has_years]
+    dated = Proposal(undated, report).datable() if undated else set()
+    # Beside tables of dated prices, one of populations in 1850 is not another.
+    others = len(undated) < len(trials)
+    for layout in undated:
+        if layout not in dated or (others and not any(line.role in DATE_ROLES for line in layout.lines)):
+            del trials[layout.table]
+    return trials
+
+
+def _told_apart(trials: Collection[Trial], report: Report) -> bool:
+    """Whether tables of one shape differ in the goods, places or dates written around them."""
+    layouts = [trial for trial in trials if isinstance(trial, Layout)]
+    shapes = {
+        frozenset((line.role, line.down) for line in one.lines if line.role != "other") for one in layouts
+    }
+    return len(layouts) == len(trials) and len(shapes) == 1 and Proposal(layouts, report).tells_tables_apart()
+
+
+def _summary(trial: Trial) -> str:
     if not isinstance(trial, Layout):
         return "prices"
     return f"{counted(len(trial.table.body), 'row')} × {counted(len(trial.series), 'column')} of numbers"
@@ -126,36 +100,51 @@ def _has_copies(grids: list[Grid], names: Collection[str]) -> bool:
     )
 
 
+def _belong_together(trials: dict[str, Trial], grids: list[Grid], report: Report) -> bool:
+    """A sheet for each date, or for each market, or for each good in each market."""
+    if all(map(_YEARS.fullmatch, trials)):
+        spans = sorted(
+            (name[:4], name[: 4 - len(end)] + end) for name in trials for end in re.findall(r"\d+$", name)
+        )
+        return all(end < start for (_, end), (start, _) in pairwise(spans))
+    parts = {part: set(values.values()) for part, values in parts_of(list(trials)).items()}
+    layouts = [trial for trial in trials.values() if isinstance(trial, Layout)]
+    if len(layouts) < len(trials) or _has_copies(grids, trials):
+        return False
+    if not any(layout.has_years for layout in layouts) and len(parts.get("good", ())) < 2:
+        return len(parts.get("date", ())) == len(trials) or _told_apart(layouts, report)
+    if any(layout.line("market") for layout in layouts):
+        return False
+    if len(parts.get("good", ())) > 1:
+        return 1 < len(parts.get("name", ())) < len(trials)
+    plain = not any(DEFAULT_SHEET.fullmatch(name) or is_common(name) for name in trials)
+    named = plain and sum(map(is_commodity, trials)) in (0, len(trials))
+    return named or _told_apart(layouts, report)
+
+
 def _choose_sheets(grids: list[Grid], report: Report) -> list[Grid]:
     wanted = report.settings.sheet
     if len(grids) == 1 and (not wanted or not grids[0].sheet):
         return grids
-    trials = {}
-    for grid in grids:
-        if found := [t for table in find_tables(grid, report) if (t := _trial(table, report)) is not None]:
-            trials[grid.sheet] = found[0]
+    found = _trials([table for grid in grids for table in find_tables(grid, report)], report)
+    trials = {table.grid.sheet: trial for table, trial in reversed(found.items())}
+    trials = {grid.sheet: trials[grid.sheet] for grid in grids if grid.sheet in trials}
     goods = {name for name in trials if is_commodity(name)}
     mixed = len(commodities_in(goods)) > 1
     answers = {name: f"{name} ({_summary(trial)})" for name, trial in trials.items()}
     good = report.settings.commodity or (ALL if report.keeps_all_goods else None)
-    if len(trials) > 1 and (good or not mixed):
+    if len(trials) > 1 and (good or not mixed or len(goods) > len(commodities_in(goods))):
         answers.setdefault(
             ALL, "all of them, each good kept apart" if mixed else "all of them, as one dataset"
         )
     choice = Choice(
-        "sheet", f"Which sheet of “{grids[0].file}” do you want?", answers, several=bool(good) or not mixed
+        "sheet", f"Which sheet of “{grids[0].file}” do you want?", answers, several=ALL in answers
     )
     if not wanted:
         if not trials:
             return grids[:1]
-        a_market_each = all(isinstance(t, Layout) and not t.line("market") for t in trials.values())
-        a_market_each &= (
-            not mixed and len(goods) in (0, len(trials)) and not any(map(_DEFAULT_SHEET.fullmatch, trials))
-        )
-        a_market_each = a_market_each and not any(map(is_common, trials)) and not _has_copies(grids, trials)
-        a_year_each = all(_YEARS.fullmatch(name) and len(name) == 4 for name in trials)
-        wanted = tuple(trials) if len(trials) == 1 or a_market_each or a_year_each else None
-        if mixed and good:
+        wanted = tuple(trials) if len(trials) == 1 or _belong_together(trials, grids, report) else None
+        if mixed and good and not wanted:
             wanted = tuple(n for n in trials if n in goods and good.casefold() in (ALL, n.casefold())) or None
         if wanted is None:
             raise Question(choice)
@@ -167,11 +156,6 @@ def _choose_sheets(grids: list[Grid], report: Report) -> list[Grid]:
     if unknown := [name for name in wanted if name.casefold() not in sheets]:
         raise report.reject(choice, f"There is no sheet {listed(unknown)}.")
     chosen = list(dict.fromkeys(sheets[name.casefold()] for name in wanted)) or grids[:1]
-    if len(chosen) > 1 and not good and len(commodities_in(grid.sheet for grid in chosen)) > 1:
-        raise report.reject(
-            choice,
-            "These sheets hold different commodities, which must not be mixed (see commodity=all).",
-        )
     if len(grids) > 1:
         report.record(choice, [grid.sheet for grid in chosen], guessed=report.settings.sheet is None)
     if skipped := [grid.sheet for grid in grids if grid not in chosen]:
@@ -190,11 +174,11 @@ def _choose_tables(grid: Grid, report: Report) -> list[Table]:
         )
     if len(tables) == 1:
         return tables
-    trials = [_trial(table, report) for table in tables]
-    for table, trial in zip(tables, trials, strict=True):
-        if trial is None:
+    trials = _trials(tables, report)
+    for table in tables:
+        if table not in trials:
             report.caution(f"Cells {table.extent} of {grid.name} hold no dated prices and were not read.")
-    usable = [table for table, trial in zip(tables, trials, strict=True) if trial is not None]
+    usable = list(trials)
     if len(usable) <= 1:
         return usable or tables[:1]
     answers = {
@@ -204,7 +188,11 @@ def _choose_tables(grid: Grid, report: Report) -> list[Table]:
     }
     question = f"“{grid.name}” holds {len(usable)} tables. Which do you want?"
     choice = Choice("subtable", question, answers | {ALL: "all of them, as one dataset"}, several=True)
-    numbers = split_list(report.decide(choice, ALL if _continue_each_other(usable) else None))
+    continued = all(any(map(is_continued, table.titles())) for table in usable[1:])
+    together = not report.settings.subtable and (
+        continued or _continue_each_other(usable) or _told_apart(trials.values(), report)
+    )
+    numbers = split_list(report.decide(choice, ALL if together else None))
     if numbers == (ALL,):
         return usable
     if not numbers or not set(numbers) <= set(answers):

@@ -1,12 +1,13 @@
 """Finding the tables on a sheet: where the headings end, and where another table begins."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
 from engine.errors import InputError
-from engine.reading.grid import Grid, Indices, cell_position, tidy
+from engine.reading.grid import Grid, Indices, Mask, cell_position, tidy
 from engine.reading.notation.date_text import Written, parse_date
 from engine.reading.notation.kinds import DATED, NUMERIC, Sample, kind_of
 from engine.reading.notation.words import exact_role, fold, is_unit
@@ -29,6 +30,36 @@ class Table:
     def extent(self) -> str:
         corners = (self.body[0], self.columns[0]), (self.body[-1], self.columns[-1])
         return " to ".join(self.grid.address(*corner) for corner in corners)
+
+    @cached_property
+    def alone(self) -> Mask:
+        """For each row of the sheet, whether it holds just one label: a cell, or `Market:` and a name."""
+        filled = (
+            self.grid.filled if len(self.columns) == self.grid.width else self.grid.filled[:, self.columns]
+        )
+        counts = filled.sum(axis=1, dtype=np.int32)
+        alone, pairs = counts == 1, np.flatnonzero(counts == 2)
+        numbered = (self.grid.holds_number[pairs][:, self.columns]).any(axis=1)
+        for row in np.setdiff1d(pairs[~numbered][:_MOST_TABLES], self.head[-1:]):
+            key = self.grid.cell(row, self.columns[filled[row].argmax()])
+            alone[row] = key.endswith(":") or exact_role(key) in ("market", "commodity", "unit")
+        return alone
+
+    def label_in(self, row: int) -> tuple[str, int]:
+        """The few cells of a row as one text, and the column of the first."""
+        columns = self.columns[self.grid.filled[row, self.columns]]
+        *keys, last = (tidy(text[:300]) for text in self.grid.texts(row, columns))
+        keys = [f"{key.rstrip(':')}:" if exact_role(key) or key.endswith(":") else f"{key}," for key in keys]
+        return " ".join([*keys, last]), int(columns[0])
+
+    @cached_property
+    def _full_rows(self) -> Indices:
+        return self.body[~self.alone[self.body]] if self.alone[self.body[0] :].any() else self.body
+
+    def sample(self, column: int) -> Sample:
+        """Section rows say nothing of the column in which they happen to stand."""
+        found = Sample.of_column(self.grid, self._full_rows, column)
+        return found or Sample.of_column(self.grid, self.body, column)
 
     def titles(self) -> list[str]:
         """The text of the rows above the table that hold no more than two cells."""
@@ -66,6 +97,8 @@ def _body_start(grid: Grid, rows: Indices, columns: Indices, header_row: int | N
     for row in rows[first : first + _HEADER_ROWS]:
         cells.append(_leading_cells(grid, row, columns))
         is_data.append(_is_data(cells[-1], named))
+        if is_data[-1] and not any(is_data[:-1]) and _is_dated_corner(grid, cells[-1], row, columns):
+            is_data[-1] = False
         roles = set() if is_data[-1] else set(map(exact_role, cells[-1]))
         named |= "price" in roles and not roles.isdisjoint(("date", "year"))
         if sum(is_data) > _METADATA_ROWS or (is_data[-1] and sum(map(bool, cells[-1])) > 2):
@@ -80,6 +113,14 @@ def _body_start(grid: Grid, rows: Indices, columns: Indices, header_row: int | N
         if not (details and any(sum(map(bool, row)) > 1 for row in cells[start + len(run) : following])):
             return first + start
     return first + starts[-1] if starts else None
+
+
+def _is_dated_corner(grid: Grid, cells: list[str], row: int, columns: Indices) -> bool:
+    """`1801, Oxford, Ely` over rows that begin with months."""
+    below = grid.cell(min(row + 1, grid.height - 1), columns[0])
+    return (
+        kind_of(cells[0]) == "year" and kind_of(below) == "month" and set(Sample(cells[1:]).kinds) == {"text"}
+    )
 
 
 def _leading_cells(grid: Grid, row: int, columns: Indices) -> list[str]:
@@ -131,20 +172,29 @@ def _one_below_another(table: Table) -> list[Table]:
     suspects = ~has_digits[body]
     if has_digits[table.head[-1]]:  # dates across: later headings have digits too, and the same corner
         suspects |= np.array(grid.texts(body, columns[0])) == grid.cell(table.head[-1], columns[0])
+    if len(columns) > 2 and kind_of(grid.cell(table.head[-1], columns[0])) == "year":  # a year in the corner
+        suspects |= np.array(grid.texts(body, columns[1])) == grid.cell(table.head[-1], columns[1])
     priced = columns[grid.starts_with_digit[:, columns][body[:200]].any(axis=0)]
     tables, keep, start, head = [], np.ones(len(body), bool), 0, table.head
     for position in np.flatnonzero(suspects).tolist():
         row = body[position]
         if position <= start or grid.filled[row, priced].sum() < 2:
             continue
-        if _is_data(_leading_cells(grid, row, columns)):
+        again = len(columns) > 2 and grid.texts(row, columns[1:]) == grid.texts(head[-1], columns[1:])
+        if not again and _is_data(_leading_cells(grid, row, columns)):
             continue
         if tuple(map(fold, grid.texts(row, columns))) in known:
             keep[position] = False
-        elif (length := _body_start(grid, body[position : position + 12], columns, None)) is not None:
-            if not _could_head(table, head, position, length):
+        elif (
+            length := 1 if again else _body_start(grid, body[position : position + 12], columns, None)
+        ) is not None:
+            if not again and not _could_head(table, head, position, length):
                 continue
-            above = position - 1 if grid.filled[body[position - 1]].sum() == 1 else position  # its title
+            above = position  # and its titles
+            while above > start + 1 and grid.filled[body[above - 1]].sum() == 1:
+                if above < position and kind_of(max(grid.row(body[above - 1]))) != "text":
+                    break
+                above -= 1
             tables.append(Table(grid, columns, head, body[start:above][keep[start:above]]))
             head, start = body[above : position + length], position + length
             known = {tuple(map(fold, grid.texts(row, columns))) for row in head}
@@ -197,7 +247,7 @@ def _side_by_side(table: Table) -> list[Table]:
     def is_whole(first: int, after: int) -> bool:
         dated = False
         for position in range(first, after):
-            sample = Sample.of_column(grid, table.body, columns[position])
+            sample = table.sample(columns[position])
             role = exact_role(headings[position])
             named = role in ("date", "year") or headings[position] in ("", headings[0])
             if not dated and (sample.mostly("date", "month") or (named and sample.mostly(*DATED))):

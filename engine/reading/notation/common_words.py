@@ -2,10 +2,11 @@
 
 import re
 
-from engine.reading.notation.words import MONTHS, fold, word_set
+from engine.reading.notation.words import MONTHS, exact_role, fold, is_summary, word_set
 
 _ORDINAL = re.compile(r"ii?|\d(?:st|nd|rd|th|er|re|e|o)")
 _COMMON = word_set("labels", "common")
+_FILLERS = word_set("labels", "fillers")
 _LINKING = {"of", "the", "in", "per", "and", "for", "at", "no", "de", "du", "des", "der", "van"}
 
 
@@ -17,3 +18,11 @@ def is_common(name: str) -> bool:
     if len(spanned := [word for word in found if word != "to"]) == 2 and all(w in MONTHS for w in spanned):
         return True  # Jan-June
     return bool(found) and all(word in _COMMON for word in found)
+
+
+def is_filler(text: str) -> bool:
+    """`Average monthly prices of grain`: words of a title that name neither a good nor a place."""
+    return not (len(text) == 1 and text.isupper()) and all(
+        word in _COMMON or word in _LINKING or word in _FILLERS or exact_role(word) or is_summary(word)
+        for word in fold(text).split()
+    )

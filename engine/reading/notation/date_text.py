@@ -63,6 +63,8 @@ _QUARTER = re.compile(
 )
 _ORDINALS = {"first": 1, "second": 2, "third": 3, "fourth": 4} | {str(n): n for n in range(1, 5)} | ROMAN
 SHORT_YEAR = re.compile(r"['’‘-]?(\d\d?)")
+GROUPED_YEAR = re.compile(r"(1|2(?=.[01]))[,.'’ \xa0\u202f](\d{3})")  # as a spreadsheet formats any number
+_TWO_LANGUAGES = re.compile(r"(.+?) ?(?:[-/=|(]) ?(\d*\.? ?[^\W\d].*?)\)?")
 _SERIAL_ZERO = np.datetime64("1899-12-30")
 
 
@@ -76,7 +78,7 @@ def parse_date(text: str) -> Written | None:
         return _checked(int(iso[1]), int(iso[2]), int(iso[3]))
     if len(text) > 60:
         return None
-    text = re.sub(r"[*†‡¹²³]+$|(?<=\d) ?[(\[]\w[)\]]$", "", text)
+    text = re.sub(r"[*†‡¹²³]+$|(?: ?\.){3,}$| ?…+$|(?<=\d) ?[(\[]\w[)\]]$", "", text)
     text = " ".join(re.sub("[‐‑–—−]", "-", unicodedata.normalize("NFKC", text)).casefold().split())
     text = re.sub(r" \[yr\d{4}\]$", "", _TIME.sub("", text))  # the World Bank's 1995 [YR1995]
     if found := _MARKED.fullmatch(text) or _WORDY_YEAR.fullmatch(text):
@@ -102,7 +104,17 @@ def parse_date(text: str) -> Written | None:
         return Written(year, month, day) if month <= 12 and day <= 31 and year + month + day else None
     if found := _HALF_YEAR.fullmatch(text):
         return Written(int(found[2]), half=1 if found[1] in ("1st", "first") else 2)
-    return _with_month_name(text) or _in_another_calendar(text)
+    return _with_month_name(text) or _in_another_calendar(text) or _in_two_languages(text)
+
+
+def _in_two_languages(text: str) -> Written | None:
+    """`3 January - 3 Januar` or `Janvier/January 1850`: both halves must say the same."""
+    halves = _TWO_LANGUAGES.fullmatch(text)
+    first = halves and (_with_month_name(halves[1]) or _in_another_calendar(halves[1]))
+    second = first and halves and parse_date(halves[2])
+    if not first or not second or not first.month or first.month != second.month:
+        return None
+    return first if first == second or not (second.year or second.day) else None if first.year else second
 
 
 def _in_another_calendar(text: str) -> Written | None:
@@ -154,6 +166,8 @@ def parse_part(text: str, role: Role) -> Written | None:
     """A cell of a column that holds dates, or only their months, weeks, days..."""
     if role == "year" and (numeral := republican_numeral(text)):
         return Written(numeral, origin=NUMERAL)
+    if role == "year" and (grouped := GROUPED_YEAR.fullmatch(text)):
+        return Written(int(grouped[1] + grouped[2]))
     if role in ("date", "year"):
         return parse_date(text)
     if role == "month" and (date := day_and_month(text)):

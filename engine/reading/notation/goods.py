@@ -86,4 +86,4 @@ def is_quantity(heading: str) -> bool:
     found = set(plain.split()) & _QUANTITIES
     if not found - {"stock", "rain", "sales"} and not (found and "mm" in plain.split()):
         return bool(_COUNTS.fullmatch(plain) or _BOOKKEEPING.fullmatch(plain)) or plain in _AMOUNTS
-    return not re.search(r"pri[cxj]|preis|prec|prez|\bper\b", plain)
+    return not re.search(r"pri[cxj]|preis|prec|prez|\bper\b|^obs value$", plain)

@@ -86,6 +86,9 @@ def heading_role(heading: str) -> tuple[Role | None, int]:
     plain = fold(re.sub(r"[(\[].*", "", heading[:200])).removesuffix(" name")
     if plain in _ROLES:
         return _ROLES[plain]
+    halves = [_ROLES.get(fold(half)) for half in re.split(r"/| - |\n", heading[:200])]  # Year / Jahr
+    if halves[0] and all(half and half[0] == halves[0][0] for half in halves):
+        return halves[0]
     roles = {_ROLES[word][0] for word in fold(heading).split() if word in _ROLES and word != "an"}
     if "price" in plain or _MARKET_PRICE.fullmatch(plain) or " per " in f" {plain} ":
         return "price", LOOSE

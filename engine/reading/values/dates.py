@@ -15,7 +15,7 @@ from engine.reading.notation.date_text import Written, parse_iso_days, parse_par
 from engine.reading.notation.decimal_years import read_decimal_years
 from engine.reading.notation.words import exact_role, is_summary
 from engine.reading.report import Choice, Report
-from engine.reading.values import calendars, years
+from engine.reading.values import calendars, date_doubts, years
 from engine.reading.values.labels import read_labels
 from engine.reading.values.prices import Prices
 
@@ -48,6 +48,7 @@ class _Axis:
 
 def read_dates(layout: Layout, prices: Prices, markets: Indices | None, report: Report) -> Dates:
     """`markets` are the market codes of the body's rows, if markets are named beside prices."""
+    date_doubts.refuse_years_before_christ(layout)
     down, across = (_read_axis(layout, way, prices, report) for way in (True, False))
     dated, other = (down, across) if "year" in down.parts else (across, down)
     if "year" not in dated.parts:
@@ -70,6 +71,7 @@ def read_dates(layout: Layout, prices: Prices, markets: Indices | None, report: 
 
     # Where a row's prices all share its date, that is worked out once for the row.
     by_row = not across.parts and not across.unreadable.any() and len(layout.series) > 1
+    by_row &= layout.year_digits is None
     rows = np.arange(len(layout.table.body)) if by_row else prices.rows
     series = np.zeros_like(rows) if by_row else prices.series
 
@@ -104,6 +106,11 @@ def read_dates(layout: Layout, prices: Prices, markets: Indices | None, report: 
         )
         month = np.where(precision == QUARTER, 3 * quarter - 2, month)
     dated_year = year > 0
+    if digits := layout.year_digits:
+        added = np.array(
+            [int(text) if text.isdecimal() else -1 for text in digits.cells.to_pylist()], np.int16
+        )
+        year, dated_year = year // 10 * 10 + added[series], dated_year & (added[series] >= 0)
     year = start.calendar_years(year, month, day, two_years > 0, new_style > 0, precision == DAY)
     unreadable = down.unreadable.take(rows) | across.unreadable.take(series)
     lacking = (~dated_year | (precision == UNDATED)) & ~unreadable
@@ -124,6 +131,8 @@ def _cells(layout: Layout, line: Line, positions: Indices) -> tuple[Indices | in
 
 
 def _quote(layout: Layout, line: Line, position: int) -> str:
+    if line.around:
+        return f"the {line.source} “{line.cells[position].as_py()[:40]}”"
     row, column = _cells(layout, line, np.array(position))
     return layout.table.grid.quote(int(row), int(column))
 
@@ -132,23 +141,36 @@ def _read_axis(layout: Layout, down: bool, prices: Prices, report: Report) -> _A
     length = len(layout.table.body) if down else len(layout.series)
     axis = _Axis({}, np.zeros(length, bool), np.zeros(length, bool))
     lines = sorted(
-        (line for line in layout.lines if line.role in DATE_ROLES and line.down == down),
+        (
+            line
+            for line in layout.lines
+            if line.role in DATE_ROLES and line.down == down and line is not layout.year_digits
+        ),
         key=lambda line: -DATE_ROLES.index(line.role),
     )
     has_year = any(line.role in ("date", "year") for line in layout.lines)
-    several_series = any(line.down == down and line.role not in DATE_ROLES for line in layout.lines)
+    several_series = any(
+        line.down == down and line.role not in DATE_ROLES and not line.around for line in layout.lines
+    ) or bool(down and layout.sections)
     finer = np.zeros(length, bool)  # a finer part is stated here, so an empty cell continues the one above
     for line in lines:
         carry = finer if line is not lines[0] else None if several_series else False
         codes, texts, carried = read_labels(line, carry)
+
+        def quote(code: int, line: Line = line, codes: Indices = codes) -> str:
+            return _quote(layout, line, int(np.argmax(codes == code)))
+
         table = parse_iso_days(texts) if line.role == "date" else None
         if table is None:
             year_elsewhere = has_year and line.role not in ("date", "year")
-            dates = _settle_line(layout, line, codes, texts, year_elsewhere, report)
+            dates = _settle_line(layout, line, quote, texts, year_elsewhere, report)
             table = np.array([date or Written() for date in dates], np.int16)
+        if line.role == "date":
+            date_doubts.unswap(table, texts, layout.table.grid.name, quote, report)
         stated = table.any(axis=1).take(codes)
         bad = ~stated & np.array(list(map(bool, texts))).take(codes)
         reported = np.flatnonzero(bad & ~axis.unreadable)
+        reported = reported[:0] if line.index < 0 else reported
         if len(reported):
             reported = reported[np.isin(reported, prices.rows if down else prices.series)]
             _pass_over_summaries(layout, line, reported, codes, texts, report)
@@ -172,7 +194,7 @@ def _pass_over_summaries(
     layout: Layout, line: Line, positions: Indices, codes: Indices, texts: list[str], report: Report
 ) -> None:
     """A row or column headed Average or Year among the months is no sign of a misreading."""
-    summaries = np.array([is_summary(text) or exact_role(text) == "year" for text in texts])
+    summaries = np.array([is_summary(text) or exact_role(text) == "year" or text == "M13" for text in texts])
     found = positions[summaries[codes[positions]]]
     priced = np.concatenate([parts[found] if not line.down else parts for parts in layout.parts.values()])
     rows = layout.table.body[found] if line.down else layout.table.body
@@ -185,15 +207,21 @@ def _has_republican_months(layout: Layout) -> bool:
 
 
 def _settle_line(
-    layout: Layout, line: Line, codes: Indices, texts: list[str], year_elsewhere: bool, report: Report
+    layout: Layout,
+    line: Line,
+    quote: date_doubts.Quote,
+    texts: list[str],
+    year_elsewhere: bool,
+    report: Report,
 ) -> list[Written | None]:
     """Read a line's distinct texts, settling together what no single one shows."""
     dates = [parse_part(text, line.role) if text else None for text in texts]
     grid = layout.table.grid
-
-    def quote(code: int) -> str:
-        return _quote(layout, line, int(np.argmax(codes == code)))
-
+    date_doubts.mend_headings(grid.name, line, texts, dates, quote, report)
+    if line.role in ("date", "year"):
+        if counts := date_doubts.read_counts(layout, line, texts, quote, report):
+            return counts
+        dates = date_doubts.with_short_years(layout, line, texts, dates, report)
     if year_elsewhere:  # the year in a date cell is then a filler
         dates = [d._replace(year=0) if d and d.month and d.year > 99 and not d.origin else d for d in dates]
     if line.role == "date" and (serials := _serials(texts, dates)):
@@ -250,7 +278,8 @@ def _settle_line(
     if short := {code: date for code, date in enumerate(dates) if date and date.short_year}:
         example = next(iter(short))
         answers = {str(first): f"{first} to {first + 99}" for first in range(1500, 2000, 50)} | {
-            "2000": "2000 to 2099"
+            "2000": "2000 to 2099",
+            "0": "as they stand, in the first century",
         }
         question = (
             f"In {grid.name}, {quote(example)} has a two-digit year. In which hundred years does it fall?"

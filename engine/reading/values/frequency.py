@@ -20,11 +20,17 @@ _WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday",
 _COARSEST_DATE = dict(zip(FREQUENCIES, (DAY, WEEK, HALF_MONTH, MONTH, QUARTER, TWO_YEARS), strict=True))
 _DAILY, _MONTHLY = Calendar("daily"), Calendar("monthly")
 _PRICES_SAMPLED = 200_000  # beyond this many, the spacing of dates is judged on every few markets
+_FEW_STEPS = 4
 _STRAYS = 0.02  # the share of dates that may double up in a period before a finer frequency is taken
 
 
-def to_periods(observations: Observations, titles: list[str], report: Report) -> Calendar:
-    """Give the observations a `period` column, setting aside dates that do not fit the calendar."""
+def to_periods(
+    observations: Observations, titles: list[str], report: Report, usual: Frequency | None = None
+) -> Calendar:
+    """Give the observations a `period` column, setting aside dates that do not fit the calendar.
+
+    `usual` is the frequency of the file's fullest good, which one with few dates follows.
+    """
     _keep_years(observations, report)
     _check_days(observations, report)
     frame = observations.frame
@@ -42,7 +48,12 @@ def to_periods(observations: Observations, titles: list[str], report: Report) ->
     finest = next(f for f in FREQUENCIES if _COARSEST_DATE[f] >= precision.min())
     offered = FREQUENCIES[FREQUENCIES.index(finest) :]
     choice = Choice("recorded", "How often were prices recorded?", {name: name for name in offered})
-    frequency: Frequency = report.decide(choice, guess)  # type: ignore[assignment]
+    if usual in offered and (
+        steps.count < _FEW_STEPS
+        or (FREQUENCIES.index(guess) > FREQUENCIES.index(usual) and len(keys) < _FEW_STEPS)
+    ):
+        guess = usual
+    frequency: Frequency = report.settings.recorded or guess if usual else report.decide(choice, guess)  # type: ignore[assignment]
     if frequency not in offered:
         raise report.reject(choice, f"These dates are not exact enough to be {frequency}.")
 
@@ -69,11 +80,16 @@ def to_periods(observations: Observations, titles: list[str], report: Report) ->
     if not fits.all():
         half = (precision == HALF_YEAR)[codes]
         observations.put_aside(half, "its date covers half a year only", report, explained=True)
+        covered = ~fits & (precision != HALF_YEAR) & np.isin(year, year[fits]) & (precision > MONTH)
+        covered &= precision > _COARSEST_DATE[frequency]
+        codes = codes[~half]
+        observations.put_aside(covered[codes], f"it sums up several {calendar.period_name}s", report, True)
+        codes = codes[~covered[codes]]
         reason = f"its date does not name one {calendar.period_name}, as the others do"
-        observations.put_aside(~fits[codes[~half]], reason, report, report.settings.recorded is not None)
-    if steps.count > 2 and steps.share_within(periods, apart=1) < 0.2:
+        observations.put_aside(~fits[codes], reason, report, report.settings.recorded is not None)
+    if not usual and steps.count > 2 and steps.share_within(periods, apart=1) < 0.2:
         report.caution(
-            f"Few prices are one {calendar.period_name} apart, so most {calendar.period_name}s are gaps."
+            f"Few prices are one {calendar.period_name} apart, so most {calendar.period_name}s have none."
             + ("" if frequency == "annual" else " A lower frequency may suit these dates better.")
         )
     return calendar

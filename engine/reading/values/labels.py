@@ -9,7 +9,15 @@ from engine.reading.layout.lines import Line
 from engine.reading.notation.words import ditto_remark
 
 _NUMERALS = re.compile(r"[0-9./-]*")
+_LEADERS = re.compile(r"(?<=[^.…])(?:(?: ?\.){3,}| ?…+)$")  # dots that lead the eye to the figures
 _WRITTEN_ONCE = 0.3  # the share of empty cells from which they are taken to continue the label above
+
+
+def unit_of(currency: str, measure: str = "") -> str:
+    """A currency written with the prices overrules that of a measure such as `shillings per quarter`."""
+    if currency and measure:
+        return f"{currency} per {re.split(r'(?:^| )per ', measure)[-1]}"
+    return currency or measure
 
 
 def last_where(stated: Mask) -> Indices:
@@ -27,7 +35,7 @@ def read_labels(line: Line, carry: bool | Mask | None = None) -> tuple[Indices, 
     codes, texts = distinct(line.cells)
     if all(texts) and _NUMERALS.fullmatch("".join(texts)):  # dates, as a rule: nothing to tidy or carry
         return codes, texts, np.zeros(len(codes), bool)
-    texts = list(map(tidy, texts))
+    texts = [_LEADERS.sub("", tidy(text)) for text in texts]
     remarks = [None if text[:1].isdigit() else ditto_remark(text) for text in texts]
     if all(texts) and remarks.count(None) == len(texts):
         return codes, texts, np.zeros(len(codes), bool)

@@ -1,5 +1,6 @@
 """Every price of the chosen tables, with its market, its date, its labels and the cell it came from."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +12,6 @@ from engine.reading import limits
 from engine.reading.grid import Grid, Indices, Mask
 from engine.reading.layout.column_roles import DATE_ROLES
 from engine.reading.layout.lines import Layout
-from engine.reading.layout.sheets import Source
 from engine.reading.notation.words import without_price_word
 from engine.reading.read_settings import assignments
 from engine.reading.report import Report
@@ -20,6 +20,7 @@ from engine.reading.values.labels import read_labels
 from engine.reading.values.prices import read_prices
 
 OTHER = "other:"  # begins the name of a column of labels whose meaning is not known
+_FOOTNOTE_MARK = re.compile(r"(?<=\S) ?([*†‡¹²³⁴⁵]+\)?|\([a-z1-9]\)|[1-9]\))$")
 
 
 @dataclass
@@ -70,32 +71,38 @@ def values_in(frame: pd.DataFrame, column: str) -> list[str]:
     return labels.categories[np.bincount(labels.codes, minlength=len(labels.categories)) > 0].tolist()
 
 
-def observe(sources: list[Source], report: Report) -> Observations:
+def observe(layouts: list[Layout], report: Report) -> Observations:
     frames, total = [], 0
-    for number, source in enumerate(sources):
-        frames.append(_observe_table(source.layout, source.market, report).assign(table=np.int16(number)))
-        if source.good and "commodity" not in frames[-1]:
-            frames[-1]["commodity"] = categorical(np.zeros(len(frames[-1]), np.int64), [source.good])
+    for number, layout in enumerate(layouts):
+        frames.append(_observe_table(layout, report).assign(table=np.int16(number)))
         total += len(frames[-1])
         limits.check_prices(total)
-    observations = Observations(_stack(frames), [source.layout.table.grid for source in sources])
+    observations = Observations(_stack(frames), [layout.table.grid for layout in layouts])
     observations.keep(observations.frame["precision"].to_numpy() != UNDATED)
     observations.require_some(report)
     markets = observations.frame["market"]
     observations.put_aside((markets == "").to_numpy(), "it has no market", report)
-    renamed = assignments(report.settings.rename)
-    if unknown := [name for name in renamed if name not in markets.cat.categories]:
-        report.caution(f"There is no market “{unknown[0]}” to rename.")
-    if renamed:
-        texts = [renamed.get(name) or name for name in markets.cat.categories]
-        observations.frame["market"] = categorical(observations.frame["market"].array.codes, texts)
+    _rename(observations.frame, report)
     return observations
 
 
-def _observe_table(layout: Layout, name: str, report: Report) -> pd.DataFrame:
+def _rename(frame: pd.DataFrame, report: Report) -> None:
+    """A name is looked for among the markets first, and then among the other labels."""
+    left = assignments(report.settings.rename)
+    labelled = [name for name in frame if isinstance(frame[name].dtype, pd.CategoricalDtype)]
+    for column in sorted(labelled, key=lambda name: name != "market") if left else ():
+        texts = frame[column].cat.categories
+        if any(name in texts for name in left):
+            frame[column] = categorical(frame[column].array.codes, [left.get(name) or name for name in texts])
+            left = {name: new for name, new in left.items() if name not in texts}
+    if unknown := [name for name in left if ("rename", name) not in report.choices]:
+        report.caution(f"There is no market or other label “{unknown[0]}” to rename.")
+
+
+def _observe_table(layout: Layout, report: Report) -> pd.DataFrame:
     _check_row_lengths(layout, report)
     prices = read_prices(layout, report)
-    labels = {} if layout.line("market") else {"market": categorical(np.zeros_like(prices.rows), [name])}
+    labels = {}
     row_markets = None
     if prices.labels:
         labels["currency" if layout.line("unit") else "unit"] = categorical(*prices.labels)
@@ -103,6 +110,8 @@ def _observe_table(layout: Layout, name: str, report: Report) -> pd.DataFrame:
         if line.role in DATE_ROLES:
             continue
         codes, texts, carried = read_labels(line, False if line.role in ("latitude", "longitude") else None)
+        if line.role in ("market", "commodity"):
+            texts = _without_footnote_marks(texts, layout)
         key = OTHER + line.name if line.role == "other" else line.role
         of_line = categorical(codes, texts)
         stated = pd.Categorical.from_codes(
@@ -111,14 +120,27 @@ def _observe_table(layout: Layout, name: str, report: Report) -> pd.DataFrame:
             validate=False,
         )
         labels[key] = joined(labels[key], stated) if key in labels else stated
-        if line.role == "market" and line.down:
+        if line.role == "market" and line.down and len(texts) > 1:
             row_markets = codes
-            if carried.any():
+            if carried.any() and not line.around:
                 report.note("A market's name is written once and carried down to the rows that follow it.")
     dates = read_dates(layout, prices, row_markets, report)
     rows, columns = layout.table.body.astype(np.int32), layout.series.astype(np.int32)
     where = {"row": rows.take(prices.rows), "column": columns.take(prices.series)}
     return pd.DataFrame({"price": prices.values, **labels, **vars(dates), **where}, copy=False)
+
+
+def _without_footnote_marks(texts: list[str], layout: Layout) -> list[str]:
+    """`Oxford*` is Oxford, if a note at the foot begins with that mark."""
+    marks = [_FOOTNOTE_MARK.search(text) for text in texts]
+    if not any(marks):
+        return texts
+    table = layout.table
+    notes = tuple(table.label_in(row)[0] for row in table.body[-30:] if table.alone[row])
+    return [
+        text[: mark.start()] if mark and any(note.startswith(mark[1]) for note in notes) else text
+        for text, mark in zip(texts, marks, strict=True)
+    ]
 
 
 def joined(first: pd.Categorical, second: pd.Categorical) -> pd.Categorical:

@@ -13,12 +13,13 @@ from engine.reading.layout.column_roles import DATE_ROLES
 from engine.reading.layout.lines import Layout
 from engine.reading.notation.price_text import Amount, parse_price, parse_range
 from engine.reading.notation.words import ditto_remark, is_missing, is_unit
-from engine.reading.report import Choice, Report, SetAside, counted
+from engine.reading.report import Choice, Report, SetAside, counted, listed
 from engine.reading.values.plain_numbers import DOUBTFUL, Floats, clean_block, convert_in_bulk, matches
 
 _OF_A_RANGE = {"midpoint": "halfway between them", "min": "the lowest", "max": "the highest"}
 _SLASHED, _STRAY_SHARE = re.compile(r"[0-9]+ ?/ ?[0-9.]+"), 0.05
 _MANY_RANGES = 6
+_FLAGS = {"", "p", "r", "u", "f", "ep", "be", "bp"}  # provisional, revised and so on
 _IN_SHILLINGS = {"pounds": 20, "shillings": 1, "pence": 1 / 12}
 
 
@@ -78,7 +79,9 @@ def read_prices(layout: Layout, report: Report) -> Prices:
     matrix[at_row, at_column] = np.where(
         (cells.unreadable | unusable) & ~ranged[at_column], np.inf, cells.values
     )
-    values = _compose(dict(zip(layout.parts, np.hsplit(matrix, len(layout.parts)), strict=True)), report)
+    values = _compose(
+        dict(zip(layout.parts, np.hsplit(matrix, len(layout.parts)), strict=True)), layout, report
+    )
     rows, series = np.nonzero(values == 0)
     report.put_aside(grid, "zero, and prices are analysed in logs", body[rows], layout.series[series], True)
     rows, series = np.nonzero((values > 0) & np.isfinite(values))
@@ -97,11 +100,17 @@ def _positions(filled: Mask) -> tuple[Indices, Indices]:
     return at_row, np.broadcast_to(np.arange(filled.shape[1]), filled.shape)[filled]
 
 
-def _compose(parts: dict[str, Floats], report: Report) -> Floats:
+def _compose(parts: dict[str, Floats], layout: Layout, report: Report) -> Floats:
     """One price from its columns. Infinity marks a sum of which a part could not be read."""
     values = parts.get("price", np.full_like(next(iter(parts.values())), np.nan))
-    if money := [parts[name] * factor for name, factor in _IN_SHILLINGS.items() if name in parts]:
-        report.note("Pounds, shillings and pence were added up in shillings (£1 = 20s, 1s = 12d).")
+    worth = {str(part): value for part, (_, value) in layout.coins.items()} or _IN_SHILLINGS
+    if money := [parts[name] * factor for name, factor in worth.items() if name in parts]:
+        coins = [coin for coin, _ in layout.coins.values()]
+        report.note(
+            f"{listed(coins)} were added up in {coins[0]}."
+            if coins
+            else "Pounds, shillings and pence were added up in shillings (£1 = 20s, 1s = 12d)."
+        )
         total = np.where(np.isnan(money).all(axis=0), np.nan, np.nansum(money, axis=0))
         values = np.where(np.isnan(values), total, values)
     if "min" in parts or "max" in parts:
@@ -111,9 +120,7 @@ def _compose(parts: dict[str, Floats], report: Report) -> Floats:
             report.note("The stated average was used, and halfway between lowest and highest where it lacks.")
             return np.where(np.isnan(values), (np.fmin(low, high) + np.fmax(low, high)) / 2, values)
         values = np.where(np.isnan(low) & np.isnan(high), values, np.nan) if has_average else values
-        choice = Choice("price_range", "Lowest and highest prices are given. Which is used?", _OF_A_RANGE)
-        chosen = report.decide(choice, "midpoint")
-        report.note(f"Of the lowest and highest price, the one used is {_OF_A_RANGE[chosen]}.")
+        chosen = choose_of_range(report)
         lone = np.isnan(low) != np.isnan(high)
         if chosen == "midpoint" and lone.any():
             report.caution(
@@ -122,6 +129,13 @@ def _compose(parts: dict[str, Floats], report: Report) -> Floats:
         middle = (np.fmin(low, high) + np.fmax(low, high)) / 2
         values = np.where(np.isnan(values), {"midpoint": middle, "min": low, "max": high}[chosen], values)
     return values
+
+
+def choose_of_range(report: Report) -> str:
+    choice = Choice("price_range", "Lowest and highest prices are given. Which is used?", _OF_A_RANGE)
+    chosen = report.decide(choice, "midpoint")
+    report.note(f"Of the lowest and highest price, the one used is {_OF_A_RANGE[chosen]}.")
+    return chosen
 
 
 def _convert(grid: Grid, rows: Indices, columns: Indices, dittos_down: bool, report: Report) -> _Cells:
@@ -237,7 +251,7 @@ def _read_labels(
     """A word beside a number is its unit if it is a known one, or stands beside most numbers."""
     in_shillings = any(amount and amount.shillings for amount in amounts)
     names = ["shillings" if a and a.shillings else a.label if a else "" for a in amounts]
-    if not any(names):
+    if set(names) <= _FLAGS:
         return
     of_name, labels = distinct(pa.array(["", *names]))
     label_codes = np.zeros(len(cells.values), np.int64)

@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 
 from engine.reading.grid import Indices, tidy
+from engine.reading.mapping import TableMapping
 from engine.reading.notation.words import is_missing
-from engine.reading.report import Markup, Report
+from engine.reading.report import Report
 from engine.reading.values.labels import last_where
 from engine.reading.values.observations import OTHER, Observations, categorical
 
@@ -37,7 +38,9 @@ def add_unused_label(observations: Observations, key: str, report: Report) -> No
     observations.frame = frame.assign(**{OTHER + key: categorical(codes, cleaned)})
 
 
-def _texts(table: Markup, key: str, rows: Indices, columns: Indices, number: int, by_name: bool) -> object:
+def _texts(
+    table: TableMapping, key: str, rows: Indices, columns: Indices, number: int, by_name: bool
+) -> object:
     grid = table.grid
     if key in table.unused_labels:
         return grid.texts(rows, table.unused_labels[key])

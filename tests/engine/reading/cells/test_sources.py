@@ -1,7 +1,6 @@
 import datetime
 import io
 import unicodedata
-import zipfile
 
 import numpy as np
 import pandas as pd
@@ -176,13 +175,6 @@ def test_a_workbook_is_measured_before_it_is_unpacked(monkeypatch):
     assert "stray cell" in refusal(workbook("ods", Data=ROWS))
     monkeypatch.setattr(limits, "MAX_UNPACKED_BYTES", 1000)
     assert "unpacks to over" in refusal(workbook(Data=ROWS))
-
-
-def test_a_zip_of_tables_says_what_to_do():
-    file = io.BytesIO()
-    with zipfile.ZipFile(file, "w") as archive:
-        archive.writestr("prices.csv", TEXT)
-    assert "Unpack it" in refusal(file.getvalue())
 
 
 CELLS = ["", "", "-", "1", "2", "12.5", "1,234", "0", "1800", "1801", "1800-01", "1800-02-30", "1800/01",

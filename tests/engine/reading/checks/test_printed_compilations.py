@@ -3,7 +3,7 @@
 import pytest
 
 from tests.engine.reading.checks.test_checks import around, wide
-from tests.engine.reading.support import prices, question, reading, refusal, series
+from tests.engine.reading.support import prices, question, reading, series
 
 THREE = "Leeds,York,Hull"
 
@@ -140,9 +140,23 @@ def test_other_calendars_are_asked_about(heading):
     assert question(f"{heading},Cairo|1201,5|1202,6").choice.key == "calendar"
 
 
-def test_what_cannot_be_read_is_refused_with_its_cause():
-    assert "coins of one price" in refusal("Jaar,gulden,stuivers|1701,4,19|1702,5,2|1703,4,10")
-    assert "decades" in refusal("Year,0,1,2,3,4,5,6,7,8,9|1700" + ",2.5" * 10 + "|1710" + ",3.5" * 10)
+def test_other_coins_are_added_up_at_their_stated_worth():
+    table = "Jaar,gulden,stuivers|1701,4,19|1702,5,2|1703,4,10"
+    assert "20" in question(table).answers and "12" not in question(table).answers
+    assert series(table, coins="stuivers=20") == {"1701": 4.95, "1702": 5.1, "1703": 4.5}
+
+
+@pytest.mark.parametrize(
+    ("first", "decades"), [(0, ("1700", "1710")), (0, ("1700s", "1710s")), (1, ("1701-10", "1711-20"))]
+)
+def test_decades_down_and_their_years_across(first, decades):
+    rows = [
+        ["Decade", *range(first, first + 10)],
+        *([d, *(f"{n}.5" for n in range(10 * k, 10 * k + 10))] for k, d in enumerate(decades)),
+    ]
+    assert series("|".join(",".join(map(str, row)) for row in rows)) == {
+        str(1700 + first + n): n + 0.5 for n in range(20)
+    }
 
 
 def test_nines_for_a_gap():

@@ -12,8 +12,8 @@ GOODS = (
 
 def test_kinds_of_price_are_chosen_one_question_at_a_time():
     assert list(question(GOODS).answers) == ["Maize", "Beans"]
-    assert list(question(GOODS, commodity="maize").answers) == ["KG", "90 KG"]
-    assert list(question(GOODS, commodity="Maize", unit="KG").answers) == ["KES", "USD"]
+    assert list(question(GOODS, commodity="maize").answers) == ["KG", "90 KG", "convert"]
+    assert list(question(GOODS, commodity="Maize", unit="KG").answers) == ["KES", "USD", "convert"]
     assert question(GOODS, commodity="Beans", repeats="mean").setting == "price_type"
     found = reading(GOODS, commodity="Maize", unit="KG", currency="USD").panel
     assert (found.prices.tolist(), found.about.unit) == ([[2]], "USD per kg")

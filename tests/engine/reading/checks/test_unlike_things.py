@@ -70,7 +70,7 @@ def test_towns_with_different_grains_are_not_offered_as_one_good():
 def test_a_change_of_measure_between_rows_is_asked_about():
     table = "Year,Albi,Castres|livres per setier|1790,30,31|1791,32,33|"
     table += "francs per hectolitre|1792,14,15|1793,16,17"
-    assert list(question(table).answers) == ["livres per setier", "francs per hectolitre"]
+    assert list(question(table).answers) == ["livres per setier", "francs per hectolitre", "convert"]
 
 
 @pytest.mark.parametrize(

@@ -128,7 +128,7 @@ def test_whole_pounds_among_shillings_are_converted():
 
 def test_units_in_cells_are_never_mixed():
     assert reading(column("12 fl", "13 fl")).panel.about.unit == "fl"
-    assert list(question(column("$12", "$14", "€13")).answers) == ["$", "€"]
+    assert list(question(column("$12", "$14", "€13")).answers) == ["$", "€", "convert"]
     assert set_aside(reading(column("1", "2", "3", "4 or so", "5"))) == {"B5": "not a price"}
 
 
