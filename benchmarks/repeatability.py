@@ -14,7 +14,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from benchmarks.measure import print_table
-from components.sharing.replication.comparison import difference
+from components.sharing.replication.comparison import MOST_SEEDS, difference
 from engine.core.analysis import analyses
 from tests.support import ROOT
 
@@ -27,10 +27,11 @@ _RECORD = """
 import json, pathlib, sys, traceback
 from engine.export import to_csv
 from tests.engine.test_invariance import tables
-for name in sys.argv[2:]:
+for run in sys.argv[2:]:
+    name, _, seed = run.partition("@")
     try:
-        texts = {title: to_csv(table) for title, table in tables(name).items()}
-        pathlib.Path(sys.argv[1], name).write_text(json.dumps(texts))
+        texts = {title: to_csv(table) for title, table in tables(name, seed=int(seed or 0)).items()}
+        pathlib.Path(sys.argv[1], run).write_text(json.dumps(texts))
     except Exception:
         traceback.print_exc()
 """
@@ -56,9 +57,17 @@ def compare(names, folder, python=sys.executable):
             continue
         precision = asdict(analyses()[name].precision)
         pairs = {title: (text, theirs[name].get(title, "")) for title, text in ours[name].items()}
-        faults = [f"{title}: {how}" for title, both in pairs.items() if (how := difference(*both, precision))]
+        seeds = [f"{name}@{seed}" for seed in range(1, MOST_SEEDS + 1)] if precision["simulated"] else []
+        moved = any(difference(*both, precision) for both in pairs.values())
+        reruns = record(seeds if moved else [], folder / "theirs", python, OLD_PROCESSOR).values()
+        faults = [
+            f"{title}: {how}"
+            for title, both in pairs.items()
+            if (how := difference(*both, precision, [rerun.get(title, "") for rerun in reruns]))
+        ]
         identical = sum(old == new for old, new in pairs.values())
-        yield name, precision["reason"].partition(":")[0], len(pairs), identical, "; ".join(faults)
+        rule = "simulation error" if reruns else precision["reason"].partition(":")[0]
+        yield name, rule, len(pairs), identical, "; ".join(faults)
 
 
 def main():

@@ -65,6 +65,8 @@ def _parser(command: str) -> argparse.ArgumentParser:
         add("--escaped", action="store_true", help="read ~22~ in a setting as the character with that code")
     if command == "run":
         add("--table", metavar="NAME", help="print this table instead of the main one")
+    if command == "reproduce":
+        add("--output", metavar="FOLDER", help="write every table here, not just those that the zip left out")
     if command == "datasets":
         add("--delete", metavar="ID", help="delete an upload and everything computed from it, for good")
     if command == "shortcut":

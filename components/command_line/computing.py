@@ -131,7 +131,9 @@ def reproduce(flags: argparse.Namespace) -> int:
     from components.sharing import archives, replication
 
     different = False
-    for line in replication.reproduce(archives.existing(flags.file)):
+    source = archives.existing(flags.file)
+    folder = Path(flags.output or f"{source.resolve().stem}-rebuilt")
+    for line in replication.reproduce(source, folder, every_table=bool(flags.output)):
         print(line, flush=True)
         different |= line.startswith("DIFFERENT")
     return int(different)

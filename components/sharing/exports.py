@@ -36,6 +36,8 @@ class Export(BaseModel):
     title: str = ""
     author: str = ""
     notes: str = ""
+    # A replication zip:
+    originals: bool = False
     # A backup:
     uploads: list[str] = []
     everything: bool = False
@@ -91,5 +93,5 @@ def write(export: Export, file: IO[bytes], scratch: Path) -> Made:
     if export.kind == "report":
         return _write_report(export, views, file)
     outlines = _outlines(views)
-    replication.write(file, views[0], outlines)
+    replication.write(file, [("", section) for section in outlines], originals=export.originals)
     return _made("oneprice-replication.zip", outlines)

@@ -13,6 +13,7 @@ class Precision:
     of_interval: float = 0.0  # of the number's interval: `x_low` to `x_high`, or else `low` to `high`
     diagnostics: tuple[str, ...] = ()  # columns that describe the run and not the markets; not compared
     alike: tuple[str, ...] = ()  # columns in one unit; `of_column` is then of the largest of them in the row
+    simulated: bool = False  # beyond these, it may differ by its simulation error, found from other seeds
 
 
 EXACT = Precision("six digits")
@@ -24,4 +25,6 @@ SAMPLED = Precision(
     of_column=1e-2,
     of_interval=0.05,
     diagnostics=("r_hat", "ess"),
+    simulated=True,
 )
+SIMULATED = Precision("three digits", 1e-3, 1e-3, diagnostics=SAMPLED.diagnostics, simulated=True)

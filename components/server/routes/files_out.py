@@ -15,8 +15,8 @@ from typing import IO, Annotated, Any, Literal
 import flask
 from pydantic import BaseModel, Field
 
-from components.frame.view import View
-from components.link import MAX_LINK_LENGTH
+from components.frame.view import View, open_view
+from components.link import MAX_LINK_LENGTH, Address
 from components.server import exporting
 from components.server.cache import code_version, digest_key, shared_cache
 from components.server.hosting import guards
@@ -25,7 +25,7 @@ from components.server.jobs import board, queue
 from components.server.own_work import my_uploads
 from components.server.routes.bodies import LinkBody, body, checked_key
 from components.server.routes.jobs import job_state
-from components.sharing import downloads, report
+from components.sharing import downloads, originals, report
 from components.sharing.exports import Export
 from engine.errors import InputError
 
@@ -44,6 +44,10 @@ _TYPES = {
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
     "docx": "application/vnd.openxmlformats-officedocument.wordprocessingml.document",
 }
+
+
+class _ReplicationBody(LinkBody):
+    originals: bool = False
 
 
 class _ReportBody(BaseModel):
@@ -85,8 +89,11 @@ def _wait_for(key: str) -> None:
 def _deliver(export: Export, views: list[View[Any]]) -> flask.Response:
     described = export.model_dump_json()
     datasets = [(view.dataset.about, view.dataset.fingerprint) for view in views]
-    # A report bears its date. A backup is as private as its key, so nobody may be able to work that out.
-    occasion = {"report": date.today(), "backup": secrets.token_hex()}.get(export.kind)
+    # Original files are as private as their key, so nobody may be able to work that out.
+    private = export.kind == "backup" or export.originals
+    occasion = (
+        secrets.token_hex() if private else export.kind == "report" and date.today()
+    )  # it bears its date
     key = digest_key(described, datasets, occasion, code_version("engine"), code_version("components"))
     made = exporting.made(key)
     if not (made and made.complete):
@@ -134,8 +141,18 @@ def make_report() -> flask.Response:
 
 @routes.post("/api/replication")
 def make_replication_zip() -> flask.Response:
-    export = Export(kind="replication", links=[body(LinkBody).link])
-    return _deliver(export, export.views())
+    asked = body(_ReplicationBody)
+    export = Export(kind="replication", links=[asked.link], originals=asked.originals)
+    views = export.views()
+    if asked.originals and not originals.are_mine(views[0].dataset.about.id):
+        raise guards.Forbidden("Only the browser that uploaded a dataset gets its original files.")
+    return _deliver(export, views)
+
+
+@routes.post("/api/originals")
+def describe_originals() -> dict[str, Any]:
+    with guards.turn():
+        return originals.described(open_view(Address.parse(body(LinkBody).link)).dataset.about.id)
 
 
 @routes.post("/api/backup")

@@ -6,16 +6,20 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
+from functools import partial
+from pathlib import Path
 
 from components.link import Address
 from components.server.hosting import guards
 from components.sharing.archives import Source, opened
-from components.sharing.replication.comparison import closing_lines, verdict
+from components.sharing.replication.comparison import changed_data, check, closing_lines
 from engine.core import attachments
 from engine.core.analysis import find_analysis
 from engine.core.versions import versions
-from engine.datasets import import_upload, load_dataset, panel_from_bytes
+from engine.core.wording import count
+from engine.datasets import import_dataset, load_dataset, panel_from_file
 from engine.errors import InputError
+from engine.files import write_atomically
 
 FORMAT_VERSION = 1
 MANIFEST = "oneprice-replication.json"
@@ -36,7 +40,7 @@ def restore(source: Source, owner: str | None) -> Address:
         address = Address.parse(manifest["link"])
         with guards.storing():
             for name in uploads:
-                import_upload(archive.read(name), owner)
+                import_dataset(archive.read(name), owner)
             for name in side_files:
                 attachments.save_attachment(archive.read(name))
         return address
@@ -53,37 +57,42 @@ def _empty_home() -> Iterator[None]:
             os.environ["ONEPRICE_HOME"] = before
 
 
-def reproduce(source: Source) -> Iterator[str]:
-    """What reproduce.py prints, from the zip's list of settings alone. Nothing is stored or recalled."""
+def reproduce(source: Source, folder: Path | None = None, *, every_table: bool = False) -> Iterator[str]:
+    """What reproduce.py prints, from the zip's list of settings alone. Nothing is stored or recalled.
+
+    The tables that the zip left out, or every table, are written to `folder`.
+    """
     with opened(source, MANIFEST, _KIND, FORMAT_VERSION) as (archive, manifest):
         panels = {
             entry["id"]: load_dataset(entry["id"])
             if entry["library"]
-            else panel_from_bytes(archive.read(f"data/{entry['id']}.oneprice"))
+            else panel_from_file(archive.read(f"data/{entry['id']}.oneprice"))
             for entry in manifest["datasets"]
         }
+        changed = list(changed_data(manifest["datasets"], list(panels.values())))
         side_files = [archive.read(f"data/{name}") for name in manifest["attachments"]]
-        wanted = [
-            (
-                find_analysis(name.partition("-")[2]),
-                panels[entry["data"]],
-                dict(entry["settings"]),
-                {f"{name}-{number}.csv": table for number, table in enumerate(entry["tables"])},
-            )
-            for name, entry in manifest["analyses"].items()
-        ]
+        wanted = []
+        for name, entry in manifest["analyses"].items():
+            number, _, title = name.partition("-")
+            analysis = find_analysis(title)
+            compute = partial(analysis.run, panels[entry["data"]], **entry["settings"])
+            entry = {**entry, "tables": list(entry["tables"]), "precision": asdict(analysis.precision)}
+            wanted.append((f"{int(number)}-{analysis.name}", entry, compute))
         files = (name for name in archive.namelist() if re.fullmatch(r"tables/[^./].*\.csv", name))
         published = {name.removeprefix("tables/"): archive.read(name).decode() for name in files}
         made_with = dict(manifest.get("versions") or {"oneprice": manifest["oneprice"]})
-    different = False
+    yield from changed
+    different, written = bool(changed), 0
     with _empty_home():
         for content in side_files:
             attachments.save_attachment(content)
-        for analysis, panel, settings, tables in wanted:
-            result = analysis.run(panel, **settings)
-            for file, table in tables.items():
-                computed = result.to_csv(table) if table in result.tables else None
-                line = verdict(file, table, published.get(file), computed, asdict(analysis.precision))
+        for name, entry, compute in wanted:
+            for file, csv, line in check(name, entry, published, compute):
+                if folder and csv and (every_table or file not in published):
+                    write_atomically(folder / file, csv.encode())
+                    written += 1
                 different |= line.startswith("DIFFERENT")
                 yield line
+    if written:
+        yield f"Wrote {count(written, 'table')} to {folder}"
     yield from closing_lines(made_with, versions(), different)

@@ -12,12 +12,14 @@ from typing import IO, Any
 import pandas as pd
 
 from components.frame.blocks import File
-from components.frame.outline import Outline, outline, slug
+from components.frame.outline import Outline, outline
 from components.frame.view import View
 from components.server.hosting.config import MAX_ARCHIVE_BYTES
 from components.server.results import Request, compute, refuse_if_too_long, stored_result
 from components.sharing.archives import dated
 from components.sharing.downloads import header, numbers_of
+from components.sharing.names import block_names, file_words
+from components.sharing.replication.comparison import column_means, prices_digest
 from components.sharing.replication.opening import FORMAT_VERSION, MANIFEST
 from components.sharing.replication.script import script
 from engine.core import attachments, progress
@@ -25,15 +27,17 @@ from engine.core.common_settings import PanelSettings
 from engine.core.references import bibtex_entries
 from engine.core.result import Result
 from engine.core.versions import RELEASE, versions
-from engine.datasets import export_upload, is_library, load_dataset
+from engine.datasets import export_dataset, is_library, library_sources, load_dataset, simulated
 from engine.errors import InputError
-from engine.export import write_csv
+from engine.export import to_csv, write_csv
 from engine.methods.answer import ANSWER, ANSWER_CHECKS
 from engine.panel import Panel
 
 Results = dict[str, tuple[Request, Result]]
+Part = tuple[str, Outline]  # a section, after the label of its exhibit if it has one
 Table = tuple[str, Callable[[], pd.DataFrame], Sequence[str]]  # its file, its numbers and its header
 LONGEST_CHECKS = 90  # seconds
+ESTIMATES = 50  # rows
 SPARE_BYTES = 1_000_000  # for the README, the headers and the zip's own directory
 MOST_BYTES_A_CELL = 12  # a number of 17 digits, deflated
 
@@ -50,7 +54,7 @@ where One Price {release} or later is installed. Each table is compared at the p
 {manifest}   the view, every setting of every analysis, and the versions used
 tables/                     each analysis's tables, at full precision
 charts/                     the numbers behind each chart of the view, unless it uses a library's prices
-data/                       uploaded data; a library dataset is named, not copied, and downloads when needed
+data/                       uploaded prices{originals}; a library dataset is only named
 data/edits.csv              the corrections and conversions, if there are any
 references.bib              the data and the methods
 {omissions}"""
@@ -83,14 +87,31 @@ def _with_answer(view: View[Any], used: list[tuple[Request, Result]]) -> list[st
     return list(dict.fromkeys(said))
 
 
-def _attachments_of(requests: Iterable[Request], view: View[Any]) -> set[str]:
-    every = [view.settings, *(request.settings for request in requests)]
+def _attachments_of(requests: Iterable[Request], sections: Sequence[Outline]) -> set[str]:
+    every = [*(section.view.settings for section in sections), *(request.settings for request in requests)]
     return {
         value
         for settings in every
         for name, value in settings
         if value and settings.role(name) == "attachment" and attachments.is_attachment_id(value)
     }
+
+
+def _is_borrowed(dataset_id: str) -> bool:
+    """Whether it holds prices that the library's licences do not let us pass on."""
+    return any(source != simulated.ID for source in library_sources(dataset_id))
+
+
+def _repeats_prices(request: Request, table: pd.DataFrame) -> bool:
+    """Of such an analysis, only a short table of estimates cannot be the prices over again."""
+    by_date = "date" in table or len(table) > max(ESTIMATES, len(request.dataset.markets))
+    return by_date and request.analysis.repeats_prices and _is_borrowed(request.dataset.about.id)
+
+
+def _withheld(name: str, request: Request, result: Result) -> dict[str, str]:
+    """The name of each table that is left out, by its file."""
+    tables = enumerate(result.tables.items())
+    return {f"{name}-{n}.csv": title for n, (title, table) in tables if _repeats_prices(request, table)}
 
 
 def _manifest(view: View[Any], results: Results, datasets: dict[str, Panel], attached: set[str]) -> str:
@@ -104,6 +125,7 @@ def _manifest(view: View[Any], results: Results, datasets: dict[str, Panel], att
                 "id": name,
                 "library": is_library(name),
                 "fingerprint": panel.fingerprint,
+                "prices": prices_digest(panel),
                 "citation": panel.about.citation,
             }
             for name, panel in datasets.items()
@@ -115,6 +137,10 @@ def _manifest(view: View[Any], results: Results, datasets: dict[str, Panel], att
                 "settings": dict(result.settings),
                 "tables": list(result.tables),
                 "precision": asdict(request.analysis.precision),
+                "left_out": {
+                    file: column_means(to_csv(result.tables[title]))
+                    for file, title in _withheld(name, request, result).items()
+                },
             }
             for name, (request, result) in results.items()
         },
@@ -127,24 +153,21 @@ def _prices(dataset: Panel) -> pd.DataFrame:
     return pd.concat(goods) if len(goods) > 1 else dataset.to_long()
 
 
-def _tables(results: Results, sections: Sequence[Outline], datasets: dict[str, Panel]) -> Iterator[Table]:
+def _tables(results: Results, parts: Sequence[Part], datasets: dict[str, Panel]) -> Iterator[Table]:
     """Those that a referee needs most come first."""
-    # Some charts and tables are the prices themselves, which the library's licences do not let us pass on.
-    borrowed = any(is_library(name) and not panel.about.simulated for name, panel in datasets.items())
-    written = {}
     for name, (request, result) in results.items():
-        if not (borrowed and request.analysis.repeats_prices):
-            for number, table in enumerate(result.tables.values()):
-                written[f"tables/{name}-{number}.csv"] = table
-    yield from ((file, table.copy, ()) for file, table in written.items())
+        for number, table in enumerate(result.tables.values()):
+            if not _repeats_prices(request, table):
+                yield f"tables/{name}-{number}.csv", table.copy, ()
     for name, panel in datasets.items():
-        if not is_library(name):
+        if not is_library(name) and not _is_borrowed(name):
             yield f"data/{name}.csv", partial(_prices, panel), ()
-    for section in () if borrowed else sections:
-        for number, block in enumerate(section.downloads):
-            if not isinstance(block, File):
-                file = f"charts/{section.index + 1}-{number + 1}-{slug(block.title)}.csv"
-                yield file, partial(numbers_of, block), header(section, block.title)
+    for label, section in parts:
+        if not any(_is_borrowed(about.id) for about in section.abouts):
+            prefix = f"charts/{file_words(label) + '-' if label else ''}{section.index + 1}"
+            for block, name in zip(section.downloads, block_names(section), strict=True):
+                if not isinstance(block, File):
+                    yield f"{prefix}-{name}.csv", partial(numbers_of, block), header(section, block.title)
 
 
 def _write_tables(archive: zipfile.ZipFile, file: IO[bytes], tables: list[Table]) -> list[str]:
@@ -161,23 +184,40 @@ def _write_tables(archive: zipfile.ZipFile, file: IO[bytes], tables: list[Table]
     return left_out
 
 
-def _readme(view: View[Any], sections: Sequence[Outline], said: list[str], left_out: list[str]) -> str:
+def _readme(
+    sections: Sequence[Outline], results: Results, said: list[str], too_large: list[str], originals: bool
+) -> str:
     unfinished = dict.fromkeys(request.analysis.title for section in sections for request in section.awaited)
-    omissions = {"not yet computed": unfinished, "the zip would be too large to import": left_out}
+    withheld = [
+        f"tables/{file} ({request.analysis.title}: {title})"
+        for name, (request, result) in results.items()
+        for file, title in _withheld(name, request, result).items()
+    ]
+    omissions = {
+        "not yet computed": unfinished,
+        "the zip would be too large to import": too_large,
+        "they repeat a library's prices (reproducing rebuilds and checks them)": withheld,
+    }
     return _README.format(
-        question=view.page.question,
+        question=sections[0].view.page.question,
+        originals=" and the files that they came from" if originals else "",
         release=RELEASE,
         versions=", ".join(f"{name} {number}" for name, number in versions().items() if name != "oneprice"),
         source=sections[0].source,
         paragraphs="".join(f"\n{textwrap.fill(text, 105)}\n" for text in said),
         manifest=MANIFEST,
         omissions="".join(
-            f"\nNot included, because {why}: {'; '.join(what)}.\n" for why, what in omissions.items() if what
+            f"\nNot included, because {why}:\n  " + "\n  ".join(what) + "\n"
+            for why, what in omissions.items()
+            if what
         ),
     )
 
 
-def write(file: IO[bytes], view: View[Any], sections: Sequence[Outline]) -> None:
+def write(file: IO[bytes], parts: Sequence[Part], *, originals: bool = False) -> None:
+    """The zip reopens the first part's view. `originals` is only for whoever uploaded the files."""
+    sections = [section for _, section in parts]
+    view = sections[0].view
     final = {r.key: (r, result) for part in sections for r, result in part.used if not result.preliminary}
     used = list(final.values())
     answer = _with_answer(view, used)
@@ -185,12 +225,12 @@ def write(file: IO[bytes], view: View[Any], sections: Sequence[Outline]) -> None
         f"{n}-{request.analysis.name}": (request, result) for n, (request, result) in enumerate(used, 1)
     }
     requests = {name: request for name, (request, _) in results.items()}
-    ids = dict.fromkeys([view.dataset.about.id, *(request.dataset.about.id for request, _ in used)])
+    ids = dict.fromkeys([view.dataset.about.id, *(about.id for part in sections for about in part.abouts)])
     datasets = {name: load_dataset(name) for name in ids}  # as stored: the settings repeat every edit
-    attached = _attachments_of(requests.values(), view)
+    attached = _attachments_of(requests.values(), sections)
     edited = view.settings.described(view.dataset)
     references = [reference for request, _ in used for reference in request.analysis.references]
-    tables = list(_tables(results, sections, datasets))
+    tables = list(_tables(results, parts, datasets))
     if edited.edits:
         tables.insert(0, ("data/edits.csv", partial(pd.DataFrame, map(asdict, edited.edits)), ()))
     with zipfile.ZipFile(file, "w") as archive:
@@ -200,17 +240,19 @@ def write(file: IO[bytes], view: View[Any], sections: Sequence[Outline]) -> None
         archive.writestr(dated("references.bib"), bibtex_entries(references, abouts))
         for name in datasets:
             if not is_library(name):
-                archive.writestr(dated(f"data/{name}.oneprice"), export_upload(name))
+                own = name == view.dataset.about.id  # a second dataset may be somebody else's
+                archive.writestr(dated(f"data/{name}.oneprice"), export_dataset(name, originals and own))
         for name in sorted(attached):
             archive.writestr(dated(f"data/{name}"), attachments.load_attachment(name))
         if file.tell() > MAX_ARCHIVE_BYTES - SPARE_BYTES:
             limit = MAX_ARCHIVE_BYTES // 10**6
             raise InputError(f"These datasets' original files would take a zip past its limit of {limit} MB.")
-        left_out = _write_tables(archive, file, tables)
-        archive.writestr(dated("README.txt"), _readme(view, sections, [*edited.changes, *answer], left_out))
+        too_large = _write_tables(archive, file, tables)
+        readme = _readme(sections, results, [*edited.changes, *answer], too_large, originals)
+        archive.writestr(dated("README.txt"), readme)
 
 
-def build(view: View[Any]) -> bytes:
+def build(view: View[Any], *, originals: bool = False) -> bytes:
     buffer = io.BytesIO()
-    write(buffer, view, [outline(view, index) for index in range(len(view.page.sections))])
+    write(buffer, [("", outline(view, n)) for n in range(len(view.page.sections))], originals=originals)
     return buffer.getvalue()

@@ -16,12 +16,13 @@ import json
 import os
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import oneprice
 
 HERE = Path(__file__).parent
-{loads}
+DATA = [{loads}]
 ANALYSES = {{
 {calls}
 }}
@@ -31,18 +32,16 @@ ANALYSES = {{
 def main():
     manifest = json.loads((HERE / "{manifest}").read_text(encoding="utf-8"))
     (HERE / "reproduced").mkdir(exist_ok=True)
-    different = 0
+    lines = list(changed_data(manifest["datasets"], DATA))
+    print(*lines, sep="\\n", end="\\n" if lines else "")
+    published = {{path.name: path.read_bytes().decode("utf-8") for path in HERE.glob("tables/[0-9]*.csv")}}
     for name, compute in ANALYSES.items():
-        result, published = compute(), manifest["analyses"][name]
-        for number, table in enumerate(published["tables"]):
-            file = HERE / "tables" / f"{{name}}-{{number}}.csv"
-            old = file.read_bytes().decode("utf-8") if file.exists() else None
-            new = result.to_csv(table) if table in result.tables else None
-            (HERE / "reproduced" / file.name).write_bytes((new or "").encode("utf-8"))
-            line = verdict(file.name, table, old, new, published["precision"])
-            different += line.startswith("DIFFERENT")
+        for file, csv, line in check(name, manifest["analyses"][name], published, compute):
+            (HERE / "reproduced" / file).write_bytes(csv.encode("utf-8"))
+            lines.append(line)
             print(line, flush=True)
-    print(*closing_lines(manifest["versions"], oneprice.versions(), different > 0), sep="\\n")
+    different = any(line.startswith("DIFFERENT") for line in lines)
+    print(*closing_lines(manifest["versions"], oneprice.versions(), different), sep="\\n")
     return 1 if different else 0
 
 
@@ -56,17 +55,17 @@ if __name__ == "__main__":
 
 def script(requests: Mapping[str, Request], dataset_ids: Sequence[str], attached: Collection[str]) -> str:
     loads = [
-        f"data{n} = oneprice.load({repr(name) if is_library(name) else f'HERE / {_stored(name)!r}'})"
-        for n, name in enumerate(dataset_ids)
+        f"oneprice.load({repr(name) if is_library(name) else f'HERE / {_stored(name)!r}'})"
+        for name in dataset_ids
     ]
     calls = []
     for name, request in requests.items():
-        call = python_call(request, f"data{dataset_ids.index(request.dataset.about.id)}")
+        call = python_call(request, f"DATA[{dataset_ids.index(request.dataset.about.id)}]")
         for attachment in attached:
             call = call.replace(f"={attachment!r}", f"=HERE / 'data/{attachment}'")
-        calls.append(f"    {name!r}: lambda: {call},")
+        calls.append(f"    {name!r}: partial(oneprice.run, {call.removeprefix('oneprice.run(')},")
     return _SCRIPT.format(
-        loads="\n".join(loads),
+        loads=", ".join(loads),
         calls="\n".join(calls),
         comparison=inspect.getsource(comparison).partition("\n\n")[2],
         manifest=MANIFEST,

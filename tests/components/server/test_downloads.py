@@ -5,6 +5,7 @@ import time
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
 
+import openpyxl
 import pandas as pd
 import pytest
 
@@ -102,3 +103,34 @@ def test_old_files_give_way_to_new_ones(serve, ordered, monkeypatch):
         os.utime(exporting.path_of(key), (time.time() - age,) * 2)
     exporting.sweep()
     assert [exporting.path_of(letter * 40).exists() for letter in "ab"] == [False, True]
+
+
+def test_only_its_owner_gets_an_uploads_workbook_and_only_on_asking(serve, ordered):
+    from tests.components.server.test_own_work import upload
+
+    book, workbook = openpyxl.Workbook(), io.BytesIO()
+    book.create_sheet("Salaries").sheet_state = "hidden"
+    book.save(workbook)
+    ann = serve()
+    bob = ann.application.test_client()
+    ann.get("/")
+    dataset = upload("Hers", ann.get_cookie("oneprice-owner").value, workbook.getvalue())
+    link = {"link": f"/prices?data={dataset}"}
+
+    def zip_for(visitor, **asked):
+        reply = visitor.post("/api/replication", json=link | asked, headers=LATER)
+        if reply.status_code == 202:
+            finish(ordered[-1])
+            reply = visitor.get(reply.json["file"])
+        return reply
+
+    def holds_workbook(reply):
+        stored = zipfile.ZipFile(io.BytesIO(reply.data)).read(f"data/{dataset}.oneprice")
+        return "originals/0" in zipfile.ZipFile(io.BytesIO(stored)).namelist()
+
+    assert ann.post("/api/originals", json=link).json["files"][0]["sheets"] == ["Sheet", "Salaries (hidden)"]
+    assert holds_workbook(zip_for(ann, originals=True)) and not holds_workbook(zip_for(ann))
+    assert not holds_workbook(his := zip_for(bob))
+    assert "go" in bob.post("/api/restore", data=his.data).json  # which does not make the files his
+    assert zip_for(bob, originals=True).status_code == 403
+    assert bob.post("/api/originals", json=link).json["files"] == []

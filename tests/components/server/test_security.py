@@ -95,7 +95,8 @@ def test_jobs_are_rate_limited(serve):
     assert refusal.status_code == 429 and "an hour" in refusal.text
 
 
-def test_a_file_over_the_limit_is_refused_with_the_limit(serve):
+def test_a_file_over_the_limit_is_refused_with_the_limit(serve, monkeypatch):
+    monkeypatch.setattr("engine.core.attachments.MAX_BYTES", 20_000_000)
     refusal = serve().post("/api/attachments", data=bytes(20_000_001))
     assert refusal.status_code == 400 and "20 MB" in refusal.text
 

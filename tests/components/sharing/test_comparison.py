@@ -1,10 +1,14 @@
+import re
 from dataclasses import asdict
 
+import numpy as np
+import pandas as pd
 import pytest
 
-from components.sharing.replication.comparison import closing_lines, difference
+from components.sharing.replication.comparison import check, closing_lines, difference
 from engine.core.analysis import analyses
-from engine.core.precision import EXACT, OPTIMISED, SAMPLED
+from engine.core.precision import EXACT, OPTIMISED, SAMPLED, SIMULATED
+from engine.core.result import Result
 
 TABLE = "year,market,mean,low,high,ess\n1650,A,0.5,0.4,0.6,410.5\n1651,NA,inf,,,380.5\n"
 
@@ -62,3 +66,24 @@ def test_a_structural_shock_that_is_next_to_nothing_is_judged_beside_the_others(
 def test_a_structural_trend_is_judged_by_its_own_interval(row, same):
     head, precision = "trend,trend_low,trend_high,cycle\n", asdict(analyses()["structural"].precision)
     assert (difference(head + "0.08,0.0474,0.1122,0.5", head + row, precision) == "") == same
+
+
+def simulation(truth):
+    """An analysis whose 200 figures each have a simulation error of a hundredth of their size."""
+
+    def compute(seed=0):
+        noise = np.random.default_rng(seed).normal(0, 0.01, 200)
+        return Result({"shares": pd.DataFrame({"row": range(200), "share": truth * (1 + noise)})}, 200)
+
+    return compute
+
+
+@pytest.mark.parametrize(("moved", "start"), [(1.0, "same"), (1.2, "DIFFERENT")])
+def test_simulated_figures_are_compared_within_their_own_error_which_is_stated(moved, start):
+    truth = np.geomspace(0.01, 1, 200)
+    entry = {"precision": asdict(SIMULATED), "settings": {"seed": "0"}, "tables": ["shares"]}
+    for other_processor in range(100, 110):
+        published = simulation(truth * np.where(np.arange(200) == 150, moved, 1))(other_processor).to_csv()
+        ((_, _, line),) = check("1-x", entry, {"1-x-0.csv": published}, simulation(truth))
+        row, error = re.search(r"row (\d+).*simulation error (?:is|of) ([\d.e-]+)", line).groups()
+        assert line.startswith(start) and 0.2 < float(error) / (0.01 * truth[max(int(row) - 1, 100)]) < 3

@@ -1,3 +1,4 @@
+import gzip
 import io
 import json
 import re
@@ -19,9 +20,10 @@ from components.sharing import replication
 from components.sharing.snippets import python_snippet, shell_command, shell_snippet, unescaped
 from engine.core.attachments import save_attachment
 from engine.core.versions import RELEASE
-from engine.datasets import list_uploads, save_upload, upload_originals
+from engine.datasets import list_uploads, panel_to_bytes, save_upload, upload_originals
 from engine.errors import InputError
 from engine.panel import About
+from engine.reading import read
 from tests.server import environment
 from tests.support import ROOT, integrated_logs, make_panel, with_gaps
 
@@ -62,7 +64,7 @@ def test_every_zip_carries_the_answer_and_what_would_change_it(view):
 
 
 def test_restoring_brings_back_the_dataset_its_original_and_the_view(view, tmp_path, monkeypatch):
-    content = replication.build(view)
+    content = replication.build(view, originals=True)
     monkeypatch.setenv("ONEPRICE_HOME", str(tmp_path / "another home"))
     restored = open_view(replication.restore(content, "colleague"))
     assert (restored.pinned, restored.notices) == (view.pinned, ())
@@ -131,3 +133,46 @@ def test_a_shell_snippet_holds_nothing_that_any_shell_would_change(name):
     assert re.fullmatch(r'oneprice "[^"$`%!^\\“”\n]*"( --escaped)?', command)
     _, word, *escaped = shlex.split(command)
     assert (unescaped(word) if escaped else word) == f"a={name}"
+
+
+def test_tables_that_repeat_a_librarys_prices_are_named_rebuilt_and_checked(
+    spain, tmp_path, capsys, monkeypatch
+):
+    link = {"data": "spain-wheat", "only": "Burgos,Segovia,Bilbao", "frequency": "annual"}
+    zipfile.ZipFile(io.BytesIO(replication.build(open_view(Address("/prices", link))))).extractall(
+        tmp_path / "z"
+    )
+    manifest = json.loads((tmp_path / "z" / replication.MANIFEST).read_bytes())
+    left_out = [file for entry in manifest["analyses"].values() for file in entry["left_out"]]
+    readme = (tmp_path / "z" / "README.txt").read_text("utf-8")
+    assert left_out and all(
+        file in readme and not (tmp_path / "z" / "tables" / file).exists() for file in left_out
+    )
+    monkeypatch.chdir(tmp_path)
+    assert main(["reproduce", "z"], None) == 0 and capsys.readouterr().out.count("rebuilt, and") == len(
+        left_out
+    )
+    rebuilt = [pd.read_csv(tmp_path / "z-rebuilt" / file) for file in left_out]
+    assert any(set(table.get("market", ())) == {"Burgos", "Segovia", "Bilbao"} for table in rebuilt)
+    for entry in manifest["analyses"].values():
+        entry["settings"]["corrections"] = "Burgos,1850,1850,2" if entry["left_out"] else ""
+    (tmp_path / "z" / replication.MANIFEST).write_text(json.dumps(manifest))
+    assert main(["reproduce", "z"], None) == 1
+
+
+def test_one_changed_price_fails_whatever_it_does_to_the_tables(view, tmp_path):
+    zipfile.ZipFile(io.BytesIO(replication.build(view))).extractall(tmp_path / "z")
+    prices = view.dataset.prices.copy()
+    prices[np.isfinite(prices[:, 0]).argmax(), 0] *= 1.00001
+    (stored,) = (tmp_path / "z" / "data").glob("*.oneprice")
+    stored.write_bytes(panel_to_bytes(replace(view.dataset, prices=prices)))
+    assert next(replication.reproduce(tmp_path / "z")).startswith("DIFFERENT data u-")
+
+
+@pytest.mark.parametrize("packed", [bytes, gzip.compress])
+def test_the_prices_that_we_write_are_read_back_unchanged(view, packed):
+    written = zipfile.ZipFile(io.BytesIO(replication.build(view))).read(f"data/{view.dataset.about.id}.csv")
+    again = read([("prices.csv", packed(written))], {}).panel
+    assert set(again.markets) == set(view.dataset.markets)
+    order = [again.column(market) for market in view.dataset.markets]
+    np.testing.assert_array_equal(again.prices[:, order], view.dataset.prices)

@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from engine.core.analysis import Analysis
-from engine.core.precision import SAMPLED
+from engine.core.precision import SIMULATED
 from engine.core.result import OK, Result
 from engine.core.wording import listed
 from engine.errors import InputError
@@ -250,5 +250,5 @@ TRANSMISSION = Analysis(
     (TASTAN,),
     seconds=_seconds,
     kept="4",
-    precision=SAMPLED,
+    precision=SIMULATED,
 )

@@ -5,7 +5,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from engine.core.analysis import Analysis
-from engine.core.precision import SAMPLED
+from engine.core.precision import SIMULATED
 from engine.core.result import OK, Result
 from engine.errors import InputError
 from engine.methods.trade.gaps import NO_SIGN
@@ -121,5 +121,5 @@ WHAT_IF = Analysis(
     "they were. Intervals repeat the exercise on each bootstrap refit.",
     (TASTAN,),
     seconds=_seconds,
-    precision=SAMPLED,
+    precision=SIMULATED,
 )

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from engine.core.analysis import Analysis
-from engine.core.precision import SAMPLED
+from engine.core.precision import SIMULATED
 from engine.core.result import Result
 from engine.methods.trade.fitting.estimation import Ensemble
 from engine.methods.trade.gaps import POOR_FIT, disowned, fit_cautions, pair_cautions
@@ -117,5 +117,5 @@ REGIME_SHARES = Analysis(
     "bootstrap, 399 draws); otherwise only bounds are given, from no trade to the most that fits.",
     (TASTAN,),
     seconds=lambda panel, settings: PairSample(panel, settings).seconds,
-    precision=SAMPLED,
+    precision=SIMULATED,
 )

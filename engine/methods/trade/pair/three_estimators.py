@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from engine.core.analysis import Analysis
-from engine.core.precision import SAMPLED
+from engine.core.precision import SIMULATED
 from engine.core.progress import within
 from engine.core.result import Result
 from engine.methods.trade.gaps import disowned, pair_cautions
@@ -61,5 +61,5 @@ TRADE_ESTIMATORS = Analysis(
     "prior test for any trade are those of the analysis “regimes”.",
     (TASTAN, GALLANT_TAUCHEN),
     seconds=lambda panel, settings: 3 * PairSample(panel, settings).seconds,
-    precision=SAMPLED,
+    precision=SIMULATED,
 )
