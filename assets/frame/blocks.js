@@ -25,8 +25,10 @@ widgets.Plot = (props) => {
   const { figure, height, title, source, path, query } = props;
   const subtitle = [props.subtitle, props.hint].filter(Boolean).join(" ");
   const [plot, controls, drawn] = [useRef(null), useRef(null), useRef(null)];
-  const draw = async () => {
-    if (drawn.current === figure) return;
+  const drawing = useRef(null);
+  // Whoever asks for a drawing that is under way waits for it.
+  const draw = () => (drawn.current === figure ? drawing.current : (drawing.current = drawAnew()));
+  const drawAnew = async () => {
     drawn.current = figure;
     const parsed = typeof figure === "string" ? JSON.parse(figure) : figure;
     if (!isMap(parsed)) await loadPlotly();
@@ -54,7 +56,7 @@ widgets.Plot = (props) => {
     const element = plot.current;
     return () => discardChart(element);
   }, []);
-  const offer = () => draw().then(() => offerChart(plot.current, props));
+  const offer = () => draw().then(() => plot.current?.dataset.drawn === "true" && offerChart(plot.current, props));
   return h(
     "figure",
     { className: "chart", "data-chart": chartName(title) },

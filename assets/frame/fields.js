@@ -1,4 +1,5 @@
 // Controls for settings, events and files. Each writes to the address.
+import { droppedFiles } from "../sharing/folders.js";
 import * as address from "./address.js";
 import { widgets } from "./registry.js";
 import { ask, site } from "./site.js";
@@ -213,7 +214,7 @@ widgets.DropZone = ({ id, label, setProps }) => {
     setError("");
     const files = [];
     try {
-      for (const file of chosen) {
+      for (const file of await chosen) {
         setStatus(`Sending ${file.name}…`);
         const reply = await sendFile("/api/files", file);
         if (reply.go) return address.go(reply.go);
@@ -232,7 +233,7 @@ widgets.DropZone = ({ id, label, setProps }) => {
   };
   const onDrop = (event) => {
     hover(false)(event);
-    receive([...event.dataTransfer.files]);
+    receive(droppedFiles(event.dataTransfer));
   };
   const onChange = ({ target }) => receive([...target.files]).then(() => (target.value = ""));
   return h(

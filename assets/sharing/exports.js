@@ -3,6 +3,7 @@ import * as address from "../frame/address.js";
 import { widgets } from "../frame/registry.js";
 import { ask, site } from "../frame/site.js";
 import { saveFile } from "./files.js";
+import { zipOf } from "./folders.js";
 
 const { createElement: h, useState } = React;
 const POLL_MS = 500;
@@ -35,10 +36,15 @@ async function order(path, json, onJob) {
   return { file };
 }
 
-export const fetchFile = async (path, json, onProgress) => {
-  const { response, file } = await order(path, json, (job) => onProgress?.(inWords(job)));
-  return (response ?? (await ask(file))).blob();
-};
+/** Work for a task that saves the server's file, after `finish` has had it. */
+export const saving =
+  (path, json, filename, finish = async (blob, _say) => blob) =>
+  async (say) => {
+    say("Preparing the file…");
+    const { response, file } = await order(path, json, (job) => say(inWords(job)));
+    saveFile(await finish(await (response ?? (await ask(file))).blob(), say), filename);
+    return `Saved as ${filename}.`;
+  };
 
 const element = (tag, properties) => Object.assign(document.createElement(tag), properties);
 
@@ -56,6 +62,12 @@ function notice(title) {
   return { card, ...parts };
 }
 
+function nameOf(response) {
+  const header = response.headers.get("Content-Disposition");
+  const accented = /filename\*=UTF-8''([^;]+)/.exec(header);
+  return accented ? decodeURIComponent(accented[1]) : /filename="?([^";]+)/.exec(header)?.[1];
+}
+
 async function download(path, json, title) {
   const { card, bar, text, button } = notice(title);
   const follow = (job) => {
@@ -71,7 +83,7 @@ async function download(path, json, title) {
     const { response, file } = await order(path, json, follow);
     const blob = await response?.blob();
     if (!card.isConnected) return;
-    if (blob) saveFile(blob, /filename="?([^";]+)/.exec(response.headers.get("Content-Disposition"))?.[1]);
+    if (blob) saveFile(blob, nameOf(response));
     else element("a", { href: site.prefix + file, download: "" }).click();
     card.remove();
   } catch (failure) {
@@ -101,10 +113,11 @@ document.addEventListener("click", (event) => {
 widgets.Backup = ({ restorable }) => {
   const [[text, failed], setSaid] = useState(["", false]);
   const restore = async ({ target }) => {
-    const [file] = target.files;
-    if (!file) return;
-    setSaid([`Restoring ${file.name}…`, false]);
+    const files = [...target.files];
+    if (!files.length) return;
+    setSaid(["Restoring…", false]);
     try {
+      const file = target.webkitdirectory ? await zipOf(files.map((one) => [one.webkitRelativePath, one])) : files[0];
       const reply = await (await ask("/api/restore", { method: "POST", body: file })).json();
       if (!reply.said) return address.go(reply.go);
       setSaid([reply.said, false]);
@@ -131,6 +144,13 @@ widgets.Backup = ({ restorable }) => {
           { className: "button restore" },
           "Restore a backup…",
           h("input", { type: "file", accept: ".zip", onChange: restore }),
+        ),
+      restorable &&
+        h(
+          "label",
+          { className: "button restore", title: "Safari unpacks a downloaded backup into a folder" },
+          "From a folder…",
+          h("input", { type: "file", webkitdirectory: "true", onChange: restore }),
         ),
     ),
     h("p", { className: failed ? "caution" : undefined, role: "status" }, text),

@@ -7,7 +7,7 @@ import { inGrey } from "./grey.js";
 import { svgToPdf } from "./pdf.js";
 
 const PIXELS_PER_MM = 4.6; // which sets the charts' 13 px type at 8 points
-const FONT = "Helvetica, Arial, 'Liberation Sans', sans-serif";
+const FONT = "Arial, 'Liberation Sans', Helvetica, sans-serif";
 const WIDTHS = { column: 85, page: 170, slide: 220 };
 const CHOICES = {
   Width: { column: "Column (85 mm)", page: "Page (170 mm)", slide: "Slide, with title and source" },
@@ -110,11 +110,13 @@ function make(tag, properties, ...children) {
 
 // Offers the chart as it stands: at its date, and zoomed if it is. One with `figureAt(pixels)` is laid out for each width.
 export const offerChart = (plot, words) => {
+  if (document.querySelector("dialog.print")) return; // a double click
   const standing = { data: plot.data, layout: plot.layout };
   const name =
     words.title
       .toLowerCase()
-      .match(/[a-z0-9]+/g)
+      .normalize()
+      .match(/[\p{L}\p{M}\p{N}]+/gu)
       ?.join("-")
       .slice(0, 60) ?? "chart";
   const preview = make("img", { alt: "The picture as it will be saved" });

@@ -20,6 +20,7 @@ _IMPORT = re.compile(r"""^((?:import|export|\}) (?:[^"\n]*from )?)"(\.[^"]+\.js)
 def module_tags(folder_url: str) -> str:
     """Every module, under the address by which the others import it, so that each runs once."""
     names = sorted(path.relative_to(ASSETS).as_posix() for path in ASSETS.rglob("*.js"))
+    names = [name for name in names if not name.startswith("vendor/")]  # those load when they are needed
     return "".join(f'<script type="module" src="{folder_url}/{name}"></script>' for name in names)
 
 

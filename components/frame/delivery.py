@@ -5,8 +5,8 @@ from typing import Any
 
 import orjson
 
-from components.frame.blocks import Caution
-from components.frame.outline import WHOLE, Outline, outline
+from components.frame import widgets
+from components.frame.outline import WHOLE, outline
 from components.frame.pieces import Pieces
 from components.frame.rendering import drawn
 from components.frame.view import View
@@ -48,9 +48,9 @@ def deliver(view: View[Any], wanted: Mapping[int, int], held: Set[str]) -> dict[
     for index, needs in sorted(wanted.items()):
         try:
             cut, whole = section_pieces(view, index, needs)
-        except Busy as refusal:
-            refused = Outline(view, index, (Caution(str(refusal), "grave"),), (), (), complete=False)
-            cut, whole = Pieces.of(drawn(refused)), True
+        except Busy:
+            waiting = {"key": "busy-1", "role": "busy", "needs": WHOLE, "node": widgets.Busy()}
+            cut, whole = Pieces.of({"blocks": [waiting], "cautions": []}), True
         pieces |= cut.lacking(held | pieces.keys())
         sections.append({"index": index, "whole": whole, "content": orjson.loads(cut.root)})
     return {"sections": sections, "pieces": pieces}

@@ -23,6 +23,7 @@ from components.frame.rendering import caution
 from components.frame.view import NotDownloaded, View, open_view
 from components.link import CARRIED, Address, site_url
 from components.server.hosting.config import MAX_ARCHIVE_BYTES, config
+from components.server.hosting.turns import Busy
 from components.server.jobs.board import Task
 from components.server.jobs.queue import download_key
 from engine.datasets import catalogue
@@ -71,6 +72,8 @@ def _view_body(view: View[Any]) -> list[Any]:
 
 
 def _without_view(refusal: InputError, address: Address) -> Any:
+    if isinstance(refusal, Busy):
+        return widgets.Busy()
     if not isinstance(refusal, NotDownloaded):
         widened = address.changed(dict.fromkeys(("only", "exclude", "coverage")))
         way_back = html.A("Use all the markets", href=widened.url, className="button action")

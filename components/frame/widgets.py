@@ -123,6 +123,10 @@ class Details(Widget):
     properties = ("name", "title", "floating", "charts")
 
 
+class Busy(Widget):
+    """Stands for a part that the server had no room for, and asks for the page again."""
+
+
 class Job(Widget):
     """A job's button, progress bar or failure."""
 

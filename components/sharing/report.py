@@ -13,6 +13,7 @@ from components.frame.journal import journal_tree
 from components.frame.outline import Outline, flatten
 from components.frame.pieces import to_json
 from components.frame.rendering import ROWS_SHOWN, chart_words, settings_line
+from components.sharing.print_kit import print_kit
 from components.sharing.report_contents import Chapter, Report, Topic
 from engine.core.wording import count
 from engine.export import cell_text
@@ -151,6 +152,7 @@ def as_html(report: Report) -> str:
             *(f"<style>{text}</style>" for text in styles),
             f"</head><body><main class=report>{body}</main>",
             _json_script({"template": TEMPLATE}, "id=site"),
+            print_kit(),
             scripts,
             "</body></html>",
         ]

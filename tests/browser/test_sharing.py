@@ -1,5 +1,6 @@
 import io
 import threading
+import zipfile
 from contextlib import contextmanager
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
@@ -9,8 +10,10 @@ import numpy as np
 from PIL import Image
 from playwright.sync_api import expect
 
-from tests.browser.driving import saved, settle, violations, visit
+from components.frame import widgets
+from tests.browser.driving import PHONE, saved, settle, violations, visit
 from tests.server import running_site
+from tests.support import ROOT
 
 PAIRS = "/pairs?data=england-simulated&end=1779&lags=1"
 
@@ -85,3 +88,49 @@ def test_a_replication_zip_dropped_on_another_server_restores_the_view(site, pag
         settle(page)
         assert page.locator(".finding").all_inner_texts() == shown
         page.goto("about:blank")
+
+
+def test_a_link_reopens_at_the_chart_that_was_shared_and_errors_show_beside_their_button(site, page):
+    page.set_viewport_size(PHONE)
+    visit(page, site.url + "/prices?data=england-simulated&end=1772")
+    chart = page.locator(f"[data-chart='{page.locator('[data-chart]').last.get_attribute('data-chart')}']")
+    chart.evaluate("(chart) => chart.scrollIntoView()")
+    page.get_by_role("button", name="Share").click()
+    expect(page.locator("dialog[open]")).to_contain_text("It opens at the chart")
+    link = page.get_by_label("Link to this view").input_value()
+    page.route(
+        "**/api/replication",
+        lambda route: route.fulfill(status=507, body="The disk is full.", content_type="text/plain"),
+    )
+    page.get_by_role("button", name="Download replication zip").click()
+    expect(page.get_by_role("alert").filter(has_text="The disk is full.")).to_be_in_viewport(ratio=0.99)
+    page.problems.clear()
+    page.goto("about:blank")
+    visit(page, link)
+    expect(chart).to_be_in_viewport(ratio=0.5)
+
+
+def test_a_busy_page_says_so_and_goes_on_by_itself(site, page):
+    busy = {"key": "busy-1", "role": "busy", "needs": 1, "node": widgets.Busy().to_plotly_json()}
+    refused = []
+
+    def refuse_once(route):
+        if refused or "menu.children" not in route.request.post_data:
+            return route.continue_()
+        refused.append(reply := route.fetch().json())
+        (section, *_) = reply["response"]["top"]["children"][-1]["props"]["delivery"]["sections"]
+        section["content"] = {"blocks": [busy], "cautions": []}
+        route.fulfill(json=reply)
+
+    page.route("**/_dash-update-component", refuse_once)
+    page.goto(site.url + PAIRS)
+    expect(page.get_by_text("The server is busy")).to_be_visible(timeout=60_000)
+    expect(page.get_by_text("The server is busy")).to_have_count(0, timeout=60_000)
+    expect(page.locator(".finding").first).to_be_visible()
+
+
+def test_a_backup_that_was_unpacked_restores_from_its_folder(site, page, tmp_path):
+    zipfile.ZipFile(ROOT / "tests" / "released" / "backup-1.zip").extractall(tmp_path / "backup")
+    visit(page, site.url + "/work")
+    page.locator("input[webkitdirectory]").set_input_files(tmp_path / "backup")
+    expect(page.get_by_text("Restored 1 dataset")).to_be_visible(timeout=60_000)

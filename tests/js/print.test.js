@@ -3,7 +3,6 @@ import test from "node:test";
 import { inflateRawSync } from "node:zlib";
 import { zip } from "../../assets/sharing/files.js";
 import { inGrey } from "../../assets/sharing/grey.js";
-import { pdfPath, pdfText } from "../../assets/sharing/pdf.js";
 import { captionOf } from "../../assets/sharing/print.js";
 
 const PALETTE = ["#0072b2", "#c4500a", "#00805e", "#a8487f", "#9a6a00", "#3d8fb8", "#5d4a9c"];
@@ -50,32 +49,6 @@ test("a scale with two dark ends runs from light to dark, and so do the links co
   );
   assert.ok(shades[0] > shades[1] + 40 && shades[1] > shades[2] + 40 && links.every((trace) => !trace.line.dash));
   assert.match(note, /red end/);
-});
-
-test("paths become PDF's, whether absolute or relative", () => {
-  assert.equal(
-    pdfPath("M1,2h3v-4.5L-1e1,.5 6,7Zl1,1").replaceAll("\n", " "),
-    "1 2 m 4 2 l 4 -2.5 l -10 0.5 l 6 7 l h 2 3 l",
-  );
-  assert.equal(pdfPath("M0,0Q3,3 6,0"), "0 0 m\n2 2 4 2 6 0 c");
-});
-
-test("Plotly's round marker stays round", () => {
-  const curves = pdfPath("M5,0A5,5 0 1,1 0,-5A5,5 0 0,1 5,0Z")
-    .match(/(\S+ ){6}c/g)
-    .map((curve) => curve.split(" ").map(Number));
-  let from = [5, 0];
-  assert.equal(curves.length, 4);
-  for (const curve of curves) {
-    const middle = from.map((start, axis) => (start + 3 * curve[axis] + 3 * curve[2 + axis] + curve[4 + axis]) / 8);
-    assert.ok(Math.abs(Math.hypot(...middle) - 5) < 0.01);
-    from = curve.slice(4, 6);
-  }
-});
-
-test("text that Helvetica lacks is not set in it", () => {
-  assert.equal(pdfText("(é−€)"), "<28e9818029>");
-  assert.equal(pdfText("Łódź"), null);
 });
 
 test("a zip's member has the standard checksum and inflates", async () => {

@@ -18,6 +18,11 @@ from engine.errors import InputError
 
 routes = flask.Blueprint("oneprice", __name__)
 LONGEST_REDIRECT = 60_000  # Python refuses a header of over 64 kB, and Chrome one of over 256 kB
+_REFUSAL = """<!DOCTYPE html><html lang="en"><meta charset="utf-8"><title>One Price</title>
+<meta name="viewport" content="width=device-width, initial-scale=1"><link rel="icon" href="data:,">
+<link rel="stylesheet" href="{prefix}/assets/oneprice.css">
+<main style="max-width: 40rem; margin: 4rem auto; padding: 1rem"><h1>This link cannot be opened</h1>
+<p>{reason}</p><p><a href="{prefix}/">Go to One Price</a></p></main></html>"""
 
 
 @routes.get("/healthz")
@@ -58,6 +63,9 @@ def follow_short_link(code: str) -> flask.typing.ResponseReturnValue:
 def _refused(refusal: InputError) -> flask.Response:
     status = getattr(refusal, "status", 400)
     headers = {"Retry-After": "30"} if status == 503 else {}
+    if "text/html" in flask.request.headers.get("Accept", ""):  # somebody followed a link
+        page = _REFUSAL.format(prefix=escape(config().prefix), reason=escape(str(refusal)))
+        return flask.Response(page, status, headers, mimetype="text/html")
     return flask.Response(str(refusal), status, headers, mimetype="text/plain")
 
 

@@ -21,6 +21,12 @@ def body(shape: type[Body]) -> Body:
         return shape.model_validate_json(flask.request.get_data())
     except ValidationError as refusal:
         error = refusal.errors()[0]
+        if limit := error.get("ctx", {}).get("max_length"):
+            name, things = error["loc"][0], "characters" if error["type"] == "string_too_long" else "views"
+            raise InputError(
+                f"There is room for {limit:,} {things} in the {'report' if things == 'views' else name}, and "
+                f"there are {len(error['input']):,}. Take some out, and try again."
+            ) from None
         raise InputError(
             f"The request's {'.'.join(map(str, error['loc'])) or 'body'} is wrong: {error['msg']}."
         ) from None

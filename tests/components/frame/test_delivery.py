@@ -64,7 +64,7 @@ def test_a_busy_server_gives_cached_sections_and_says_why_it_draws_no_others(hom
     with monkeypatch.context() as patch:
         patch.setattr(turns, "_admitted", threading.Semaphore(0))
         cached, refused = (to_json(deliver(view, {index: WHOLE}, set())) for index in (0, 1))
-    assert b'"Plot"' in cached and b"Try again" in refused
+    assert b'"Plot"' in cached and b'"Busy"' in refused
     assert b'"Plot"' in to_json(deliver(view, {1: WHOLE}, set()))
 
 
