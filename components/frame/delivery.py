@@ -60,4 +60,4 @@ def in_sight(visit: Mapping[str, Any], view: View[Any]) -> dict[int, int]:
     """The blocks that the browser says are on its screen; on a new page or tab, the first section."""
     indices = view.tab.indices
     seen = {index: max(1, int(needs)) for index, needs in visit.get("sight", ()) if index in indices}
-    return seen or {indices[0]: WHOLE}
+    return seen or {indices[0]: view.page.sections[indices[0]].ahead or WHOLE}

@@ -7,13 +7,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from components.frame.blocks import Beside, Block, Caution, Chart, File, Finding, Fold, Row, Table
+from components.frame.blocks import Beside, Block, Caution, Chart, File, Finding, Fold, Link, Row, Table
 from components.frame.view import NotReady, View
 from components.server.results import Request
 from engine.core.result import Result
 from engine.core.wording import count, listed
 from engine.errors import InputError
 from engine.panel import About
+from engine.panel.obstacles import Obstacle, obstacle
 
 log = logging.getLogger(__name__)
 WHOLE = 10_000  # more blocks than any section has
@@ -76,6 +77,13 @@ class Outline:
         return " ".join([*marks, f"Source: {sources}. Computed with One Price."])
 
 
+def _way_out(found: Obstacle) -> list[Block]:
+    change = (
+        [Link(f"Use {found.frequency} prices", {"frequency": found.frequency})] if found.frequency else []
+    )
+    return [Caution(found.reason, "grave"), *change]
+
+
 def outline(view: View[Any], index: int, needs: int = WHOLE) -> Outline:
     """Run a section, stopping once it has yielded `needs` blocks other than cautions."""
     view, blocks, complete = view.fresh(), [], False
@@ -96,6 +104,13 @@ def outline(view: View[Any], index: int, needs: int = WHOLE) -> Outline:
         blocks.append(Caution(FAULT, "grave"))
     if not blocks and not view.awaited and index == view.tab.indices[0]:  # a link may open any tab
         blocks.append(Caution(NOTHING, "grave"))
+    if (
+        view.opens_tab
+        and blocks
+        and "frequency" in type(view.settings).model_fields
+        and (found := obstacle(view.panel))
+    ):
+        blocks[:0] = _way_out(found)
     said = {block.text for block in flatten(blocks) if isinstance(block, Caution)}
     new = [result for key, (_, result) in view.used.items() if key not in view.recalled]
     warnings = dict.fromkeys(warning for result in new for warning in result.warnings)

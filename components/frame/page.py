@@ -27,6 +27,7 @@ class Section:
     short: str = ""  # for the first section, a short question that names the opening tab
     tab: str = ""  # its tab's name in the link. Sections that give none are on the opening tab
     methods: tuple[str, ...] = ()  # standard names, by which the menu leads to its tab
+    ahead: int | None = None  # so many blocks are sent before the rest is computed, when its tab is opened
     when: Callable[[Any], bool] | None = None  # of the view, and quick: whether it applies to these data
 
 

@@ -106,6 +106,8 @@ def volatility_sentence(result: Result, panel: Panel) -> str:
     moves = result.tables["years"].change.dropna()
     if moves.empty:
         return "Volatility cannot be measured: no market has prices on consecutive dates."
+    if not moves.any():
+        return "Prices never moved, so there is no volatility to measure."
     usual = f"Prices usually moved by {number(moves.mean())}% from one {step} to the next"
     if not trend:
         return f"{usual}. There are too few years for a trend."

@@ -10,10 +10,11 @@ from typing import Any, Generic, TypeVar
 from engine.core.kept import keep, kept_path, read_result, result_key
 from engine.core.precision import EXACT, Precision
 from engine.core.references import Reference
-from engine.core.result import Result
+from engine.core.result import OK, Result
 from engine.core.settings import Settings
 from engine.errors import InputError
 from engine.panel import Panel
+from engine.panel.obstacles import obstacle
 
 S = TypeVar("S", bound=Settings)
 _declared: dict[str, "Analysis[Any]"] = {}
@@ -50,7 +51,8 @@ class Analysis(Generic[S]):
     def run(self, panel: Panel, **values: Any) -> Result:
         panel = self.settings.parse(values).edited(panel)
         settings = self.resolve(panel, values)
-        return self.stamp(self.function(settings.prepare(panel), settings), panel, settings)
+        prepared = settings.prepare(panel)
+        return self.stamp(_with_obstacle(self.function(prepared, settings), prepared), panel, settings)
 
     def run_or_recall(self, panel: Panel, **values: Any) -> Result:
         """As `run`, but a result that is to be kept is computed only once, here or in the dashboard."""
@@ -92,6 +94,13 @@ class Analysis(Generic[S]):
             notes=(*simulated, *settings.described(panel).changes, *result.notes),
             warnings=(*settings.cautions(panel), *result.warnings),
         )
+
+
+def _with_obstacle(result: Result, panel: Panel) -> Result:
+    """Where no row has an estimate, the cause that they share comes first among the warnings."""
+    if "status" in result.table and not (result.table.status == OK).any() and (found := obstacle(panel)):
+        return replace(result, warnings=(found.reason, *result.warnings))
+    return result
 
 
 @cache

@@ -16,7 +16,7 @@ PAGE = Page(
     30,
     LeadershipSettings,
     (
-        Section("", leaders, "Who moved first?", methods=("Granger causality",)),
+        Section("", leaders, "Who moved first?", methods=("Granger causality",), ahead=1),
         Section(
             "Did gaps return?", every_pair, tab="gaps", methods=("Cointegration (Johansen, Engle-Granger)",)
         ),

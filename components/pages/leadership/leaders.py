@@ -68,8 +68,10 @@ def _suspects(links: pd.DataFrame) -> list[str]:
     return list(too_good.sort_values("gain", ascending=False).source.unique())
 
 
-def _finding(links: pd.DataFrame, markets: pd.DataFrame, firsts: dict[str, str | None]) -> str:
+def _finding(links: pd.DataFrame, markets: pd.DataFrame) -> str:
     tested, found, top = int((links.status == OK).sum()), int(links.leads.sum()), markets.iloc[0]
+    if not tested:
+        return f"No pair could be tested for a leader: {commonest(links.status)}."
     if not found:
         return "No market's past prices were shown to help predict another's, so no leader can be named."
     if not _clear_leader(markets):
@@ -82,28 +84,32 @@ def _finding(links: pd.DataFrame, markets: pd.DataFrame, firsts: dict[str, str |
             f"{top.market} seems to lead, but so strongly that its prices may simply be dated differently "
             "from the others'. Check the dates before naming a leader."
         )
-    if 2 * list(firsts.values()).count(top.market) <= len(firsts):
-        return (
-            f"No single leader stands out. By this form of the test {top.market} comes first, helping to "
-            f"predict {top.leads} of the {count(top.partners, 'market')} compared with it."
-        )
     last = markets[markets.status == OK].iloc[-1]
+    opening = f"By one test ({FORM_NAMES[top.form]}), {top.market}"
     if tested <= 2:
-        return f"{top.market} led {last.market}: its past prices helped to predict {last.market}'s."
+        return f"{opening} led {last.market}: its past prices helped to predict {last.market}'s."
     return (
-        f"{top.market} led most: its past prices helped to predict those of {top.leads} of the "
+        f"{opening} led most: its past prices helped to predict those of {top.leads} of the "
         f"{count(top.partners, 'market')} compared with it, while {top.follows or 'none'} helped to predict "
         f"its own. {last.market} followed most."
     )
 
 
-def _doubts(links: pd.DataFrame, firsts: dict[str, str | None], form: str) -> Iterator[Block]:
-    tested = links[links.status == OK]
+def _across_forms(links: pd.DataFrame, firsts: dict[str, str | None], form: str) -> Iterator[Block]:
+    """Whether the other forms of the test bear the first finding out."""
     if len(set(firsts.values())) > 1:
         said = "; ".join(f"{FORM_NAMES[name]}, {first or 'none'}" for name, first in firsts.items())
+        if firsts[form] and 2 * list(firsts.values()).count(firsts[form]) <= len(firsts):
+            yield Finding(
+                "But no single leader stands out: the other forms of the test do not bear that out."
+            )
         yield Caution(f"The forms of the test disagree on the leader: {said}.")
     elif firsts[form] and firsts[form] not in _suspects(links):
         yield Text(f"All {len(firsts)} forms of the test put {firsts[form]} first.")
+
+
+def _doubts(links: pd.DataFrame) -> Iterator[Block]:
+    tested = links[links.status == OK]
     if suspects := _suspects(links):
         yield Caution(
             f"Check how prices are dated in {listed(suspects, 4)}: they foretell "
@@ -176,29 +182,37 @@ def _selected(view: LeadershipView, links: pd.DataFrame, leader: str | None) -> 
         )
 
 
+def _chosen_form_alone(view: LeadershipView) -> str:
+    """The first finding, from a fifth of the work, so that it can be read while the other forms run."""
+    if view.settings.form == "toda_phillips":
+        return ""
+    try:
+        result = view.fresh().attempt(GRANGER, only_form=view.settings.form)
+    except InputError:
+        return ""
+    return _finding(result.table, result.tables["markets"]) if result else ""
+
+
 def leaders(view: LeadershipView) -> Iterator[Block]:
     settings, mapped = view.settings, can_map(view.panel)
     controls = Controls("form", "pairs", *(["arrows"] if mapped else []))
-    try:
-        result = view.attempt(GRANGER)
-    except InputError:
-        yield controls  # the way out of most refusals
-        raise
-    if result is None:
-        yield controls
-        return
+    first = _chosen_form_alone(view)
+    if first:
+        yield Finding(first)
+    result = yield from view.under(controls, GRANGER)
     sequential = (view.run if settings.form == "toda_phillips" else view.attempt)(TODA_PHILLIPS)
     every, standings = (
         pd.concat([one.tables[name] for one in (result, sequential) if one], ignore_index=True)
         for name in ("links", "markets")
     )
     links, markets = every[every.form == settings.form], standings[standings.form == settings.form]
+    if not first:
+        yield Finding(_finding(links, markets))
     if not (links.status == OK).any():
-        yield Finding(f"No pair could be tested for a leader: {commonest(links.status)}.")
         yield controls
         return
-    firsts, leader = _firsts(standings, settings.form), _clear_leader(markets)
-    yield Finding(_finding(links, markets, firsts))
+    leader = _clear_leader(markets)
+    yield from _across_forms(links, _firsts(standings, settings.form), settings.form)
     yield controls
     pictures = [
         *([_map(view, links, markets)] if mapped else []),
@@ -206,7 +220,7 @@ def leaders(view: LeadershipView) -> Iterator[Block]:
     ]
     if pictures:
         yield Beside(pictures[0], *_selected(view, links, leader))
-    yield from _doubts(links, firsts, settings.form)
+    yield from _doubts(links)
     if leader:
         yield from _coverage(view.panel, leader)
     if not mapped:

@@ -78,7 +78,8 @@ def fading(view: View[PairsPageSettings]) -> Iterator[Block]:
 def headline(row: pd.Series, panel: Panel) -> str:
     between = f"between {row.market_a} and {row.market_b}"
     if math.isnan(row.half_life):
-        return f"The gap {between} cannot be estimated: {row.status}."
+        reason = row.status.replace("shared observations", "shared prices on consecutive dates")
+        return f"The gap {between} cannot be estimated: {reason}."
     if math.isinf(row.half_life):
         return f"By least squares, a gap {between} did not close."
     first = f"By least squares, half of a gap {between} closed within {duration(row.half_life, panel)}"

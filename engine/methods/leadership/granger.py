@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from functools import partial
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,7 @@ import pandas as pd
 from engine.core.analysis import Analysis
 from engine.core.progress import report
 from engine.core.result import OK, Result
+from engine.core.settings import setting
 from engine.methods.leadership import references
 from engine.methods.leadership.inference import Inference
 from engine.models.autoregression.references import SURVEY
@@ -45,6 +47,12 @@ Test = Callable[[Floats, Floats, Model], dict[str, np.ndarray]]
 
 class GrangerSettings(Inference, ManyPairs):
     pass
+
+
+class FormSettings(GrangerSettings):
+    only_form: Literal["toda_yamamoto", "error_correction", "levels", "differences"] | None = setting(
+        None, "Only this form", "By default all four forms of the test are run."
+    )
 
 
 def _terms(
@@ -153,7 +161,7 @@ def link_tables(
     return {"links": pd.concat(tables, ignore_index=True), "markets": markets}
 
 
-def granger(panel: Panel, settings: GrangerSettings) -> Result:
+def granger(panel: Panel, settings: FormSettings) -> Result:
     """Granger (1969) causality for each ordered pair: the F test that the source's lags are zero in the
     target's regression, by default with Toda and Yamamoto's (1995) extra lag."""
     validity = (
@@ -162,14 +170,15 @@ def granger(panel: Panel, settings: GrangerSettings) -> Result:
         "stationary. The test in differences misses a lead that works through the price gap. Toda-Yamamoto "
         "holds either way."
     )
-    tables = link_tables(panel, settings, {form: partial(where_valid, form) for form in FORMS})
+    forms = [settings.only_form] if settings.only_form else FORMS
+    tables = link_tables(panel, settings, {form: partial(where_valid, form) for form in forms})
     return Result(tables, panel.nobs, (GAIN_NOTE, validity))
 
 
 GRANGER = Analysis(
     "granger",
     "Granger causality",
-    GrangerSettings,
+    FormSettings,
     granger,
     "For each ordered pair, an F test asks whether the source's past log prices add to the target's own in "
     "predicting it. With K lags, the test in differences uses K changes of each; the error-correction form "

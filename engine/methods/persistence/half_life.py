@@ -12,19 +12,22 @@ OVERSHOOTS = "overshoots: a rise is followed by a fall past the usual level, so 
 SLIGHT_BIAS = 0.25  # standard errors; less hardly moves an interval's coverage
 
 
-def halving_times(slopes: Floats, longest: int) -> Floats:
+def halving_times(slopes: Floats, longest: int, ignored: float = 0) -> Floats:
     """When each response to a unit shock first falls to a half, by linear interpolation; inf if it does not.
 
-    A row of `slopes` holds the coefficients of an ADF regression: the lagged changes, then the level.
+    A row of `slopes` holds the coefficients of an ADF regression: the lagged changes, then the level. The
+    slowest share `ignored` of the rows, other than the first, may be left at inf.
     """
-    level, times = np.ones(len(slopes)), np.full(len(slopes), np.inf)
-    changes = np.zeros((len(slopes), slopes.shape[1] - 1))
+    times, waiting = np.full(len(slopes), np.inf), np.arange(len(slopes))
+    level, changes = np.ones(len(slopes)), np.zeros((len(slopes), slopes.shape[1] - 1))
     changes[:, :1] = 1
     for step in range(longest):
         change = slopes[:, -1] * level + (slopes[:, :-1] * changes).sum(axis=1)
-        crossing = np.isinf(times) & (level + change <= 0.5)
-        times[crossing] = step + (0.5 - level[crossing]) / change[crossing]
-        if np.isfinite(times).all():
+        if (crossing := level + change <= 0.5).any():
+            times[waiting[crossing]] = step + (0.5 - level[crossing]) / change[crossing]
+            parts = waiting, slopes, level, change, changes
+            waiting, slopes, level, change, changes = (part[~crossing] for part in parts)
+        if not len(waiting) or (len(waiting) < ignored * len(times) and waiting[0]):
             break
         level = np.clip(level + change, -1e6, 1e6)
         changes = np.column_stack([np.clip(change, -1e6, 1e6), changes])[:, :-1]
@@ -71,6 +74,6 @@ def half_life(y: Floats, trend: Trend, lags: int, rng: np.random.Generator) -> t
         draws += bias * covariance[-1] / covariance[-1, -1]
     if _overshoots(slopes, draws):
         raise NotEstimable(OVERSHOOTS)
-    times = halving_times(np.vstack([slopes, draws]), min(len(y), 2000))
+    times = halving_times(np.vstack([slopes, draws]), min(len(y), 2000), 0.02)  # beyond the interval
     low, high = percentile_interval(times[1:])
     return float(times[0]), float(min(low, times[0])), float(high)

@@ -45,6 +45,8 @@ def overview(fits: PairFits) -> dict[str, Any]:
 def commonest_obstacle(status: np.ndarray, min_obs: int) -> str:
     """Why pairs without an estimate most often have none."""
     counts = np.bincount(status.ravel(), minlength=len(Status))[Status.TOO_FEW :]
+    if not counts.argmax():  # the table's released wording does not say that the dates must follow each other
+        return f"too few shared prices on consecutive dates (needs {min_obs})"
     return status_words(min_obs)[Status.TOO_FEW + int(counts.argmax())]
 
 

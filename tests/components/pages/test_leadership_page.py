@@ -37,7 +37,7 @@ def port_and_farm(drift=0.0, **geography):
 def test_two_markets_without_coordinates_get_every_answer(home):
     view = view_of(port_and_farm(), a="<b>Port")
     findings = [blocks(view, section, Finding)[0].text for section in SECTIONS]
-    assert findings[0].startswith("<b>Port led Farm")
+    assert findings[0].startswith("By one test (Toda-Yamamoto), <b>Port led Farm")
     assert findings[1] == "The gap between Farm and <b>Port kept returning to a usual level."
     assert "<b>Port sent the most" in findings[4]
     figures = [chart.figure for section in SECTIONS for chart in blocks(view, section, Chart)]
@@ -97,7 +97,7 @@ def test_in_unlike_units_a_trend_is_not_called_narrowing(home):
 
 def test_toda_phillips_names_the_leader_too(home):
     assert blocks(view_of(port_and_farm(), form="toda_phillips"), 0, Finding)[0].text.startswith(
-        "<b>Port led"
+        "By one test (Toda-Phillips), <b>Port led"
     )
 
 

@@ -94,7 +94,7 @@ def test_two_markets_without_coordinates_give_valid_figures(use, path):
 @pytest.mark.parametrize(
     ("values", "reason"),
     [
-        (logs(3, 12), "too few shared observations (needs 30)"),
+        (logs(3, 12), "too few shared prices on consecutive dates (needs 30)"),
         (np.column_stack([logs(1), np.ones(240)]), "one price is constant"),
         (np.repeat(logs(1), 2, axis=1), "duplicates"),
         (logs(2) + np.outer(1.03 ** np.arange(240), [0.1, 0]), "not close"),
