@@ -15,22 +15,31 @@ class MarketEffects:
     """An effect for each market, among the pairs (a, b)."""
 
     def __init__(self, a: Indices, b: Indices) -> None:
-        present, ends = np.unique(np.column_stack([a, b]), return_inverse=True)
-        self._markets, ends = len(present), ends.reshape(-1, 2)
-        self._cells = ends[:, 0] * self._markets + ends[:, 1]
-        self._ends = scipy.sparse.csr_array(
-            (np.ones(ends.size), ends.ravel(), np.arange(0, ends.size + 1, 2))
-        )
+        present = np.bincount(np.append(a, b)) > 0
+        self._markets, number = int(present.sum()), present.cumsum(dtype=np.int32) - 1
+        self._ends = pair_ends(number[a], number[b], self._markets)
+        self._cells = number[a] * self._markets + number[b]
 
     def removed(self, values: Floats, weights: Floats) -> Floats:
         """What weighted least squares on v_a + v_b leaves of each column of pairs × columns."""
-        normal = np.bincount(self._cells, weights, self._markets**2).reshape(self._markets, -1)
-        normal += normal.T
-        # The slight excess settles markets without weight, and two sets whose pairs all run between them.
-        normal[np.diag_indices(self._markets)] = normal.sum(axis=1) * (1 + 1e-11) + 1e-30
-        factor = scipy.linalg.cho_factor(normal, check_finite=False)
+        between = np.bincount(self._cells, weights, self._markets**2).reshape(self._markets, -1)
         sums = self._ends.T @ (values * weights[:, None])
-        return values - self._ends @ scipy.linalg.cho_solve(factor, sums, check_finite=False)
+        return values - self._ends @ market_effects(between + between.T, sums)
+
+
+def pair_ends(a: Indices, b: Indices, markets: int) -> "scipy.sparse.csr_array":
+    """Pairs × markets, with a one at each end of a pair."""
+    ends, starts = np.column_stack([a, b]).ravel(), np.arange(0, 2 * len(a) + 1, 2, dtype=a.dtype)
+    return scipy.sparse.csr_array((np.ones(len(ends)), ends, starts), shape=(len(a), markets))
+
+
+def market_effects(between: Floats, sums: Floats) -> Floats:
+    """Solves the normal equations of v_a + v_b, given each pair's weight in a symmetric matrix, which it
+    overwrites, and the weighted sums over each market's pairs."""
+    # The slight excess settles markets without weight, and two sets whose pairs all run between them.
+    between[np.diag_indices(len(between))] = between.sum(axis=1) * (1 + 1e-11) + 1e-30
+    factor = scipy.linalg.cho_factor(between.T, lower=True, overwrite_a=True, check_finite=False)
+    return scipy.linalg.cho_solve(factor, sums, check_finite=False)
 
 
 def without(values: Floats, controls: Floats, weights: Floats) -> Floats:
@@ -52,9 +61,16 @@ def bends(x: Floats) -> Floats:
     knots = np.unique(np.percentile(x, _KNOTS[3 if len(x) < 40 else 4 if len(x) < 150 else 6]))
     if len(knots) < 3:
         return np.empty((len(x), 0))
-    cubes = np.maximum(x[:, None] - knots, 0) ** 3
-    slopes = (cubes[:, :-1] - cubes[:, -1:]) / (knots[-1] - knots[:-1])
-    return (slopes[:, :-1] - slopes[:, -1:]) / (knots[-1] - knots[0])
+
+    def cubed(knot: float) -> Floats:
+        beyond = np.maximum(x - knot, 0)
+        return beyond * beyond * beyond
+
+    last, terms = cubed(knots[-1]), np.empty((len(knots) - 2, len(x)))
+    slope = (cubed(knots[-2]) - last) / (knots[-1] - knots[-2])
+    for term, knot in zip(terms, knots, strict=False):
+        term[:] = ((cubed(knot) - last) / (knots[-1] - knot) - slope) / (knots[-1] - knots[0])
+    return terms.T
 
 
 def flat_km(coordinates: Floats) -> Floats:
@@ -69,8 +85,10 @@ def directions(coordinates: Floats, a: Indices, b: Indices) -> Floats:
     """Terms that absorb prices sloping across the map, and a kilometre counting for more in one direction."""
     if len(a) < 40:
         return np.empty((len(a), 0))
-    places = flat_km(coordinates)
-    north, east = (places[a] - places[b]).T
-    squares = np.column_stack([north**2, east**2, north * east])
-    length = np.maximum(north**2 + east**2, 1e-6)[:, None]
-    return np.column_stack([squares / length.mean(), squares[:, 1:] / length])
+    north, east = (axis[a] - axis[b] for axis in flat_km(coordinates).T)
+    terms = np.empty((5, len(a)))
+    terms[0], terms[1], terms[2] = north**2, east**2, north * east
+    length = np.maximum(terms[0] + terms[1], 1e-6)
+    np.divide(terms[1:3], length, out=terms[3:])
+    terms[:3] /= length.mean()
+    return terms.T

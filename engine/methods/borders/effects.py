@@ -1,5 +1,6 @@
 """The regression of squared gaps on obstacles, with errors from leaving out markets and dates."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,24 +16,28 @@ from engine.numerics.least_squares import Floats
 @dataclass(frozen=True)
 class Design:
     terms: dict[str, Floats]  # for each pair; distance is in doublings
-    curve: Floats  # pairs × further terms in distance and direction
+    curve: list[Floats]  # further terms in distance and direction
     weights: Floats
 
     @classmethod
     def of(cls, squares: Squares, obstacles: Obstacles) -> "Design":
-        a, b, terms = squares.a, squares.b, {}
-        curve = np.empty((len(a), 0))
+        a, b, terms, curve = squares.a, squares.b, terms_of(squares, obstacles), []
+        weights = _precision(squares, terms.get("distance"))
         if obstacles.distance is not None:
-            terms["distance"] = regression.doublings(obstacles.distance[a, b])
-            curve = regression.bends(terms["distance"])
-            ends, placed = np.unique([a, b], return_inverse=True)
-            if np.isfinite(obstacles.coordinates[ends]).all():
-                slopes = regression.directions(obstacles.coordinates[ends], *placed.reshape(2, -1))
-                curve = np.hstack([curve, slopes])
-        if obstacles.states is not None:
-            terms["border"] = squares.divided
-        traits = {name: trait[a, b] for name, trait in obstacles.traits.items()}
-        return cls(terms | traits, curve, _precision(squares, terms.get("distance")))
+            curve = list(regression.bends(terms["distance"]).T)
+            if np.isfinite(coordinates := obstacles.coordinates[squares.markets]).all():
+                place = squares.markets.searchsorted(np.arange(len(obstacles.coordinates)))
+                curve += list(regression.directions(coordinates, place[a], place[b]).T)
+        return cls(terms, curve, weights)
+
+
+def terms_of(squares: Squares, obstacles: Obstacles) -> dict[str, Floats]:
+    a, b, terms = squares.a, squares.b, {}
+    if obstacles.distance is not None:
+        terms["distance"] = regression.doublings(obstacles.distance[a, b])
+    if obstacles.states is not None:
+        terms["border"] = squares.divided
+    return terms | {name: trait[a, b] for name, trait in obstacles.traits.items()}
 
 
 def _precision(squares: Squares, doublings: Floats | None) -> Floats:
@@ -75,25 +80,52 @@ def _slopes(products: Floats, terms: int, controls: int, has_distance: bool) -> 
     return slopes[:, controls:]
 
 
+def _products(squares: Squares, controls: list[Floats], weights: Floats, groups: Indices) -> Iterator[Floats]:
+    """The mean cross-products of the controls with themselves and the outcomes, once the markets' effects are
+    removed: for all pairs, and then without each group of markets.
+
+    The pairs are read once, and summed for every two groups. A sample adds up the sums that it keeps.
+    """
+    a, b, count, width = squares.a, squares.b, len(groups), len(controls)
+    number, size = int(groups.max()) + 1, width + 1 + squares.by_stretch.shape[1]
+    blocks = (np.minimum(groups[a], groups[b]) * number + np.maximum(groups[a], groups[b])).astype(np.uint16)
+    order, sizes = np.argsort(blocks, kind="stable"), np.bincount(blocks)
+    crossed, totals = np.zeros((number, number, width, size)), np.zeros((number, number))
+    with_group = np.zeros((number, count, size))  # each market's sums over its partners in one group
+    for block, end in zip(np.flatnonzero(sizes), sizes.cumsum()[sizes > 0], strict=True):
+        rows, (g, h) = order[end - sizes[block] : end], divmod(block, number)
+        own = np.array([column.take(rows) for column in (*controls, squares.mean)])
+        weighted = np.hstack([own.T, squares.by_stretch.take(rows, axis=0)]) * weights[rows, None]
+        crossed[g, h], totals[g, h] = own[:width] @ weighted, weights[rows].sum()
+        sums = regression.pair_ends(a[rows], b[rows], count).T @ weighted
+        with_group[h, groups == g], with_group[g, groups == h] = sums[groups == g], sums[groups == h]
+    between = np.zeros((count, count))
+    between[a, b] = between[b, a] = weights
+    for left_out in (-1, *np.unique(groups[squares.markets])):
+        kept, markets = np.arange(number) != left_out, squares.markets[groups[squares.markets] != left_out]
+        sums = with_group[kept].sum(axis=0)[markets]
+        effects = regression.market_effects(between.take(markets, 0).take(markets, 1), sums[:, :width])
+        yield (crossed[kept][:, kept].sum(axis=(0, 1)) - effects.T @ sums) / (
+            totals[kept][:, kept].sum() or 1
+        )
+
+
 def fit_squares(squares: Squares, design: Design, groups: Indices) -> Coefficients:
     """The variance is that between stretches of dates, plus that between markets which outlasts a stretch.
 
     Either alone is too small: a region's bad decade touches all its markets, and a market's premium all its
     dates. Their sum would count the noise of single prices twice.
     """
-    a, b, terms = squares.a, squares.b, np.column_stack(list(design.terms.values()))
-    scales, effects = np.maximum(terms.std(axis=0), 1e-12), regression.MarketEffects(a, b)
-    controls = np.hstack([(terms - terms.mean(axis=0)) / scales, design.curve])
-    outcomes = np.column_stack([squares.mean, squares.by_stretch])
-
-    def fit(weights: Floats) -> Floats:
-        left = effects.removed(controls, weights)
-        weighted = left.T * (weights / (weights.sum() or 1))
-        products = np.hstack([weighted @ left, weighted @ outcomes])
-        return _slopes(products, len(scales), controls.shape[1], "distance" in design.terms) / scales[:, None]
-
-    whole, ends, stretches = fit(design.weights), groups[np.array([a, b])], squares.by_stretch.shape[1]
-    without_each = np.array([fit(design.weights * (ends != group).all(axis=0)) for group in np.unique(ends)])
+    terms, stretches = list(design.terms.values()), squares.by_stretch.shape[1]
+    scales = np.maximum([term.std() for term in terms], 1e-12)
+    controls = [
+        (term - term.mean()) / scale for term, scale in zip(terms, scales, strict=True)
+    ] + design.curve
+    fits = [
+        _slopes(products, len(terms), len(controls), "distance" in design.terms) / scales[:, None]
+        for products in _products(squares, controls, design.weights, groups)
+    ]
+    whole, without_each = fits[0], np.array(fits[1:])
     by_markets, freedom = jackknife.variance_and_freedom(without_each)
     widening = stretches / max(stretches - 1, 1)
     passing = widening * (whole[:, 1:] ** 2).sum(axis=1)
@@ -104,19 +136,17 @@ def fit_squares(squares: Squares, design: Design, groups: Indices) -> Coefficien
     return Coefficients(whole[:, 0], margins)
 
 
-def fit_plainly(squares: Squares, design: Design) -> tuple[Floats, Floats]:
+def fit_plainly(squares: Squares, terms: list[Floats]) -> tuple[Floats, Floats]:
     """The literature's regression: mean absolute gaps on the terms and market effects, each pair counting
     once. Gives coefficients and their dyadic standard errors."""
     a, b = squares.a, squares.b
-    columns = np.column_stack([*design.terms.values(), squares.absolute])
+    columns = np.column_stack([*terms, squares.absolute])
     left = regression.MarketEffects(a, b).removed(columns, np.ones(len(a)))
     scales = np.maximum(columns[:, :-1].std(axis=0), 1e-12)
     x, y = left[:, :-1] / scales, left[:, -1]
     inverse = np.linalg.pinv(x.T @ x + 1e-30, rtol=1e-9, hermitian=True)
     slopes = inverse @ x.T @ y
     influence = x * (y - x @ slopes)[:, None] @ inverse
-    by_market = np.zeros((b.max() + 1, x.shape[1]))
-    for side in (a, b):
-        np.add.at(by_market, side, influence)
+    by_market = regression.pair_ends(a, b, b.max() + 1).T @ influence
     variance = (by_market**2).sum(axis=0) - (influence**2).sum(axis=0)
     return slopes / scales, np.sqrt(np.where(variance > 0, variance, np.nan)) / scales

@@ -1,6 +1,6 @@
 """What lay between two markets: a border, a distance, and traits such as a shared river."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -10,6 +10,7 @@ from engine.errors import InputError
 from engine.methods.borders.choices import BordersSettings
 from engine.models import side_files
 from engine.models.pair_regression import Indices
+from engine.models.route_costs import cost_unit, route_costs, usual_costs
 from engine.numerics.least_squares import Floats
 from engine.panel import Panel
 from engine.reading import read_table
@@ -31,10 +32,24 @@ class Obstacles:
     coordinates: Floats
     traits: dict[str, Floats]  # each markets × markets
     warnings: tuple[str, ...]
+    notes: tuple[str, ...] = ()
+    by_routes: bool = False  # then `distance` only says which pairs are placed, until `during` fills it in
+
+    def during(self, panel: Panel, rows: slice) -> "Obstacles":
+        states = None if self.states is None else self.states[rows]
+        return replace(
+            self, states=states, distance=usual_costs(panel, rows) if self.by_routes else self.distance
+        )
+
+
+def by_routes(panel: Panel, settings: BordersSettings) -> bool:
+    """A table of distances comes before a route map."""
+    return bool(panel.geography.routes) and not settings.distances
 
 
 def find_obstacles(panel: Panel, settings: BordersSettings) -> Obstacles:
     warnings: list[str] = []
+    notes: list[str] = []
     if settings.rulers and settings.border_map:
         raise InputError("Give either a table of rulers or a map of states, not both.")
     if settings.rulers:
@@ -49,10 +64,15 @@ def find_obstacles(panel: Panel, settings: BordersSettings) -> Obstacles:
     distance, unit = panel.geography.distances(panel.markets), "km"
     if settings.distances:
         distance, unit = _distances(_table(settings.distances, "distances file", panel, warnings), panel)
+    elif by_routes(panel, settings):
+        costs, unit = route_costs(panel), cost_unit(panel)
+        notes += ["Distance is the cost of the cheapest route, averaged over each pair's dates.", costs.note]
+        notes += costs.served.notes
+        warnings += costs.served.warnings
     traits = (
         _traits(_table(settings.traits, "traits file", panel, warnings), panel) if settings.traits else {}
     )
-    measured = np.isfinite(np.triu(distance, 1)).sum() > np.tril(np.ones(distance.shape)).sum() + 2
+    measured = bool(np.triu(np.isfinite(distance), 1).sum() > 2)
     return Obstacles(
         states if len(np.unique(states[panel.observed & (states != UNKNOWN)])) > 1 else None,
         distance if measured else None,
@@ -60,6 +80,8 @@ def find_obstacles(panel: Panel, settings: BordersSettings) -> Obstacles:
         panel.geography.coordinates(panel.markets),
         traits,
         tuple(warnings),
+        tuple(notes),
+        measured and by_routes(panel, settings),
     )
 
 

@@ -1,22 +1,22 @@
 """Effects on the mean absolute gap, in points, per cent and distance, for the whole period and each era."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from engine.cleaning.record import record_of
-from engine.core.progress import report
+from engine.core.progress import listening, report
 from engine.core.result import OK, Result
 from engine.errors import InputError
 from engine.methods.borders.choices import BordersSettings
-from engine.methods.borders.effects import Coefficients, Design, fit_plainly, fit_squares
-from engine.methods.borders.obstacles import Obstacles, find_obstacles
+from engine.methods.borders.effects import Coefficients, Design, fit_plainly, fit_squares, terms_of
+from engine.methods.borders.obstacles import Obstacles, by_routes, find_obstacles
 from engine.methods.borders.squares import Squares, pair_squares, usual_gaps
 from engine.models.eras import era_dates, era_rows
 from engine.models.gap_index import LEAST_SHARED
 from engine.models.jackknife import market_groups
+from engine.models.route_costs import route_seconds
 from engine.numerics.least_squares import Floats
 from engine.panel import Panel
 from engine.panel.panel import UnlikeUnits
@@ -46,19 +46,22 @@ def borders(panel: Panel, settings: BordersSettings) -> Result:
         values = np.diff(values, axis=0, prepend=np.nan)
     usual, eras = usual_gaps(values), era_rows(panel, settings.window)
 
-    def squares_of(rows: slice) -> Squares:
-        known = np.True_ if obstacles.distance is None else np.isfinite(obstacles.distance)
-        states = None if obstacles.states is None else obstacles.states[rows]
-        return pair_squares(values[rows], usual[rows], states, known)
+    def measured(rows: slice) -> tuple[Squares, Obstacles]:
+        own = obstacles.during(panel, rows)
+        known = np.True_ if own.distance is None else np.isfinite(own.distance)
+        return pair_squares(values[rows], usual[rows], own.states, known), own
 
-    squares = squares_of(slice(None))
-    effects, by_era = _effects(squares, obstacles, values), []
-    for index, rows in enumerate(eras):
-        report((index + 1) / (len(eras) + 1), "Measuring each period")
-        table = effects if len(eras) == 1 else _effects(squares_of(rows), obstacles, values[rows])
-        by_era.append(table.assign(**era_dates(panel, rows))[["start", "end", *_COLUMNS]])
-    used = len(np.unique([squares.a, squares.b]))
-    reference = _reference_distance(squares, obstacles)
+    by_era = []
+    for index, rows in enumerate(eras if len(eras) > 1 else ()):
+        report(index / (len(eras) + 1), "Measuring each period")
+        with listening(None):
+            by_era.append(_effects(*measured(rows), values[rows]))
+    squares, obstacles = measured(slice(None))
+    effects = _effects(squares, obstacles, values)
+    dated = [
+        table.assign(**era_dates(panel, rows)) for table, rows in zip(by_era or [effects], eras, strict=True)
+    ]
+    used, reference = len(squares.markets), _reference_distance(squares, obstacles)
     longest = (
         np.nan
         if obstacles.distance is None
@@ -67,12 +70,12 @@ def borders(panel: Panel, settings: BordersSettings) -> Result:
     return Result(
         {
             "effects": effects,
-            "periods": pd.concat(by_era, ignore_index=True),
+            "periods": pd.concat(dated, ignore_index=True)[["start", "end", *_COLUMNS]],
             "by_distance": _by_distance(squares, obstacles),
             "plain": _plain(squares, obstacles, effects),
         },
         int(squares.shared.sum()),
-        notes=(*_notes(panel, obstacles, reference, used), *aside),
+        notes=(*_notes(panel, obstacles, reference, used), *aside, *obstacles.notes),
         warnings=(*obstacles.warnings, *_warnings(settings, obstacles)),
         summary={
             "markets": used,
@@ -89,7 +92,7 @@ def _effects(squares: Squares, obstacles: Obstacles, values: Floats) -> pd.DataF
         "border": {"status": NO_BORDERS if obstacles.states is None else TOO_FEW},
         **{name: {"status": TOO_FEW} for name in obstacles.traits},
     }
-    used = np.unique([squares.a, squares.b])
+    used = squares.markets
     if len(used) >= LEAST_MARKETS and len(squares.a) >= len(used) + len(rows) + 4 and squares.mean.any():
         design, groups = Design.of(squares, obstacles), np.zeros(values.shape[1], np.intp)
         groups[used] = market_groups(
@@ -157,9 +160,10 @@ def _by_distance(squares: Squares, obstacles: Obstacles) -> pd.DataFrame:
 def _plain(squares: Squares, obstacles: Obstacles, effects: pd.DataFrame) -> pd.DataFrame:
     table = effects[["term", "status"]].assign(coefficient=np.nan, se=np.nan).set_index("term")
     if fitted := table.index[table.status == OK].tolist():
-        design = Design.of(squares, obstacles)
-        design = replace(design, terms={term: design.terms[term] for term in fitted})
-        table.loc[fitted, ["coefficient", "se"]] = np.column_stack(fit_plainly(squares, design))
+        terms = terms_of(squares, obstacles)
+        table.loc[fitted, ["coefficient", "se"]] = np.column_stack(
+            fit_plainly(squares, [terms[term] for term in fitted])
+        )
     return table.reset_index()[["term", "coefficient", "se", "status"]]
 
 
@@ -200,4 +204,5 @@ def _warnings(settings: BordersSettings, obstacles: Obstacles) -> list[str]:
 
 def borders_seconds(panel: Panel, settings: BordersSettings) -> float:
     shared = float((panel.observed.sum(axis=1) ** 2).sum())
-    return 1e-5 * len(panel.markets) ** 2 + 2e-8 * shared + 0.03 * len(era_rows(panel, settings.window))
+    eras, routes = len(era_rows(panel, settings.window)), route_seconds(panel) * by_routes(panel, settings)
+    return (eras + 1) * (6e-7 * len(panel.markets) ** 2 + 0.03) + 2e-9 * shared + 2 * routes

@@ -54,10 +54,10 @@ def test_the_regressions_agree_with_statsmodels(missing):
     scores, bread = plain.model.exog * plain.resid[:, None], plain.normalized_cov_params
     dyadic = bread @ scores.T @ (ends @ ends.T > 0) @ scores @ bread
     np.testing.assert_allclose(
-        fit_plainly(squares, design), [plain.params[:2], np.diag(dyadic)[:2] ** 0.5], 1e-6
+        fit_plainly(squares, list(terms.T)), [plain.params[:2], np.diag(dyadic)[:2] ** 0.5], 1e-6
     )
 
-    curved = sm.WLS(squares.mean, np.hstack([terms, design.curve, ends]), design.weights).fit()
+    curved = sm.WLS(squares.mean, np.column_stack([terms, *design.curve, ends]), design.weights).fit()
     rest = squares.mean - curved.params[1] * terms[:, 1]
     straight = sm.WLS(rest, np.hstack([terms[:, :1], ends]), design.weights).fit()
     found = fit_squares(squares, design, np.arange(20)).values
