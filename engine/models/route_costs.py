@@ -99,14 +99,15 @@ class Costs:
         return Elimination.of(graph.a, graph.b, len(graph.degrees))
 
     def by_elimination(self, year: float) -> Floats:
-        from engine.numerics.shortest_paths import close_by_stops
+        from engine.numerics.shortest_paths import Ruler, with_stops
 
-        ways, nodes, count = self.served.boarding, self.served.graph[1], len(self.served.markets)
-        found = self._elimination.between(
-            self._edges(year), ways.market, nodes, self.overland * ways.km, count
-        )
-        found = np.fmin(found, self.overland * self.straight_km)
-        close_by_stops(found)
+        ways, nodes, (east, north) = self.served.boarding, self.served.graph[1], self.served.degrees.T
+        number = np.lexsort([north, east.argsort().argsort() // 256]).argsort()  # near markets move together
+        direct = self.overland * self.straight_km
+        ruler = Ruler(np.nanmax(direct), fine=self.overland > 30 * self.served.network.costs.min())
+        edges, access = ruler.steps(self._edges(year)), ruler.steps(self.overland * ways.km)
+        steps = self._elimination.between(edges, number[ways.market], nodes, access, len(number))
+        found = ruler.lengths(with_stops(np.minimum(steps[number][:, number], ruler.steps(direct))))
         return np.where(np.isnan(self.straight_km), np.nan, found)
 
     def journey(self, a: int, b: int, year: float) -> Journey:

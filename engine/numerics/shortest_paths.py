@@ -16,7 +16,37 @@ from engine.numerics.compiled import compiled
 from engine.numerics.least_squares import Floats
 
 Indices = NDArray[np.intp]
-SOURCES_AT_ONCE = 32
+Mask = NDArray[np.bool_]
+Steps = NDArray[np.signedinteger]
+Unsigned = NDArray[np.uint32]  # indices that need no test for a sign
+LANES = 64  # sources that move together
+
+
+def _far(kind: np.dtype) -> int:
+    """Stands for no path. Two of them can be added."""
+    return int(np.iinfo(kind).max // 2)
+
+
+@dataclass(frozen=True)
+class Ruler:
+    """Lengths as whole steps, whose minima, unlike those of floats, compile to vector instructions."""
+
+    longest: float  # that matters
+    fine: bool  # whether a billionth of that is too coarse
+
+    @property
+    def _step(self) -> float:
+        return self.longest / (2.0**50 if self.fine else 1e9) or 1.0
+
+    def steps(self, lengths: Floats) -> Steps:
+        return (
+            np.fmin(lengths / self._step, 2.0**51 if self.fine else 1.07e9)
+            .round()
+            .astype(np.int64 if self.fine else np.int32)
+        )
+
+    def lengths(self, steps: Steps) -> Floats:
+        return steps * self._step
 
 
 @dataclass(frozen=True)
@@ -25,7 +55,7 @@ class Elimination:
 
     rank: Indices  # each node's number
     starts: Indices
-    later: NDArray[np.int32]
+    later: Unsigned
     slot: Indices  # each edge's place in `later`; one past its end for a loop
 
     @classmethod
@@ -48,79 +78,108 @@ class Elimination:
             if row:
                 later[row[0]].update(row[1:])
         sizes = np.fromiter(map(len, rows), np.intp, nodes)
-        flat = np.fromiter((other for row in rows for other in row), np.int32, sizes.sum())
+        flat = np.fromiter((other for row in rows for other in row), np.uint32, sizes.sum())
         slot = (np.repeat(np.arange(nodes), sizes) * nodes + flat).searchsorted(low * nodes + high)
         return cls(rank, np.append(0, sizes.cumsum()), flat, np.where(low < high, slot, len(flat)))
 
-    def between(
-        self, lengths: Floats, source: Indices, node: Indices, access: Floats, sources: int
-    ) -> Floats:
-        """Sources × sources. Each has several ways in: `source` ascends, and `access` is their length."""
-        filled = np.full(len(self.later) + 1, np.inf)
+    def between(self, lengths: Steps, source: Indices, node: Indices, access: Steps, sources: int) -> Steps:
+        """Sources × sources. Each has several ways in, of length `access`. Number near ones alike."""
+        kind, far = lengths.dtype, _far(lengths.dtype)
+        filled = np.full(len(self.later) + 1, far, kind)
         np.minimum.at(filled, self.slot, lengths)
         _factorise(self.starts, self.later, filled)
-        return _sweep(self.starts, self.later, filled, source, self.rank[node], access, sources)
+        # A source reaches only its nodes' ancestors on the way up, and is reached only through them.
+        node, last_source = self.rank[node], np.full(len(self.rank), -1)
+        np.maximum.at(last_source, node, source)
+        _pass_up(self.starts, self.later, last_source)
+        row = (last_source >= 0).cumsum() - 1
+        later_rows, found = (
+            row[self.later].astype(np.uint32),
+            np.full((sources, sources + LANES), far, kind),
+        )
+        reach, rising = np.empty((row[-1] + 1, LANES), kind), np.empty(row[-1] + 1, bool)
+        for first in range(0, sources, LANES):
+            own, rest = (source >= first) & (source < first + LANES), source >= first
+            reach[:], rising[:] = far, False
+            np.minimum.at(reach, (row[node[own]], source[own] - first), access[own])
+            rising[row[node[own]]] = True
+            wanted = np.flatnonzero(last_source >= first)  # earlier sources have already met these
+            _sweep(self.starts, later_rows, filled, wanted, row, rising, reach, np.empty(LANES, kind))
+            _leave(found, first, reach, source[rest], row[node[rest]], access[rest])
+        return np.minimum(found[:, :sources], found[:, :sources].T)
 
 
 @compiled
-def _factorise(starts: Indices, later: NDArray[np.int32], lengths: Floats) -> None:
+def _factorise(starts: Indices, later: Unsigned, lengths: Steps) -> None:
     """Each node's neighbours gain the way through it."""
     for node in range(len(starts) - 1):
-        end = starts[node + 1]
-        for first in range(starts[node], end - 1):
-            there, slot = lengths[first], starts[later[first]]
-            for second in range(first + 1, end):
+        end, one = np.uint64(starts[node + 1]), np.uint64(1)
+        for first in range(np.uint64(starts[node]), end):
+            there, slot = lengths[first], np.uint64(starts[later[first]])
+            for second in range(first + one, end):
                 while later[slot] != later[second]:
-                    slot += 1
+                    slot += one
                 lengths[slot] = min(lengths[slot], there + lengths[second])
+                slot += one
+
+
+@compiled
+def _pass_up(starts: Indices, later: Unsigned, values: Indices) -> None:
+    for node in range(len(values)):
+        if starts[node] < starts[node + 1] and values[later[starts[node]]] < values[node]:
+            values[later[starts[node]]] = values[node]
 
 
 @compiled
 def _sweep(
-    starts: Indices, later: NDArray[np.int32], lengths: Floats, source: Indices, node: Indices,
-    access: Floats, sources: int,
-) -> Floats:  # fmt: skip
-    nodes, found = len(starts) - 1, np.full((sources, sources), np.inf)
-    reach = np.empty((nodes, SOURCES_AT_ONCE))
-    for first in range(0, sources, SOURCES_AT_ONCE):
-        last, begin = min(first + SOURCES_AT_ONCE, sources), np.searchsorted(source, first)
-        rising, wanted = np.zeros(nodes, np.bool_), np.zeros(nodes, np.bool_)
-        for way in range(begin, len(source)):  # earlier sources have already met these
-            wanted[node[way]] = True
-            rising[node[way]] |= source[way] < last
-        for at in range(nodes):
-            if wanted[at]:
-                reach[at] = np.inf
-                if starts[at] < starts[at + 1]:
-                    wanted[later[starts[at]]] = True
-                    rising[later[starts[at]]] |= rising[at]
-        for way in range(begin, np.searchsorted(source, last)):
-            lane = source[way] - first
-            reach[node[way], lane] = min(reach[node[way], lane], access[way])
-        for at in range(nodes):
-            for slot in range(starts[at], starts[at + 1] if rising[at] else 0):
-                _relax(reach[later[slot]], reach[at], lengths[slot])
-        for at in range(nodes - 1, -1, -1):
-            for slot in range(starts[at], starts[at + 1] if wanted[at] else 0):
-                _relax(reach[at], reach[later[slot]], lengths[slot])
-        for way in range(begin, len(source)):
-            _relax(found[source[way], first:last], reach[node[way]], access[way])
-    return np.minimum(found, found.T)
+    starts: Indices, later: Unsigned, lengths: Steps, nodes: Indices, row: Indices, rising: Mask,
+    reach: Steps, best: Steps,
+) -> None:  # fmt: skip
+    """Up the order of elimination and down again. `later` holds rows of `reach`."""
+    for node in nodes:
+        own = np.uint64(row[node])
+        if rising[own]:
+            for lane in range(len(best)):
+                best[lane] = reach[own, lane]
+            for slot in range(starts[node], starts[node + 1]):
+                other, length, rising[later[slot]] = later[slot], lengths[slot], True
+                for lane in range(len(best)):
+                    reach[other, lane] = min(reach[other, lane], best.dtype.type(best[lane] + length))
+    for index in range(len(nodes) - 1, -1, -1):
+        own = np.uint64(row[nodes[index]])
+        for lane in range(len(best)):
+            best[lane] = reach[own, lane]
+        for slot in range(starts[nodes[index]], starts[nodes[index] + 1]):
+            other, length = later[slot], lengths[slot]
+            for lane in range(len(best)):
+                best[lane] = min(best[lane], best.dtype.type(reach[other, lane] + length))
+        for lane in range(len(best)):
+            reach[own, lane] = best[lane]
 
 
 @compiled
-def _relax(best: Floats, through: Floats, length: float) -> None:
+def _leave(found: Steps, first: int, reach: Steps, source: Indices, row: Indices, access: Steps) -> None:
+    for way in range(len(source)):
+        _relax(found[source[way], first : first + LANES], reach[row[way]], access[way])
+
+
+@compiled
+def _relax(best: Steps, through: Steps, length: int) -> None:
     for lane in range(len(best)):
-        other = through[lane] + length
-        best[lane] = other if other < best[lane] else best[lane]
+        best[lane] = min(best[lane], best.dtype.type(through[lane] + length))
 
 
 @compiled
-def close_by_stops(lengths: Floats) -> None:
-    """Floyd and Warshall's algorithm, in place, on a symmetric matrix."""
+def _close(lengths: Steps, through: Steps) -> None:
     for stop in range(len(lengths)):
-        lengths[stop, stop:] = lengths[stop:, stop]
+        for other in range(len(lengths)):
+            through[other] = lengths[max(stop, other), min(stop, other)]
         for start in range(len(lengths)):
-            _relax(lengths[start, : start + 1], lengths[stop], lengths[stop, start])
-    for start in range(len(lengths)):
-        lengths[start, start:] = lengths[start:, start]
+            _relax(lengths[start, : start + 1], through, through[start])
+
+
+def with_stops(lengths: Steps) -> Steps:
+    """Symmetric lengths when a path may stop at other sources: Floyd and Warshall's algorithm."""
+    lower = np.array(lengths, order="C")
+    _close(lower, lower[0].copy())
+    return np.minimum(lower, lower.T)

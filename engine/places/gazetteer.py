@@ -49,7 +49,7 @@ class Place:
         return f"{self.name}, {self.country} ({north} {east})"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Gazetteer:
     # One entry per place:
     ids: NDArray[np.int32]

@@ -10,6 +10,7 @@ from engine.errors import InputError
 from engine.gis.systems import EARTH_RADIUS_KM
 from engine.places.candidates import Candidates, find_candidates
 from engine.places.context import Floats, Spots, chances, on_sphere
+from engine.places.countries import MOST_NAMES, SEVERAL, CountrySet, fitting_countries
 from engine.places.gazetteer import Gazetteer, Place, gazetteer, territories
 from engine.places.names import fold
 
@@ -20,6 +21,7 @@ SAME_PLACE_KM = 10.0
 LEAST_SHARE_SURE = 0.4
 NEARBY_KM = 400.0
 STRAY_KM = 2500.0
+FAR_LARGER = 50
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,7 @@ def match_places(
 
     `known` holds the (latitude, longitude) of markets that are already placed: they help to choose between
     the others' namesakes. `country`, a modern country's English name or ISO code, confines the search.
+    If the names fit several countries as a set, every match is doubtful until it is given.
     """
     if len(names) > MAX_NAMES:
         raise InputError(f"At most {MAX_NAMES:,} markets can be placed; there are {len(names):,}.")
@@ -46,7 +49,46 @@ def match_places(
     if all(name in known for name in names):
         return []
     index = gazetteer()
-    found = {name: find_candidates(name, index, country) for name in names if name not in known}
+    within = None if country == SEVERAL else country
+    found = {name: find_candidates(name, index, within) for name in names if name not in known}
+    matches = _matched(names, found, known, index)
+    sets = [] if known or country else fitting_countries(found, index)
+    if len(sets) > 1:
+        reason = "These names fit more than one country. Say which they are in."
+        return [replace(match, doubtful=True, reason=reason) if match.place else match for match in matches]
+    return _brought_home(matches, sets[0]) if sets and sets[0].code != SEVERAL else matches
+
+
+def country_sets(names: Sequence[str]) -> list[CountrySet]:
+    """The countries that these names fit as a set, likeliest first. If there are several, ask."""
+    if len(names) > MOST_NAMES:
+        return []
+    index = gazetteer()
+    return fitting_countries({name: find_candidates(name, index) for name in names}, index)
+
+
+def _brought_home(matches: list[Match], home: CountrySet) -> list[Match]:
+    """Where the set fits one country only, a larger namesake abroad is not taken for its size."""
+    abroad = [m for m in matches if m.place and m.market in home.places and m.place.country != home.country]
+    if not abroad:
+        return matches
+    inside = {match.market: match for match in match_places([m.market for m in matches], country=home.code)}
+    for match in abroad:
+        own = inside[match.market]
+        assert match.place and own.place
+        own = replace(own, alternatives=(*own.alternatives[: MAX_ALTERNATIVES - 1], match.place))
+        if match.place.population > FAR_LARGER * (own.place.population + 1000):
+            own = replace(own, doubtful=True, reason=f"It could also be {match.place.label}.")
+        inside[match.market] = own
+    return [inside[m.market] if m.market in home.places else m for m in matches]
+
+
+def _matched(
+    names: Sequence[str],
+    found: Mapping[str, Candidates],
+    known: Mapping[str, tuple[float, float]],
+    index: Gazetteer,
+) -> list[Match]:
     sites = [[known[name]] if name in known else index.coordinates[found[name].rows] for name in names]
     counts = [len(site) for site in sites]
     spots = Spots(
@@ -88,11 +130,14 @@ def search_places(text: str, country: str | None = None, limit: int = 20) -> lis
     """The places that a typed name could mean, likeliest first, for correcting a match."""
     _check_country(country)
     index = gazetteer()
-    return [index.place(row) for row in find_candidates(text, index, country).rows[:limit]]
+    return [
+        index.place(row)
+        for row in find_candidates(text, index, None if country == SEVERAL else country).rows[:limit]
+    ]
 
 
 def _check_country(country: str | None) -> None:
-    if country and fold(country) not in territories():
+    if country and country != SEVERAL and fold(country) not in territories():
         raise InputError(f"“{country[:60]}” is not a modern country's English name or two-letter code.")
 
 

@@ -183,20 +183,20 @@ def shortest_ways(starts: Shapes, ends: Shapes) -> Floats:
 
 
 def _facing(shapes: Shapes, piece: Indices) -> Indices:
-    """2 × pairs of lines in different pieces, among which are the nearest: from a triangulation of points."""
+    """2 × pairs of lines in different pieces, among which are the nearest: to the largest piece by search,
+    and between the others from a triangulation of their points."""
     import shapely
 
-    points, line = shapely.get_coordinates(shapes, return_index=True)
-    step = 1 + len(points) // 60_000
-    first = np.unique(piece, return_index=True)[1]
-    ends = Stops.at_ends(shapes)
-    wanted = np.isin(ends.line, first) | (piece[ends.line] != np.bincount(piece).argmax())
-    points, line = (
-        np.vstack([points[::step], ends.points[wanted]]),
-        np.append(line[::step], ends.line[wanted]),
-    )
-    corners = line[scipy.spatial.Delaunay(points - points.mean(axis=0), qhull_options="QJ").simplices]
-    pairs = np.array([corners.ravel(), np.roll(corners, 1, axis=1).ravel()], np.intp)
+    in_largest = piece == np.bincount(piece).argmax()
+    main, rest = np.flatnonzero(in_largest), np.flatnonzero(~in_largest)
+    own, nearest = shapely.STRtree(shapes[main]).query_nearest(shapes[rest], all_matches=False)
+    pairs = np.array([rest[own], main[nearest]])
+    if piece.max() > 1:
+        (points, line), ends = shapely.get_coordinates(shapes[rest], return_index=True), Stops.at_ends(shapes[rest])
+        step = 1 + len(points) // 40_000
+        points, line = np.vstack([points[::step], ends.points]), rest[np.append(line[::step], ends.line)]
+        corners = line[scipy.spatial.Delaunay(points - points.mean(axis=0), qhull_options="QJ").simplices]
+        pairs = np.hstack([pairs, [corners.ravel(), np.roll(corners, 1, axis=1).ravel()]])
     return np.unique(np.sort(pairs[:, piece[pairs[0]] != piece[pairs[1]]], axis=0), axis=1)
 
 

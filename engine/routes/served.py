@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from typing import Any
 
 import numpy as np
 import scipy
@@ -10,11 +11,11 @@ from numpy.typing import NDArray
 from engine.errors import InputError
 from engine.gis.systems import Plane, great_circle_km
 from engine.routes.lines import Floats
-from engine.routes.network import Graph, Indices, Network, Stops, build_network, shortest_ways
+from engine.routes.network import SAME_SPOT_KM, Graph, Indices, Network, Stops, build_network, shortest_ways
 from engine.routes.route_map import RouteMap
 
 BEYOND_KM = 100  # a market further than this from every line may lie off the map's sheet
-BOARDED = 6  # of the nearest lines in each year,
+BOARDED = 8  # of the nearest lines in each year,
 BOARDING_SLACK_KM = 25  # if they are not much further than the very nearest
 
 
@@ -59,7 +60,7 @@ class Served:
         """Each market's nearest line of any date, and every line that is within reach of it."""
         import shapely
 
-        tree, points = shapely.STRtree(self.network.shapes[: len(self.network.km)]), self._points[self.placed]
+        tree, points = self._tree, self._points[self.placed]
         reach = 1.01 * self.route_map.km * Plane.stretch(shapely.get_coordinates(points))
         market, line = np.hstack(
             [tree.query(points, "dwithin", reach), tree.query_nearest(points, all_matches=False)]
@@ -99,7 +100,29 @@ class Served:
                 found.append(np.array([market, line])[:, order[rank < BOARDED]])
             before = now
         market, line = np.unique(np.hstack(found), axis=1)
-        return self._approaches(self.placed[market], line)
+        return self._without_detours(self._approaches(self.placed[market], line))
+
+    def _without_detours(self, ways: Approaches) -> Approaches:
+        """Less those to a point from which a line, as old and as cheap, runs on towards the market."""
+        import shapely
+
+        network, snap = self.network, max(self.route_map.snap / 1000, SAME_SPOT_KM)
+        way, other = self._tree.query(shapely.points(ways.points), "dwithin", snap)
+        own, start = ways.line[way], self._points[ways.market[way]]
+        better = (network.opened[other] <= network.opened[own]) & (
+            network.closed[other] >= network.closed[own]
+        )
+        better &= network.costs[other] <= network.costs[own]
+        better &= shapely.distance(start, network.shapes[other]) + snap < shapely.distance(
+            start, network.shapes[own]
+        )
+        return Approaches(*(np.delete(column, way[better], axis=0) for column in vars(ways).values()))
+
+    @cached_property
+    def _tree(self) -> Any:
+        import shapely
+
+        return shapely.STRtree(self.network.shapes[: len(self.network.km)])
 
     @cached_property
     def graph(self) -> tuple[Graph, Indices]:
