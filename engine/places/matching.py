@@ -55,8 +55,23 @@ def match_places(
     sets = [] if known or country else fitting_countries(found, index)
     if len(sets) > 1:
         reason = "These names fit more than one country. Say which they are in."
-        return [replace(match, doubtful=True, reason=reason) if match.place else match for match in matches]
-    return _brought_home(matches, sets[0]) if sets and sets[0].code != SEVERAL else matches
+        likeliest = sets[0].places
+        return [
+            replace(m, place=likeliest.get(m.market, m.place), doubtful=True, reason=reason) for m in matches
+        ]
+    if sets and sets[0].code == SEVERAL:
+        return [_doubted_unless(match, sets[0].places.get(match.market)) for match in matches]
+    return _brought_home(matches, sets[0]) if sets else matches
+
+
+def _doubted_unless(match: Match, second_opinion: Place | None) -> Match:
+    if (
+        match.doubtful
+        or not (match.place and second_opinion)
+        or match.place.country == second_opinion.country
+    ):
+        return match
+    return replace(match, doubtful=True, reason=f"It could also be {second_opinion.label}.")
 
 
 def country_sets(names: Sequence[str]) -> list[CountrySet]:

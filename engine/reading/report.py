@@ -16,7 +16,7 @@ from engine.reading.mapping import TableMapping
 from engine.reading.read_settings import ReadSettings, assignments
 
 if TYPE_CHECKING:
-    from engine.places import Match
+    from engine.places import CountrySet, Match
 
 _ANSWERS_PRINTED = 60
 _LISTS = ("sheet", "subtable", "leave_out")
@@ -125,6 +125,11 @@ class Report:
     passed_over: list[SetAside] = field(default_factory=list)  # counted, but not worth listing one by one
     account: Account | None = None
     matches: list["Match"] = field(default_factory=list)  # of the markets that were looked up by name
+    on_a_page: bool = False  # where places are optional, so that the next two need not stop the reading
+    country_sets: list["CountrySet"] = field(default_factory=list)  # between which the user must choose
+    refused_places: dict[str, str] = field(
+        default_factory=dict
+    )  # by market: why its coordinates were refused
 
     def note(self, text: str) -> None:
         if text not in self.understood:

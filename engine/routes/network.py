@@ -192,7 +192,10 @@ def _facing(shapes: Shapes, piece: Indices) -> Indices:
     own, nearest = shapely.STRtree(shapes[main]).query_nearest(shapes[rest], all_matches=False)
     pairs = np.array([rest[own], main[nearest]])
     if piece.max() > 1:
-        (points, line), ends = shapely.get_coordinates(shapes[rest], return_index=True), Stops.at_ends(shapes[rest])
+        (points, line), ends = (
+            shapely.get_coordinates(shapes[rest], return_index=True),
+            Stops.at_ends(shapes[rest]),
+        )
         step = 1 + len(points) // 40_000
         points, line = np.vstack([points[::step], ends.points]), rest[np.append(line[::step], ends.line)]
         corners = line[scipy.spatial.Delaunay(points - points.mean(axis=0), qhull_options="QJ").simplices]

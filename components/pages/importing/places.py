@@ -1,6 +1,6 @@
 """The markets on a map, with doubtful matches to accept or correct."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 from dash import html
@@ -10,17 +10,32 @@ from components.figures.theme import PALETTE
 from components.frame.rendering import caution, plot
 from components.frame.widgets import Details
 from components.pages.importing.controls import ImportButton, ImportField, choice_field, setting_field, table
+from components.pages.importing.namesakes import country_question
 from components.pages.importing.state import State
 from components.pages.importing.understood import stop
 from components.server.reading_apart import Attempt
 from engine.core.wording import count
 from engine.panel import Panel
 from engine.places import CREDIT, Match, Place
-from engine.reading.read_settings import NONE, assignments
+from engine.reading.assembly.placing import former_names, typed_places
+from engine.reading.read_settings import NONE
 
 _GIVEN, _MATCHED, _DOUBTFUL = "From your files or your choice", "Matched by name", "Doubtful: not placed yet"
 _COLOURS = {_GIVEN: "#6fbfa3", _MATCHED: PALETTE[0], _DOUBTFUL: PALETTE[1]}
 _ROWS = 200
+
+
+@dataclass(frozen=True)
+class _Rows:
+    panel: Panel
+    matches: dict[str, Match]
+    asked: dict[str, str]
+    former: dict[str, str]
+    refused: dict[str, str]
+
+    def entry(self, market: str) -> str:
+        """A place is kept under the market's name in the file, so that it outlasts any renaming."""
+        return self.former.get(market, market)
 
 
 def places(state: State, attempt: Attempt) -> list[Any]:
@@ -34,23 +49,31 @@ def places(state: State, attempt: Attempt) -> list[Any]:
         return [html.H2("Places"), stop(attempt.problem), settings]
     placed = panel.geography.places
     matches = {match.market: match for match in report.matches}
-    asked = assignments(report.settings.place)
+    asked = typed_places(report.settings, panel.markets_of_all_goods)
+    rows = _Rows(
+        panel,
+        matches,
+        asked,
+        former_names(report.settings, panel.markets_of_all_goods),
+        report.refused_places,
+    )
     doubtful = [match.market for match in report.matches if match.place and match.market not in placed]
     # A market that the user has settled keeps its row, so that the list does not shift under the pointer.
     unsettled = [market for market in panel.markets if market not in placed or market in asked]
     parts: list[Any] = [html.H2("Places"), html.P(_summary(panel, len(doubtful)))]
+    parts += [country_question(report.country_sets)] if report.country_sets else []
     parts += [caution(text) for text in report.cautions if not text.startswith("Left off the map until")]
     parts += [html.P(note, className="muted") for note in report.understood if " gives " in note]
     parts += [settings, *_map(panel, matches)]
     if unsettled:
-        parts += [html.H3("To check"), *_table(unsettled, panel, matches, asked, "Markets to check")]
+        parts += [html.H3("To check"), *_table(unsettled, rows, "Markets to check")]
     if len(doubtful) > 1 and report.settings.country:  # without one, some may lie on other continents
-        changes = [[["options", "place"], _position(matches[market].place), market] for market in doubtful]
+        changes = [[["options", "place"], _position(matches[m].place), rows.entry(m)] for m in doubtful]
         parts.append(ImportButton("Accept every suggestion", changes=changes, className="button action"))
     if settled := [market for market in panel.markets if market in placed and market not in asked]:
-        rows = _table(settled, panel, matches, asked, "Markets on the map")
+        listed = _table(settled, rows, "Markets on the map")
         parts.append(
-            Details(rows, name="placed", title=f"Review the {count(len(settled), 'market')} on the map")
+            Details(listed, name="placed", title=f"Review the {count(len(settled), 'market')} on the map")
         )
     return parts
 
@@ -99,23 +122,24 @@ def _position(place: Place | None) -> str:
     return f"{place.latitude:.5f} {place.longitude:.5f}" if place else NONE
 
 
-def _table(
-    markets: list[str], panel: Panel, matches: dict[str, Match], asked: dict[str, str], label: str
-) -> list[Any]:
+def _table(markets: list[str], rows: _Rows, label: str) -> list[Any]:
     if len(markets) > _ROWS:
         # Too many rows of controls would make the page slow, so the rest are reached one at a time.
         rest = ImportField(
             path=["options", "place"],
             kind="place",
             label=f"One of the other {len(markets) - _ROWS:,}",
-            options=[(market, asked.get(market, "")) for market in sorted(markets[_ROWS:], key=str.casefold)],
+            options=[
+                (market, rows.asked.get(market, "")) for market in sorted(markets[_ROWS:], key=str.casefold)
+            ],
         )
-        return [*_table(markets[:_ROWS], panel, matches, asked, label), rest]
-    rows = [_row(market, panel, matches.get(market), asked.get(market, "")) for market in markets]
-    return [table(["Market", "Place", "Or type a name or coordinates"], rows, label, "places")]
+        return [*_table(markets[:_ROWS], rows, label), rest]
+    cells = [_row(market, rows) for market in markets]
+    return [table(["Market", "Place", "Or type a name or coordinates"], cells, label, "places")]
 
 
-def _row(market: str, panel: Panel, match: Match | None, asked: str) -> list[Any]:
+def _row(market: str, rows: _Rows) -> list[Any]:
+    panel, match, asked = rows.panel, rows.matches.get(market), rows.asked.get(market, "")
     position = panel.geography.places.get(market)
     candidates = [match.place, *match.alternatives] if match and match.place else []
     options = {_position(place): place.label for place in candidates}
@@ -126,10 +150,10 @@ def _row(market: str, panel: Panel, match: Match | None, asked: str) -> list[Any
             **options,
             NONE: "Leave off the map",
         }
-    shared = {"path": ["options", "place"], "entry": market, "bare": True}
+    shared = {"path": ["options", "place"], "entry": rows.entry(market), "bare": True}
     place: list[Any] = []
     if candidates and not position:
-        accept = [[["options", "place"], _position(candidates[0]), market]]
+        accept = [[["options", "place"], _position(candidates[0]), rows.entry(market)]]
         place += [
             html.Span(f"{candidates[0].label}? "),
             ImportButton("Accept", label=f"Accept the place of {market}", changes=accept, className="button"),
@@ -146,7 +170,9 @@ def _row(market: str, panel: Panel, match: Match | None, asked: str) -> list[Any
                 **shared,
             )
         )
-    if not position:
+    if market in rows.refused:
+        place.append(html.Div(rows.refused[market], className="caution refusal", role="alert"))
+    elif not position:
         place.append(html.Div(match.reason if match else "Not on the map.", className="muted"))
     typed = ImportField(
         kind="text",

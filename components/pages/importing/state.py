@@ -90,7 +90,7 @@ def _read_prices(files: tuple[Staged, ...], options: tuple[tuple[str, str], ...]
 
 
 def places_attempt(state: State, panel: Panel) -> Attempt:
-    report = Report()
+    report = Report(on_a_page=True)
     try:
         report.settings = ReadSettings.parse(state.settings)
         neighbours, boundaries = (_only(state, role) for role in ("neighbours", "boundaries"))

@@ -7,12 +7,23 @@ from dataclasses import replace
 from engine.errors import InputError
 from engine.panel import Geography, Panel
 from engine.panel.neighbours import border_remarks
-from engine.places import Match, accepted_places, match_places, read_boundaries
+from engine.places import (
+    Match,
+    accepted_places,
+    country_sets,
+    known_places,
+    match_places,
+    read_boundaries,
+    search_places,
+)
+from engine.places.names import fold
 from engine.reading import limits
 from engine.reading.assembly.geography import add_markets_file, add_neighbours_file, parse_degrees
 from engine.reading.grid import File
-from engine.reading.read_settings import ALL, NONE, assignments
-from engine.reading.report import Choice, Report, counted, listed
+from engine.reading.read_settings import ALL, NONE, ReadSettings, assignments
+from engine.reading.report import Choice, Question, Report, counted, listed
+
+_BARE_MINUTES = re.compile(r"^(\d{1,3})[ :](\d{1,2}(?:\.\d+)?) ?(?=[NSEWnsew]$)")  # 52 51 N
 
 
 def add_geography(
@@ -89,46 +100,88 @@ def _add_boundaries(facts: Geography, file: File, markets: Sequence[str], report
     return facts
 
 
-def _coordinates(market: str, text: str) -> tuple[float, float] | None:
-    """`52.5 13.4` or `52.5, 13.4`. None for a text without digits, which is a name to look up."""
-    if not any(letter.isdigit() for letter in text):
-        return None
-    parts = re.split(r"[,;]? +|;" if re.search("[ ;]", text) else ",", text)
-    if len(parts) == 2:
-        latitude, longitude = parse_degrees(parts[0], "latitude"), parse_degrees(parts[1], "longitude")
-        if latitude is not None and longitude is not None:
-            return latitude, longitude
-    raise InputError(f"For “{market}”, “{text}” is not a latitude and longitude such as 52.52 13.41.")
+def _coordinates(text: str) -> tuple[float, float]:
+    """From `52.5 13.4`, `52,5; 13,4`, `52.86 N, 0.91 E` or `52° 52′ N 0° 55′ E`, and with E first too."""
+    text = " ".join(text.replace("(", " ").replace(")", " ").split())
+    readings: list[set[tuple[float, float]]] = [set(), set(), set()]  # by how clearly the two are parted
+    for cut in re.finditer(r"( ?[,;/] | ?[;/])|( )|(,|(?<=[NSns])(?=\d))", text):
+        parts = [_BARE_MINUTES.sub(r"\1° \2′ ", part) for part in (text[: cut.start()], text[cut.end() :])]
+        lettered = [bool(re.search("[a-zA-Z]", part)) for part in parts]
+        for north, east in (parts, parts[::-1])[: 1 + all(lettered)]:
+            latitude, longitude = parse_degrees(north, "latitude"), parse_degrees(east, "longitude")
+            if latitude is not None and longitude is not None and (cut[2] is None or len(set(lettered)) == 1):
+                readings[(cut.lastindex or 1) - 1].add((latitude, longitude))
+    found = next(filter(None, readings), set())
+    if len(found) != 1:
+        raise InputError(f"“{text[:60]}” is not a latitude and longitude such as 52.86 N, 0.91 E.")
+    if found == {(0, 0)}:
+        raise InputError("0, 0 lies in the Atlantic, and usually stands for a place that is not known.")
+    return found.pop()
+
+
+def former_names(settings: ReadSettings, markets: Sequence[str]) -> dict[str, str]:
+    """For each renamed market, a name that it had in the file."""
+    return {
+        new: old for old, new in assignments(settings.rename).items() if new in markets and old not in markets
+    }
+
+
+def typed_places(settings: ReadSettings, markets: Sequence[str]) -> dict[str, str]:
+    """What was typed for each market, under its own name or one that it had before it was renamed."""
+    typed, renamed = assignments(settings.place), assignments(settings.rename)
+    return {name if name in markets else renamed.get(name, name): text for name, text in typed.items()}
 
 
 def _add_places(facts: Geography, markets: Sequence[str], report: Report) -> Geography:
     settings, places = report.settings, dict(facts.places)
-    asked = assignments(settings.place)
+    asked, former = typed_places(settings, markets), former_names(settings, markets)
     if unknown := [name for name in asked if name not in markets]:
         report.caution(f"There is no market {listed(unknown)} to place.")
     look_up = {}  # market -> the name to look for
     for market in markets:
         if market not in asked:
             if settings.places == "match" and market not in places:
-                look_up[market] = market
-        elif found := _coordinates(market, asked[market]):
-            places[market] = found
+                look_up[market] = _better_known(market, former.get(market))
+        elif any(letter.isdigit() for letter in asked[market]):
+            try:
+                places[market] = _coordinates(asked[market])
+            except InputError as refusal:
+                if not report.on_a_page:
+                    raise InputError(f"For “{market}”, {refusal}") from None
+                places.pop(market, None)
+                report.refused_places[market] = str(refusal)
         else:
             places.pop(market, None)
             if asked[market] not in (NONE, ""):
                 look_up[market] = asked[market]
-    if look_up:
-        report.matches = _match(markets, look_up, places, settings.country)
-        accept = set(look_up) if settings.accept == (ALL,) else set(settings.accept)
-        matched = accepted_places(report.matches, accept)
-        places |= matched
-        if matched:
-            report.note(f"The gazetteer placed {counted(len(matched), 'market')} by name.")
-        if doubtful := [
-            match.market for match in report.matches if match.place and match.market not in matched
-        ]:
-            report.caution(f"Left off the map until their doubtful matches are accepted: {listed(doubtful)}.")
-    return replace(facts, places=places)
+    names = list(dict.fromkeys(look_up.values()))
+    if not look_up or (not (places or settings.country) and _asks_for_country(names, report)):
+        return replace(facts, places=places)
+    report.matches = _match(markets, look_up, places, settings.country)
+    accept = set(look_up) if settings.accept == (ALL,) else set(settings.accept)
+    accept |= {new for new, old in former.items() if old in accept}
+    if matched := accepted_places(report.matches, accept):
+        report.note(f"The gazetteer placed {counted(len(matched), 'market')} by name.")
+    if doubtful := [match.market for match in report.matches if match.place and match.market not in matched]:
+        report.caution(f"Left off the map until their doubtful matches are accepted: {listed(doubtful)}.")
+    return replace(facts, places=places | matched)
+
+
+def _better_known(name: str, former: str | None) -> str:
+    """A market keeps its place under a new name, unless that is the name of a place itself."""
+    if former is None or any(fold(name) == fold(place.name) for place in search_places(name)):
+        return name
+    return former if known_places([former]) else name
+
+
+def _asks_for_country(names: list[str], report: Report) -> bool:
+    if len(sets := country_sets(names)) < 2:
+        return False
+    report.country_sets = sets
+    if report.on_a_page:
+        return True
+    question = f"{listed(names)} fit more than one country. Which are they in?"
+    raise Question(Choice("country", question, {one.code: one.country for one in sets}))
 
 
 def _match(

@@ -4,7 +4,7 @@ import pytest
 from engine.errors import InputError
 from engine.files import DATA
 from engine.panel import Geography
-from engine.places import accepted_places, gazetteer, match_places, search_places
+from engine.places import accepted_places, country_sets, gazetteer, match_places, search_places
 from engine.places.names import fold
 
 
@@ -122,3 +122,36 @@ def test_the_index_is_read_whole_and_reopens_from_disk(monkeypatch):
 
 def test_folding_keeps_other_scripts_apart():
     assert fold("Łódź") == "lodz" and fold("Saint-Lô") == fold("St. Lo") and fold("蘇州") != fold("杭州")
+
+
+@pytest.mark.parametrize(
+    ("names", "home", "colony"),
+    [
+        ("Oxford York Exeter", "GB", "US"),
+        ("Cambridge Boston Lincoln", "GB", "US"),
+        ("Toledo Valencia", "ES", "PH"),
+    ],
+)
+def test_a_set_that_fits_two_countries_waits_for_an_answer(names, home, colony):
+    names = names.split()
+    sets = {one.code: one for one in country_sets(names)}
+    assert {home, colony} <= set(sets) and accepted_places(match_places(names)) == {}
+    answered = match_places(names, country=home)
+    assert [match.place for match in answered if not match.doubtful] == list(sets[home].places.values())
+
+
+@pytest.mark.parametrize(
+    "names", ["Oxford York Exeter Totnes", "Edinburgh Glasgow Aberdeen", "Burgos Valladolid Palencia"]
+)
+def test_a_set_that_fits_one_country_needs_no_question(names):
+    matches = match_places(names.split())
+    assert len({match.place.country for match in matches}) == 1 and len(accepted_places(matches)) == len(
+        matches
+    )
+
+
+def test_towns_of_several_countries_are_not_gathered_in_one_that_has_all_their_names():
+    assert countries("Lisbon", "Madrid") == {"Lisbon": "Portugal", "Madrid": "Spain"}
+    assert all(
+        latitude < 0 for latitude, _ in accepted_places(match_places(["Lima", "Potosí", "Santiago"])).values()
+    )
