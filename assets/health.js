@@ -26,9 +26,11 @@ function editor(setting, children, rows, also = (_rows) => ({})) {
     event.preventDefault();
     const typed = rows();
     try {
-      const { text } = await (await ask("/api/edits", { json: { link: address.link(), setting, rows: typed } })).json();
+      const { changes } = await (
+        await ask("/api/edits", { json: { link: address.link(), setting, rows: typed } })
+      ).json();
       problem.hidden = true;
-      address.change({ [setting]: text || null, ...also(typed) });
+      address.change({ ...changes, ...also(typed) });
     } catch (failure) {
       Object.assign(problem, { hidden: false, textContent: failure.message });
     }

@@ -8,12 +8,14 @@ from urllib.parse import parse_qsl, quote, urlencode, urlsplit
 from components.server.hosting.config import config
 from engine.core.common_settings import PanelSettings
 from engine.core.settings import to_text
+from engine.datasets import is_study_id
+from engine.datasets.studies.held import HELD, ROWS
 
 DEFAULT_DATASET = "england-simulated"
 MAX_PARAMETERS = 200
 MAX_LINK_LENGTH = 500_000  # corrections may travel in the link
 # Parameters of every view, beside its page's settings.
-VIEW_PARAMETERS = ("data", "data_version", "events")
+VIEW_PARAMETERS = ("data", "data_version", "events", "beside")
 # Where on its page a link opens. These stay behind when the reader goes to another.
 PLACE_PARAMETERS = ("tab", "chart")
 # These follow the reader from page to page, and wait quietly on a page that has no use for them.
@@ -64,6 +66,8 @@ class Address:
 
     def changed(self, changes: Mapping[str, Any]) -> "Address":
         merged = {**self.parameters, **changes}
+        if is_study_id(self.parameters.get("data", "")):  # left out, the study's own would come back
+            merged |= {n: "" for n in self.parameters if n in HELD and n not in ROWS and merged[n] is None}
         return Address(
             self.path, {name: to_text(value) for name, value in merged.items() if value is not None}
         )

@@ -16,6 +16,14 @@ export const standing = {
   remembered: {},
 };
 
+/** Filled in by studies/saving.js. */
+export const keeping = {
+  /** Saves what a move from one address to another has edited, if anything. @type {(before: string, after: string) => Promise<any> | null} */
+  edit: () => null,
+  /** What stands for a setting that is cleared. @type {(name: string) => string | null} */
+  cleared: () => null,
+};
+
 export const here = () => location.pathname + location.search;
 export const link = () => here().slice(site.prefix.length);
 export const refresh = () => void news.dispatchEvent(new Event("visit"));
@@ -23,9 +31,13 @@ const changed = (changes) => withChanges(here(), { chart: null, ...standing.spen
 
 /** @param {string} url */
 export function go(url) {
-  if (url !== here()) history.pushState(null, "", url);
+  const before = here();
+  if (url !== before) history.pushState(null, "", url);
   standing.changedByReader = location.pathname === standing.drawnPath;
-  refresh();
+  const saving = keeping.edit(before, here());
+  if (!saving) return refresh();
+  document.documentElement.dataset.state = "loading";
+  saving.then(refresh, refresh);
 }
 
 /** Writes to the address what a picture has already shown by itself, so the server is not asked. @param {Changes} changes */
@@ -41,6 +53,7 @@ export function remember(changes, { push = false } = {}) {
 /** @param {Changes} changes */
 export function change(changes) {
   const now = new URLSearchParams(location.search);
+  changes = Object.fromEntries(Object.entries(changes).map(([name, text]) => [name, text ?? keeping.cleared(name)]));
   // Picking the pair's other market swaps the two.
   const swapped = changes.a && !changes.b && changes.a === now.get("b");
   go(changed(swapped ? { ...changes, b: now.get("a") } : changes));

@@ -143,7 +143,7 @@ widgets.Backup = ({ restorable }) => {
           "label",
           { className: "button restore" },
           "Restore a backup…",
-          h("input", { type: "file", accept: ".zip", onChange: restore }),
+          h("input", { type: "file", accept: ".zip,.oneprice", onChange: restore }),
         ),
       restorable &&
         h(

@@ -1,6 +1,7 @@
 """The shared bar: dataset, good, markets, period, frequency and lags, with rarer settings under a button."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 from dash import html
@@ -9,9 +10,9 @@ from components.frame import widgets
 from components.frame.controls import controls, field
 from components.frame.view import View, open_choice
 from components.link import DEFAULT_DATASET, Address
-from components.server.own_work import my_uploads
+from components.server.own_work import my_studies, my_uploads
 from engine.core.wording import count
-from engine.datasets import catalogue, is_library, is_ready, load_dataset
+from engine.datasets import catalogue, is_library, is_ready, is_study_id, load_dataset
 from engine.errors import InputError
 
 FOLDED = ("sampling", "year_start", "seasonal", "neighbours", "k", "radius", "border_km", "seed")
@@ -21,8 +22,16 @@ def dataset_field(name: str, label: str, dataset_id: str, **properties: Any) -> 
     """The library, this visitor's uploads, and the dataset in the link. Never part of a cached section."""
     titles = {entry.id: entry.about.title for entry in catalogue()}
     titles |= {upload.id: upload.label for upload in my_uploads()}
+    titles |= {history.latest.id: f"Study: {history.name}" for history in my_studies()}
     if dataset_id not in titles:
-        titles[dataset_id] = load_dataset(dataset_id).about.title if is_ready(dataset_id) else "(not found)"
+        titles[dataset_id] = "(not found)"
+        with suppress(InputError):
+            kind = (
+                "Earlier: " if any(dataset_id in h.ids for h in my_studies()) else "Study: "
+            ) * is_study_id(dataset_id)
+            titles[dataset_id] = (
+                kind + load_dataset(dataset_id).about.title if is_ready(dataset_id) else "(not found)"
+            )
     options = list(titles.items())
     return widgets.Field(name=name, label=label, kind="menu", value=dataset_id, options=options, **properties)
 
@@ -70,6 +79,20 @@ def _period(view: View[Any]) -> html.Div:
     return html.Div(fold, className="field period", title="Drag the period on the time strip")
 
 
+def _outside(view: View[Any]) -> html.Div | None:
+    if not (names := view.dataset.about.outside.names):
+        return None
+    options, value = (
+        [("", "nothing"), *((name, name) for name in names)],
+        view.address.parameters.get("beside", ""),
+    )
+    beside = widgets.Field(
+        name="beside", label="Beside time charts, draw", kind="menu", value=value, options=options
+    )
+    divided = field(view, "deflate") if "deflate" in view.page.settings.model_fields else None
+    return html.Div([beside, divided], className="controls")
+
+
 def _more(view: View[Any]) -> html.Div:
     fields = type(view.settings).model_fields
     rare = [
@@ -78,7 +101,11 @@ def _more(view: View[Any]) -> html.Div:
     # A folded setting that has been changed must not go unnoticed.
     changed = "; ".join(str(fields[name].title) for name in rare if _is_changed(view, name))
     fold = widgets.Details(
-        [controls(view, rare), widgets.Events(value=view.address.parameters.get("events", ""))],
+        [
+            controls(view, rare),
+            _outside(view),
+            widgets.Events(value=view.address.parameters.get("events", "")),
+        ],
         name="more-settings",
         title="More settings",
         floating=True,
@@ -93,8 +120,12 @@ def _edits(view: View[Any]) -> html.Div | None:
     edits = len(view.settings.described(view.dataset).edits)
     edits += getattr(view.settings, "same_unit", None) is not None
     if edits:
-        title = "This link corrects or converts the prices. See how under Data health."
-        links.append(html.A(count(edits, "edit"), href=address.on_page("/health").url, title=title))
+        title = "The prices are corrected or converted. See how under Data health."
+        health = address.on_page("/health").changed({"tab": "corrections"})
+        links.append(html.A(count(edits, "edit"), href=health.url, title=title))
+    if series := getattr(view.settings, "deflate", None):
+        back = address.changed({"deflate": None})
+        links.append(html.A(f"÷ {series[:12]} ×", href=back.url, title=f"Stop dividing prices by {series}"))
     if getattr(view.settings, "regroup", None):
         title, back = "Go back to the dataset's own regions", address.changed({"regroup": None})
         links.append(html.A("Found regions ×", href=back.url, title=title))

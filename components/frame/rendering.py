@@ -14,10 +14,10 @@ from components.frame import blocks as b
 from components.frame import widgets
 from components.frame.arrangement import Cautions, arranged, is_picture
 from components.frame.controls import controls
-from components.frame.events import with_events
 from components.frame.glossary import explained
 from components.frame.journal import journal_tree
 from components.frame.outline import WHOLE, Outline, flatten, slug
+from components.frame.outside import overlaid
 from components.frame.pieces import to_json
 from components.frame.view import View
 from components.link import PLACE_PARAMETERS, site_url
@@ -143,7 +143,7 @@ class _Renderer:
                 number = self.numbers[id(block)]
                 return widgets.Plot(
                     name=self.name(number),
-                    figure=with_events(figure, self.view.events, self.view.panel),
+                    figure=overlaid(figure, self.view),
                     height=_height(figure),
                     **chart_words(block, self.section),
                     hint=block.hint,

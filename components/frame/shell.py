@@ -27,6 +27,7 @@ from components.server.hosting.turns import Busy
 from components.server.jobs.board import Task
 from components.server.jobs.queue import download_key
 from engine.datasets import catalogue
+from engine.datasets.studies.held import CHOICES, EDITS, HELD, ROWS
 from engine.errors import InputError
 
 log = logging.getLogger(__name__)
@@ -184,6 +185,10 @@ def build() -> Dash:
         "maxArchiveBytes": MAX_ARCHIVE_BYTES,
         "carried": CARRIED,
         "questions": questions(),
+        "held": [name for name in HELD if name not in ROWS],
+        "study": None
+        if config().read_only
+        else {"edits": EDITS, "choices": CHOICES, "first": DEFAULT_DATASET},
         "maxFileBytes": MAX_FILE_BYTES,
     }
     icon = "data:image/svg+xml," + quote(

@@ -15,7 +15,8 @@ from engine.core.analysis import Analysis
 from engine.core.common_settings import PanelSettings
 from engine.core.result import Result
 from engine.core.settings import Settings
-from engine.datasets import is_library, is_ready, load_dataset
+from engine.datasets import is_ready, is_study_id, library_sources, load_dataset
+from engine.datasets.studies.held import HELD
 from engine.errors import InputError, SettingError
 from engine.panel import Panel
 
@@ -39,8 +40,9 @@ class NotDownloaded(InputError):
 
 def ready_dataset(dataset_id: str) -> Panel:
     """A dataset that opens without a download."""
-    if is_library(dataset_id) and not is_ready(dataset_id):
-        raise NotDownloaded(dataset_id)
+    for name in library_sources(dataset_id):
+        if not is_ready(name):
+            raise NotDownloaded(name)
     return load_dataset(dataset_id)
 
 
@@ -87,7 +89,11 @@ class View(Generic[S]):
         """The link with every setting and the dataset's version spelled out."""
         version = self.dataset.version[:VERSION_LENGTH]
         settings = {"data": self.dataset.about.id, "data_version": version, **self.settings.as_text()}
-        kept = {name: self.address.parameters.get(name) for name in ("events", *PLACE_PARAMETERS)}
+        kept = {name: self.address.parameters.get(name) for name in ("events", "beside", *PLACE_PARAMETERS)}
+        for name, text in self.dataset.about.held:  # the study's id stands for these
+            if (given := self.address.parameters.get(name)) is not None:
+                settings.pop(name, None)
+                kept[name] = None if given == text else given
         return Address(self.page.path, settings).changed(kept)
 
     def request(self, analysis: Analysis[T], **overrides: Any) -> Request:
@@ -181,9 +187,13 @@ def open_view(
     for name in [name for name in given if name not in (*fields, *CARRIED, *PLACE_PARAMETERS)]:
         notices.append(f"This page has no setting “{name[:60]}”, so that part of the link was ignored.")
         del given[name]
+    given |= {n: text for n, text in dataset.about.held if n in (*fields, "events") and n not in given}
+    unread = [*VIEW_PARAMETERS, *(n for n in HELD if given.get(n) == "" and is_study_id(dataset.about.id))]
+    if given.get("beside") and given["beside"] not in dataset.about.outside.names:
+        notices.append(f"There is no outside series “{given.pop('beside')[:60]}” to draw.")
 
     def checked(parameters: Mapping[str, str]) -> tuple[Panel, Settings, tuple[Event, ...]]:
-        asked = kind.parse({n: v for n, v in parameters.items() if n in fields and n not in VIEW_PARAMETERS})
+        asked = kind.parse({n: v for n, v in parameters.items() if n in fields and n not in unread})
         edited = asked.edited(dataset)
         return edited, asked.resolved(edited), parse_events(parameters.get("events", ""))
 

@@ -14,7 +14,7 @@ from filelock import FileLock
 from flask_caching.backends.filesystemcache import FileSystemCache
 
 from components.server.hosting.config import config
-from engine.datasets import is_upload_id
+from engine.datasets import is_study_id, is_upload_id
 from engine.files import home
 
 log = logging.getLogger(__name__)
@@ -108,8 +108,8 @@ class Cache:
             return False
 
     def note(self, key: str, about: str) -> None:
-        """Record that `key` names something computed from an upload, so that it can be deleted with it."""
-        if is_upload_id(about):
+        """Record that `key` names something computed from an upload or a study, to be deleted with it."""
+        if is_upload_id(about) or is_study_id(about):
             ledger = self._folder / "derived" / about
             ledger.parent.mkdir(parents=True, exist_ok=True)
             with ledger.open("a", encoding="utf-8") as file:

@@ -3,11 +3,13 @@
 import itertools
 import logging
 import time
+from contextlib import suppress
 
-from components.server import exporting
+from components.server import exporting, own_work
 from components.server.hosting import guards, staging
 from components.server.hosting.config import config
 from components.server.jobs import board, queue
+from engine.errors import InputError
 from engine.files import remove_partial_files
 
 log = logging.getLogger(__name__)
@@ -21,6 +23,8 @@ def sweep() -> None:
     board.forget_old_jobs()
     exporting.sweep()
     guards.forget_old_tallies()
+    with suppress(InputError):  # as on a busy server; the next sweep will do it
+        own_work.purge_expired()
 
 
 def keep_house() -> None:

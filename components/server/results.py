@@ -1,6 +1,7 @@
 """Results by request: from the cache, from durable storage, or computed once however many ask."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -10,7 +11,7 @@ from components.server.cache import code_version, shared_cache
 from components.server.hosting.config import config
 from components.server.hosting.turns import in_shared_turn
 from engine.core.analysis import Analysis
-from engine.core.kept import keep, kept_path, read_result, result_key
+from engine.core.kept import keep, kept_path, note_made_from, read_result, result_key
 from engine.core.result import Result
 from engine.core.settings import Settings
 from engine.core.wording import rough_time
@@ -53,7 +54,10 @@ def preliminary_path(key: str) -> Path:
 
 def stored_result(request: Request) -> Result | None:
     if request.analysis.kept:
-        return read_result(kept_path(request.key))
+        if (result := read_result(kept_path(request.key))) is not None:
+            with suppress(OSError):  # another dataset of the same prices may have made it
+                note_made_from(request.key, request.dataset.about.made_from)
+        return result
     content = shared_cache().get(request.key)
     return Result.from_bytes(content) if content else None
 
@@ -66,6 +70,7 @@ def store_result(request: Request, content: bytes) -> bool:
     """False if the cache had no room. A result that is to be kept raises OSError instead."""
     if not request.analysis.kept:
         return shared_cache().set(request.key, content, request.dataset.about.id)
+    note_made_from(request.key, request.dataset.about.made_from)
     keep(request.key, content)
     return True
 

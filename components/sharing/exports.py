@@ -15,6 +15,7 @@ from components.sharing import backup, downloads, replication, report, word
 from components.sharing.report_contents import gather
 from engine.core import progress
 from engine.datasets import all_uploads
+from engine.datasets.studies.store import history_of
 from engine.errors import InputError
 
 
@@ -40,6 +41,8 @@ class Export(BaseModel):
     originals: bool = False
     # A backup:
     uploads: list[str] = []
+    without_originals: list[str] = []
+    studies: list[str] = []  # their keys
     everything: bool = False
 
     def views(self) -> list[View[Any]]:
@@ -70,7 +73,13 @@ def _write_report(export: Export, views: list[View[Any]], file: IO[bytes]) -> Ma
 
 
 def _write_backup(export: Export, file: IO[bytes]) -> Made:
-    backup.write(file, [u for u in all_uploads() if u.id in export.uploads], everything=export.everything)
+    backup.write(
+        file,
+        [upload for upload in all_uploads() if upload.id in export.uploads],
+        everything=export.everything,
+        histories=list(filter(None, map(history_of, export.studies))),
+        without_originals=export.without_originals,
+    )
     if not export.everything and file.tell() > MAX_ARCHIVE_BYTES:
         raise InputError(
             f"Your uploads take more than the {MAX_ARCHIVE_BYTES // 10**6} MB that a shared server takes "

@@ -8,9 +8,9 @@ from components.figures.theme import TEMPLATE
 from components.frame import blocks as b
 from components.frame.arrangement import Cautions, arranged
 from components.frame.browser_code import ASSETS, embedded
-from components.frame.events import with_events
 from components.frame.journal import journal_tree
 from components.frame.outline import Outline, flatten
+from components.frame.outside import overlaid
 from components.frame.pieces import to_json
 from components.frame.rendering import ROWS_SHOWN, chart_words, settings_line
 from components.sharing.print_kit import print_kit
@@ -57,7 +57,7 @@ def _table(block: b.Table, source: str) -> str:
 
 
 def _chart(block: b.Chart, section: Outline) -> str:
-    figure = with_events(block.figure, section.view.events, section.view.panel)
+    figure = overlaid(block.figure, section.view)
     data = _json_script({"figure": figure, "words": chart_words(block, section)}, "class=figure")
     return (
         f"<figure class=chart><figcaption>"

@@ -16,9 +16,9 @@ import pandas as pd
 
 from components.frame import blocks as b
 from components.frame.arrangement import Cautions, arranged
-from components.frame.events import with_events
 from components.frame.journal import Journal
 from components.frame.outline import Outline
+from components.frame.outside import overlaid
 from components.frame.pieces import to_json
 from components.frame.rendering import WORD_COLUMNS, WORD_ROWS, settings_line
 from components.sharing.journal_files import add_journal, notes_of, plain_table
@@ -152,7 +152,7 @@ class _Writer:
     def chart(self, block: b.Chart, section: Outline) -> None:
         from docx.shared import Mm
 
-        figure = with_events(block.figure, section.view.events, section.view.panel)
+        figure = overlaid(block.figure, section.view)
         tall = min(figure["layout"].get("height", 380) / PIXELS_PER_MM, TALLEST_MM)
         picture = self.document.add_picture(_blank(len(self.pictures)), Mm(TEXT_MM), Mm(tall))._inline
         picture.docPr.set("descr", clean(block.title))

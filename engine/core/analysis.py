@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any, Generic, TypeVar
 
-from engine.core.kept import keep, kept_path, read_result, result_key
+from engine.core.kept import keep, kept_path, note_made_from, read_result, result_key
 from engine.core.precision import EXACT, Precision
 from engine.core.references import Reference
 from engine.core.result import OK, Result
@@ -63,6 +63,7 @@ class Analysis(Generic[S]):
         if (result := read_result(kept_path(key))) is None:
             result = self.run(panel, **values)
             try:
+                note_made_from(key, panel.about.made_from)
                 keep(key, result.to_bytes())
             except OSError as failure:
                 return replace(

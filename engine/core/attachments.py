@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 from engine.errors import InputError
-from engine.files import home, write_atomically
+from engine.files import home, remove, write_atomically
 
 MAX_BYTES = 100_000_000  # as for any file: maps are large
 _ID = re.compile(r"f-[0-9a-f]{24}")
@@ -36,3 +36,8 @@ def load_attachment(attachment_id: str) -> bytes:
 def attachment_size(attachment_id: str) -> int:
     """In bytes; 0 if it is not stored here."""
     return _path(attachment_id).stat().st_size if _path(attachment_id).is_file() else 0
+
+
+def remove_attachment(attachment_id: str) -> None:
+    if is_attachment_id(attachment_id):
+        remove(_path(attachment_id))

@@ -13,7 +13,13 @@ from engine.core.route_settings import RouteSettings
 from engine.core.settings import Attachment, Settings, Text, setting, to_text
 from engine.errors import InputError, SettingError
 from engine.panel import Edit, Panel
-from engine.panel.editing import CONVERTED, converted, corrected, deflated, unconverted
+from engine.panel.editing import (
+    CONVERTED,
+    converted,
+    corrected,
+    deflated,
+    unconverted,
+)
 
 LongText = Annotated[str, StringConstraints(max_length=200_000)]
 Corrections = Annotated[LongText, AfterValidator(lambda text: edits_as_text(parse_edits(text)))]

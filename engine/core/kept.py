@@ -3,13 +3,13 @@
 import hashlib
 import json
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from engine.core.result import Result
 from engine.core.settings import Settings
-from engine.files import home, write_atomically
+from engine.files import home, remove, write_atomically
 from engine.panel import Panel
 
 
@@ -56,3 +56,39 @@ def kept_path(key: str) -> Path:
 
 def keep(key: str, content: bytes) -> None:
     write_atomically(kept_path(key), content)
+
+
+def _record_path(key: str) -> Path:
+    return kept_path(key).with_suffix(".from")
+
+
+def made_from(key: str) -> list[list[str]]:
+    """For each dataset that has given this result, its id and those of its sources."""
+    try:
+        return [line.split() for line in _record_path(key).read_text("utf-8", "replace").splitlines() if line]
+    except OSError:
+        return []
+
+
+def note_made_from(key: str, dataset_ids: Sequence[str]) -> None:
+    """So that deleting a dataset finds the result. It is noted first, lest a crash leave one unnamed."""
+    if dataset_ids and list(dataset_ids) not in made_from(key):
+        _record_path(key).parent.mkdir(parents=True, exist_ok=True)
+        with _record_path(key).open("a", encoding="utf-8") as file:
+            file.write(" ".join(dataset_ids) + "\n")
+
+
+def forget_datasets(dataset_ids: Sequence[str]) -> list[Path]:
+    """Strike datasets from the records, and return the results that nothing else has given."""
+    orphans = []
+    for path in (home() / "results").glob("*.from"):
+        lines = made_from(path.stem)
+        if (others := [ids for ids in lines if not set(ids) & set(dataset_ids)]) != lines:
+            write_atomically(path, "".join(" ".join(ids) + "\n" for ids in others).encode())
+            orphans += [] if others else [kept_path(path.stem)]
+    return orphans
+
+
+def remove_kept(key: str) -> None:
+    remove(kept_path(key))
+    remove(_record_path(key))

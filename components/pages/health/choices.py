@@ -3,7 +3,8 @@
 from components.frame.view import View
 from engine.cleaning.spikes import SLIP_FACTOR
 from engine.core.settings import Market, Text, setting
-from engine.datasets import load_dataset
+from engine.datasets import is_study_id, load_dataset
+from engine.datasets.studies.opening import uncorrected
 from engine.methods.health import HealthSettings
 from engine.panel import Panel
 
@@ -28,4 +29,5 @@ HealthView = View[HealthPageSettings]
 def as_in_source(view: HealthView) -> Panel:
     """The view's markets and period, without its corrections and conversions."""
     plain = view.settings.replace(corrections=None, conversions=None, convert=None, only=(), coverage=None)
-    return plain.prepare(load_dataset(view.dataset.about.id)).select(view.panel.markets)
+    stored = (uncorrected if is_study_id(view.dataset.about.id) else load_dataset)(view.dataset.about.id)
+    return plain.prepare(stored).select(view.panel.markets)

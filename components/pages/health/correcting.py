@@ -8,8 +8,10 @@ import numpy as np
 import pandas as pd
 
 from components.figures.records import health as figures
-from components.frame.blocks import Block, Chart, Controls, Finding, Link, Live, Row, Table, Text
+from components.frame.blocks import Block, Chart, Controls, Finding, Fold, Link, Live, Row, Table, Text
 from components.pages.health.choices import HealthView, as_in_source
+from components.pages.study.forms import described
+from components.server.hosting.config import config
 from engine.cleaning.levels import Levels
 from engine.core.edit_text import edits_as_rows, edits_as_text, parse_edits
 from engine.core.result import OK, Result
@@ -22,7 +24,7 @@ from engine.panel.editing import edited_rows
 
 SENTENCES = 2
 MARGIN = 24  # periods drawn on either side of a warning
-UNDOABLE = 12  # corrections listed each with its own button
+UNDOABLE, MOST_UNDOABLE = 8, 100  # corrections listed each with its own button: in sight, and in all
 
 
 @dataclass(frozen=True)
@@ -140,26 +142,43 @@ def inspection(view: HealthView, result: Result) -> tuple[Block, Block, list[Blo
     return Controls("a"), chart, [*map(Text, said), Live("correction", form), Row(*links)]
 
 
+def _undo(view: HealthView, text: str, edits: Sequence[Edit]) -> Block:
+    about = view.dataset.about
+    if set(edits).isdisjoint(about.edits[: about.settled]):
+        return Link(text, with_corrections(view, remove=edits))
+    named = edits_as_text(edits) if len(edits) == 1 else ""
+    return Live("studyForm", described("take-back", text, corrections=named))
+
+
 def corrections_made(view: HealthView) -> Iterator[Block]:
     about, left_out = view.dataset.about, view.settings.exclude
     edits = [edit for edit in about.edits if edit.kind == "correction"]
     if edits:
+        kept = "the link" if view.settings.corrections else "the study"
         yield Finding(
-            f"{count(len(edits), 'correction applies', 'corrections apply')} on every page. The link holds "
-            f"{'it' if len(edits) == 1 else 'them'}, and the dataset itself is unchanged."
+            f"{count(len(edits), 'correction applies', 'corrections apply')} on every page, kept in {kept}. "
+            "The source itself is unchanged."
         )
-        for edit in edits[::-1][:UNDOABLE]:
-            yield Row(Text(f"{edit}."), Link("Undo", with_corrections(view, remove=[edit])))
+        if view.settings.corrections and not config().read_only:
+            yield Live("studyForm", described("edits", "Save them in a study"))
+        chosen = view.settings.a
         if len(edits) > UNDOABLE:
-            yield Table("All corrections", pd.DataFrame(edits_as_rows(edits)).drop(columns="good"))
+            yield Controls("a")
+        some = [edit for edit in edits[::-1] if len(edits) <= UNDOABLE or chosen in (None, edit.market)]
+        rows = [Row(Text(f"{edit}."), _undo(view, "Undo", [edit])) for edit in some[:MOST_UNDOABLE]]
+        yield from rows[:UNDOABLE]
+        if rows[UNDOABLE:]:
+            yield Fold(f"{len(rows) - UNDOABLE} earlier ones", rows[UNDOABLE:])
+        if len(edits) > UNDOABLE:
+            table = pd.DataFrame(edits_as_rows(edits)).drop(columns=[] if view.dataset.goods else ["good"])
+            yield Fold(f"All {len(edits):,} as a table", [Table("All corrections", table)])
         if len(edits) > 1:
-            yield Link("Undo all", with_corrections(view, remove=edits))
+            yield _undo(view, "Undo all", edits)
     else:
-        yield Text("No price has been corrected. A correction applies on every page and travels in the link.")
+        yield Finding("No price has been corrected. A correction applies on every page, and can be undone.")
     if left_out:
         yield Text(f"Left out on every page: {listed(left_out, 8)}.")
         others = {market: tuple(other for other in left_out if other != market) for market in left_out[:8]}
         yield Row(*(Link(f"Put back {market}", {"exclude": rest or None}) for market, rest in others.items()))
     if has_originals(about.id):
-        yield Text("If you uploaded this, you can reopen it as a new version. Old links keep this one.")
         yield Link("Change the reading, title or places", {"reopen": about.id}, "/import")

@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from components.figures.records import health as figures
-from components.frame.blocks import Block, Chart, Controls, File, Finding, Fold, Live, Row, Table, Text
+from components.frame.blocks import Block, Chart, Controls, File, Finding, Fold, Link, Live, Row, Table, Text
 from components.pages.health.choices import HealthView, as_in_source
+from components.server.hosting.config import config
 from engine.cleaning.levels import Levels
 from engine.core.edit_text import edits_as_rows, parse_edits
 from engine.core.wording import count, listed
@@ -30,8 +31,9 @@ def _state(view: HealthView) -> str:
     if not about.same_unit and view.panel.about.same_unit:
         return f"The dataset has several units, but the markets in use share one: {view.panel.about.unit}."
     if not about.same_unit:
+        unlike = "not known to be in one unit" if len(about.drawn_from) > 1 else "in different units"
         return (
-            f"These {about.columns} are in different units, so results that compare price levels are "
+            f"These {about.columns} are {unlike}, so results that compare price levels are "
             "withheld. Those that rest on price changes still run."
         )
     if view.settings.same_unit:
@@ -84,12 +86,10 @@ def _template(panel: Panel) -> bytes:
 
 def _converting(view: HealthView) -> Iterator[Block]:
     dataset = view.dataset
-    yield Text(
-        "Each row multiplies a market's prices by its factor; an empty date is open-ended. For a recoinage, "
-        "give a market a row for each stretch, or write * for every market."
-    )
+    kept = [edit for edit in dataset.about.edits[: dataset.about.settled] if edit.kind == "conversion"]
+    yield Text("Each row multiplies a market's prices by its factor. Write * for every market.")
     table = {
-        "rows": edits_as_rows(parse_edits(view.settings.convert, "conversion")),
+        "rows": edits_as_rows([*kept, *parse_edits(view.settings.convert, "conversion")]),
         "markets": sorted(dataset.markets, key=str.casefold),
         "goods": list(dataset.goods),
         "good": dataset.about.commodity if dataset.goods else "",
@@ -104,7 +104,7 @@ def _converting(view: HealthView) -> Iterator[Block]:
 
 
 def units(view: HealthView) -> Iterator[Block]:
-    about, settings = view.dataset.about, view.settings
+    about = view.dataset.about
     yield Finding(_state(view))
     yield from _stated_units(view.dataset)
     if about.averaged is not None:
@@ -114,8 +114,7 @@ def units(view: HealthView) -> Iterator[Block]:
             if about.averaged
             else f"Each price is a single quotation, not an average over its {period}."
         )
-    detail = [Controls("same_unit"), *_levels(view), *_converting(view)]
-    if about.same_unit is False or settings.convert or settings.conversions or settings.same_unit:
-        yield from detail
-    else:
-        yield Fold("Compare levels, or convert prices", detail)
+    tables = Link("Convert by tables of money and measures", {"tab": "units"}, "/study")
+    yield Row(Controls("same_unit"), *([] if config().read_only else [tables]))
+    yield from _levels(view)
+    yield Fold("Or multiply single markets by a factor", list(_converting(view)))

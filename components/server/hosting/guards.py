@@ -62,7 +62,7 @@ def stored_bytes() -> int:
     return total
 
 
-def _require_room(size: int) -> None:
+def require_room(size: int) -> None:
     if stored_bytes() + size > config().quota_mb * 1e6:
         raise NoRoom(
             f"This would take the server past its storage quota of {config().quota_mb:,g} MB. "
@@ -96,11 +96,11 @@ def forget_old_tallies() -> None:
 
 def admit_upload(size: int, kind: str = "uploads") -> None:
     require_writable()
-    _require_room(size)
+    require_room(size)
     limit_rate(kind, config().uploads_per_hour)
 
 
 def admit_job(*, kept: bool) -> None:
     if kept:
-        _require_room(0)
+        require_room(0)
     limit_rate("jobs", config().jobs_per_hour)

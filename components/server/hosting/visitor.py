@@ -7,6 +7,7 @@ import flask
 
 from components.server.hosting.config import config
 from components.server.hosting.own_computer import comes_from_owner
+from engine.datasets.deleting import ANYBODY
 
 COOKIE = "oneprice-owner"
 _LIFETIME_SECONDS = 400 * 24 * 3600  # the most that browsers allow; every visit renews it
@@ -24,6 +25,11 @@ def is_own_computer() -> bool:
     if "own_computer" not in flask.g:
         flask.g.own_computer = comes_from_owner(flask.request)
     return flask.g.own_computer
+
+
+def acting_owner() -> str:
+    """Whose work the visitor may change: everybody's on their own computer."""
+    return ANYBODY if is_own_computer() else owner()
 
 
 def remember_owner(response: flask.Response) -> flask.Response:

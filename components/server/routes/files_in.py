@@ -15,6 +15,7 @@ from components.server.hosting.config import MAX_ARCHIVE_BYTES, MAX_OWN_ARCHIVE_
 from components.server.hosting.visitor import is_own_computer, owner
 from components.sharing import archives, backup, replication
 from engine.core import attachments
+from engine.datasets.studies import travelling
 from engine.errors import InputError
 
 routes = flask.Blueprint("files_in", __name__)
@@ -53,6 +54,11 @@ def _restore(file: IO[bytes]) -> dict[str, Any] | None:
         if not restored.whole:
             raise InputError(restored.said)
         return {"go": Address("/work").url, "said": restored.said}
+    if archives.holds(file, travelling.MEMBER):
+        guards.admit_upload(len(content := _content(file, _archive_limit())))
+        with guards.storing():
+            study_id = travelling.import_study(content, owner(), own_computer=is_own_computer())
+        return {"go": Address("/study", {"data": study_id}).url}
     return None
 
 

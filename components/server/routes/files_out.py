@@ -22,11 +22,12 @@ from components.server.cache import code_version, digest_key, shared_cache
 from components.server.hosting import guards
 from components.server.hosting.visitor import is_own_computer, owner
 from components.server.jobs import board, queue
-from components.server.own_work import my_uploads
+from components.server.own_work import my_studies, my_uploads
 from components.server.routes.bodies import LinkBody, body, checked_key
 from components.server.routes.jobs import job_state
 from components.sharing import downloads, originals, report
 from components.sharing.exports import Export
+from engine.datasets import holds_originals
 from engine.errors import InputError
 
 routes = flask.Blueprint("files_out", __name__)
@@ -157,5 +158,12 @@ def describe_originals() -> dict[str, Any]:
 
 @routes.post("/api/backup")
 def make_backup() -> flask.Response:
-    uploads = [upload.id for upload in my_uploads()]
-    return _deliver(Export(kind="backup", uploads=uploads, everything=is_own_computer()), [])
+    studies, everything = my_studies(), is_own_computer()
+    needed = (name for history in studies for step in history.steps for name in step.uploads)
+    uploads = list(dict.fromkeys([*(upload.id for upload in my_uploads()), *needed]))
+    others = [name for name in uploads if not (everything or holds_originals(name, owner()))]
+    keys = [history.key for history in studies]
+    export = Export(
+        kind="backup", uploads=uploads, without_originals=others, studies=keys, everything=everything
+    )
+    return _deliver(export, [])

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from engine.core.edit_text import parse_factor
 from engine.core.wording import listed
 from engine.datasets.studies.study import Rate, Study
-from engine.datasets.studies.tables import Kind, RowsRefused, row_problems, unit_key, when
+from engine.datasets.studies.tables import Kind, RowsRefused, rate_in_words, row_problems, unit_key
 from engine.errors import InputError
 from engine.panel import Panel
 from engine.panel.dated import day_spans, on_periods
@@ -184,10 +184,5 @@ def rules(study: Study) -> Iterator[tuple[str, list[str]]]:
     """For each table that has rows: what it did, and its rows in words."""
     openings = ("multiplied by their currency's value", "divided by their measure's size")
     for kind, opening in zip(KINDS, openings, strict=True):
-        lines = [
-            f"{rate.name}{f' in {rate.market}' if rate.market else ''} {when(rate)}, {rate.value}"
-            + (f" ({rate.note})" if rate.note else "")
-            for rate in getattr(study, kind)
-        ]
-        if lines:
+        if lines := list(map(rate_in_words, getattr(study, kind))):
             yield f"Prices were {opening}", lines

@@ -40,6 +40,12 @@ def _built(study_id: str, _home: Path) -> Built:
     return build_stored(read_study(study_id), study_id)
 
 
+@lru_cache(maxsize=2)
+def uncorrected(study_id: str) -> Panel:
+    """The study's prices without its corrections and its factors by market."""
+    return build_stored(read_study(study_id).changed(amendments=()), study_id).panel
+
+
 def open_study(study_id: str) -> Built:
     study = read_study(study_id)
     if any(is_upload_id(name) and not uploads.is_stored(name) for name in study.dataset_ids):

@@ -8,9 +8,11 @@ A revision is written before the history that names it, so a crash loses at most
 
 import json
 import os
+import re
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, replace
+from datetime import UTC, datetime
 from functools import lru_cache
 from pathlib import Path
 
@@ -127,8 +129,6 @@ def _history_at(path: Path, *_which_file: int) -> History:
 
 def _recovered(key: str) -> History:
     """A damaged history hides no work: the revisions name their study, and the disk has their dates."""
-    from datetime import UTC, datetime
-
     steps, name = [], "A damaged study"
     for path in sorted(folder().glob("s-*.json"), key=lambda path: path.stat().st_mtime_ns):
         try:
@@ -253,3 +253,14 @@ def purge_study(key: str, owner: str | None) -> History:
         remove(folder() / f"{key}{DELETED}")
     _parsed.cache_clear()
     return history
+
+
+def side_files_of(history: History) -> set[str]:
+    """Those that any of its revisions names."""
+    names: set[str] = set()
+    for study_id in history.ids:
+        with suppress(InputError):
+            names.update(
+                name.decode() for name in re.findall(rb"\bf-[0-9a-f]{24}\b", revision_bytes(study_id))
+            )
+    return names

@@ -42,10 +42,39 @@ def unit_key(name: str) -> str:
     return " ".join("gram" if word in ("g", "gramme") else word for word in singular) or name.strip()
 
 
+def typed_date(text: str) -> str:
+    """`Oct 1622` as the calendar takes it. What is no date, or could be two, stays for `row_problems`
+    to name.
+    """
+    from engine.reading.notation.date_text import parse_date
+
+    date = parse_date(text) if text else None
+    if (
+        not date
+        or not date.year
+        or date.short_year
+        or date.week
+        or date.quarter
+        or date.half
+        or date.two_years
+    ):
+        return text
+    if date.unordered and date.day <= 12 and date.day != date.month:
+        return text
+    return "-".join(
+        [f"{date.year:04d}", *(f"{part:02d}" for part in (date.month, date.month and date.day) if part)]
+    )
+
+
 def when(rate: Rate) -> str:
     if rate.start and rate.end:
         return f"in {rate.start}" if rate.start == rate.end else f"from {rate.start} to {rate.end}"
     return f"from {rate.start}" if rate.start else f"until {rate.end}" if rate.end else "throughout"
+
+
+def rate_in_words(rate: Rate) -> str:
+    where, note = f" in {rate.market}" if rate.market else "", f" ({rate.note})" if rate.note else ""
+    return f"{rate.name}{where} {when(rate)}, {rate.value}{note}"
 
 
 def row_problems(kind: Kind, rates: Sequence[Rate], own: Calendar = _DAYS) -> dict[int, str]:

@@ -8,7 +8,7 @@ data/f-<id>             a side file
 import io
 import zipfile
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from engine.core.attachments import MAX_BYTES as MAX_SIDE_FILE_BYTES
 from engine.core.attachments import load_attachment, save_attachment
@@ -111,3 +111,33 @@ def import_study(content: bytes, owner: str | None, *, own_computer: bool = Fals
             store.write_history(store.extended(history, study, study_id, what))
             return study_id
     return store.create(study.changed(key=new_key()), owner, what)
+
+
+def restore_history(
+    history: store.History, revisions: dict[str, bytes], owner: str | None, acting: str | None
+) -> None:
+    """Add a study from a backup, with its dates. Versions made since stay, and the newest is the latest."""
+    if (deleted := store.history_of(history.key, DELETED)) and deleted.belongs_to(acting):
+        store.bring_back_study(history.key, acting)
+    with store.locked():
+        here = store.history_of(history.key) or store.history_of(history.key, DELETED)
+        if here is None or here.belongs_to(acting):
+            for content in revisions.values():
+                store.write_revision(content)
+            theirs = [step for step in history.steps if step.id in revisions]
+            steps = sorted(
+                {(s.saved, s.id): s for s in (*theirs, *(here.steps if here else ()))}.values(),
+                key=lambda s: s.saved,
+            )
+            if steps not in (list(history.steps), list(here.steps if here else ())):
+                steps = [replace(step, back=at - 1) for at, step in enumerate(steps)]
+            name = here.name if here and steps[-1].id == here.latest.id else history.name
+            store.write_history(
+                store.History(
+                    history.key, here.owner if here else store.owner_name(owner), name, tuple(steps)
+                )
+            )
+            return
+    # The same study is somebody else's here, as after a loss of cookies.
+    latest = Study.from_bytes(next(revisions[s.id] for s in reversed(history.steps) if s.id in revisions))
+    store.create(latest.changed(key=new_key()), owner, "Restored from a backup")

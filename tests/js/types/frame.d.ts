@@ -26,6 +26,8 @@ type Site = {
   template: any;
   questions: Record<string, Record<string, string>>;
   carried: string[];
+  held: string[];
+  study: { edits: string[]; choices: string[]; first: string } | null;
   maxFileBytes: number;
   maxArchiveBytes: number;
 };
