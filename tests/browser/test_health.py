@@ -1,14 +1,10 @@
-from urllib.parse import parse_qs, urlsplit
+import re
 
 from playwright.sync_api import expect
 
 from tests.browser.driving import open_tab, settle, visit
 
 SHORT = "/health?data=england-simulated&only=Kent,Essex,Surrey&end=1770"
-
-
-def in_link(page, name):
-    return parse_qs(urlsplit(page.url).query)[name][0]
 
 
 def test_prices_are_selected_on_the_chart_corrected_and_converted(site, page):
@@ -33,13 +29,16 @@ def test_prices_are_selected_on_the_chart_corrected_and_converted(site, page):
     expect(form.get_by_label("From")).to_have_value("1771-01-12")
     form.get_by_label("Reason").fill("torn; <b>page</b>")
     form.get_by_role("button", name="Correct").click()
+    expect(page).to_have_url(re.compile("data=s-"))
+    settle(page)
+    open_tab(page, "/health", "corrections")
     listed = page.get_by_text(
         "Kent from 1771-01-12 to 1771-02-09, set aside (torn; <b>page</b>).", exact=True
     )
     expect(listed).to_be_visible()
 
-    settle(page)
-    page.get_by_text("Compare levels, or convert prices").click()
+    open_tab(page, "/health", "units")
+    page.get_by_text("Or multiply single markets").click()
     table = page.get_by_role("form", name="Conversions")
     table.get_by_label("Market").fill("Essx")
     table.get_by_label("Factor").fill("3/2")
@@ -49,16 +48,17 @@ def test_prices_are_selected_on_the_chart_corrected_and_converted(site, page):
     table.get_by_label("Market").fill("Essex")
     table.get_by_role("button", name="Convert").click()
     expect(page.get_by_text("You have converted 1 market")).to_be_visible()
-    assert in_link(page, "convert") == "Essex,,,1.5"
+    assert "convert=" not in page.url and "corrections=" not in page.url
 
     visit(page, page.url)
+    open_tab(page, "/health", "corrections")
     expect(listed).to_be_visible()
-    page.get_by_role("link", name="Undo").click()
+    page.get_by_role("button", name="Undo").click()
     expect(page.get_by_text("No price has been corrected.")).to_be_visible()
 
 
 def test_a_conversions_file_brings_back_what_unlike_units_withheld(site, page, tmp_path):
-    link = f"{site.url}{SHORT}&same_unit=false"
+    link = f"{site.url}{SHORT}&same_unit=false&tab=units"
     visit(page, link)
     expect(page.get_by_text("These markets are in different units")).to_be_visible()
     file = tmp_path / "factors.csv"

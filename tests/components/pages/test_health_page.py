@@ -7,7 +7,7 @@ from components.frame.blocks import Caution, Chart, Finding, Link, Live, Text
 from components.frame.outline import FAULT, flatten, outline
 from components.frame.view import open_view
 from components.link import Address
-from components.pages.health.edit_route import checked_text
+from components.pages.health.edit_route import checked_changes
 from engine.datasets import save_upload
 from engine.errors import InputError
 from tests.support import integrated_logs, make_panel, several_goods
@@ -84,7 +84,7 @@ def test_a_jump_is_selected_rescaled_listed_and_undone():
     offered = form(blocks(address))
     assert [offered[key] for key in ("market", "start", "end", "rescale")] == [NAME, "1805-01", "", True]
     row = {"market": NAME, "start": offered["start"], "factor": "1/4", "reason": "coombs; not bushels"}
-    address = address.changed({"corrections": checked_text(str(address), "corrections", [row]), "a": NAME})
+    address = address.changed({**checked_changes(str(address), "corrections", [row]), "a": NAME})
     shown = blocks(Address.parse(str(address)))
     assert first(shown, Finding).text.startswith("Nothing suspicious")
     assert first(shown, Text, NAME).text == f"{NAME} from 1805-01, multiplied by 0.25 (coombs; not bushels)."
@@ -108,13 +108,12 @@ def test_a_bad_row_never_reaches_the_link():
         upload(integrated_logs(60, 2, np.random.default_rng(0))).changed({"corrections": "a,1800,1800,2"})
     )
     with pytest.raises(InputError, match="no price in 1900"):
-        checked_text(
+        checked_changes(
             link, "corrections", [{"market": "a", "start": "1900", "end": "1900", "factor": "aside"}]
         )
-    assert (
-        checked_text(link, "corrections", [{"market": "a", "start": "1801", "factor": "3"}]).count(";") == 1
-    )
-    assert checked_text(link, "convert", []) == ""
+    added = checked_changes(link, "corrections", [{"market": "a", "start": "1801", "factor": "3"}])
+    assert added["corrections"].count(";") == 1
+    assert checked_changes(link, "convert", []) == {"convert": None}
 
 
 @pytest.mark.parametrize("pick", ["a,1700,1701,1700", "a,1803,1801,", "a,x", "a,1900,,1900", '"'])

@@ -91,7 +91,7 @@ def test_another_wsgi_server_is_shared_and_a_visitor_cannot_delete_others_upload
     client, dataset_id = serve(), upload("Private rye")
     assert "Private rye" not in listing(client)
     with client.application.test_request_context(), pytest.raises(InputError, match="Only the browser"):
-        own_work.delete_my_upload(dataset_id)
+        own_work.delete(dataset_id)
 
 
 @pytest.mark.skipif(not os.path.exists("/proc/net/tcp"), reason="only Linux says who is connecting")
@@ -153,7 +153,7 @@ def test_a_backup_restores_everything_on_a_new_computer(backed_up, capsys):
     path, ids, attachment, link, fit = backed_up
     already_there = upload("Barley")
     assert main(["restore", str(path)], None) == main(["datasets"], None) == 0
-    assert [item.id for item in all_uploads()] == [*reversed(ids), already_there]
+    assert [item.id for item in all_uploads()] == [already_there, *reversed(ids)]
     assert upload_originals(ids[0]) == {"a.csv": ORIGINAL} and load_attachment(attachment) == b"side"
     assert short_links.expand(link[3:]).path == "/pairs" and read_result(kept_path(fit)).table.x[0] == 1.5
     printed = capsys.readouterr().out

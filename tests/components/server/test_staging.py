@@ -9,5 +9,6 @@ def test_one_visitors_delete_spares_anothers_unfinished_import_of_the_same_file(
     _, his = (visitor.post("/api/files", data=ORIGINAL).json["id"] for visitor in (ann, bob))
     cookie = ann.get_cookie("oneprice-owner").value
     with ann.application.test_request_context(headers={"Cookie": f"oneprice-owner={cookie}"}):
-        assert own_work.delete_my_upload(upload("Hers", cookie))
+        own_work.delete(hers := upload("Hers", cookie))
+        own_work.purge(hers)
     assert [path.name for path in (home / "staging").iterdir()] == [his] and staging.staged(his) == ORIGINAL
