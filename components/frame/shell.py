@@ -21,7 +21,7 @@ from components.frame.page import pages
 from components.frame.pieces import to_json
 from components.frame.rendering import caution
 from components.frame.view import NotDownloaded, View, open_view
-from components.link import CARRIED, Address, site_url
+from components.link import CARRIED, DEFAULT_DATASET, Address, site_url
 from components.server.hosting.config import MAX_ARCHIVE_BYTES, config
 from components.server.hosting.turns import Busy
 from components.server.jobs.board import Task

@@ -63,6 +63,7 @@ def test_a_conversions_file_brings_back_what_unlike_units_withheld(site, page, t
     expect(page.get_by_text("These markets are in different units")).to_be_visible()
     file = tmp_path / "factors.csv"
     file.write_text("market,start,end,factor\nKent,,,2/3\n")
+    page.get_by_text("Or multiply single markets").click()
     page.get_by_label("Conversions file").set_input_files(file)
     expect(page.get_by_text("with 1 conversion by the user").first).to_be_visible()
     settle(page)

@@ -26,6 +26,7 @@ def test_work_is_listed_without_cookies_and_comes_back_from_its_backup(home, pag
         page.get_by_role("button", name="Delete for good…").first.click()
         page.get_by_role("button", name="Delete for good", exact=True).click()
         expect(page.get_by_text("It is gone for good.")).to_be_visible()
+        settle(page)
         page.get_by_role("button", name="Bring back").dblclick()
         expect(page.locator(".card")).to_have_count(2)
         expect(title).to_have_count(0)
