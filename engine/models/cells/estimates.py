@@ -1,0 +1,91 @@
+"""A cell's figures in each period, their changes from the base, and the contrast of two changes."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from engine.core.result import OK
+from engine.numerics.least_squares import Floats
+
+NO_PAIRS = "no two of these markets are priced together in this period"
+TOO_SHORT = "too few dates in this period for an interval"
+NO_BASE = "the base period has no estimate"
+NO_LINK = "no pair of these markets is recorded in both periods"
+
+
+@dataclass(frozen=True)
+class Figure:
+    """An estimate with its 95% interval, and what it rests on."""
+
+    estimate: float = np.nan
+    low: float = np.nan
+    high: float = np.nan
+    status: str = OK
+    markets: int = 0
+    observations: int = 0  # prices
+
+
+@dataclass(frozen=True)
+class Change:
+    """A period's figure over the base's. `direction` is 1 or -1 if it clearly rose or fell."""
+
+    ratio: float = np.nan
+    low: float = np.nan
+    high: float = np.nan
+    status: str = OK
+    markets: int = 0  # that link the two periods
+    direction: int = 0
+    by_date: Floats | None = field(default=None, repr=False)  # parts of the error, to correlate two changes
+
+    @classmethod
+    def within(cls, ratio: float, low: float, high: float, markets: int, by_date: Floats | None) -> "Change":
+        return cls(ratio, low, high, OK, markets, int(low > 1) - int(high < 1), by_date)
+
+
+@dataclass(frozen=True)
+class Measured:
+    """A figure for each period, and a change for each but the first."""
+
+    figures: list[Figure]
+    changes: list[Change]
+
+    @classmethod
+    def withheld(cls, periods: int, status: str) -> "Measured":
+        return cls([Figure(status=status)] * periods, [Change(status=status)] * (periods - 1))
+
+
+def no_change(base: Figure, figure: Figure, linking: int) -> Change | None:
+    """The reason why two periods cannot be compared, if there is one."""
+    reasons = {
+        figure.status: np.isnan(figure.estimate),
+        NO_BASE: np.isnan(base.estimate),
+        NO_LINK: linking < 2,
+        TOO_SHORT: TOO_SHORT in (base.status, figure.status),
+    }
+    return next((Change(status=why, markets=linking) for why, holds in reasons.items() if holds), None)
+
+
+def contrast(one: Change, other: Change, like: tuple[Change, Change] | None = None) -> Change:
+    """The first change over the second.
+
+    The interval is recovered from theirs and from the correlation of their errors, which share dates and may
+    share markets (the method of variance estimates recovery, MOVER). Under a check, they are taken to be
+    correlated `like` the unchecked ones.
+    """
+    first, second = (change.by_date for change in like or (one, other))
+    if first is None or second is None or not (0 < one.ratio < math.inf and 0 < other.ratio < math.inf):
+        return Change(status="one of the two changes has no estimate")
+    lengths = math.sqrt((first @ first) * (second @ second))
+    correlation, ratio = float(first @ second / lengths) if lengths > 0 else 0.0, one.ratio / other.ratio
+
+    def reach(*spans: tuple[float, float]) -> float:
+        """As a factor, from each change's span between its estimate and one of its limits."""
+        if not all(0 < low and high < math.inf for low, high in spans):
+            return math.inf
+        a, b = (math.log(high / low) for low, high in spans)
+        return math.exp(math.sqrt(max(a * a + b * b - 2 * correlation * a * b, 0)))
+
+    below = reach((one.low, one.ratio), (other.ratio, other.high))
+    above = reach((one.ratio, one.high), (other.low, other.ratio))
+    return Change.within(ratio, ratio / below, ratio * above, 0, None)
