@@ -16,6 +16,7 @@ from engine.methods.events.sample import Sample, sample_of
 from engine.methods.events.spillover import Spillover, spillover
 from engine.methods.events.trends import TREND_YEARS
 from engine.models import jackknife
+from engine.models.grading import FACTOR
 from engine.models.pair_regression import Indices
 from engine.numerics.least_squares import Floats
 from engine.panel import Panel
@@ -25,7 +26,9 @@ PLACEBO_YEARS = (2, 5, 10)
 MOST_GROUPS, MOST_ON_A_MAP = 30, 10
 NO_PLACES = "nothing says which markets are near each other: give their coordinates or neighbours"
 ALL_EXPOSED = "too few markets stayed far from every line"
-BEYOND_NOISE = 0.6  # of the 95% margin of the difference between two designs, so about the 80% one
+# Of the 95% margin of the difference between two designs: where own trends are called for (a test at about
+# 10%), and where they have moved an effect. Other controls are noisier, and must exceed the whole margin.
+CALLED_FOR, MOVED = 0.8, 0.5
 _WITH_TRENDS: dict[Design, Design] = {"plain": "trends", "unexposed": "both"}
 _RESTS_ON: dict[Design, str] = {
     "trends": "each town's own trend",
@@ -110,7 +113,7 @@ class Designs:
         Hausman test)."""
         controls: Design = "unexposed" if self.spills and self.after("unexposed")["status"] == OK else "plain"
         trends = _WITH_TRENDS[controls]
-        return trends if self.after(trends)["status"] == OK and self.apart(controls, trends) > 1 else controls
+        return trends if self.after(trends)["status"] == OK and self.apart(controls, trends) > CALLED_FOR else controls
 
     def table(self, headline: Design) -> pd.DataFrame:
         shown = [design for design in DESIGNS if design != "both" or headline in ("both", "unexposed")]
@@ -126,7 +129,9 @@ class Designs:
         if OK not in {own["status"]} & {other["status"]} or _direction(own) == _direction(other):
             return False
         clear, unclear = (own, other) if _direction(own) else (other, own)
-        return bool(unclear["effect"] / clear["effect"] < 0.5 and self.apart(design, headline) > BEYOND_NOISE)
+        same_controls = design == _WITH_TRENDS.get(headline) or headline == _WITH_TRENDS.get(design)
+        moved = self.apart(design, headline) > (MOVED if same_controls else 1)
+        return bool(moved and unclear["effect"] / clear["effect"] < 1 / FACTOR)
 
     def verdict(self, headline: Design) -> pd.DataFrame:
         after, table = self.after(headline), self.table(headline)
