@@ -55,7 +55,9 @@ def crises(seeds: range) -> Iterator[list[object]]:
 if __name__ == "__main__":
     given = [int(text) for text in sys.argv[1:3]]
     samples, first = *given, *[200, 1000][len(given) :]
-    print_table(["A crisis of 30 months", "Slower", "Faster", "Untold"], crises(range(first, first + samples)))
+    print_table(
+        ["A crisis of 30 months", "Slower", "Faster", "Untold"], crises(range(first, first + samples))
+    )
     if "crises" not in sys.argv:
         header = ["History", "Measure", "Cells covered", "Changes", "Contrasts", "False changes", "Untold"]
         print_table(header, coverage(range(first, first + samples)))

@@ -1,7 +1,7 @@
 """Invented groups of markets whose gaps, speed, shocks and co-movement are known in every period.
 
 A market's deviation is a first-order autoregression, with shocks that its group partly shares. A common
-random walk, lasting premiums and recording noise are added. Then prices go missing, and markets enter or leave.
+random walk, lasting premiums and recording noise are added. Prices go missing, and markets come and go.
 """
 
 from dataclasses import dataclass
@@ -49,11 +49,15 @@ class Grouped:
         logs = rng.normal(size=(len(rows), count)) @ np.linalg.cholesky(correlation).T * sizes[rows]
         for row in range(1, len(rows)):
             logs[row] += roots[rows[row]] * logs[row - 1]
-        logs = logs[WARM_UP:] + premiums[period] + rng.normal(0, COMMON_SHOCK, (len(period), 1)).cumsum(axis=0)
+        logs = (
+            logs[WARM_UP:] + premiums[period] + rng.normal(0, COMMON_SHOCK, (len(period), 1)).cumsum(axis=0)
+        )
         lasting = 0.5 ** (0.1 / calendar.periods_per_year)
         steps = rng.normal(0, self.wander, logs.shape)
         steps[1:] *= np.sqrt(1 - lasting**2)
-        logs += scipy.signal.lfilter([1], [1, -lasting], steps, axis=0) + rng.normal(0, self.noise, logs.shape)
+        logs += scipy.signal.lfilter([1], [1, -lasting], steps, axis=0) + rng.normal(
+            0, self.noise, logs.shape
+        )
 
         time = np.linspace(0, 1, len(period))[:, None]
         logs[rng.random(logs.shape) < 0.08] = np.nan
@@ -62,7 +66,9 @@ class Grouped:
         panel = Panel(calendar, calendar.span("1600")[0], np.exp(logs), names, about=About(id="invented"))
         edges = np.cumsum([0, *(rows for rows, _ in self.spells)])
         settings = {
-            "grouping": ";".join(f"G{g}:" + ",".join(np.array(names)[group == g]) for g in range(len(self.sizes))),
+            "grouping": ";".join(
+                f"G{g}:" + ",".join(np.array(names)[group == g]) for g in range(len(self.sizes))
+            ),
             "periods": ",".join(
                 f"{panel.dates[first]}..{panel.dates[stop - 1]}:P{owner}"
                 for first, stop, (_, owner) in zip(edges, edges[1:], self.spells, strict=False)
@@ -70,13 +76,22 @@ class Grouped:
         }
         truths = {}
         for a, b in combinations_with_replacement(range(len(self.sizes)), 2):
-            pairs = [pair for pair in combinations(range(count), 2) if (group[pair[0]], group[pair[1]]) == (a, b)]
-            found = [self._truth(np.array(pairs).T, *parts, correlation) for parts in zip(roots, sizes, premiums, strict=True)]
-            for measure, values in zip(("gap", "half_life", "shock_size", "comovement"), np.array(found).T, strict=True):
+            pairs = [
+                pair for pair in combinations(range(count), 2) if (group[pair[0]], group[pair[1]]) == (a, b)
+            ]
+            found = [
+                self._truth(np.array(pairs).T, *parts, correlation)
+                for parts in zip(roots, sizes, premiums, strict=True)
+            ]
+            for measure, values in zip(
+                ("gap", "half_life", "shock_size", "comovement"), np.array(found).T, strict=True
+            ):
                 truths[(f"G{a}", f"G{b}"), measure] = values
         return panel, settings, truths
 
-    def _truth(self, pairs: np.ndarray, roots: Floats, sizes: Floats, premiums: Floats, correlation: Floats) -> list[float]:
+    def _truth(
+        self, pairs: np.ndarray, roots: Floats, sizes: Floats, premiums: Floats, correlation: Floats
+    ) -> list[float]:
         a, b = pairs
         shocks = correlation * np.outer(sizes, sizes)
         passing = shocks / (1 - np.outer(roots, roots))
@@ -97,7 +112,9 @@ KINDS = {
     "nothing changes": Grouped(),
     "groups of four": Grouped((4, 4, 4)),
     "one group's shocks fall and its speed doubles": Grouped(shocks=(1, 0.8, 0.6), speed=(1, 1, 2)),
-    "groups of four, one's premiums and shocks fall": Grouped((4, 4, 4), shocks=(1, 1, 0.6), premiums=(1, 0.7, 0.4)),
+    "groups of four, one's premiums and shocks fall": Grouped(
+        (4, 4, 4), shocks=(1, 1, 0.6), premiums=(1, 0.7, 0.4)
+    ),
     "annual, 60 markets": Grouped((20, 20, 20), ((100, 0), (100, 1), (100, 2)), "annual", root=0.55),
     "premiums wander": Grouped(wander=0.15),
 }

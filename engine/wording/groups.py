@@ -15,7 +15,7 @@ def cell_name(a: str, b: str) -> str:
 def cell_words(a: str, b: str, goods: bool = False) -> str:
     """For a sentence: "within Coast", "between Coast and Interior"."""
     if a != b:
-        return f"between {a} and {b}"
+        return "between " + " and ".join(f"“{name}”" if " and " in name else name for name in (a, b))
     if _BAND.fullmatch(a):
         return f"for pairs {a[0].lower()}{a[1:]} apart"
     return f"for {a}" if goods else "among all the markets" if a == ALL else f"within {a}"

@@ -32,7 +32,7 @@ class Change:
         for old, new in self.names.items():
             text = text.replace(*((new, old) if back else (old, new)))
         shift = -self.years if back else self.years
-        return re.sub(r"(?<![\d.])1[78]\d\d(?!\d)", lambda year: str(int(year[0]) + shift), text)
+        return re.sub(r"(?<!\d)(?<!\d\.)1[78]\d\d(?!\d)", lambda year: str(int(year[0]) + shift), text)
 
     def panel(self, panel):
         def renamed(facts):

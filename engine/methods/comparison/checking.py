@@ -1,7 +1,76 @@
-from dataclasses import dataclass
-@dataclass
-class Checked: ...
-def check_cells(part, measured): return [[] for _ in measured]
-def claim_of(c):
-    from engine.models.grading import Claim
-    return Claim("", c.ratio,c.low,c.high)
+"""Each cell again under each of the Answer's checks."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from engine.core.progress import report
+from engine.core.result import OK
+from engine.methods.comparison.choices import MEASURES, Measure
+from engine.methods.comparison.layout import Part
+from engine.methods.comparison.measuring import Measurer
+from engine.models.cells.estimates import Change, Measured
+from engine.models.checks import FEW_MARKETS, Check, checks_for
+from engine.models.grading import Claim
+
+Cells = list[dict[Measure, Measured]]
+_ONLY_SPEED = ("stretch", "frequency")  # shocks at another frequency are another quantity
+
+
+@dataclass(frozen=True)
+class Checked:
+    """One cell under one check."""
+
+    kind: str
+    name: str  # what a change that it overturns turns on
+    change: str  # what was done
+    measured: dict[Measure, Measured]
+
+
+def claim_of(change: Change) -> Claim:
+    return Claim("", change.ratio, change.low, change.high)
+
+
+def check_cells(measurer: Measurer, part: Part, measured: Cells) -> list[list[Checked]]:
+    """For each cell, the checks that can move it. Its markets are left out as the Answer's are: each if they
+    are few, or else those that sway a change most."""
+    names = np.array(part.record.panel.markets, object)
+    checks = [check for check in checks_for(part.record) if check.kind not in ("market", "neighbours")]
+    found: list[list[Checked]] = []
+    for cell, first in zip(part.cells, measured, strict=True):
+        report(0.3 + 0.3 * len(found) / len(measured), "Leaving out markets and regions")
+        swaying = {column for one in first.values() for column in one.swaying}
+        singles = names[cell.columns if len(cell.columns) <= FEW_MARKETS else cell.columns[sorted(swaying)]]
+        omissions = [("market", market, (market,)) for market in sorted(singles)]
+        omissions += [(check.kind, check.name, check.markets) for check in checks if check.markets]
+        found.append([])
+        for kind, name, markets in omissions:
+            kept = ~np.isin(names, markets)
+            rest = replace(cell, a=cell.a & kept, b=cell.b & kept)
+            if len(rest.columns) < len(cell.columns) and not measurer.obstacle(rest):
+                again = measurer.remeasure(rest, _worth_checking(first, tuple(MEASURES)))
+                found[-1].append(Checked(kind, name, f"without {name}", again))
+    readings = [check for check in checks if not check.markets]
+    for done, check in enumerate(readings):
+        report(0.6 + 0.4 * done / len(readings), "Reading the prices in other ways")
+        other = Measurer(replace(part, record=check.record()))
+        for own, cell, first in zip(found, part.cells, measured, strict=True):
+            if wanted := _worth_checking(first, tuple(_measures_of(check))):
+                own.append(Checked(check.kind, check.name, check.change, other.remeasure(cell, wanted)))
+    return found
+
+
+def _measures_of(check: Check) -> Iterator[Measure]:
+    for measure in ("half_life",) if check.kind in _ONLY_SPEED else MEASURES:
+        if ("gaps" if measure == "gap" else "speed") in check.bears_on:
+            yield measure
+
+
+def _worth_checking(first: dict[Measure, Measured], measures: tuple[Measure, ...]) -> dict[Measure, Measured]:
+    """Those with a change to grade or, for a single period, a figure."""
+    return {
+        measure: first[measure]
+        for measure in measures
+        if any(found.status == OK for found in first[measure].changes or first[measure].figures)
+    }

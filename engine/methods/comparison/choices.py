@@ -46,7 +46,11 @@ class ComparisonSettings(GroupingSettings, WhichPairs):
             goods = self.goods_named(self.edited(panel))
         except InputError:
             return prepared
-        return replace(prepared, goods={name: self._good(name, panel, prepared) for name in goods}) if goods else prepared
+        return (
+            replace(prepared, goods={name: self._good(name, panel, prepared) for name in goods})
+            if goods
+            else prepared
+        )
 
     def _good(self, name: str, dataset: Panel, beside: Panel) -> Panel:
         nothing = replace(beside, prices=np.full(beside.prices.shape, np.nan))
@@ -58,4 +62,6 @@ class ComparisonSettings(GroupingSettings, WhichPairs):
         prices, rows = np.full((len(beside.prices), len(good.markets)), np.nan), good.periods - beside.first
         inside = (rows >= 0) & (rows < len(prices))
         prices[rows[inside]] = good.prices[inside]
-        return replace(good, first=beside.first, prices=prices, goods={}, about=replace(good.about, commodity=name))
+        return replace(
+            good, first=beside.first, prices=prices, goods={}, about=replace(good.about, commodity=name)
+        )

@@ -8,10 +8,11 @@ from engine.methods.comparison.choices import MEASURES, Measure
 from engine.methods.comparison.layout import Part
 from engine.models.adjustment.speed import whole_curve
 from engine.models.cells.estimates import Measured
-from engine.models.cells.gap import gap_in_periods
-from engine.models.cells.shocks import Shocks, shocks_in_periods
-from engine.models.cells.speed import speed_in_periods
+from engine.models.cells.gap import gap_in_periods, period_means
+from engine.models.cells.shocks import Shocks, shock_levels, shocks_in_periods
+from engine.models.cells.speed import half_lives, speed_in_periods
 from engine.models.gap_change import index_root
+from engine.models.gap_index import gap_index
 from engine.models.grouping import Cell
 from engine.panel.editing import with_unit_reassessed
 
@@ -50,8 +51,27 @@ class Measurer:
         size, comovement = shocks_in_periods(self.shocks.select(columns), pairs, self.rows)
         return {"gap": gap, "half_life": speed, "shock_size": size, "comovement": comovement}
 
+    def remeasure(self, cell: Cell, first: dict[Measure, Measured]) -> dict[Measure, Measured]:
+        """The measures that were `first` found, for a check: new estimates, at less cost."""
+        columns, pairs, found = cell.columns, cell.pairs(), {}
+        if "gap" in first:
+            found["gap"] = period_means(gap_index(self.record.levels[:, columns], pairs), self.rows)
+        if first.keys() & {"shock_size", "comovement"}:
+            found["shock_size"], found["comovement"] = shock_levels(
+                self.shocks.select(columns), pairs, self.rows
+            )
+        spans = {}
+        if "half_life" in first:
+            low, found["half_life"], high = half_lives(self.record, cell, self.rows).T
+            spans["half_life"] = high / low
+        return {measure: one.moved_to(found[measure], spans.get(measure)) for measure, one in first.items()}
+
     def _root(self, speed: Measured) -> float:
-        """How the swings of a cell's gap persist: by its own half-lives if it has any, else by the record's."""
-        known = [figure.estimate / self.record.gaps.periods_per_row for figure in speed.figures if figure.estimate > 0]
+        """How the swings of a cell's gap persist: by its own half-lives, or else by the record's."""
+        known = [
+            figure.estimate / self.record.gaps.periods_per_row
+            for figure in speed.figures
+            if figure.estimate > 0
+        ]
         rows = np.exp(np.log(known).mean()) if known else whole_curve(self.record.gaps).half_life
         return index_root(min(0.5 ** (1 / rows), 0.5 ** (20 / len(self.rows[0]))) if rows > 0 else np.nan)

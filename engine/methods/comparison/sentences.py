@@ -39,7 +39,12 @@ _CLAIMS = {
     "weaker": "prices moved less together",
     "stronger": "prices moved more together",
 }
-_SUBJECTS = {"gap": "the gap", "half_life": "speed", "shock_size": "the size of shocks", "comovement": "co-movement"}
+_SUBJECTS = {
+    "gap": "the gap",
+    "half_life": "speed",
+    "shock_size": "the size of shocks",
+    "comovement": "co-movement",
+}
 _DATES = re.compile(r"[-0-9 ]*(\.\.[-0-9 ]*)?")
 
 
@@ -61,9 +66,13 @@ def period_label(name: str) -> str:
 
 def _during(name: str) -> str:
     if not _DATES.fullmatch(name):
-        return {REST: "at other times", DEARTHS: "in the dearths", ALL: "over all dates"}.get(name, f"in “{name}”")
+        return {REST: "at other times", DEARTHS: "in the dearths", ALL: "over all dates"}.get(
+            name, f"in “{name}”"
+        )
     label = period_label(name)
-    return label.lower().replace("to", "until") if label[0] in "FT" else f"{'from' if ' ' in label else 'in'} {label}"
+    return (
+        f"in the dates {label.lower()}" if label[0] in "FT" else f"{'from' if ' ' in label else 'in'} {label}"
+    )
 
 
 def _sentence(text: str) -> str:
@@ -102,7 +111,9 @@ class Wording:
         subject, now = MEASURES[row["measure"]], _during(row["period"])
         places = [cell_words(row[f"{side}_a"], row[f"{side}_b"], self.goods) for side in ("group", "other")]
         if row["status"] != OK:
-            return f"The changes in {subject} {places[0]} and {places[1]} cannot be compared: {row['status']}."
+            return (
+                f"The changes in {subject} {places[0]} and {places[1]} cannot be compared: {row['status']}."
+            )
         limits = [row["ratio"], row["low"], row["high"]]
         if row["verdict"] == "no clear difference":
             claim = f"{now}, {subject} did not clearly change more {places[0]} than {places[1]}, or less"
@@ -110,10 +121,14 @@ class Wording:
             first = abs(math.log(ratios[0])) > abs(math.log(ratios[1]))  # the larger change is named first
             if not first:
                 places, ratios = places[::-1], ratios[::-1]
-                limits = [1 / max(limit, 1e-300) if limit else math.inf for limit in (limits[0], *limits[:0:-1])]
+                limits = [
+                    1 / max(limit, 1e-300) if limit else math.inf for limit in (limits[0], *limits[:0:-1])
+                ]
             moves = ["rose" if ratio > 1 else "fell" for ratio in ratios]
             claim = f"{now}, {subject} {moves[0]} " + (
-                f"more {places[0]} than {places[1]}" if moves[0] == moves[1] else f"{places[0]}, unlike {places[1]}"
+                f"more {places[0]} than {places[1]}"
+                if moves[0] == moves[1]
+                else f"{places[0]}, unlike {places[1]}"
             )
         figures = f"changes of {_per_cent(ratios[0])} and {_per_cent(ratios[1])}; {ratio_words(*limits)}"
         return f"{_sentence(f'{claim} ({figures})')} {grade.words}".strip()
@@ -124,14 +139,17 @@ class Wording:
             return self._levels(cells)
         latest = changes[changes.period == changes.period.iloc[-1]]
         period, base = latest.period.iloc[0], latest.base.iloc[0]
-        claims = [claim for measure in MEASURES for claim in self._claims(latest[latest.measure == measure], cells)]
+        claims = [
+            claim for measure in MEASURES for claim in self._claims(latest[latest.measure == measure], cells)
+        ]
         untold = [_SUBJECTS[m] for m in MEASURES if (latest.verdict[latest.measure == m] == UNTOLD).all()]
         unclear = [
             _SUBJECTS[measure]
             for measure in MEASURES
-            if _SUBJECTS[measure] not in untold and not latest.verdict[latest.measure == measure].isin(_CLAIMS).any()
+            if _SUBJECTS[measure] not in untold
+            and not latest.verdict[latest.measure == measure].isin(_CLAIMS).any()
         ]
-        opening = f"{_during(period)}, against {_during(base).removeprefix('in ').removeprefix('at ').removeprefix('from ')},"
+        opening = f"{_during(period)}, against {_during(base).partition(' ')[2]},"
         if not claims and not unclear:
             return _sentence(f"{opening} nothing can be compared: {latest.status.iloc[0]}")
         nothing = f"there was no clear change in {listed(unclear, joiner='or')}"
@@ -151,7 +169,9 @@ class Wording:
             remarks += ["perhaps by chance, among so many"] * (not stands_out(found, len(rows)).any())
             if len(rows) == 1 and rows.measure.iloc[0] == "gap":
                 own = cells[cells.measure == "gap"].set_index("period").estimate
-                before, after = (self.amount("gap", own[name]) for name in (rows.base.iloc[0], rows.period.iloc[0]))
+                before, after = (
+                    self.amount("gap", own[name]) for name in (rows.base.iloc[0], rows.period.iloc[0])
+                )
                 remarks.insert(0, f"{after} against {before}")
             yield _CLAIMS[str(verdict)] + where + f" ({'; '.join(remarks)})" * bool(remarks)
 
@@ -159,7 +179,10 @@ class Wording:
         said = []
         for measure in ("gap", "half_life"):
             known = cells[(cells.measure == measure) & (cells.status == OK)].sort_values("estimate")
-            ends = [self.amount(measure, r.estimate) + self.where(r.group_a, r.group_b) for r in known.itertuples()]
+            ends = [
+                self.amount(measure, r.estimate) + self.where(r.group_a, r.group_b)
+                for r in known.itertuples()
+            ]
             if ends:
                 extent = f"ran from {ends[0]} to {ends[-1]}" if len(ends) > 1 else f"was {ends[0]}"
                 said.append(_sentence(f"{MEASURES[measure]} {extent}"))

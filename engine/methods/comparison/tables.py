@@ -43,7 +43,7 @@ class _Tables:
                 report(0.3 * (len(self.measured) + len(measured)) / len(self.cells), "Measuring each cell")
                 measured.append(measurer.measure(cell))
             self.measured += measured
-            self.checked += check_cells(part, measured) if graded else [[] for _ in measured]
+            self.checked += check_cells(measurer, part, measured) if graded else [[] for _ in measured]
 
     def _names(self, at: int, side: str = "group") -> dict[str, Any]:
         return {f"{side}_a": self.cells[at].name_a, f"{side}_b": self.cells[at].name_b}
@@ -54,13 +54,23 @@ class _Tables:
                 for measure, found in measured.items():
                     figure = found.figures[period]
                     limits = {"estimate": figure.estimate, "low": figure.low, "high": figure.high}
-                    counts = {"markets": figure.markets, "status": figure.status, "observations": figure.observations}
+                    counts = {
+                        "markets": figure.markets,
+                        "status": figure.status,
+                        "observations": figure.observations,
+                    }
                     yield self._names(at) | {"period": name, "measure": measure} | limits | counts
 
     def _under_checks(self, at: int, measure: Measure, step: int) -> dict[str, Change]:
-        return {check.name: check.measured[measure].changes[step] for check in self.checked[at] if measure in check.measured}
+        return {
+            check.name: check.measured[measure].changes[step]
+            for check in self.checked[at]
+            if measure in check.measured
+        }
 
-    def _row(self, change: Change, verdict: str, checked: dict[str, Change], step: int, measure: Measure) -> tuple[dict[str, Any], Grade]:
+    def _row(
+        self, change: Change, verdict: str, checked: dict[str, Change], step: int, measure: Measure
+    ) -> tuple[dict[str, Any], Grade]:
         graded = Grade()
         if self.graded and change.status == OK:
             graded = grade(claim_of(change), {name: claim_of(other) for name, other in checked.items()})
@@ -76,11 +86,17 @@ class _Tables:
                     change, checked = found.changes[step], self._under_checks(at, measure, step)
                     row, graded = self._row(change, verdict_of(measure, change), checked, step, measure)
                     row |= self._names(at)
-                    yield row | {"sentence": self.wording.change(row, (found.figures[0], found.figures[step + 1]), graded)}
+                    yield row | {
+                        "sentence": self.wording.change(
+                            row, (found.figures[0], found.figures[step + 1]), graded
+                        )
+                    }
 
     def contrasts(self) -> Iterator[dict[str, Any]]:
         few = len(self.cells) <= MOST_CONTRASTED
-        for ends in combinations([n for n, cell in enumerate(self.cells) if few or cell.name_a == cell.name_b], 2):
+        for ends in combinations(
+            [n for n, cell in enumerate(self.cells) if few or cell.name_a == cell.name_b], 2
+        ):
             for step in range(len(self.periods) - 1):
                 for measure in MEASURES:
                     one, other = (self.measured[at][measure].changes[step] for at in ends)
@@ -91,7 +107,9 @@ class _Tables:
                         for name in (firsts | seconds if found.status == OK else ())
                     }
                     verdict = {-1: "lower", 0: "no clear difference", 1: "higher"}[found.direction]
-                    row, graded = self._row(found, verdict if found.status == OK else UNTOLD, checked, step, measure)
+                    row, graded = self._row(
+                        found, verdict if found.status == OK else UNTOLD, checked, step, measure
+                    )
                     row |= self._names(ends[0]) | self._names(ends[1], "other")
                     yield row | {"sentence": self.wording.contrast(row, (one.ratio, other.ratio), graded)}
 
@@ -101,8 +119,15 @@ class _Tables:
                 for measure, found in check.measured.items():
                     own = [Change(status=UNTOLD), *self.measured[at][measure].changes]
                     for period, (base, change) in enumerate(zip(own, [own[0], *found.changes], strict=True)):
-                        against = base.status == OK and grade(claim_of(base), {"": claim_of(change)}).overturned_by
-                        names = {"check": check.name, "kind": check.kind, "period": self.periods[period], "measure": measure}
+                        against = (
+                            base.status == OK and grade(claim_of(base), {"": claim_of(change)}).overturned_by
+                        )
+                        names = {
+                            "check": check.change,
+                            "kind": check.kind,
+                            "period": self.periods[period],
+                            "measure": measure,
+                        }
                         figures = {"estimate": found.figures[period].estimate, "ratio": change.ratio}
                         yield self._names(at) | names | figures | {"overturns": bool(against)}
 
@@ -150,10 +175,14 @@ def _notes(panel: Panel, parts: list[Part]) -> tuple[str, ...]:
     left = np.array(panel.markets, object)[~_grouped(parts[0])].tolist() if len(parts) == 1 else []
     return (
         f"gap is the mean absolute difference of two prices, in per cent (100 × log); half_life is in "
-        f"{time_unit(panel)}; shock_size is the standard deviation of a market's shocks, in per cent; comovement "
-        "is the correlation of two markets' shocks. observations counts prices or, for shocks, their changes.",
-        "In changes, ratio is the period over the base, and markets counts those that link the two. In contrasts, "
-        "ratio is the change of group_a and group_b over that of other_a and other_b. Intervals are 95%, each on "
+        f"{time_unit(panel)}; shock_size is the standard deviation of a market's shocks, in per cent; "
+        "comovement "
+        "is the correlation of two markets' shocks. observations counts prices or, for shocks, their "
+        "changes.",
+        "In changes, ratio is the period over the base, and markets counts those that link the two. In "
+        "contrasts, "
+        "ratio is the change of group_a and group_b over that of other_a and other_b. Intervals are 95%, "
+        "each on "
         "its own, and hold for these markets.",
         *[f"In no group, {count(len(left), 'market')}: {listed(left, 8)}."] * bool(left),
         *dict.fromkeys(note for part in parts for note in part.record.notes),
@@ -162,7 +191,7 @@ def _notes(panel: Panel, parts: list[Part]) -> tuple[str, ...]:
 
 def comparison_seconds(panel: Panel, settings: ComparisonSettings) -> float:
     try:
-        groups = len(panel.goods) if are_goods(settings) else len(settings.model_copy(update={"grouping": settings.grouping}).groups(panel))
+        groups = len(panel.goods) if are_goods(settings) else len(settings.groups(panel))
     except InputError:
         return 0.0
     periods = (settings.periods or "").count(",") + 1

@@ -113,7 +113,11 @@ class Designs:
         Hausman test)."""
         controls: Design = "unexposed" if self.spills and self.after("unexposed")["status"] == OK else "plain"
         trends = _WITH_TRENDS[controls]
-        return trends if self.after(trends)["status"] == OK and self.apart(controls, trends) > CALLED_FOR else controls
+        return (
+            trends
+            if self.after(trends)["status"] == OK and self.apart(controls, trends) > CALLED_FOR
+            else controls
+        )
 
     def table(self, headline: Design) -> pd.DataFrame:
         shown = [design for design in DESIGNS if design != "both" or headline in ("both", "unexposed")]

@@ -111,6 +111,11 @@ class Errors:
             margin += self.wandering * max(across - margin, 0)
         return float(margin)
 
+    @property
+    def swaying(self) -> tuple[int, ...]:
+        effects = np.abs(self.by_market[1:] - self.by_market[0]).max(axis=0, initial=0)
+        return (int(effects.argmax()),) * bool(effects.any())
+
     def by_date(self, parts: Floats) -> Floats:
         """Spread over each run's dates, keeping the sum of squares."""
         return parts @ np.sqrt(self.runs.averaging)

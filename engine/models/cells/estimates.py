@@ -49,6 +49,26 @@ class Measured:
 
     figures: list[Figure]
     changes: list[Change]
+    swaying: tuple[int, ...] = ()  # among the cell's columns, the market that sways a change most
+
+    def moved_to(self, levels: Floats, spans: Floats | None = None) -> "Measured":
+        """With other estimates. Their changes are taken to be as precise as these, or as much less so as
+        their `spans` (each interval's top over its bottom) are wider."""
+        changes, before = [], [f.high / f.low if f.low > 0 else math.inf for f in self.figures]
+        for period, first in enumerate(self.changes, 1):
+            ratio = float(levels[period] / levels[0]) if levels[0] > 0 else math.nan
+            if math.isnan(ratio) or first.status != OK or not abs(first.ratio) < math.inf:
+                changes.append(Change(status=NO_PAIRS))
+                continue
+            low, high = first.low + ratio - first.ratio, first.high + ratio - first.ratio
+            if first.low >= 0 and min(ratio, first.ratio) > 0:  # a correlation's limits may be negative
+                was = math.log(before[0] * before[period])
+                vaguer = (
+                    max(math.log(spans[0] * spans[period]) / was, 1) if spans is not None and was > 0 else 1
+                )
+                low, high = (ratio * (limit / first.ratio) ** vaguer for limit in (first.low, first.high))
+            changes.append(Change.within(ratio, low, high, 0, None))
+        return Measured([Figure(level) for level in levels.tolist()], changes)
 
     @classmethod
     def withheld(cls, periods: int, status: str) -> "Measured":
@@ -81,7 +101,7 @@ def contrast(one: Change, other: Change, like: tuple[Change, Change] | None = No
 
     def reach(*spans: tuple[float, float]) -> float:
         """As a factor, from each change's span between its estimate and one of its limits."""
-        if not all(0 < low and high < math.inf for low, high in spans):
+        if not all(low > 0 and high < math.inf for low, high in spans):
             return math.inf
         a, b = (math.log(high / low) for low, high in spans)
         return math.exp(math.sqrt(max(a * a + b * b - 2 * correlation * a * b, 0)))

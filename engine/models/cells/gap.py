@@ -20,9 +20,7 @@ def period_means(index: GapIndex, periods: Sequence[Mask]) -> Floats:
     return np.array([gaps.mean() if len(gaps) else np.nan for gaps in dated])
 
 
-def gap_in_periods(
-    logs: Floats, pairs: Mask, periods: Sequence[Mask], root: float
-) -> Measured:
+def gap_in_periods(logs: Floats, pairs: Mask, periods: Sequence[Mask], root: float) -> Measured:
     """The index is fitted over all the dates, so every period describes the same pairs.
 
     `root` is the share of the index's own swings that outlasts a row.
@@ -41,4 +39,4 @@ def gap_in_periods(
         elif np.isnan(means[period]) and index.pairs[rows].any() and not rows.all():
             # No chain of pairs ties this period to the rest, so it describes its own markets.
             figures[period] = gap_in_periods(logs[rows], pairs, [rows[rows]], root).figures[0]
-    return Measured(figures, coverage.changes(figures, errors))
+    return Measured(figures, coverage.changes(figures, errors), errors.swaying)

@@ -15,7 +15,7 @@ from engine.models.cells.errors import Errors, Runs, errors_of, some_pairs
 from engine.models.cells.estimates import Change, Figure, Measured, no_change
 from engine.models.gap_index import LEAST_SHARED
 from engine.numerics.least_squares import Floats
-from engine.numerics.like_for_like import date_levels, ratio, table_levels
+from engine.numerics.like_for_like import ratio, table_levels
 from engine.numerics.overlaps import Indices, Mask
 
 FEW_CHANGES = f"no two of these markets have {LEAST_SHARED} price changes on the same dates"
@@ -84,9 +84,7 @@ def shock_levels(shocks: Shocks, pairs: Mask, periods: Sequence[Mask]) -> tuple[
         tables[:, :, period] = (seen @ seen.T)[a, b], *both, apart
     counts, found = tables[0], []
     for sums, power in zip(tables[1:], (0.5, 1, 1), strict=True):
-        by_pair = sums.sum(axis=1)
-        level = date_levels(by_pair, sums.sum(axis=0), counts.__matmul__, counts.__rmatmul__, sweeps=100)
-        usual = ratio(by_pair, counts @ level)
+        usual, level = table_levels(sums, counts)
         found.append((usual**power).sum() / max(len(a), 1) * level**power)
     known = np.where(found[1] > 0, 1, np.nan)
     return 100 * found[0] * known / np.sqrt(2), 1 - ratio(found[2], found[1]) * known
@@ -112,7 +110,9 @@ def shocks_in_periods(shocks: Shocks, pairs: Mask, periods: Sequence[Mask]) -> t
     of_size = of_size.scaled(np.full(len(periods), 0.5))
     figures = coverage.figures(sizes, of_size)
     errors = of_squares.scaled(np.nan_to_num(1 - correlations), less=of_apart)
-    return Measured(figures, coverage.changes(figures, of_size)), _comovement(correlations, errors, coverage)
+    return Measured(figures, coverage.changes(figures, of_size), of_size.swaying), _comovement(
+        correlations, errors, coverage
+    )
 
 
 def _comovement(correlations: Floats, errors: Errors, coverage: Coverage) -> Measured:

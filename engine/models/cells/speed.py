@@ -1,6 +1,7 @@
-"""The half-life of a cell's passing gaps in each period: the Answer's, on the markets that all periods share."""
+"""The half-life of a cell's passing gaps in each period: the Answer's, on the markets in them all."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from engine.models.adjustment.speed_change import FEWEST_EACH, like_for_like, sp
 from engine.models.cells.errors import Runs, some_pairs
 from engine.models.cells.estimates import NO_BASE, NO_LINK, NO_PAIRS, Change, Figure, Measured
 from engine.models.grouping import Cell
+from engine.numerics.least_squares import Floats
 from engine.numerics.overlaps import Mask
 
 NOT_IN_ALL = "too few of its markets are recorded in all the periods; compare this one with the base alone"
@@ -46,41 +48,75 @@ class CellGaps:
         paired = series.sum() > 1 if self.other is None else 0 < self.other[series].sum() < series.sum()
         return self.columns[series & paired]
 
+    def curves(self, periods: Sequence[Mask]) -> list[Curve]:
+        if len(periods) == 1 and periods[0].all() and self.other is None:
+            return [whole_curve(self.gaps)]
+        return like_for_like(self.gaps, periods, self.other)[0] if periods else []
+
     def figure(self, curve: Curve, series: Mask, rows: Mask) -> Figure:
+        if curve.fit is None:
+            return Figure(status=curve.status)
         speed, markets = as_speed(curve, self.gaps), self.markets(series)
         estimate = speed.half_life if speed.status == OK else np.nan  # as on the Answer
         prices = int(np.isfinite(self.values[np.ix_(rows, markets)]).sum())
         return Figure(estimate, speed.low, speed.high, speed.status, len(markets), prices)
 
 
+@dataclass(frozen=True)
+class CellCurves:
+    """By period. One that shares too few markets with the others describes its own, and is set `apart`."""
+
+    curves: list[Curve]
+    series: list[Mask]
+    apart: dict[int, Change]  # with the reason
+
+    @classmethod
+    def of(cls, own: CellGaps, periods: Sequence[Mask]) -> "CellCurves":
+        series = [own.recorded(rows) for rows in periods]
+        curves, apart = [Curve(TOO_FEW)] * len(periods), {}
+        together: list[int] = []
+        shared = series[0]
+        for period, rows in enumerate(periods):
+            dates = (np.isfinite(own.gaps.values[rows]).sum(axis=1) > (own.ends is None)).sum()
+            linking, left = (len(own.markets(some & series[period])) for some in (series[0], shared))
+            enough = len(together) == 1 or left >= LEAST_KEPT * max(linking, len(own.markets(shared)))
+            if dates <= FEWEST_ROWS or not len(own.markets(series[period])):
+                curves[period] = Curve(TOO_FEW if dates else NO_PAIRS)
+                apart[period] = Change(status=curves[period].status)
+            elif not period or (together and left and enough):
+                together, shared = [*together, period], shared & series[period]
+            else:
+                curves[period] = own.curves([rows])[0]
+                why = NO_BASE if not together else NOT_IN_ALL if linking else NO_LINK
+                apart[period] = Change(status=why, markets=linking)
+        for period, curve in zip(together, own.curves([periods[n] for n in together]), strict=True):
+            curves[period], series[period] = curve, shared
+        return cls(curves, series, apart)
+
+
 def speed_in_periods(record: Record, cell: Cell, periods: Sequence[Mask]) -> Measured:
-    """A period that shares too few markets with the others describes its own, and has no change."""
     own = CellGaps(record, cell)
-    recorded = [own.recorded(rows) for rows in periods]
-    figures: dict[int, Figure] = {}
-    for period, rows in enumerate(periods):
-        dates = (np.isfinite(own.gaps.values[rows]).sum(axis=1) > (own.ends is None)).sum()
-        if dates <= FEWEST_ROWS or not len(own.markets(recorded[period])):
-            figures[period] = Figure(status=TOO_FEW if dates else NO_PAIRS)
-    changes = {period: Change(status=figure.status) for period, figure in figures.items()}
-    together, shared = [0] * (0 not in figures), recorded[0]
-    for period in (period for period in range(1, len(periods)) if period not in figures):
-        linking, left = (len(own.markets(series & recorded[period])) for series in (recorded[0], shared))
-        if together and left and (len(together) == 1 or left >= LEAST_KEPT * max(linking, len(own.markets(shared)))):
-            together, shared = [*together, period], shared & recorded[period]
-        else:
-            why = NO_BASE if not together else NOT_IN_ALL if linking else NO_LINK
-            changes[period] = Change(status=why, markets=linking)
-            curve = like_for_like(own.gaps, [periods[period]], own.other)[0][0]
-            figures[period] = own.figure(curve, recorded[period], periods[period])
-    if together:
-        whole = periods[0].all() and own.other is None
-        curves = [whole_curve(own.gaps)] if whole else like_for_like(own.gaps, [periods[n] for n in together], own.other)[0]
-        for period, curve in zip(together, curves, strict=True):
-            figures[period] = own.figure(curve, shared, periods[period])
-            if period:
-                changes[period] = _change(curves[0], curve, figures[period].markets, [periods[0], periods[period]])
-    return Measured([figures[n] for n in range(len(periods))], [changes[n] for n in range(1, len(periods))])
+    found = CellCurves.of(own, periods)
+    figures = list(map(own.figure, found.curves, found.series, periods))
+    changes = [
+        found.apart.get(n)
+        or _change(found.curves[0], found.curves[n], figures[n].markets, [periods[0], periods[n]])
+        for n in range(1, len(periods))
+    ]
+    return Measured(figures, changes)
+
+
+def half_lives(record: Record, cell: Cell, periods: Sequence[Mask]) -> Floats:
+    """Periods × (low, estimate, high), of the periods that can be compared. NaN for the others."""
+    found = CellCurves.of(CellGaps(record, cell), periods)
+    return record.gaps.periods_per_row * np.array(
+        [
+            (curve.low, curve.half_life, curve.high)
+            if curve.status == OK and n not in found.apart
+            else (np.nan,) * 3
+            for n, curve in enumerate(found.curves)
+        ]
+    )
 
 
 def _change(base: Curve, curve: Curve, markets: int, periods: Sequence[Mask]) -> Change:
@@ -90,4 +126,8 @@ def _change(base: Curve, curve: Curve, markets: int, periods: Sequence[Mask]) ->
     parts = curve.influence - base.influence
     runs = Runs.of(periods, parts != 0).averaging
     change = Change.within(found.ratio, found.low, found.high, markets, (runs > 0) @ parts @ np.sqrt(runs))
-    return change if 0 < found.ratio < np.inf or change.direction else Change(status=MAY_NOT_CLOSE, markets=markets)
+    return (
+        change
+        if 0 < found.ratio < np.inf or change.direction
+        else Change(status=MAY_NOT_CLOSE, markets=markets)
+    )
