@@ -33,6 +33,7 @@ _ADDED_TO = (
     "leave_out",
     "missing",
     "coins",
+    "sheet",
 )
 
 

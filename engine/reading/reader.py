@@ -105,7 +105,9 @@ def read_prices(files: Sequence[File], report: Report) -> Panel:
             observations.keep(~observations.frame["market"].isin(averages).to_numpy())
             panel = assemble(observations, panel.calendar, layouts, "", report)
         used = [observations.frame]
+    calendars = [good.calendar for good in panel.goods.values()] or [panel.calendar]
     account_for_numbers(layouts, dated, used, report)
+    report.prices = list(zip(used, calendars, strict=True))
     report.understood.insert(0, _summary(panel))
     return panel
 

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from engine.core.settings import to_text
 from engine.errors import InputError
+from engine.panel import Calendar
 from engine.reading.grid import Grid, Indices
 from engine.reading.mapping import TableMapping
 from engine.reading.read_settings import ReadSettings, assignments
@@ -33,6 +34,7 @@ class Choice:
     several: bool = False  # more than one answer may be given
     chosen: str | None = None
     guessed: bool = False
+    kept: tuple[str, ...] = ()  # earlier answers, about other files, to which this one adds
 
     @property
     def is_list(self) -> bool:
@@ -124,6 +126,7 @@ class Report:
     set_aside: list[SetAside] = field(default_factory=list)
     passed_over: list[SetAside] = field(default_factory=list)  # counted, but not worth listing one by one
     account: Account | None = None
+    prices: list[tuple[pd.DataFrame, Calendar]] = field(default_factory=list)  # each good's, with their cells
     matches: list["Match"] = field(default_factory=list)  # of the markets that were looked up by name
     on_a_page: bool = False  # where places are optional, so that the next two need not stop the reading
     country_sets: list["CountrySet"] = field(default_factory=list)  # between which the user must choose

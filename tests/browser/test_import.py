@@ -91,11 +91,13 @@ def test_pasted_cells_with_questions_corrections_and_cells_set_aside(site, new_p
     page.get_by_role("button", name="Read these cells").click()
     answer(page, "decimal", "point")
     answer(page, "date_order", "day-first")
+    page.locator("[data-cell=D]").click()
     page.get_by_label("Column D holds").select_option("ignore")
-    expect(page.locator(".understood th")).to_have_text(["Date", hostile, "=B"])
+    expect(page.locator(".import-markets b")).to_have_text([hostile, "=B"])
     page.get_by_role("button", name="Remove Total").click()
-    expect(page.locator(".understood th")).to_have_count(4)
+    expect(page.locator(".import-markets b")).to_have_count(3)
     expect(page.locator(".raw-sheet .is-aside")).to_have_text("=cheap")
+    page.get_by_text("1 cell set aside").click()
     with page.expect_download() as download:
         page.get_by_role("button", name="Download the full list").click()
     rows = list(csv.reader(io.StringIO(download.value.path().read_text())))
@@ -159,6 +161,73 @@ def test_pointing_at_cells_then_reopening_as_a_new_version(site, page):
     assert (second.markets, second.about.title, second.about.averaged) == (("Ayr",), "Ayr alone", True)
     visit(page, f"{site.url}/prices?data={first.about.id}")
     expect(page.locator("#page")).to_contain_text("2 markets")
+
+
+TITLED = "".join(
+    f"{good} at {town} (shillings per quarter)\nYear,Jan,Feb,Mar\n1702,{n}.5,{n + 1}.5,{n + 2}.5\n\n"
+    for good, town, n in [("Wheat", "Oxford", 40), ("Wheat", "Ely", 42), ("Barley", "Oxford", 19)]
+)
+
+
+def test_a_price_is_read_aloud_and_a_label_changes_its_role_for_the_next_file_too(site, page):
+    visit(page, f"{site.url}/import")
+    send(page, ("ledger.csv", TITLED))
+    expect(page.locator(".import-spoken li").last).to_have_text(
+        "Barley, Oxford, March 1702: 21.5 shillings a quarter"
+    )
+    page.locator("[data-cell=C7]").click()
+    expect(page.locator(".import-says")).to_have_text("Wheat, Ely, February 1702: 43.5 shillings a quarter")
+    assert [cell.get_attribute("data-cell") for cell in page.locator(".lit").all()] == ["A5", "C6", "A7"]
+    page.locator("[data-cell=A5]").click()
+    page.get_by_label("“shillings per quarter” is").select_option("ignore")
+    expect(page.locator(".import-spoken li").last).to_have_text("Barley, Oxford, March 1702: 21.5")
+    idle(page)
+    page.get_by_text("Rename or join markets and goods").click()
+    page.get_by_label("New name").last.fill("Bere")
+    page.keyboard.press("Enter")
+    page.get_by_label("Unit of Bere").fill("merks per boll")
+    idle(page)
+    first = saved(page, site)
+    assert {name: good.about.unit for name, good in first.goods.items()} == {
+        "Wheat": "",
+        "Bere": "merks per boll",
+    }
+
+    visit(page, f"{site.url}/import?reopen={first.about.id}")
+    expect(page.locator(".import-files")).to_contain_text("ledger.csv")
+    visit(page, f"{site.url}/import")
+    send(page, ("next.csv", TITLED.replace("1702", "1703")))
+    expect(page.locator(".import-files li")).to_have_count(1)  # the abandoned reopening stays out of it
+    page.get_by_label("Read it like an earlier file").select_option(index=1)
+    expect(page.locator(".import-spoken li").last).to_have_text("Bere, Oxford, March 1703: 21.5")
+
+
+def test_nothing_is_lost_to_back_a_namesake_or_a_broken_connection(site, page):
+    visit(page, f"{site.url}/glossary")
+    page.locator('#menu a[href*="/import"]').first.click()
+    idle(page)
+    held = []
+    page.route("**/api/files", lambda route: held.append(route))
+    page.set_input_files(
+        "#import-drop input", {"name": "p.csv", "mimeType": "text/plain", "buffer": LONG.encode()}
+    )
+    expect(page.locator("#import-drop")).to_contain_text("Sending")
+    page.go_back()
+    expect(page.locator("#import-drop")).to_have_count(0)
+    held[0].continue_()
+    page.unroute("**/api/files")
+    page.get_by_role("link", name="Go on with it").click()
+    expect(page.locator(".finding")).to_contain_text("Read 24 prices")
+    idle(page)
+    send(page, ("p.csv", LONG.replace("1800", "1801")))
+    page.get_by_role("button", name="No: keep both").click()
+    expect(page.locator(".finding")).to_contain_text("Read 48 prices")
+    idle(page)
+    page.route("**/api/import/save", lambda route: route.abort(), times=1)
+    page.get_by_role("button", name="Save the dataset").click()
+    expect(page.locator(".import-progress")).to_contain_text("not answering")
+    page.problems.clear()
+    assert saved(page, site).nobs == 48
 
 
 SAVED_FILES = [  # the answers, then the prices, markets and goods that are saved

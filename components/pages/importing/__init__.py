@@ -6,7 +6,7 @@ from typing import Any
 
 import flask
 import orjson
-from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update
+from dash import ALL, Dash, Input, Output, State, dcc, html, no_update
 
 from components.frame import widgets
 from components.frame.outline import FAULT
@@ -14,12 +14,17 @@ from components.frame.page import Page
 from components.frame.rendering import caution, to_json
 from components.link import Address, site_url
 from components.pages.importing import state as importing
-from components.pages.importing.controls import ImportButton, ImportField, ImportPaste, ImportState
+from components.pages.importing.controls import (
+    ImportButton,
+    ImportDrop,
+    ImportField,
+    ImportPaste,
+    ImportState,
+)
 from components.pages.importing.places import places
 from components.pages.importing.templates import TEMPLATES
 from components.pages.importing.understood import file_list, reading, stop
 from components.server.hosting import guards
-from components.server.hosting.staging import staged
 from engine.core.wording import count
 from engine.datasets import load_dataset
 from engine.errors import InputError
@@ -41,7 +46,9 @@ def layout(parameters: Mapping[str, str]) -> Any:
     if saved := parameters.get("saved"):
         return _saved(saved)
     guards.require_writable()
-    opened = importing.reopened(parameters["reopen"]).model_dump() if parameters.get("reopen") else None
+    context = {name: parameters[name] for name in ("reopen", "replaces", "study") if parameters.get(name)}
+    opened = importing.reopened(context["reopen"]) if "reopen" in context else importing.State()
+    opened.replaces, opened.study = opened.replaces or context.get("replaces"), context.get("study")
     names = {
         "long": "a row for each price",
         "wide": "a column for each market",
@@ -64,10 +71,10 @@ def layout(parameters: Mapping[str, str]) -> Any:
     return [
         html.P(
             "Send your spreadsheet as it is. You will see what One Price understood, and can correct it, "
-            "before anything is saved.",
+            "before anything is saved. A One Price backup or replication zip can be dropped here too.",
             className="import-intro",
         ),
-        widgets.DropZone(
+        ImportDrop(
             id="import-drop",
             label="Drop files here, or click to choose them: CSV, text, Excel, OpenDocument or Stata, "
             f"up to {MAX_FILE_BYTES // 10**6} MB each",
@@ -85,8 +92,7 @@ def layout(parameters: Mapping[str, str]) -> Any:
         ),
         html.Div(id="import-reading"),
         html.Div(id="import-places"),
-        html.Div(id="import-refusal", role="alert"),
-        ImportState(id="import-state", opened=opened),
+        ImportState(id="import-state", opened=opened.model_dump(), here=Address("/import", context).url),
         dcc.Store(id="import-read"),
         dcc.Download(id="import-download"),
     ]
@@ -129,6 +135,16 @@ def _save_form(panel: Panel, state: importing.State) -> list[Any]:
         for name, (label, help) in _DESCRIPTION.items()
         if name != "unit" or not panel.goods
     ]
+    units = [
+        ImportField(
+            path=["about", importing.unit_field(name)],
+            kind="note",
+            label=f"Unit of {name}",
+            value=state.about.get(importing.unit_field(name), good.about.unit),
+        )
+        for name, good in panel.goods.items()
+    ]
+    of_goods = html.Div(units, className="import-choices")
     version = (
         "This becomes a new version. Links to the old one keep showing the old one. "
         if state.replaces
@@ -137,6 +153,7 @@ def _save_form(panel: Panel, state: importing.State) -> list[Any]:
     return [
         html.H2("Save"),
         html.Div(fields, className="import-choices"),
+        widgets.Details(of_goods, name="units", title="Each good's unit") if len(units) > 6 else of_goods,
         html.P(ImportButton("Save the dataset", action="save", className="button primary")),
         html.P(
             f"{version}Your original files are kept with it. Anyone you give a link to can open it.",
@@ -184,21 +201,22 @@ def register(app: Dash) -> None:
         headers = {"Content-Disposition": f"attachment; filename={name}.csv"}
         return flask.Response(TEMPLATES[name], mimetype="text/csv", headers=headers)
 
-    @app.callback(
-        Output("import-state", "added"),
-        Input("import-drop", "files"),
-        Input("import-paste", "files"),
-        prevent_initial_call=True,
-    )
-    def add_files(*_: Any) -> Any:
-        def role(file: Mapping[str, str]) -> str:
+    @app.server.post(site_url("/api/import/roles"))
+    def guess_roles() -> flask.Response:
+        def role(file: importing.Staged) -> str:
             try:
                 with guards.turn():
-                    return guess_role(file["name"], staged(file["id"]))
+                    return guess_role(*file.file)
             except InputError:
                 return "prices"  # reading it will say what is wrong
 
-        return [{**file, "role": role(file)} for file in ctx.triggered[0]["value"] or ()]
+        files = importing.State.parse({"files": flask.request.get_json(silent=True)}).files
+        return flask.jsonify([{**file.model_dump(), "role": role(file)} for file in files])
+
+    @app.server.post(site_url("/api/import/save"))
+    def save() -> flask.Response:
+        state = importing.State.parse(flask.request.get_json(silent=True))
+        return flask.jsonify(go=_first_view(importing.save(state)))
 
     # Looking names up can take seconds, so the prices are shown first.
     @app.callback(
@@ -218,19 +236,6 @@ def register(app: Dash) -> None:
     )
     def draw_places(state: Any) -> tuple[Any, Any]:
         return _drawn(_places, state), state.get("number")
-
-    @app.callback(
-        Output("import-state", "saved"),
-        Output("import-refusal", "children"),
-        Input("import-state", "save"),
-        prevent_initial_call=True,
-    )
-    def save(request: Any) -> tuple[Any, Any]:
-        try:
-            dataset_id = importing.save(importing.State.parse(request))
-        except InputError as refusal:
-            return {"number": request.get("number")}, caution(str(refusal))
-        return {"go": _first_view(dataset_id)}, None
 
     @app.callback(
         Output("import-download", "data"),

@@ -15,7 +15,7 @@ from engine.panel import Panel
 from engine.reading import ReadSettings
 from engine.reading.report import Report
 
-_MARKETS_LISTED = 48
+_MARKETS_LISTED = 24
 
 
 def series(state: State, panel: Panel) -> list[Any]:
@@ -41,8 +41,7 @@ def series(state: State, panel: Panel) -> list[Any]:
         html.Div(menu, className="controls") if panel.goods else None,
         plot("import-series", series_as_read(good), "The prices as they were read"),
         html.P(
-            f"{some}Do the years and the prices look like your source's? A line far from the rest may be in "
-            "another unit, or no market at all.",
+            f"{some}A line far from the rest may be in another unit, or no market at all.",
             className="muted",
         ),
     ]
@@ -80,13 +79,12 @@ def markets(panel: Panel, report: Report) -> list[Any]:
     total = len({market for good in (panel.goods or {"": panel}).values() for market in good.markets})
     more = f"And {total - len(items):,} more. " if total > len(items) else ""
     goods = ImportButton(
-        "No: they are goods in one place", changes=[[["options", "names_are"], "goods"]], className="button"
+        "No: they are goods in one place", changes=[[["options", "names_are"], "goods"]], className="plain"
     )
-    onward = ImportButton("Yes: go on to save", action="skip", className="button primary")
     return [
         html.H2("Is this your market?" if total == 1 else f"Are these your {total:,} markets?"),
         html.Ul(items, className="import-markets"),
-        html.P([more, onward, " ", goods if total > 1 and not panel.goods else None]),
+        html.P([more, goods if total > 1 and not panel.goods else None]),
         html.Div(choice_field(choice), className="import-choices") if left_out or more else None,
     ]
 

@@ -1,4 +1,4 @@
-"""The page's controls. Their browser halves, in assets/import.js, change the import's state."""
+"""The page's controls. Their browser halves, in assets/import, change the import's state."""
 
 from collections.abc import Mapping
 from typing import Any, Literal, get_args, get_origin
@@ -14,9 +14,15 @@ _LONGEST_LABEL = 70
 
 
 class ImportState(Widget):
-    """Holds the state, also across a reload. `added` brings files in; `save` reports the state to save."""
+    """Holds the state, also across a reload: one for each address `here`, which begins as `opened`."""
 
-    properties = ("state", "added", "save", "drawn", "saved", "opened")
+    properties = ("state", "drawn", "opened", "here")
+
+
+class ImportDrop(Widget):
+    """The drop zone, whose files join the state."""
+
+    properties = ("label",)
 
 
 class ImportField(Widget):
@@ -33,25 +39,24 @@ class ImportField(Widget):
         "placeholder",
         "empty",
         "bare",
+        "kept",
     )
 
 
 class ImportButton(Widget):
-    """Makes `changes`, each a path, a value and perhaps an entry; or does `action`: reset, skip or save."""
+    """Makes `changes`, each a path, a value and perhaps an entry; or does `action`: reset or save."""
 
     properties = ("changes", "action", "className", "label")
 
 
-class ImportPointer(Widget):
-    """Wraps the raw sheet, and asks for a click on a price, its date and its market. `sheet` is its name."""
+class ImportSheet(Widget):
+    """A window of the raw sheet with its mapping. `children` stand in its top bar."""
 
-    properties = ("sheet", "stuck")
+    properties = ("name", "sheet", "stuck", "chosen", "letters", "rows", "names", "sources", "roles")
 
 
 class ImportPaste(Widget):
-    """Sends pasted cells as a file; `files` then holds its id and name."""
-
-    properties = ("files",)
+    """Sends pasted cells as a file."""
 
 
 def choice_field(choice: Choice, asking: bool = False) -> ImportField:
@@ -74,6 +79,7 @@ def choice_field(choice: Choice, asking: bool = False) -> ImportField:
         help=help,
         value=value,
         options=options,
+        kept=list(choice.kept),
         placeholder="Choose…" if asking else "",
         empty=NONE if choice.setting == "leave_out" else None,
     )

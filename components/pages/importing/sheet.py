@@ -1,64 +1,95 @@
-"""The file as it is, with what each row, column and cell was taken for."""
+"""The file as it is, with its mapping: each label in its role's colour, and each price read aloud."""
 
 from typing import Any
 
 import numpy as np
 from dash import html
 
-from components.pages.importing.controls import ImportButton, ImportField, ImportPointer, table
+from components.pages.importing.controls import ImportButton, ImportField, ImportSheet
 from components.pages.importing.state import State
+from engine.reading.assembly.speaking import far_corners, spoken_in
 from engine.reading.grid import Grid, Indices, column_letters
-from engine.reading.mapping import TableMapping
-from engine.reading.read_settings import MEASURES, ROLES, assignments
+from engine.reading.layout.column_roles import DATE_ROLES
+from engine.reading.mapping import Cell, Label, TableMapping, column_source, row_source
+from engine.reading.read_settings import LABEL_ROLES, MEASURES, ROLES, SPLIT, assignments
 from engine.reading.report import Report
 
 ROWS, COLUMNS = 25, 16
 _WORDS = {
+    "commodity": "good",
+    "unit": "unit or measure",
     "min": "lowest price",
     "max": "highest price",
     "price_type": "type of price",
     "kind": "kind of market",
-    "other": "a label",
+    "other": "another label",
     "ignore": "not used",
+    SPLIT: "several things: split it",
 }
-_ROLE_OPTIONS = [(role, _WORDS.get(role, role)) for role in ROLES]
+_COLOURS = {
+    **dict.fromkeys(MEASURES, "price"),
+    **dict.fromkeys(DATE_ROLES, "date"),
+    **dict.fromkeys(("unit", "currency"), "unit"),
+    "market": "market",
+    "commodity": "good",
+    "ignore": "",
+}
+_NAMES = {"sheet": "The sheet's name", "file": "The file's name", "corner": "The corner"}
 
 
 def raw_sheet(state: State, report: Report, stuck: bool) -> list[Any]:
     grids = report.grids
-    read = [layout.grid for layout in report.tables]
     number = state.window.sheet
     if number is None or number >= len(grids):
-        number = grids.index(read[0]) if read else 0
+        number = grids.index(report.tables[0].grid) if report.tables else 0
     grid = grids[number]
-    layouts = [layout for layout in report.tables if layout.grid is grid]
     top, left = min(state.window.row, grid.height - 1), min(state.window.column, grid.width - 1)
     rows = np.arange(top, min(top + ROWS, grid.height))
     columns = np.arange(left, min(left + COLUMNS, grid.width))
     sheets = ImportField(
         path=["window", "sheet"],
         kind="menu",
-        label="Look at",
+        label="Sheet to look at",
+        bare=True,
         value=str(number),
         options=[(str(n), other.sheet or other.file) for n, other in enumerate(grids)],
     )
-    key = [html.Span(text, className=f"key {style}") for style, text in _KEY]
+    shown = _Shown(report, grid, rows, columns)
     return [
-        html.H2("Your file"),
-        html.Div([sheets if len(grids) > 1 else None, *_paging(grid, top, left)], className="controls"),
-        ImportPointer(
-            _cells(grid, layouts, rows, columns, report),
+        ImportSheet(
+            [sheets if len(grids) > 1 else None, *_paging(grid, top, left)],
+            id="import-sheet",
+            name=grid.name,
             sheet=grid.sheet if sum(other.file == grid.file for other in grids) > 1 else "",
             stuck=stuck,
-        ),
-        html.P(
-            [*key, " Change a menu if a column or a row of headings was taken for the wrong thing."],
-            className="muted",
-        ),
+            chosen=state.window.cell,
+            letters=[column_letters(int(column)) for column in columns],
+            rows=[(int(row) + 1, shown.row(int(row))) for row in rows],
+            names=shown.names(),
+            sources=shown.sources(),
+            roles={
+                "columns": [(role, _WORDS.get(role, role)) for role in (*ROLES, SPLIT)],
+                "labels": [(role, _WORDS.get(role, role)) for role in LABEL_ROLES],
+            },
+        )
     ]
 
 
-_KEY = (("is-price", "price"), ("is-label", "date, market or label"), ("is-aside", "set aside"))
+def show_cell(text: str, report: Report, grid: Grid, cell: Cell, **properties: Any) -> ImportButton:
+    """A button that brings a cell into view, with its headings if they are near."""
+    row, column = map(int, cell)
+    window = {
+        "sheet": report.grids.index(grid),
+        "row": 0 if row < ROWS else row - ROWS // 2,
+        "column": 0 if column < COLUMNS else column - COLUMNS // 2,
+        "cell": grid.address(row, column),
+    }
+    return ImportButton(text, changes=[[["window"], window]], className="plain", **properties)
+
+
+def five_prices(report: Report) -> Any:
+    items = [html.Li(show_cell(one.sentence, report, one.grid, one.cell)) for one in far_corners(report)]
+    return html.Div([html.H2("Do these read rightly?"), html.Ul(items, className="import-spoken")])
 
 
 def _paging(grid: Grid, top: int, left: int) -> list[Any]:
@@ -74,67 +105,107 @@ def _paging(grid: Grid, top: int, left: int) -> list[Any]:
         if possible
     ]
     shown = f"Rows {top + 1:,} to {min(top + ROWS, grid.height):,} of {grid.height:,}"
-    return [html.Div([html.Span(shown, className="muted"), *buttons], className="row")]
+    return [html.Span(shown, className="muted"), *buttons]
 
 
-def _role_menu(setting: str, entry: str, label: str, guess: str | None, report: Report) -> ImportField:
-    given = assignments(getattr(report.settings, setting)).get(entry, "")
-    return ImportField(
-        path=["options", setting],
-        entry=entry,
-        kind="menu",
-        label=label,
-        bare=True,
-        value=given,
-        options=_ROLE_OPTIONS,
-        placeholder="automatic" if given or not guess else _WORDS.get(guess, guess),
-    )
+class _Shown:
+    """One window of a sheet, as the browser draws it."""
 
+    def __init__(self, report: Report, grid: Grid, rows: Indices, columns: Indices) -> None:
+        self.report, self.grid, self.rows, self.columns = report, grid, rows, columns
+        self.tables = [table for table in report.tables if table.grid is grid]
+        self.spoken = spoken_in(report, grid, rows, columns)
+        self.labels: dict[str, dict[str, Label]] = {}  # by source and key
+        self.written: dict[Cell, str] = {}
+        for label in (label for table in self.tables for label in table.labels):
+            self.labels.setdefault(label.source, {}).setdefault(label.key, label)
+            self.written |= dict.fromkeys(label.cells, label.source)
+        self.aside: dict[Cell, str] = {}
+        for group in report.set_aside:
+            if group.grid is grid:
+                near = np.isin(group.rows, rows) & np.isin(group.columns, columns)
+                cells = zip(group.rows[near].tolist(), group.columns[near].tolist(), strict=True)
+                self.aside |= dict.fromkeys(cells, group.reason)
 
-def _cells(grid: Grid, layouts: list[TableMapping], rows: Indices, columns: Indices, report: Report) -> Any:
-    column_roles = {column: role for layout in layouts for column, role in layout.columns.items()}
-    row_roles = {row: role for layout in layouts for row, role in layout.rows.items()}
-    heads = [row for layout in layouts for row in layout.head[-6:]]
-    heading_rows = {row for row in heads if grid.filled[row].sum() > 1 or row in row_roles}
-    styles: dict[tuple[int, int], tuple[str, str]] = {}
-    for layout in layouts:
-        for row in rows[np.isin(rows, layout.body)]:
-            for column, role in layout.columns.items():
-                if role not in ("ignore", "other") and columns[0] <= column <= columns[-1]:
-                    styles[row, column] = "is-price" if role in MEASURES else "is-label", ""
-        for row, role in layout.rows.items():
-            if role != "other":
-                styles |= {(row, column): ("is-label", "") for column in layout.series}
-    for group in report.set_aside:
-        if group.grid is grid:
-            shown = np.isin(group.rows, rows) & np.isin(group.columns, columns)
-            for cell in zip(group.rows[shown], group.columns[shown], strict=True):
-                styles[cell] = "is-aside", f"Set aside: {group.reason}"
+    def _colours(self, source: str) -> list[str]:
+        roles = [label.role for label in self.labels.get(source, {}).values()]
+        return list(dict.fromkeys(filter(None, (_COLOURS.get(role, "other") for role in roles))))
 
-    def heading(column: int) -> Any:
-        letters = column_letters(column)
-        menu = _role_menu(
-            "columns", f"@{letters}", f"Column {letters} holds", column_roles.get(column), report
-        )
-        return html.Th([letters, menu], scope="col")
+    def names(self) -> list[dict[str, Any]]:
+        """The sheet's name and the file's, which are labels too."""
+        return [
+            {"text": text, "sources": [source], "colours": self._colours(source), "address": source}
+            for source, text in (("file", self.grid.file), ("sheet", self.grid.sheet))
+            if text
+        ]
 
-    def table_row(row: int) -> Any:
-        menu = None
-        if row in heading_rows or str(row + 1) in assignments(report.settings.rows):
-            menu = _role_menu("rows", str(row + 1), f"Row {row + 1} holds", row_roles.get(row), report)
-        cells, texts = [], grid.texts(row, columns)
-        for position, (column, text) in enumerate(zip(columns, texts, strict=True)):
-            if len(text) > 14 and (row, column) not in styles and not any(texts[position + 1 :]):
-                # A title runs on over the empty cells, as in a spreadsheet.
-                cells.append(html.Td(text[:300], colSpan=len(texts) - position, title=text[:500]))
+    def row(self, row: int) -> list[dict[str, Any]]:
+        tables = [table for table in self.tables if row in table.head or row in table.body]
+        cells, texts = [], self.grid.texts(row, self.columns)
+        for position, (column, text) in enumerate(zip(self.columns.tolist(), texts, strict=True)):
+            table = next((table for table in tables if column in table.columns), None)
+            cells.append({"text": text[:300], "address": self.grid.address(row, column)})
+            cells[-1] |= self._cell(table, row, column) if text else {}
+            if len(text) > 14 and not any(texts[position + 1 :]) and not (table and row in table.rows):
+                cells[-1]["span"] = len(texts) - position  # a title runs on, as in a spreadsheet
                 break
-            style, reason = styles.get((row, column), ("", "")) if text else ("", "")
-            cells.append(
-                html.Td(text[:200], className=style, title=reason or (text[:500] if len(text) > 12 else None))
-            )
-        for cell, column in zip(cells, columns, strict=False):
-            setattr(cell, "data-cell", grid.address(row, column))
-        return html.Tr([html.Th([str(row + 1), menu], scope="row"), *cells])
+        return cells
 
-    headings = ["Row", *(heading(int(column)) for column in columns)]
-    return table(headings, [table_row(int(row)) for row in rows], f"The cells of {grid.name}", "raw-sheet")
+    def _cell(self, table: TableMapping | None, row: int, column: int) -> dict[str, Any]:
+        down, across = column_source(column), row_source(row)
+        if source := self.written.get((row, column)):
+            return {"sources": [source], "colours": self._colours(source)}
+        if reason := self.aside.get((row, column)):
+            return {"sources": [down, across], "colours": ["aside"], "says": f"Set aside: {reason}."}
+        if table is None:
+            return {"sources": [down, across]}
+        priced = table.columns[column] in MEASURES
+        if row < table.body[0]:
+            if priced and row in table.rows:
+                return {"sources": [across, down], "colours": self._colours(across)}
+            return {"sources": [down, across]}
+        if not priced:
+            return {"sources": [down, across], "colours": self._colours(down)}
+        first = int(table.series[max(np.searchsorted(table.series, column, "right") - 1, 0)])
+        says = self.spoken.get((row, column)) or (
+            table.columns[column] != "price" and self.spoken.get((row, first))
+        )
+        if self.report.prices and not says:
+            return {"sources": [down, across], "says": "This cell was not read as a price."}
+        governing = table.governing(row, column)
+        lit = [self.grid.address(*cell) if cell else source for source, cell in governing.items()]
+        return {"colours": ["price"], "says": says or "A price, with its labels lit.", "lit": lit}
+
+    def sources(self) -> dict[str, list[dict[str, Any]]]:
+        """The menus that a click on each source opens."""
+        settings = self.report.settings
+        given = {name: assignments(getattr(settings, name)) for name in ("columns", "rows", "labels")}
+        own = {source: ("labels", source, "") for source in self.labels}
+        for column in self.columns.tolist():
+            role = next((table.columns[column] for table in self.tables if column in table.columns), "")
+            own[column_source(column)] = ("columns", f"@{column_letters(column)}", role)
+        own |= {row_source(row): ("rows", str(row + 1), "") for row in self.rows.tolist()}
+        menus = {}
+        for source, (setting, entry, role) in own.items():
+            labels = self.labels.get(source, {})
+            parts = [label for label in labels.values() if label.part]
+            guess = SPLIT if parts else labels[source].role if labels else role
+            value = given[setting].get(entry) or given["labels"].get(source, "")
+            title = f"{_NAMES.get(source, source.capitalize())} holds"
+            menus[source] = [_menu(title, setting, entry, value, guess) | {"source": source}] + [
+                _menu(
+                    f"“{part.example[:30]}” is",
+                    "labels",
+                    part.key,
+                    given["labels"].get(part.key, ""),
+                    part.role,
+                )
+                for part in parts
+            ]
+        return menus
+
+
+def _menu(title: str, setting: str, entry: str, value: str, guess: str) -> dict[str, Any]:
+    words = "several things" if guess == SPLIT else _WORDS.get(guess, guess)
+    automatic = "automatic" if value or not guess else f"{words} (automatic)"
+    return {"title": title, "setting": setting, "entry": entry, "value": value, "automatic": automatic}

@@ -1,6 +1,7 @@
 """The import in progress. The browser holds it, as ids of staged files and the reader's options."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any, get_args
@@ -24,6 +25,8 @@ from engine.reading.limits import MAX_FILES
 from engine.reading.read_settings import ALL, DESCRIBING_SETTINGS, PLACE_SETTINGS, ReadSettings
 from engine.reading.report import Report
 
+_MAPPINGS_OFFERED = 20
+
 
 class Staged(BaseModel, frozen=True):
     id: Text
@@ -41,6 +44,7 @@ class Window(BaseModel):
     sheet: int | None = Field(default=None, ge=0)
     row: int = Field(default=0, ge=0)
     column: int = Field(default=0, ge=0)
+    cell: Text | None = None  # the one that is chosen
     good: Text | None = None  # the one that is drawn
 
 
@@ -57,6 +61,7 @@ class State(BaseModel):
     window: Window = Window()
     about: dict[Text, str] = {}  # what the user typed over the suggested description
     replaces: Text | None = None  # the upload that was reopened
+    study: Text | None = None  # the one that it joins
     number: int = 0  # counts changes, so that the browser knows when the page has caught up
 
     @classmethod
@@ -78,9 +83,25 @@ class State(BaseModel):
 
 
 def prices_attempt(state: State) -> Attempt:
+    _check_files_remain(state)
     later = (*PLACE_SETTINGS, *DESCRIBING_SETTINGS)
     options = tuple(sorted(item for item in state.options.items() if item[0] not in later))
     return _read_prices(state.with_role("prices"), options)
+
+
+def _check_files_remain(state: State) -> None:
+    """Deleting a dataset deletes the copies of its files that wait here."""
+    try:
+        for file in state.files:
+            staged_path(file.id)
+    except InputError:
+        if state.replaces and not _is_mine(state.replaces):
+            raise InputError(
+                "The dataset that you reopened has been deleted, perhaps in another tab, and its files with "
+                "it. "
+                "Bring it back under Your work, or send the files again."
+            ) from None
+        raise
 
 
 @lru_cache(maxsize=2)  # paging through the sheet or placing markets must not read it all again
@@ -141,7 +162,7 @@ def _is_mine(dataset_id: str) -> bool:
 
 def reopened(dataset_id: str) -> State:
     """A stored upload as it stood when it was saved. Its files may hold more than its link shows."""
-    about = load_dataset(dataset_id).about
+    panel = load_dataset(dataset_id)
     if not _is_mine(dataset_id):
         raise InputError(
             "Only the browser that uploaded a dataset can reopen it. Import a download of it instead."
@@ -159,9 +180,9 @@ def reopened(dataset_id: str) -> State:
             Staged(id=stage(content), name=name, role=roles.get(name, "prices"))
             for name, content in originals.items()
         ],
-        options={"places": "none"}
-        | {name: text for name, text in options.items() if name in ReadSettings.model_fields},
-        about={name: getattr(about, name) for name in Description.model_fields},
+        options={"places": "none"} | _readers_options(dataset_id),
+        about={name: getattr(panel.about, name) for name in Description.model_fields}
+        | {unit_field(name): good.about.unit for name, good in panel.goods.items()},
         replaces=dataset_id,
     )
 
@@ -173,6 +194,31 @@ def _described(panel: Panel, typed: Mapping[str, str]) -> Panel:
         raise InputError(f"The {refusal.errors()[0]['loc'][0]} is too long.") from None
     texts: dict[str, Any] = {name: tidy(getattr(description, name)) for name in description.model_fields_set}
     texts["title"] = texts.get("title") or panel.about.title
-    if panel.goods:  # each has its own
-        texts.pop("unit", None)
-    return replace(panel, about=replace(panel.about, **texts)).with_goods(panel.goods)
+    goods = dict(panel.goods)
+    for name, good in panel.goods.items():
+        if len(unit := tidy(typed.get(unit_field(name), good.about.unit))) > 100:
+            raise InputError(f"The unit of {name} is too long.")
+        goods[name] = replace(good, about=replace(good.about, unit=unit))
+        texts["unit"] = goods[panel.about.commodity].about.unit
+    return replace(panel, about=replace(panel.about, **texts)).with_goods(goods)
+
+
+def unit_field(good: str) -> str:
+    return f"unit of {good}"[:200]
+
+
+def earlier_mappings() -> dict[str, dict[str, str]]:
+    """The choices with which the visitor's latest uploads were read, for a file of the same shape."""
+    found = {}
+    for upload in sorted(my_uploads(), key=lambda upload: upload.saved)[:-_MAPPINGS_OFFERED:-1]:
+        with suppress(InputError):
+            options = _readers_options(upload.id)
+            if options.keys() - {"places", "commodity"}:
+                found[f"{upload.title} ({upload.saved[:10]})"] = options
+    return found
+
+
+def _readers_options(dataset_id: str) -> dict[str, str]:
+    return {
+        name: text for name, text in upload_options(dataset_id).items() if name in ReadSettings.model_fields
+    }

@@ -1,21 +1,20 @@
 """What the reader made of the files, and the means to correct it."""
 
+import json
 from typing import Any
 
-import numpy as np
 from dash import html
 
 from components.frame.rendering import caution
 from components.frame.widgets import Details
 from components.pages.importing import checking
 from components.pages.importing.controls import ImportButton, ImportField, choice_field, setting_field, table
-from components.pages.importing.sheet import COLUMNS, ROWS, raw_sheet
-from components.pages.importing.state import State
+from components.pages.importing.sheet import five_prices, raw_sheet, show_cell
+from components.pages.importing.state import State, earlier_mappings
 from components.server.reading_apart import Attempt
 from engine.core.settings import split_list
 from engine.core.wording import count
 from engine.errors import InputError
-from engine.panel import Panel
 from engine.reading import Question, ReadSettings
 from engine.reading.read_settings import assignments
 from engine.reading.report import Report
@@ -56,8 +55,21 @@ def file_list(state: State) -> Any:
         )
         for position, file in enumerate(state.files)
     ]
+    mappings = [(json.dumps(options), title) for title, options in earlier_mappings().items()]
+    like = (
+        ImportField(
+            path=["options"],
+            kind="like",
+            label="Read it like an earlier file",
+            bare=True,
+            placeholder="Read it like an earlier file…",
+            options=mappings,
+        )
+        if mappings
+        else None
+    )
     again = ImportButton("Start again", action="reset", className="plain")
-    return html.Div([html.Ul(items, className="import-files"), again], className="import-sent")
+    return html.Div([html.Ul(items, className="import-files"), again, like], className="import-sent")
 
 
 def stop(problem: InputError | None) -> Any:
@@ -73,48 +85,22 @@ def reading(state: State, attempt: Attempt) -> list[Any]:
         cautions.append(
             Details(further, name="cautions", title=f"{count(len(further), 'more thing')} to check")
         )
-    top = [stop(attempt.problem), *cautions]
-    if panel:
-        top = [
-            html.P(report.understood[0], className="finding", role="status"),
-            *checking.series(state, panel),
-            *cautions,
-            *checking.what_the_prices_are(state, panel),
-            *checking.markets(panel, report),
-        ]
     stuck = panel is None and not isinstance(attempt.problem, Question)
-    sides = [html.Div(raw_sheet(state, report, stuck))] if report.grids else []
+    top = html.P(report.understood[0], className="finding", role="status") if panel else stop(attempt.problem)
+    # The sheet keeps its place among these, and so the cell that was chosen in it.
+    parts = [top, html.Div(cautions), html.Div(raw_sheet(state, report, stuck) if report.grids else [])]
     if panel:
-        sides.append(html.Div(_understood(panel.goods.get(state.window.good or "", panel))))
-    account = str(report.account)
-    notes = html.Ul([html.Li(n) for n in report.understood[1:] if n != account], className="import-notes")
-    return [
-        *top,
-        html.Div(sides, className="import-sides"),
-        html.P(account, className="import-account") if panel else None,
-        Details(notes, name="notes", title="How the file was read") if panel else None,
-        *_choices(state, attempt),
-        *_set_aside(report),
-    ]
-
-
-def _understood(panel: Panel) -> list[Any]:
-    rows = np.flatnonzero(panel.observed[:, :COLUMNS].any(axis=1))[:ROWS]
-    cells = [
-        [
-            panel.dates[row],
-            *("" if np.isnan(price) else f"{price:.6g}" for price in panel.prices[row, :COLUMNS]),
+        notes = html.Ul([html.Li(note) for note in report.understood[1:]], className="import-notes")
+        parts += [
+            html.Div(
+                [five_prices(report), html.Div(checking.series(state, panel))], className="import-sides"
+            ),
+            *checking.markets(panel, report),
+            *checking.what_the_prices_are(state, panel),
+            *_renaming(state, report),
+            Details(notes, name="notes", title="How the file was read"),
         ]
-        for row in rows
-    ]
-    shown = f"The first {count(len(rows), 'date')}"
-    if len(panel.markets) > COLUMNS:
-        shown += f" of the first {COLUMNS} markets"
-    return [
-        html.H2("What was understood"),
-        html.Div(html.Div(html.Span(shown, className="muted"), className="row"), className="controls"),
-        table(["Date", *panel.markets[:COLUMNS]], cells, "The prices as understood", "understood"),
-    ]
+    return [*parts, *_set_aside(report), *_choices(state, attempt)]
 
 
 def _choices(state: State, attempt: Attempt) -> list[Any]:
@@ -126,14 +112,14 @@ def _choices(state: State, attempt: Attempt) -> list[Any]:
     shown = {choice.setting for choice in settled}
     fields = [choice_field(choice) for choice in settled if len(choice.answers) > 1]
     others = [setting_field(name, state.options) for name in _CORRECTIONS if name not in shown]
-    parts: list[Any] = [html.H2("Choices"), html.Div(fields, className="import-choices")]
-    if attempt.panel:
-        parts.append(_renaming(state, attempt.panel))
-    parts.append(
-        Details(
-            html.Div(others, className="import-choices"), name="corrections", title="Correct something else"
-        )
+    title = (
+        f"Change {count(len(fields), 'choice')}, or correct something else"
+        if fields
+        else "Correct something else"
     )
+    parts: list[Any] = [
+        Details(html.Div([*fields, *others], className="import-choices"), name="corrections", title=title)
+    ]
     if state.options:  # whatever has gone wrong, a choice can be taken back
         made = [
             html.Li(
@@ -155,17 +141,20 @@ def _title(name: str) -> str:
     return (ReadSettings.model_fields[name].title if name in ReadSettings.model_fields else None) or name
 
 
-def _renaming(state: State, panel: Panel) -> Any:
+def _renaming(state: State, report: Report) -> list[Any]:
     renamed = assignments(split_list(state.options.get("rename", "")))
-    names = sorted({*renamed, *(set(panel.markets) - set(renamed.values()))}, key=str.casefold)
-    field = ImportField(
-        path=["options", "rename"],
-        kind="rename",
-        label="Market",
-        options=[(n, renamed.get(n, "")) for n in names],
-    )
-    words = html.P("Markets that are given the same name become one.", className="muted")
-    return Details([words, field], name="renaming", title="Rename or join markets")
+    fields = []
+    for label, facet in (("Market", "market"), ("Good", "commodity")):
+        now = {name for frame, _ in report.prices if facet in frame for name in frame[facet].unique()} - {""}
+        names = {old for old, new in renamed.items() if new in now} | (now - set(renamed.values()))
+        options = [(name, renamed.get(name, "")) for name in sorted(names, key=str.casefold)]
+        if options:
+            fields.append(
+                ImportField(path=["options", "rename"], kind="rename", label=label, options=options)
+            )
+    words = html.P("Those that are given the same name become one.", className="muted")
+    title = "Rename or join markets" + " and goods" * (len(fields) > 1)
+    return [Details([words, *fields], name="renaming", title=title)]
 
 
 def _set_aside(report: Report) -> list[Any]:
@@ -176,18 +165,15 @@ def _set_aside(report: Report) -> list[Any]:
     for group in report.set_aside[:100]:
         grid = group.grid
         for row, column in zip(group.rows[:CELLS_LISTED].tolist(), group.columns.tolist(), strict=False):
-            window = {"sheet": report.grids.index(grid), "row": max(row - 3, 0), "column": max(column - 2, 0)}
             address = grid.address(row, column)
-            show = ImportButton(
-                address, label=f"Show cell {address}", changes=[[["window"], window]], className="plain"
-            )
+            show = show_cell(address, report, grid, (row, column), label=f"Show cell {address}")
             where = [grid.sheet or grid.file] if len(report.tables) > 1 else []
             rows.append([*where, show, grid.cell(row, column)[:100], group.reason])
     headings = [*(["Sheet"] if len(report.tables) > 1 else []), "Cell", "Content", "Why"]
     listed = f"The first {len(rows):,} are listed. " if len(rows) < total else ""
-    return [
-        html.H2(f"{count(total, 'cell')} set aside"),
+    parts = [
         html.P(f"{listed}They are not in the dataset. Your original file is kept unchanged."),
         table(headings, rows, "Cells set aside", "set-aside"),
         html.Button("Download the full list", id={"import": "list-set-aside"}, className="button action"),
     ]
+    return [Details(parts, name="set-aside", title=f"{count(total, 'cell')} set aside")]

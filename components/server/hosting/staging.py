@@ -16,7 +16,10 @@ from engine.errors import InputError
 from engine.files import home, remove, write_atomically
 
 KEEP_SECONDS = 24 * 3600
-_GONE = "That file is no longer on the server, which keeps unsaved files for a day. Send it again."
+_GONE = (
+    "That file is no longer on the server. It goes after a day, or when a dataset made from it is deleted. "
+    "Send it again."
+)
 
 
 def _folder() -> Path:

@@ -123,7 +123,16 @@ def _belong_together(trials: dict[str, Trial], grids: list[Grid], report: Report
 
 
 def _choose_sheets(grids: list[Grid], report: Report) -> list[Grid]:
-    wanted = report.settings.sheet
+    # One list serves all the files, so a sheet that only another file has says nothing about this one.
+    own, given = {grid.sheet.casefold() for grid in grids}, report.settings.sheet or ()
+    elsewhere = {grid.sheet.casefold() for grid in report.grids} - own
+    wanted: tuple[str, ...] | None = tuple(name for name in given if name.casefold() not in elsewhere)
+    if wanted and ALL in wanted and ALL not in own:
+        wanted = (
+            tuple(name for name in wanted if name != ALL)
+            if elsewhere and own & {n.casefold() for n in wanted}
+            else (ALL,)
+        )
     if len(grids) == 1 and (not wanted or not grids[0].sheet):
         return grids
     found = _trials([table for grid in grids for table in find_tables(grid, report)], report)
@@ -147,7 +156,7 @@ def _choose_sheets(grids: list[Grid], report: Report) -> list[Grid]:
         if mixed and good and not wanted:
             wanted = tuple(n for n in trials if n in goods and good.casefold() in (ALL, n.casefold())) or None
         if wanted is None:
-            raise Question(choice)
+            raise Question(replace(choice, kept=given))
     sheets = {grid.sheet.casefold(): grid for grid in grids}
     if wanted == (ALL,) and ALL not in sheets:
         wanted = tuple(trials)
@@ -157,7 +166,13 @@ def _choose_sheets(grids: list[Grid], report: Report) -> list[Grid]:
         raise report.reject(choice, f"There is no sheet {listed(unknown)}.")
     chosen = list(dict.fromkeys(sheets[name.casefold()] for name in wanted)) or grids[:1]
     if len(grids) > 1:
-        report.record(choice, [grid.sheet for grid in chosen], guessed=report.settings.sheet is None)
+        before = report.choices.get(("sheet", ""), replace(choice, chosen=""))
+        names = dict.fromkeys([*split_list(before.chosen or ""), *(grid.sheet for grid in chosen)])
+        report.record(
+            replace(choice, answers={**before.answers, **answers}),
+            list(names),
+            guessed=report.settings.sheet is None,
+        )
     if skipped := [grid.sheet for grid in grids if grid not in chosen]:
         report.note(f"Sheets of {grids[0].file} that were not read: {listed(skipped)}.")
     return chosen

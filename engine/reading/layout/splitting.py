@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import cast
 
 import pyarrow as pa
 
@@ -70,6 +71,9 @@ def split_lines(layout: Layout, given: Mapping[str, str], settings: ReadSettings
     for line in layout.lines:
         asked = any(key.partition(".")[0] == line.source for key in given)
         keys.append(line.source)
+        if given.get(line.source, SPLIT) != SPLIT:
+            lines.append(replace(line, role=cast(Role, given[line.source]), given=True))
+            continue
         parts = _parts_of_line(line) if asked or _may_say_more(line, layout) else {}
         roles = _roles(line, parts, layout, asked)
         if isinstance(roles, str):
