@@ -63,7 +63,7 @@ def test_from_an_upload_to_a_link_that_opens_elsewhere(site, page, new_page, mon
         "Read 24 prices of 2 markets, monthly, January 1800 to December 1800."
     )
     page.get_by_label("Title", exact=True).fill("My oats")
-    page.locator("#menu").get_by_role("link", name="Your data").click()
+    page.locator('#menu a[href*="/import"]').first.click()
     settle(page)
     expect(page.get_by_label("Title", exact=True)).to_have_value("My oats")
     page.reload()
@@ -160,7 +160,7 @@ def test_pointing_at_cells_then_reopening_as_a_new_version(site, page):
     second = saved(page, site)
     assert (second.markets, second.about.title, second.about.averaged) == (("Ayr",), "Ayr alone", True)
     visit(page, f"{site.url}/prices?data={first.about.id}")
-    expect(page.locator("#page")).to_contain_text("2 markets")
+    expect(page.locator("#page")).to_contain_text("All 2")
 
 
 TITLED = "".join(

@@ -24,6 +24,7 @@ from components.pages.importing.controls import (
 from components.pages.importing.places import places
 from components.pages.importing.templates import TEMPLATES
 from components.pages.importing.understood import file_list, reading, stop
+from components.pages.study.importing import after_saving, conversion_step
 from components.server.hosting import guards
 from engine.core.wording import count
 from engine.datasets import load_dataset
@@ -46,6 +47,8 @@ def layout(parameters: Mapping[str, str]) -> Any:
     if saved := parameters.get("saved"):
         return _saved(saved)
     guards.require_writable()
+    if "converting" in parameters:
+        return conversion_step(parameters)
     context = {name: parameters[name] for name in ("reopen", "replaces", "study") if parameters.get(name)}
     opened = importing.reopened(context["reopen"]) if "reopen" in context else importing.State()
     opened.replaces, opened.study = opened.replaces or context.get("replaces"), context.get("study")
@@ -114,13 +117,6 @@ def _saved(dataset_id: str) -> list[Any]:
         ),
         html.P(html.A("Import another dataset", href=site_url("/import"))),
     ]
-
-
-def _first_view(dataset_id: str) -> str:
-    """One market gives the Answer nothing to compare."""
-    panel = load_dataset(dataset_id)
-    path = "/answer" if len(panel.markets) > 1 else "/goods" if panel.goods else "/prices"
-    return Address(path, {"data": dataset_id}).url
 
 
 def _save_form(panel: Panel, state: importing.State) -> list[Any]:
@@ -216,7 +212,7 @@ def register(app: Dash) -> None:
     @app.server.post(site_url("/api/import/save"))
     def save() -> flask.Response:
         state = importing.State.parse(flask.request.get_json(silent=True))
-        return flask.jsonify(go=_first_view(importing.save(state)))
+        return flask.jsonify(go=after_saving(importing.save(state), state.replaces, state.study))
 
     # Looking names up can take seconds, so the prices are shown first.
     @app.callback(

@@ -97,9 +97,8 @@ def _check_files_remain(state: State) -> None:
     except InputError:
         if state.replaces and not _is_mine(state.replaces):
             raise InputError(
-                "The dataset that you reopened has been deleted, perhaps in another tab, and its files with "
-                "it. "
-                "Bring it back under Your work, or send the files again."
+                "The dataset that you reopened has been deleted for good, perhaps in another tab, and its "
+                "files with it. Send them again."
             ) from None
         raise
 
