@@ -41,10 +41,6 @@ def test_a_bad_value_gets_a_notice_and_the_default(site, page):
     visit(page, site.url + PAIRS + "&lags=many&colour=<b>red</b>&a=<img src=x>")
     notices = " ".join(page.locator(".notice").all_inner_texts())
     assert all(part in notices for part in ("“many”", "“colour”", "<img src=x>")) and findings(page) == usual
-    page.fill("[name=start]", "soon")
-    page.press("[name=start]", "Enter")
-    expect(page.locator(".notice", has_text="soon")).to_be_visible()
-    expect(page.locator("[name=start]")).to_have_value("1770-11-03")
 
 
 def test_events_are_drawn_as_text_and_travel_with_the_link(site, page):

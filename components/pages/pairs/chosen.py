@@ -13,7 +13,6 @@ from components.frame.blocks import (
     Controls,
     Finding,
     Fold,
-    Heading,
     Link,
     Row,
     Table,
@@ -32,8 +31,8 @@ def selected(view: View[PairsPageSettings]) -> list[Block]:
     """What stands beside the picture in which the pair was chosen."""
     panel, result = view.panel, view.quietly(PAIR_DETAIL)
     row, gaps = result.table.iloc[0], result.tables["gap"]
-    a, b = row.market_a, row.market_b
-    blocks: list[Block] = [Heading(f"{a} and {b}"), Text(headline(row, panel))]
+    a = row.market_a
+    blocks: list[Block] = [Controls("a", "b"), Text(headline(row, panel))]
     if gaps.gap.notna().any():
         reading = f"Above zero {a} was dearer; the dashed line is the average. {LOG_PER_CENT}"
         if panel.about.same_unit is False:
