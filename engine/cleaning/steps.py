@@ -33,21 +33,21 @@ def find_steps(logs: Floats, rows_per_year: float) -> list[Step]:
     window = int(np.clip(2 * rows_per_year, 12, 52))
     jumps, shifts = np.diff(values, axis=1, prepend=np.nan), _shifts(values, window)
     # A step spoils its own market's measure of the usual shift, so all markets' says how it goes with jumps.
-    usual = np.maximum(spread(jumps), 1e-3)[:, None]
-    usual_shift = usual * max(np.nanmedian(row_medians(np.abs(shifts)) / 0.6745 / usual[:, 0]), 0.3)
-    sudden, lasting = np.abs(jumps) / usual, np.abs(shifts) / usual_shift
-    at = np.nonzero((sudden >= SUDDEN) & (lasting >= LASTING) & (np.hypot(sudden, lasting) >= TOGETHER))
-    jump, shift, shares = (
-        jumps[at],
-        shifts[at],
-        usual_shift[at[0], 0] ** 2 / (usual**2 + usual_shift**2)[at[0], 0],
-    )
-    size = shares * jump + (1 - shares) * shift
-    real = (np.abs(size) >= LEAST_STEP) & (jump / shift >= 0.45) & (jump / shift <= 1.8)
+    usual = np.maximum(spread(jumps), 1e-3)
+    times = max(np.nanmedian(row_medians(np.abs(shifts)) / 0.6745 / usual), 0.3)
+    sizes = (times**2 * jumps + shifts) / (times**2 + 1)
+    alike = (jumps * shifts >= 0.45 * shifts**2) & (np.abs(jumps) <= 1.8 * np.abs(shifts))
+    at = np.nonzero(alike & (np.abs(sizes) >= LEAST_STEP))
+    jump, shift, size = jumps[at], shifts[at], sizes[at]
+    # The market's own time says what is usual, if that was clearly calmer or stormier than the rest.
+    then = np.maximum(spread(around(jumps, at, 1, 2 * window)), 1e-3)
+    usual = np.clip(usual[at[0]], then / 1.2, then * 1.2)
+    sudden, lasting = np.abs(jump) / usual, np.abs(shift) / usual / times
+    real = (sudden >= SUDDEN) & (lasting >= LASTING) & (np.hypot(sudden, lasting) >= TOGETHER)
     real &= (own[at] - own[at[0], at[1] - 1]) / jump >= 0.4
-    real &= np.abs(jump) >= SUDDEN * spread(around(jumps, at, 1, window))  # not just a stormy time
+    at, size = (at[0][real], at[1][real]), size[real]
     far = around(values, at, 0, 3 * window)
-    real &= (row_medians(far[:, 3 * window :]) - row_medians(far[:, : 3 * window])) / size >= 0.6
+    real = (row_medians(far[:, 3 * window :]) - row_medians(far[:, : 3 * window])) / size >= 0.6
     taken: dict[int, list[int]] = {}
     steps = []
     for n in sorted(np.flatnonzero(real), key=lambda n: -round(abs(size[n]), 9)):

@@ -80,7 +80,9 @@ def _against_pull(found: Findings, again: Findings) -> bool:
         second = replace(
             first, estimate=scale * checked.share, low=scale * checked.low, high=scale * checked.high
         )
-        return (base.found or checked.found) and overturns(first, second)
+        if not base.found:
+            return checked.found and second.estimate > first.estimate
+        return overturns(first, second)
 
     near = changed(found.pulls.neighbours, again.pulls.neighbours)
     return near or (not found.pulls.neighbours.found and changed(found.pulls.level, again.pulls.level))
@@ -95,3 +97,10 @@ def grades(found: Findings, tried: Sequence[Trial], questions: Sequence[str] = Q
             names.append(LASTING_WEATHER)
         result[question] = graded(claim, names)
     return result
+
+
+def is_firm(found: Findings, question: str) -> bool:
+    """As `grades` says, but stopping at the first thing that overturns the verdict."""
+    if grades(found, [], [question])[question].strength != "firm":
+        return False
+    return not any(trial.overturns for trial in trials(found, [question]))

@@ -25,11 +25,10 @@ INSEPARABLE = "passing gaps cannot be told from slow changes in the markets' usu
 WIDEST = 25  # an interval whose top is so many times its bottom estimates nothing
 BAR = Z_95**2
 # What a shape adds to χ². A premium, or many roots, must pay for itself to weigh in the estimate; the
-# interval admits them on less evidence. Unequal premiums in two periods pay too.
-_PREMIUM = np.array([0, 2, 1, 1, 1, 1.5])[:, None, None]
-TO_BE_CHOSEN = 5 * _PREMIUM + np.array([0, 1.5, 4, 9])[:, None]
-TO_BE_ADMITTED = 2 * _PREMIUM + np.array([0.5, 0, 1.5, 6])[:, None]
-TO_DIFFER = 4.0
+# interval admits them on less evidence.
+PREMIUM_COSTS = np.array([0, 2, 1, 1, 1, 1.5])[:, None, None]
+TO_BE_CHOSEN = 5 * PREMIUM_COSTS + np.array([0, 1.5, 4, 9])[:, None]
+TO_BE_ADMITTED = 2 * PREMIUM_COSTS + np.array([0.5, 0, 1.5, 6])[:, None]
 
 
 @dataclass(frozen=True)
@@ -174,7 +173,7 @@ def _best(cost: Floats) -> tuple[int, ...]:
 
 def _curve(fit: Fit, shape: tuple[int, ...], total: Floats) -> Curve:
     others = total - fit.cost.min(axis=2, keepdims=True)
-    low, high = _limits((fit.cost + others + TO_BE_ADMITTED).min(axis=(0, 1)), GRID)
+    low, high = limits((fit.cost + others + TO_BE_ADMITTED).min(axis=(0, 1)), GRID)
     place = _lowest(fit.cost[shape])
     half_life = float(np.clip(GRID[0] * np.exp(STEP * place), low, high))
     if place == len(GRID) - 1 or not fit.sizes[1][*shape, round(place)] > 0:
@@ -194,7 +193,7 @@ def _lowest(cost: Floats) -> float:
     return at + float((cost[at - 1] - cost[at + 1]) / (2 * bend))
 
 
-def _limits(cost: Floats, grid: Floats) -> tuple[float, float]:
+def limits(cost: Floats, grid: Floats) -> tuple[float, float]:
     """Where a profile first and last lies within BAR of its minimum: 0 or infinite at the grid's ends."""
     at = int(cost.argmin())
     least = cost[at]
@@ -211,43 +210,3 @@ def _limits(cost: Floats, grid: Floats) -> tuple[float, float]:
     return (beyond(inside[0], -1) if inside[0] else 0.0), (
         beyond(inside[-1], 1) if inside[-1] < len(grid) - 1 else np.inf
     )
-
-
-@dataclass(frozen=True)
-class Ratio:
-    """One half-life over another, with its 95% interval."""
-
-    ratio: float = np.nan
-    low: float = np.nan
-    high: float = np.nan
-    score: float = np.nan  # against equal half-lives, as a normal deviate without a sign
-
-
-def ratio_of(first: Curve, second: Curve) -> Ratio:
-    """The second over the first, if they rest on different dates. A ratio is ruled out if no two half-lives
-    in that ratio fit both under one shape."""
-    if first.fit is None or second.fit is None:
-        return Ratio()
-    a = (first.fit.cost + TO_BE_ADMITTED + _PREMIUM).reshape(-1, len(GRID))
-    b = second.fit.cost.reshape(a.shape)
-    least = (a.min(axis=1) + b.min(axis=1)).min()
-    count, ceiling = len(GRID), least + TO_DIFFER + 4 * BAR
-    profile = np.full(2 * count - 1, ceiling)
-    near = [(one + other.min(axis=1, keepdims=True) < ceiling) for one, other in ((a, b), (b, a))]
-    shape, i, j = np.nonzero(near[0][:, :, None] & near[1][:, None])
-    (s, p), (t, q) = (
-        first.fit.premium.reshape(2, *a.shape)[:, shape, i],
-        second.fit.premium.reshape(2, *a.shape)[:, shape, j],
-    )
-    shared = np.maximum((p * s + q * t) / (p + q), 0)
-    tied = p * ((shared - s) ** 2 - np.minimum(s, 0) ** 2) + q * ((shared - t) ** 2 - np.minimum(t, 0) ** 2)
-    np.minimum.at(profile, j - i + count - 1, a[shape, i] + b[shape, j] + np.minimum(tied, TO_DIFFER))
-    low, high = _limits(profile, np.exp(STEP * np.arange(1 - count, count)))
-    # At an end of the grid a half-life stands for all those beyond it.
-    if second.low == 0 or np.isinf(first.high):
-        low = 0.0
-    if first.low == 0 or np.isinf(second.high):
-        high = np.inf
-    with np.errstate(invalid="ignore", divide="ignore"):
-        ratio = float(np.clip(np.float64(second.half_life) / first.half_life, low, high))
-    return Ratio(ratio, low, high, float(np.sqrt(profile[count - 1] - profile.min())))

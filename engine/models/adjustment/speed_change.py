@@ -10,7 +10,8 @@ from engine.cleaning.record import Gaps
 from engine.core.result import OK
 from engine.models.adjustment.cells import Cells
 from engine.models.adjustment.changes import Rows, lags_for
-from engine.models.adjustment.curve import MAY_NOT_CLOSE, TOO_FEW, Curve, Ratio, fit_curves, ratio_of
+from engine.models.adjustment.curve import MAY_NOT_CLOSE, TOO_FEW, Curve, fit_curves
+from engine.models.adjustment.ratio import Ratio, ratio_of
 from engine.models.adjustment.speed import Speed, as_speed, changes_of, whole_curve
 from engine.numerics.least_squares import Floats
 from engine.numerics.significance import Z_95
