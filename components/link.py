@@ -22,7 +22,7 @@ PLACE_PARAMETERS = ("tab", "chart")
 CARRIED = (
     *VIEW_PARAMETERS,
     *PanelSettings.model_fields,
-    *("lags", "seasonal", "neighbours", "k", "radius", "border_km", "a", "b"),
+    *("lags", "seasonal", "neighbours", "k", "radius", "border_km", "a", "b", "pairs"),
     *(
         "rulers",
         "border_map",

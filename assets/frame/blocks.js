@@ -22,7 +22,7 @@ function selectOnClick(plot) {
 }
 
 widgets.Plot = (props) => {
-  const { figure, height, title, source, path, query } = props;
+  const { figure, height, title, grade, source, path, query } = props;
   const subtitle = [props.subtitle, props.hint].filter(Boolean).join(" ");
   const [plot, controls, drawn] = [useRef(null), useRef(null), useRef(null)];
   const drawing = useRef(null);
@@ -63,7 +63,7 @@ widgets.Plot = (props) => {
     h(
       "figcaption",
       null,
-      h("p", { className: "title" }, title),
+      h("p", { className: "title" }, title, grade && " ", grade && h("span", { className: `grade ${grade}` }, grade)),
       subtitle && h("p", { className: "subtitle" }, subtitle),
     ),
     h("div", { ref: plot, style: { "--height": `${height}px` }, "data-plot": "" }),

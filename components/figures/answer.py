@@ -18,7 +18,7 @@ GAP_AXIS = "Gap between two markets (%)"
 MOST_POINTS = 300  # on a line; more only blur it
 
 
-def _thinned(table: pd.DataFrame, panel: Panel, columns: list[str], most: int = MOST_POINTS) -> pd.DataFrame:
+def thinned(table: pd.DataFrame, panel: Panel, columns: list[str], most: int = MOST_POINTS) -> pd.DataFrame:
     """Means of whole years, where there are too many dates to read."""
     table = table.set_index("date").reindex(panel.dates).reset_index()
     years = panel.calendar.years(panel.periods)
@@ -29,7 +29,7 @@ def _thinned(table: pd.DataFrame, panel: Panel, columns: list[str], most: int = 
 
 
 def gap_index(panel: Panel, index: pd.DataFrame, phases: pd.DataFrame) -> Figure:
-    shown = _thinned(index, panel, ["gap", "raw_gap"], 600)
+    shown = thinned(index, panel, ["gap", "raw_gap"], 600)
     traces = [charts.line(shown.date, shown.gap, "Like for like", width=1.8)]
     if (np.abs(np.log((shown.gap + 1e-9) / (shown.raw_gap + 1e-9))) > 0.1).mean() > 0.05:
         traces.insert(0, charts.line(shown.date, shown.raw_gap, "As recorded", FAINT, width=1.2))
@@ -52,31 +52,10 @@ def gap_groups(panel: Panel, groups: pd.DataFrame) -> Figure:
     largest = groups.groupby("group", sort=False).pairs.sum()
     drawn = largest.index[largest.rank(ascending=False, method="first") <= len(PALETTE)]
     for name, colour in zip(drawn, PALETTE, strict=False):
-        shown = _thinned(groups[groups.group == name], panel, ["gap"], 60)
+        shown = thinned(groups[groups.group == name], panel, ["gap"], 60)
         traces.append(charts.line(shown.date, shown.gap, name, colour, width=1.8))
     y = charts.axis(GAP_AXIS, rangemode="tozero")
     return charts.figure(traces, charts.time_axis(panel.calendar), y, HEIGHT + 40, showlegend=True)
-
-
-def fading(panel: Panel, pull: pd.Series, half_life: float) -> tuple[Figure, pd.DataFrame]:
-    """A gap of 10% as it closed, and as it would have closed without the pull."""
-    time = np.linspace(0, 4 * half_life, 41)
-    anyway = np.clip(1 - np.array([pull.share, pull.low, pull.high]) / pull.closing, 0, 1)
-    paths = 10 * 0.5 ** np.outer([1, *anyway], time / half_life)
-    table = pd.DataFrame(
-        dict(zip(("after", "gap", "without_pull", "low", "high"), [time, *paths], strict=True))
-    )
-    source = "neighbours' pull" if pull.pull_from == "neighbours" else "others' pull"
-    hover: dict[str, Any] = {
-        "hovertemplate": f"After %{{x:.3~r}} {time_unit(panel)}: %{{y:.2~r}}%<extra></extra>"
-    }
-    traces = [
-        charts.band(time, table.low, table.high, "95% interval", PALETTE[1], showlegend=False),
-        charts.line(time, table.gap, "As it closed", width=3, **hover),
-        charts.line(time, table.without_pull, f"Without the {source}", PALETTE[1], dash="dash", **hover),
-    ]
-    x = charts.axis(f"{time_unit(panel).capitalize()} later")
-    return charts.figure(traces, x, charts.axis("Gap left (%)", range=[0, 10.4]), HEIGHT), table
 
 
 def _whiskers(centre: Any, low: Any, high: Any, colour: str) -> dict[str, Any]:

@@ -47,6 +47,11 @@ class Chart:
     table: pd.DataFrame | Callable[[], pd.DataFrame]  # a function, if it is costly and only for download
     subtitle: str = ""  # how to read it
     hint: str = ""  # what a click does; downloads and reports leave it out
+    grade: str = ""  # of the verdict that its title states: firm or fragile
+
+    @property
+    def heading(self) -> str:
+        return f"{self.title} ({self.grade})" if self.grade else self.title
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,8 +100,8 @@ class Fold:
 class Row:
     """Blocks side by side where there is room, such as two charts or several links."""
 
-    def __init__(self, *blocks: "Block") -> None:
-        self.blocks = blocks
+    def __init__(self, *blocks: "Block", style: str = "") -> None:
+        self.blocks, self.style = blocks, style  # a further CSS class
 
 
 class Beside:

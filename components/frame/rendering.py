@@ -116,7 +116,10 @@ class _Renderer:
                 return controls(self.view, block.names)
             case b.Row():
                 charts = any(isinstance(item, b.Chart | b.Table) for item in block.blocks)
-                return html.Div(self.all(block.blocks), className="columns" if charts else "row")
+                return html.Div(
+                    self.all(block.blocks),
+                    className=f"{'columns' if charts else 'row'} {block.style}".strip(),
+                )
             case b.Beside():
                 chart, detail = self.all(block.blocks[:1]), self.all(block.blocks[1:])
                 return html.Div([html.Div(chart), html.Div(detail, className="detail")], className="beside")
@@ -147,6 +150,7 @@ class _Renderer:
                     height=_height(figure),
                     **chart_words(block, self.section),
                     hint=block.hint,
+                    grade=block.grade,
                     path=self.download_path(self.items[id(block)]),
                     query=self.query,
                 )
@@ -178,9 +182,11 @@ class _Renderer:
         return widgets.Job(
             jobKey=request.key,
             task=asdict(task_for(request)),
-            title=request.analysis.title,
+            title=self.view.expected.get(request.key, request.analysis.title),
             estimate=rough_time(request.seconds + 2),
-            start="on-change"
+            start="at-once"
+            if request.key in self.view.expected
+            else "on-change"
             if request.seconds <= FOLLOW_ON_SECONDS and not request.analysis.kept
             else "button",
         )

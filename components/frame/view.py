@@ -23,6 +23,7 @@ from engine.panel import Panel
 S = TypeVar("S", bound=Settings)
 T = TypeVar("T", bound=Settings)
 INLINE_SECONDS = 2.0  # anything slower is a background job, unless the page allows more
+SOON_SECONDS = (1.0, 60)  # between these, a result that the page can do without follows it unasked
 VERSION_LENGTH = 10
 
 
@@ -57,6 +58,7 @@ class View(Generic[S]):
     used: dict[str, tuple[Request, Result]] = field(default_factory=dict)
     awaited: dict[str, Request] = field(default_factory=dict)
     recalled: set[str] = field(default_factory=set)  # results whose warnings an earlier section shows
+    expected: dict[str, str] = field(default_factory=dict)  # titles of awaited jobs that start by themselves
     section: int = 0  # the one being run
     patience: float = 0  # seconds for which an analysis may run here, when nobody is waiting for a page
 
@@ -121,6 +123,17 @@ class View(Generic[S]):
             self.used[request.key] = request, result
         return result
 
+    def soon(self, title: str, analysis: Analysis[T], **overrides: Any) -> Result | None:
+        """As `attempt`, for a result that the page is drawn without. Its job, named `title`, starts
+        itself."""
+        request = self.request(analysis, **overrides)
+        if request.seconds <= max(SOON_SECONDS[0], self.patience) or stored_result(request):
+            return self.attempt_request(request)
+        if request.seconds <= SOON_SECONDS[1]:
+            self.expected[request.key] = title
+        self.awaited[request.key] = request
+        return None
+
     def run(self, analysis: Analysis[T], **overrides: Any) -> Result:
         """As `attempt`, but with no result the section ends here, at the job's button or progress bar."""
         result = self.attempt(analysis, **overrides)
@@ -154,7 +167,7 @@ class View(Generic[S]):
 
     def fresh(self) -> "View[S]":
         """This view with no record of results used or awaited."""
-        return replace(self, used={}, awaited={}, recalled=set())
+        return replace(self, used={}, awaited={}, recalled=set(), expected={})
 
 
 def open_view(

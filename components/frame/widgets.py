@@ -99,7 +99,7 @@ class Plot(Widget):
     """A Plotly figure, drawn when it comes into sight, with its downloads."""
 
     properties = (
-        *("name", "figure", "height", "title", "subtitle", "hint"),
+        *("name", "figure", "height", "title", "subtitle", "hint", "grade"),
         *("source", "citation", "settings", "path", "query"),
     )
 

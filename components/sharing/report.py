@@ -61,7 +61,7 @@ def _chart(block: b.Chart, section: Outline) -> str:
     data = _json_script({"figure": figure, "words": chart_words(block, section)}, "class=figure")
     return (
         f"<figure class=chart><figcaption>"
-        f"{_tag('p', block.title, 'title')}{_tag('p', block.subtitle, 'subtitle')}</figcaption>{data}"
+        f"{_tag('p', block.heading, 'title')}{_tag('p', block.subtitle, 'subtitle')}</figcaption>{data}"
         f'<div data-plot style="--height:{int(figure["layout"].get("height", 380))}px"></div>'
         f"<div class=plot-controls></div><div class=source>{_tag('span', section.source)}"
         "<span class=downloads><button>Download picture</button></span></div></figure>"

@@ -164,10 +164,10 @@ class _Writer:
                 "figure": figure,
                 "millimetres": TEXT_MM,
                 "tall": tall,
-                "words": {"title": block.title, "source": section.source},
+                "words": {"title": block.heading, "source": section.source},
             }
         )
-        self.say(f"Figure {len(self.pictures)}. {block.title}", "Caption")
+        self.say(f"Figure {len(self.pictures)}. {block.heading}", "Caption")
         self.say(f"{block.subtitle} {section.source}".strip(), "Note")
 
 

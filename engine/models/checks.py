@@ -1,8 +1,9 @@
 """The other ways in which the same prices could fairly have been read. A firm verdict survives them all."""
 
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -41,6 +42,7 @@ class Check:
     record: Callable[[], Record]
     bears_on: frozenset[str] = EVERYTHING  # the size of gaps, pull, and speed
     markets: tuple[str, ...] = ()
+    settings: Mapping[str, Any] = field(default_factory=dict)  # ordinary ones that do the same, if any
 
 
 def checks_for(record: Record, suspects: Iterable[int] = ()) -> list[Check]:
@@ -92,6 +94,7 @@ def _omissions(record: Record, suspects: Iterable[int]) -> Iterator[Check]:
                 f"without {name}",
                 partial(without_markets, record, markets),
                 markets=tuple(markets),
+                settings={"exclude": markets},
             )
 
 
@@ -163,7 +166,14 @@ def _readings(record: Record) -> Iterator[Check]:
         if len(panel.prices) >= FEWEST_ROWS * rows and not whole_curve(record.gaps).half_life < rows:
             name, change = f"the frequency (made {coarser})", f"on {coarser} prices"
             yield Check(
-                "frequency", "frequency", name, change, lambda: clean(resample(panel, coarser)), DYNAMICS
+                "frequency",
+                "frequency",
+                name,
+                change,
+                lambda: clean(resample(panel, coarser)),
+                DYNAMICS,
+                (),
+                {"frequency": coarser, "sampling": "last"},
             )
 
 

@@ -12,6 +12,7 @@ from engine.models.adjustment.curve import Curve
 from engine.models.adjustment.pull import Pulls, pulls
 from engine.models.adjustment.speed import Speed, speed_of, whole_curve
 from engine.models.adjustment.speed_change import Change, speed_change
+from engine.models.blocks import Blocks, find_blocks
 from engine.models.episodes import Episode, gap_episode, rows_of, speed_episode
 from engine.models.gap_change import GapChange, allowing_for_records, gap_change, gap_root
 from engine.models.gap_index import GapIndex, gap_index, index_seconds
@@ -58,6 +59,10 @@ class Findings:
         gap = self.index.gap if self.index else np.empty(0)
         changed = self.gaps.verdict in ("narrowed", "widened") or bool(self.gap_episodes)
         return phases(self.record.panel, gap, gap_root(self.record.gaps), changed)
+
+    @cached_property
+    def blocks(self) -> Blocks | None:
+        return find_blocks(self.record.gaps)
 
     @cached_property
     def pulls(self) -> Pulls:

@@ -32,6 +32,15 @@ class GapIndex:
     _exposure: Floats  # each pair's sum of `gap` over its dates
     _market_totals: Floats  # dates × markets
 
+    def by_market(self) -> tuple[Floats, Floats]:
+        """Dates × markets: the sum of each market's gaps to the others, and what the pair effects expect."""
+        overlaps, effects = self._overlaps, np.zeros(self.counted.shape, np.float32)
+        effects[overlaps.a, overlaps.b] = effects[overlaps.b, overlaps.a] = ratio(
+            self._pair_totals, self._exposure
+        )
+        seen = overlaps.seen & np.isfinite(self.gap)[:, None]
+        return self._market_totals * seen, (seen.astype(np.float32) @ effects * seen).astype(float)
+
     def influences(self, contrast: Floats) -> tuple[Floats, Floats]:
         """On Σ contrast_t · log gap_t, where `contrast` sums to 0: about how much it would fall without each
         market, and what each date adds through the pairs that tie one sample of markets to the next."""

@@ -15,11 +15,12 @@ MOST_BREAKS, MOST_POINTS = 5, 600
 SHORTEST_SHARE, SHORTEST = 0.06, 8
 YEARS_FOR_YEARLY = 40
 PENALTY = 3  # times log n for each break: its level, trend and date
-COLUMNS = ["start", "end", "gap_start", "gap_end", "per_decade", "low", "high", "trend"]
+COLUMNS = ["start", "end", "gap_start", "gap_end", "per_decade", "low", "high", "trend", "change"]
 
 
 def phases(panel: Panel, gap: Floats, root: float, changed: bool) -> pd.DataFrame:
-    """`per_decade` is the change in the gap, in per cent of itself, with its 95% interval.
+    """`per_decade` is the change in the gap, in per cent of itself, with its 95% interval; it is blank for
+    a phase under a decade long. `change` is that from the phase's start to its end.
 
     Unless gaps clearly `changed` overall, a break pays double: a turnover of markets can leave a small step.
     """
@@ -52,7 +53,9 @@ def phases(panel: Panel, gap: Floats, root: float, changed: bool) -> pd.DataFram
         ends = np.exp(level + start + slope * time[[first, stop - 1]]) * np.exp(residuals / x[:, 0]).mean()
         dates = panel.dates[int(rows[first, 0])], panel.dates[int(rows[stop - 1, 2])]
         trend = "narrowing" if high < 0 else "widening" if low > 0 else "no clear trend"
-        found.append((*dates, *ends, rate, low, high, trend))
+        if rows[stop - 1, 2] - rows[first, 0] + 1 < per_decade:
+            rate = low = high = np.nan
+        found.append((*dates, *ends, rate, low, high, trend, 100 * (ends[1] / ends[0] - 1)))
     return pd.DataFrame(found, columns=COLUMNS)
 
 

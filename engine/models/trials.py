@@ -44,9 +44,9 @@ def checks_of(found: Findings) -> list[Check]:
     return checks_for(found.record, [*found.gaps.leaning, *found.pulls.deciding.leaning, *swaying])
 
 
-def under(found: Findings, check: Check) -> Findings:
-    """Only what the check bears on is estimated again."""
-    return Findings(check.record(), None if "gaps" in check.bears_on else found)
+def under(found: Findings, check: Check, whole: bool = False) -> Findings:
+    """Unless the `whole` is wanted, the size of gaps is estimated again only if the check bears on it."""
+    return Findings(check.record(), None if whole or "gaps" in check.bears_on else found)
 
 
 def trials(found: Findings, questions: Sequence[str] = QUESTIONS) -> Iterator[Trial]:

@@ -3,14 +3,19 @@
 import math
 
 from engine.core.result import OK
-from engine.core.wording import count, duration, number, percent
+from engine.core.wording import count, duration, listed, number, percent
 from engine.models.adjustment.cross_check import NO_PULL
+from engine.models.adjustment.curve import INSEPARABLE, MAY_NOT_CLOSE, NO_MEMORY
 from engine.models.adjustment.pull import Pulls
-from engine.models.adjustment.speed import MAY_NOT_CLOSE, Speed
-from engine.models.adjustment.speed_change import Change
+from engine.models.adjustment.speed import Speed
+from engine.models.adjustment.speed_change import NO_LIMITS, NO_OVERLAP, Change
+from engine.models.blocks import Blocks
+from engine.models.episodes import Episode
 from engine.models.gap_change import GapChange
 from engine.models.pair_model.windows import spoken_years
 from engine.panel import Panel
+
+ALL_PAIRS = " over all pairs of markets"
 
 
 def period_words(panel: Panel, rows: slice) -> str:
@@ -57,16 +62,49 @@ def gaps_sentence(change: GapChange, panel: Panel) -> str:
     )
 
 
-def speed_sentence(speed: Speed, panel: Panel, gap: str = "a price gap") -> str:
+def remedy(status: str, panel: Panel) -> str:
+    """What data would tell, as a sentence with a space before it; or nothing."""
+    finer = (
+        "Monthly prices" if panel.calendar.frequency in ("annual", "quarterly") else "More frequent prices"
+    )
+    if status == NO_MEMORY or (status == INSEPARABLE and panel.calendar.frequency == "annual"):
+        return f" {finer} would tell."
+    return " A longer record, or more markets, would tell." * (
+        status in (INSEPARABLE, MAY_NOT_CLOSE, NO_LIMITS)
+    )
+
+
+def speed_sentence(speed: Speed, panel: Panel, gap: str = "a passing price gap", among: str = "") -> str:
+    """`among` names the pairs, such as " over all pairs"."""
     if speed.status == MAY_NOT_CLOSE:
         least = f" If it did, half of it took at least {duration(speed.low, panel)}."
-        doubt = f"Allowing for recording error, these prices cannot show that {gap} closed at all."
-        return doubt + (least if 0 < speed.low < math.inf else "")
+        doubt = f"Allowing for recording error, {gap.replace('passing ', '')} may never have closed."
+        return doubt + (least if 0 < speed.low < math.inf else "") + remedy(speed.status, panel)
     if speed.status != OK:
-        return f"How fast {gap} closed cannot be told: {speed.status}."
+        return f"How fast {gap} closed cannot be told: {speed.status}.{remedy(speed.status, panel)}"
     return (
-        f"Half of {gap} closed in {duration(speed.half_life, panel)} "
+        f"Half of {gap} closed in {duration(speed.half_life, panel)}{among} "
         f"({interval_words(speed.low, speed.high)}), allowing for recording error."
+    )
+
+
+def episode_sentence(episode: Episode, panel: Panel) -> str:
+    if episode.question == "gaps":
+        what = f"gaps were {'wider' if episode.ratio > 1 else 'narrower'}"
+    else:
+        what = f"gaps closed {'more slowly' if episode.ratio > 1 else 'faster'}"
+    figures = ratio_words(episode.ratio, episode.low, episode.high)
+    return f"For a time, {during(panel, episode.rows)}, {what} ({figures}); that passed, and is left aside."
+
+
+def blocks_sentence(blocks: Blocks, panel: Panel) -> str:
+    named = "; ".join(
+        listed(sorted(panel.markets[column] for column in block), 3) for block in blocks.members
+    )
+    return (
+        f"The markets fall into {len(blocks.members)} blocks ({named}). Gaps swung by "
+        f"{number(blocks.within)}% "
+        f"within a block but by {number(blocks.between)}% between blocks, so ask of each block alone."
     )
 
 
@@ -81,7 +119,7 @@ def least_squares_sentence(half_life: float, panel: Panel, median: bool = True) 
 
 def pull_sentence(pulls: Pulls, panel: Panel) -> str:
     pull, each = pulls.deciding, f"each {panel.calendar.period_name}"
-    if pulls.verdict == "cannot tell":
+    if pull.status != OK:
         return f"Whether the markets pulled on each other cannot be told: {pull.status}."
     interval = f"(95% interval {percent(pull.low)} to {percent(pull.high)})"
     if pulls.verdict == "neighbours":
@@ -97,13 +135,15 @@ def pull_sentence(pulls: Pulls, panel: Panel) -> str:
             f"Markets kept to a shared price level, which closed {percent(pull.share)} of a gap {each} "
             f"{interval}. Trade would cause that, but so would common money. {near}."
         )
-    doubt = (
-        " These prices are too few to rule out a strong one." if pull.high > pull.closing / 2 > 0.005 else ""
+    source = "their neighbours" if pull is pulls.neighbours else "the others"
+    share = (
+        f"the share of a gap that {source} closed {each} lies between {percent(pull.low)} and "
+        f"{percent(pull.high)} (95% interval)"
     )
-    return (
-        f"No pull between markets was found: the share of a gap that the others closed {each} lies between "
-        f"{percent(pull.low)} and {percent(pull.high)} (95% interval).{doubt}"
-    )
+    if pulls.verdict == "none found":
+        return f"No pull between markets was found: {share}."
+    more = "More frequent prices" if pull.closing > 0.3 else "A longer record, or more markets,"
+    return f"Whether the markets pulled on each other cannot be told: {share}, from none to much. {more} would tell."
 
 
 def isolation_sentence(pulls: Pulls, speed: Speed, panel: Panel) -> str:
@@ -125,7 +165,10 @@ def isolation_sentence(pulls: Pulls, speed: Speed, panel: Panel) -> str:
 def change_sentence(change: Change, panel: Panel, kind: str = "market") -> str:
     found = change.comparison
     if found.status != OK:
-        return f"Whether the speed changed cannot be told: {found.status}."
+        where = "" if found.status in (NO_LIMITS, NO_OVERLAP) else "in half of the record, "
+        return (
+            f"Whether the speed changed cannot be told: {where}{found.status}.{remedy(found.status, panel)}"
+        )
     first, second = (during(panel, rows) for rows in found.periods)
     before, after = (
         duration(speed.half_life, panel) if math.isfinite(speed.half_life) else "endless"

@@ -1,7 +1,7 @@
 """The Answer: what these prices show, in four findings. Every dataset opens here."""
 
 from components.frame.page import Page, Section
-from components.pages.answer import findings
+from components.pages.answer import evidence, overview
 from components.pages.answer_lines import MoreFindingsSettings, more_findings
 from engine.methods.answer.verdicts import AnswerSettings
 
@@ -18,12 +18,13 @@ PAGE = Page(
     10,
     AnswerPageSettings,
     (
-        Section("", findings.gaps, "Gaps"),
-        Section("Did the markets pull on each other?", findings.pull, "Pull"),
-        Section("How fast did gaps close?", findings.speed, "Speed"),
-        Section("Did that speed change?", findings.speed_change, "Change of speed"),
-        Section("What would change this?", findings.checks, "What would change this"),
-        Section("What else do the prices show?", more_findings, "What else"),
+        Section("", overview.opening, "The answer"),
+        Section("Did prices draw together?", evidence.gaps, tab="gaps"),
+        Section("Was it trade?", evidence.pull, tab="pull"),
+        Section("How fast?", evidence.speed, tab="speed"),
+        Section("Did that speed change?", evidence.speed_change, tab="speed"),
+        Section("What would change this?", evidence.checks, tab="checks"),
+        Section("What else?", more_findings, tab="more"),
     ),
     inline_seconds=8,
 )

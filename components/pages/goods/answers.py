@@ -127,7 +127,7 @@ def side_by_side(view: GoodsView) -> Iterator[Block]:
         return
     answers, extents = [], {}
     for name, own in asked.items():
-        if (result := view.attempt(ANSWER, **own | shared)) is not None:
+        if (result := view.attempt(ANSWER, grade=False, **own | shared)) is not None:
             panel = _prepared(view, own | shared)
             extents[name] = _extent(panel)
             rows = result.table.assign(good=name)[["good", *result.table]]

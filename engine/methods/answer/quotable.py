@@ -6,7 +6,7 @@ from engine.models.adjustment.pull import UNPLACED
 from engine.models.adjustment.speed import MAY_NOT_CLOSE
 from engine.models.findings import UNLIKE_UNITS, Findings
 from engine.panel import Panel
-from engine.wording.sentences import during, year_of
+from engine.wording.sentences import blocks_sentence, during, year_of
 
 VAGUE = 3  # an interval wider than this many times is quoted in place of its estimate
 # What it means that the size of gaps and their speed moved as they did.
@@ -45,17 +45,24 @@ def paragraph(found: Findings, panel: Panel) -> str:
     if gaps.verdict in ("narrowed", "widened"):
         first, second = (during(panel, rows) for rows in gaps.periods)
         text += f": two markets lay {number(gaps.early)}% apart {first} and {number(gaps.late)}% {second}"
+    for episode in found.episodes[:1]:
+        kinds = (
+            ("were narrower", "were wider")
+            if episode.question == "gaps"
+            else ("closed faster", "closed more slowly")
+        )
+        text += f". For a time, {during(panel, episode.rows)}, gaps {kinds[episode.ratio > 1]}"
     if speed.status == OK:
         took = f"about {duration(speed.half_life, panel)}"
         if speed.high > VAGUE * speed.low:
             took = f"between {number(speed.low)} and {duration(speed.high, panel)}"
-        closing = f"Over the whole period, half of a gap closed in {took}"
+        closing = f"Over the whole period, half of a passing gap closed in {took}"
         joined = f", {'but' if pull == 'none found' else 'and'} {_PULL[pull]}" if pull in _PULL else ""
         return f"{text}. {closing}{joined}."
     closing = (
-        "Gaps cannot be shown to have closed"
+        "Gaps may never have closed"
         if speed.status == MAY_NOT_CLOSE
-        else "Their speed cannot be measured"
+        else "How fast gaps closed cannot be told"
     )
     if pull == "none found":
         return f"{text}. {closing}, and no pull between markets was found."
@@ -63,7 +70,8 @@ def paragraph(found: Findings, panel: Panel) -> str:
 
 
 def limits(found: Findings, panel: Panel) -> list[str]:
-    period, said = panel.calendar.period_name, []
+    period = panel.calendar.period_name
+    said = [blocks_sentence(found.blocks, panel)] if found.blocks else []
     if found.gaps.status == UNLIKE_UNITS:
         said.append("Prices in different units show speed and pull, but not how large gaps were.")
     if len(panel.markets) == 2:

@@ -1,34 +1,29 @@
-"""The `answer` analysis: four verdicts with their sentences, and the numbers behind their pictures."""
+"""The `answer` analysis: four graded verdicts with their sentences, and the numbers behind their pictures."""
 
-from dataclasses import asdict
-from typing import Self
+from typing import Any, Self
 
-import numpy as np
 import pandas as pd
 
 from engine.core.analysis import Analysis
 from engine.core.common_settings import PanelSettings
-from engine.core.progress import listening, report
+from engine.core.progress import report, within
 from engine.core.result import OK, Result
-from engine.errors import InputError
-from engine.methods.answer import quotable
+from engine.core.settings import setting
+from engine.errors import InputError, SettingError
+from engine.methods.answer import checks, details, quotable
 from engine.models import references
 from engine.models.adjustment import tables
-from engine.models.adjustment.curve import fit_curves
-from engine.models.adjustment.speed import Speed, as_speed
-from engine.models.adjustment.stretches import stretch_for
-from engine.models.adjustment.through_time import window_speeds
-from engine.models.findings import Findings, find, finding_seconds
-from engine.models.pair_model.fits import MAX_FITS, PairModel, all_pairs, expected_seconds, fit_pairs
+from engine.models.checks import Check, checks_for
+from engine.models.findings import QUESTIONS, Findings, find, finding_seconds
+from engine.models.grading import Grade
+from engine.models.pair_model.fits import PairModel, expected_seconds
 from engine.models.pair_model.references import BRUNT_CANNON
-from engine.numerics.bootstrap import quantiles
+from engine.models.trials import grades, trials, under
 from engine.panel import Panel
 from engine.wording import sentences
 
-MOST_WINDOWS = 12
 
-
-class AnswerSettings(PanelSettings):
+class CheckSettings(PanelSettings):
     """There is nothing to tune: only which prices to use."""
 
     def resolved(self, panel: Panel) -> Self:
@@ -38,97 +33,111 @@ class AnswerSettings(PanelSettings):
         return checked
 
 
+class AnswerSettings(CheckSettings):
+    grade: bool = setting(True, "Grade the verdicts", "Puts each to its checks, which takes some seconds.")
+    without: str | None = setting(
+        None,
+        "Under one check",
+        "A key from the table of checks. The verdicts are then not graded.",
+        max_length=300,
+    )
+
+
+def _chosen_check(found: Findings, key: str) -> Check:
+    known = {check.key: check for check in checks_for(found.record) if not check.settings}
+    if key not in known:
+        raise SettingError(
+            "without", f"these prices have no check “{key[:60]}”. They have: {', '.join(known)}."
+        )
+    return known[key]
+
+
+def _sentences(found: Findings, least_squares: float) -> list[str]:
+    panel = found.record.panel
+    speed = sentences.speed_sentence(found.speed, panel, among=sentences.ALL_PAIRS * (len(panel.markets) > 2))
+    worded = {
+        "gaps": [sentences.gaps_sentence(found.gaps, panel)],
+        "pull": [sentences.pull_sentence(found.pulls, panel)],
+        "speed": [speed, sentences.least_squares_sentence(least_squares, panel) * (found.speed.status == OK)],
+        "speed_change": [sentences.change_sentence(found.change, panel)],
+    }
+    for episode in found.episodes:
+        worded[episode.question].append(sentences.episode_sentence(episode, panel))
+    return [" ".join(parts).strip() for parts in worded.values()]
+
+
 def answer(panel: Panel, settings: AnswerSettings) -> Result:
     report(0, "Measuring gaps, pull and speed")
-    found = find(panel)
-    report(0.7, "Fitting pairs of markets")
-    least_squares = _least_squares(panel)
-    speed = sentences.speed_sentence(found.speed, panel)
-    if found.speed.status == OK:
-        speed = f"{speed} {sentences.least_squares_sentence(least_squares, panel)}".strip()
-    worded = (
-        sentences.gaps_sentence(found.gaps, panel),
-        sentences.pull_sentence(found.pulls, panel),
-        speed,
-        sentences.change_sentence(found.change, panel),
-    )
+    found, check = find(panel), None
+    if settings.without:
+        found = under(found, check := _chosen_check(found, settings.without), whole=True)
     table = pd.DataFrame(found.rows(), columns=["question", "verdict", "estimate", "low", "high"])
-    windows = _windows(found)
-    details = {
-        "answer": table.assign(sentence=worded),
-        "pull": tables.pull_table(found.pulls),
-        "speed": pd.DataFrame(
-            [
-                {"estimator": "allowing for recording error", **asdict(found.speed)},
-                {
-                    "estimator": "counting slow drifts as gaps",
-                    **asdict(_with_drifts(found)),
-                },
-                {
-                    "estimator": "least squares, median pair",
-                    "half_life": least_squares,
-                    "status": _status(least_squares),
-                },
-            ]
-        ),
-        "windows": tables.windows_table(panel, windows, window_speeds(found.record.gaps, windows)),
-        "periods": tables.periods_table(panel, found.change.comparison),
-    }
-    summary = {
+    least_squares = details.least_squares(found.record.panel)
+    summary: dict[str, Any] = {
         "paragraph": quotable.paragraph(found, panel),
         "limits": quotable.limits(found, panel),
         "isolation": sentences.isolation_sentence(found.pulls, found.speed, panel),
         "records": quotable.records_note(found, panel),
         "change_dates": [panel.dates[row] for row in found.change.rows or ()],
+        "gap_periods": [
+            {"start": panel.dates[rows.start], "end": panel.dates[rows.stop - 1], "gap": gap}
+            for rows, gap in zip(found.gaps.periods, (found.gaps.early, found.gaps.late), strict=True)
+            if found.gaps.status == OK
+        ],
+        "under": f"This is the answer {check.change}." if check else "",
+        "checks": "",
     }
-    notes = (summary["paragraph"], *summary["limits"], summary["records"], tables.speed_note(panel))
-    return Result(details, panel.nobs, tuple(str(note) for note in notes if note), (), summary)
+    graded, tried = dict.fromkeys(QUESTIONS, Grade()), []
+    if settings.grade and not check:
+        with within(0.1, 1):
+            tried = list(trials(found))
+        graded = grades(found, tried)
+        summary["checks"] = checks.checks_sentence(graded, tried)
+        summary["overturned_by"] = {question: list(grade.overturned_by) for question, grade in graded.items()}
+        summary["links"] = {
+            trial.check.name: [trial.check.change, trial.check.settings or {"without": trial.check.key}]
+            for trial in tried
+            if trial.overturns
+        }
+    found_tables = {
+        "answer": table.assign(
+            sentence=_sentences(found, least_squares),
+            strength=[grade.strength for grade in graded.values()],
+            rests_on=[grade.rests_on for grade in graded.values()],
+        ),
+        "pull": tables.pull_table(found.pulls),
+        "speed": details.speed_table(found, least_squares),
+        "windows": details.windows_table(found),
+        "periods": tables.periods_table(panel, found.change.comparison),
+        "episodes": details.episodes_table(found),
+        "curve": tables.curve_table(found.curve, panel),
+        "index": details.index_table(found),
+        "phases": found.phases,
+        "markets": details.markets_table(found),
+        "checks": checks.checks_table(found, tried),
+    }
+    said = summary["under"], summary["paragraph"], summary["checks"], *summary["limits"], summary["records"]
+    notes = tuple(note for note in (*said, tables.speed_note(panel)) if note)
+    return Result(found_tables, panel.nobs, notes, (), summary)
 
 
-def _with_drifts(found: Findings) -> Speed:
-    """One root and no premium."""
-    gaps, curve = found.record.gaps, found.curve
-    return as_speed(
-        fit_curves([curve.fit.changes], gaps.rows_per_year, (0, 0))[0] if curve.fit else curve, gaps
+def answer_checks(panel: Panel, settings: CheckSettings) -> Result:
+    found = find(panel)
+    tried = list(trials(found))
+    sentence = checks.checks_sentence(grades(found, tried), tried)
+    return Result(
+        {"checks": checks.checks_table(found, tried)}, panel.nobs, (sentence,), (), {"sentence": sentence}
     )
-
-
-def _least_squares(panel: Panel) -> float:
-    """The median of the Pairs page, without lags."""
-    pairs = all_pairs(len(panel.markets))
-    with listening(None):
-        parts = [
-            fit_pairs(panel, pairs[first : first + MAX_FITS // 6])[0].half_life
-            for first in range(0, len(pairs), MAX_FITS // 6)
-        ]
-    return float(quantiles(np.concatenate(parts), [0.5])[0])
-
-
-def _status(half_life: float) -> str:
-    return (
-        "no pair has enough prices"
-        if np.isnan(half_life)
-        else "most gaps do not close"
-        if np.isinf(half_life)
-        else OK
-    )
-
-
-def _windows(found: Findings) -> np.ndarray:
-    """Equal windows of at least eight half-lives, or else the two halves."""
-    rows = len(found.record.levels)
-    shortest = max(8 * stretch_for(found.record.gaps).half_life, 24)
-    edges = (
-        np.linspace(0, rows, int(np.clip(rows // shortest, min(2, rows), MOST_WINDOWS)) + 1)
-        .round()
-        .astype(np.int64)
-    )
-    return np.column_stack([edges[:-1], edges[1:]])
 
 
 def _seconds(panel: Panel, settings: AnswerSettings) -> float:
-    pairs = len(panel.markets) * (len(panel.markets) - 1) // 2
-    return 1.3 * finding_seconds(panel) + expected_seconds(panel, pairs, PairModel())
+    markets = min(len(panel.markets), details.MOST_PAIRED)
+    checking = checks.checking_seconds(panel) if settings.grade and not settings.without else 0
+    return (
+        1.3 * finding_seconds(panel)
+        + expected_seconds(panel, markets * (markets - 1) // 2, PairModel())
+        + checking
+    )
 
 
 METHOD = " ".join([references.GAP_INDEX, references.ROBUST_SPEED, references.PULL, references.SPEED_CHANGE])
@@ -137,7 +146,17 @@ ANSWER = Analysis(
     "Were these markets integrated?",
     AnswerSettings,
     answer,
-    f"{METHOD} The least-squares half-life is the median pair's in Brunt and Cannon's model, without lags.",
+    f"{METHOD} {checks.METHOD} The least-squares half-life is the median pair's in Brunt and Cannon's model, "
+    f"without lags (among {details.MOST_PAIRED} of the markets, if there are more).",
     (BRUNT_CANNON,),
     _seconds,
+)
+ANSWER_CHECKS = Analysis(
+    "answer-checks",
+    "What would change the answer",
+    CheckSettings,
+    answer_checks,
+    checks.METHOD,
+    (),
+    lambda panel, _: checks.checking_seconds(panel),
 )

@@ -49,7 +49,7 @@ class ClosingSettings(PanelSettings, WhichPairs):
     def gap_words(self, panel: Panel) -> str:
         if self.pair:
             return f"a gap between {' and '.join(self.pair)}"
-        return "a price gap" + (" between neighbours" if self.pairs == "neighbours" else "")
+        return "a passing price gap" + (" between neighbours" if self.pairs == "neighbours" else "")
 
 
 class ClosingWindowSettings(ClosingSettings, WindowSettings):
@@ -68,7 +68,8 @@ def closing_speed(panel: Panel, settings: ClosingSettings) -> Result:
         pulled = find(panel).pulls
         found["pull"] = tables.pull_table(pulled)
         summary = {"pull": pulled.verdict, "isolation": sentences.isolation_sentence(pulled, speed, panel)}
-    summary["sentence"] = sentences.speed_sentence(speed, panel, settings.gap_words(panel))
+    among = sentences.ALL_PAIRS * (settings.series == "market" and len(panel.markets) > 2)
+    summary["sentence"] = sentences.speed_sentence(speed, panel, settings.gap_words(panel), among)
     found = {"speed": pd.DataFrame([asdict(speed)]), **found}
     return Result(found, panel.nobs, (tables.speed_note(panel),), (), summary)
 
@@ -134,7 +135,7 @@ CLOSING_TWO_PERIODS = Analysis(
     ClosingPeriodSettings,
     in_two_periods,
     f"{references.ROBUST_SPEED} The two periods are compared on the markets recorded in both, with the same "
-    "weights and equally long stretches.",
+    "weights and lags.",
     (),
     _seconds,
 )

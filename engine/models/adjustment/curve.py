@@ -19,7 +19,7 @@ from engine.numerics.significance import Z_95
 FEWEST_ROWS = 16
 TOO_FEW = f"too few consecutive prices, not counting any carried forward (needs {FEWEST_ROWS})"
 MOTIONLESS = "the gaps never change"
-NO_MEMORY = "gaps were gone by the next date, or are only recording error"
+NO_MEMORY = "gaps vanish between one date and the next, as recording errors do"
 MAY_NOT_CLOSE = "the prices cannot rule out gaps that never close"
 INSEPARABLE = "passing gaps cannot be told from slow changes in the markets' usual premiums"
 WIDEST = 25  # an interval whose top is so many times its bottom estimates nothing

@@ -15,7 +15,7 @@ from engine.cleaning.holes import STILL, ages, carried
 from engine.cleaning.record import Gaps, Record
 from engine.core.result import OK
 from engine.models.adjustment.cells import Cells
-from engine.models.adjustment.curve import FEWEST_ROWS, NO_MEMORY, TOO_FEW
+from engine.models.adjustment.curve import FEWEST_ROWS, TOO_FEW
 from engine.models.adjustment.stretches import Stretch, from_usual, stretch_for
 from engine.numerics.least_squares import Floats
 from engine.numerics.significance import Z_95
@@ -24,6 +24,7 @@ from engine.panel.neighbours import Adjacency, adjacency, available_rules
 
 UNPLACED = "the markets have no coordinates or list of neighbours"
 NO_CONTRAST = "telling neighbours from the rest needs at least five placed markets"
+NO_INSTRUMENT = "too little of the markets' differences outlasts two dates for a pull to show"
 BORROWED_ROWS = 60
 NEAREST = 3
 OLDEST_INSTRUMENT = 3  # rows further back, where the price of two periods ago is missing
@@ -260,7 +261,7 @@ def _regress(terms: Terms | str, stretch: Stretch) -> Pull:
     cells = Cells.of(by_date(used), by_date(change**2))
     foretold, reach = by_date(instrument * net_change), by_date(instrument * net_other)
     if not cells.clearly_positive(reach)[0] or reach.sum() <= STILL:
-        return Pull(markets=len(rows), status=NO_MEMORY)
+        return Pull(markets=len(rows), status=NO_INSTRUMENT)
     share = float(foretold.sum() / reach.sum())
     margin = Z_95 * float(np.sqrt((cells.errors(foretold - share * reach) ** 2).sum()) / reach.sum())
     closing = float(np.average(share * own_slopes[1] - own_slopes[0], weights=weights * rows))
