@@ -93,8 +93,8 @@ def pull(test: pd.Series) -> Figure:
     names = ["By neighbours" if test.pull_from == "neighbours" else "By the others", "In all"]
     shares = np.array([test.share, test.closing])
     whiskers = {
-        "array": [100 * (test.high - test.share), None],
-        "arrayminus": [100 * (test.share - test.low), None],
+        "array": [100 * (test.high - test.share)],
+        "arrayminus": [100 * (test.share - test.low)],
         "color": INK,
         "width": 4,
         "thickness": 1.5,

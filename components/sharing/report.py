@@ -19,7 +19,7 @@ from engine.core.wording import count
 from engine.export import cell_text
 
 MAX_VIEWS = 12
-_ASSETS = ("sharing/report.js", "markets/markets.css", "oneprice.css")
+_ASSETS = ("sharing/report.js", "markets/markets.css", "oneprice.css", "answer.css")
 
 
 def _tag(name: str, text: object, css_class: str = "") -> str:

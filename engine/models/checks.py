@@ -187,7 +187,7 @@ def _neighbour_rules(record: Record) -> Iterator[Check]:
 
     rules: dict[str, tuple[str, Callable[[], Adjacency]]] = {
         "nearest": ("the five nearest", partial(nearest_markets, panel, 5)),
-        "delaunay": ("the natural neighbours on the map", partial(adjacency, panel, "delaunay")),
+        "delaunay": ("those adjoining on the map", partial(adjacency, panel, "delaunay")),
     }
     for key, (words, links) in rules.items():
         name, change = f"the rule for neighbours ({words})", f"with {words} as neighbours"

@@ -143,7 +143,7 @@ def pull_sentence(pulls: Pulls, panel: Panel) -> str:
     if pulls.verdict == "none found":
         return f"No pull between markets was found: {share}."
     more = "More frequent prices" if pull.closing > 0.3 else "A longer record, or more markets,"
-    return f"Whether the markets pulled on each other cannot be told: {share}, from none to much. {more} would tell."
+    return f"Whether the markets pulled on each other cannot be told: {share}. {more} would tell."
 
 
 def isolation_sentence(pulls: Pulls, speed: Speed, panel: Panel) -> str:

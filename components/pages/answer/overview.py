@@ -12,13 +12,13 @@ from components.figures.theme import Figure
 from components.frame.blocks import Beside, Block, Caution, Chart, Finding, Link, Row, Text
 from components.frame.view import View
 from engine.core.result import OK, Result
+from engine.core.wording import listed
 from engine.errors import SettingError
 from engine.methods.answer import ANSWER
 from engine.methods.answer.verdicts import AnswerSettings
-from engine.models.grading import Grade
+from engine.models.grading import MOST_NAMED
 
 AnswerView = View[AnswerSettings]
-MOST_LINKS = 3
 QUESTIONS = {"gaps": "Gaps", "pull": "Pull", "speed": "Speed", "speed_change": "Change of speed"}
 _TITLES = {
     "gaps": {
@@ -117,11 +117,12 @@ def _picture(view: AnswerView, result: Result, question: str) -> tuple[Figure | 
 def _in_words(view: AnswerView, result: Result, question: str) -> Iterator[Block]:
     row = row_of(result, question)
     names = result.summary.get("overturned_by", {}).get(question, [])
-    yield Text(f"{row.sentence} {Grade(row.strength, tuple(names)).words}".strip())
+    turns = f" It turns on {listed(names, MOST_NAMED)}." if names else ""
+    yield Text(f"{row.strength.capitalize()}. {row.sentence}{turns}" if row.strength else row.sentence)
     links = [result.summary["links"][name] for name in names if name in result.summary["links"]]
     if links:
         yield Row(
-            *(Link(f"See it {change}", _added(view, settings)) for change, settings in links[:MOST_LINKS])
+            *(Link(f"See it {change}", _added(view, settings)) for change, settings in links[:MOST_NAMED])
         )
 
 

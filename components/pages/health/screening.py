@@ -9,7 +9,7 @@ from components.figures.records.health import KINDS
 from components.frame.blocks import Beside, Block, Caution, Chart, Finding, Fold, Link, Row, Table, Text
 from components.pages.health.choices import HealthView
 from components.pages.health.correcting import inspection, with_corrections
-from engine.core.result import OK
+from engine.core.result import OK, Result
 from engine.core.wording import count, listed, percent
 from engine.methods.health import HEALTH
 from engine.panel import Edit, Panel
@@ -55,6 +55,8 @@ def overview(view: HealthView) -> Iterator[Block]:
             f"{percent(share)} of changes from one {period} to the next are exactly zero, so markets may "
             "seem slow to respond. See whether your result holds at a lower frequency."
         )
+    if result.summary["blocks"]:
+        yield Caution(result.summary["blocks"])
     chooser, chart, detail = inspection(view, result)
     if found:
         yield Beside(_timeline(result.table, panel), chooser, chart, *detail)
@@ -80,8 +82,33 @@ def _set_all_aside(view: HealthView, outliers: pd.DataFrame) -> Iterator[Block]:
         yield Row(Link(f"Set these {len(edits)} prices aside", with_corrections(view, add=edits)))
 
 
+def _left_out(result: Result) -> Iterator[Block]:
+    counts = result.summary["left_out"]
+    always = [
+        count(counts[kind], f"{word} price")
+        for kind, word in (("doubted", "doubted"), ("filled", "filled-in"))
+        if counts[kind]
+    ]
+    said = [f"The Answer and Compare leave out {listed(always)}."] * bool(always)
+    if counts["repeated"]:
+        said.append(f"Their speed and pull leave out {count(counts['repeated'], 'price')} carried forward.")
+    if said:
+        names = {
+            "market": "Market",
+            "date": "Date",
+            "reason": "Why",
+            "size": "Times the expected price",
+            "left_out_of": "Left out of",
+        }
+        yield Text(" ".join([*said, "The papers' own methods use every price that you do not set aside."]))
+        yield Fold(
+            "Each price left out", [Table("Prices left out", result.tables["doubted"].rename(columns=names))]
+        )
+
+
 def each_kind(view: HealthView) -> Iterator[Block]:
     result = view.fresh().run(HEALTH)  # its job, warnings and method stand in the first section
+    yield from _left_out(result)
     for check, kind in KINDS.items():
         warnings, total = result.table[result.table["check"] == check], result.summary["counts"][check]
         if total:

@@ -52,6 +52,13 @@ def checks_table(found: Findings, tried: list[Trial]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=[*_COLUMNS, "overturns", "check", "change"])
 
 
+def fragile_sentence(grades: dict[str, Grade]) -> str:
+    """To follow the quotable paragraph, with a space before it; or nothing."""
+    fragile = [SUBJECTS[question] for question, grade in grades.items() if grade.overturned_by]
+    verb = "findings on {} are" if len(fragile) > 1 else "finding on {} is"
+    return f" The {verb.format(listed(fragile))} fragile." if fragile else ""
+
+
 def checks_sentence(grades: dict[str, Grade], tried: list[Trial]) -> str:
     fragile = [
         f"The verdict on {SUBJECTS[question]} turns on {listed(grade.overturned_by, 4)}."
@@ -60,7 +67,8 @@ def checks_sentence(grades: dict[str, Grade], tried: list[Trial]) -> str:
     ]
     firm = [SUBJECTS[question] for question in QUESTIONS if grades[question].strength == "firm"]
     checks = len({trial.check.key for trial in tried})
-    holding = f"The verdict{'s' * (len(firm) > 1)} on {listed(firm)} hold{'s' * (len(firm) == 1)} under all {checks} checks."
+    one = len(firm) == 1
+    holding = f"The verdict{'s' * (not one)} on {listed(firm)} hold{'s' * one} under all {checks} checks."
     return " ".join(fragile + [holding] * bool(firm)) or "These prices give no verdict to check."
 
 

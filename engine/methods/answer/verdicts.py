@@ -92,6 +92,7 @@ def answer(panel: Panel, settings: AnswerSettings) -> Result:
         with within(0.1, 1):
             tried = list(trials(found))
         graded = grades(found, tried)
+        summary["paragraph"] += checks.fragile_sentence(graded)
         summary["checks"] = checks.checks_sentence(graded, tried)
         summary["overturned_by"] = {question: list(grade.overturned_by) for question, grade in graded.items()}
         summary["links"] = {

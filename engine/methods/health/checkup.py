@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from engine.cleaning.levels import LEAST_PRICES, OUTLIER_FACTOR, Levels, comparable_logs
+from engine.cleaning.record import record_of
 from engine.cleaning.spikes import SLIP_FACTOR, slip_sizes
 from engine.core.analysis import Analysis
 from engine.core.common_settings import PeriodSettings
@@ -16,9 +17,12 @@ from engine.core.result import OK, Result
 from engine.core.settings import setting
 from engine.methods.health.duplicates import duplicates
 from engine.methods.health.fault import CHECKS, Fault
+from engine.methods.health.left_out import left_out_counts, left_out_table
 from engine.methods.health.out_of_line import jumps_and_outliers, other_scales
 from engine.methods.health.stretches import straight_stretches, unchanged_runs
+from engine.models.blocks import find_blocks
 from engine.panel import Panel
+from engine.wording.sentences import blocks_sentence
 
 LONG_RUN = {"daily": 30, "weekly": 13, "twice-monthly": 8, "monthly": 6, "quarterly": 5, "annual": 4}
 MAX_LISTED = 20_000  # of each check; all are counted
@@ -69,6 +73,14 @@ def _slips(panel: Panel, factor: float, found: list[Fault]) -> Iterator[Fault]:
             yield Fault("outlier", column, row, row, np.exp(sizes[row, column]))
 
 
+def _steps(panel: Panel, window: int, found: list[Fault]) -> Iterator[Fault]:
+    """Those too small for a jump, in a series calm enough to show them."""
+    jumps = [fault for fault in found if fault.check == "jump"]
+    for step in record_of(panel).steps:
+        if not any(f.column in (step.column, None) and abs(f.last - step.row) < window for f in jumps):
+            yield Fault("jump", step.column, step.before, step.row, np.exp(step.size))
+
+
 def _find_faults(panel: Panel, settings: HealthSettings, levels: Levels) -> list[Fault]:
     logs, least = comparable_logs(panel), np.log(settings.factor or OUTLIER_FACTOR)
     window = int(np.clip(panel.calendar.periods_per_year, 8, 26))
@@ -78,6 +90,8 @@ def _find_faults(panel: Panel, settings: HealthSettings, levels: Levels) -> list
     jumped = {fault.column for fault in faults if fault.check == "jump"}  # then it has no one scale
     if len(panel.markets) == 2 and jumped - {None}:  # nor has its only yardstick
         jumped = {0, 1}
+    if settings.slip_factor:
+        faults += list(_steps(panel, window, faults))
     if panel.about.same_unit is not False:
         faults += [fault for fault in other_scales(logs, levels, least) if fault.column not in jumped]
     report(0.5, "Looking for copied and filled-in prices")
@@ -187,12 +201,18 @@ def health(panel: Panel, settings: HealthSettings) -> Result:
         notes.append(panel.about.withheld("each market's level against the others"))
     if len(warnings) < len(faults):
         notes.append(f"Only the {MAX_LISTED:,} largest warnings of each kind are listed; all are counted.")
+    record = record_of(panel)
+    if blocks := find_blocks(record.gaps):
+        notes.append(blocks_sentence(blocks, panel))
     summary = {
+        "blocks": notes[-1] if blocks else "",
+        "left_out": left_out_counts(record),
         "counts": {check: sum(fault.check == check for fault in faults) for check in CHECKS},
         "markets_with_warnings": int(markets[list(CHECKS)].any(axis=1).sum()),
         "unchanged_share": float((changes == 0).sum() / max(np.isfinite(changes).sum(), 1)),
     }
-    return Result({"warnings": warnings, "markets": markets}, panel.nobs, tuple(notes), summary=summary)
+    tables = {"warnings": warnings, "markets": markets, "doubted": left_out_table(record, MAX_LISTED)}
+    return Result(tables, panel.nobs, tuple(notes), summary=summary)
 
 
 def _seconds(panel: Panel, _settings: HealthSettings) -> float:
@@ -211,8 +231,9 @@ HEALTH = Analysis(
     "of unit, sudden lasting shifts in the remainder as possible changes of unit, and brief excursions as "
     "outliers. In a calm series, a lone price was also flagged if it stood five robust standard "
     "deviations from the prices before and after it, and "
-    "neither the closest markets nor markets at large moved with it. Runs and straight "
-    "stretches end at a gap; jumps and outliers compare the nearest observed "
+    "neither the closest markets nor markets at large moved with it. Smaller steps were flagged if they "
+    "came at once, lasted, and stood six robust standard deviations out. Runs and straight "
+    "stretches end at a missing price; jumps and outliers compare the nearest observed "
     "prices. The screening itself changed no price.",
     (),
     seconds=_seconds,

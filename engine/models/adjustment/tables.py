@@ -45,7 +45,7 @@ def curve_table(curve: Curve, panel: Panel) -> pd.DataFrame:
     columns = ["periods", "left", "low", "high", "lasting", "passing", "observed"]
     if (fit := curve.fit) is None or curve.status != OK:
         return pd.DataFrame(columns=columns, dtype=float)
-    kind, spread, place = curve.at
+    _, spread, place = curve.at
     fitted, means = fit.shapes.lags, fit.changes.means
     last = min(max(np.ceil(5 * curve.half_life), 4), max(fitted[-1], np.ceil(1.5 * curve.half_life)))
     lags = np.union1d(np.arange(0, last + 1, np.ceil(last / 120)), fitted[fitted <= last])

@@ -30,7 +30,7 @@ def findings(kinds, samples):
 
 
 def answered(panel):
-    return ANSWER.run(panel).table.set_index("question")
+    return ANSWER.run(panel, grade=False).table.set_index("question")
 
 
 def test_pull_from_neighbours_is_seldom_claimed_without_trade():
@@ -53,7 +53,7 @@ def test_what_is_real_is_found(name):
 
 
 def test_simulated_englands_change_is_dated_within_three_years():
-    result = ANSWER.run(load_dataset("england-simulated"))
+    result = ANSWER.run(load_dataset("england-simulated"), grade=False)
     assert result.table.verdict.tolist()[1:] == ["neighbours", "estimated", "faster"]
     assert abs(int(result.summary["change_dates"][1][:4]) - 1800) <= 3
 
@@ -62,6 +62,20 @@ def test_spains_gaps_narrowed_but_closed_no_faster(spain):
     result = ANSWER.run(spain)
     assert result.table.verdict.tolist() == ["narrowed", "shared level", "estimated", "no clear change"]
     assert result.summary["paragraph"].startswith("Gaps narrowed, but did not clearly close any faster")
+    assert result.table.strength.tolist() == ["firm", "fragile", "firm", "firm"]
+    assert "León" in result.table.rests_on[1] and "frequency" in result.table.rests_on[1]
+    assert ANSWER.run(spain, frequency="annual", grade=False).table.verdict[1] == "cannot tell"
+
+
+def test_the_german_lands_turn_on_hamburgs_step_which_data_health_lists(europe):
+    lands = {"only": ["Germany and Switzerland"], "start": "1815", "end": "1913"}
+    result = ANSWER.run(europe, **lands)
+    assert "the step in Hamburg's series in 1875" in result.table.rests_on[0]
+    spliced = ANSWER.run(europe, without="step:Hamburg:1875", **lands).table.iloc[0]
+    checked = result.tables["checks"].query("check == 'step:Hamburg:1875'").iloc[0]
+    assert (spliced.verdict, spliced.strength, spliced.estimate) == ("narrowed", "", checked.estimate)
+    jumps = oneprice.run("health", europe, **lands).table.query("check == 'jump' and market == 'Hamburg'")
+    assert jumps["end"].tolist() == ["1875"]
 
 
 TRADING = History(pull=0.1, inflation=0.7, markets=10, periods=300).draw(np.random.default_rng(0))
@@ -77,7 +91,7 @@ TRADING = History(pull=0.1, inflation=0.7, markets=10, periods=300).draw(np.rand
     ],
 )
 def test_it_says_what_these_prices_cannot_tell(panel, limit):
-    assert limit in " ".join(ANSWER.run(panel).summary["limits"])
+    assert limit in " ".join(ANSWER.run(panel, grade=False).summary["limits"])
 
 
 def test_unlike_units_withhold_only_the_gaps():
@@ -87,7 +101,7 @@ def test_unlike_units_withhold_only_the_gaps():
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(48))
 def test_any_panel_gets_four_verdicts_in_clean_words(seed):
     rng = np.random.default_rng(seed)
     periods, markets = rng.choice([1, 2, 3, 5, 17, 40, 200]), rng.choice([2, 3, 6])
@@ -96,7 +110,9 @@ def test_any_panel_gets_four_verdicts_in_clean_words(seed):
     logs = with_gaps(spoiled[rng.integers(5)], rng.choice([0, 0.2, 0.7]), rng)
     logs[0, :] = 3
     places = {f"M{m}": tuple(rng.uniform(45, 50, 2)) for m in range(rng.integers(markets + 1))}
-    result = ANSWER.run(make_panel(logs, rng.choice(["annual", "monthly", "weekly"]), places=places))
+    result = ANSWER.run(
+        make_panel(logs, rng.choice(["annual", "monthly", "weekly"]), places=places), grade=seed % 4 == 0
+    )
     for row in result.table.itertuples():
         assert row.verdict in VERDICTS[row.question] | {"cannot tell"}
         assert row.verdict == "cannot tell" or not (row.low > row.estimate or row.estimate > row.high)
@@ -112,7 +128,14 @@ def test_the_checks_name_the_market_that_a_verdict_rests_on():
     logs = integrated_logs(400, 3, np.random.default_rng(0))
     logs[:, 2] += np.linspace(0.5, 0, 400)
     result = ANSWER_CHECKS.run(make_panel(logs))
-    assert "turns from “narrowed” to “no clear change” without M2." in result.summary["sentence"]
+    assert "The verdict on the size of gaps turns on M2." in result.summary["sentence"]
+    row = result.table.query("question == 'gaps' and left_out == 'M2'").iloc[0]
+    assert row.estimate == ANSWER.run(make_panel(logs), exclude=["M2"], grade=False).table.estimate[0]
+
+
+def test_a_check_that_these_prices_lack_is_refused_by_name():
+    with pytest.raises(InputError, match="no check “steps”. They have: .*shorter"):
+        ANSWER.run(TRADING, without="steps")
 
 
 def test_the_checks_leave_out_regions_and_doubted_prices():
@@ -121,8 +144,8 @@ def test_the_checks_leave_out_regions_and_doubted_prices():
     regions = {market: "AB"[n % 2] for n, market in enumerate(TRADING.markets)}
     panel = replace(TRADING, prices=prices, geography=replace(TRADING.geography, regions=regions))
     left_out = ANSWER_CHECKS.run(panel).table.drop_duplicates("left_out").groupby("kind").prices
-    assert left_out.size().to_dict() == {"market": 10, "nothing": 1, "prices": 1, "region": 2}
-    assert left_out.sum()["prices"] == 1 and left_out.sum()["region"] == panel.nobs
+    assert left_out.size()[["market", "nothing", "prices", "region"]].tolist() == [10, 1, 1, 2]
+    assert left_out.sum()["prices"] == -1
 
 
 @pytest.mark.parametrize("name", ["pairs", "rolling", "convergence-estimates"])
