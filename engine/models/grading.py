@@ -68,7 +68,7 @@ def overturns(base: Claim, checked: Claim, moves: bool = True) -> bool:
         return abs(after - before) > math.log(FACTOR)
     if not base.side:
         # Nothing was found. A check that only tips the interval over the null has changed nothing.
-        return bool(checked.side) and abs(after - before) > widths[0] / 4
+        return bool(checked.side) and abs(after - before) > min(widths) / 4
     if checked.side != base.side and not after / before > 1 / FACTOR:
         return True
     if base.null == 0:

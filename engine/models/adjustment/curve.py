@@ -178,10 +178,14 @@ def _curve(fit: Fit, shape: tuple[int, ...], total: Floats) -> Curve:
     half_life = float(np.clip(GRID[0] * np.exp(STEP * place), low, high))
     if place == len(GRID) - 1 or not fit.sizes[1][*shape, round(place)] > 0:
         half_life = np.inf if np.isinf(high) else half_life
-    if low == 0:
-        status = NO_MEMORY if high < max(2, fit.shapes.rows_per_year) else INSEPARABLE
+    # One root at either end of the grid is mere noise, or a random walk with noise.
+    noise, walk = fit.cost[0, 0, [0, -1]] <= (fit.cost + TO_BE_ADMITTED).min() + BAR
+    if low == 0 and (noise or high < 2):
+        status = NO_MEMORY
+    elif np.isinf(high) and (walk or low > 0):
+        status = MAY_NOT_CLOSE
     else:
-        status = MAY_NOT_CLOSE if np.isinf(high) else INSEPARABLE if high > WIDEST * low else OK
+        status = OK if high <= WIDEST * low else INSEPARABLE
     return Curve(status, half_life, low, high, fit, (*shape, round(place)))
 
 

@@ -1,7 +1,7 @@
 """Did gaps close at another speed in one period than in another, among the same markets, and from when?"""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from engine.cleaning.record import Gaps
 from engine.core.result import OK
 from engine.models.adjustment.cells import Cells
 from engine.models.adjustment.changes import Rows, lags_for
-from engine.models.adjustment.curve import MAY_NOT_CLOSE, TOO_FEW, Curve, fit_curves
+from engine.models.adjustment.curve import INSEPARABLE, MAY_NOT_CLOSE, TOO_FEW, Curve, fit_curves
 from engine.models.adjustment.ratio import Ratio, ratio_of
 from engine.models.adjustment.speed import Speed, as_speed, changes_of, whole_curve
 from engine.numerics.least_squares import Floats
@@ -84,14 +84,14 @@ def like_for_like(
 
 def speed_ratio(first: Curve, second: Curve) -> tuple[Ratio, str]:
     """The second half-life over the first, and OK or why there is none."""
-    found = ratio_of(first, second)
-    if (found.high < 1 or found.low > 1) and 0 < found.ratio < np.inf:
-        return found, OK
-    reasons = [curve.status for curve in (first, second) if curve.status not in (OK, MAY_NOT_CLOSE)]
+    found, statuses = ratio_of(first, second), (first.status, second.status)
+    clear = found.high < 1 or found.low > 1
+    # A premium blurs each half-life more than it blurs their ratio.
+    reasons = [
+        word for word in statuses if word not in (OK, MAY_NOT_CLOSE) and not (clear and word == INSEPARABLE)
+    ]
     if reasons:
         return Ratio(), TOO_FEW if TOO_FEW in reasons else reasons[0]
-    if found.high < 1 or found.low > 1:
-        return found, OK
     return (Ratio(), NO_LIMITS) if found.low < 1 / VAGUE and found.high > VAGUE else (found, OK)
 
 
@@ -99,7 +99,10 @@ def compare(gaps: Gaps, first: Rows, second: Rows) -> Comparison:
     curves, weights = like_for_like(gaps, (first, second))
     found, status = speed_ratio(*curves)
     periods = _bounds(first, len(gaps.values)), _bounds(second, len(gaps.values))
-    before, after = (as_speed(curve, gaps) for curve in curves)
+    before, after = (
+        as_speed(replace(curve, status=OK) if (status, curve.status) == (OK, INSEPARABLE) else curve, gaps)
+        for curve in curves
+    )
     figures = found.ratio, found.low, found.high, found.score
     return Comparison(periods, before, after, int((weights[0] > 0).sum()), *figures, status, weights, curves)
 

@@ -134,7 +134,7 @@ def test_the_checks_name_the_market_that_a_verdict_rests_on():
 
 
 def test_a_check_that_these_prices_lack_is_refused_by_name():
-    with pytest.raises(InputError, match="no check “steps”. They have: .*shorter"):
+    with pytest.raises(InputError, match=r"no check “steps”.*shorter"):
         ANSWER.run(TRADING, without="steps")
 
 

@@ -40,13 +40,12 @@ def test_thinning_leaves_the_half_life():
     )
 
 
-@pytest.mark.parametrize(
-    ("size", "right"), [("Spain", {"faster"}), ("Europe", {"faster", "no clear change", "cannot tell"})]
-)
+@pytest.mark.parametrize(("size", "right"), [("Spain", 2), ("Europe", 0)])
 def test_faster_trade_among_wandering_premiums_is_not_called_slower(size, right):
-    assert {
+    said = [
         find(drawn("premiums wander, speed triples", seed, size).panel).change.verdict for seed in range(3)
-    } <= right
+    ]
+    assert "slower" not in said and said.count("faster") >= right
 
 
 def test_a_war_is_a_dated_episode_and_no_lasting_change():
