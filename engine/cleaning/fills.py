@@ -26,6 +26,8 @@ def carried_forward(prices: Floats) -> Mask:
     repeats, moves = steps < STILL, steps >= STILL
     sizes = np.where(moves, steps * prices, np.nan)
     smallest = (sizes <= 1.45 * quantiles(sizes.T, [0.01])[0]).sum(axis=0)
+    if not moves.any():  # then that is the thing to say, and not that prices are few
+        return moves
     return repeats & (repeats.sum(axis=0) > smallest) & (smallest <= 0.7 * moves.sum(axis=0))
 
 

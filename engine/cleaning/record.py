@@ -152,7 +152,7 @@ def split_level(logs: Floats) -> tuple[Floats, Floats]:
 def _weights(values: Floats) -> Floats:
     change = usual_change(values)
     if not (known := np.isfinite(change)).any():
-        return np.zeros(len(change))
+        return np.ones(len(change))
     # A market that hardly moves, or is hardly recorded, must not outweigh the others either.
     return np.where(known, np.maximum(change, 0.6 * np.median(change[known])) ** -2.0, 0)
 

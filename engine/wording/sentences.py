@@ -5,7 +5,7 @@ import math
 from engine.core.result import OK
 from engine.core.wording import count, duration, listed, number, percent
 from engine.models.adjustment.cross_check import NO_PULL
-from engine.models.adjustment.curve import INSEPARABLE, MAY_NOT_CLOSE, NO_MEMORY
+from engine.models.adjustment.curve import INSEPARABLE, MAY_NOT_CLOSE, MOTIONLESS, NO_MEMORY
 from engine.models.adjustment.pull import Pulls
 from engine.models.adjustment.speed import Speed
 from engine.models.adjustment.speed_change import NO_LIMITS, NO_OVERLAP, Change
@@ -165,7 +165,7 @@ def isolation_sentence(pulls: Pulls, speed: Speed, panel: Panel) -> str:
 def change_sentence(change: Change, panel: Panel, kind: str = "market") -> str:
     found = change.comparison
     if found.status != OK:
-        where = "" if found.status in (NO_LIMITS, NO_OVERLAP) else "in half of the record, "
+        where = "" if found.status in (NO_LIMITS, NO_OVERLAP, MOTIONLESS) else "in half of the record, "
         return (
             f"Whether the speed changed cannot be told: {where}{found.status}.{remedy(found.status, panel)}"
         )

@@ -77,7 +77,14 @@ def test_nothing_that_was_offered_is_gone_or_narrower(release):
 @pytest.mark.parametrize(("release", "name"), [(r, name) for r in RELEASES for name in RELEASES[r]["tables"]])
 def test_tables_keep_their_places_and_columns(release, name):
     then = list(RELEASES[release]["tables"][name].items())
-    assert [(title, list(table)) for title, table in tables(name).items()][: len(then)] == then
+    today = [(title, list(table)) for title, table in tables(name).items()]
+    if (
+        name not in next(iter(RELEASES.values()))["tables"]
+    ):  # later zips compare by name, so columns may follow
+        today = [
+            (title, columns[: len(old)]) for (title, columns), (_, old) in zip(today, then, strict=False)
+        ]
+    assert today[: len(then)] == then
 
 
 @pytest.mark.parametrize(

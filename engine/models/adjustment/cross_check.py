@@ -17,7 +17,7 @@ def noise_warning(speed: Speed, panel: Panel) -> str:
         return ""
     cause = f"Recording error of about {number(speed.noise)}% makes least squares too fast. Allowing for it,"
     if speed.status == MAY_NOT_CLOSE:
-        return f"{cause} these prices cannot show that gaps closed at all."
+        return f"{cause} gaps may never have closed."
     return f"{cause} the half-life is {duration(speed.half_life, panel)}." if speed.status == OK else ""
 
 

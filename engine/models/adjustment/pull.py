@@ -15,7 +15,8 @@ from engine.cleaning.holes import STILL, ages, carried
 from engine.cleaning.record import Gaps, Record
 from engine.core.result import OK
 from engine.models.adjustment.cells import Cells
-from engine.models.adjustment.curve import FEWEST_ROWS, TOO_FEW
+from engine.models.adjustment.curve import FEWEST_ROWS, MOTIONLESS, TOO_FEW
+from engine.models.adjustment.speed import whole_curve
 from engine.models.adjustment.stretches import Stretch, from_usual, stretch_for
 from engine.numerics.least_squares import Floats
 from engine.numerics.significance import Z_95
@@ -99,6 +100,8 @@ class Terms:
 
 def pulls(record: Record) -> Pulls:
     gaps, links = record.gaps, links_of(record)
+    if whole_curve(gaps).status == MOTIONLESS:
+        return Pulls(Pull(status=MOTIONLESS), Pull(status=MOTIONLESS))
     stretch = stretch_for(gaps)
     near = Pull(status=UNPLACED) if links is None else from_neighbours(gaps, links, stretch)
     return Pulls(near, shared_level(gaps, stretch))

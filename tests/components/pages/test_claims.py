@@ -69,7 +69,7 @@ def test_isolated_towns_are_not_passed_off_as_trading(section, link):
 @pytest.mark.parametrize("link", ["/answer", "/pairs", "/convergence", "/robustness?lags_tried=0&pairs=all"])
 def test_noisy_random_walks_are_not_said_to_close(section, link):
     finding = said(section(link, invented(root=(1, 1), noise=(1, 1))))
-    assert "cannot show that a price gap closed" in finding or "cannot be shown to have closed" in finding
+    assert "may never have closed" in finding
 
 
 def test_the_fragmentation_test_is_not_believed_where_noise_explains_it(section):
@@ -81,7 +81,7 @@ def test_the_fragmentation_test_is_not_believed_where_noise_explains_it(section)
 @pytest.mark.parametrize("kind", [{"noise": (1.5, 0)}, {"turnover": "replace"}], ids=str)
 @pytest.mark.parametrize(
     ("link", "index"),
-    [("/answer", 3), ("/over-time", 0), ("/compare", 0)],
+    [("/answer", 4), ("/over-time", 0), ("/compare", 0)],
 )
 def test_better_clerks_and_other_markets_are_no_change_of_speed(section, link, index, kind):
     assert "no clear change of speed" in said(section(link, invented(inflation=0.7, **kind), index))
