@@ -135,7 +135,7 @@ widgets.Share = ({ question, upload }) => {
           { className: "muted" },
           "Anyone who can open this link can see and download the uploaded prices, but not the original files.",
         ),
-      h(ReportPart, { pinned, question }),
+      h(ReportPart, { pinned, question, onKept: pin }),
       h(ReplicationPart, { pinned, upload }),
     ),
   );

@@ -14,7 +14,7 @@ from components.frame.outside import overlaid
 from components.frame.pieces import to_json
 from components.frame.rendering import ROWS_SHOWN, chart_words, settings_line
 from components.sharing.print_kit import print_kit
-from components.sharing.report_contents import Chapter, Report, Topic
+from components.sharing.report_contents import Chapter, Report, Topic, coverage
 from engine.core.wording import count
 from engine.export import cell_text
 
@@ -100,12 +100,12 @@ def _block(block: b.Block | Cautions, section: Outline, said: set[str]) -> str:
             return _chart(block, section)
         case b.Live() if saved := block.saved():
             return f"<div class=live>{saved}</div>"
-    return ""  # controls, links and files need the server
+    return ""
 
 
 def _chapter(chapter: Chapter) -> str:
     view, said = chapter.view, set[str]()
-    parts = [_tag("h2", view.page.question), _tag("p", view.title, "muted")]
+    parts = [_tag("h2", chapter.heading), _tag("p", coverage(view), "muted")]
     parts += [_tag("p", notice, "caution") for notice in view.notices]
     for heading, section in chapter.parts:
         parts += [_tag("h3", heading) if heading else ""]
@@ -121,7 +121,10 @@ def _topic(topic: Topic) -> str:
 
 
 def _body(report: Report) -> str:
-    parts = [(chapter.view.page.name, _chapter(chapter)) for chapter in report.chapters]
+    parts = [
+        (chapter.caption.partition(".")[0] or chapter.view.page.name, _chapter(chapter))
+        for chapter in report.chapters
+    ]
     for heading, topics in report.appendices.items():
         parts.append((heading, _tag("h2", heading) + "".join(map(_topic, topics))))
     contents = "".join(f"<a href=#part-{n}>{escape(name)}</a>" for n, (name, _) in enumerate(parts))

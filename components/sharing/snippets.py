@@ -3,6 +3,7 @@
 import re
 
 from components.server.results import Request
+from engine.core.dataset_settings import held_by
 from engine.core.settings import to_text
 
 # Between double quotes, these mean themselves in sh, zsh, cmd and PowerShell alike.
@@ -10,10 +11,15 @@ _AWKWARD = re.compile(r"[^\w =,.:;'()/+*&|<>?@#~\[\]-]")
 _ESCAPE = re.compile(r"~([0-9a-f]{2,6})~")
 
 
+def _written(request: Request) -> dict[str, str]:
+    """A setting that is unset here, but held by the study, is cleared in so many words."""
+    return dict.fromkeys(held_by(request.dataset, type(request.settings)), "") | request.settings.as_text()
+
+
 def python_call(request: Request, source: str | None = None) -> str:
     """`source` is a Python expression for the data; by default, the dataset's id."""
     arguments = [repr(request.analysis.name), source or repr(request.dataset.about.id)]
-    written = request.settings.as_text()
+    written = _written(request)
     arguments += [
         f"{name}={value if isinstance(value, bool | int | float) else to_text(value)!r}"
         for name, value in request.settings
@@ -43,5 +49,5 @@ def shell_command(words: list[str]) -> str:
 
 
 def shell_snippet(request: Request) -> str:
-    settings = [f"{name}={value}" for name, value in request.settings.as_text().items()]
+    settings = [f"{name}={value}" for name, value in _written(request).items()]
     return shell_command(["oneprice", "run", request.analysis.name, request.dataset.about.id, *settings])

@@ -22,7 +22,7 @@ from components.frame.outside import overlaid
 from components.frame.pieces import to_json
 from components.frame.rendering import WORD_COLUMNS, WORD_ROWS, settings_line
 from components.sharing.journal_files import add_journal, notes_of, plain_table
-from components.sharing.report_contents import Chapter, Report
+from components.sharing.report_contents import Chapter, Report, coverage
 from components.sharing.word_tables import FONT, add_table, clean, fits
 from engine.errors import InputError
 
@@ -111,8 +111,8 @@ class _Writer:
 
     def chapter(self, chapter: Chapter) -> None:
         view, said = chapter.view, set[str]()
-        self.say(view.page.question, "Heading 1")
-        for note in (view.title, *view.notices):
+        self.say(chapter.heading, "Heading 1")
+        for note in (coverage(view), *view.notices):
             self.say(note, "Note")
         for heading, section in chapter.parts:
             self.say(heading, "Heading 2")

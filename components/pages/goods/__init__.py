@@ -29,11 +29,6 @@ def opening(view: GoodsView) -> Iterator[Block]:
         yield Row(Link("See four grains in Europe", {**afresh, "data": "europe-grains"}))
 
 
-def town_beneath(view: GoodsView) -> Iterator[Block]:
-    if _has_answers(view) and view.settings.town:
-        yield from one_town(view)
-
-
 PAGE = Page(
     "/goods",
     "Goods",
@@ -41,6 +36,14 @@ PAGE = Page(
     "answer",
     20,
     GoodsPageSettings,
-    (Section("", opening), Section("One town's goods", town_beneath)),
+    (
+        Section("", opening, "Did the goods differ?"),
+        Section(
+            "And within one town?",
+            one_town,
+            tab="town",
+            when=lambda view: _has_answers(view) and bool(view.settings.town),
+        ),
+    ),
     inline_seconds=5,
 )

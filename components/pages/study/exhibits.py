@@ -9,10 +9,17 @@ from components.frame.page import pages
 from components.pages.study import forms
 from components.pages.study.shown import Shown
 from components.server.hosting.config import config
+from components.sharing import originals
 from components.studies.exhibits import address_of
 from engine.core.wording import count
 from engine.datasets import is_study_id
 from engine.datasets.studies.study import Exhibit
+
+
+class StudyFiles(widgets.Widget):
+    """The buttons that make a report, a replication zip or the study's file."""
+
+    properties = ("study", "exhibits", "originals")
 
 
 def _exhibit(shown: Shown, place: int, exhibit: Exhibit) -> html.Article:
@@ -59,16 +66,12 @@ def tab(shown: Shown) -> list[Any]:
         finding = (
             f"{count(len(study.exhibits), 'exhibit follows', 'exhibits follow')} the study as it changes."
         )
-    files = {
-        "exhibits": bool(study.exhibits),
-        "study": shown.id,
-        "mine": shown.history is not None and bool(study.uploads),
-    }
+    files = StudyFiles(study=shown.id, exhibits=bool(study.exhibits), originals=originals.are_mine(shown.id))
     return [
         html.P(finding, className="finding"),
         html.Div([_exhibit(shown, place, exhibit) for place, exhibit in enumerate(study.exhibits, 1)]),
         html.H2("Take it with you") if is_study_id(shown.id) else None,
-        widgets.Live(name="studyFiles", data=files) if is_study_id(shown.id) else None,
+        files if is_study_id(shown.id) else None,
         forms.fold("Author and notes", forms.form("describe", "Save", about))
         if study.exhibits and not config().read_only
         else None,

@@ -27,7 +27,9 @@ from components.server.routes.bodies import LinkBody, body, checked_key
 from components.server.routes.jobs import job_state
 from components.sharing import downloads, originals, report
 from components.sharing.exports import Export
+from components.studies import exhibits
 from engine.datasets import holds_originals
+from engine.datasets.studies.store import read_study
 from engine.errors import InputError
 
 routes = flask.Blueprint("files_out", __name__)
@@ -47,14 +49,15 @@ _TYPES = {
 }
 
 
-class _ReplicationBody(LinkBody):
+class _ReplicationBody(BaseModel):
+    link: str = Field("", max_length=MAX_LINK_LENGTH)
+    study: str = ""  # in place of the link: its exhibits
     originals: bool = False
 
 
 class _ReportBody(BaseModel):
-    links: list[Annotated[str, Field(max_length=MAX_LINK_LENGTH)]] = Field(
-        min_length=1, max_length=report.MAX_VIEWS
-    )
+    links: list[Annotated[str, Field(max_length=MAX_LINK_LENGTH)]] = Field([], max_length=report.MAX_VIEWS)
+    study: str = ""  # in place of the links: its exhibits
     title: str = Field("", max_length=300)
     author: str = Field("", max_length=300)
     notes: str = Field("", max_length=50_000)
@@ -132,9 +135,32 @@ def download(page: str, section: str, item: str, extension: str) -> flask.Respon
     return _deliver(export, [view])
 
 
+def _of_exhibits(study_id: str) -> dict[str, Any]:
+    if not (links := exhibits.links(study_id) if study_id else []):
+        raise InputError("There is nothing to make it of: name some links, or a study that has exhibits.")
+    study = read_study(study_id)
+    words = {"title": study.name, "author": study.author, "notes": study.notes}
+    return {"links": list(map(str, links)), "captions": exhibits.labels(study_id), **words}
+
+
+def _require_originals(dataset_id: str) -> None:
+    if not originals.are_mine(dataset_id):
+        raise guards.Forbidden("Only the browser that uploaded a dataset gets its original files.")
+
+
+@routes.post("/api/study-file")
+def make_study_file() -> flask.Response:
+    asked = body(_ReplicationBody)
+    read_study(asked.study)
+    if asked.originals:
+        _require_originals(asked.study)
+    return _deliver(Export(kind="study", study=asked.study, originals=asked.originals), [])
+
+
 @routes.post("/api/report")
 def make_report() -> flask.Response:
-    export = Export(kind="report", **dict(body(_ReportBody)))
+    asked = body(_ReportBody)
+    export = Export(kind="report", **dict(asked) | ({} if asked.links else _of_exhibits(asked.study)))
     with guards.turn():
         views = export.views()
     return _deliver(export, views)
@@ -143,10 +169,11 @@ def make_report() -> flask.Response:
 @routes.post("/api/replication")
 def make_replication_zip() -> flask.Response:
     asked = body(_ReplicationBody)
-    export = Export(kind="replication", links=[asked.link], originals=asked.originals)
+    contents: dict[str, Any] = {"links": [asked.link]} if asked.link else _of_exhibits(asked.study)
+    export = Export(kind="replication", originals=asked.originals, **contents)
     views = export.views()
-    if asked.originals and not originals.are_mine(views[0].dataset.about.id):
-        raise guards.Forbidden("Only the browser that uploaded a dataset gets its original files.")
+    if asked.originals:
+        _require_originals(views[0].dataset.about.id)
     return _deliver(export, views)
 
 

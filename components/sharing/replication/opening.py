@@ -40,7 +40,11 @@ def restore(source: Source, owner: str | None) -> Address:
         address = Address.parse(manifest["link"])
         with guards.storing():
             for name in uploads:
-                import_dataset(archive.read(name), owner)
+                # Where the study is somebody else's already, its copy has another id.
+                named, stored = Path(name).stem, import_dataset(archive.read(name), owner)
+                address = address.changed(
+                    {key: stored for key, text in address.parameters.items() if text == named}
+                )
             for name in side_files:
                 attachments.save_attachment(archive.read(name))
         return address

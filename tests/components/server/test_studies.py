@@ -1,6 +1,7 @@
 """Studies through the routes that the browser uses."""
 
 import io
+import re
 import zipfile
 from dataclasses import replace
 
@@ -14,7 +15,8 @@ from components.frame.view import open_view
 from components.link import Address
 from components.pages.study.importing import after_saving
 from components.server import own_work
-from components.sharing import backup
+from components.sharing import backup, exports, replication
+from components.studies import exhibits
 from engine.core import kept
 from engine.core.attachments import save_attachment
 from engine.core.result import Result
@@ -296,3 +298,39 @@ def test_a_damaged_history_hides_no_version(ann, home):
     ann.do("edits", "events=1801:Fire")
     (home / "studies" / f"{ann.study.key}.history").write_text("{")
     assert store.histories(ANYBODY)[0].latest.id == ann.data
+
+
+def exported(export, tmp_path):
+    exports.write(export, file := io.BytesIO(), tmp_path)
+    return file.getvalue()
+
+
+def test_the_report_and_the_zip_are_made_of_the_exhibits_and_state_each_rule_once(ann, tmp_path):
+    money = [
+        {"name": "pence", "value": f"1.{n}", "start": f"{1800 + n // 12}-{n % 12 + 1:02d}"} for n in range(72)
+    ]
+    ann.do(
+        "convert",
+        "corrections=A,1801,1801,aside,torn",
+        tables={"money": [{**row, "end": row["start"]} for row in money]},
+    )
+    ann.do("keep", "only=A,B&start=1802", caption="Two <towns>")
+    ann.do("keep", "tab=corrections", path="/health")
+    ann.do("keep", path="/pairs", caption="Pairs")
+    made_of = {"links": list(map(str, exhibits.links(ann.data))), "captions": exhibits.labels(ann.data)}
+    page = exported(exports.Export(kind="report", **made_of), tmp_path).decode()
+    text = re.sub("(?s)<script.*?</script>", "", page)
+    assert re.findall("<h2>(.*?)</h2>", text)[:3] == [
+        "Exhibit 1. Two &lt;towns&gt;",
+        "Exhibit 2. Can these prices be trusted?",
+        "Exhibit 3. Pairs",
+    ]
+    assert "Rye: only A and B (2 of 3 markets), January 1802 to December 1805" in text
+    assert text.count("pence in 1803-02, 1.37") == 1 and text.count("Prices were corrected") == 1
+    assert not re.search(r"Click |Drag |Choose ", text)
+    content = exported(exports.Export(kind="replication", **made_of), tmp_path)
+    assert any(
+        name.startswith("charts/exhibit-3") for name in zipfile.ZipFile(io.BytesIO(content)).namelist()
+    )
+    lines = list(replication.reproduce(content))
+    assert len(lines) > 3 and not any(line.startswith("DIFFERENT") for line in lines)
