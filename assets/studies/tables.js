@@ -16,7 +16,7 @@ const TABLES = {
     help: "How much each measure held, as in litres. A row that names a market overrules one that does not.",
     columns: {
       name: ["Measure"],
-      market: ["Market", "every market"],
+      market: ["Market", "any"],
       ...DATES,
       value: ["Size", "54.9"],
       note: ["Source or note"],
@@ -138,7 +138,7 @@ live.unitTables = (element, { tables, markets, unit, locked }) => {
     Object.entries(tables).map(([kind, table]) => [kind, editor(kind, table, markets, locked)]),
   );
   const problem = problemLine();
-  const target = html("input", { name: "unit", value: unit, placeholder: "grams of silver per litre", maxlength: 100 });
+  const target = html("input", { name: "unit", value: unit, placeholder: "such as grams of silver per litre", maxlength: 100 });
   const form = html(
     "form",
     { class: "unit-tables", "aria-label": "Money and measures" },

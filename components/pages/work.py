@@ -83,6 +83,8 @@ def _upload(upload: Upload, fault: str) -> Any:
         f"{goods}{count(upload.markets, 'market')} · {upload.frequency} · {upload.start} to {upload.end}",
         f"{count(upload.prices, 'price')}, saved on {upload.saved[:10]}",
     ]
+    if using := [h for h in my_studies() if upload.id in h.latest.uploads]:
+        facts.append(f"Your decisions about it are in the study {listed([f'“{h.name}”' for h in using], 2)}")
     warning = f"{what_would_break(upload.id, acting_owner())} {_UNDOABLE}"
     deletion = forms.form(
         "delete", "Delete", look="plain", warning=warning, id=upload.id, despite=len(studies_using(upload.id))

@@ -8,7 +8,8 @@ from components.frame.page import pages
 from components.frame.view import ready_dataset
 from components.link import DEFAULT_DATASET, Address
 from components.server.hosting import guards
-from components.server.hosting.visitor import acting_owner, owner
+from components.server.hosting.config import config
+from components.server.hosting.visitor import acting_owner, is_own_computer, owner
 from engine.core.attachments import load_attachment
 from engine.core.dataset_settings import DatasetSettings, held_by
 from engine.core.edit_text import edits_as_text, parse_edits
@@ -25,6 +26,7 @@ from engine.datasets.studies.study import Study, new_key
 from engine.errors import InputError
 from engine.panel import Edit
 
+CHANGES_FOR_AN_UPLOAD = 20  # as a shared server counts them against its hourly limit
 LONGEST_SPELLED_OUT = 6000  # characters of a link that any web server takes
 Change = Callable[[Study], tuple[Study, str]]  # gives the next revision, and words for the history
 
@@ -79,6 +81,8 @@ def save(
     what = what[:1].upper() + what[1:]
     if study != base and history:
         guards.require_room(len(study.to_bytes()))
+        if not is_own_computer():
+            guards.limit_rate("changes to studies", CHANGES_FOR_AN_UPLOAD * config().uploads_per_hour)
         dataset_id = store.revise(
             base.key, acting_owner(), what, lambda now: _checked(merged(base, study, now))
         )

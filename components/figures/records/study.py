@@ -22,8 +22,7 @@ def prices(panel: Panel, towns: Sequence[str], title: str, typical: Panel | None
         priced = typical.observed.any(axis=1)
         middle = np.full(len(priced), np.nan)
         middle[priced] = np.nanmedian(typical.prices[priced], axis=1)
-        name = f"Median of {typical.about.title}"
-        traces.append(charts.line(typical.dates, middle, name, MUTED, width=1.5, dash="dot"))
+        traces.append(charts.line(typical.dates, middle, "Others", MUTED, width=1.5, dash="dot"))
     for town, colour in zip(towns, PALETTE, strict=False):
         own = [
             m for m in panel.markets if m == town or (town not in panel.markets and m.startswith(f"{town} ("))
@@ -39,7 +38,9 @@ def prices(panel: Panel, towns: Sequence[str], title: str, typical: Panel | None
 
 
 def series(panel: Panel, values: ArrayLike, name: str) -> Figure:
-    line = charts.line(panel.dates, values, name, _SERIES)
+    known = np.flatnonzero(np.isfinite(values))
+    rows = slice(known[0], known[-1] + 1) if len(known) else slice(None)
+    line = charts.line(panel.dates[rows], np.asarray(values)[rows], name, _SERIES)
     return charts.figure(
         [line], charts.time_axis(panel.calendar), charts.axis(name), height=240, showlegend=False
     )
@@ -48,7 +49,13 @@ def series(panel: Panel, values: ArrayLike, name: str) -> Figure:
 def with_series_beside(figure: Figure, dates: Sequence[str], values: ArrayLike, name: str) -> Figure:
     """On an axis of its own, at the right."""
     axis = charts.axis(
-        f"{name} (dashed)", overlaying="y", side="right", showgrid=False, zeroline=False, automargin=True
+        f"{name} (dashed)",
+        overlaying="y",
+        side="right",
+        showgrid=False,
+        zeroline=False,
+        tickmode="auto",
+        automargin=True,
     )
     axis["title"]["font"] = axis["tickfont"] = {"color": _SERIES}
     line = charts.line(dates, values, name, _SERIES, width=1.5, dash="dash", yaxis="y99", showlegend=False)

@@ -66,7 +66,7 @@ def layout(parameters: Mapping[str, str]) -> Any:
     tab = tab if tab in TABS else ""
     name = forms.form("describe", "", [forms.text("name", "Name of the study", shown.study.name, wide=True)])
     top = forms.row(
-        name or html.H2(shown.study.name),
+        html.H2(shown.study.name) if name is None else name,
         html.A("See the Answer", href=shown.url("/answer"), className="button"),
     )
     try:

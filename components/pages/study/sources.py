@@ -24,7 +24,7 @@ from engine.errors import InputError
 from engine.panel import Panel
 from engine.panel.quotes import stated_unit
 
-MOST_LISTED = 200
+IN_SIGHT, MOST_LISTED = 5, 200
 
 
 def _extent(panel: Panel) -> str:
@@ -119,7 +119,9 @@ def _places(shown: Shown, built: Built) -> Iterator[Any]:
                 spoken(a),
                 spoken(b),
                 why,
-                forms.form("match", "", [field], pairs=to_text([*a, *b])) or dict(ways)[chosen],
+                dict(ways)[chosen]
+                if config().read_only
+                else forms.form("match", "", [field], pairs=to_text([*a, *b])),
             ]
         )
     if rows:
@@ -129,7 +131,12 @@ def _places(shown: Shown, built: Built) -> Iterator[Any]:
             "scaling the other to match.",
             className="muted",
         )
-        yield forms.table(["Series", "And", "Why", "Decision"], rows[:MOST_LISTED], "Names of one place")
+        headings = ["Series", "And", "Why", "Decision"]
+        yield forms.table(headings, rows[:IN_SIGHT], "Names of one place")
+        if more := rows[IN_SIGHT:MOST_LISTED]:
+            yield forms.fold(
+                f"{len(more):,} more pairs", forms.table(headings, more, "More names of one place")
+            )
     if len(undecided) > 1:
         label = f"For all {len(undecided):,} undecided pairs of one name"
         every = to_text([name for a, b in undecided for name in (*a, *b)])

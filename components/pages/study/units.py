@@ -16,6 +16,7 @@ from engine.datasets.studies.converting import KINDS, units_of
 from engine.datasets.studies.study import Study
 from engine.datasets.studies.tables import unit_key
 from engine.panel import Panel
+from engine.panel.editing import CONVERTED
 from engine.panel.quotes import kept_apart, stated_unit
 
 
@@ -38,7 +39,7 @@ def _names(built: Built) -> list[list[str]]:
 def _finding(study: Study, built: Built) -> str:
     about, (coins, measures) = built.panel.about, _names(built)
     if about.same_unit and (study.money or study.measures):
-        return f"The prices are now in one unit{f', {study.unit}' if study.unit else ''}."
+        return f"The prices are now in one unit{'' if about.unit == CONVERTED else f', {about.unit}'}."
     if about.same_unit is not False and len(built.after) == 1:
         unit = stated_unit(built.panel, "")
         return (
@@ -89,7 +90,7 @@ def _charts(study: Study, built: Built) -> Iterator[Any]:
             "study-after",
             figure,
             "After: converted",
-            subtitle="A step at a change of coin means that a row is wrong.",
+            subtitle="A step at a change of coin suggests a wrong row.",
         )
 
 

@@ -66,7 +66,7 @@ def require_room(size: int) -> None:
     if stored_bytes() + size > config().quota_mb * 1e6:
         raise NoRoom(
             f"This would take the server past its storage quota of {config().quota_mb:,g} MB. "
-            "Delete an upload that you no longer need, or ask whoever runs the server for more."
+            "Delete for good what you no longer need, or ask whoever runs the server for more."
         )
 
 
