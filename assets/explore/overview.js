@@ -1,5 +1,5 @@
 // The map's key, and the side panel while nothing is chosen: the spread of the values and those at either end.
-import { button, html } from "../frame/dom.js";
+import { button, GREY, html } from "../frame/dom.js";
 import { mapKey, swatch, tickRow } from "../markets/key.js";
 import * as Numbers from "../markets/numbers.js";
 import * as View from "./view.js";
@@ -14,19 +14,14 @@ const ENDS = {
 };
 
 /** @param {string} layer @param {Picture} picture @param {Scene} scene @returns {KeyEntry[]} */
-export function legend(layer, picture, { regions, record }) {
-  const { kind, lines } = picture;
-  const names = kind === "regions" ? (regions?.names ?? []) : [];
-  const never = {
-    label: "Not closing",
-    colour: View.NOT_CLOSING,
-    kind: "dashed",
-    unused: !lines.some(({ dashed }) => dashed),
-  };
+export function legend(layer, picture, { record }) {
+  const { kind, lines, groups } = picture;
+  const [label, colour] = layer === "gap" ? [View.APART, GREY] : ["Not closing", View.NOT_CLOSING];
+  const dotted = { label, colour, kind: "dashed", unused: !lines.some(({ dashed }) => dashed) };
   return [
-    ...names.map((label, index) => ({ label, colour: regions.colours[index], kind: "dot" })),
+    ...(groups?.names ?? []).map((label, index) => ({ label, colour: groups.colours[index], kind: "dot" })),
     { label: View.ABSENT[kind], colour: "", kind: "absent", unused: !View.absence(picture, record.ground) },
-    ...(layer === "half_life" ? [never] : []),
+    ...(layer === "half_life" || layer === "gap" ? [dotted] : []),
   ];
 }
 
@@ -77,7 +72,7 @@ function histogram(marks, scale, handlers) {
   return html("div", {}, html("b", {}, scale.title), bars, tickRow(scale));
 }
 
-/** Each region marks its markets on the map, and leads to them alone. @param {Regions} regions @param {PanelHandlers} handlers */
+/** Each region marks its markets on the map, and leads to them alone. @param {Groups} regions @param {PanelHandlers} handlers */
 function regionList({ names, colours, of }, handlers) {
   const line = (name, region) => {
     const markets = of.flatMap((own, market) => (own === region ? [market] : []));
@@ -111,11 +106,30 @@ function regionList({ names, colours, of }, handlers) {
   );
 }
 
+/** The markets that stand out either way, the furthest from usual first. @param {Groups} ties @param {PanelHandlers} handlers */
+function tieLists({ names: verdicts, of, halfLives, unit }, names, handlers) {
+  return [2, 0].map((verdict) => {
+    const markets = of.flatMap((own, market) => (own === verdict ? [market] : []));
+    markets.sort((one, other) => (halfLives[one] - halfLives[other]) * (verdict ? -1 : 1));
+    const time = (value) => (value >= Numbers.NEVER ? "endless" : Numbers.worded(value, {}, 2));
+    const line = (a) => entry(names[a], [time(halfLives[a])], { a, b: null }, handlers);
+    const heads = [verdicts[verdict], `Half-life (${unit})`].map((text) => html("span", {}, text));
+    const list = html("ol", { class: "ranking" }, markets.slice(0, 2 * LISTED).map(line));
+    const more =
+      markets.length > 2 * LISTED && html("p", { class: "aside" }, `and ${markets.length - 2 * LISTED} more`);
+    return markets.length > 0 && html("div", {}, html("div", { class: "ranking-heads" }, heads), list, more);
+  });
+}
+
 /** @param {Picture} picture @param {Scene} scene @param {PanelHandlers} handlers */
 export function body(layer, picture, scene, handlers) {
   const { names } = scene.record.ground;
   const marks = View.ranked(picture);
   const count = Math.min(LISTED, Math.floor(marks.length / 2));
+  // Two markets can be equally dear, or quick to recover, with no tie between them.
+  const close = (
+    layer === "gap" || layer === "half_life" ? marks.slice(0, -count).filter(({ apart }) => !apart) : marks
+  ).slice(0, count);
   const line = ({ a, b, value }) =>
     entry(
       b === null ? names[a] : `${names[a]} – ${names[b]}`,
@@ -129,14 +143,16 @@ export function body(layer, picture, scene, handlers) {
   return [
     html("p", { class: "finding" }, picture.summary),
     html("p", { class: "aside" }, notes.filter(Boolean).join(" ")),
-    picture.kind === "regions" && scene.regions?.names?.length > 0 && regionList(scene.regions, handlers),
+    picture.kind === "regions" && picture.groups?.names?.length > 0 && regionList(picture.groups, handlers),
+    ...(picture.kind === "ties" && picture.groups?.names ? tieLists(picture.groups, names, handlers) : []),
     count > 1 && histogram(marks, picture.scale, handlers),
-    count > 0 && list(marks.slice(0, count), 0),
+    close.length > 0 && list(close, 0),
     count > 0 && list(marks.slice(-count).reverse(), 1),
-    html(
-      "p",
-      { class: "aside" },
-      `Choose a market${picture.kind === "links" ? " or a link" : ""} to see its prices. ${handlers.timeHint}`,
-    ),
+    picture.kind !== "shock" &&
+      html(
+        "p",
+        { class: "aside" },
+        `Choose a market${picture.kind === "links" ? " or a link" : ""} to see its prices. ${handlers.timeHint}`,
+      ),
   ].filter(Boolean);
 }

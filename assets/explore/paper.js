@@ -4,6 +4,8 @@ import { offerChart } from "../sharing/print.js";
 import { legend } from "./overview.js";
 import * as View from "./view.js";
 
+const TITLES = { regions: "Regions found from prices", ties: "How closely each market was tied", shock: "The markets" };
+
 /** @param {ViewState} state @param {Picture} picture @param {Scene} scene @param {number} width In pixels. */
 export function figure(state, picture, scene, width) {
   const shown = { ground: scene.record.ground, picture, caption: picture.shown.label, chosen: state, zoom: state.zoom };
@@ -16,7 +18,7 @@ export function words(state, picture, scene, { source, citation, settings }) {
     ([name, value]) => value !== null && name !== "events",
   );
   return {
-    title: `${picture.scale?.title ?? "Regions found from prices"}, ${picture.shown.label}`,
+    title: `${picture.scale?.title ?? TITLES[picture.kind]}, ${picture.shown.label}`,
     subtitle: [picture.summary, View.reading(state.layer, picture, scene), scene.record.ground.note]
       .filter(Boolean)
       .join(" "),

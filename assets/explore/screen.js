@@ -5,13 +5,14 @@ import { MarketMap } from "../markets/map.js";
 import * as Numbers from "../markets/numbers.js";
 import { Player } from "../markets/player.js";
 import { datesOf, TimeStrip } from "../markets/strip.js";
+import { Finder } from "./finder.js";
 import * as Overview from "./overview.js";
+import { Panel } from "./panel.js";
 import * as Paper from "./paper.js";
-import * as Selection from "./selection.js";
+import * as Shock from "./shock.js";
 import * as View from "./view.js";
 
-const REMEMBER_AFTER_MS = 250; // browsers refuse a flood of address changes
-let screens = 0;
+const REMEMBER_EVERY_MS = 350; // browsers refuse a flood of address changes
 
 export class ExploreScreen {
   /** @param {HTMLElement} host @param {Home} home Where the screen lives: the dashboard or a saved report. */
@@ -27,8 +28,6 @@ export class ExploreScreen {
     this.events = [];
     /** @type {Setting} */
     this.setting = null;
-    this.charts = [];
-    this.id = `explore-${++screens}`;
     /** @type {PanelHandlers} */
     this.handlers = {
       timeHint: home.change
@@ -44,7 +43,12 @@ export class ExploreScreen {
       onChoose: (target) => {
         this.handlers.onPoint(null);
         this.choose(target, false);
-        this.panel.focus({ preventScroll: true });
+        this.panel.element.focus({ preventScroll: true });
+      },
+      onShock: () => {
+        this.update({ layer: "shock", after: null }, true);
+        this.player.toggle.focus({ preventScroll: true });
+        this.shocking?.then(() => this.state?.layer === "shock" && this.player.timer === null && this.play());
       },
     };
 
@@ -68,12 +72,11 @@ export class ExploreScreen {
       { class: "explore-tools" },
       group("Links", this.layers.slice(0, 3)),
       group("Markets", this.layers.slice(3)),
-      home.change && html("div", { class: "explore-lasso" }, this.everyone, this.lasso),
     );
 
     const mapHost = html("div");
     this.map = new MarketMap(mapHost, {
-      describe: (target) => this.describe(target),
+      describe: (target) => View.describe(target, this.state.layer, this.picture, this.scene),
       onPoint: (target) => this.markElsewhere(target),
       onChoose: (target, second) => this.choose(target, second),
       onZoom: (zoom) => this.update({ zoom }),
@@ -82,55 +85,57 @@ export class ExploreScreen {
     this.caption = html("div", { class: "map-caption" });
     this.key = html("div", { class: "map-key" });
     this.note = html("p", { class: "map-note", role: "status" });
-    mapHost.append(this.caption, this.note);
-
-    this.player = new Player((step, settled) =>
-      this.update({ row: View.steps(this.state.layer, this.scene)[step] ?? null }, false, settled),
+    mapHost.append(
+      this.caption,
+      this.note,
+      home.change ? html("div", { class: "explore-lasso" }, this.everyone, this.lasso) : "",
     );
+    this.mapHost = mapHost;
+
+    this.player = new Player((step) =>
+      this.update(
+        this.state.layer === "shock"
+          ? { after: step }
+          : { row: View.steps(this.state.layer, this.scene)[step] ?? null },
+      ),
+    );
+    this.player.toggle.addEventListener("click", () => this.bringMapIntoView());
     if (home.change) this.player.element.append(this.allDates);
     this.stripHost = html("div", { class: "time-strip" });
-    this.names = html("datalist", { id: `${this.id}-names` });
-    this.finders = ["Find a market", "Compare with"].map((label, side) =>
-      html("input", {
-        type: "search",
-        list: this.names.id,
-        placeholder: label,
-        "aria-label": label,
-        onchange: () => this.find(side),
-      }),
-    );
-    this.panel = html("div", { class: "explore-panel", tabindex: 0, role: "region", "aria-label": "Details" });
+    this.finder = new Finder((chosen) => this.choose(chosen, false));
+    this.panel = new Panel(home, this.handlers, () => this.state && this.shadeCharts());
+    this.waiting = html("p", { class: "explore-waiting", role: "status" });
     this.source = html("p", { class: "explore-source" });
     this.print = button("Download the map", () => Paper.offer(this.state, this.picture, this.scene, this.setting), {
       class: "plain",
-    });
-    this.close = button("×", () => this.choose(null, false), {
-      "aria-label": "Clear the selection",
-      title: "Clear the selection",
     });
     this.root = html(
       "div",
       { class: "explore", "data-drawn": "false", onkeydown: (event) => this.onKey(event) },
       tools,
       html("div", { class: "explore-map" }, mapHost, this.key),
-      html("div", { class: "explore-time" }, this.player.element, this.stripHost),
-      html(
-        "div",
-        { class: "explore-side" },
-        html("div", { class: "explore-find" }, this.finders, this.close, this.names),
-        this.panel,
-      ),
+      this.player.element,
+      html("div", { class: "explore-time" }, this.stripHost),
+      html("div", { class: "explore-side" }, this.finder.element, this.panel.element),
       this.source,
     );
-    host.replaceChildren(this.root);
+    host.classList.add("explore-host");
+    host.replaceChildren(this.root, this.waiting);
+  }
+
+  /** Dims what is on show, and says what is coming. */
+  wait(message) {
+    this.player.stop();
+    this.forget();
+    this.waiting.textContent = message;
+    this.root.dataset.drawn = "false";
   }
 
   /** Shows new parts, keeping whatever has not changed. @param {Scene} scene @param {Setting} setting */
   show(scene, setting) {
     const { events, source } = setting;
     const newRecord = scene.record !== this.scene?.record;
-    if (newRecord)
-      this.names.replaceChildren(...scene.record.ground.names.toSorted().map((value) => html("option", { value })));
+    if (newRecord) this.finder.offer(scene.record.ground.names);
     if (newRecord || JSON.stringify(events) !== JSON.stringify(this.events)) {
       this.strip = new TimeStrip(this.stripHost, scene, events, {
         onPoint: (row) => this.markDate(row),
@@ -145,11 +150,12 @@ export class ExploreScreen {
     this.map.setGround(scene.record.ground);
     this.setLassoing(false);
     for (const layer of this.layers) {
-      layer.disabled = layer.dataset.layer !== "regions" && !(layer.dataset.layer in scene.period.layers);
+      layer.disabled = !View.isOffered(layer.dataset.layer, scene);
       layer.title = layer.disabled ? scene.period.withheld : "";
     }
     this.root.classList.remove("failed");
     this.readAddress();
+    this.waiting.textContent = "";
     this.root.dataset.drawn = "true";
   }
 
@@ -158,8 +164,9 @@ export class ExploreScreen {
     this.player.stop();
     this.state = null;
     this.root.classList.add("failed");
-    this.panel.replaceChildren(html("p", { class: "caution", role: "alert" }, message));
-    this.root.dataset.drawn = this.panel.dataset.drawn = "true";
+    this.panel.fail(message);
+    this.waiting.textContent = "";
+    this.root.dataset.drawn = "true";
   }
 
   readAddress() {
@@ -177,116 +184,128 @@ export class ExploreScreen {
     const before = this.state;
     this.state = { ...before, ...changes };
     const changed = (...names) => names.some((name) => this.state[name] !== before?.[name]);
-    if (changed("layer")) this.player.stop();
+    const shock = this.state.layer === "shock";
+    if (shock) this.state.b = null;
+    if (changed("layer") || (shock && changed("a"))) this.player.stop();
     this.map.setZoom(this.state.zoom);
-    if (changed("layer", "row")) this.drawPicture();
-    if (changed("a", "b")) this.drawSelection();
+    if (shock && changed("layer", "a")) this.fetchShock();
+    if (changed("layer", "row", "after") || (shock && changed("a"))) this.drawPicture();
+    if (changed("a", "b") || shock !== (before?.layer === "shock")) this.drawSelection();
+    if (push && changed("layer", "a", "b")) this.remember(true);
+    else if (remember && !push) this.remembering ??= setTimeout(() => this.remember(false), REMEMBER_EVERY_MS);
+    else if (!remember) this.forget();
+  }
+
+  remember(push) {
+    this.forget();
+    if (this.root.isConnected && this.state) this.home.remember(View.written(this.state, this.scene), push);
+  }
+
+  /** Drops a change of address that is still to be written. */
+  forget() {
     clearTimeout(this.remembering);
-    const write = () =>
-      this.root.isConnected && this.state && this.home.remember(View.written(this.state, this.scene), push);
-    if (push && changed("layer", "a", "b")) write();
-    else if (remember && !push) this.remembering = setTimeout(write, REMEMBER_AFTER_MS);
+    this.remembering = null;
   }
 
   drawPicture() {
     const { scene, state } = this;
-    if (state.layer === "regions" && !scene.regions) this.fetchRegions();
+    if (state.layer in View.GROUPED && !scene[state.layer]) this.fetchGroups(state.layer);
     const picture = (this.picture = View.picture(state, scene));
     this.map.paint(picture);
     this.map.mark(null);
     this.caption.textContent = picture.shown.label;
     this.key.replaceChildren(...Overview.key(state.layer, picture, scene));
+    this.key.dataset.drawn = String(!(state.layer in View.GROUPED) || state.layer in scene);
     for (const layer of this.layers) layer.setAttribute("aria-pressed", layer.dataset.layer === state.layer);
-    this.player.show(picture.step, View.steps(state.layer, scene).length, picture.shown.label, state.layer !== "price");
+    this.drawPlayer();
     this.shadeCharts();
-    if (state.a === null) this.drawOverview();
+    if (state.a === null) this.panel.overview(state.layer, picture, scene);
   }
 
-  async fetchRegions() {
+  drawPlayer() {
+    const { scene, state, picture, player, home } = this;
+    const shock = state.layer === "shock";
+    const count = (shock ? (Shock.shockOf(state, scene)?.captions ?? []) : View.steps(state.layer, scene)).length;
+    player.show(picture.step, count, picture.shown.label, state.layer !== "price");
+    player.restarts = shock && state.after === null;
+    player.whole.hidden = shock || count < 2;
+    if (count > 1) return player.explain();
+    const { reason, yearly } = View.stillness(state, scene);
+    const wayOut =
+      yearly && home.change
+        ? button(
+            "Use one-year windows",
+            () => home.change({ window: "1", step: "1", layer: scene.record.sameUnit ? "gap" : state.layer }),
+            { class: "plain" },
+          )
+        : picture.kind === "links" &&
+          "price" in scene.period.layers &&
+          button("Play the prices", () => this.update({ layer: "price" }, true), { class: "plain" });
+    player.explain(reason && `${reason} `, wayOut);
+  }
+
+  play() {
+    this.player.play();
+    this.bringMapIntoView();
+  }
+
+  bringMapIntoView() {
+    if (this.player.timer !== null) this.mapHost.scrollIntoView({ block: "nearest" });
+  }
+
+  /** Regions or ties, once for each scene. */
+  fetchGroups(layer) {
     const { scene } = this;
-    this.key.dataset.drawn = "false";
-    const regions = await this.home.regions().catch((failure) => ({ refusal: failure.message }));
-    this.key.dataset.drawn = "true";
-    scene.regions = regions;
-    if (scene === this.scene && this.state?.layer === "regions") this.drawPicture();
+    scene.coming ??= {};
+    return (scene.coming[layer] ??= this.home
+      .groups(layer)
+      .catch((failure) => ({ refusal: failure.message }))
+      .then((groups) => {
+        scene[layer] = groups;
+        if (scene === this.scene && this.state?.layer === layer) this.drawPicture();
+      }));
   }
 
-  drawOverview() {
-    this.charts = [];
-    this.panel.replaceChildren(...Overview.body(this.state.layer, this.picture, this.scene, this.handlers));
-    this.panel.dataset.drawn = "true";
+  fetchShock() {
+    const [{ scene }, { a }] = [this, this.state];
+    if (a === null || scene.shock?.source === a) return;
+    this.shocking = this.home
+      .shock(a)
+      .catch((failure) => ({ refusal: failure.message }))
+      .then((shock) => {
+        if (scene !== this.scene || this.state?.a !== a) return;
+        scene.shock = { ...shock, source: a };
+        if (this.state.layer !== "shock") return;
+        this.drawPicture();
+        this.drawSelection();
+      });
   }
 
-  async drawSelection() {
-    const { scene, events, handlers, panel } = this;
-    const { a, b } = this.state;
-    const { names } = scene.record.ground;
+  drawSelection() {
+    const { scene, state, picture } = this;
+    const { a, b, layer } = state;
     this.map.select({ a, b });
-    this.finders.forEach((finder, side) => {
-      finder.value = names[side ? b : a] ?? "";
-      finder.setCustomValidity("");
-    });
-    this.finders[1].hidden = this.close.hidden = a === null;
+    this.finder.show(state, layer !== "shock");
     this.root.classList.toggle("selected", a !== null);
-    if (a === null) return this.drawOverview();
-    const fill = (card) => {
-      const { charts, body } =
-        b === null
-          ? Selection.market(a, scene, card, events, handlers)
-          : Selection.pair(a, b, scene, card, events, handlers);
-      const more = this.home.evidence?.(names[a], names[b]);
-      this.charts = charts;
-      panel.replaceChildren(
-        ...body.filter(Boolean),
-        ...(more
-          ? [
-              html(
-                "a",
-                { href: more, class: "aside" },
-                `This ${b === null ? "market’s charts" : "pair’s evidence"}, tables and downloads`,
-              ),
-            ]
-          : []),
-      );
-      this.shadeCharts();
-    };
-    panel.dataset.drawn = "false";
-    const coming = this.home.card(a, b).catch((failure) => ({ sentence: failure.message }));
-    const current = () => scene === this.scene && a === this.state?.a && b === this.state.b;
-    // A quick card is drawn once with the prices. A slow one must not keep the last selection on show.
-    const slow = setTimeout(() => current() && fill(null), 200);
-    const card = await coming;
-    clearTimeout(slow);
-    if (!current()) return;
-    fill(card);
-    panel.dataset.drawn = "true";
+    if (a === null) this.panel.overview(layer, picture, scene);
+    else if (layer === "shock") this.panel.shock(state, picture, scene);
+    else this.panel.chosen(state, scene, this.events, b === null ? this.fetchGroups("ties") : null);
   }
 
+  /** Marks the dates, or the step of a shock, that the map shows. */
   shadeCharts() {
-    for (const chart of [...this.strip.charts, ...this.charts])
-      chart.shade(this.picture.step < 0 ? null : this.picture.shown);
+    const { kind, step, shown } = this.picture;
+    const dates = step < 0 || kind === "shock" ? null : shown;
+    for (const chart of this.strip.charts) chart.shade(dates);
+    for (const chart of this.panel.charts) chart.shade(kind === "shock" ? { first: step, last: step } : dates);
   }
 
   /** @param {Target | null} target */
   choose(target, second) {
     if (!this.state) return;
-    const joins = second && target?.b === null && this.state.a !== null && target.a !== this.state.a;
-    this.update(joins ? { b: target.a } : (target ?? { a: null, b: null }), true);
-  }
-
-  find(side) {
-    const finder = this.finders[side];
-    const typed = finder.value.trim();
-    if (!typed) return side ? this.update({ b: null }, true) : this.choose(null, false);
-    const market = View.marketNamed(typed, this.scene.record.ground.names);
-    finder.setCustomValidity(
-      market < 0
-        ? "No market in use has that name."
-        : side && market === this.state.a
-          ? "Choose a different market."
-          : "",
-    );
-    if (finder.reportValidity()) this.choose({ a: market, b: null }, side === 1);
+    const { a, layer } = this.state;
+    const joins = second && layer !== "shock" && target?.b === null && a !== null && target.a !== a;
+    this.update(joins ? { b: target.a } : { ...(target ?? { a: null, b: null }), after: null }, true);
   }
 
   showDate(row) {
@@ -298,7 +317,8 @@ export class ExploreScreen {
   setLassoing(on, message = "Draw round the markets to keep.") {
     this.map.setLassoing(on);
     this.lasso.setAttribute("aria-pressed", on);
-    this.note.textContent = on ? message : this.scene?.record.ground.shapes === null ? "Not a map" : "";
+    const notes = [this.scene?.record.ground.shapes === null && "Not a map", this.setting?.subset];
+    this.note.textContent = on ? message : notes.filter(Boolean).join(". ");
   }
 
   keepOnly(markets) {
@@ -307,7 +327,7 @@ export class ExploreScreen {
     const a = markets.includes(this.state.a) ? names[this.state.a] : null;
     const b = a !== null && markets.includes(this.state.b) ? names[this.state.b] : null;
     this.setLassoing(false);
-    clearTimeout(this.remembering);
+    this.forget();
     this.home.change({ only: joinList(markets.map((market) => names[market])), a, b, zoom: null });
   }
 
@@ -316,41 +336,17 @@ export class ExploreScreen {
     if (event.key === " " && event.target === this.map.surface) {
       event.preventDefault();
       this.player.toggle.click();
-    } else if (event.key === "Escape" && !this.finders.includes(event.target)) {
+    } else if (event.key === "Escape" && !this.finder.boxes.includes(event.target)) {
       this.map.lassoing ? this.setLassoing(false) : this.choose(null, false);
     }
-  }
-
-  /** @param {Target} target */
-  valueOf({ a, b }) {
-    const { values, lines } = this.picture;
-    return (b === null ? values?.[a] : lines.find((line) => line.a === a && line.b === b)?.value) ?? NaN;
-  }
-
-  /** The lines of the map's tooltip. @param {Target} target */
-  describe(target) {
-    const { record, regions } = this.scene;
-    const { kind, scale } = this.picture;
-    const title = [target.a, target.b].flatMap((market) => record.ground.names[market] ?? []).join(" – ");
-    if (kind === "regions") {
-      const region = regions?.names?.[regions.of[target.a]];
-      return region
-        ? [title, region, `Keeps its region in ${Math.round(100 * regions.stability[target.a])}% of resamples`]
-        : [title];
-    }
-    if ((kind === "links") === (target.b === null)) return [title];
-    return [
-      title,
-      `${View.NAMES[this.state.layer]}: ${Numbers.worded(this.valueOf(target), scale, this.state.layer === "price" ? 4 : 3)}`,
-    ];
   }
 
   /** Marks a market or pair in the pictures other than the map. @param {Target | null} target */
   markElsewhere(target) {
     if (!this.state) return;
-    const value = target ? this.valueOf(target) : NaN;
+    const value = target ? View.valueAt(target, this.picture) : NaN;
     const shade = Number.isNaN(value) ? -1 : Numbers.shade(this.picture.scale, value);
-    for (const element of this.panel.querySelectorAll("[data-target], [data-shade]")) {
+    for (const element of this.panel.element.querySelectorAll("[data-target], [data-shade]")) {
       element.classList.toggle(
         "marked",
         element.dataset.target === `${target?.a},${target?.b}` || element.dataset.shade === String(shade),
@@ -362,12 +358,13 @@ export class ExploreScreen {
     const prices = market === null ? [] : this.scene.prices.column(market);
     const { first, last } = this.scene.period.whole;
     this.strip.ruler.overlay(prices);
-    if (this.state.b === null) this.charts[0]?.overlay(market === this.state.a ? [] : prices.slice(first, last + 1));
+    if (this.state.b === null && this.state.layer !== "shock")
+      this.panel.charts[0]?.overlay(market === this.state.a ? [] : prices.slice(first, last + 1));
   }
 
   /** @param {number | null} row */
   markDate(row) {
     this.strip.mark(row);
-    for (const chart of this.charts) chart.mark(row);
+    if (this.state?.layer !== "shock") for (const chart of this.panel.charts) chart.mark(row);
   }
 }

@@ -1,5 +1,5 @@
 // The side panel for a chosen market or pair. Prices are drawn at once; the card's estimates follow.
-import { FIRST, GREY, html, INK, SECOND } from "../frame/dom.js";
+import { button, FIRST, GREY, html, INK, SECOND } from "../frame/dom.js";
 import { Chart, timeTicks } from "../markets/chart.js";
 import * as Numbers from "../markets/numbers.js";
 import * as Overview from "./overview.js";
@@ -37,8 +37,9 @@ function name(market, colour, names, handlers) {
 
 /** @param {Scene} scene @param {MarketCard | null} card @param {Marker[]} events @param {PanelHandlers} handlers */
 export function market(a, scene, card, events, handlers) {
-  const { record, prices } = scene;
+  const { record, prices, ties } = scene;
   const { names } = record.ground;
+  const said = ties ? [ties.sentences?.[a] ?? card?.premium, ties.warning] : ["Working out how closely it was tied…"];
   const time = dated(scene, events, handlers);
   const own = prices.column(a);
   const series = [
@@ -71,7 +72,8 @@ export function market(a, scene, card, events, handlers) {
         " ",
         html("small", {}, [card?.region, scene.period.whole.label].filter(Boolean).join(", ")),
       ),
-      html("p", { class: "sentence" }, card?.sentence),
+      html("p", { class: "sentence" }, [...said, card?.sentence, ties?.refusal].filter(Boolean).join(" ")),
+      html("div", {}, button("Play a shock from here", handlers.onShock, { class: "button" })),
       chart.element,
       html(
         "p",

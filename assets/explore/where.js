@@ -37,16 +37,17 @@ function served(element) {
     link: () => new URLSearchParams(location.search),
     remember: (changes, push) => address.remember(changes, { push }),
     change: (changes) => address.change(changes),
-    regions: () => part("regions"),
+    groups: (layer) => part(layer),
+    shock: (a) => fetched(`${shown.parts.shock}&${new URLSearchParams({ a: screen.scene.record.ground.names[a] })}`),
     card(a, b) {
       const { names } = screen.scene.record.ground;
       return fetched(
         `${shown.parts.selection}&${new URLSearchParams({ a: names[a], ...(b !== null && { b: names[b] }) })}`,
       );
     },
-    evidence(a, b) {
+    page(path, settings) {
       const carried = [...new URLSearchParams(location.search)].filter(([name]) => site.carried.includes(name));
-      return `${site.prefix}/${b ? "pairs" : "prices"}?${new URLSearchParams({ ...Object.fromEntries(carried), a, ...(b && { b }) })}`;
+      return `${site.prefix}/${path}?${new URLSearchParams({ ...Object.fromEntries(carried), ...settings })}`;
     },
   });
   const fit = () =>
@@ -57,8 +58,11 @@ function served(element) {
   whileShown(element, "oneprice:drawn", () => shown === wanted && screen.state && screen.readAddress());
   return async (data) => {
     wanted = data;
-    screen.player.stop();
-    screen.root.dataset.drawn = "false";
+    screen.wait(
+      held.record?.path === data.parts.record
+        ? "Measuring the links in this period…"
+        : "Fetching the map and every price…",
+    );
     try {
       const [whole, period] = await Promise.all([part("record", withPrices), part("period")]);
       if (data !== wanted) return;
@@ -96,7 +100,9 @@ function saved(element, number) {
         value === null ? all.delete(prefix + name) : all.set(prefix + name, value);
       history[push ? "pushState" : "replaceState"](null, "", `#${all.toString().replaceAll("%2C", ",")}`);
     },
-    regions: async () => held.regions,
+    groups: async (layer) => held[layer],
+    shock: async (a) =>
+      held.shocks[a] ?? { refusal: held.shocks.refusal ?? "This report does not hold that market’s shock." },
     card: async (a, b) =>
       held.cards[cardKey(a, b)] ?? {
         sentence: "This report holds estimates only for the pairs that are linked on the map.",
@@ -117,8 +123,11 @@ live.explorePreview = async (element, { dataset }) => {
     host,
   );
   const figure = html("figure", { class: "explore-preview", "data-drawn": "false" }, link, words);
+  words.append("Drawing the map…");
   element.replaceChildren(figure);
-  const found = await partOf("preview", { data: dataset }).catch((failure) => void words.append(failure.message));
+  const found = await partOf("preview", { data: dataset }).catch(
+    (failure) => void words.replaceChildren(failure.message),
+  );
   figure.dataset.drawn = "true";
   if (!found) return;
   const [layer] = Object.values(found.period.layers);
@@ -136,7 +145,7 @@ live.explorePreview = async (element, { dataset }) => {
     { class: "plain" },
   );
   host.append(caption);
-  words.append(`${found.title}. ${layer.reading.split(". ")[0]}. ${found.source} `, toggle);
+  words.replaceChildren(`${found.title}. ${layer.reading.split(". ")[0]}. ${found.source} `, toggle);
   map.setGround(found.ground);
   draw();
   const timer = setInterval(

@@ -29,11 +29,14 @@ export class Player {
       oninput: () => goTo(Number(this.slider.value)),
     });
     this.whole = button("Whole period", () => goTo(-1), { class: "button" });
+    this.why = html("span", { class: "why", hidden: "" });
+    this.restarts = false; // whether Play begins at the first step, wherever the slider stands
     this.element = html(
       "div",
       { class: "explore-player", role: "group", "aria-label": "Map through time" },
       this.toggle,
       this.slider,
+      this.why,
       this.whole,
     );
   }
@@ -47,9 +50,19 @@ export class Player {
     this.whole.setAttribute("aria-pressed", step < 0);
   }
 
+  /** Says in the slider's place why there is nothing to play, with any way out. */
+  explain(...why) {
+    this.why.replaceChildren(...why.filter(Boolean));
+    this.slider.hidden = this.why.hasChildNodes();
+    this.why.hidden = !this.slider.hidden;
+  }
+
   play() {
     if (this.count < 2) return;
-    const [from, began] = [this.step < 0 || this.step === this.count - 1 ? 0 : this.step, performance.now()];
+    const [from, began] = [
+      this.restarts || this.step < 0 || this.step === this.count - 1 ? 0 : this.step,
+      performance.now(),
+    ];
     this.toggle.textContent = "Pause";
     this.onStep(from, false);
     this.timer = setInterval(() => {

@@ -6,6 +6,7 @@
 """
 
 from components.figures.explore.layers import period, regions_layer
+from components.figures.explore.single_markets import shock_layer, ties_layer
 from components.figures.explore.whole_record import ground, record
 
-__all__ = ["ground", "period", "record", "regions_layer"]
+__all__ = ["ground", "period", "record", "regions_layer", "shock_layer", "ties_layer"]

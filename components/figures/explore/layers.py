@@ -24,7 +24,8 @@ _LINKED = {"neighbours": "neighbouring markets", "partners": "linked markets", "
 _READINGS = {
     "price": "Darker markets were dearer.",
     "premium": "Red markets were dearer than the average market at the same time, and blue ones cheaper.",
-    "gap": "Darker links had closer prices. Per cent is on a log scale, where twice the price is 69%.",
+    "gap": "Darker links had smaller gaps. A link is close only if its prices also moved together. Per cent "
+    "is on a log scale, where twice the price is 69%.",
     "half_life": "Darker links closed a gap sooner. Recording errors shorten these least-squares figures, "
     "and gaps also fade without trade: the Answer allows for both.",
     "shock_correlation": "Darker links had more surprises in common, from trade or from shared weather.",
@@ -120,6 +121,7 @@ def period(panel: Panel, first_period: int, result: Result, usual: Numbers) -> d
         "links": np.column_stack(
             [columns.get_indexer(result.table[f"market_{end}"]) for end in "ab"]
         ).tolist(),
+        "apart": table(np.where(np.vstack([result.table.together, result.arrays["together"]]), np.nan, 1), 1),
         "premiums": short(usual) if same_unit else None,
         "layers": {name: layer | {"reading": _READINGS[name]} for name, layer in layers.items()},
         "withheld": "" if same_unit else panel.about.withheld("Prices, premiums and gaps"),

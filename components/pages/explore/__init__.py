@@ -13,6 +13,7 @@ from components.pages.explore import parts, routes
 from components.pages.explore.choices import ExploreSettings
 from components.pages.explore.saved import FILES, fragment
 from engine.methods.explore import LINKS
+from engine.methods.ties import MARKET_TIES, SHOCK_SPREAD
 
 __all__ = ["PAGE", "preview"]
 
@@ -23,6 +24,11 @@ def screen(view: View[ExploreSettings]) -> Iterator[Block]:
     yield Live(
         "explore", {**parts.setting(view), "parts": routes.addresses(view)}, lambda: fragment(view), FILES
     )
+    # A link or a report that shows one of these layers also holds its tables.
+    if view.settings.layer == "ties":
+        view.attempt(MARKET_TIES)
+    elif view.settings.layer == "shock" and view.settings.a:
+        view.attempt(SHOCK_SPREAD)
 
 
 def preview(dataset_id: str) -> Live:
@@ -37,7 +43,7 @@ PAGE = Page(
     "explore",
     10,
     ExploreSettings,
-    (Section("", screen),),
+    (Section("", screen, methods=("Maps",)),),
     rare=("pairs", "window", "step", "min_obs"),
     inline_seconds=12,
     register=routes.register,

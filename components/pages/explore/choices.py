@@ -10,8 +10,8 @@ from engine.errors import SettingError
 from engine.methods.explore.links import LinkSettings
 from engine.panel import Panel
 
-Layer = Literal["gap", "half_life", "shock_correlation", "price", "premium", "regions"]
-IN_BROWSER = ("layer", "a", "b", "date", "zoom")
+Layer = Literal["gap", "half_life", "shock_correlation", "ties", "shock", "price", "premium", "regions"]
+IN_BROWSER = ("layer", "a", "b", "date", "after", "zoom")
 
 
 class ExploreSettings(LinkSettings):
@@ -21,6 +21,7 @@ class ExploreSettings(LinkSettings):
     a: Market = setting(None, "Market")
     b: Market = setting(None, "Second market")
     date: Date = setting(None, "Date", "The date shown, or the middle of the window shown.")
+    after: int | None = setting(None, "Periods after the shock", ge=0, le=104)
     zoom: Annotated[tuple[Annotated[float, Field(ge=-5000, le=5000)], ...], CommaSeparated] = setting(
         (), "Zoom", "The magnification, then the centre of the map.", max_length=3
     )

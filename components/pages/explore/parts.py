@@ -1,6 +1,6 @@
 """The parts of the screen, from a view."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -17,6 +17,7 @@ from engine.errors import InputError
 from engine.methods.explore import LINKS
 from engine.methods.prices import PRICE_INDEX
 from engine.methods.regions import FOUND_REGIONS
+from engine.methods.ties import MARKET_TIES, SHOCK_SPREAD
 from engine.panel import Calendar, Panel
 from engine.panel.resampling import resample
 
@@ -33,9 +34,9 @@ def whole_record(view: Explored) -> Panel:
     return resample(panel, settings.frequency or panel.calendar.frequency, settings.sampling)
 
 
-def _finished(view: Explored, analysis: Analysis[Any], where: str) -> Result:
+def _finished(view: Explored, analysis: Analysis[Any], where: str, **overrides: Any) -> Result:
     try:
-        return view.fresh().run(analysis)
+        return view.fresh().run(analysis, **overrides)
     except NotReady:
         raise InputError(f"This takes too long to work out here. {where}") from None
 
@@ -58,6 +59,17 @@ def period(view: Explored) -> Mapping[str, Any]:
 def regions(view: Explored) -> Mapping[str, Any]:
     result = _finished(view, FOUND_REGIONS, "Start the job on the Regions page, then come back.")
     return figures.regions_layer(view.panel, result)
+
+
+def ties(view: Explored) -> Mapping[str, Any]:
+    result = _finished(view, MARKET_TIES, "Start the job on the Convergence page, then come back.")
+    return figures.ties_layer(view.panel, result)
+
+
+def shocks(view: Explored, sources: Iterable[int]) -> list[Mapping[str, Any]]:
+    """One fit serves every market, so that choosing another takes no time."""
+    result = _finished(view, SHOCK_SPREAD, "Choose a shorter period or fewer markets.", a=None)
+    return [figures.shock_layer(view.panel, result, source) for source in sources]
 
 
 def ground(view: Explored) -> Mapping[str, Any]:
@@ -83,6 +95,8 @@ def setting(view: Explored) -> dict[str, Any]:
 
     return {
         "title": view.dataset.about.title,
+        "subset": f"{len(panel.markets):,} of {len(view.dataset.markets):,} markets"
+        * (len(panel.markets) < len(view.dataset.markets)),
         "citation": view.dataset.about.citation,
         "settings": {name: text for name, text in view.pinned.parameters.items() if name not in IN_BROWSER},
         "source": Outline(view, 0, (), (), (), True).source,

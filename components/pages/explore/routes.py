@@ -17,12 +17,14 @@ from components.server.results import cached
 from engine.core.common_settings import PanelSettings
 from engine.errors import InputError
 from engine.methods.explore.links import LinkSettings
+from engine.models.pair_model.products import Integers
 
 API = "/api/explore"
 _CACHED: dict[str, Callable[[parts.Explored], Mapping[str, Any]]] = {
     "record": parts.record,
     "period": parts.period,
     "regions": parts.regions,
+    "ties": parts.ties,
     "ground": parts.ground,
     "preview": parts.preview,
 }
@@ -39,18 +41,27 @@ def _deciding(view: parts.Explored, part: str) -> dict[str, str]:
 def addresses(view: parts.Explored) -> dict[str, str]:
     return {
         part: str(Address(f"{API}/{part}", _deciding(view, part)))
-        for part in ("record", "period", "regions", "selection")
+        for part in ("record", "period", "regions", "ties", "selection", "shock")
     }
 
 
-def _selection(view: parts.Explored) -> dict[str, Any]:
-    panel, settings = view.panel, view.settings
-    columns = np.sort([panel.column(market) for market in (settings.a, settings.b) if market])
+def _chosen(view: parts.Explored) -> Integers:
+    columns = np.sort([view.panel.column(market) for market in (view.settings.a, view.settings.b) if market])
     if not len(columns):
         raise InputError("That market is not among those in use.")
-    if len(columns) == 2:
-        return pair_cards(panel, settings, columns[None])[0]
-    return market_cards(panel, parts.usual_premiums(view), columns)[0]
+    return columns
+
+
+def _selection(view: parts.Explored) -> Mapping[str, Any]:
+    if len(columns := _chosen(view)) == 2:
+        return pair_cards(view.panel, view.settings, columns[None])[0]
+    return market_cards(view.panel, parts.usual_premiums(view), columns)[0]
+
+
+_OF_THE_CHOSEN: dict[str, Callable[[parts.Explored], Mapping[str, Any]]] = {
+    "selection": _selection,
+    "shock": lambda view: parts.shocks(view, _chosen(view)[:1])[0],
+}
 
 
 def _cached(view: parts.Explored, part: str) -> bytes:
@@ -62,10 +73,10 @@ def _cached(view: parts.Explored, part: str) -> bytes:
 
 
 def send_part(part: str) -> flask.Response:
-    if part != "selection" and part not in _CACHED:
+    if part not in _OF_THE_CHOSEN | _CACHED:
         flask.abort(404)
     view = open_view(Address.parse(f"/explore?{flask.request.query_string.decode(errors='replace')}"))
-    content = to_json(_selection(view)) if part == "selection" else _cached(view, part)
+    content = _cached(view, part) if part in _CACHED else to_json(_OF_THE_CHOSEN[part](view))
     return flask.Response(content, mimetype="application/json")
 
 

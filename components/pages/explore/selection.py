@@ -14,45 +14,56 @@ from engine.core.wording import count, duration, number, time_unit
 from engine.methods.explore.links import COPY, in_groups
 from engine.methods.explore.partners import changes_needed, closest_partners
 from engine.methods.explore.responses import generalised_responses
-from engine.methods.explore.running import mean_gaps
+from engine.methods.explore.running import mean_gaps, plain_fits
 from engine.models.adjustment.speed import MAY_NOT_CLOSE, Speed, pair_speeds
 from engine.models.pair_model.fits import PairFits, fit_pairs
 from engine.models.pair_model.products import Integers
 from engine.models.pair_model.status import status_words
+from engine.models.together import move_together
 from engine.panel import Panel
 from engine.wording.sentences import interval_words
 
 PARTNERS = 5
 COPIED = f"Nothing is estimated, because {COPY}. Data health lists such copies."
+UNLIKE_ANY = "No other market’s price was seen to move with its own."
+APART = "Their prices were not seen to move together, so this is no close link. "
 HORIZONS = np.array([*range(13), *range(14, 25, 2), *range(28, 61, 4), *range(70, 121, 10)])
 
 
 def market_cards(panel: Panel, premiums: Numbers, columns: Integers) -> list[dict[str, Any]]:
     partners: dict[int, list[list[float]]] = {column: [] for column in columns}
+    compared = set()
     for column, other, correlation, shared in closest_partners(panel, columns, PARTNERS).to_numpy(object):
-        partners[column].append([other, round(correlation, 2), shared])
+        compared.add(column)
+        if move_together(correlation, shared):
+            partners[column].append([other, round(correlation, 2), shared])
     observed = panel.observed.sum(axis=0)
     alone = f"It shares too few price changes with any other market (it needs {changes_needed(panel)})."
     return [
         {
-            "sentence": _standing(panel, premiums[column], int(observed[column])),
+            "premium": _standing(panel, premiums[column]),
+            "sentence": _recorded(panel, int(observed[column])),
             "region": panel.geography.regions.get(panel.markets[column], ""),
             "partners": partners[column],
-            "alone": "" if partners[column] else alone,
+            "alone": "" if partners[column] else UNLIKE_ANY if column in compared else alone,
         }
         for column in columns
     ]
 
 
-def _standing(panel: Panel, premium: float, prices: int) -> str:
+def _recorded(panel: Panel, prices: int) -> str:
     if not prices:
         return "It has no price in this period."
-    record = f"It has a price in {prices:,} of {count(len(panel.prices), panel.calendar.period_name)}."
+    return f"It has a price in {prices:,} of {count(len(panel.prices), panel.calendar.period_name)}."
+
+
+def _standing(panel: Panel, premium: float) -> str:
+    """In place of the sentence on its ties, where that takes too long."""
     if panel.about.same_unit is False or math.isnan(premium):
-        return record
+        return ""
     side = "above" if premium > 0 else "below"
     size = "within 0.5% of" if abs(premium) < 0.5 else f"{number(abs(premium))}% {side}"
-    return f"Its price was usually {size} the average market’s. {record}"
+    return f"Its price was usually {size} the average market’s."
 
 
 def pair_cards(panel: Panel, settings: ExploreSettings, pairs: Integers) -> list[dict[str, Any]]:
@@ -64,6 +75,8 @@ def pair_cards(panel: Panel, settings: ExploreSettings, pairs: Integers) -> list
         responses = generalised_responses(part, local, settings.model, HORIZONS[-1])
         gaps, speeds = mean_gaps(part, local, whole)[0], pair_speeds(part, local)
         distances = part.geography.distances(part.markets)[tuple(local.T)]
+        plain = plain_fits(part, local, whole, settings.min_obs)
+        apart = ~move_together(plain["comovement"], plain["nobs"])[0] & fits.estimated
         copies = copied(part.logs, local)[0]
         for i, position in enumerate(positions):
             if copies[i]:
@@ -71,7 +84,7 @@ def pair_cards(panel: Panel, settings: ExploreSettings, pairs: Integers) -> list
                 continue
             cards[position] = {
                 "markets": pairs[position].tolist(),
-                "sentence": _half_lives(fits[i], speeds[i], panel, settings.min_obs),
+                "sentence": APART * bool(apart[i]) + _half_lives(fits[i], speeds[i], panel, settings.min_obs),
                 "facts": _facts(gaps[i], float(fits.shock_correlation[i]), distances[i]),
                 "unit": time_unit(panel),
                 "responses": _responses(responses[i], fits[i], panel),

@@ -34,10 +34,16 @@ class Network:
     links: NDArray[np.intp]  # pairs of positions: a market, and a neighbour that pulls on it
     closing: Floats  # a + b
     pull: Floats  # b
+    found: bool = True  # the Answer finds a pull from neighbours; or else the estimate is that none follows
+    confirmed: bool = True  # and lasting weather cannot explain it; or else the others' bands reach zero
 
     @classmethod
     def of(cls, arrays: Mapping[str, Any]) -> "Network":
-        return cls(*(arrays[name] for name in ("columns", "links", "closing", "pull")))
+        return cls(**arrays)
+
+    @property
+    def arrays(self) -> dict[str, Any]:
+        return {name: np.asarray(value) for name, value in vars(self).items()}
 
     def responses(self, source: int, horizon: int) -> Floats:
         """(Estimate, low, high) × horizons × markets, in per cent, after a rise at position `source`."""
@@ -58,6 +64,7 @@ class Network:
         drawn, found = paths(felt, self.pull[felt], self.closing[felt]), np.zeros((3, horizon + 1, size))
         estimate, (low, high) = drawn[..., 0], percentile_interval(drawn[..., 1:])
         found[:, :, felt] = estimate, np.minimum(low, estimate), np.maximum(high, estimate)
+        found[1, :, np.arange(size) != source] *= bool(self.found and self.confirmed)
         found[:, 0, source] = RISE
         return found
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from engine.core.result import OK
 from engine.core.wording import count, duration, listed, number, time_unit
-from engine.methods.ties.network import RISE
+from engine.methods.ties.network import RISE, Network
 from engine.numerics.least_squares import Floats
 from engine.panel import Panel
 
@@ -106,7 +106,7 @@ def ties_sentence(table: pd.DataFrame, panel: Panel) -> str:
     return text + f" Of {len(table):,} markets, {untold:,} cannot be told." * bool(untold)
 
 
-def spread_sentence(panel: Panel, source: int, responses: Floats, status: str, spreads: bool) -> str:
+def spread_sentence(panel: Panel, source: int, responses: Floats, status: str, network: Network) -> str:
     """`responses` is (estimate, low, high) × horizons × markets."""
     name, period = panel.markets[source], panel.calendar.period_name
     if status != OK:
@@ -115,7 +115,7 @@ def spread_sentence(panel: Panel, source: int, responses: Floats, status: str, s
     step = int(np.argmax(own <= RISE / 2)) or len(own) - 1
     fading = f"In {name} itself {number(own[step])}% is left after {count(step, period)}."
     opening = f"After a {RISE}% rise in {name} alone, the model expects"
-    if not spreads:
+    if not network.found:
         return (
             f"{opening} no other market to follow, because the Answer finds no pull from neighbours. {fading}"
         )
@@ -128,4 +128,4 @@ def spread_sentence(panel: Panel, source: int, responses: Floats, status: str, s
     return (
         f"{opening} {panel.markets[where]} to follow most, by {number(peak)}% after "
         f"{count(int(when), period)} ({number(low)} to {number(high)}). {fading}"
-    )
+    ) + " Weather that lasts could pass for this, so the bands reach zero." * (not network.confirmed)

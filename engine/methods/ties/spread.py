@@ -1,6 +1,6 @@
 """The `shock-spread` analysis: what the model expects after a 10% rise in one market alone."""
 
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import Self
 
 import numpy as np
@@ -16,7 +16,7 @@ from engine.methods.ties.network import RISE, Network, fit_network
 from engine.methods.ties.sentences import spread_sentence
 from engine.models import references
 from engine.models.adjustment.curve import TOO_FEW
-from engine.models.adjustment.pull import UNPLACED, neighbour_terms, neighbours_of, pulls
+from engine.models.adjustment.pull import UNPLACED, links_of, neighbour_terms, passed_on, pulls
 from engine.models.adjustment.stretches import stretch_for
 from engine.numerics.least_squares import Floats
 from engine.panel import Panel
@@ -59,59 +59,57 @@ def _reasons(panel: Panel, links: np.ndarray | None, obstacle: str) -> np.ndarra
     return np.select([*causes, neighbours >= len(links) - 2], reasons, TOO_FEW).astype(object)
 
 
-def responses_of(network: Network, markets: int, source: int, horizon: int) -> Floats:
-    """(Estimate, low, high) × horizons × the panel's markets; NaN for those outside the model."""
-    found = np.full((3, horizon + 1, markets), np.nan)
-    if source in network.columns:
+def follow(panel: Panel, network: Network, source: int, status: str, horizon: int) -> tuple[Floats, str]:
+    """(Estimate, low, high) × horizons × the panel's markets, NaN outside the model; and in words."""
+    found = np.full((3, horizon + 1, len(panel.markets)), np.nan)
+    if status == OK:
         found[:, :, network.columns] = network.responses(
             int(np.searchsorted(network.columns, source)), horizon
         )
     found[:, 0, source] = RISE
-    return found
+    return found, spread_sentence(panel, source, found, status, network)
+
+
+def _fitted(panel: Panel, seed: int) -> tuple[Network, np.ndarray]:
+    """The model, and each market's status in it."""
+    record = record_of(panel)
+    links, pooled = links_of(record), pulls(record).neighbours
+    status = _reasons(panel, links, "" if pooled.status == OK else pooled.status)
+    if links is None or pooled.status != OK:
+        return Network(np.zeros(0, np.intp), np.zeros((0, 2), np.intp), *np.zeros((2, 0, 1)), False), status
+    terms = neighbour_terms(record.gaps, links, stretch_for(record.gaps))
+    assert not isinstance(terms, str)
+    network = fit_network(terms, links, pooled, np.random.default_rng(seed))
+    if not pooled.found:
+        network.pull[:, 0] = 0
+    status[network.columns] = OK
+    return replace(network, found=pooled.found, confirmed=pooled.found and passed_on(record)), status
 
 
 def shock_spread(panel: Panel, settings: SpreadSettings) -> Result:
-    gaps = record_of(panel).gaps
-    stretch, links = stretch_for(gaps), neighbours_of(panel)
-    pulled = pulls(record_of(panel))
-    pooled, spreads = pulled.neighbours, pulled.verdict == "neighbours"
-    network = Network(np.zeros(0, np.intp), np.zeros((0, 2), np.intp), np.zeros((0, 1)), np.zeros((0, 1)))
-    if (
-        links is not None
-        and not isinstance(terms := neighbour_terms(gaps, links, stretch), str)
-        and pooled.status == OK
-    ):
-        network = fit_network(terms, links, pooled, np.random.default_rng(settings.seed))
-        if not spreads:
-            network = replace(network, pull=np.pad(network.pull[:, 1:], ((0, 0), (1, 0))))
-    status = _reasons(panel, links, "" if pooled.status == OK else pooled.status)
-    status[network.columns] = OK
+    network, status = _fitted(panel, settings.seed)
     slopes = pd.DataFrame({"closing": network.closing[:, 0], "pull": network.pull[:, 0]}, network.columns)
     markets = pd.DataFrame({"market": panel.markets}).join(slopes).assign(status=status)
-
     source, horizon = panel.column(str(settings.a)), settings.horizon or 1
-    found = responses_of(network, len(panel.markets), source, horizon)
+    found, sentence = follow(panel, network, source, status[source], horizon)
     if status[source] != OK:
         status = np.where(status == OK, f"{settings.a} is not in the model: {status[source]}", status)
     table = pd.DataFrame(
         {
             "market": np.repeat(np.array(panel.markets, object), horizon + 1),
             "horizon": np.tile(np.arange(horizon + 1), len(panel.markets)),
-            **{
-                name: values.T.ravel()
-                for name, values in zip(("response", "low", "high"), found, strict=True)
-            },
+            **{name: each.T.ravel() for name, each in zip(("response", "low", "high"), found, strict=True)},
             "status": np.repeat(status, horizon + 1),
         }
     )
-    summary = {"spreads": spreads, "sentence": spread_sentence(panel, source, found, status[source], spreads)}
+    period = panel.calendar.period_name
     notes = (
-        summary["sentence"],
-        f"Responses are in per cent, with 95% limits; horizons are in {panel.calendar.period_name}s. They "
-        "are what the model expects, not a shock that was observed. closing and pull are shares of a gap "
-        f"in one {panel.calendar.period_name}.",
+        sentence,
+        f"Responses are in per cent, with 95% limits; horizons are in {period}s. They are what the model "
+        f"expects, not a shock that was observed. closing and pull are shares of a gap in one {period}.",
     )
-    return Result({"responses": table, "markets": markets}, panel.nobs, notes, (), summary, asdict(network))
+    summary = {"spreads": network.found, "sentence": sentence}
+    return Result({"responses": table, "markets": markets}, panel.nobs, notes, (), summary, network.arrays)
 
 
 SHOCK_SPREAD = Analysis(
@@ -122,7 +120,8 @@ SHOCK_SPREAD = Analysis(
     f"{references.PULL} Each market's own two slopes are shrunk towards the pooled ones by empirical Bayes, "
     "and put in a transition matrix, whose powers are applied to a rise in one market. Bands come from "
     "drawing the pooled slopes from their clustered errors, and each market's from its posterior. Where no "
-    "pull from neighbours is found, the estimate is that nothing spreads.",
+    "pull from neighbours is found, the estimate is that nothing spreads. Where lasting "
+    "weather could explain the pull, the bands reach zero.",
     (),
     lambda panel, settings: 0.02 + 1.5e-6 * panel.prices.size,
 )

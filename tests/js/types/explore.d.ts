@@ -10,7 +10,7 @@ type Table = {
 type Sparse = (number | null)[];
 type Stretch = { first: number; last: number; label: string };
 type Marker = { label: string; from: number; to: number };
-type Setting = { events: Marker[]; source: string; citation: string; settings: Record<string, string> };
+type Setting = { events: Marker[]; source: string; citation: string; subset: string; settings: Record<string, string> };
 
 interface Ground {
   names: string[];
@@ -67,6 +67,8 @@ interface Period {
   windows: Stretch[];
   usualRow: number;
   links: [number, number][];
+  apart: PackedTable; // like a layer's values: 1 where a link's prices were not seen to move together
+  apartTable?: Table;
   premiums: Sparse | null;
   layers: Record<string, Layer>;
   copies: number[];
@@ -74,19 +76,45 @@ interface Period {
   linkNote: string;
 }
 
-type Regions = {
+// Regions, or ties.
+type Groups = {
   names?: string[];
   colours?: string[];
   of?: number[];
-  stability?: Sparse;
   summary?: string;
   reading?: string;
   refusal?: string;
+  stability?: Sparse; // of regions; the rest are of ties
+  halfLives?: Sparse;
+  unit?: string;
+  sentences?: string[];
+  warning?: string;
 };
-type Scene = { record: WholeRecord; prices: Table; period: Period; regions?: Regions };
+type Shock = {
+  source?: number;
+  refusal?: string;
+  summary?: string;
+  scale?: ColourScale;
+  unit?: string;
+  captions?: string[]; // one for each step
+  usualStep?: number;
+  paths?: Record<number, number[]>; // of the markets that feel it
+  bands?: [market: number, low: number[], high: number[]][]; // its own, then those that follow most
+  absent?: number[];
+};
+type Scene = {
+  record: WholeRecord;
+  prices: Table;
+  period: Period;
+  regions?: Groups;
+  ties?: Groups;
+  shock?: Shock;
+  coming?: Record<string, Promise<void>>;
+};
 
 type MarketCard = {
   sentence: string;
+  premium?: string;
   region?: string;
   partners?: [market: number, correlation: number, dates: number][];
   alone?: string;
@@ -102,10 +130,11 @@ interface PairCard {
 
 type Zoom = { k: number; x: number; y: number };
 type Target = { a: number | null; b: number | null };
-type ViewState = Target & { layer: string; row: number | null; zoom: Zoom };
+type ViewState = Target & { layer: string; row: number | null; after: number | null; zoom: Zoom };
 
 interface Picture extends Marks {
-  kind: "links" | "markets" | "regions";
+  kind: "links" | "markets" | "regions" | "ties" | "shock";
+  groups?: Groups;
   shown: Stretch;
   step: number;
   summary: string;
@@ -137,15 +166,17 @@ interface PanelHandlers {
   onPointAll(targets: Target[]): void;
   onPointDate(row: number | null): void;
   onChoose(target: Target): void;
+  onShock(): void;
   onKeep?(markets: number[]): void;
 }
 
-// Where a screen lives. A saved report has no server, so it lacks `change` and `evidence`.
+// Where a screen lives. A saved report has no server, so it lacks `change` and `page`.
 interface Home {
   link(): URLSearchParams;
   remember(changes: Changes, push: boolean): void;
-  regions(): Promise<Regions>;
+  groups(layer: string): Promise<Groups>;
+  shock(a: number): Promise<Shock>;
   card(a: number, b: number | null): Promise<MarketCard | PairCard>;
   change?(changes: Changes): void;
-  evidence?(a: string, b?: string): string;
+  page?(path: string, settings: Record<string, string>): string;
 }

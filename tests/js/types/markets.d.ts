@@ -8,6 +8,7 @@ type Line = {
   colour: string;
   tightness: number; // from 0 to 1; a tighter line is thicker, and lies on top
   dashed?: boolean;
+  apart?: boolean; // its two prices were not seen to move together
   arrow?: boolean;
   value?: number;
   reading?: string;
