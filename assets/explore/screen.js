@@ -85,11 +85,8 @@ export class ExploreScreen {
     this.caption = html("div", { class: "map-caption" });
     this.key = html("div", { class: "map-key" });
     this.note = html("p", { class: "map-note", role: "status" });
-    mapHost.append(
-      this.caption,
-      this.note,
-      home.change ? html("div", { class: "explore-lasso" }, this.everyone, this.lasso) : "",
-    );
+    mapHost.append(this.caption, this.note);
+    const keeping = home.change && html("div", { class: "explore-lasso" }, this.everyone, this.lasso);
     this.mapHost = mapHost;
 
     this.player = new Player((step) =>
@@ -113,7 +110,7 @@ export class ExploreScreen {
       "div",
       { class: "explore", "data-drawn": "false", onkeydown: (event) => this.onKey(event) },
       tools,
-      html("div", { class: "explore-map" }, mapHost, this.key),
+      html("div", { class: "explore-map" }, mapHost, this.key, keeping),
       this.player.element,
       html("div", { class: "explore-time" }, this.stripHost),
       html("div", { class: "explore-side" }, this.finder.element, this.panel.element),

@@ -58,6 +58,11 @@ function scene(years = 5) {
         [0, 1],
         [1, 2],
       ],
+      apart: packed([
+        [null, null],
+        [null, null],
+        [null, null],
+      ]),
       premiums: [-5, 5, null],
       layers: {
         gap: {
@@ -256,8 +261,8 @@ test("a printed map's caption words the window on show, and its settings lead ba
 
 test("a view survives its address", () => {
   const link = { layer: "premium", a: "Borgå", b: "Åbo", date: "1802-04", zoom: "2.5,100,-40" };
-  same(opened(link), { layer: "premium", a: 1, b: 0, row: 9, zoom: { k: 2.5, x: 100, y: -40 } });
-  same(view.written(opened(link), scene()), link);
+  same(opened(link), { layer: "premium", a: 1, b: 0, row: 9, after: null, zoom: { k: 2.5, x: 100, y: -40 } });
+  same(view.written(opened(link), scene()), { ...link, after: null });
 });
 
 test("what an address gets wrong falls back to the default", () => {
@@ -266,6 +271,7 @@ test("what an address gets wrong falls back to the default", () => {
     a: 0,
     b: null,
     row: null,
+    after: null,
     zoom: { k: 1, x: 0, y: 0 },
   });
   assert.equal(opened("a=Åbo&b=Åbo").b, null);
@@ -297,6 +303,34 @@ test("links show the whole period, or the window whose middle is nearest the dat
       [1, "dark", 1, false],
     ],
   ]);
+});
+
+test("a small gap between prices that did not move together is drawn faint, and says so", () => {
+  const given = scene();
+  given.period.apart = packed([
+    [1, null],
+    [null, null],
+    [null, null],
+  ]);
+  const shown = view.picture(opened(""), given);
+  same(
+    shown.lines.map(({ apart, dashed }) => [apart, dashed]),
+    [
+      [true, true],
+      [false, false],
+    ],
+  );
+  assert.equal(view.describe({ a: 0, b: 1 }, "gap", shown, given).at(-1), view.APART);
+});
+
+test("a shock opens where it is felt most, and only for the market that is chosen", () => {
+  const scale = { ticks: [0, 2], colours: ["none", "some", "most"] };
+  const paths = { 0: [10, 6, 3], 1: [0, 1, 0.4] };
+  const shock = { source: 0, scale, paths, absent: [2], usualStep: 1, captions: ["now", "soon", "later"] };
+  const shown = (link) => view.picture(opened(`layer=shock&${link}`), { ...scene(), shock });
+  same([shown("a=Åbo").shown.label, shown("a=Åbo").dots], ["soon", ["most", "some", null]]);
+  same(shown("a=Åbo&after=99").values, [3, 0.4, NaN]);
+  assert.equal(shown("a=Borgå").dots, undefined);
 });
 
 test("prices step through the period's recorded dates", () => {

@@ -6,7 +6,7 @@ import numpy as np
 
 from components.figures.explore.compact import short
 from components.figures.maps.scale import Scale
-from components.figures.theme import TIES
+from components.figures.theme import PALETTE, TIES
 from engine.core.result import OK, Result
 from engine.core.wording import count, time_unit
 from engine.methods.ties.network import RISE, Network
@@ -14,7 +14,7 @@ from engine.methods.ties.sentences import CLOSELY, LIKE_THE_REST, LOOSELY, NOTIC
 from engine.methods.ties.spread import follow
 from engine.panel import Panel
 
-VERDICT_COLOURS = {CLOSELY: TIES[-1][1], LIKE_THE_REST: TIES[3][1], LOOSELY: TIES[0][1]}
+VERDICT_COLOURS = {CLOSELY: TIES[-1][1], LIKE_THE_REST: TIES[2][1], LOOSELY: PALETTE[1]}
 TIES_READING = (
     "A market is loosely tied if its gap from its four nearest clearly closed more slowly than the usual "
     "market’s. Being dear, volatile or carelessly recorded does not count."

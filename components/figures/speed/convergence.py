@@ -1,6 +1,6 @@
 """The Convergence page's charts. A window is drawn at its middle date."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -100,21 +100,3 @@ def fragmentation_test(table: pd.DataFrame, panel: Panel, test: str) -> Figure:
     traces.append(_window_line(table, panel, test, "Statistic", PALETTE[0], width=2.5))
     axis = charts.axis("Mean t-ratio (lower is firmer)", range=[low, high])
     return charts.figure(traces, window_axis(panel), axis, 360, showlegend=bool(critical))
-
-
-def ranking(markets: pd.DataFrame, panel: Panel) -> Figure:
-    """Each market's half-life, for data that has no map."""
-    ranked = markets.dropna(subset="half_life").sort_values("half_life")
-    axis, _, _ = _half_life_axis(panel, ranked[["half_life"]])
-    names: Sequence[str] = ranked.market.tolist()
-    dots = charts.points(
-        ranked.half_life,
-        [escape(name) for name in names],
-        "Half-life",
-        selects=[{"a": name} for name in names],
-        hovertemplate="%{y}: %{x:.3~r}<extra></extra>",
-        size=9,
-    )
-    return charts.figure(
-        [dots], axis, charts.category_axis(), min(110 + 22 * len(names), 900), showlegend=False
-    )

@@ -1,7 +1,7 @@
 """Did each market return to its region's price, and did that change?"""
 
 from components.frame.page import Page, Section
-from components.pages.convergence import fragmentation, overview, speed
+from components.pages.convergence import fragmentation, overview, speed, ties
 from components.pages.convergence.link import PageSettings
 
 PAGE = Page(
@@ -14,7 +14,7 @@ PAGE = Page(
     (
         Section("", overview.overview, "How fast, and when?", methods=("Panel convergence (mean group)",)),
         Section("Did gaps close at all?", fragmentation.tests, tab="tests", methods=("CIPS tests",)),
-        Section("Whose closed fastest?", speed.by_market, tab="markets"),
+        Section("Was my town connected?", ties.by_market, tab="markets"),
         Section(
             "Do common shocks matter?",
             speed.common_shocks,

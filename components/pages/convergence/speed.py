@@ -1,4 +1,4 @@
-"""The paper's least-squares half-life: by market, without common shocks, and by pair."""
+"""The paper's least-squares half-life: without common shocks, and by pair."""
 
 import math
 from collections.abc import Iterator
@@ -6,11 +6,9 @@ from typing import Any
 
 import pandas as pd
 
-from components.figures.maps import Map, Scale, can_map, unplaced_note
 from components.figures.speed import convergence as figures
 from components.figures.windows import years
 from components.frame.blocks import (
-    Beside,
     Block,
     Chart,
     Controls,
@@ -24,13 +22,10 @@ from components.frame.blocks import (
 from components.frame.view import View
 from components.pages.convergence.link import PageSettings
 from engine.core.result import OK
-from engine.core.wording import count, duration, number, time_unit
+from engine.core.wording import count, duration, number
 from engine.methods.panel_convergence import ESTIMATES, PAIRWISE
-from engine.models.mean_group.averaging import half_life
-from engine.panel import Panel
 
 PageView = View[PageSettings]
-MANY_MARKETS = 20
 
 
 def in_focus(view: PageView, table: pd.DataFrame) -> pd.DataFrame:
@@ -49,63 +44,6 @@ def interval(row: Any) -> str:
 
 def because(statuses: pd.Series) -> str:
     return str(statuses.mode()[0])
-
-
-def took(beta: float, panel: Panel) -> str:
-    """The time for half of a gap to close, also where it is too short or too long to have a half-life."""
-    if beta <= -1:
-        return f"less than one {panel.calendar.period_name}"
-    return "endless" if beta >= 0 else duration(float(half_life(beta)) * panel.own_periods_per_row, panel)
-
-
-def by_market(view: PageView) -> Iterator[Block]:
-    result, panel = view.recall(ESTIMATES), view.panel
-    markets = result.tables["markets"]
-    if not (markets.status == OK).any():
-        yield Finding(f"No market has a half-life of its own: {because(markets.status)}.")
-        yield Table("Each market", markets)
-        return
-    ranked = markets.dropna(subset="beta").sort_values("beta")  # with the too fast and the endless
-    first, last = ranked.iloc[0], ranked.iloc[-1]
-    if len(ranked) > MANY_MARKETS:  # the extremes of many noisy estimates are mostly luck
-        low, high = (took(beta, panel) for beta in ranked.beta.quantile([0.25, 0.75]))
-        spread = f"the middle half of {len(ranked):,} markets had a half-life ranging from {low} to {high}"
-    elif math.isclose(first.beta, last.beta):
-        spread = f"each market had a half-life of {took(first.beta, panel)}"
-    else:
-        spread = (
-            f"the shortest half-life is that of {first.market} ({took(first.beta, panel)}) and the longest "
-            f"that of {last.market} ({took(last.beta, panel)})"
-        )
-    yield Finding(f"By least squares over {years(first, panel)}, {spread}.")
-    if len(markets) == 2:
-        yield Text("Two markets have only one gap between them, so they share one half-life.")
-    elif len(others := markets.status[markets.status != OK]):
-        yield Text(
-            f"There is none for {len(others):,} of {len(markets):,} markets. The usual reason: "
-            f"{because(others)}."
-        )
-    yield Controls("a")
-    said = [Text("A market whose prices were carelessly recorded also looks fast, so do not rank by this.")]
-    for row in markets[markets.market == view.settings.a].itertuples():
-        own = f"{duration(row.half_life, panel)} ({interval(row)})" if row.status == OK else row.status
-        said.insert(0, Text(f"{row.market}: {own}."))
-    title, reading = (
-        "Each market's own half-life",
-        "For the whole period chosen. One market's figure is far less certain than its region's.",
-    )
-    if can_map(panel):
-        named = markets.set_index("market")
-        notes = {
-            row.market: interval(row) if row.status == OK else row.status for row in markets.itertuples()
-        }
-        scale = Scale(f"Half-life ({time_unit(panel)})", "log", closer="low")
-        drawn = Map(panel).values(named.half_life, scale, notes=notes, missing="No half-life")
-        figure = drawn.highlight(view.settings.a).figure()
-    else:
-        figure = figures.ranking(markets, panel)
-    yield Beside(Chart(title, figure, markets, f"{reading} {unplaced_note(panel)}".strip()), *said)
-    yield Fold("Every market, with the reason where there is no estimate", [Table("Each market", markets)])
 
 
 def common_shocks(view: PageView) -> Iterator[Block]:

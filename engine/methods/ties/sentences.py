@@ -50,6 +50,8 @@ def _halving(row: Any, panel: Panel) -> str:
     against = (
         f"against {usual} for the usual market" if math.isfinite(row.usual) else "unlike the usual market’s"
     )
+    if row.half_life < math.inf and row.usual < math.inf and not (plain or _is_plain(row.usual, panel)):
+        against = "as did the usual market’s"
     took = (
         "may never have halved"
         if math.isinf(row.half_life)
@@ -88,7 +90,7 @@ def ties_sentence(table: pd.DataFrame, panel: Panel) -> str:
 
     def named(verdict: str, slowest_first: bool) -> str:
         rows = told[told.verdict == verdict].sort_values(
-            ["low", "high", "market"], ascending=not slowest_first
+            ["low", "half_life", "market"], ascending=not slowest_first
         )
         return f"{listed(list(rows.market), 4)} {'was' if len(rows) == 1 else 'were'} {verdict}" * bool(
             len(rows)

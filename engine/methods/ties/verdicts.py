@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 
 from engine.cleaning.holes import STILL
 from engine.cleaning.record import record_of
+from engine.cleaning.steps import splice
 from engine.core.analysis import Analysis
 from engine.core.common_settings import PanelSettings
 from engine.core.result import OK, Result
@@ -22,6 +23,7 @@ from engine.methods.ties.sentences import (
     SHORTEST,
 )
 from engine.models.adjustment.pull import nearest_markets, neighbours_of, pulls
+from engine.models.cross_section import row_means
 from engine.models.price_level import level_and_usual, premiums_over_average, tied_markets
 from engine.models.together import move_together
 from engine.numerics.bootstrap import quantiles
@@ -38,6 +40,7 @@ TOO_FEW = (
     f"too few prices on dates when its neighbours have one (needs {FEWEST_PRICES}, not counting repeats)"
 )
 MOTIONLESS = "its gap never changes, as if the series were a copy"
+INSEPARABLE = "its passing gaps cannot be told from slow changes in its usual premium"
 NO_USUAL = f"fewer than {FEWEST_MARKETS} markets have enough prices to compare it with"
 NONE_CLOSE = "the usual market's gaps cannot be shown to close either"
 TOO_WIDE = "its prices are too few or too noisy"
@@ -87,6 +90,8 @@ def _fitted(gaps: Floats, rows_per_year: float) -> pd.DataFrame:
         table.loc[kept, ["half_life", "low", "high"]] = np.column_stack(
             [found.half_life, found.low, found.high]
         )
+        unsure = np.flatnonzero(kept)[found.inseparable]
+        table.loc[unsure, ["half_life", "low", "high", "status"]] = np.nan, np.nan, np.nan, INSEPARABLE
     return table
 
 
@@ -117,9 +122,11 @@ def market_ties(panel: Panel, settings: PanelSettings) -> Result:
     markets = len(panel.markets)
     if markets < 2:
         raise InputError("A price gap needs at least two markets.")
-    record, (links, local) = record_of(panel).gaps, _links(panel)
-    assert record.level is not None
-    values = record.values
+    record, (links, local) = record_of(panel), _links(panel)
+    # A step, real or a change of coin, moves a market's premium, and is no gap that is slow to close.
+    spliced = splice(record.levels, record.steps) if record.steps else 0
+    values = record.gaps.values + spliced
+    values -= row_means(values.T)
     # A gap from the common level closes more slowly than one from neighbours, so each has its own usual.
     best = np.lexsort([record.weights, -(~np.isnan(values)).sum(axis=0)])
     yardsticks = best[local[best]][: 0 if local.all() else YARDSTICKS]
@@ -131,7 +138,7 @@ def market_ties(panel: Panel, settings: PanelSettings) -> Result:
     usual_near, usual_level = (_median(found.half_life[kind].to_numpy()) for kind in (near, ~near))
     table = found[:markets].assign(usual=np.where(local, usual_near, usual_level))
 
-    prices, usual = values + record.level[:, None], usual_near if local.any() else usual_level
+    prices, usual = record.moves + spliced, usual_near if local.any() else usual_level
     comovement, together = _comovement(prices, links, 1)
     if 2 <= (span := np.ceil(2 * usual)) < len(prices) / 4:  # pull moves prices together only in time
         together |= _comovement(prices, links, int(span))[1]
@@ -143,7 +150,7 @@ def market_ties(panel: Panel, settings: PanelSettings) -> Result:
     table = table[[*COLUMNS]]
     table["sentence"] = [words.tie_sentence(row, panel) for row in table.itertuples()]
 
-    pull = pulls(record_of(panel)).verdict
+    pull = pulls(record).verdict
     notes = (
         f"Half-lives are in {panel.own_calendar.period_name}s, with 95% limits: 0 is under a quarter of a "
         f"{panel.calendar.period_name}, and inf is a gap that does not close. usual is the median market's. "
@@ -167,7 +174,8 @@ MARKET_TIES = Analysis(
     PanelSettings,
     market_ties,
     "A market's gap is its log price less the mean of its four nearest markets' (or of all the others', if "
-    "it has no place), on the cleaned record. Each gap is fitted by restricted maximum likelihood, through a "
+    "it has no place), on the cleaned record with sudden steps spliced. Each gap is fitted by restricted "
+    "maximum likelihood, through a "
     "Kalman filter that steps over missing prices, as a constant, recording noise, an autoregressive passing "
     "part and a slowly wandering premium. A market is loosely tied if the 95% profile interval of its "
     "passing half-life lies above the median market's and its estimate is at least 1.5 times that. Closely "
