@@ -73,7 +73,7 @@ export function market(a, scene, card, events, handlers) {
         html("small", {}, [card?.region, scene.period.whole.label].filter(Boolean).join(", ")),
       ),
       html("p", { class: "sentence" }, [...said, card?.sentence, ties?.refusal].filter(Boolean).join(" ")),
-      html("div", {}, button("Play a shock from here", handlers.onShock, { class: "button" })),
+      html("div", {}, button("Follow a shock from here", handlers.onShock, { class: "button" })),
       chart.element,
       html(
         "p",

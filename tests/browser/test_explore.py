@@ -130,8 +130,10 @@ def test_a_market_or_a_pair_is_chosen_on_the_map_and_kept_in_the_link(page, new_
     titles = ["Price", "Gap", "Half-life", f"Shock in {AWKWARD}", "Shock in Town B"]
     expect(panel.locator("figcaption b")).to_have_text(titles)
     assert panel.evaluate("(panel) => panel.scrollHeight <= panel.clientHeight")
-    assert set(asked) == {"/api/explore/selection"} and violations(page) == []
-    assert "b=Town" in page.locator("#menu a", has_text="How fast").get_attribute("href")
+    assert set(asked) == {"/api/explore/selection", "/api/explore/ties"} and violations(page) == []
+    assert "b=Town" in page.locator("#menu").get_by_role("link", name="Pairs", exact=True).get_attribute(
+        "href"
+    )
 
     page.mouse.move(*along_strip(page, 0.5 / 360 + 0.5))
     expect(panel.locator(".reading").first).to_contain_text("January 1815")
@@ -149,6 +151,30 @@ def test_a_market_or_a_pair_is_chosen_on_the_map_and_kept_in_the_link(page, new_
     page.go_back()
     expect(panel.locator("h2")).to_contain_text("and Town L")
     expect(page.get_by_role("button", name="Gap", exact=True)).to_have_attribute("aria-pressed", "true")
+
+
+def test_ties_are_a_layer_and_a_shock_plays_with_the_address_following(site, page):
+    visit(page, f"{site.url}/explore?data=england-simulated&end=1785&frequency=monthly&layer=ties")
+    page.locator(".ranking button", has_text="Cornwall").click()
+    expect(page.locator(".explore-panel .sentence")).to_contain_text(
+        "Cornwall was loosely tied: its gaps took"
+    )
+    expect(page.locator(".explore-player")).to_contain_text("This layer is for the whole period")
+    page.get_by_role("button", name="Follow a shock from here").click()
+    expect(page.locator(".explore-panel .sentence")).to_contain_text("the model expects Devon to follow most")
+    expect(page).to_have_url(re.compile("after=[12]"))
+    expect(page.get_by_role("button", name="Pause")).to_be_visible()
+    find(page, "Kent")
+    expect(page.locator(".explore-panel figcaption b").first).to_have_text("Kent")
+    expect(page.get_by_role("link", name="Ripples, a fuller")).to_have_attribute("href", re.compile("a=Kent"))
+    assert violations(page) == []
+
+
+def test_a_period_of_one_window_says_so_and_offers_shorter_ones(page, url):
+    visit(page, f"{url}&start=1810&end=1812")
+    page.get_by_role("button", name="Use one-year windows").click()
+    page.get_by_role("button", name="Play", exact=True).click()
+    expect(page.locator(".map-caption")).to_have_text("1812")
 
 
 def test_a_drag_chooses_the_period_and_a_lasso_the_markets(page, url):
@@ -254,7 +280,7 @@ def test_without_coordinates_a_diagram_stands_in_and_it_stacks_on_a_phone(site, 
     page.get_by_role("button", name="Gap", exact=True).click()
     page.locator(".ranking button").first.tap()
     expect(page.locator(".explore-panel .small-chart")).to_have_count(5)
-    boxes = [page.locator(f".explore-{part}").bounding_box() for part in ("map", "side", "time")]
+    boxes = [page.locator(f".explore-{part}").bounding_box() for part in ("map", "player", "side", "time")]
     assert all(upper["y"] + upper["height"] <= lower["y"] for upper, lower in pairwise(boxes))
     assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
 

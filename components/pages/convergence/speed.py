@@ -24,6 +24,8 @@ from components.pages.convergence.link import PageSettings
 from engine.core.result import OK
 from engine.core.wording import count, duration, number
 from engine.methods.panel_convergence import ESTIMATES, PAIRWISE
+from engine.models.mean_group.averaging import half_life
+from engine.panel import Panel
 
 PageView = View[PageSettings]
 
@@ -44,6 +46,13 @@ def interval(row: Any) -> str:
 
 def because(statuses: pd.Series) -> str:
     return str(statuses.mode()[0])
+
+
+def took(beta: float, panel: Panel) -> str:
+    """The time for half of a gap to close, also where it is too short or too long to have a half-life."""
+    if beta <= -1:
+        return f"less than one {panel.calendar.period_name}"
+    return "endless" if beta >= 0 else duration(float(half_life(beta)) * panel.own_periods_per_row, panel)
 
 
 def common_shocks(view: PageView) -> Iterator[Block]:

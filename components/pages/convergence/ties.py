@@ -29,7 +29,7 @@ def by_market(view: View[PageSettings]) -> Iterator[Block]:
             Chart("How closely each market was tied", drawn.highlight(chosen).figure(), table, reading)
         )
     if (figure := intervals(table, unit, chosen, MOST_ROWS)) is not None:
-        some = " Those that stand out most are shown." * (table.half_life.count() > MOST_ROWS)
+        some = " Those that stand out most are shown." * bool(table.half_life.count() > MOST_ROWS)
         reading = f"With 95% intervals. Where two overlap, their order means little.{some}"
         charts.append(Chart("The half-life of each market’s gap", figure, table, reading))
     yield from [Row(*charts)] if len(charts) > 1 else charts

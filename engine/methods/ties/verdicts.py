@@ -105,7 +105,7 @@ def _judged(table: pd.DataFrame, together: Mask) -> pd.DataFrame:
     """Loosely tied if the interval lies above the usual half-life, and the estimate is half as long again."""
     usual = table.usual.to_numpy()
     least = np.maximum(usual, SHORTEST)
-    loose = (table.low > usual) & (table.half_life >= NOTABLE_FACTOR * least)
+    loose = (table.low > least) & (table.half_life >= NOTABLE_FACTOR * least)
     quick = (table.high < usual) & (NOTABLE_FACTOR * np.maximum(table.half_life, SHORTEST) <= usual)
     obstacles = {
         NO_USUAL: np.isnan(usual),
@@ -160,7 +160,11 @@ def market_ties(panel: Panel, settings: PanelSettings) -> Result:
     )
     summary = {"sentence": words.ties_sentence(table, panel), "pull": pull}
     return Result(
-        {"ties": table}, panel.nobs, notes, (words.NO_PULL_AT_ALL,) * (pull == "none found"), summary
+        {"ties": table},
+        panel.nobs,
+        notes,
+        (words.NO_PULL_AT_ALL,) * (pull in ("none found", CANNOT_TELL)),
+        summary,
     )
 
 

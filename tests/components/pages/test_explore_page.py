@@ -71,7 +71,7 @@ def test_only_what_a_change_affects_gets_a_new_address(logs):
         }
 
     assert changed(a="B", b="C", layer="price", date="1805", zoom="2,0,0", events="1805:Flood") == set()
-    assert changed(start="1810") == {"period", "regions", "selection"}
+    assert changed(start="1810") == {"period", "regions", "ties", "selection", "shock"}
     assert changed(only="B,C,D") == set(before)
 
 
