@@ -100,7 +100,7 @@ def test_the_panel_agrees_with_the_other_pages(logs):
     premium = run("price-index", dataset).tables["markets"].premium[0]
     assert (
         f"{premium:.0f}% above"
-        in market_cards(view.panel, parts.usual_premiums(view), np.array([0]))[0]["sentence"]
+        in market_cards(view.panel, parts.usual_premiums(view), np.array([0]))[0]["premium"]
     )
 
 
