@@ -78,6 +78,7 @@ widgets.Plot = (props) => {
           { className: "downloads" },
           h("button", { onClick: offer, title: `${title} as PDF, SVG or PNG` }, "Download picture"),
           h("a", { href: `${path}.csv?${query}`, download: "", title: `${title} as CSV` }, "CSV"),
+          props.gis && formatLinks(LAYER_FORMATS, props),
         ),
       ),
   );
@@ -104,20 +105,15 @@ function later(work) {
 }
 
 const TABLE_FORMATS = { csv: "CSV", xlsx: "Excel", docx: "Word", tex: "LaTeX" };
-widgets.Downloads = ({ title, path, query, word }) =>
-  h(
-    "span",
-    { className: "downloads" },
-    Object.entries(TABLE_FORMATS).map(
-      ([extension, label]) =>
-        (word || extension !== "docx") &&
-        h(
-          "a",
-          { key: extension, href: `${path}.${extension}?${query}`, download: "", title: `${title} as ${label}` },
-          label,
-        ),
-    ),
+const LAYER_FORMATS = { gpkg: "GeoPackage", geojson: "GeoJSON" };
+const formatLinks = (formats, { title, path, query, word }) =>
+  Object.entries(formats).map(
+    ([extension, label]) =>
+      (word || extension !== "docx") &&
+      h("a", { key: extension, href: `${path}.${extension}?${query}`, download: "", title: `${title} as ${label}` }, label),
   );
+widgets.Downloads = (props) =>
+  h("span", { className: "downloads" }, formatLinks({ ...TABLE_FORMATS, ...(props.gis && LAYER_FORMATS) }, props));
 
 widgets.Grid = ({ title, columns, numeric, rows, whole }) => {
   const [[by, direction], setOrder] = useState([null, 1]);

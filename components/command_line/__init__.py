@@ -61,7 +61,7 @@ def _parser(command: str) -> argparse.ArgumentParser:
         add("words", nargs="*", metavar="SOURCE", help="dataset ids, files or a study; several are joined")
         for name, meaning in computing.SIDE_FILES.items():
             add(f"--{name}", metavar="FILE", help=meaning)
-        add("--output", metavar="FILE", help="write the table to this file, as UTF-8 on every system")
+        add("--output", metavar="FILE", help="write the table to this file: UTF-8 CSV, .gpkg or .geojson")
         add("--escaped", action="store_true", help="read ~22~ in a setting as the character with that code")
     if command == "run":
         add("--table", metavar="NAME", help="print this table instead of the main one")

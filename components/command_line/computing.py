@@ -6,6 +6,7 @@ import re
 import sys
 from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
@@ -16,7 +17,11 @@ from engine.core.common_settings import PanelSettings
 from engine.core.settings import Settings, to_text
 from engine.errors import InputError, SettingError
 from engine.export import to_csv
+from engine.gis.layers import LAYER_FORMATS, as_layer, layer_bytes
 from engine.panel import Panel
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
 
 _SETTING = re.compile(r"[A-Za-z_][A-Za-z0-9_-]*=")
 SIDE_FILES = {
@@ -47,6 +52,9 @@ def _open(
     sources = [word for word in words if not _SETTING.match(word) or os.path.isfile(word)]
     inputs = [*sources, *(getattr(flags, name) for name in SIDE_FILES)]
     given = added_up(word.partition("=")[::2] for word in words if word not in sources)
+    inputs += [
+        value for name, value in given.items() if name in own.model_fields and own.role(name) == "attachment"
+    ]
     if flags.output and any(Path(flags.output).resolve() == Path(file).resolve() for file in inputs if file):
         raise InputError(
             f"--output would overwrite “{flags.output}”, which is being read. Choose another name."
@@ -69,6 +77,21 @@ def _open(
     for note in notes:
         _note(note)
     return panel, given
+
+
+def _is_layer(output: str | None) -> bool:
+    return Path(output or "").suffix[1:].lower() in LAYER_FORMATS
+
+
+def _write_layer(layer: "GeoDataFrame", output: str, panel: Panel, about: Sequence[str]) -> None:
+    if unplaced := int(layer.geometry.isna().sum()):
+        _note(f"Rows that are not on the map, and so have no geometry: {unplaced:,}.")
+    cited = [
+        f"Source: {panel.ground.source}",
+        panel.about.citation and f"Cite the data as: {panel.about.citation}",
+    ]
+    path, lines = Path(output), [about[0], *filter(None, cited), *about[1:]]
+    path.write_bytes(layer_bytes({path.stem: layer}, path.suffix[1:].lower(), lines))
 
 
 def _print(table: pd.DataFrame, output: str | None) -> None:
@@ -97,7 +120,13 @@ def read(flags: argparse.Namespace) -> None:
         for change in prepared.about.changes:
             _note(change)
         tables.append(prepared.to_long().assign(**({"commodity": good} if good else {})))
-    _print(pd.concat(tables, ignore_index=True), flags.output)
+    table = pd.concat(tables, ignore_index=True)
+    if _is_layer(flags.output):
+        _write_layer(
+            as_layer(table, panel.ground), flags.output, panel, [panel.about.title, *prepared.about.changes]
+        )
+    else:
+        _print(table, flags.output)
 
 
 def run_analysis(flags: argparse.Namespace) -> None:
@@ -118,9 +147,16 @@ def run_analysis(flags: argparse.Namespace) -> None:
     with progress.listening(_show_progress if sys.stderr.isatty() else None):
         result = run(analysis.name, panel, **values)
     table = result.named_table(flags.table)
-    for note in (*result.notes, *(f"Warning: {warning}" for warning in result.warnings)):
+    notes = (*result.notes, *(f"Warning: {warning}" for warning in result.warnings))
+    for note in notes:
         _note(note)
-    _print(table, flags.output)
+    if _is_layer(flags.output):
+        settings = "Settings: " + ", ".join(f"{name}={value}" for name, value in result.settings.items())
+        _write_layer(
+            result.to_geodataframe(flags.table), flags.output, panel, [analysis.title, settings, *notes]
+        )
+    else:
+        _print(table, flags.output)
 
 
 def _show_progress(fraction: float, message: str, _preliminary: object) -> None:

@@ -48,6 +48,7 @@ class Chart:
     subtitle: str = ""  # how to read it
     hint: str = ""  # what a click does; downloads and reports leave it out
     grade: str = ""  # of the verdict that its title states: firm or fragile
+    layers: Callable[[], Mapping[str, pd.DataFrame]] = dict  # what else a map shows, for its GIS download
 
     @property
     def heading(self) -> str:

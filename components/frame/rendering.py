@@ -29,6 +29,7 @@ from components.sharing.snippets import python_snippet, shell_snippet
 from engine.core.result import Result
 from engine.core.wording import count, rough_time
 from engine.export import cell_text
+from engine.gis.layers import is_mappable
 
 ROWS_SHOWN = 300
 RESULT_ROWS_SHOWN = 25
@@ -151,13 +152,17 @@ class _Renderer:
                     **chart_words(block, self.section),
                     hint=block.hint,
                     grade=block.grade,
+                    gis="map" in figure["layout"].get("meta", {}),
                     path=self.download_path(self.items[id(block)]),
                     query=self.query,
                 )
 
     def table_links(self, item: str, title: str, table: pd.DataFrame) -> widgets.Downloads:
         word = len(table) <= WORD_ROWS and len(table.columns) <= WORD_COLUMNS
-        return widgets.Downloads(title=title, path=self.download_path(item), query=self.query, word=word)
+        gis = is_mappable(table, self.view.dataset.ground)
+        return widgets.Downloads(
+            title=title, path=self.download_path(item), query=self.query, word=word, gis=gis
+        )
 
     def table(self, title: str, table: pd.DataFrame, subtitle: str, item: str, most: int) -> html.Div:
         grid = widgets.Grid(

@@ -86,7 +86,7 @@ class Cautions(Widget):
 class Downloads(Widget):
     """A table's links, one for each format."""
 
-    properties = ("title", "path", "query", "word")
+    properties = ("title", "path", "query", "word", "gis")
 
 
 class Field(Widget):
@@ -100,7 +100,7 @@ class Plot(Widget):
 
     properties = (
         *("name", "figure", "height", "title", "subtitle", "hint", "grade"),
-        *("source", "citation", "settings", "path", "query"),
+        *("source", "citation", "settings", "path", "query", "gis"),
     )
 
 

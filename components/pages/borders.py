@@ -9,7 +9,20 @@ import pandas as pd
 
 from components.figures.causes import borders as figures
 from components.figures.windows import years
-from components.frame.blocks import Beside, Block, Chart, Controls, File, Finding, Fold, Row, Table, Text
+from components.frame.blocks import (
+    Beside,
+    Block,
+    Caution,
+    Chart,
+    Controls,
+    File,
+    Finding,
+    Fold,
+    Link,
+    Row,
+    Table,
+    Text,
+)
 from components.frame.page import Page, Section
 from components.frame.view import View
 from engine.core.result import OK, Result
@@ -17,11 +30,15 @@ from engine.core.wording import count, listed, number
 from engine.errors import InputError
 from engine.export import to_csv
 from engine.methods.borders import BORDERS, BordersSettings
+from engine.methods.borders.obstacles import by_routes
+from engine.models.route_costs import route_costs
 from engine.panel import Panel
 from engine.wording.sentences import interval_words
 
 BordersView = View[BordersSettings]
 MOST_TEMPLATE_PAIRS = 20_000
+OWN_FILES = Link("Use your own borders or distances", {"tab": "files"})
+ROUTES = Link("Measure distance along routes", {}, "/routes")
 
 
 def comparable(view: View[Any]) -> dict[str, str]:
@@ -50,7 +67,10 @@ def _size(row: Any) -> str:
 def borders_sentence(result: Result) -> str:
     distance, border = (row for row in result.table.head(2).itertuples())
     gap, said = _gap(result), []
-    far = "distance" if result.summary["unit"] == "km" else f"“{result.summary['unit']}”"
+    unit = result.summary["unit"]
+    far = {"km": "distance", "km by route": "distance by route", "cost by route": "the cost by route"}.get(
+        unit, f"“{unit}”"
+    )
     if is_clear(distance):
         said.append(f"Each doubling of {far} went with {gap} being {_size(distance)}.")
     elif distance.status == OK:
@@ -85,7 +105,12 @@ def equivalent_sentence(result: Result) -> str:
 
 
 def overview(view: BordersView) -> Iterator[Block]:
-    result = view.run(BORDERS, **comparable(view))
+    try:
+        result = view.run(BORDERS, **comparable(view))
+    except InputError as refusal:
+        yield Caution(str(refusal), "grave")
+        yield Row(OWN_FILES, ROUTES)
+        return
     yield Finding(borders_sentence(result))
     effects, bands = result.table, result.tables["by_distance"].dropna()
     said = [Text(text) for text in (equivalent_sentence(result), *_what_was_used(view, result)) if text]
@@ -95,9 +120,11 @@ def overview(view: BordersView) -> Iterator[Block]:
         yield Beside(
             Chart(title, figures.by_distance(bands, _border(result), result.summary["unit"]), bands, reading),
             *said,
+            OWN_FILES,
+            ROUTES,
         )
     else:
-        yield from said
+        yield from (*said, OWN_FILES)
     traits = effects.iloc[2:]
     for row in traits.itertuples():
         yield Text(_trait_sentence(result, row))
@@ -113,7 +140,7 @@ def _trait_sentence(result: Result, row: Any) -> str:
         return f"“{row.term}” cannot be measured: {row.status}."
     if not is_clear(row):
         return f"There is no clear link between “{row.term}” and {_gap(result)}."
-    return f"Where “{row.term}” was 1 higher (yes, not no), {_gap(result)} was {_size(row)}."
+    return f"With “{row.term}” (1 rather than 0), {_gap(result)} was {_size(row)}."
 
 
 def _what_was_used(view: BordersView, result: Result) -> Iterator[str]:
@@ -129,6 +156,9 @@ def _what_was_used(view: BordersView, result: Result) -> Iterator[str]:
             yield f"The effect of {'a border' if term == 'border' else term} is not given: {status}."
     if effects.status["border"] == OK:
         yield "Mountains, seas and unlike measures or qualities count towards a border that follows them."
+    if by_routes(panel, settings):
+        overland = number(route_costs(panel).overland)
+        yield f"Distance follows the cheapest route of each year, at {overland} for each km overland."
     if comparable(view):
         yield "These markets quote in different units, so price changes are compared in place of prices."
 
@@ -145,12 +175,7 @@ def _printed(result: Result, effects: pd.DataFrame) -> Table:
 
 
 def periods(view: BordersView) -> Iterator[Block]:
-    try:
-        result = view.fresh().run(BORDERS, **comparable(view))
-    except InputError:  # the first section says why
-        yield Text("There is nothing to show until the effects can be measured.")
-        return
-    view.recall(BORDERS, **comparable(view))
+    result = view.run(BORDERS, **comparable(view))
     table = result.tables["periods"]
     fitted = {str(term): rows for term, rows in table[table.status == OK].groupby("term", sort=False)}
     if table.start.nunique() < 2 or not fitted:
@@ -164,21 +189,16 @@ def periods(view: BordersView) -> Iterator[Block]:
     )
     yield Controls("window")
     drawn = [
-        Chart(
-            f"The effect of {names.get(term, f'“{term}”')}",
-            figures.by_period(view.panel, rows),
-            rows,
-            "With 95% intervals. The markets recorded may differ between periods.",
-        )
+        Chart(f"The effect of {names.get(term, f'“{term}”')}", figures.by_period(view.panel, rows), rows)
         for term, rows in fitted.items()
     ]
-    for first in range(0, len(drawn), 2):
-        yield Row(*drawn[first : first + 2])
+    yield Row(*drawn[:2])
     yield Text(
-        "A long line through zero means that the period cannot tell, not that there was no effect. These are "
-        "percentages of each period's own gap, so they can hold steady or rise while all gaps narrow. The "
-        "table also gives them in points of price."
+        "Lines are 95% intervals: a long one through zero means that the period cannot tell. Effects are "
+        "percentages of each period's own gap, among its own markets, so they can rise while all gaps narrow."
     )
+    if drawn[2:]:
+        yield Fold("The other traits", [Row(*drawn[first : first + 2]) for first in range(2, len(drawn), 2)])
     yield Fold("Every period as a table", [_printed(result, table)])
 
 
@@ -207,6 +227,11 @@ def _template(panel: Panel, kind: str) -> bytes:
 
 
 def own_files(view: BordersView) -> Iterator[Block]:
+    try:
+        result = view.attempt(BORDERS, **comparable(view))
+        yield from [Finding(borders_sentence(result))] if result else []
+    except InputError as refusal:
+        yield Caution(str(refusal), "grave")
     yield Text(
         "Borders can come from a table of who ruled each market when, or from a map of states. Travel "
         "days or freight rates can stand in for straight lines. Each template lists your markets."
@@ -229,9 +254,9 @@ PAGE = Page(
     10,
     BordersSettings,
     (
-        Section("", overview, "Distance and borders"),
-        Section("When did they matter?", periods, "By period"),
-        Section("Use your own borders, distances or rivers", own_files, "Your own files"),
+        Section("", overview, "Did they matter?", methods=("Border effects",)),
+        Section("When did they matter?", periods, tab="periods"),
+        Section("Can I use my own borders?", own_files, tab="files"),
     ),
     rare=("compare",),
     inline_seconds=8,

@@ -1,7 +1,7 @@
 """What went with closer integration? The user's covariates against a measure for each pair and period."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from typing import Any
 
 import numpy as np
@@ -29,55 +29,61 @@ from engine.datasets import simulated
 from engine.errors import InputError
 from engine.export import to_csv
 from engine.methods.drivers import DRIVERS, DriversSettings
-from engine.methods.drivers.covariates import Covariates, find_covariates, has_own_covariates, template
+from engine.methods.drivers.covariates import template
 from engine.methods.drivers.explanation import measure_unit
+from engine.methods.drivers.sources import JOINED, ROUTE_COST, Source, has_covariates, offered
 from engine.methods.drivers.specification import MEASURES
 
 PageView = View[DriversSettings]
+_CAUSES = {JOINED: "Being joined by the routes", ROUTE_COST: "A doubling of the cheapest route's cost"}
 
 
-def overview(view: PageView) -> Iterator[Block]:
+def _with_result(view: PageView) -> Generator[Block, None, Result | None]:
+    """The finding and its controls, or else the reason and the way out."""
     settings = view.settings
-    if not settings.covariates and not has_own_covariates(view.dataset):
+    if not has_covariates(settings.covariates, view.dataset):
         yield Finding(
             "Add a table of what changed where and when, such as roads, canals, railways or newspapers."
         )
         yield from _upload(view)
-        yield Link(
-            "See an example with simulated data",
-            dict.fromkeys(view.address.parameters) | {"data": simulated.ID},
+        example = dict.fromkeys(view.address.parameters) | {"data": simulated.ID}
+        yield Row(
+            Link("Use a map of routes instead", {}, "/routes"),
+            Link("See an example with simulated data", example),
         )
-        return
-    covariates = None
+        return None
+    sources = {}
     try:
-        covariates = find_covariates(settings.covariates, view.dataset)
+        sources = offered(settings.covariates, view.dataset).chosen(settings.variables)
         result = view.attempt(DRIVERS)
     except InputError as refusal:
-        yield Caution(str(refusal))
+        yield Caution(str(refusal), "grave")
+        yield from [_controls(sources)] if sources else []
         yield from _upload(view)
-        if covariates:
-            yield _controls(covariates)
-        return
-    if result:
-        yield Finding(_lead(view, result))
-    yield _controls(covariates)
-    if result:
-        yield from _evidence(view, result, covariates)
-    yield Fold("Use covariates of your own", list(_upload(view)))
+        return None
+    yield from [Finding(_lead(view, result))] if result else []
+    yield _controls(sources)
+    return result
 
 
-def _controls(covariates: Covariates) -> Controls:
-    return Controls(
-        "measure", "variables", *(() if covariates.by_pair else ("combine",)), "pairs", "window", "log"
-    )
+def _controls(sources: dict[str, Source]) -> Controls:
+    by_market = any(source.varies_by == "market" for source in sources.values())
+    return Controls("measure", "variables", *("combine",) * by_market, "pairs", "window")
+
+
+def _has_covariates(view: PageView) -> bool:
+    return has_covariates(view.settings.covariates, view.dataset)
+
+
+def own_table(view: PageView) -> Iterator[Block]:
+    if (yield from _with_result(view)):
+        yield from _upload(view)
 
 
 def _upload(view: PageView) -> Iterator[Block]:
     yield Text(
-        "Give one row for each market and year, or for each pair and year, and one column for each "
-        "covariate. Use 1 and 0 for things that exist or do not, and leave a cell empty only if it is "
-        "unknown. The templates list your markets and years: rename, add or delete their empty columns as "
-        "you like."
+        "Give a row for each market and year, or each pair and year, and a column for each possible cause "
+        "(covariate). Use 1 and 0 for yes and no, and leave a cell empty only if it is unknown."
     )
     yield Controls("covariates", "carry_forward")
     panel = view.panel
@@ -103,7 +109,8 @@ def _lead(view: PageView, result: Result) -> str:
     if clear.empty:
         return f"The data shows no clear link between {measure} and {listed(fitted.covariate.tolist())}."
     best = clear.iloc[0]
-    sentence = f"A rise of 1 in “{best.covariate}” went with {_effect(view, best)} in {measure}."
+    cause = _CAUSES.get(best.covariate, f"A rise of 1 in “{best.covariate}”")
+    sentence = f"{cause} went with {_effect(view, best)} in {measure}."
     if len(clear) > 1:
         return f"{sentence} There is also a link with {listed(clear.covariate.tolist()[1:])}."
     others = [name for name in fitted.covariate if name != best.covariate]
@@ -123,33 +130,45 @@ def _effect(view: PageView, row: Any) -> str:
     )
 
 
-def _evidence(view: PageView, result: Result, covariates: Covariates) -> Iterator[Block]:
-    settings, table, models = view.settings, result.table, result.tables["models"]
-    fitted = table[table.status == OK]
-    if not settings.covariates:
-        yield Text(
-            "These covariates are simulated, with known effects on the log size of shocks: "
-            f"{number(simulated.CANAL_EFFECT, 1)} for a canal in both counties, and none for newspapers."
-        )
+def overview(view: PageView) -> Iterator[Block]:
+    if (result := (yield from _with_result(view))) is None:
+        return
+    settings, table = view.settings, result.table
+    fitted, on_offer = table[table.status == OK], offered(settings.covariates, view.dataset)
     if len(fitted):
         unit = "log points" if settings.in_logs else measure_unit(view.panel, settings) or "its own units"
         reading = (
-            "A line that crosses zero is no clear link. Thick lines are 95% intervals clustered by pair; "
-            "thin ones also allow for pairs that share a market, and the sentence above uses those."
+            "A line that crosses zero is no clear link. Thin lines are the 95% intervals quoted; thick ones "
+            "ignore that pairs share markets."
         )
         yield Chart(
             f"What went with {MEASURES[settings.measure]}", figures.coefficients(fitted, unit), table, reading
         )
         for row in table[(table.lags == settings.lags) & (table.status != OK)].itertuples():
             yield Caution(f"No effect can be estimated for {row.covariate}: {row.status}.")
-        subtitle = (
-            f"Pair and period fixed effects, with periods of {count(settings.window or 1, 'year')}. "
-            "Standard errors in round brackets are clustered by pair; those in square brackets allow for "
-            "shared markets."
-        )
-        yield Table("The regression, by lags in the pair model", _printed(table, models), subtitle)
-    yield from (Text(note) for note in covariates.notes)
-    yield Text("For something that arrived on a known date, the Events page makes a safer comparison.")
+    if on_offer.file and any(
+        source.origin == "file" for source in on_offer.chosen(settings.variables).values()
+    ):
+        yield from map(Caution, on_offer.file.notes)
+        if not settings.covariates:
+            yield Text(
+                "These causes are simulated, with known effects on the log size of shocks: "
+                f"{number(simulated.CANAL_EFFECT, 1)} for a canal in both counties, and none for newspapers."
+            )
+    yield Link("For something with a known date, Events makes a safer comparison", {}, "/events")
+
+
+def regression(view: PageView) -> Iterator[Block]:
+    if (result := (yield from _with_result(view))) is None:
+        return
+    models = result.tables["models"]
+    subtitle = (
+        f"Pair and period fixed effects, with periods of {count(view.settings.window or 1, 'year')}. "
+        "Standard errors in round brackets are clustered by pair; those in square brackets allow for shared "
+        "markets."
+    )
+    if (result.table.status == OK).any():
+        yield Table("The regression, by lags in the pair model", _printed(result.table, models), subtitle)
     details = [
         Table("Observations used and left out", models),
         Table("Pairs and periods", result.tables["data"]),
@@ -200,6 +219,10 @@ PAGE = Page(
     "causes",
     20,
     DriversSettings,
-    (Section("", overview),),
-    rare=("min_obs", "skip_harvest", "harvest_from", "harvest_to"),
+    (
+        Section("", overview, "What went with it?", methods=("Fixed-effects regression",)),
+        Section("What does the regression say?", regression, tab="table", when=_has_covariates),
+        Section("Can I add my own causes?", own_table, tab="file", when=_has_covariates),
+    ),
+    rare=("log", "min_obs", "skip_harvest", "harvest_from", "harvest_to"),
 )

@@ -50,7 +50,7 @@ def overview(view: RegionsView) -> Iterator[Block]:
     found = view.run(FOUND_REGIONS)
     table, regions = found.table, found.tables["regions"]
     firmness = table.stability.dropna()
-    firm = f" Of these, {(firmness >= FIRM).sum():,} keep their place in at least {FIRM:.0%} of resamples."
+    firm = f" Of these, {(firmness >= FIRM).sum():,} usually stay put when the dates are redrawn at random."
     yield Finding(regions_sentence(found) + firm * bool(len(firmness)))
     yield Controls("groups", *("a",) * bool(len(regions)))
     if regions.empty:
@@ -109,7 +109,11 @@ def _selected(view: RegionsView, found: Result) -> Iterator[Block]:
         if row.status != OK:
             yield Finding(f"{row.market} is in no region: {row.status}.")
             continue
-        firm = "" if pd.isna(row.stability) else f", and stays there in {row.stability:.0%} of resamples"
+        firm = (
+            ""
+            if pd.isna(row.stability)
+            else f", and stays there in {row.stability:.0%} of random redraws of the dates (the bootstrap)"
+        )
         yield Finding(f"{row.market} is in {figures.region_labels(found)[row.region]}{firm}.")
 
 
@@ -121,8 +125,8 @@ def _edges(found: Result) -> Iterator[Block]:
             "sharp, and a few more or fewer would fit nearly as well."
         )
     yield Text(
-        "Each region is named after a typical, well-recorded market. Shared weather makes a region as "
-        "surely as trade does. Change the dates to find the regions of another period."
+        "Each region is named after a typical market. Shared weather makes a region as surely as trade does. "
+        f"“Usually” is at least {FIRM:.0%} of the time."
     )
 
 
@@ -170,8 +174,8 @@ def merging_sentence(split: Result, panel: Panel) -> str:
     if change["low"] > 0 or change["high"] < 0:
         opening = f"The regions came to move {'more' if change['low'] > 0 else 'less'} alike"
     return (
-        f"{opening}: their closeness was {number(change['early'])} {early} and {number(change['late'])} "
-        f"{late} (change {number(change['late'] - change['early'])}, "
+        f"{opening}: their closeness, from 0 (apart) to 1 (as one), was {number(change['early'])} "
+        f"{early} and {number(change['late'])} {late} (change {number(change['late'] - change['early'])}, "
         f"{interval_words(change['low'], change['high'])})."
     )
 
@@ -183,7 +187,7 @@ def merging(view: RegionsView) -> Iterator[Block]:
         return
     yield Finding(merging_sentence(split, view.panel))
     if split.settings["split"] != view.settings.split:
-        yield Text("As the prices show no regions, the rest of this page uses those listed with the data.")
+        yield Text("As the prices show no regions, these are the ones listed with the data.")
     yield Controls(*("split",) * bool(view.panel.geography.regions), "window")
     table = split.tables["merging"]
     if table.closeness.notna().any():
@@ -191,9 +195,8 @@ def merging(view: RegionsView) -> Iterator[Block]:
             f"How closely each of {which} moved with the others",
             figures.closeness(view.panel, table.assign(region=table.region.map(labels))),
             table,
-            f"At 0 a region moved alone, and at 1 its edge made no difference. Regions with the same letter "
-            f"in a period moved as one (closeness {AS_ONE} or more). A war or famine that all shared raises "
-            "closeness too.",
+            f"Regions with the same letter in a period moved as one ({AS_ONE} or more). A war or famine that "
+            "all shared raises closeness too.",
         )
         yield from _largest_bloc(table, labels, view.panel)
     if split.summary["closeness"]:
@@ -205,6 +208,7 @@ def merging(view: RegionsView) -> Iterator[Block]:
 
 def _needs_regions(view: RegionsView) -> Iterator[Block]:
     yield Text("This needs regions: set their number, or add a markets file that lists them.")
+    yield Controls("groups")
     if view.settings.split == "given":
         yield Link("Use the regions found from prices", {"split": None})
 
@@ -254,7 +258,7 @@ def shares(view: RegionsView) -> Iterator[Block]:
     few, panel = len(known) <= MOST_BARS, view.panel
     mapped = not few and can_map(panel)
     bars = pd.concat([by_region.rename(labels), chosen.head(0 if few else 1)])
-    reading = "Of the variance of price changes. Recording error counts as local."
+    reading = "Of the variation (variance) in price changes. Recording error counts as local."
     drawn = [Chart(f"Shares in {which}", figures.shares(bars), by_region.reset_index(), reading)]
     if few:
         drawn.append(
@@ -286,10 +290,10 @@ PAGE = Page(
     10,
     RegionsPageSettings,
     (
-        Section("", overview, "Regions"),
-        Section("Did the regions merge?", merging, "Merging"),
-        Section("Did the gaps lie within regions or between them?", gaps, "Gaps"),
-        Section("Were price movements general, regional or local?", shares, "Movements"),
+        Section("", overview, "Where were they?", methods=("Ward clustering",)),
+        Section("Did they merge?", merging, tab="merging"),
+        Section("Where did the gaps lie?", gaps, tab="gaps"),
+        Section("General, regional or local?", shares, tab="movements"),
     ),
     rare=("resamples", "seed"),
     inline_seconds=8,

@@ -2,7 +2,7 @@
 
 import codecs
 import io
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import IO, Any
@@ -27,10 +27,18 @@ from engine.core.versions import RELEASE
 from engine.datasets import is_library
 from engine.errors import InputError
 from engine.export import require_excel_size, to_latex, write_csv, write_excel
+from engine.gis.layers import LAYER_FORMATS, Ground, as_layer, layer_bytes
 
 GONE = "That download is not part of this view, or its result is not ready. Reload the page and try again."
 # The formats, each with the number of cells that it writes in about a fifth of a second.
-SMALL_CELLS = {"csv": 150_000, "xlsx": 20_000, "tex": 60_000, "docx": 10_000}
+SMALL_CELLS = {
+    "csv": 150_000,
+    "xlsx": 20_000,
+    "tex": 60_000,
+    "docx": 10_000,
+    "gpkg": 50_000,
+    "geojson": 50_000,
+}
 _FORMATS = f"Tables download as {', '.join(SMALL_CELLS)}."
 
 
@@ -66,6 +74,8 @@ class Download:
     content: File | pd.DataFrame
     lines: tuple[str, ...] = ()  # a table's title, source and settings
     journal: Journal | None = None  # how the table is printed
+    ground: Ground = Ground()  # where its markets are
+    layers: Callable[[], Mapping[str, pd.DataFrame]] = dict  # what else its map shows
 
     @property
     def extension(self) -> str:
@@ -81,6 +91,10 @@ class Download:
         elif self.extension == "csv":
             file.write(codecs.BOM_UTF8)  # the mark tells Excel that it is UTF-8
             write_csv(file, self.content, self.lines, progress.report)
+        elif self.extension in LAYER_FORMATS:
+            tables = {self.lines[0]: self.content, **self.layers()}
+            layers = {name: as_layer(table, self.ground) for name, table in tables.items()}
+            file.write(layer_bytes(layers, self.extension, self.lines))
         elif self.journal and self.extension == "xlsx":
             write_journal_excel(file, self.journal, self.content, self.lines)
         elif self.journal and self.extension == "docx":
@@ -109,14 +123,18 @@ def _of_table(section: Outline, table: pd.DataFrame, lines: list[str], extension
         word.require_size(table)
     about = section.view.dataset.about
     filename = f"{file_words(about.id if is_library(about.id) else about.title)}-{file_words(lines[0])}"
-    return Download(f"{filename}.{extension}", table, tuple(lines))
+    return Download(f"{filename}.{extension}", table, tuple(lines), ground=section.view.dataset.ground)
 
 
 def _of_block(section: Outline, block: Chart | Table | File, extension: str) -> Download:
     if isinstance(block, File):
         return Download(block.filename, block)
     found = _of_table(section, numbers_of(block), header(section, block.title), extension)
-    return replace(found, journal=block.journal) if isinstance(block, Table) else found
+    return (
+        replace(found, journal=block.journal)
+        if isinstance(block, Table)
+        else replace(found, layers=block.layers)
+    )
 
 
 def _of_result(section: Outline, request: Request, result: Result, table: str, extension: str) -> Download:

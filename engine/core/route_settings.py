@@ -34,6 +34,13 @@ class LibraryRoutes:
     opened: str | None = None
     undated: Literal["never"] | None = None
     files: tuple[SourceFile, ...] = ()  # a shapefile's parts; none if it ships in data/routes
+    bounds: Sequence[float] = ()  # south, west, north and east, if it is worth offering to other datasets
+
+    def covers(self, coordinates: np.ndarray) -> bool:
+        inside = self.bounds and ((coordinates >= self.bounds[:2]) & (coordinates <= self.bounds[2:])).all(
+            axis=1
+        )
+        return bool(np.any(inside))
 
 
 @cache

@@ -19,7 +19,7 @@ from engine.gis.systems import DEGREES
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
 
-FORMATS = {"gpkg": "GeoPackage", "geojson": "GeoJSON"}
+LAYER_FORMATS = ("gpkg", "geojson")
 MAX_FEATURES = 2_000_000
 MAX_AREA_POINTS = 5_000_000  # a long table that would repeat its areas beyond this has points instead
 _PAIRS = (

@@ -8,6 +8,7 @@ from engine.numerics.least_squares import Floats
 
 Indices = NDArray[np.intp]
 KM_PER_DEGREE = 111.195
+ITERATE_FROM, MOST_STEPS = 500, 25  # markets; with fewer, or more steps, Cholesky is faster
 _KNOTS = {3: (10, 50, 90), 4: (5, 30, 65, 95), 6: (1, 7, 22, 45, 72, 95)}  # percentiles
 
 
@@ -33,13 +34,49 @@ def pair_ends(a: Indices, b: Indices, markets: int) -> "scipy.sparse.csr_array":
     return scipy.sparse.csr_array((np.ones(len(ends)), ends, starts), shape=(len(a), markets))
 
 
-def market_effects(between: Floats, sums: Floats) -> Floats:
-    """Solves the normal equations of v_a + v_b, given each pair's weight in a symmetric matrix, which it
-    overwrites, and the weighted sums over each market's pairs."""
+def market_effects(between: Floats, sums: Floats, kept: NDArray[np.bool_] | None = None) -> Floats:
+    """Solves the normal equations of v_a + v_b, given each pair's weight in a symmetric matrix, and the
+    weighted sums over each market's pairs (markets × columns).
+
+    With `kept` (markets × samples), `sums` is markets × samples × columns, and each sample lacks some.
+    """
+    if kept is None:
+        return market_effects(between, sums[:, None], np.ones((len(sums), 1), bool))[:, 0]
     # The slight excess settles markets without weight, and two sets whose pairs all run between them.
-    between[np.diag_indices(len(between))] = between.sum(axis=1) * (1 + 1e-11) + 1e-30
-    factor = scipy.linalg.cho_factor(between.T, lower=True, overwrite_a=True, check_finite=False)
-    return scipy.linalg.cho_solve(factor, sums, check_finite=False)
+    diagonal = between @ kept.astype(float) * (1 + 1e-11) + 1e-30
+    if len(between) >= ITERATE_FROM:
+        found = _by_conjugate_gradients(between, diagonal, sums, kept)
+        if found is not None:
+            return found
+    effects = np.zeros(sums.shape)
+    for sample, markets in enumerate(map(np.flatnonzero, kept.T)):
+        normal = between.take(markets, 0).take(markets, 1)
+        normal[np.diag_indices(len(markets))] = diagonal[markets, sample]
+        factor = scipy.linalg.cho_factor(normal.T, lower=True, overwrite_a=True, check_finite=False)
+        effects[markets, sample] = scipy.linalg.cho_solve(factor, sums[markets, sample], check_finite=False)
+    return effects
+
+
+def _by_conjugate_gradients(
+    between: Floats, diagonal: Floats, sums: Floats, kept: NDArray[np.bool_]
+) -> Floats | None:
+    """All samples and columns in one product a step. None if the pairs are too uneven to converge soon."""
+    scale = (kept / np.sqrt(diagonal))[..., None]
+    left, found = sums * scale, np.zeros(sums.shape)
+    direction, size = left.copy(), np.einsum("msc,msc->sc", left, left)
+    enough = size * 1e-20
+    for _ in range(MOST_STEPS):
+        image = (between @ (direction * scale).reshape(len(sums), -1)).reshape(sums.shape)
+        image *= scale
+        image += direction
+        step = size / np.maximum(np.einsum("msc,msc->sc", direction, image), 1e-300)
+        found += step * direction
+        left -= step * image
+        before, size = size, np.einsum("msc,msc->sc", left, left)
+        if (size <= enough).all():
+            return found * scale
+        direction = left + size / np.maximum(before, 1e-300) * direction
+    return None
 
 
 def without(values: Floats, controls: Floats, weights: Floats) -> Floats:

@@ -3,6 +3,7 @@
 import difflib
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ from engine.export import inert
 from engine.models.pair_regression import Indices
 from engine.panel import Panel
 from engine.places.names import fold
+from engine.reading import SideFile, read_side_file
 
 BLANKS = ("", "-", ".", "?", "na", "n/a", "nan", "none", "never")
 _YES_NO = {"yes": "1", "true": "1", "no": "0", "false": "0"}
@@ -76,3 +78,12 @@ def periods_of(text: str, panel: Panel, where: str) -> tuple[int, int] | None:
         return panel.calendar.span(split[1] if (split := _SPLIT_YEAR.fullmatch(date)) else date[:40])
     except InputError as refusal:
         raise InputError(f"{where}: {refusal}") from None
+
+
+def read_about_markets(
+    name: str, content: bytes, markets: Sequence[str], more: Sequence[str] = ()
+) -> SideFile:
+    """A table of `market`, or of `market_a` and `market_b`, with `more` and all its other columns."""
+    read = partial(read_side_file, name, content, (), keep_others=True, markets=markets)
+    file = read(("market_a", "market_b", *more))
+    return file if {"market_a", "market_b"} <= set(file.table) else read(("market", *more))

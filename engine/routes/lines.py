@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from engine.errors import InputError
 from engine.gis.map_files import read_layer
 from engine.gis.systems import in_degrees
-from engine.routes.columns import as_text, choose_columns, numbers_in, years_in
+from engine.routes.columns import ROLES, as_text, choose_columns, numbers_in, years_in
 from engine.routes.route_map import RouteMap
 
 if TYPE_CHECKING:
@@ -66,6 +66,14 @@ class Lines:
     columns: dict[str, str]  # the file's heading for each role
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
+
+    def table(self, year: float | None = None) -> pd.DataFrame:
+        """All of them, or those open in one year, in a form that can be read as a route map again."""
+        dates = {"opened": self.opened, "closed": self.closed}
+        table = pd.DataFrame(dates).replace([-np.inf, np.inf], np.nan).astype("Int64")
+        table = table.assign(kind=self.kinds, cost=self.costs, geometry=self.shapes)
+        table = table.drop(columns=[role for role in ROLES if role not in self.columns])
+        return table if year is None else table[(self.opened <= year) & (year < self.closed)]
 
 
 def read_sheet(route_map: RouteMap) -> Sheet:

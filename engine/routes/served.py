@@ -151,14 +151,14 @@ class Served:
         return np.flatnonzero(usable & (ways.km <= reach[ways.market]))
 
     @cached_property
-    def _history(self) -> tuple[Floats, Floats, Floats]:
+    def _history(self) -> tuple[Floats, Floats]:
         ways, count = self.nearby, len(self.markets)
         if (self._corrected < np.inf).any():
             ways = Approaches(
                 *map(np.concatenate, zip(vars(ways).values(), vars(self.boarding).values(), strict=True))
             )
-        connected, cut_off, joined = (
-            np.full(count, np.inf),
+        had_line, cut_off, joined = (
+            np.zeros(count, bool),
             np.full(count, np.inf),
             np.full((count, count), np.inf),
         )
@@ -166,21 +166,29 @@ class Served:
             on = self._on_lines(year, ways)
             market, piece = ways.market[on], self.network.pieces(year)[ways.line[on]]
             has_line = np.bincount(market, minlength=count) > 0
-            connected[has_line] = np.minimum(connected[has_line], year)
-            cut_off = np.where(has_line | (connected > year), np.inf, np.minimum(cut_off, year))
+            had_line |= has_line
+            cut_off = np.where(had_line & ~has_line, np.minimum(cut_off, year), np.inf)
             touches = scipy.sparse.csr_array(
                 (np.ones(len(on)), (market, piece)), (count, piece.max(initial=0) + 1)
             )
             together = (touches @ touches.T).nonzero()
             joined[together] = np.minimum(joined[together], year)
         unknown = np.isnan(self.degrees[:, 0])
-        connected[unknown] = joined[unknown] = joined[:, unknown] = np.nan
-        return connected, cut_off, joined
+        joined[unknown] = joined[:, unknown] = np.nan
+        return cut_off, joined
+
+    @cached_property
+    def on_the_map(self) -> Floats:
+        """The first year with a line within reach."""
+        ways, years = self.nearby, np.where(np.isnan(self.km_to_line), np.nan, np.inf)
+        within = ways.km <= self.route_map.km
+        np.minimum.at(years, ways.market[within], self.network.opened[ways.line[within]])
+        return years
 
     @cached_property
     def connected(self) -> Floats:
-        """The first year with a line within reach, or as corrected. A corrected pair has lines by then."""
-        years = np.where(np.isnan(self._corrected), self._history[0], self._corrected)
+        """As on the map, or as corrected. A corrected pair has lines by then."""
+        years = np.where(np.isnan(self._corrected), self.on_the_map, self._corrected)
         for who, year in self.corrections.items():
             if len(who) == 2 and year < np.inf:
                 years[list(who)] = np.fmin(years[list(who)], year)
@@ -189,12 +197,12 @@ class Served:
     @property
     def cut_off(self) -> Floats:
         """The year in which a market lost its last line for good."""
-        return self._history[1]
+        return self._history[0]
 
     @cached_property
     def joined(self) -> Floats:
         """Markets × markets: the first year in which one piece of the network came within reach of both."""
-        years = self._history[2].copy()
+        years = self._history[1].copy()
         never = self._corrected == np.inf
         years[never] = years[:, never] = np.inf
         for who, year in self.corrections.items():

@@ -16,7 +16,7 @@ def test_typed_dates_give_a_finding_and_a_wrong_name_is_pointed_out(site, page):
 
 
 def test_an_uploaded_table_of_rulers_sets_the_borders(site, page):
-    visit(page, f"{site.url}/borders?{ENGLAND}&window=all")
+    visit(page, f"{site.url}/borders?{ENGLAND}&window=all&tab=files")
     with page.expect_download() as download:
         page.get_by_role("link", name="Template of rulers").click()
     content = download.value.path().read_bytes()

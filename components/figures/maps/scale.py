@@ -36,6 +36,7 @@ class Scale:
     decimals: int | None = None
     reverse: bool = False  # an amount whose low values are the dark ones
     closer: Literal["low", "high"] | None = None
+    years: bool = False  # written without a comma
 
     @property
     def signed(self) -> bool:
@@ -69,7 +70,7 @@ class Scale:
         else:
             value = float(np.round(value, self.decimals))
             number = f"{abs(value):,.{self.decimals}f}"
-        return self._sign(value) + number + self.suffix
+        return self._sign(value) + (number.replace(",", "") if self.years else number) + self.suffix
 
     def _sign(self, value: float) -> str:
         return "−" if value < 0 else "+" if self.signed and value > 0 else ""
@@ -139,6 +140,7 @@ class Colouring:
     def tick_texts(self) -> list[str]:
         suffix = self.scale.suffix if len(self.scale.suffix) == 1 else ""
         texts = [self.scale._sign(t) + _plain(abs(t), 6) + suffix for t in self.ticks.round(12)]
+        texts = [f"{tick:.0f}" for tick in self.ticks] if self.scale.years else texts
         texts[0] = "≤ " * self.open_below + texts[0]
         texts[-1] = "≥ " * self.open_above + texts[-1]
         return texts

@@ -43,6 +43,8 @@ _TYPES = {
     "tex": "application/x-tex",
     "html": "text/html",
     "json": "application/json",
+    "gpkg": "application/geopackage+sqlite3",
+    "geojson": "application/geo+json",
     "zip": "application/zip",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
     "docx": "application/vnd.openxmlformats-officedocument.wordprocessingml.document",

@@ -12,6 +12,8 @@ from engine.models import pair_regression as regression
 from engine.models.pair_regression import Indices
 from engine.numerics.least_squares import Floats
 
+PAIRS_AT_ONCE = 8_000
+
 
 @dataclass(frozen=True)
 class Design:
@@ -88,26 +90,34 @@ def _products(squares: Squares, controls: list[Floats], weights: Floats, groups:
     """
     a, b, count, width = squares.a, squares.b, len(groups), len(controls)
     number, size = int(groups.max()) + 1, width + 1 + squares.by_stretch.shape[1]
-    blocks = (np.minimum(groups[a], groups[b]) * number + np.maximum(groups[a], groups[b])).astype(np.uint16)
-    order, sizes = np.argsort(blocks, kind="stable"), np.bincount(blocks)
-    crossed, totals = np.zeros((number, number, width, size)), np.zeros((number, number))
+    own, other = (groups.astype(np.uint16)[ends] for ends in (a, b))
+    blocks = np.minimum(own, other) * number + np.maximum(own, other)
+    order, totals = (
+        np.argsort(blocks, kind="stable"),
+        np.bincount(blocks, weights, number**2).reshape(number, -1),
+    )
+    crossed = np.zeros((number, number, width, size))
     with_group = np.zeros((number, count, size))  # each market's sums over its partners in one group
-    for block, end in zip(np.flatnonzero(sizes), sizes.cumsum()[sizes > 0], strict=True):
-        rows, (g, h) = order[end - sizes[block] : end], divmod(block, number)
-        own = np.array([column.take(rows) for column in (*controls, squares.mean)])
-        weighted = np.hstack([own.T, squares.by_stretch.take(rows, axis=0)]) * weights[rows, None]
-        crossed[g, h], totals[g, h] = own[:width] @ weighted, weights[rows].sum()
-        sums = regression.pair_ends(a[rows], b[rows], count).T @ weighted
-        with_group[h, groups == g], with_group[g, groups == h] = sums[groups == g], sums[groups == h]
+    for rows in np.array_split(order, 1 + len(a) // PAIRS_AT_ONCE):
+        plain = np.array([column.take(rows) for column in (*controls, squares.mean)])
+        weighted = np.hstack([plain.T, squares.by_stretch.take(rows, axis=0)])
+        weighted *= weights.take(rows)[:, None]
+        edges = [0, *np.flatnonzero(np.diff(blocks.take(rows))) + 1, len(rows)]
+        for part in map(slice, edges[:-1], edges[1:]):
+            crossed[divmod(blocks[rows[part.start]], number)] += plain[:width, part] @ weighted[part]
+        ends = np.array([a.take(rows), b.take(rows)])
+        cells = groups[ends[::-1]] * count + ends
+        touched = np.bincount(cells.ravel(), minlength=number * count) > 0
+        by_cell = regression.pair_ends(*(touched.cumsum() - 1)[cells], int(touched.sum())).T @ weighted
+        with_group.reshape(-1, size)[touched] += by_cell
     between = np.zeros((count, count))
     between[a, b] = between[b, a] = weights
-    for left_out in (-1, *np.unique(groups[squares.markets])):
-        kept, markets = np.arange(number) != left_out, squares.markets[groups[squares.markets] != left_out]
-        sums = with_group[kept].sum(axis=0)[markets]
-        effects = regression.market_effects(between.take(markets, 0).take(markets, 1), sums[:, :width])
-        yield (crossed[kept][:, kept].sum(axis=(0, 1)) - effects.T @ sums) / (
-            totals[kept][:, kept].sum() or 1
-        )
+    samples = np.arange(number) != np.append(-1, np.unique(groups[squares.markets]))[:, None]  # × groups
+    sums = np.tensordot(samples.astype(float), with_group, 1).transpose(1, 0, 2)
+    effects = regression.market_effects(between, sums[..., :width], samples.T[groups])
+    for sample, kept in enumerate(samples):
+        whole = crossed[kept][:, kept].sum(axis=(0, 1))
+        yield (whole - effects[:, sample].T @ sums[:, sample]) / (totals[kept][:, kept].sum() or 1)
 
 
 def fit_squares(squares: Squares, design: Design, groups: Indices) -> Coefficients:

@@ -13,15 +13,11 @@ from engine.models.pair_regression import Indices
 from engine.models.route_costs import cost_unit, route_costs, usual_costs
 from engine.numerics.least_squares import Floats
 from engine.panel import Panel
-from engine.reading import read_table
+from engine.reading import read_side_file
 
 MOST_TRAITS = 8
 UNKNOWN = -1
-_RULER_HEADINGS = {
-    **dict.fromkeys(("ruler", "state", "country", "polity", "region"), "ruler"),
-    **dict.fromkeys(("start", "from", "date", "year"), "start"),
-    **dict.fromkeys(("end", "to", "until"), "end"),
-}
+_RULER_HEADINGS = {"ruler": ("region",), "start": ("date", "year")}
 
 
 @dataclass(frozen=True)
@@ -53,7 +49,7 @@ def find_obstacles(panel: Panel, settings: BordersSettings) -> Obstacles:
     if settings.rulers and settings.border_map:
         raise InputError("Give either a table of rulers or a map of states, not both.")
     if settings.rulers:
-        states = _rulers(_table(settings.rulers, "rulers file", panel, warnings, _RULER_HEADINGS), panel)
+        states = _rulers(_table(settings.rulers, "rulers file", panel, warnings), panel)
     else:
         names = (
             _mapped_states(panel, settings.border_map, settings.border_field)
@@ -85,11 +81,18 @@ def find_obstacles(panel: Panel, settings: BordersSettings) -> Obstacles:
     )
 
 
-def _table(
-    attachment: str, file: str, panel: Panel, warnings: list[str], aliases: dict[str, str] | None = None
-) -> pd.DataFrame:
+def _table(attachment: str, file: str, panel: Panel, warnings: list[str]) -> pd.DataFrame:
     """The rows about markets in use, with their names replaced by their columns in the panel."""
-    table = side_files.as_text(read_table(f"the {file}", load_attachment(attachment)), aliases)
+    name, content, markets = f"the {file}", load_attachment(attachment), panel.markets
+    found = (
+        read_side_file(
+            name, content, ("market", "ruler"), ("start", "end"), markets=markets, headings=_RULER_HEADINGS
+        )
+        if file == "rulers file"
+        else side_files.read_about_markets(name, content, markets)
+    )
+    table = side_files.as_text(found.table)
+    warnings += found.notes
     keys = ["market_a", "market_b"] if file == "distances file" or "market_a" in table else ["market"]
     side_files.require_columns(table, file, *keys)
     strangers = side_files.unmatched(table[keys].to_numpy().ravel().tolist(), panel, file)
@@ -103,7 +106,6 @@ def _table(
 
 def _rulers(table: pd.DataFrame, panel: Panel) -> Indices:
     """A later start takes over from an earlier one, so the year of a conquest may stand in both rows."""
-    side_files.require_columns(table, "rulers file", "market", "ruler")
     table = table.reindex(columns=["market", "ruler", "start", "end"], fill_value="")
     table = table[~table.ruler.str.casefold().isin(side_files.BLANKS)]
     reigns: dict[tuple[int, int], tuple[int, int]] = {}

@@ -22,6 +22,7 @@ from engine.panel import Panel
 from engine.panel.panel import UnlikeUnits
 
 LEAST_MARKETS = 6
+MANY_MARKETS_GROUPS, SORTED_FROM = 16, 600
 NO_DISTANCES = "the markets have no coordinates, and no distances were given"
 NO_BORDERS = "no border runs between these markets"
 TOO_FEW = f"this needs {LEAST_MARKETS} markets with {LEAST_SHARED} shared dates, and more pairs than terms"
@@ -35,6 +36,9 @@ _COLUMNS = [
 def borders(panel: Panel, settings: BordersSettings) -> Result:
     if settings.compare == "prices" and panel.about.same_unit is False:
         raise UnlikeUnits(panel.about.withheld("The gap between prices") + " Compare price changes instead.")
+    if len(panel.markets) > SORTED_FROM:  # so that the pairs between two groups lie together in memory
+        groups = market_groups(panel.logs, panel.geography.coordinates(panel.markets), MANY_MARKETS_GROUPS)
+        panel = panel.select([panel.markets[column] for column in np.argsort(groups, kind="stable")])
     obstacles = find_obstacles(panel, settings)
     if obstacles.states is None and obstacles.distance is None and not obstacles.traits:
         raise InputError(
@@ -96,7 +100,7 @@ def _effects(squares: Squares, obstacles: Obstacles, values: Floats) -> pd.DataF
     if len(used) >= LEAST_MARKETS and len(squares.a) >= len(used) + len(rows) + 4 and squares.mean.any():
         design, groups = Design.of(squares, obstacles), np.zeros(values.shape[1], np.intp)
         groups[used] = market_groups(
-            values[:, used], obstacles.coordinates[used], 16 if len(used) > 99 else 24
+            values[:, used], obstacles.coordinates[used], MANY_MARKETS_GROUPS if len(used) > 99 else 24
         )
         rows |= _restated(fit_squares(squares, design, groups), squares, design, obstacles)
     table = pd.DataFrame([{"term": term, "pairs": len(squares.a), **row} for term, row in rows.items()])

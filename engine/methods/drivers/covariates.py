@@ -3,7 +3,7 @@
 import difflib
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any, Literal
 
@@ -15,14 +15,14 @@ from engine.core.attachments import load_attachment
 from engine.datasets import simulated
 from engine.errors import InputError
 from engine.export import inert
+from engine.models import side_files
 from engine.panel import Panel
-from engine.reading import read_table
 from engine.reading.grid import tidy
 
 Combine = Literal["mean", "sum", "min", "max", "difference"]
 MAX_COVARIATES = 20
 MAX_CELLS = 30_000_000  # markets or pairs × years, or pairs × periods × covariates
-_COMBINE: dict[Combine, Callable[[Any, Any], Any]] = {
+COMBINE: dict[Combine, Callable[[Any, Any], Any]] = {
     "mean": lambda a, b: (a + b) / 2,
     "sum": np.add,
     "min": np.minimum,
@@ -53,20 +53,17 @@ def has_own_covariates(panel: Panel) -> bool:
     return simulated.ID in panel.about.made_from
 
 
-def find_covariates(attachment: str | None, panel: Panel) -> Covariates:
+def find_covariates(attachment: str | None, panel: Panel) -> Covariates | None:
     if attachment:
-        return _read(load_attachment(attachment))
-    if has_own_covariates(panel):
-        return parse_covariates(simulated.covariates())
-    raise InputError(
-        "This needs a covariates file (covariates=FILE), with the columns market and year, or market_a, "
-        "market_b and year, and one more for each covariate."
-    )
+        return _read(load_attachment(attachment), panel.markets_of_all_goods)
+    return parse_covariates(simulated.covariates()) if has_own_covariates(panel) else None
 
 
 @lru_cache(maxsize=2)
-def _read(content: bytes) -> Covariates:
-    return parse_covariates(read_table("the covariates file", content))
+def _read(content: bytes, markets: tuple[str, ...]) -> Covariates:
+    file = side_files.read_about_markets("the covariates file", content, markets, ("year",))
+    found = parse_covariates(file.table)
+    return replace(found, notes=(*file.notes, *found.notes))
 
 
 def parse_covariates(table: pd.DataFrame) -> Covariates:
@@ -208,7 +205,7 @@ def pair_values(
         if covariates.by_pair:
             yearly = known[wide.index.get_indexer(part @ scale)]
         else:
-            yearly = _COMBINE[combine](*(known[wide.index.get_indexer(side)] for side in part.T))
+            yearly = COMBINE[combine](*(known[wide.index.get_indexer(side)] for side in part.T))
         by_period = yearly.reshape(len(part), len(first_years), window)
         with np.errstate(invalid="ignore"):
             means.append(np.nansum(by_period, axis=2) / (~np.isnan(by_period)).sum(axis=2))

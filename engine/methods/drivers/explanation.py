@@ -13,11 +13,14 @@ from engine.core.result import OK, Result
 from engine.errors import InputError
 from engine.methods.drivers import covariates as files
 from engine.methods.drivers.fixed_effects import FixedEffectsFit, fit_fixed_effects
+from engine.methods.drivers.shared_series import with_shared_series
+from engine.methods.drivers.sources import JOINED, ROUTE_COST, Cells, Offered, Source, offered
 from engine.methods.drivers.specification import COMBINATIONS, MEASURES, DriversSettings
 from engine.models.pair_model.fits import PairFits, expected_seconds, fit_pairs
 from engine.models.pair_model.status import text_column
 from engine.models.pair_model.tables import name_columns, window_columns
 from engine.models.pair_model.windows import year_windows
+from engine.models.route_costs import route_costs, route_seconds
 from engine.numerics.common_level import Floats
 from engine.panel import Panel
 from engine.panel.calendar import MONTH_NAMES
@@ -36,15 +39,18 @@ _LEFT_OUT = {
 
 
 def drivers(panel: Panel, settings: DriversSettings) -> Result:
-    covariates = files.find_covariates(settings.covariates, panel)
-    names = list(dict.fromkeys(settings.variables)) or covariates.names
-    unknown = files.unknown_markets(covariates, panel, settings.exclude)
-    pairs = files.listed_pairs(covariates, panel, settings.chosen_pairs(panel))
+    on_offer = offered(settings.covariates, panel)
+    sources, pairs = on_offer.chosen(settings.variables), _pairs(on_offer, panel, settings)
+    names, file, window = list(sources), _file_in_use(on_offer, settings), settings.window or 1
+    unknown = files.unknown_markets(file, panel, settings.exclude) if file else ""
     if not len(pairs):
         raise InputError(f"The covariates file covers none of the pairs in use. {unknown}".strip())
-    window = settings.window or 1
     periods = year_windows(panel, window, window)
-    x = _design(covariates, names, panel, pairs, periods, settings)
+    with listening(None):
+        x = _design(sources, Cells(panel, pairs, periods, window, settings.combine, settings.carry_forward))
+    shared = np.array([source.varies_by == "date" for source in sources.values()])
+    by_routes = any(source.origin == "routes" for source in sources.values())
+    served = panel.geography.served(panel.markets) if by_routes else None
 
     rows, models = [], []
     for index, lags in enumerate(settings.lag_orders):
@@ -54,7 +60,7 @@ def drivers(panel: Panel, settings: DriversSettings) -> Result:
         measured = _measure(fits, settings).T
         with np.errstate(divide="ignore"):
             y = np.log(measured) if settings.in_logs else measured
-        fit = fit_fixed_effects(y, x, pairs)
+        fit = with_shared_series(fit_fixed_effects(y, x, pairs), y, x, shared)
         conditions = [np.isnan(y), np.isinf(y), np.isnan(x).any(axis=2), ~fit.used]
         reasons = np.select(conditions, range(1, 5))
         rows.append(_coefficients(fit, names, lags))
@@ -66,30 +72,36 @@ def drivers(panel: Panel, settings: DriversSettings) -> Result:
     return Result(
         {"coefficients": table, "models": by_model, "data": data},
         nobs=int(chosen["nobs"]),
-        notes=(*_notes(panel, settings, covariates, int(periods[-1, 1])), *covariates.notes),
-        warnings=(CAUSE, *filter(None, [unknown]), *_warnings(table[table["lags"] == settings.lags], chosen)),
+        notes=(
+            *_notes(panel, settings, sources, int(periods[-1, 1])),
+            *(file.notes if file else ()),
+            *(served.notes if served else ()),
+        ),
+        warnings=(
+            CAUSE,
+            *filter(None, [unknown]),
+            *(served.warnings if served else ()),
+            *_warnings(table[table["lags"] == settings.lags], chosen),
+        ),
     )
 
 
-def _design(
-    covariates: files.Covariates, names: list[str], panel: Panel, pairs: NDArray[np.int64],
-    periods: NDArray[np.int64], settings: DriversSettings,
-) -> Floats:  # fmt: skip
-    if len(names) > files.MAX_COVARIATES:
-        raise InputError(f"The file has {len(names)} covariates. Choose at most {files.MAX_COVARIATES}.")
-    if len(pairs) * len(periods) * (len(names) + 1) > files.MAX_CELLS / 3:
+def _file_in_use(on_offer: Offered, settings: DriversSettings) -> files.Covariates | None:
+    used = any(source.origin == "file" for source in on_offer.chosen(settings.variables).values())
+    return on_offer.file if used else None
+
+
+def _pairs(on_offer: Offered, panel: Panel, settings: DriversSettings) -> NDArray[np.int64]:
+    file, pairs = _file_in_use(on_offer, settings), settings.chosen_pairs(panel)
+    return files.listed_pairs(file, panel, pairs) if file else pairs
+
+
+def _design(sources: dict[str, Source], cells: Cells) -> Floats:
+    if len(sources) > files.MAX_COVARIATES:
+        raise InputError(f"The file has {len(sources)} covariates. Choose at most {files.MAX_COVARIATES}.")
+    if len(cells.pairs) * len(cells.periods) * (len(sources) + 1) > files.MAX_CELLS / 3:
         raise InputError("That is too many pairs and periods. Use neighbours only, or longer periods.")
-    years = panel.calendar.years(panel.first + periods[:, 0])
-    rule = (settings.window or 1, settings.combine, settings.carry_forward)
-    x = np.dstack([files.pair_values(covariates, name, panel, pairs, years, *rule) for name in names])
-    for index, name in enumerate(names):
-        if np.isnan(x[..., index]).all():
-            given = covariates.keys["year"][covariates.values[name].notna()]
-            raise InputError(
-                f"No pair has a value of {name} in the years studied, {years[0]} to "
-                f"{years[-1] + rule[0] - 1}. The file gives it for {given.min()} to {given.max()}."
-            )
-    return x
+    return np.dstack([source.values(cells) for source in sources.values()])
 
 
 def _measure(fits: PairFits, settings: DriversSettings) -> Floats:
@@ -99,7 +111,7 @@ def _measure(fits: PairFits, settings: DriversSettings) -> Floats:
 
 def _coefficients(fit: FixedEffectsFit, names: list[str], lags: int) -> pd.DataFrame:
     def inference(se: Floats, clusters: int, suffix: str) -> dict[str, Floats]:
-        freedom, t = max(clusters - 1, 1), fit.coefficients / se
+        freedom, t = np.nan_to_num(fit.freedom, nan=max(clusters - 1, 1)), fit.coefficients / se
         margin = scipy.special.stdtrit(freedom, 0.975) * se
         figures = {"se": se, "t": t, "p": 2 * scipy.special.stdtr(freedom, -np.abs(t))}
         figures |= {"low": fit.coefficients - margin, "high": fit.coefficients + margin}
@@ -144,7 +156,7 @@ def _data(
     return pd.DataFrame(columns | {"status": text_column([OK, *_LEFT_OUT.values()], reasons.T)})
 
 
-def _notes(panel: Panel, settings: DriversSettings, covariates: files.Covariates, stop: int) -> list[str]:
+def _notes(panel: Panel, settings: DriversSettings, sources: dict[str, Source], stop: int) -> list[str]:
     unit = measure_unit(panel, settings)
     notes = [
         f"The regression explains {MEASURES[settings.measure]}"
@@ -154,7 +166,19 @@ def _notes(panel: Panel, settings: DriversSettings, covariates: files.Covariates
         f"Years begin in {MONTH_NAMES[panel.calendar.year_start - 1]} and are named by the calendar year in "
         "which they begin. A covariate is averaged over the years of a period for which it is given.",
     ]
-    if not covariates.by_pair:
+    if shared := [name for name, source in sources.items() if source.varies_by == "date"]:
+        notes.append(
+            f"{', '.join(shared)}: the same for all markets, so measured against the period effects, "
+            "allowing for a trend and for wandering. Both sets of errors then count periods, not pairs."
+        )
+    if JOINED in sources:
+        notes.append(f"“{JOINED}” is 0 until the network first joined a pair, and 1 from then on.")
+    if ROUTE_COST in sources:
+        notes += [
+            f"“{ROUTE_COST}” rises by 1 when the cheapest route costs twice as much.",
+            route_costs(panel).note,
+        ]
+    if any(source.varies_by == "market" for source in sources.values()):
         notes.append(f"A pair's covariate comes from its markets': {COMBINATIONS[settings.combine]}.")
     if settings.measure in ("abs_gap", "gap_sd"):
         notes.append("This measure needs no model, so lags change only which pairs have enough observations.")
@@ -198,9 +222,10 @@ def _warnings(table: pd.DataFrame, model: pd.Series) -> list[str]:
 
 
 def drivers_seconds(panel: Panel, settings: DriversSettings) -> float:
-    covariates = files.find_covariates(settings.covariates, panel)
-    pairs = len(files.listed_pairs(covariates, panel, settings.chosen_pairs(panel)))
+    on_offer = offered(settings.covariates, panel)
+    pairs, sources = len(_pairs(on_offer, panel, settings)), on_offer.chosen(settings.variables)
+    routing = route_seconds(panel, None if ROUTE_COST in sources else 0)
     periods = year_windows(panel, settings.window or 1, settings.window or 1)
     models = [replace(settings.model, lags=lags) for lags in settings.lag_orders]
-    regressing = 2e-7 * pairs * len(periods) * (len(settings.variables or covariates.names) + 2) * len(models)
-    return regressing + sum(expected_seconds(panel, pairs, model, periods) for model in models)
+    regressing = 2e-7 * pairs * len(periods) * (len(sources) + 2) * len(models)
+    return routing + regressing + sum(expected_seconds(panel, pairs, model, periods) for model in models)

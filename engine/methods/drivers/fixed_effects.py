@@ -22,6 +22,7 @@ class FixedEffectsFit:
     markets: int
     r2_within: float
     status: list[str]  # of each covariate
+    freedom: Floats | float = np.nan  # of a covariate whose errors do not come from the pairs
 
     @property
     def pairs(self) -> int:
@@ -55,7 +56,7 @@ def fit_fixed_effects(y: Floats, x: Floats, pairs: NDArray[np.int64]) -> FixedEf
     within = (raw - CommonLevel(seen).level(raw)) * seen[..., None]
     within = (within - (within.sum(axis=1) / seen.sum(axis=1)[:, None])[:, None]) * seen[..., None]
     design, outcome = within[seen][:, :-1], within[seen][:, -1]
-    status = _identified(design, np.linalg.norm(raw[seen][:, :-1], axis=0))
+    status = identified(design, np.linalg.norm(raw[seen][:, :-1], axis=0))
     kept = np.flatnonzero(np.array(status) == OK)
     if not len(kept):
         return FixedEffectsFit(used, coefficients, se, se_markets, markets, np.nan, status)
@@ -91,7 +92,7 @@ def _without_singletons(used: Mask) -> Mask:
         used = kept
 
 
-def _identified(design: Floats, sizes: Floats) -> list[str]:
+def identified(design: Floats, sizes: Floats) -> list[str]:
     status: list[str] = []
     basis = np.empty((len(design), 0))
     for column, size in zip(design.T, sizes, strict=True):

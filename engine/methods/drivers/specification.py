@@ -6,7 +6,8 @@ from typing import Annotated, Any, Literal, Self
 
 from engine.core.settings import Attachment, CommaSeparated, Text, setting
 from engine.errors import InputError, SettingError
-from engine.methods.drivers.covariates import MAX_COVARIATES, Combine, find_covariates
+from engine.methods.drivers.covariates import MAX_COVARIATES, Combine
+from engine.methods.drivers.sources import offered
 from engine.models.pair_model.pair_choice import NeighboursFirst, Pairs, PairsSettings
 from engine.models.pair_model.windows import years_spanned
 from engine.panel import Panel
@@ -33,13 +34,13 @@ PAPER_LAGS = (0, 1, 2, 3)
 class DriversSettings(NeighboursFirst, PairsSettings):
     covariates: Attachment = setting(
         None,
-        "Covariates file",
+        "Table of possible causes",
         "A table of market, year and your columns, or market_a, market_b, year and yours.",
     )
     variables: Annotated[tuple[Text, ...], CommaSeparated] = setting(
         (),
-        "Use only these covariates",
-        "All of the file's columns, unless you choose some.",
+        "Possible causes",
+        "All of the file's columns, the routes or the outside series, unless you choose some.",
         max_length=MAX_COVARIATES,
     )
     measure: Measure = setting("shock_size", "Explain", "What is measured for each pair.", labels=MEASURES)
@@ -72,10 +73,13 @@ class DriversSettings(NeighboursFirst, PairsSettings):
 
     def resolved(self, panel: Panel) -> Self:
         checked = super().resolved(panel)
-        if self.variables and (known := self._variables_in_file(panel)):
+        if self.variables and (known := self._variables_offered(panel)):
             for name in self.variables:
                 if name not in known:
-                    raise SettingError("variables", f"the file has no column of numbers named “{name}”.")
+                    raise SettingError(
+                        "variables",
+                        f"there is no column of numbers named “{name}”. Choose from: {', '.join(known)}.",
+                    )
         prepared = checked.prepare(panel)
         span = years_spanned(prepared)
         if self.window and self.window > span:
@@ -86,7 +90,7 @@ class DriversSettings(NeighboursFirst, PairsSettings):
         return "all" if self._lists_pairs(panel) else super().usual_pairs(panel)
 
     def choices(self, name: str, panel: Panel) -> Sequence[Any] | None:
-        return self._variables_in_file(panel) if name == "variables" else super().choices(name, panel)
+        return self._variables_offered(panel) if name == "variables" else super().choices(name, panel)
 
     def _usual_window(self, panel: Panel, span: int) -> int:
         """The fewest years in which a pair with typical gaps has enough rows, within a third of the span."""
@@ -97,14 +101,15 @@ class DriversSettings(NeighboursFirst, PairsSettings):
         shortest = math.ceil((self.min_obs + lost) / per_year)
         return max(shortest, min(math.ceil((self.min_obs / usable + lost) / per_year), span // 3))
 
-    def _variables_in_file(self, panel: Panel) -> list[str]:
+    def _variables_offered(self, panel: Panel) -> list[str]:
         try:
-            return find_covariates(self.covariates, panel).names
+            return list(offered(self.covariates, self.edited(panel)).sources)
         except InputError:  # said when the analysis runs, so that the page can still offer another upload
             return []
 
     def _lists_pairs(self, panel: Panel) -> bool:
         try:
-            return find_covariates(self.covariates, panel).by_pair
+            file = offered(self.covariates, self.edited(panel)).file
+            return bool(file and file.by_pair)
         except InputError:
             return False

@@ -9,7 +9,7 @@ import statsmodels.api as sm
 from engine.core.attachments import save_attachment
 from engine.errors import InputError
 from engine.methods.borders import BORDERS, BordersSettings
-from engine.methods.borders.effects import Design, fit_plainly, fit_squares
+from engine.methods.borders.effects import Design, _products, fit_plainly, fit_squares
 from engine.methods.borders.obstacles import find_obstacles
 from engine.methods.borders.squares import pair_squares
 from engine.panel import Geography
@@ -154,3 +154,28 @@ def test_unlike_units_allow_only_changes():
 def test_a_bad_file_is_refused_with_its_cause(setting, lines, message):
     with pytest.raises(InputError, match=message):
         effects(prices(), **{setting: attach(*lines)})
+
+
+@pytest.mark.parametrize("missing", [0.1, 0.6])
+def test_the_paths_for_many_markets_give_what_the_plain_ones_do(missing, monkeypatch):
+    panel = prices(0.1, missing=missing)
+    plain = BORDERS.run(panel).tables
+    monkeypatch.setattr("engine.models.pair_regression.ITERATE_FROM", 0)
+    monkeypatch.setattr("engine.methods.borders.tables.SORTED_FROM", 0)
+    monkeypatch.setattr("engine.methods.borders.effects.PAIRS_AT_ONCE", 37)
+    monkeypatch.setattr("engine.methods.borders.squares.CELLS_AT_ONCE", 60)
+    for name, table in BORDERS.run(panel).tables.items():
+        pd.testing.assert_frame_equal(table, plain[name], rtol=1e-6)
+
+
+def test_each_sample_of_the_jackknife_is_the_fit_without_its_group():
+    panel = prices(0.1)
+    obstacles, groups = find_obstacles(panel, BordersSettings()), np.arange(20) % 4
+    squares = pair_squares(panel.logs, np.ones(480), obstacles.states, np.True_)
+    design = Design.of(squares, obstacles)
+    controls = np.column_stack(list(design.terms.values()))
+    for group, found in enumerate(_products(squares, list(controls.T), design.weights, groups), -1):
+        weights = design.weights * (groups[squares.a] != group) * (groups[squares.b] != group)
+        left = sm.WLS(controls, np.eye(20)[squares.a] + np.eye(20)[squares.b], weights).fit().resid
+        outcomes = np.column_stack([controls, squares.mean, squares.by_stretch])
+        np.testing.assert_allclose(found, left.T * weights @ outcomes / weights.sum(), atol=1e-6)
