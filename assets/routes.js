@@ -34,7 +34,15 @@ function table(element, rows) {
     lines.forEach((line, row) => (line.hidden = !folded(rows[row][0]).includes(folded(search.value.trim())))),
   );
   const heads = ["Market", "Connected, by the map", "Nearest line", "Corrected to"];
-  const head = html("thead", {}, html("tr", {}, heads.map((text) => html("th", { scope: "col" }, text))));
+  const head = html(
+    "thead",
+    {},
+    html(
+      "tr",
+      {},
+      heads.map((text) => html("th", { scope: "col" }, text)),
+    ),
+  );
   element.replaceChildren(
     html(
       "div",

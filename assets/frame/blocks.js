@@ -110,7 +110,11 @@ const formatLinks = (formats, { title, path, query, word }) =>
   Object.entries(formats).map(
     ([extension, label]) =>
       (word || extension !== "docx") &&
-      h("a", { key: extension, href: `${path}.${extension}?${query}`, download: "", title: `${title} as ${label}` }, label),
+      h(
+        "a",
+        { key: extension, href: `${path}.${extension}?${query}`, download: "", title: `${title} as ${label}` },
+        label,
+      ),
   );
 widgets.Downloads = (props) =>
   h("span", { className: "downloads" }, formatLinks({ ...TABLE_FORMATS, ...(props.gis && LAYER_FORMATS) }, props));

@@ -24,7 +24,8 @@ MAX_FEATURES = 2_000_000
 MAX_AREA_POINTS = 5_000_000  # a long table that would repeat its areas beyond this has points instead
 _PAIRS = (
     ("market_a", "market_b"), ("a", "b"), ("source", "target"), ("from", "to"), ("leader", "follower"),
-    ("cause", "effect"), ("market", "neighbour"), ("first_market", "second_market"),
+    ("cause", "effect"), ("origin", "destination"),
+    ("market", "neighbour"), ("first_market", "second_market"),
 )  # fmt: skip
 
 

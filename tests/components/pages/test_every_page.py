@@ -1,5 +1,6 @@
 """What must hold for every page and analysis, including those added later."""
 
+import json
 from dataclasses import replace
 
 import numpy as np
@@ -63,6 +64,9 @@ def test_awkward_data_gets_an_answer_or_a_reason_and_a_link_that_reopens(page, d
             assert download(section, str(number), "csv")[1]
             if isinstance(block, Chart) and view.dataset.about.title == "usual":
                 go.Figure(block.figure)  # raises on anything that Plotly would ignore
+                if "map" in block.figure["layout"].get("meta", {}):
+                    features = json.loads(download(section, str(number), "geojson")[1])["features"]
+                    assert any(feature["geometry"] for feature in features), block.title
 
 
 def unbounded(schema):

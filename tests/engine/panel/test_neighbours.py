@@ -5,10 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import scipy
+import shapely.geometry
 from hypothesis import given
 from hypothesis import strategies as st
 from libpysal import weights
 
+from engine.core.common_settings import NeighbourSettings
 from engine.errors import InputError
 from engine.gis.systems import EARTH_RADIUS_KM
 from engine.panel.neighbours import adjacency, available_rules, located
@@ -109,3 +111,15 @@ def test_rules_need_their_geography():
     assert available_rules(placed([], unplaced=2, neighbours=(("M0", "M1"),))) == ("given",)
     with pytest.raises(InputError, match="coordinates"):
         adjacency(placed([], unplaced=3), "delaunay")
+
+
+def test_areas_that_were_traced_apart_keep_their_neighbours_and_an_island_is_named():
+    def shrunk(x, y):
+        return shapely.geometry.mapping(shapely.geometry.shape(square(x, y)).buffer(-0.01 - 0.005 * x))
+
+    boundaries = {f"M{4 * y + x}": shrunk(x, y) for y in range(3) for x in range(4)} | {"M12": square(9, 9)}
+    panel = make_panel(np.zeros((2, 13)), boundaries=boundaries)
+    assert pairs(adjacency(panel, "borders")) == pairs(weights.lat2W(3, 4, rook=False).full()[0])
+    seam, alone = NeighbourSettings(neighbours="borders").cautions(panel)
+    assert "do not quite touch" in seam and "adjoin no other: M12." in alone
+    assert pairs(adjacency(panel, "borders", border_km=2.5)) == {(0, 4), (4, 8)}

@@ -140,10 +140,10 @@ def test_unlike_units_allow_only_changes():
 @pytest.mark.parametrize(
     ("setting", "lines", "message"),
     [
-        ("rulers", ["town,ruler", "M0,A"], "no column “market”"),
+        ("rulers", ["who,ruler", "M0,A"], "no column “market”"),
         ("rulers", ["market,ruler,start,end", "M0,A,1820,1810"], "ends before it starts"),
         ("rulers", ["market,ruler,start", "M0,A,1820", "M0,B,1820"], "second ruler"),
-        ("rulers", ["market,ruler,start", "M0,A,soon"], "Row 2 of the rulers file, for M0"),
+        ("rulers", ["market,ruler,start", "M0,A,soon"], "row 2, column C “soon” is not a date"),
         ("rulers", ["market,ruler", "Paris,A"], "covers none of the markets"),
         ("distances", ["market_a,market_b,km", "M0,M1,far"], "“far”, not a number"),
         ("distances", ["market_a,market_b,km", "M0,M1,-3"], "above zero"),
@@ -168,6 +168,7 @@ def test_the_paths_for_many_markets_give_what_the_plain_ones_do(missing, monkeyp
         pd.testing.assert_frame_equal(table, plain[name], rtol=1e-6)
 
 
+@pytest.mark.filterwarnings("ignore:The design matrix is rank-deficient")
 def test_each_sample_of_the_jackknife_is_the_fit_without_its_group():
     panel = prices(0.1)
     obstacles, groups = find_obstacles(panel, BordersSettings()), np.arange(20) % 4

@@ -96,14 +96,14 @@ def test_unknown_names_and_missing_values_are_reported():
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("town,year,road\nM0,1800,1\n", "no column “market”"),
+        ("who,year,road\nM0,1800,1\n", "no column “market”"),
         ("market_a,year,road\nM0,1800,1\n", "no column “market_b”"),
         ("market,year,road\nM0,1800,\n", "no numbers"),
         ("market,year,road\n", "no numbers|no rows|empty"),
         ("market,year,road\nM0,soon,1\n", "“soon” .for M0. is not a year"),
         ("market,year,road\nM0,1800,1\n,1801,1\n", "has no market"),
         ("market,year,road\nM0,1800,1\nM0,1800,2\n", "twice for M0 in 1800"),
-        ("market,year,road\nM0,1800,1\nm0,1800,2\nM1,1800,2\n", "twice for m0 in 1800"),
+        ("market,year,road\nM0,1800,1\nm0,1800,2\nM1,1800,2\n", "twice for M0 in 1800"),
         ("market,year,road\nM0,1800,1\nM1,1800,some\n", "road for M1 in 1800 is “some”"),
         ("market,year,road\nM0,1800,1\nM1,1800,inf\n", "road for M1 in 1800"),
         ("market,year,road\nYork,1800,1\nHull,1800,1\n", "none of the pairs.*York"),
