@@ -30,9 +30,10 @@ function table(element, rows) {
     return html("tr", {}, html("th", { scope: "row" }, market), cells);
   });
   const search = html("input", { type: "search", placeholder: "Find a market", "aria-label": "Find a market" });
-  search.addEventListener("input", () =>
-    lines.forEach((line, row) => (line.hidden = !folded(rows[row][0]).includes(folded(search.value.trim())))),
-  );
+  search.addEventListener("input", () => {
+    const wanted = folded(search.value.trim());
+    for (const [row, line] of lines.entries()) line.hidden = !folded(rows[row][0]).includes(wanted);
+  });
   const heads = ["Market", "Connected, by the map", "Nearest line", "Corrected to"];
   const head = html(
     "thead",

@@ -31,11 +31,15 @@ from engine.export import to_csv
 from engine.methods.drivers import DRIVERS, DriversSettings
 from engine.methods.drivers.covariates import template
 from engine.methods.drivers.explanation import measure_unit
-from engine.methods.drivers.sources import JOINED, ROUTE_COST, Source, has_covariates, offered
+from engine.methods.drivers.sources import HALF_JOINED, JOINED, ROUTE_COST, Source, has_covariates, offered
 from engine.methods.drivers.specification import MEASURES
 
 PageView = View[DriversSettings]
-_CAUSES = {JOINED: "Being joined by the routes", ROUTE_COST: "A doubling of the cheapest route's cost"}
+_CAUSES = {
+    JOINED: "Being joined by the routes",
+    HALF_JOINED: "A line that did not yet join the two",
+    ROUTE_COST: "A doubling of the cheapest route's cost",
+}
 
 
 def _with_result(view: PageView) -> Generator[Block, None, Result | None]:

@@ -14,7 +14,7 @@ from engine.errors import InputError
 from engine.methods.drivers import covariates as files
 from engine.methods.drivers.fixed_effects import FixedEffectsFit, fit_fixed_effects
 from engine.methods.drivers.shared_series import with_shared_series
-from engine.methods.drivers.sources import JOINED, ROUTE_COST, Cells, Offered, Source, offered
+from engine.methods.drivers.sources import HALF_JOINED, JOINED, ROUTE_COST, Cells, Offered, Source, offered
 from engine.methods.drivers.specification import COMBINATIONS, MEASURES, DriversSettings
 from engine.models.pair_model.fits import PairFits, expected_seconds, fit_pairs
 from engine.models.pair_model.status import text_column
@@ -172,7 +172,10 @@ def _notes(panel: Panel, settings: DriversSettings, sources: dict[str, Source], 
             "allowing for a trend and for wandering. Both sets of errors then count periods, not pairs."
         )
     if JOINED in sources:
-        notes.append(f"“{JOINED}” is 0 until the network first joined a pair, and 1 from then on.")
+        notes.append(
+            f"“{JOINED}” is 1 from the year in which the network first joined a pair. “{HALF_JOINED}” is 1 "
+            "before that, once either end had a line."
+        )
     if ROUTE_COST in sources:
         notes += [
             f"“{ROUTE_COST}” rises by 1 when the cheapest route costs twice as much.",

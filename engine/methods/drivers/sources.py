@@ -14,7 +14,7 @@ from engine.models.route_costs import route_costs
 from engine.numerics.least_squares import Floats
 from engine.panel import Panel
 
-JOINED, ROUTE_COST = "joined by route", "route cost (doublings)"
+JOINED, HALF_JOINED, ROUTE_COST = "joined by route", "a line, but not joined", "route cost (doublings)"
 
 
 @dataclass(frozen=True)
@@ -74,14 +74,15 @@ def offered(attachment: str | None, panel: Panel) -> Offered:
         for name in (file.names if file else ())
         if file
     }
-    routes = {JOINED: Source("routes", "pair", _joined), ROUTE_COST: Source("routes", "pair", _route_cost)}
+    by_routes = {JOINED: _joined, HALF_JOINED: _half_joined, ROUTE_COST: _route_cost}
+    routes = {name: Source("routes", "pair", values) for name, values in by_routes.items()}
     series = {
         name + " (outside)" * (name in own): Source(
             "outside", "market" if outside.by_market(name) else "date", partial(_from_outside, name)
         )
         for name in outside.names
     }
-    joined = [JOINED] * bool(panel.geography.routes)
+    joined = [JOINED, HALF_JOINED] * bool(panel.geography.routes)
     usual = [*own, *joined] if attachment else [*joined, *series] or list(own)
     return Offered((routes if joined else {}) | own | series, list(dict.fromkeys(usual)), file)
 
@@ -98,10 +99,18 @@ def _from_file(file: files.Covariates, name: str, cells: Cells) -> Floats:
     return values
 
 
+def _share_since(years: Floats, cells: Cells) -> Floats:
+    return np.clip((cells.first_years + cells.window - years[:, None]) / cells.window, 0, 1)
+
+
 def _joined(cells: Cells) -> Floats:
-    """The share of a period's years since the pair was first joined."""
-    since = cells.panel.geography.served(cells.panel.markets).joined[tuple(cells.pairs.T)]
-    return np.clip((cells.first_years + cells.window - since[:, None]) / cells.window, 0, 1)
+    return _share_since(cells.panel.geography.served(cells.panel.markets).joined[tuple(cells.pairs.T)], cells)
+
+
+def _half_joined(cells: Cells) -> Floats:
+    """Without this, a pair with one end on a line would count as a control, and shrink the effect."""
+    connected = cells.panel.geography.served(cells.panel.markets).connected
+    return _share_since(connected[cells.pairs].min(axis=1), cells) - _joined(cells)
 
 
 def _route_cost(cells: Cells) -> Floats:

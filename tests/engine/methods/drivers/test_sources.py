@@ -27,7 +27,7 @@ def first(result):
 def test_a_railway_is_found_from_the_lines_alone():
     panel = planted(-0.35)
     joined = first(run("drivers", panel, window=5)).loc["joined by route"]
-    assert joined.low_markets < -0.3 < joined.high_markets < -0.15
+    assert joined.low_markets < -0.35 < joined.high_markets < -0.25
     cost = first(run("drivers", panel, window=5, variables="route cost (doublings)")).iloc[0]
     assert cost.low_markets > 0
 
@@ -39,7 +39,7 @@ def test_a_series_for_each_market_is_a_covariate():
     found = first(
         run("drivers", with_outside(0.2 * rain, outside, rng), window=2, min_obs=12, pairs="all")
     ).loc["rain"]
-    assert found.coefficient == pytest.approx(0.2, abs=0.03)
+    assert 0.15 < found.low_markets < 0.2 < found.high_markets
 
 
 def test_a_series_for_all_markets_is_measured_against_the_periods():
