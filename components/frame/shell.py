@@ -72,7 +72,7 @@ def _view_body(view: View[Any]) -> list[Any]:
     ]
 
 
-def _without_view(refusal: InputError, address: Address) -> Any:
+def without_view(refusal: InputError, address: Address) -> Any:
     if isinstance(refusal, Busy):
         return widgets.Busy()
     if not isinstance(refusal, NotDownloaded):
@@ -107,7 +107,7 @@ def _draw_top(visit: Mapping[str, Any]) -> tuple[Any, ...]:
             later = [index for index in view.tab.indices if index not in whole]
             held |= delivery["pieces"].keys()
     except InputError as refusal:
-        body = [_without_view(refusal, address)]
+        body = [without_view(refusal, address)]
         if page and not page.custom:
             bar = bar_without_view(address)
     except Exception:

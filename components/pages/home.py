@@ -13,7 +13,7 @@ from components.frame.rendering import live
 from components.link import DEFAULT_DATASET, Address, site_url
 from components.pages.explore import preview
 from components.server.hosting.config import config
-from components.server.own_work import my_uploads
+from components.server.own_work import my_studies, my_uploads
 from engine.core.wording import count, number
 from engine.datasets import Entry, Upload, catalogue, is_library, is_ready, load_dataset
 from engine.datasets.entries import listed_geography
@@ -103,13 +103,16 @@ def _upload_card(upload: Upload) -> Any:
 
 
 def _own_prices() -> list[Any]:
-    if not (uploads := my_uploads()):
+    uploads, studies = my_uploads(), [h for h in my_studies() if is_ready(h.latest.id)][:MOST_UPLOADS]
+    if not uploads and not studies:
         return []
-    newest = sorted(uploads, key=lambda upload: upload.saved, reverse=True)[:MOST_UPLOADS]
-    manage = f"List, back up or delete {'your uploads' if newest[1:] else 'it'}"
+    newest = sorted(uploads, key=lambda upload: upload.saved, reverse=True)[: MOST_UPLOADS - len(studies)]
+    cards = [_card(h.latest.id, h.name, f"A study, saved on {h.latest.saved[:10]}") for h in studies]
+    cards += map(_upload_card, newest)
+    manage = f"List, back up or delete {'your work' if cards[1:] else 'it'}"
     return [
         html.H2("Your own prices"),
-        html.Div([_upload_card(upload) for upload in newest], id="own-uploads", className="cards"),
+        html.Div(cards, id="own-uploads", className="cards"),
         html.P(html.A(manage, href=site_url("/work"))),
     ]
 

@@ -8,7 +8,7 @@ import flask
 from pydantic import BaseModel, Field
 
 from components.frame.page import pages
-from components.frame.view import open_view
+from components.frame.view import open_view, ready_dataset
 from components.link import MAX_LINK_LENGTH, Address
 from components.server import own_work
 from components.server.hosting import guards
@@ -118,6 +118,7 @@ def add_source(asked: Asked, study: Study) -> tuple[Study, str]:
 def change_source(asked: Asked, study: Study) -> tuple[Study, str]:
     source, said = study.source(label := asked["source"]), []
     if asked["data"] not in ("", source.data):
+        ready_dataset(asked["data"])
         study = changing.with_source_replaced(study, label, asked["data"])
         said.append(f"replaced the prices of {label}")
     elif asked.values.get("good", source.good) != source.good:

@@ -15,7 +15,7 @@ from engine.core.dataset_settings import DatasetSettings, held_by
 from engine.core.edit_text import edits_as_text, parse_edits
 from engine.core.settings import to_text
 from engine.core.wording import count
-from engine.datasets import is_ready, is_study_id
+from engine.datasets import is_library, is_ready, is_study_id
 from engine.datasets.studies import store
 from engine.datasets.studies.building import Built
 from engine.datasets.studies.changing import amended, started
@@ -44,6 +44,8 @@ def study_of(dataset_id: str) -> Study:
 
 
 def built_of(study: Study, dataset_id: str) -> Built:
+    for name in filter(is_library, study.dataset_ids):
+        ready_dataset(name)
     stored = is_study_id(dataset_id) and study is store.read_study(dataset_id)
     return open_study(dataset_id) if stored else build_stored(study)
 

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from datetime import date
 from functools import lru_cache
 from typing import Literal, get_args
 
@@ -135,16 +136,28 @@ class Calendar:
         year of its date.
         """
         parts = _DATE.fullmatch(text.strip())
-        year, month, day = (None if p is None else int(p) for p in parts.groups()) if parts else (None,) * 3
+        year, month, day = (p and int(p) for p in parts.groups()) if parts else (0, None, None)
         try:
-            if not year:
-                raise ValueError
-            if month is None:
-                first, after = Calendar("annual", self.year_start).days([year, year + 1])
-            else:
-                first = np.datetime64(f"{year:04d}-{month:02d}-{1 if day is None else day:02d}")
-                after = _first_of_month(12 * year + month) if day is None else first + np.timedelta64(1, "D")
+            date(int(year), 1 if month is None else int(month), 1 if day is None else int(day))
         except ValueError:
             raise InputError(f"“{text}” is not a date; write it like 1861, 1861-07 or 1861-07-15.") from None
-        low, high = (int(period) for period in self.periods([first, after - np.timedelta64(1, "D")]))
-        return (low + 1 if low < high and self.days(low) < first else low), high
+        months = 12 * int(year) + int(month or self.year_start) - 1
+        if day:
+            return (period := self._period(months, int(day))), period
+        low, high = self._period(months, 1), self._period(months + (1 if month else 12), 0)
+        return (low + 1 if low < high and self._period(months, 0) == low else low), high
+
+    def _period(self, months: int, day: int) -> int:
+        """As `periods`, for one day of a month; day 0 is the eve of the first. A study asks this of
+        thousands.
+        """
+        if self.frequency in ("daily", "weekly"):
+            cycles, year = divmod(months // 12 - 1, 400)  # the calendar repeats, and `date` ends with 9999
+            days = 146_097 * cycles + date(year + 1, months % 12 + 1, 1).toordinal() + day - 2
+            return days if self.frequency == "daily" else (days - self.weekday) // 7
+        if self.frequency == "twice-monthly":
+            return 2 * months + (day > 15) - (day == 0)
+        months -= day == 0
+        if self.frequency == "annual":
+            return (months - self.year_start + 1) // 12
+        return months if self.frequency == "monthly" else months // 3

@@ -16,7 +16,7 @@ def day_spans(dates: Sequence[tuple[str, str]], own: Calendar = _DAYS) -> Intege
 
     A bare year is a calendar year, unless the prices, on calendar `own`, are by harvest years.
     """
-    days = Calendar("daily", own.year_start if own.frequency == "annual" else 1)
+    days = Calendar("daily", own.year_start) if own.frequency == "annual" else _DAYS
     spans = [(days.span(a)[0] if a else -366, days.span(b)[1] if b else _LAST_DAY) for a, b in dates]
     return np.array(spans, np.int64).reshape(-1, 2)
 
@@ -24,24 +24,21 @@ def day_spans(dates: Sequence[tuple[str, str]], own: Calendar = _DAYS) -> Intege
 def on_periods(
     spans: Integers, values: NDArray[np.float64], calendar: Calendar, periods: Integers, *, in_part: bool
 ) -> NDArray[np.float64]:
-    """Each period's value: the mean over its days, from `spans` that do not overlap. A week takes its date's.
+    """Consecutive periods' means over their days, from `spans` that do not overlap. A week takes its date's.
 
     NaN where some of its days have none, or, if `in_part` is enough, where all have none.
     """
     order = np.argsort(spans[:, 0])
     (firsts, lasts), values = spans[order].T, values[order]
-    opens, shuts = (_DAYS.periods(calendar.days(periods + step)) for step in (0, 1))
-    lengths = lasts - firsts + 1
-
-    def before(days: Integers, weights: NDArray[np.float64]) -> NDArray[np.float64]:
-        row = (np.searchsorted(firsts, days, "right") - 1).clip(0)
-        earlier = np.r_[0, np.cumsum(weights * lengths)][row]
-        return earlier + weights[row] * (days - firsts[row]).clip(0, lengths[row])
-
-    covered, total = (before(shuts, w) - before(opens, w) for w in (np.ones(len(values)), values))
-    enough = covered > 0 if in_part else covered == shuts - opens
+    edges = _DAYS.periods(calendar.days(np.r_[periods, periods[-1] + 1]))
+    # Cut the days wherever a period or a span begins or ends: each piece then has one value, or none.
+    cuts = np.union1d(edges, np.r_[firsts, lasts + 1].clip(edges[0], edges[-1]))
+    row = (np.searchsorted(firsts, cuts[:-1], "right") - 1).clip(0)
+    known = (firsts[row] <= cuts[:-1]) & (cuts[:-1] <= lasts[row])
+    days, opening = np.diff(cuts) * known, np.searchsorted(cuts, edges[:-1])
+    covered, total = (np.add.reduceat(days * weight, opening) for weight in (1, values[row]))
+    enough = covered > 0 if in_part else covered == np.diff(edges)
     mean = np.where(enough, total / covered.clip(1), np.nan)
-    row = (np.searchsorted(firsts, opens, "right") - 1).clip(0)
-    dated = (firsts[row] <= opens) & (opens <= lasts[row])
-    one_row = (shuts - 1 <= lasts[row]) | ((calendar.frequency == "weekly") & (lengths[row] > 7))
-    return np.where(dated & one_row, values[row], mean)
+    own = row[opening]
+    one_row = (edges[1:] - 1 <= lasts[own]) | ((calendar.frequency == "weekly") & (lasts - firsts >= 7)[own])
+    return np.where(known[opening] & one_row, values[own], mean)

@@ -10,11 +10,11 @@ from pydantic import BaseModel, Field, ValidationError
 
 from components.server.hosting import guards
 from components.server.hosting.staging import stage, staged, staged_path
-from components.server.hosting.visitor import owner
+from components.server.hosting.visitor import is_own_computer, owner
 from components.server.own_work import my_uploads
 from components.server.reading_apart import Attempt, attempt_reading
 from engine.core.settings import Text, split_list, to_text
-from engine.datasets import load_dataset, save_upload, upload_options, upload_originals
+from engine.datasets import holds_originals, load_dataset, save_upload, upload_options, upload_originals
 from engine.errors import InputError
 from engine.panel import Panel
 from engine.reading.assembly.file_roles import FileRole
@@ -162,7 +162,7 @@ def _is_mine(dataset_id: str) -> bool:
 def reopened(dataset_id: str) -> State:
     """A stored upload as it stood when it was saved. Its files may hold more than its link shows."""
     panel = load_dataset(dataset_id)
-    if not _is_mine(dataset_id):
+    if not _is_mine(dataset_id) or not (is_own_computer() or holds_originals(dataset_id, owner())):
         raise InputError(
             "Only the browser that uploaded a dataset can reopen it. Import a download of it instead."
         )

@@ -7,8 +7,7 @@ from dash import html
 
 from components.frame import widgets
 from components.frame.page import Page
-from components.frame.rendering import caution
-from components.frame.view import NotDownloaded
+from components.frame.shell import without_view
 from components.link import Address
 from components.pages.study import exhibits, forms, history, outside, sources, units
 from components.pages.study.shown import Shown
@@ -71,10 +70,8 @@ def layout(parameters: Mapping[str, str]) -> Any:
     )
     try:
         body = TABS[tab][1](shown)
-    except NotDownloaded:
-        raise
     except InputError as refusal:
-        body = [caution(str(refusal))]
+        body = [without_view(refusal)]
     tabs = widgets.Tabs(tabs=[[name, question] for name, (question, _) in TABS.items()], open=tab)
     return html.Div([top, html.Div(_standing(shown)), tabs, html.Div(body, key=tab)], className="study")
 

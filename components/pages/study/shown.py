@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from components.frame.view import ready_dataset
 from components.link import Address
 from components.studies.saving import built_of, dataset_of, own_history, study_of
 from engine.datasets.studies.building import Built
@@ -31,7 +30,6 @@ class Shown:
     @cached_property
     def built(self) -> Built:
         """Raises InputError if a source is missing."""
-        ready_dataset(self.id)
         return built_of(self.study, self.id)
 
     def url(self, path: str, **parameters: str) -> str:

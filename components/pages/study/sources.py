@@ -6,7 +6,7 @@ from typing import Any
 from dash import html
 
 from components.frame.rendering import caution
-from components.frame.view import NotDownloaded
+from components.frame.shell import without_view
 from components.link import Address
 from components.pages.study import forms
 from components.pages.study.shown import Shown
@@ -14,7 +14,7 @@ from components.server.hosting.config import config
 from components.server.own_work import my_uploads
 from engine.core.settings import to_text
 from engine.core.wording import count, listed
-from engine.datasets import catalogue, is_ready, is_upload_id, load_dataset
+from engine.datasets import catalogue, is_library, is_ready, is_upload_id, load_dataset
 from engine.datasets.studies.building import Built, Decision
 from engine.datasets.studies.changing import same_places
 from engine.datasets.studies.joining import Member, spoken
@@ -39,6 +39,8 @@ def _datasets() -> dict[str, str]:
 
 def _source(shown: Shown, source: Source, built: Built | None) -> html.Li:
     facts, goods = "It is missing. Bring it back under Your work, replace it or remove it.", []
+    if is_library(source.data):
+        facts = "It is not downloaded yet."
     if is_ready(source.data):
         facts, goods = "", list(load_dataset(source.data).goods)
     if built:
@@ -236,10 +238,8 @@ def tab(shown: Shown) -> list[Any]:
     built, top = None, None
     try:
         built = shown.built
-    except NotDownloaded:
-        raise
     except InputError as refusal:
-        top = caution(str(refusal))
+        top = without_view(refusal)
     sources = html.Ul(
         [_source(shown, source, built) for source in shown.study.sources], className="study-sources"
     )

@@ -16,6 +16,7 @@ from engine.datasets.studies.converting import Converter, rules
 from engine.datasets.studies.joining import Joined, Member, join, spoken
 from engine.datasets.studies.study import Amendment, Match, Rate, Source, Study
 from engine.datasets.studies.tables import Kind, read_outside, unit_key
+from engine.errors import InputError
 from engine.panel import Edit, Panel
 from engine.panel.about import EVERY_MARKET, edits_in_words
 from engine.panel.editing import CONVERTED, converted, edited_cells, with_edits
@@ -78,17 +79,21 @@ def concerns(amendment: Amendment, good: Panel) -> bool:
     )
 
 
-def _amended(panel: Panel, amendments: Sequence[Amendment]) -> tuple[Panel, dict[Amendment, Edit]]:
-    """The panel with those of the amendments made that touch a price of it."""
-    observed = panel.observed
-    edits = ((one, one.as_edit()) for one in amendments if not one.lapsed and concerns(one, panel))
-    made = {
-        one: edit
-        for one, edit in edits
-        if edit.kind == "conversion" or observed[edited_cells(panel, edit)].any()
-    }
-    corrections = list(dict.fromkeys(edit for edit in made.values() if edit.kind == "correction"))
-    return with_edits(panel, corrections) if corrections else panel, made
+def _amended(panel: Panel, amendments: Sequence[Amendment]) -> tuple[Panel, list[tuple[Amendment, Edit]]]:
+    """The panel with those of the corrections made that touch a price. Conversions are listed, not yet
+    made.
+    """
+    observed, made, prices = panel.observed, [], panel.prices.copy()
+    for amendment in amendments:
+        if not amendment.lapsed and concerns(amendment, panel):
+            if (edit := amendment.as_edit()).kind == "correction":
+                if not np.count_nonzero(observed[cells := edited_cells(panel, edit)]):
+                    continue
+                prices[cells] *= edit.factor or np.nan
+            made.append((amendment, edit))
+    if np.isnan(prices).all():
+        raise InputError(f"That would set aside every price of “{panel.about.title}”.")
+    return replace(panel, prices=prices) if made else panel, made
 
 
 def _level_ratio(a: Panel, b: Panel) -> float:
@@ -116,9 +121,9 @@ class _Builder:
 
     def prepared(
         self, label: str, original: Panel, target: str
-    ) -> tuple[Panel, dict[Amendment, Edit], tuple[str, ...]]:
+    ) -> tuple[Panel, list[tuple[Amendment, Edit]], tuple[str, ...]]:
         panel, made = _amended(original, self.amendments[label])
-        conversions = [edit for edit in made.values() if edit.kind == "conversion"]
+        conversions = [edit for _, edit in made if edit.kind == "conversion"]
         if conversions and (original.about.quoted or self.converter.touches(original)):
             panel, conversions = with_edits(panel, conversions), []  # the tables decide what the unit is
         done = self.converter.convert(original, panel, target)
@@ -164,12 +169,16 @@ class _Builder:
         kinds = {source.label for source in study.sources if data.count(source.data) > 1}
         joined = join(after, study.matches, study.sampling, bool(self.vouched), kinds)
         names = {member: name for name, members in joined.members.items() for member in members}
-        edits = {}
+        edits: dict[Edit, list[Amendment]] = {}
         for label, (_, made, _) in ready.items():
-            for amendment, edit in made.items():
+            for amendment, edit in made:
                 name = names.get((label, edit.market), edit.market)
-                edits[shown := edit if name == edit.market else amendment.as_edit(name)] = None
-                self.shown_as.setdefault(shown, []).append(amendment)
+                edits.setdefault(edit if name == edit.market else amendment.as_edit(name), []).append(
+                    amendment
+                )
+        self.shown_as = edits | {
+            edit: [*edits.get(edit, ()), *others] for edit, others in self.shown_as.items()
+        }
         panel, listed_once = joined.panel, []
         said = [assumed] * bool(assumed)
         for opening, lines in rules(study) if any(map(self.converter.touches, parts.values())) else ():
@@ -186,12 +195,13 @@ class _Builder:
         )
         doubts = [*left_out, *self.unlike(good, after, panel)]
         self.doubts += doubts
+        earlier = panel.about.edits[: panel.about.settled]  # a command may give a study more tables
         about = replace(
             panel.about,
             commodity=good,
             same_unit=panel.about.same_unit if self.vouched is None else self.vouched,
-            edits=(*panel.about.edits[: panel.about.settled], *edits),
-            settled=panel.about.settled + len(edits),
+            edits=(*earlier, *edits),
+            settled=len(earlier) + len(edits),
             decided=(
                 *dict.fromkeys(said for part in parts.values() for said in part.about.decided),
                 *edits_in_words(tuple(edits), SPELLED_OUT),
@@ -212,6 +222,9 @@ class _Builder:
             doubts.append(
                 f"These prices are compared as one good: {listed(list(filter(None, names.values())))}."
             )
+        unchosen = len(self.grouped) > 1 and good == next(iter(self.grouped))
+        for label in (label for label, part in after.items() if unchosen and not part.about.commodity):
+            doubts.append(f"{label} names no good, and is taken to be {good}. Choose the good to be sure.")
         alike = self.vouched or (self.vouched is None and panel.about.same_unit)
         for a, b in combinations(after, 2) if alike else ():
             if max(ratio := _level_ratio(after[a], after[b]), 1 / ratio) > FAR_APART:
@@ -250,13 +263,13 @@ def build(
 
 def _lapsed(study: Study, built: Built) -> dict[Decision, str]:
     lapsed: dict[Decision, str] = {}
-    made = {amendment for amendments in built.shown_as.values() for amendment in amendments}
+    made = {id(amendment) for amendments in built.shown_as.values() for amendment in amendments}
     labels = {source.label for source in study.sources}
     members: set[Member] = {
         m for joined in built.joins.values() for ms in joined.members.values() for m in ms
     }
     for amendment in study.amendments:
-        if amendment not in made:
+        if id(amendment) not in made:
             gone = "its source has no such price" if amendment.source in labels else "its source was removed"
             lapsed[amendment] = amendment.lapsed or gone
     for match in study.matches:

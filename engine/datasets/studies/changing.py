@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from engine.datasets.entries import find_entry
 from engine.datasets.studies.building import Built, concerns, goods_of
 from engine.datasets.studies.converting import KINDS, Converter
 from engine.datasets.studies.joining import Member
@@ -47,6 +48,10 @@ def _without_word_on_units(study: Study) -> Study:
 
 
 def with_source(study: Study, dataset_id: str, good: str = "") -> Study:
+    if (entry := find_entry(dataset_id)) and dataset_id not in study.dataset_ids and not good:
+        label = label_for(entry.about.title, "", [source.label for source in study.sources])
+        study = _without_word_on_units(study)  # it is not opened here, since it may have to be downloaded
+        return study.changed(sources=(*study.sources, Source(label=label, data=dataset_id)))
     panel = as_quoted(dataset_id)
     good = panel.good(good).about.commodity if good and panel.goods else ""
     twins = [source for source in study.sources if source.data == dataset_id]

@@ -31,8 +31,9 @@ class Table:
             raise RowsRefused(kind, problems)
         self.kind, self.rates, self.quoted = kind, rates, {unit_key(name) for name in quoted if name}
         self.rows: dict[str, dict[str, list[Rate]]] = defaultdict(lambda: defaultdict(list))
+        self._placed: dict[tuple[str, str, Panel], NDArray[np.float64]] = {}
         for rate in rates:
-            self.rows[unit_key(rate.name)][fold(rate.market)].append(rate)
+            self.rows[unit_key(rate.name)][rate.market and fold(rate.market)].append(rate)
 
     def key_for(self, name: str, market: str) -> str | None:
         """Prices that name no coin or measure are in the only one that could be theirs, if there is one."""
@@ -44,15 +45,20 @@ class Table:
         ]
         return fitting[0] if len(fitting) == 1 else None
 
-    def values(self, key: str, market: str, panel: Panel, rows: slice) -> NDArray[np.float64]:
-        values = np.full(rows.stop - rows.start, np.nan)
-        for place in dict.fromkeys(("", fold(market))):  # a market's own row overrules
+    def values(self, key: str, market: str, panel: Panel) -> NDArray[np.float64]:
+        """For each period. A market's own row overrules."""
+        general, own = (self._by_period(key, place, panel) for place in ("", fold(market)))
+        return np.where(np.isnan(own), general, own)
+
+    def _by_period(self, key: str, place: str, panel: Panel) -> NDArray[np.float64]:
+        if (key, place, panel) not in self._placed:
+            values = np.full(len(panel.prices), np.nan)
             if rates := self.rows[key].get(place):
                 spans = day_spans([(rate.start, rate.end) for rate in rates], panel.calendar)
                 numbers = np.array([parse_factor(rate.value) for rate in rates])
-                found = on_periods(spans, numbers, panel.calendar, panel.periods[rows], in_part=False)
-                values = np.where(np.isnan(found), values, found)
-        return values
+                values = on_periods(spans, numbers, panel.calendar, panel.periods, in_part=False)
+            self._placed[key, place, panel] = values
+        return self._placed[key, place, panel]
 
 
 @dataclass(frozen=True)
@@ -127,7 +133,7 @@ class Converter:
                         continue
                     values = np.full(rows.stop - rows.start, np.nan)
                     if key:
-                        values = table.values(key, market, panel, rows)
+                        values = table.values(key, market, original)[rows]
                     what = f"the {table.kind} table does not cover " + (
                         f"“{name}”" if name else f"prices that name no {('currency', 'measure')[part]}"
                     )

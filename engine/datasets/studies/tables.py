@@ -91,7 +91,7 @@ def row_problems(kind: Kind, rates: Sequence[Rate], own: Calendar = _DAYS) -> di
             first, last = day_spans([(rate.start, rate.end)], own)[0].tolist()
             if last < first:
                 raise InputError(f"its end, {rate.end}, is before its start, {rate.start}")
-            spans[unit_key(rate.name), fold(rate.market)].append((first, last, at))
+            spans[unit_key(rate.name), rate.market and fold(rate.market)].append((first, last, at))
         except InputError as refusal:
             problems[at] = str(refusal).replace("the factor", f"the {value}").rstrip(".") + "."
     for rows in spans.values():
