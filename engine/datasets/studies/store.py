@@ -41,6 +41,7 @@ class History:
     name: str
     steps: tuple[Step, ...]
     deleted: str = ""  # when
+    format: int = 1
 
     @property
     def latest(self) -> Step:

@@ -91,3 +91,16 @@ def test_a_download_leaves_the_users_namesake_alone(file, home):
     own.parent.mkdir(parents=True)
     own.write_bytes(b"edited")
     assert obtain_source(file).read_bytes() == CONTENT and own.read_bytes() == b"edited"
+
+
+def test_a_download_of_many_files_goes_on_from_where_it_broke(file, requests_seen, monkeypatch):
+    files = [replace(file, name=f"{n}.tab", url=file.url + str(n)) for n in range(3)]
+    entry = Entry(entries.find_entry("allen-unger").about, "", "", file)
+    monkeypatch.setattr(entries, "catalogue", lambda: (entry,))
+    monkeypatch.setitem(converters.CONVERTERS, entry.id, lambda *paths: make_panel(np.ones((len(paths), 2))))
+    monkeypatch.setattr(Entry, "files", [*files[:2], replace(files[2], url=file.url + "cut")])
+    with pytest.raises(InputError, match="2 of its 3 files are here"):
+        fetch(entry.id)
+    assert not is_ready(entry.id)
+    monkeypatch.setattr(Entry, "files", files)
+    assert load_dataset(entry.id).nobs == 6 and requests_seen == ["/0", "/1", "/cut", "/2"]
