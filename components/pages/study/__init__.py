@@ -71,7 +71,7 @@ def layout(parameters: Mapping[str, str]) -> Any:
     try:
         body = TABS[tab][1](shown)
     except InputError as refusal:
-        body = [without_view(refusal)]
+        body = [without_view(refusal, shown.address)]
     tabs = widgets.Tabs(tabs=[[name, question] for name, (question, _) in TABS.items()], open=tab)
     return html.Div([top, html.Div(_standing(shown)), tabs, html.Div(body, key=tab)], className="study")
 

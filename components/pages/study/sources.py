@@ -239,7 +239,7 @@ def tab(shown: Shown) -> list[Any]:
     try:
         built = shown.built
     except InputError as refusal:
-        top = without_view(refusal)
+        top = without_view(refusal, shown.address)
     sources = html.Ul(
         [_source(shown, source, built) for source in shown.study.sources], className="study-sources"
     )

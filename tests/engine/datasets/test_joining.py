@@ -211,14 +211,14 @@ def test_the_command_joins_a_converted_file_to_the_library(tmp_path, capsys):
         money,
         "--measures",
         measures,
-        "only=Ulm,Augsburg",
+        "only=Ulm,Leipzig",
         "start=1670",
         "end=1670",
     ]
     assert main(["run", "dispersion", *words], None) == 0
     printed = capsys.readouterr()
     logs = np.log(
-        [archive.in_silver().loc[1670, "Ulm"], wide(load_dataset("allen-unger")).loc[1670, "Augsburg"]]
+        [archive.in_silver().loc[1670, "Ulm"], wide(load_dataset("allen-unger")).loc[1670, "Leipzig"]]
     )
     assert pd.read_csv(io.StringIO(printed.out))["sd_log"][0] == pytest.approx(np.std(logs, ddof=1))
     assert "taken to be in grams of silver per litre" in printed.err
