@@ -19,8 +19,8 @@ jobs:
     steps:
       - uses: actions/checkout@v4
       - uses: astral-sh/setup-uv@v6
-      - run: uv run --python 3.13 oneprice run dispersion england-simulated --output dispersion.csv
-      - run: uv run --python 3.13 --extra test pytest -n 2
+      - run: uv run --python 3.12 oneprice run dispersion england-simulated --output dispersion.csv
+      - run: uv run --python 3.12 --extra test pytest -n 2
 
   lowest-versions:
     runs-on: ubuntu-latest
