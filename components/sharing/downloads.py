@@ -18,6 +18,7 @@ from components.frame.view import View, open_view
 from components.link import Address
 from components.server.results import Request
 from components.sharing import released_downloads, word
+from components.sharing.drawn import numbers_drawn
 from components.sharing.journal_files import journal_latex, write_journal_excel
 from components.sharing.names import block_names, file_words, section_names, table_name
 from engine.core import progress
@@ -65,7 +66,8 @@ def header(section: Outline, title: str) -> list[str]:
 
 
 def numbers_of(block: Chart | Table) -> pd.DataFrame:
-    return block.table if isinstance(block.table, pd.DataFrame) else block.table()
+    table = block.table if isinstance(block.table, pd.DataFrame) else block.table()
+    return numbers_drawn(block.figure, table) if isinstance(block, Chart) else table
 
 
 @dataclass(frozen=True, eq=False)

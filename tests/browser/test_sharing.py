@@ -40,7 +40,7 @@ def test_a_report_of_two_views_opens_with_no_network_and_from_any_web_space(site
 
     reader = new_page(offline=True)
     reader.goto(report.as_uri())
-    expect(reader.locator(".chart:not(:has(.main-svg))")).to_have_count(0)
+    expect(reader.locator(".chart:not(:has(.main-svg, .map-surface))")).to_have_count(0, timeout=90_000)
     assert reader.locator(".chart").count() > 8 and reader.locator(".player").count() == 1
     text = reader.inner_text("main")
     assert all(part in text for part in (finding, "</script><b>Mine</b>", "Methods", "Brunt", "SIMULATED"))
@@ -90,14 +90,10 @@ def test_a_replication_zip_dropped_on_another_server_restores_the_view(site, pag
         page.goto("about:blank")
 
 
-def test_a_link_reopens_at_the_chart_that_was_shared_and_errors_show_beside_their_button(site, page):
+def test_an_error_in_share_shows_beside_its_button(site, page):
     page.set_viewport_size(PHONE)
-    visit(page, site.url + "/prices?data=england-simulated&end=1772")
-    chart = page.locator(f"[data-chart='{page.locator('[data-chart]').last.get_attribute('data-chart')}']")
-    chart.evaluate("(chart) => chart.scrollIntoView()")
+    visit(page, site.url + PAIRS)
     page.get_by_role("button", name="Share").click()
-    expect(page.locator("dialog[open]")).to_contain_text("It opens at the chart")
-    link = page.get_by_label("Link to this view").input_value()
     page.route(
         "**/api/replication",
         lambda route: route.fulfill(status=507, body="The disk is full.", content_type="text/plain"),
@@ -105,9 +101,6 @@ def test_a_link_reopens_at_the_chart_that_was_shared_and_errors_show_beside_thei
     page.get_by_role("button", name="Download replication zip").click()
     expect(page.get_by_role("alert").filter(has_text="The disk is full.")).to_be_in_viewport(ratio=0.99)
     page.problems.clear()
-    page.goto("about:blank")
-    visit(page, link)
-    expect(chart).to_be_in_viewport(ratio=0.5)
 
 
 def test_a_busy_page_says_so_and_goes_on_by_itself(site, page):

@@ -18,6 +18,7 @@ from components.sharing.downloads import download
 from engine.datasets import save_upload
 from engine.errors import InputError
 from engine.panel import About
+from tests.components.sharing.everything import drawn_but_not_downloaded
 from tests.support import integrated_logs, make_panel, with_gaps
 
 PAGES = [page for page in pages().values() if page.sections and not page.dataset]
@@ -60,6 +61,7 @@ def test_awkward_data_gets_an_answer_or_a_reason_and_a_link_that_reopens(page, d
         section = outline(view, index)
         assert Caution(FAULT) not in section.blocks and render(section)
         assert index or section.blocks or section.awaited
+        assert list(drawn_but_not_downloaded(section)) == []
         for number, block in enumerate(section.downloads):
             assert download(section, str(number), "csv")[1]
             if isinstance(block, Chart) and view.dataset.about.title == "usual":
