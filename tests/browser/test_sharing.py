@@ -105,19 +105,21 @@ def test_an_error_in_share_shows_beside_its_button(site, page):
 
 def test_a_busy_page_says_so_and_goes_on_by_itself(site, page):
     busy = {"key": "busy-1", "role": "busy", "needs": 1, "node": widgets.Busy().to_plotly_json()}
-    refused = []
+    is_busy = True
 
-    def refuse_once(route):
-        if refused or "menu.children" not in route.request.post_data:
-            return route.continue_()
-        refused.append(reply := route.fetch().json())
-        (section, *_) = reply["response"]["top"]["children"][-1]["props"]["delivery"]["sections"]
-        section["content"] = {"blocks": [busy], "cautions": []}
+    def answer(route):
+        reply = route.fetch().json()
+        if is_busy and "top" in reply["response"]:
+            reply["response"]["drawn"]["data"]["more"] = False
+            frame = reply["response"]["top"]["children"][-1]["props"]
+            frame["complete"] = True
+            frame["delivery"]["sections"][0] |= {"whole": True, "content": {"blocks": [busy], "cautions": []}}
         route.fulfill(json=reply)
 
-    page.route("**/_dash-update-component", refuse_once)
-    page.goto(site.url + PAIRS)
+    page.route("**/_dash-update-component*", answer)
+    page.goto(site.url + "/prices?data=england-simulated&end=1772")
     expect(page.get_by_text("The server is busy")).to_be_visible(timeout=60_000)
+    is_busy = False
     expect(page.get_by_text("The server is busy")).to_have_count(0, timeout=60_000)
     expect(page.locator(".finding").first).to_be_visible()
 
