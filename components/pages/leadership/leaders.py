@@ -150,7 +150,9 @@ def _map(view: LeadershipView, links: pd.DataFrame, markets: pd.DataFrame) -> Ch
         f"discovery rate of {100 * settings.fdr:g}%. {unplaced_note(view.panel)}"
     )
     figure = figures.arrow_map(view.panel, markets, shown, settings.a)
-    return Chart("Whose prices moved first", figure, shown, reading.strip())
+    leads = pd.DataFrame({"source": markets.market, "net_gain": markets.net_gain})  # the dots' colours
+    table = pd.concat([shown, leads], ignore_index=True)
+    return Chart("Whose prices moved first", figure, table, reading.strip())
 
 
 def _ranking(markets: pd.DataFrame) -> Chart:
