@@ -79,7 +79,7 @@ def test_tables_keep_their_places_and_columns(release, name):
     then = list(RELEASES[release]["tables"][name].items())
     today = [(title, list(table)) for title, table in tables(name).items()]
     if (
-        name not in next(iter(RELEASES.values()))["tables"]
+        name not in RELEASES["interface-1"]["tables"]
     ):  # later zips compare by name, so columns may follow
         today = [
             (title, columns[: len(old)]) for (title, columns), (_, old) in zip(today, then, strict=False)
