@@ -19,8 +19,8 @@ from engine.numerics.significance import Z_95
 
 FEWEST_DATES, MOST_POINTS, SPEED_POINTS = 48, 140, 40
 FLANK, LONGEST = 0.08, 0.45  # shares of the dates: the least on either side, and the most within
-SEARCHED = 3.9  # the score asked of the best of all spells, which chance gives about one time in fifty
-EACH_SIDE = 2.5  # and of the spell against either side alone
+SEARCHED = 4.5  # the score asked of the best of all spells, which chance gives about one time in fifty
+EACH_SIDE = 3.0  # and of the spell against either side alone, and against one lasting change
 LEAST_RATIO = 1.2
 
 
@@ -56,7 +56,7 @@ class _Spell:
     fitted: Floats
     rise: float  # over the rest
     score: float  # of that
-    least_score: float  # against one side
+    least_score: float  # against one side, or against the best single break
     sides: float  # the smaller of the two rises, over the larger
 
 
@@ -80,6 +80,11 @@ def _best_spell(values: Floats, weights: Floats, shortest: int) -> _Spell | None
     rise = rises @ mass[::2] / mass[::2].sum()
     score = abs(rise) / error / np.sqrt(1 / mass[1] + 1 / mass[::2].sum())
     least = (np.abs(rises) / error / np.sqrt(1 / mass[1] + 1 / mass[::2])).min()
+    so_far, held = (values * weights).cumsum(), weights.cumsum()
+    one_break = (
+        so_far[:-1] ** 2 / held[:-1] + (so_far[-1] - so_far[:-1]) ** 2 / (held[-1] - held[:-1])
+    ).max()
+    least = min(least, np.sqrt(max(explained[best] - one_break, 0)) / error)
     sides = np.abs(rises).min() / np.abs(rises).max()
     return _Spell(
         int(edges[1, best]),
@@ -142,9 +147,11 @@ def speed_episode(gaps: Gaps, of_gaps: Episode | None = None) -> Episode | None:
     spell = _best_spell(
         np.add.reduceat(values, starts) / weights, weights, max(count // 12, -(-20 * count // len(dated)))
     )
-    if spell is None or spell.score < EACH_SIDE:
+    if spell is None or spell.score < EACH_SIDE or spell.least_score < Z_95:
         return None
-    return _tested(gaps, slice(int(starts[spell.first]), int(starts[spell.stop])), SEARCHED, Z_95)
+    return _tested(
+        gaps, slice(int(starts[spell.first]), int(starts[spell.stop])), SEARCHED - 0.5, EACH_SIDE - 0.5
+    )
 
 
 def _tested(gaps: Gaps, rows: slice, least: float, each_side: float) -> Episode | None:
@@ -155,8 +162,7 @@ def _tested(gaps: Gaps, rows: slice, least: float, each_side: float) -> Episode 
         return None
     for side in (slice(rows.start), slice(rows.stop, None)):
         alone = compare(gaps, side, rows)
-        if alone.status == OK and not (
-            np.log(alone.ratio + 1e-9) / np.log(found.ratio) > 0.4 and alone.score > each_side
-        ):
+        alike = alone.ratio > 0 and np.log(alone.ratio) / np.log(found.ratio) > 0.4
+        if not (alike and alone.score > each_side) and (each_side or alone.status == OK):
             return None
     return Episode("speed_change", rows, found.ratio, found.low, found.high)

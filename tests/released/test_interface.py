@@ -78,9 +78,7 @@ def test_nothing_that_was_offered_is_gone_or_narrower(release):
 def test_tables_keep_their_places_and_columns(release, name):
     then = list(RELEASES[release]["tables"][name].items())
     today = [(title, list(table)) for title, table in tables(name).items()]
-    if (
-        name not in RELEASES["interface-1"]["tables"]
-    ):  # later zips compare by name, so columns may follow
+    if name not in RELEASES["interface-1"]["tables"]:  # later zips compare by name, so columns may follow
         today = [
             (title, columns[: len(old)]) for (title, columns), (_, old) in zip(today, then, strict=False)
         ]

@@ -146,7 +146,7 @@ class Errors:
         """
         changes, dates = self.changes, self.changes.dates
         count = min(
-            np.clip(len(dates) // (CELL_HALF_LIVES * memory), FEWEST_CELLS, MOST_CELLS),
+            np.clip(len(dates) // (CELL_HALF_LIVES * max(memory, 1.5)), FEWEST_CELLS, MOST_CELLS),
             len(dates) // SHORTEST_CELL,
         )
         count = max(int(count), 2)

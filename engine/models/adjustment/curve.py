@@ -29,6 +29,9 @@ BAR = Z_95**2
 PREMIUM_COSTS = np.array([0, 2, 1, 1, 1, 1.5])[:, None, None]
 TO_BE_CHOSEN = 5 * PREMIUM_COSTS + np.array([0, 1.5, 4, 9])[:, None]
 TO_BE_ADMITTED = 2 * PREMIUM_COSTS + np.array([0.5, 0, 1.5, 6])[:, None]
+# Trade's slow roots are those of a few regions, so one sample often lacks them: it takes more to rule them
+# out.
+BENEFIT_OF_DOUBT = 4.0
 
 
 @dataclass(frozen=True)
@@ -107,8 +110,7 @@ class Curve:
     def admitted(self) -> Floats:
         """The shapes that fit well enough for the interval."""
         assert self.fit is not None
-        cost = self.fit.cost + TO_BE_ADMITTED
-        return cost <= cost.min() + BAR
+        return _profile(self.fit, self.fit.cost.min(axis=2, keepdims=True)) <= BAR
 
     @property
     def influence(self) -> Floats:
@@ -171,9 +173,17 @@ def _best(cost: Floats) -> tuple[int, ...]:
     return tuple(int(place) for place in np.unravel_index(cost.argmin(), cost.shape))
 
 
+def _profile(fit: Fit, total: Floats) -> Floats:
+    """χ² above the least, for the interval. `total` is each shape's least χ², over all the curves fitted."""
+    handicap = total + TO_BE_ADMITTED
+    handicap -= handicap.min()
+    usual = _best(handicap)[0], 1
+    handicap[usual] = np.maximum(handicap[usual] - BENEFIT_OF_DOUBT, 0)
+    return fit.cost - fit.cost.min(axis=2, keepdims=True) + handicap
+
+
 def _curve(fit: Fit, shape: tuple[int, ...], total: Floats) -> Curve:
-    others = total - fit.cost.min(axis=2, keepdims=True)
-    low, high = limits((fit.cost + others + TO_BE_ADMITTED).min(axis=(0, 1)), GRID)
+    low, high = limits(_profile(fit, total).min(axis=(0, 1)), GRID)
     place = _lowest(fit.cost[shape])
     half_life = float(np.clip(GRID[0] * np.exp(STEP * place), low, high))
     if place == len(GRID) - 1 or not fit.sizes[1][*shape, round(place)] > 0:

@@ -30,8 +30,8 @@ BORROWED_ROWS = 60
 NEAREST = 3
 OLDEST_INSTRUMENT = 3  # rows further back, where the price of two periods ago is missing
 SLIGHT = 0.05  # of a gap each period: a pull known to be below this, or half of all closing, is none
-RECENT = 3  # rows of the neighbours' movement that may be passed on
-PASSED_ON = 1.45  # the score asked of that; chance alone gives it one time in fourteen
+FADING = 0.8  # the weight of the neighbours' change one row earlier, in their recent movement
+PASSED_ON = 1.645  # the score asked of its passing on; chance alone gives it one time in twenty
 
 
 @dataclass(frozen=True)
@@ -138,7 +138,7 @@ def passed_on(record: Record) -> bool:
     far = changes.sum(axis=1, keepdims=True) - near - changes
     others = seen.sum(axis=1, keepdims=True) - count - seen
     ahead = (near / np.maximum(count, 1) - far / np.maximum(others, 1)) * (others > 0) * np.sqrt(count)
-    recent = scipy.signal.lfilter(np.r_[0, np.ones(RECENT)], 1, ahead, axis=0) if len(ahead) else ahead
+    recent = scipy.signal.lfilter([0, 1], [1, -FADING], ahead, axis=0) if len(ahead) else ahead
     foretold, mass, squares = (
         (values).sum(axis=1, keepdims=True) for values in (changes * recent, seen * 1.0, changes**2)
     )

@@ -10,6 +10,8 @@ from engine.models.adjustment.shapes import GRID, STEP
 from engine.numerics.least_squares import Floats
 
 TO_DIFFER = 4.0  # what it adds to χ² if the two premiums are of different sizes
+TO_BLUR = 3.5  # and if there is a premium at all, which could otherwise stand in for any slow period
+WIDER = 1.1  # on χ², for having chosen the shape from the same prices
 
 
 @dataclass(frozen=True)
@@ -27,8 +29,8 @@ def ratio_of(first: Curve, second: Curve) -> Ratio:
     in that ratio fit both under one shape."""
     if first.fit is None or second.fit is None:
         return Ratio()
-    a = (first.fit.cost + TO_BE_ADMITTED + PREMIUM_COSTS).reshape(-1, len(GRID))
-    b = second.fit.cost.reshape(a.shape)
+    a = (first.fit.cost + TO_BE_ADMITTED + TO_BLUR * PREMIUM_COSTS).reshape(-1, len(GRID)) / WIDER
+    b = second.fit.cost.reshape(a.shape) / WIDER
     early, late = (fit.premium.reshape(2, *a.shape) for fit in (first.fit, second.fit))
 
     def together(shape: Indices, i: Indices, j: Indices) -> Floats:
@@ -38,7 +40,7 @@ def ratio_of(first: Curve, second: Curve) -> Ratio:
         tied = p * ((shared - s) ** 2 - np.minimum(s, 0) ** 2) + q * (
             (shared - t) ** 2 - np.minimum(t, 0) ** 2
         )
-        return a[shape, i] + b[shape, j] + np.minimum(tied, TO_DIFFER)
+        return a[shape, i] + b[shape, j] + np.minimum(tied, TO_DIFFER) / WIDER
 
     count, shapes = len(GRID), np.arange(len(a))
     ceiling = together(shapes, a.argmin(axis=1), b.argmin(axis=1)).min() + 1.5 * BAR

@@ -18,7 +18,7 @@ from engine.numerics.significance import Z_95
 
 NO_OVERLAP = "too few markets are recorded in both periods"
 NO_LIMITS = "neither period alone pins the half-life down"
-SEARCHED = 3.2  # the score asked of the best of all dates, which chance gives about one time in fifty
+SEARCHED = 3.5  # the score asked of the best of all dates, which chance gives about one time in a hundred
 DATE_MARGIN = 7.35  # the 95% point of the likelihood ratio for a date
 TRIM = 0.15
 FEWEST_EACH = 10  # consecutive prices of a series in each period
