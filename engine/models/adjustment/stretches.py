@@ -10,7 +10,7 @@ from engine.core.result import OK
 from engine.models.adjustment.speed import whole_curve
 from engine.numerics.least_squares import Floats
 
-STRETCH_HALF_LIVES, SHORTEST_STRETCH = 20, 30
+STRETCH_HALF_LIVES, SHORTEST_STRETCH = 20, 60  # in shorter ones, shocks that neighbours share pass for a pull
 
 
 @dataclass(frozen=True)
