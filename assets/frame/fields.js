@@ -26,7 +26,9 @@ const chips = (items, label, remove) =>
 const sendFile = async (path, file) => {
   const limit = /\.zip$/i.test(file.name) ? site.maxArchiveBytes : site.maxFileBytes;
   if (file.size > limit)
-    throw new Error(`${file.name} is ${Math.ceil(file.size / 1e6)} MB; the limit is ${limit / 1e6} MB a file.`);
+    throw new Error(
+      `${file.name} is ${Math.ceil(file.size / 1e6)} MB; the limit is ${limit / 1e6} MB a file. A zipped CSV is much smaller, and is read too.`,
+    );
   return (await ask(path, { method: "POST", body: file })).json();
 };
 

@@ -138,7 +138,12 @@ live.unitTables = (element, { tables, markets, unit, locked }) => {
     Object.entries(tables).map(([kind, table]) => [kind, editor(kind, table, markets, locked)]),
   );
   const problem = problemLine();
-  const target = html("input", { name: "unit", value: unit, placeholder: "such as grams of silver per litre", maxlength: 100 });
+  const target = html("input", {
+    name: "unit",
+    value: unit,
+    placeholder: "such as grams of silver per litre",
+    maxlength: 100,
+  });
   const form = html(
     "form",
     { class: "unit-tables", "aria-label": "Money and measures" },

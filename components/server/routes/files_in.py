@@ -23,7 +23,10 @@ IN_MEMORY_BYTES = 20_000_000
 
 
 def _too_large(limit: int) -> InputError:
-    return InputError(f"This file is larger than the limit of {limit // 10**6} MB.")
+    hint = " A zipped CSV is much smaller, and is read too." * (
+        flask.request.endpoint == "files_in.receive_file"
+    )
+    return InputError(f"This file is larger than the limit of {limit // 10**6} MB.{hint}")
 
 
 @contextmanager

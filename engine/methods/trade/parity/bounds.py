@@ -104,5 +104,7 @@ PARITY_BOUNDS = Analysis(
     seconds=lambda dataset, settings: (
         (settings.draws + 60) * (0.006 + 6e-6 * len(dataset.prices)) if settings.has_costs else 0.0
     ),
-    precision=Precision("a few points: the search for a bound stops on a flat ridge", 1e-3, of_column=0.05),
+    precision=Precision(
+        "a few points: the search for a bound stops on a flat ridge", 1e-3, of_column=0.05, simulated=True
+    ),
 )
