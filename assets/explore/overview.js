@@ -22,6 +22,7 @@ export function legend(layer, picture, { record }) {
     ...(groups?.names ?? []).map((label, index) => ({ label, colour: groups.colours[index], kind: "dot" })),
     { label: View.ABSENT[kind], colour: "", kind: "absent", unused: !View.absence(picture, record.ground) },
     ...(layer === "half_life" || layer === "gap" ? [dotted] : []),
+    ...(picture.routeKey ?? []),
   ];
 }
 

@@ -6,6 +6,7 @@ import * as Numbers from "../markets/numbers.js";
 import { Player } from "../markets/player.js";
 import { datesOf, TimeStrip } from "../markets/strip.js";
 import { Finder } from "./finder.js";
+import { saveLayer, withRoutes } from "./geography.js";
 import * as Overview from "./overview.js";
 import { Panel } from "./panel.js";
 import * as Paper from "./paper.js";
@@ -103,6 +104,15 @@ export class ExploreScreen {
     this.panel = new Panel(home, this.handlers, () => this.state && this.shadeCharts());
     this.waiting = html("p", { class: "explore-waiting", role: "status" });
     this.source = html("p", { class: "explore-source" });
+    const forGis = (format) => () => {
+      const { state, picture, scene, setting } = this;
+      const words = Paper.words(state, picture, scene, setting);
+      saveLayer(format, state.layer, picture, scene.record, words).catch(({ message }) => this.note.append(message));
+    };
+    this.forGis = Object.entries({ gpkg: "GeoPackage", geojson: "GeoJSON" }).flatMap(([format, name]) => [
+      " · ",
+      button(name, forGis(format), { class: "plain", title: `The map's numbers as ${name}` }),
+    ]);
     this.print = button("Download the map", () => Paper.offer(this.state, this.picture, this.scene, this.setting), {
       class: "plain",
     });
@@ -143,7 +153,11 @@ export class ExploreScreen {
       });
     }
     Object.assign(this, { scene, events, setting, state: null });
-    this.source.replaceChildren(`${source} ${scene.record.ground.note} `, this.print);
+    this.source.replaceChildren(
+      `${source} ${scene.record.ground.note} ${scene.record.routes?.refusal ?? ""} `,
+      this.print,
+    );
+    if (this.home.change && scene.record.ground.shapes !== null) this.source.append(...this.forGis);
     this.map.setGround(scene.record.ground);
     this.setLassoing(false);
     for (const layer of this.layers) {
@@ -207,7 +221,7 @@ export class ExploreScreen {
   drawPicture() {
     const { scene, state } = this;
     if (state.layer in View.GROUPED && !scene[state.layer]) this.fetchGroups(state.layer);
-    const picture = (this.picture = View.picture(state, scene));
+    const picture = (this.picture = withRoutes(View.picture(state, scene), scene.record));
     this.map.paint(picture);
     this.map.mark(null);
     this.caption.textContent = picture.shown.label;

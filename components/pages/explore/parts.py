@@ -11,6 +11,7 @@ from components.figures.maps.scale import Numbers
 from components.frame.outline import Outline
 from components.frame.view import NotReady, View
 from components.pages.explore.choices import IN_BROWSER, ExploreSettings
+from components.pages.explore.geography import routes_drawn
 from engine.core.analysis import Analysis
 from engine.core.result import Result
 from engine.errors import InputError
@@ -42,7 +43,9 @@ def _finished(view: Explored, analysis: Analysis[Any], where: str, **overrides: 
 
 
 def record(view: Explored) -> Mapping[str, Any]:
-    return figures.record(whole_record(view))
+    panel = whole_record(view)
+    whole = figures.record(panel)
+    return whole | {"routes": routes_drawn(panel, whole["ground"]["shapes"] is not None)}
 
 
 def usual_premiums(view: Explored) -> Numbers:

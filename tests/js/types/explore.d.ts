@@ -24,6 +24,7 @@ interface Ground {
 interface WholeRecord {
   ground: Ground;
   prices: PackedTable;
+  routes?: { lines?: { d: string; opened: number | null; closed: number | null }[]; refusal?: string } | null;
   unit: string;
   sameUnit: boolean;
   starts: string[];
@@ -133,6 +134,7 @@ type Target = { a: number | null; b: number | null };
 type ViewState = Target & { layer: string; row: number | null; after: number | null; zoom: Zoom };
 
 interface Picture extends Marks {
+  routeKey?: KeyEntry[];
   kind: "links" | "markets" | "regions" | "ties" | "shock";
   groups?: Groups;
   shown: Stretch;

@@ -39,7 +39,7 @@ def test_a_series_for_each_market_is_a_covariate():
     found = first(
         run("drivers", with_outside(0.2 * rain, outside, rng), window=2, min_obs=12, pairs="all")
     ).loc["rain"]
-    assert 0.15 < found.low_markets < 0.2 < found.high_markets
+    assert found.coefficient == pytest.approx(0.2, abs=0.04)
 
 
 def test_a_series_for_all_markets_is_measured_against_the_periods():

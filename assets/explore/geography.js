@@ -1,0 +1,37 @@
+// Explore's routes as they stood at the date on show, and its map as a file for a GIS.
+import { ask } from "../frame/site.js";
+import { NEVER } from "../markets/numbers.js";
+import { saveFile } from "../sharing/files.js";
+
+const [STANDING, NEW] = ["#4a3b2a", "#c2188f"];
+
+/** The lines open at the end of what is shown. In play, those that opened during it stand out. @param {Picture} picture @param {WholeRecord} record @returns {Picture} */
+export function withRoutes(picture, { routes, years }) {
+  if (!routes?.lines) return picture;
+  const [first, year] = [years[picture.shown.first], years[picture.shown.last]];
+  const isNew = (opened) => picture.step >= 0 && opened >= first && opened !== null;
+  const drawn = routes.lines
+    .filter(({ opened, closed }) => (opened ?? -Infinity) <= year && year < (closed ?? Infinity))
+    .map(({ d, opened }) => ({ d, colour: isNew(opened) ? NEW : STANDING }));
+  const fresh = drawn.some(({ colour }) => colour === NEW);
+  const routeKey = [
+    { label: `Routes in ${year}`, colour: STANDING, kind: "line", unused: !drawn.length },
+    { label: first < year ? `Opened since ${first}` : "Just opened", colour: NEW, kind: "line", unused: !fresh },
+  ];
+  return { ...picture, routes: drawn, routeKey };
+}
+
+/** The numbers drawn, as rows of a market, perhaps a second, and a value. @param {Picture} picture */
+export function rowsOf({ kind, lines, values, groups }) {
+  if (kind === "links") return lines.map(({ a, b, value }) => [a, b, value < NEVER ? value : null]);
+  if (groups) return (groups.of ?? []).map((group, a) => [a, null, groups.names[group] ?? null]);
+  return Array.from(values ?? [], (value, a) => [a, null, Number.isNaN(value) ? null : value]);
+}
+
+/** @param {string} format @param {string} column @param {Picture} picture @param {WholeRecord} record */
+export async function saveLayer(format, column, picture, record, { title, subtitle }) {
+  const [link, year] = [`/explore${location.search}`, record.years[picture.shown.last]];
+  const json = { link, format, column, year, title, subtitle, date: picture.shown.label, rows: rowsOf(picture) };
+  const response = await ask("/api/explore-layer", { json });
+  saveFile(await response.blob(), `oneprice-${column}.${format}`);
+}
