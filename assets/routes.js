@@ -26,8 +26,8 @@ function table(element, rows) {
     const box = html("input", { "aria-label": `Corrected year of ${market}`, size: 6, autocomplete: "off" });
     box.addEventListener("change", () => send(market, box));
     boxes.set(market, box);
-    const cells = [year || "not on the map", km, box].map((cell) => html("td", {}, cell));
-    return html("tr", {}, html("th", { scope: "row" }, market), cells);
+    const cells = [market, year || "not on the map", km, box].map((cell) => html("td", {}, cell));
+    return html("tr", {}, cells);
   });
   const search = html("input", { type: "search", placeholder: "Find a market", "aria-label": "Find a market" });
   search.addEventListener("input", () => {

@@ -2,21 +2,28 @@
 import { ask } from "../frame/site.js";
 import { NEVER } from "../markets/numbers.js";
 import { saveFile } from "../sharing/files.js";
+import { middle } from "./view.js";
 
+const NEW_FOR_YEARS = 3;
 const [STANDING, NEW] = ["#4a3b2a", "#c2188f"];
 
-/** The lines open at the end of what is shown. In play, those that opened during it stand out. @param {Picture} picture @param {WholeRecord} record @returns {Picture} */
-export function withRoutes(picture, { routes, years }) {
+/** A window is shown at its middle, and the whole period at its end. @param {Picture} picture @param {WholeRecord} record */
+const yearOf = ({ kind, shown, step }, { years }) => years[kind === "links" && step >= 0 ? middle(shown) : shown.last];
+
+/** With the lines open at that date. In play, the latest stand out. @param {Picture} picture @param {WholeRecord} record @returns {Picture} */
+export function withRoutes(picture, record) {
+  const { routes } = record;
   if (!routes?.lines) return picture;
-  const [first, year] = [years[picture.shown.first], years[picture.shown.last]];
-  const isNew = (opened) => picture.step >= 0 && opened >= first && opened !== null;
+  const year = yearOf(picture, record);
+  const first = year - NEW_FOR_YEARS + 1;
+  const isNew = (opened) => picture.step >= 0 && picture.kind !== "shock" && (opened ?? -Infinity) >= first;
   const drawn = routes.lines
     .filter(({ opened, closed }) => (opened ?? -Infinity) <= year && year < (closed ?? Infinity))
     .map(({ d, opened }) => ({ d, colour: isNew(opened) ? NEW : STANDING }));
   const fresh = drawn.some(({ colour }) => colour === NEW);
   const routeKey = [
     { label: `Routes in ${year}`, colour: STANDING, kind: "line", unused: !drawn.length },
-    { label: first < year ? `Opened since ${first}` : "Just opened", colour: NEW, kind: "line", unused: !fresh },
+    { label: `Opened since ${first}`, colour: NEW, kind: "line", unused: !fresh },
   ];
   return { ...picture, routes: drawn, routeKey };
 }
@@ -30,7 +37,7 @@ export function rowsOf({ kind, lines, values, groups }) {
 
 /** @param {string} format @param {string} column @param {Picture} picture @param {WholeRecord} record */
 export async function saveLayer(format, column, picture, record, { title, subtitle }) {
-  const [link, year] = [`/explore${location.search}`, record.years[picture.shown.last]];
+  const [link, year] = [`/explore${location.search}`, yearOf(picture, record)];
   const json = { link, format, column, year, title, subtitle, date: picture.shown.label, rows: rowsOf(picture) };
   const response = await ask("/api/explore-layer", { json });
   saveFile(await response.blob(), `oneprice-${column}.${format}`);

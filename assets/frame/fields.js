@@ -127,7 +127,7 @@ function Field({ name, label, help, kind, value, options = [], placeholder, also
       h("input", { ...shared, type: "file", onChange }),
       chips(
         value ? [value] : [],
-        () => "Your file",
+        () => (value.startsWith("f-") ? "Your file" : value),
         () => send(""),
       ),
       problem(error),

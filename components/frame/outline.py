@@ -74,6 +74,8 @@ class Outline:
         sources += f" ({own.commodity})" if self.view.dataset.goods and own.commodity else ""
         if kinds := Counter(edit.kind for edit in own.edits):
             sources += f", with {listed([count(n, kind) for kind, n in kinds.items()])} by the user"
+        if (routes := self.view.dataset.geography.routes) and routes.author:
+            sources += f"; routes: {routes.author}"
         return " ".join([*marks, f"Source: {sources}. Computed with One Price."])
 
 

@@ -40,8 +40,8 @@ COLUMNS = Controls("route_opened", "route_closed", "route_kind", "route_cost")
 
 
 class RoutesPageSettings(PeriodSettings):
-    a: Market = setting(None, "From")
-    b: Market = setting(None, "To")
+    a: Market = setting(None, "Between", labels={None: "the furthest"})
+    b: Market = setting(None, "And", labels={None: "the furthest"})
     route_year: int | None = setting(None, "Year on the map", "The period's last, unless set.", ge=1, le=9999)
 
 
@@ -156,7 +156,7 @@ def dates(view: RoutesView) -> Iterator[Block]:
     served, table = _served(view), result.table
     yield Finding("Where your sources know better than the map, type the year, or “never”.")
     rows = [
-        [market, year_text(year), "" if np.isnan(km) else km_text(km)]
+        [market, year_text(year), "" if np.isnan(km) else km_text(km) if km >= 1 else "under 1 km"]
         for market, year, km in zip(table.market, served.on_the_map, table.km_to_line, strict=True)
     ]
     rows.sort(key=lambda row: (not row[1], row[1] == "never", row[1] != "always", row[1].zfill(4), row[0]))
@@ -251,11 +251,15 @@ def reading(view: RoutesView) -> Iterator[Block]:
         f"{count(network.snapped, 'loose end')} and {count(network.crossings, 'crossing')} with no shared "
         "point were joined. A map does not show bridges, so goods may change line at every crossing."
     )
+    used = [f"“{heading}” for {role}" for role, heading in network.lines.columns.items()]
+    told = [note for note in network.lines.notes if not note.startswith("Routes: ")]
+    yield Text(" ".join([f"Columns used: {listed(used) or 'none'}.", *told]))
     yield COLUMNS
     yield Controls("route_snap", "route_undated", "route_crs", *_where_offered(view, "route_layer"))
     if len(pieces) > 1:
         subtitle = "Each with the place where it comes nearest to another."
-        yield Table("The pieces that stay apart", pieces, subtitle)
+        shown = pieces.rename(columns={"km_to_next": "km to the next"})
+        yield Table("The pieces that stay apart", shown, subtitle)
 
 
 PAGE = Page(

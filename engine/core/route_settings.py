@@ -23,11 +23,13 @@ from engine.routes.lines import read_lines, read_sheet
 from engine.routes.route_map import NONE, RouteMap
 
 _PREFIX = "route_"
+_COLUMN = {None: "automatic", NONE: "no column"}
 
 
 @dataclass(frozen=True)
 class LibraryRoutes:
     title: str
+    author: str
     credit: str
     dataset: str  # the library dataset that it goes with,
     region: str = ""  # and the part of that which it covers
@@ -67,6 +69,7 @@ def _route_map(source: str) -> RouteMap:
             content,
             opened=entry.opened,
             undated=entry.undated,
+            author=entry.author,
             credit=entry.credit,
             size=sum(file.size for file in entry.files),
         )
@@ -132,18 +135,26 @@ class RouteSettings(Settings):
         ge=0,
         le=20_000,
     )
-    route_opened: Text | None = setting(None, "Year opened is in", "The map's column, or “none”.")
-    route_closed: Text | None = setting(None, "Year closed is in", "The map's column, or “none”.")
-    route_kind: Text | None = setting(None, "Kind of line is in", "The map's column, or “none”.")
-    route_cost: Text | None = setting(None, "Cost per km is in", "The map's column, or “none”.")
+    route_opened: Text | None = setting(
+        None, "Year opened is in", "The map's column, or “none”.", labels=_COLUMN
+    )
+    route_closed: Text | None = setting(
+        None, "Year closed is in", "The map's column, or “none”.", labels=_COLUMN
+    )
+    route_kind: Text | None = setting(
+        None, "Kind of line is in", "The map's column, or “none”.", labels=_COLUMN
+    )
+    route_cost: Text | None = setting(
+        None, "Cost per km is in", "The map's column, or “none”.", labels=_COLUMN
+    )
     route_undated: Literal["never", "always"] | None = setting(
         None,
         "Lines with no year",
-        "Those whose year is empty, 0 or no year at all.",
+        "Those whose year is empty, 0 or no year at all. Left out unless set, but for rivers and roads.",
         labels={
             "never": "are left out",
             "always": "were always open",
-            None: "left out, but for rivers and roads",
+            None: "automatic",
         },
     )
     route_layer: Text | None = setting(None, "Layer of routes", "If the file has several.")

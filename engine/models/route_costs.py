@@ -138,11 +138,8 @@ class Costs:
 
     @property
     def note(self) -> str:
-        line = "each line's own cost" if "cost" in self.served.network.lines.columns else "1 on a line"
-        return (
-            f"The cost of a route is its km times {line}, and times {self.overland:.4g} where it goes "
-            "overland (route_overland)."
-        )
+        line = "what the map says" if "cost" in self.served.network.lines.columns else "1"
+        return f"A km costs {line} by line, and {self.overland:.4g} overland (route_overland)."
 
 
 @lru_cache(maxsize=2)

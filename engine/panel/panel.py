@@ -112,7 +112,7 @@ class Panel:
     def ground(self) -> Ground:
         """What it takes to put a table of these markets on a map."""
         facts, routes = self.geography, self.geography.routes
-        source = self.about.source + (f"; routes: {routes.credit}" if routes and routes.credit else "")
+        source = self.about.source + (f"; routes: {routes.author}" if routes and routes.author else "")
         return Ground(self.markets_of_all_goods, facts.places, facts.boundaries, source or self.about.title)
 
     def require_same_unit(self, what: str) -> None:

@@ -28,6 +28,7 @@ class RouteMap:
     km: float = REACH_KM
     overland: float | None = None
     dates: tuple[tuple[tuple[str, ...], float], ...] = ()  # (a market or a pair, its corrected year)
+    author: str = field(default="", compare=False)  # short: it stands under every chart
     credit: str = field(default="", compare=False)
     size: int = field(default=0, compare=False)  # of the file, in bytes
 

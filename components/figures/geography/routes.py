@@ -1,5 +1,6 @@
 """Pictures of routes: the lines by year, one journey along them, and its cost through time."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -43,14 +44,9 @@ def network_map(panel: Panel, served: Served) -> Figure:
     if not len(every):
         on = np.where(served.connected < np.inf, "On a line", "")
         return drawn.routes(table["shape"]).categories(on, missing="Not connected").figure()
-    scale = Scale(
-        "Year opened or connected",
-        low=every.min() // 20 * 20,
-        high=every.max() // 20 * 20 + 20,
-        decimals=0,
-        reverse=True,
-        years=True,
-    )
+    scale = Scale("Year opened or connected", decimals=0, reverse=True, years=True)
+    first, *_, last = scale.fitted(np.array([every.min(), every.max()])).ticks
+    scale = replace(scale, low=first, high=last)
     drawn.routes(table["shape"], table.opened, scale, missing="Always open")
     notes = ["On a line that was always open" if year < 0 else "" for year in served.connected]
     return drawn.values(served.connected, scale, notes=notes, missing="No date").figure()
@@ -83,5 +79,9 @@ def cost_by_year(route: pd.DataFrame, unit: str) -> Figure:
     trace["line"]["shape"] = "hv"
     x = charts.time_axis(Calendar("annual"))
     return charts.figure(
-        [trace], x, charts.axis(unit.capitalize(), rangemode="tozero"), 460, showlegend=False
+        [trace],
+        x,
+        charts.axis("Cost" + " (1 for each km by line)" * unit.startswith("km"), rangemode="tozero"),
+        460,
+        showlegend=False,
     )

@@ -11,7 +11,6 @@ from components.frame.rendering import to_json
 from components.frame.view import open_view
 from components.link import Address, site_url
 from components.pages.explore import parts
-from components.pages.explore.geography import send_layer
 from components.pages.explore.selection import market_cards, pair_cards
 from components.server.cache import code_version, digest_key
 from components.server.results import cached
@@ -83,4 +82,3 @@ def send_part(part: str) -> flask.Response:
 
 def register(dashboard: Dash) -> None:
     dashboard.server.add_url_rule(site_url(f"{API}/<part>"), "explore", send_part)
-    dashboard.server.add_url_rule(site_url(f"{API}-layer"), "explore-layer", send_layer, methods=["POST"])

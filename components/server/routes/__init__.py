@@ -11,7 +11,7 @@ from components.frame.view import open_view
 from components.link import Address, site_url
 from components.server.hosting import turns
 from components.server.hosting.config import config
-from components.server.routes import files_in, files_out, jobs, studies
+from components.server.routes import files_in, files_out, jobs, layers, studies
 from components.server.routes.bodies import LinkBody, body
 from components.sharing import short_links
 from engine.errors import InputError
@@ -71,7 +71,7 @@ def _refused(refusal: InputError) -> flask.Response:
 
 def register(dashboard: Dash) -> None:
     server = dashboard.server
-    for blueprint in (routes, jobs.routes, files_in.routes, files_out.routes, studies.routes):
+    for blueprint in (routes, jobs.routes, files_in.routes, files_out.routes, studies.routes, layers.routes):
         server.register_blueprint(blueprint, url_prefix=config().prefix)
     server.register_error_handler(InputError, _refused)
     if config().prefix:  # so that a container's health check need not know the prefix
