@@ -27,7 +27,7 @@ REAL = {
 
 
 def verdict(found: Findings, question: str) -> str:
-    return next(row[1] for row in found.rows() if row[0] == question)
+    return found.claim(question).verdict
 
 
 def among(question: str, *verdicts: str) -> Measure:

@@ -19,6 +19,7 @@ from components.frame.blocks import (
     Table,
     Text,
 )
+from components.pages.leadership.grade import clear_leader, graded_leader
 from components.pages.leadership.link import FORM_NAMES, LeadershipView
 from components.pages.leadership.phrases import commonest, titled
 from engine.core.result import OK
@@ -28,7 +29,6 @@ from engine.methods.leadership import GRANGER, TODA_PHILLIPS
 from engine.panel import Panel
 
 MOST_ARROWS, MOST_BARS = 2000, 24
-SLIGHT_LEAD = 1.0  # per cent of prediction error
 SUSPECT_GAIN = 50.0
 FEW_PERIODS = 150  # below this, Toda-Yamamoto often misses a plain follower
 LINK_COLUMNS = {
@@ -46,17 +46,12 @@ LINK_COLUMNS = {
 }
 
 
-def _clear_leader(markets: pd.DataFrame) -> str | None:
-    top = markets.iloc[0]
-    return top.market if top.net_gain >= SLIGHT_LEAD and top.leads > top.follows else None
-
-
 def _firsts(standings: pd.DataFrame, chosen: str) -> dict[str, str | None]:
     """The clear leader, if any, by the chosen form and each other that could test most pairs."""
     forms = standings[standings.status == OK].groupby("form", sort=False)
     enough = forms.partners.sum().max() / 2
     return {
-        str(form): _clear_leader(rows)
+        str(form): clear_leader(rows)
         for form, rows in forms
         if form == chosen or rows.partners.sum() >= enough
     }
@@ -74,7 +69,7 @@ def _finding(links: pd.DataFrame, markets: pd.DataFrame) -> str:
         return f"No pair could be tested for a leader: {commonest(links.status)}."
     if not found:
         return "No market's past prices were shown to help predict another's, so no leader can be named."
-    if not _clear_leader(markets):
+    if not clear_leader(markets):
         return (
             f"No market clearly led. Past prices helped to predict another market's in {found:,} of the "
             f"{tested:,} directions tested, but the strongest sender also followed, or led only slightly."
@@ -95,14 +90,15 @@ def _finding(links: pd.DataFrame, markets: pd.DataFrame) -> str:
     )
 
 
-def _across_forms(links: pd.DataFrame, firsts: dict[str, str | None], form: str) -> Iterator[Block]:
-    """Whether the other forms of the test bear the first finding out."""
+def _across_forms(
+    view: LeadershipView, links: pd.DataFrame, markets: pd.DataFrame, firsts: dict[str, str | None]
+) -> Iterator[Block]:
+    """The leader's grade, and whether the other forms of the test bear it out."""
+    form = view.settings.form
+    if firsts[form] and firsts[form] not in _suspects(links):
+        yield from graded_leader(view, markets, 2 * list(firsts.values()).count(firsts[form]) > len(firsts))
     if len(set(firsts.values())) > 1:
         said = "; ".join(f"{FORM_NAMES[name]}, {first or 'none'}" for name, first in firsts.items())
-        if firsts[form] and 2 * list(firsts.values()).count(firsts[form]) <= len(firsts):
-            yield Finding(
-                "But no single leader stands out: the other forms of the test do not bear that out."
-            )
         yield Caution(f"The forms of the test disagree on the leader: {said}.")
     elif firsts[form] and firsts[form] not in _suspects(links):
         yield Text(f"All {len(firsts)} forms of the test put {firsts[form]} first.")
@@ -213,8 +209,8 @@ def leaders(view: LeadershipView) -> Iterator[Block]:
     if not (links.status == OK).any():
         yield controls
         return
-    leader = _clear_leader(markets)
-    yield from _across_forms(links, _firsts(standings, settings.form), settings.form)
+    leader = clear_leader(markets)
+    yield from _across_forms(view, links, markets, _firsts(standings, settings.form))
     yield controls
     pictures = [
         *([_map(view, links, markets)] if mapped else []),

@@ -19,7 +19,7 @@ from engine.numerics.significance import Z_95
 FEWEST_ROWS = 16
 TOO_FEW = f"too few consecutive prices, not counting any carried forward (needs {FEWEST_ROWS})"
 MOTIONLESS = "the prices never change, or all change as one"
-NO_MEMORY = "gaps vanish between one date and the next, as recording errors do"
+NO_MEMORY = "gaps may have vanished by the next date, as recording errors do"
 MAY_NOT_CLOSE = "the prices cannot rule out gaps that never close"
 INSEPARABLE = "passing gaps cannot be told from slow changes in the markets' usual premiums"
 WIDEST = 25  # an interval whose top is so many times its bottom estimates nothing

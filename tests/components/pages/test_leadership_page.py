@@ -128,3 +128,11 @@ def test_two_sources_of_one_market_get_arrows(home):
     logs = np.column_stack([north, south, north + south + town]).cumsum(axis=0)
     graph = blocks(view_of(make_panel(logs, markets=["North", "South", "Town"])), 4, Chart)[-1]
     assert "North → Town and South → Town" in graph.subtitle
+
+
+def test_a_leader_is_firm_unless_another_leads_in_another_series_of_the_good(home):
+    white = with_about(port_and_farm(), commodity="Maize (white)")
+    assert blocks(view_of(white), 0, Finding)[1].text.startswith("That is firm")
+    yellow = make_panel(white.logs[:, ::-1], markets=white.markets)
+    both = white.with_goods({"Maize (white)": white, "Maize, yellow": yellow})
+    assert blocks(view_of(both), 0, Finding)[1].text == "That is fragile: it turns on the series."
