@@ -21,6 +21,8 @@ widgets.ImportDrop = ({ id, label }) => {
 widgets.ImportButton = ({ children, changes, action, className, label }) => {
   const onClick = () => {
     if (action === "reset") return change([[["files"], []]]);
+    if (action === "skip")
+      return /** @type {HTMLElement} */ (document.querySelector('#import-places [name="title"]'))?.focus();
     if (action === "save") return save();
     change(changes);
     if (changes[0][0].join() === "window")

@@ -20,13 +20,9 @@ const PROMPTS = [
   "Now click the name of its market.",
 ];
 
-// A label that was split wears the colour of each part.
-const paint = (colours = []) => {
-  const stops = colours.map(
-    (name, n) => `var(--is-${name}) ${(100 * n) / colours.length}% ${(100 * (n + 1)) / colours.length}%`,
-  );
-  return colours.length > 1 ? { background: `linear-gradient(to right, ${stops.join()})` } : undefined;
-};
+const written = ({ text, pieces }) =>
+  pieces?.map(([piece, colour], key) => h("span", { key, className: colour ? `is-${colour}` : undefined }, piece)) ??
+  text;
 
 function RoleMenu({ title, setting, entry, source, value, automatic, roles }) {
   const [draft, setDraft] = useState(value);
@@ -100,14 +96,13 @@ widgets.ImportSheet = ({ children, name, sheet, stuck, chosen, letters, rows, na
   };
   const look = (cell) => ({
     className: [
-      ...(cell.colours ?? []).slice(0, 1).map((colour) => `is-${colour}`),
+      ...(cell.pieces ? [] : (cell.colours ?? [])).slice(0, 1).map((colour) => `is-${colour}`),
       cell === current || pointed?.includes(cell.address)
         ? "chosen"
         : current?.lit?.includes(cell.address)
           ? "lit"
           : "",
     ].join(" "),
-    style: paint(cell.colours),
     "data-cell": cell.address,
     onClick: () => cell.address && choose(cell),
   });
@@ -128,14 +123,14 @@ widgets.ImportSheet = ({ children, name, sheet, stuck, chosen, letters, rows, na
             tabIndex: cell === entry ? 0 : -1,
             onKeyDown: (event) => move(event, row, column),
           },
-          cell.text,
+          written(cell),
         ),
       ),
     );
   const menus = (current?.sources ?? []).flatMap((source) => sources[source] ?? []);
   const hint = current
     ? null
-    : h("span", { className: "muted" }, "Click a price to hear how it was read, or a label to change its role.");
+    : h("span", { className: "muted" }, "Click a price to see how it was read, or a label to change its role.");
   return h(
     "div",
     { ref: frame, className: pointed ? "import-sheet pointing" : "import-sheet" },

@@ -77,6 +77,7 @@ def read_prices(files: Sequence[File], report: Report) -> Panel:
     plausibility.check_other_calendars(layouts, report)
     plausibility.check_unit_changes(layouts, report)
     plausibility.check_codes_for_gaps(observations, report)
+    plausibility.check_inverse_prices(observations, layouts, report)
     plausibility.leave_out_forecasts(observations, report)
     check_remarks(observations, report)
     check_names(observations, layouts, report)

@@ -7,6 +7,7 @@ from dash import html
 
 from components.figures.records.importing import GOODS_DRAWN, drawn_markets, goods_as_read, series_as_read
 from components.frame.rendering import plot
+from components.frame.widgets import Details
 from components.pages.importing.controls import ImportButton, ImportField, choice_field
 from components.pages.importing.state import State
 from engine.core.settings import split_list, to_text
@@ -15,7 +16,7 @@ from engine.panel import Panel
 from engine.reading import ReadSettings
 from engine.reading.report import Report
 
-_MARKETS_LISTED = 24
+_MARKETS_OPEN, _MARKETS_LISTED = 18, 48
 
 
 def series(state: State, panel: Panel) -> list[Any]:
@@ -81,12 +82,15 @@ def markets(panel: Panel, report: Report) -> list[Any]:
     goods = ImportButton(
         "No: they are goods in one place", changes=[[["options", "names_are"], "goods"]], className="plain"
     )
-    return [
-        html.H2("Is this your market?" if total == 1 else f"Are these your {total:,} markets?"),
+    title = "Is this your market?" if total == 1 else f"Are these your {total:,} markets?"
+    parts = [
         html.Ul(items, className="import-markets"),
         html.P([more, goods if total > 1 and not panel.goods else None]),
         html.Div(choice_field(choice), className="import-choices") if left_out or more else None,
     ]
+    return (
+        [html.H2(title), *parts] if total <= _MARKETS_OPEN else [Details(parts, name="markets", title=title)]
+    )
 
 
 def what_the_prices_are(state: State, panel: Panel) -> list[Any]:

@@ -44,7 +44,7 @@ class ImportField(Widget):
 
 
 class ImportButton(Widget):
-    """Makes `changes`, each a path, a value and perhaps an entry; or does `action`: reset or save."""
+    """Makes `changes`, each a path, a value and perhaps an entry; or does `action`: reset, skip or save."""
 
     properties = ("changes", "action", "className", "label")
 

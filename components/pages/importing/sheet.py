@@ -1,5 +1,7 @@
 """The file as it is, with its mapping: each label in its role's colour, and each price read aloud."""
 
+import re
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -10,6 +12,7 @@ from components.pages.importing.state import State
 from engine.reading.assembly.speaking import far_corners, spoken_in
 from engine.reading.grid import Grid, Indices, column_letters
 from engine.reading.layout.column_roles import DATE_ROLES
+from engine.reading.layout.splitting import parts_of
 from engine.reading.mapping import Cell, Label, TableMapping, column_source, row_source
 from engine.reading.read_settings import LABEL_ROLES, MEASURES, ROLES, SPLIT, assignments
 from engine.reading.report import Report
@@ -89,7 +92,8 @@ def show_cell(text: str, report: Report, grid: Grid, cell: Cell, **properties: A
 
 def five_prices(report: Report) -> Any:
     items = [html.Li(show_cell(one.sentence, report, one.grid, one.cell)) for one in far_corners(report)]
-    return html.Div([html.H2("Do these read rightly?"), html.Ul(items, className="import-spoken")])
+    onward = html.P(ImportButton("Yes: go on to save", action="skip", className="button primary"))
+    return html.Div([html.H2("Do these read rightly?"), html.Ul(items, className="import-spoken"), onward])
 
 
 def _paging(grid: Grid, top: int, left: int) -> list[Any]:
@@ -127,6 +131,26 @@ class _Shown:
                 cells = zip(group.rows[near].tolist(), group.columns[near].tolist(), strict=True)
                 self.aside |= dict.fromkeys(cells, group.reason)
 
+        self.again = {  # headings that are printed again further down
+            row: heading
+            for table in self.tables
+            for heading in table.rows
+            for row in rows.tolist()
+            if table.body[0] < row < table.body[-1]
+            and row not in table.body
+            and grid.row(row) == grid.row(heading)
+        }
+
+    def _pieces(self, text: str, source: str) -> list[tuple[str, str]]:
+        """A label that was split, with each part in its own colour."""
+        parts, colours = parts_of([text]), [""] * len(text)
+        for label in self.labels[source].values():
+            value = parts.get(label.part, {}).get(text, "")
+            if value and (found := re.search(re.escape(value), text, re.IGNORECASE)):
+                colours[found.start() : found.end()] = [_COLOURS.get(label.role, "other")] * len(found[0])
+        runs = groupby(zip(text, colours, strict=True), key=lambda letter: letter[1])
+        return [("".join(letter for letter, _ in run), colour) for colour, run in runs]
+
     def _colours(self, source: str) -> list[str]:
         roles = [label.role for label in self.labels.get(source, {}).values()]
         return list(dict.fromkeys(filter(None, (_COLOURS.get(role, "other") for role in roles))))
@@ -140,12 +164,15 @@ class _Shown:
         ]
 
     def row(self, row: int) -> list[dict[str, Any]]:
-        tables = [table for table in self.tables if row in table.head or row in table.body]
+        own = self.again.get(row, row)
+        tables = [table for table in self.tables if own in table.head or own in table.body]
         cells, texts = [], self.grid.texts(row, self.columns)
         for position, (column, text) in enumerate(zip(self.columns.tolist(), texts, strict=True)):
             table = next((table for table in tables if column in table.columns), None)
             cells.append({"text": text[:300], "address": self.grid.address(row, column)})
-            cells[-1] |= self._cell(table, row, column) if text else {}
+            cells[-1] |= self._cell(table, self.again.get(row, row), column) if text else {}
+            if len(cells[-1].get("colours", ())) > 1:
+                cells[-1]["pieces"] = self._pieces(text[:300], cells[-1]["sources"][0])
             if len(text) > 14 and not any(texts[position + 1 :]) and not (table and row in table.rows):
                 cells[-1]["span"] = len(texts) - position  # a title runs on, as in a spreadsheet
                 break
@@ -173,6 +200,9 @@ class _Shown:
         if self.report.prices and not says:
             return {"sources": [down, across], "says": "This cell was not read as a price."}
         governing = table.governing(row, column)
+        for again, heading in self.again.items():
+            if again < row and (cell := governing.get(row_source(heading))):
+                governing[row_source(heading)] = again, cell[1]
         lit = [self.grid.address(*cell) if cell else source for source, cell in governing.items()]
         return {"colours": ["price"], "says": says or "A price, with its labels lit.", "lit": lit}
 
@@ -191,7 +221,7 @@ class _Shown:
             parts = [label for label in labels.values() if label.part]
             guess = SPLIT if parts else labels[source].role if labels else role
             value = given[setting].get(entry) or given["labels"].get(source, "")
-            title = f"{_NAMES.get(source, source.capitalize())} holds"
+            title = f"{_NAMES.get(source, source[0].upper() + source[1:])} holds"
             menus[source] = [_menu(title, setting, entry, value, guess) | {"source": source}] + [
                 _menu(
                     f"“{part.example[:30]}” is",

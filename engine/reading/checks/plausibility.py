@@ -4,18 +4,21 @@ import re
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 
 from engine.panel import Calendar
 from engine.reading.layout.lines import Layout
-from engine.reading.notation.words import fold, is_unit
+from engine.reading.notation.label_text import parse_label
+from engine.reading.notation.words import fold, is_coin, is_unit
 from engine.reading.report import Choice, Report, listed
-from engine.reading.values.observations import OTHER, Observations
+from engine.reading.values.observations import OTHER, Observations, categorical, values_in
 
 _LONELY_YEARS = 25  # a few prices this far from all others may have a mistyped year
 _YEARS = re.compile(r"(?<![\d.])(1\d{3}|20\d\d) ?(?:[-–—]|to|bis|à|tot) ?(1\d{3}|20\d\d|\d\d)(?![\d-]| ?=)")
 _CITATION = re.compile(r"\b(sources?|quelle|bron|pp?|vol|ms|fols?|author|see)\b")
 _OTHER_CALENDAR = re.compile(r"\b(lunar|hijri|hijra|hegira|a ?h|b ?ce?|samvat|fasli)\b")
 _FORECAST = re.compile(r"forecast(ed)?|project(ed|ion)|predict(ed|ion)")
+_FOR_A_COIN = re.compile(r".*?(\w+) per (?:rupee|tael|dollar|piastre|gulden|shilling|ryo)")
 _NINES = re.compile(r"9{2,}(\.9+)?")
 _CHANGE = re.compile(r"\b(?:from|after|since|until|before|up to|ab|bis|vanaf|depuis) (\d{4})\b")
 
@@ -84,6 +87,27 @@ def check_unit_changes(layouts: Sequence[Layout], report: Report) -> None:
                         f"“{text[:100]}”: the unit seems to change in {found[1]}, and prices were read as "
                         "they stand. Convert them, or study the years on either side apart."
                     )
+
+
+def check_inverse_prices(observations: Observations, layouts: Sequence[Layout], report: Report) -> None:
+    """`Seers per rupee` rise when grain is cheap."""
+    units = values_in(observations.frame, "unit") if "unit" in observations.frame else []
+    stated = units or [parse_label(title).unit for title in layouts[0].table.titles()]
+    inverse = [
+        unit for unit in stated if (found := _FOR_A_COIN.fullmatch(fold(unit))) and not is_coin(found[1])
+    ]
+    if not inverse or len(inverse) < len(units):
+        return
+    question = f"“{inverse[0]}” is how much a coin buys, which falls when prices rise. Turn it into a price?"
+    answers = {
+        "invert": "yes: use 1 divided by each number",
+        "yes": "no: the numbers are prices as they stand",
+    }
+    if report.decide(Choice("confirm", question, answers, key="inverse")) == "invert":
+        frame, turned = observations.frame, [" per ".join(unit.split(" per ")[::-1]) for unit in inverse]
+        codes = pd.Index(inverse).get_indexer(frame["unit"]) if units else np.zeros(len(frame), np.int64)
+        observations.frame = frame.assign(price=1 / frame["price"], unit=categorical(codes, turned))
+        report.note(f"The numbers were turned into {turned[0]}.")
 
 
 def check_lonely_dates(observations: Observations, calendar: Calendar, report: Report) -> None:

@@ -21,8 +21,9 @@ from engine.reading.read_settings import MEASURES
 
 DEFAULT_SHEET = re.compile(r"(sheet|tabelle|feuil|hoja|foglio|blad|data|prices?) ?\d*", re.IGNORECASE)
 DATE_LINE, UNIT_LINE, CORNER, SHEET, FILE = "date line", "unit line", "corner", "sheet", "file"
-_NOTE = re.compile(r"[*†‡#¹²³]|.{200}")
+_NOTE = re.compile(r"[*†‡#¹²³]|.{200}|.*\d.* = ?\d")
 _NUMBERED = re.compile(r"\d{1,3}[.)] +[^\W\d]{3}|\d{4}\W+[^\W\d]{3}.*")
+_UNIT = re.compile(r"(?:\b[Ii]n |^(?=(?:\S+ ?){3,4}$))((?:[^\W\d]+ ){1,3}per [^\W\d]+)")
 _LEVELS = 6
 
 
@@ -123,13 +124,29 @@ def _runs(layout: Layout) -> list[list[Mention]]:
         if row not in layout.heading_rows and 0 < grid.filled[row, table.columns].sum() <= 4:
             text, column = table.label_in(row)
             titles.append(Mention(text, 0, (row, column)))
-    runs, end = [titles], -1
+    runs, end = [_unit_among_headings(layout) + titles], -1
     for mention in layout.sections:
         if mention.position > end + 1:
             runs.append([])
         runs[-1].append(mention._replace(position=runs[-1][0].position) if runs[-1] else mention)
         end = mention.position
     return runs
+
+
+def _unit_among_headings(layout: Layout) -> list[Mention]:
+    """One unit, written in a note or over some of the columns in a row that labels none."""
+    table, used = (
+        layout.table,
+        {line.index for line in layout.lines if not line.down and line.role != "other"},
+    )
+    found = {
+        unit[1]: Mention(f"in {unit[1]}", 0, (row, int(column)))
+        for row in table.head[-12:].tolist()
+        if row not in used and row != layout.main
+        for column, text in zip(table.columns, table.grid.texts(row, table.columns[:50]), strict=False)
+        if (unit := _UNIT.search(text)) and (not table.alone[row] or _NOTE.match(text))
+    }
+    return list(found.values()) if len(found) == 1 else []
 
 
 def _by_level(run: list[Mention], levels: list[str]) -> dict[str, Mention]:

@@ -22,7 +22,7 @@ _KEYED = re.compile(r"(?:^|(?<=[;,|] ))([^\W\d][^:;,|]{1,24}) ?[:=] ?(.+?)(?=[;,
 _BRACKETS = re.compile(r" ?[(\[]([^()\[\]]*)[)\]]")
 _PER = re.compile(
     r"(?:\b(in|en|i) ((?:[^\s,;:]+ ){1,4}?)|((?:[^\s,;:]+ )?))"
-    r"((?:per|pro|par|por|je) [^,;:(]+?)"
+    r"((?:per|pro|par|por|je) (?!cent|annum|capita|month|year|week)[^,;:(]+?)"
     r"(?= (?:at|in|à|en|zu|te|from|for|\d{4})\b|[,;:(]| [-–—] |\.?$)",
     re.IGNORECASE,
 )
