@@ -3,6 +3,8 @@
 import re
 from dataclasses import dataclass
 
+import pyarrow as pa
+
 from engine.reading.grid import column_letters, tidy
 from engine.reading.layout.tables import Table
 from engine.reading.notation import goods, words
@@ -35,6 +37,7 @@ _INITIALS: dict[Role, tuple[str, ...]] = {
 _PERIODS_COUNTED = re.compile(
     r"(months|weeks|monate|wochen|maanden|weken|meses|semaines|mesi|manader)( [a-z]+){0,2}"
 )
+_CODED = re.compile(r"\b(id|code|no|nr|level|type)$")
 _GIVEN = -1  # the rank of a role that the user gave
 FROM_CELLS = 2 * words.LOOSE
 
@@ -47,6 +50,7 @@ class Column:
     role: Role = "other"
     rank: int = FROM_CELLS  # of two columns that claim a role, the lower has it
     reason: str = ""  # why its numbers are not used, where that is known
+    rest: pa.Array | None = None  # its labels, once a date has been split off them
 
     @property
     def given(self) -> bool:
@@ -279,7 +283,9 @@ def _free_smallest_region(columns: list[Column]) -> None:
 def settle_rivals(columns: list[Column]) -> None:
     _free_smallest_region(columns)
     holders: dict[Role, Column] = {}
-    for column in sorted(columns, key=lambda column: (column.rank, column.index)):
+    for column in sorted(
+        columns, key=lambda c: (c.rank, bool(_CODED.search(words.fold(c.heading))), c.index)
+    ):
         if column.role in (*MEASURES, "other", "ignore"):
             continue
         if holders.setdefault(column.role, column) is not column:

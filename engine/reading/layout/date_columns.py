@@ -8,10 +8,11 @@ from numpy.typing import NDArray
 from engine.errors import InputError
 from engine.reading.grid import Indices
 from engine.reading.layout.column_roles import DATE_ROLES, FROM_CELLS, Column
+from engine.reading.layout.date_headings import YEAR_AND_MONTH
 from engine.reading.layout.tables import Table
 from engine.reading.notation import words
 from engine.reading.notation.date_text import has_short_year, parse_date, parse_part, parse_serial
-from engine.reading.notation.kinds import NUMERIC, Sample, spread
+from engine.reading.notation.kinds import NUMERIC, Sample, kind_of, spread
 from engine.reading.read_settings import MEASURES, Role
 from engine.reading.report import Choice, Report, counted
 
@@ -33,7 +34,9 @@ def settle_date_columns(table: Table, columns: list[Column], main: int | None, r
     _demote_false_dates(columns)
     _leave_out_bookkeeping(columns, Sample(column.heading for column in columns[-6:]).mostly("year", "date"))
     _find_unnamed_dates(table, columns, main)
+    _find_dates_by_their_run(table, columns)
     _find_month_codes(columns)
+    _find_numerals(table, columns, report)
     _find_parts_of_the_year(table, columns, report)
     _find_parts_under_years(table, columns, report)
     for role in ("date", "year"):
@@ -86,6 +89,35 @@ def _find_unnamed_dates(table: Table, columns: list[Column], main: int | None) -
                     after.role = "month"
         if column.role in ("price", "year"):
             return
+
+
+def _find_dates_by_their_run(table: Table, columns: list[Column]) -> None:
+    """Under an unknown heading, 180101, 180102 or years without a break are dates wherever they stand."""
+    priced = [column for column in columns if column.role == "price" and column.sample]
+    if len(priced) < 2 or any(column.role in ("date", "year") for column in columns):
+        return
+    for column in [column for column in priced[:20] if column.rank > words.LOOSE]:
+        if all(map(YEAR_AND_MONTH.fullmatch, column.sample.texts)) and len(set(column.sample.texts)) > 3:
+            column.role = "date"
+            return
+        if column.sample.kinds["year"] == len(column.sample.texts) and kind_of(column.heading) == "text":
+            years = np.unique(whole_numbers(table, table.body[:_ROWS], column))
+            if len(years) > 4 and (np.diff(years) == 1).mean() > 0.9:
+                column.role = "year"
+                return
+
+
+def _find_numerals(table: Table, columns: list[Column], report: Report) -> None:
+    """I to IV beside a year are its quarters, or grades of the good."""
+    roles = {column.role for column in columns}
+    for column in columns[:6] if "year" in roles and roles.isdisjoint(DATE_ROLES[2:]) else ():
+        numbers = {words.ROMAN.get(words.fold(text), 0) for text in column.sample.texts}
+        if column.role == "other" and not column.given and min(numbers, default=0) and len(numbers) > 3:
+            part = "quarter" if max(numbers) == 4 else "month"
+            question = f"In {table.grid.name}, {column.called} has Roman numerals. What are they?"
+            answers = {part: f"{part}s of the year", "other": "something else, such as grades"}
+            guess = part if part == "month" and max(numbers) > 9 else None
+            column.role = report.decide(Choice("columns", question, answers, key=column.key), guess)  # type: ignore[assignment]
 
 
 def _counts_rows(table: Table, column: Column) -> bool:

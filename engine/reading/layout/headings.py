@@ -4,11 +4,11 @@ import re
 from dataclasses import dataclass
 from itertools import pairwise
 
-from engine.panel.calendar import MONTH_NAMES
 from engine.places import known_places
 from engine.reading.grid import tidy
 from engine.reading.layout.column_roles import DATE_ROLES, FACETS, PLACE_ROLES, Column
 from engine.reading.layout.date_columns import decades_column
+from engine.reading.layout.date_headings import are_short_years, spelled_out, without_dates
 from engine.reading.layout.tables import Table
 from engine.reading.notation import goods, words
 from engine.reading.notation.calendars import feast_month, is_saint
@@ -19,8 +19,6 @@ from engine.reading.notation.label_text import parse_label
 from engine.reading.read_settings import Role, assignments
 from engine.reading.report import Choice, Report, listed
 
-_PREFIXED_DATE = re.compile(r"[A-Za-z]+_?([12][0-9]{3}(?:[._mq][0-9]{1,2}){0,2})")
-_YEAR_AND_MONTH = re.compile(r"(1\d|20)\d\d(0[1-9]|1[012])")
 _HALF = re.compile(r"\d.*|ii?|(first|second)( half)?|early|late|begin\w*|start|mid\w*|end|anfang|mitte|ende")
 _UNIT = re.compile(r"(?:grams? (?:of )?)?\S+ per .*", re.IGNORECASE)
 _MEASURE_LABEL = re.compile(
@@ -32,7 +30,6 @@ _PART_OF_A_PLACE = re.compile(
     r"\b(nor[dt]|noord|sou?th|sud|zuid|east|west|ost|oost|central|upper|lower|ober|unter|nieder|haute?s?|bas|"
     r"basses?|new|old|great|little|town|city|urban|rural|count|district|prov|market|port|sta[dt]|land|ville)"
 )
-_NUMBERED_MONTH = re.compile(r"^(?:m|month|monat|mois|mes|mese|maand|manad) ?0?(?=\d)")
 _ROWS_ABOVE = 3  # further above the main headings, a row is a title
 
 
@@ -41,6 +38,7 @@ class HeadingRow:
     row: int
     cells: list[str]  # one for each column of prices
     role: Role | None = None  # None: names, of markets or of something else
+    part: str = ""
 
     def spread_right(self) -> None:
         """A merged cell is stored in its first column only."""
@@ -93,7 +91,13 @@ def heading_rows(
         if title or (apart and label not in (*FACETS, *PLACE_ROLES)):
             titles.append(HeadingRow(row, [cells[0] or tidy(stub[:500]), *cells[1:]]))
             continue
-        cells = _spelled_out(cells, dated)
+        cells, part = spelled_out(cells, dated), ""
+        if dated.isdisjoint(("date", "year")) and (both := without_dates(cells)):
+            found.append(HeadingRow(row, both[0], "date", "date"))
+            dated.add("date" if any(map(_has_month, both[0])) else "year")
+            if len(set(both[1])) == 1:
+                continue
+            cells, part = both[1], "name"
         role = _role(cells, label, row == main and not (described and label in FACETS), dated)
         if row == main and decades_column(columns):
             role = "year"
@@ -102,7 +106,7 @@ def heading_rows(
         if row != main and label is None and _is_remark(cells, role, row < main, table):
             role = "other" if row > main else "ignore"
         dated |= {role} & set(DATE_ROLES)  # type: ignore[arg-type]
-        found.append(HeadingRow(row, cells, role))
+        found.append(HeadingRow(row, cells, role, part))
     _widen_centred(found)
     found = sorted([*found, *_titles_of_blocks(titles, found)], key=lambda heading: heading.row)
     for heading in found:
@@ -253,7 +257,11 @@ def _role_beside_dates(
         return "ignore" if translated or Sample(names).mostly("month") else None
     if "month" in dated and "day" not in dated and names[:31] == [str(day) for day in range(1, 32)]:
         return _ask_about_row(row, names, "day", "the days of the month", table, report)
-    if "month" not in dated and "year" in dated and names[:5] in (["I", "II", "III", "IV"], list("1234")):
+    if (
+        "month" not in dated
+        and "year" in dated
+        and list(dict.fromkeys(names)) in (["I", "II", "III", "IV"], list("1234"))
+    ):
         return _ask_about_row(row, names, "quarter", "the quarters of the year", table, report)
     if "month" in dated and dated.isdisjoint(("day", "date")) and names in (list("1234"), list("12345")):
         return _ask_about_row(
@@ -312,23 +320,6 @@ def _has_month(text: str) -> bool:
     return bool(date and not date.two_years and (date.month or date.quarter or date.week))
 
 
-def _spelled_out(cells: list[str], dated: set[Role]) -> list[str]:
-    """Dates from the variable names X1800 or price1800; months from a whole year of J, F, M or m1, m2, m3."""
-    if dated.isdisjoint(("date", "year")):
-        if len(cells) > 2 and all(map(_YEAR_AND_MONTH.fullmatch, cells)):
-            return [f"{cell[:4]}-{cell[4:]}" for cell in cells]
-        found = [_PREFIXED_DATE.fullmatch(cell) for cell in cells]
-        prefixed = all(found) and not any(map(parse_date, cells))  # but Jan1800 is a month
-        return [date[1] for date in found if date] if prefixed else cells
-    first = [_NUMBERED_MONTH.sub("m", words.fold(cell)) for cell in cells[:12]]
-    initials = [name[0].lower() for name in MONTH_NAMES]
-    for start in range(12 if "month" not in dated else 0):
-        months = [(start + step) % 12 for step in range(12)]
-        if first in ([initials[month] for month in months], [f"m{month + 1}" for month in months]):
-            return [MONTH_NAMES[month] for month in months] + cells[12:]
-    return cells
-
-
 def _role(cells: list[str], label: Role | None, is_main: bool, dated: set[Role]) -> Role | None:
     sample = Sample(cells)
     has_year = not dated.isdisjoint(("date", "year"))
@@ -338,6 +329,8 @@ def _role(cells: list[str], label: Role | None, is_main: bool, dated: set[Role])
         return "date" if sample.kinds["date"] else "year"
     if not has_year and sample.mostly_are(has_short_year):
         return "date"
+    if not has_year and are_short_years(cells):
+        return "year"
     if "month" not in dated and sample.mostly("month") and len(set(sample.texts)) > 1:
         return "month"
     if "year" in dated and "month" not in dated and _in_one_year(sample):

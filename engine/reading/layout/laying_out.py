@@ -15,6 +15,7 @@ from engine.reading.layout.column_roles import (
     settle_rivals,
 )
 from engine.reading.layout.date_columns import decades_column, settle_date_columns
+from engine.reading.layout.date_headings import without_dates
 from engine.reading.layout.headings import HeadingRow, heading_rows
 from engine.reading.layout.lines import Layout, Line
 from engine.reading.layout.missing_years import may_be_dated, no_dates, with_full_years
@@ -22,7 +23,7 @@ from engine.reading.layout.other_numbers import check_values_are_not_totals, lea
 from engine.reading.layout.price_columns import PriceColumns
 from engine.reading.layout.sources import find_sections
 from engine.reading.layout.tables import Table
-from engine.reading.notation import words
+from engine.reading.notation import goods, words
 from engine.reading.notation.date_text import parse_date
 from engine.reading.notation.kinds import kind_of
 from engine.reading.read_settings import MEASURES, NONE, assignments
@@ -61,6 +62,7 @@ def lay_out(table: Table, report: Report) -> Layout:
     if {"date", "year"}.isdisjoint([c.role for c in layout.columns] + [h.role for h in headings]):
         in_sections = any(kind_of(mention.text) == "year" for mention in layout.sections)
         layout.lines += [] if in_sections else _years_among_months(layout)
+        layout.lines = layout.lines or _dates_among_names(layout)
         parts = not {c.role for c in layout.columns}.union(h.role for h in headings).isdisjoint(DATE_ROLES)
         if not (layout.lines or report.settings.labels or may_be_dated(table, layout.sections, parts)):
             raise no_dates(table)
@@ -71,7 +73,7 @@ def lay_out(table: Table, report: Report) -> Layout:
     check_values_are_not_totals(table, layout.columns, report)
     for column in layout.columns:
         if column.role not in (*MEASURES, "ignore"):
-            cells = grid.take(table.body, column.index)
+            cells = grid.take(table.body, column.index) if column.rest is None else column.rest
             if column.index in among:
                 heads = np.isin(np.arange(len(cells)), [mention.position for mention in layout.sections])
                 cells = pc.if_else(heads, "", cells)
@@ -91,6 +93,18 @@ def _years_among_months(layout: Layout) -> list[Line]:
             years = [str(date.year) if date and date.year > 999 else "" for date in dates]
             if years[0]:
                 return [Line("year", column.name, True, column.index, pa.array(years, pa.string()))]
+    return []
+
+
+def _dates_among_names(layout: Layout) -> list[Line]:
+    """`Oxford 1801` at the left of a row."""
+    table = layout.table
+    for column in layout.columns[:4]:
+        if column.role in ("market", "other") and without_dates(column.sample.texts):
+            texts = np.where(table.alone[table.body], "", table.grid.texts(table.body, column.index)).tolist()
+            if both := without_dates(texts):
+                dates, column.rest = (pa.array(cells, pa.string()) for cells in both)
+                return [Line("date", column.name, True, column.index, dates, part="date")]
     return []
 
 
@@ -126,9 +140,8 @@ def _translates_goods(layout: Layout, column: Column) -> bool:
         return False
     grid, rows = layout.table.grid, layout.table.body[:2000]
     ours, theirs = grid.texts(rows, named.index), grid.texts(rows, column.index)
-    return len(set(theirs)) > 5 and len(set(zip(ours, theirs, strict=True))) < 1.2 * min(
-        len(set(ours)), len(set(theirs))
-    )
+    several = len(set(theirs)) > 5 or column.sample.mostly_are(goods.is_surely_commodity)
+    return several and len(set(zip(ours, theirs, strict=True))) < 1.2 * min(len(set(ours)), len(set(theirs)))
 
 
 def _match_units_to_prices(layout: Layout) -> None:

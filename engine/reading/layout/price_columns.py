@@ -360,6 +360,12 @@ class PriceColumns:
             given = str(heading.row + 1) in assignments(self.report.settings.rows)
             self.layout.lines.append(
                 Line(
-                    heading.role or "other", f"row {heading.row + 1}", False, heading.row, cells, given=given
+                    heading.role or "other",
+                    f"row {heading.row + 1}",
+                    False,
+                    heading.row,
+                    cells,
+                    part=heading.part,
+                    given=given,
                 )
             )

@@ -106,7 +106,7 @@ def _belong_together(trials: dict[str, Trial], grids: list[Grid], report: Report
         spans = sorted(
             (name[:4], name[: 4 - len(end)] + end) for name in trials for end in re.findall(r"\d+$", name)
         )
-        return all(end < start for (_, end), (start, _) in pairwise(spans))
+        return all(end <= start for (_, end), (start, _) in pairwise(spans))
     parts = {part: set(values.values()) for part, values in parts_of(list(trials)).items()}
     layouts = [trial for trial in trials.values() if isinstance(trial, Layout)]
     if len(layouts) < len(trials) or _has_copies(grids, trials):

@@ -8,6 +8,7 @@ import numpy as np
 
 from engine.errors import InputError
 from engine.reading.grid import Grid, Indices, Mask, cell_position, tidy
+from engine.reading.layout.date_headings import spelled_out
 from engine.reading.notation.date_text import Written, parse_date
 from engine.reading.notation.kinds import DATED, NUMERIC, Sample, kind_of
 from engine.reading.notation.words import exact_role, fold, is_unit
@@ -48,7 +49,9 @@ class Table:
     def label_in(self, row: int) -> tuple[str, int]:
         """The few cells of a row as one text, and the column of the first."""
         columns = self.columns[self.grid.filled[row, self.columns]]
-        *keys, last = (tidy(text[:300]) for text in self.grid.texts(row, columns))
+        *keys, last = dict.fromkeys(
+            tidy(text[:300]).removeprefix("# ") for text in self.grid.texts(row, columns)
+        )
         keys = [f"{key.rstrip(':')}:" if exact_role(key) or key.endswith(":") else f"{key}," for key in keys]
         return " ".join([*keys, last]), int(columns[0])
 
@@ -151,6 +154,8 @@ def _is_data(cells: list[str], below_named_columns: bool = False) -> bool:
 def _run_across(values: list[str], corner: str) -> bool:
     """Whether a row's dates and numbers are themselves headings."""
     sample = Sample(values)
+    if kind_of(corner) in ("text", "missing") and spelled_out(values, set()) != values:
+        return True
     labelled = exact_role(corner) in ("market", "region")
     if all(kind in DATED for kind in sample.kinds) and sample.kinds["year"] < len(values):
         return max(sample.kinds["date"], sample.kinds["month"]) > (not labelled)

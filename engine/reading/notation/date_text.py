@@ -36,7 +36,8 @@ _TIME = re.compile(r"[ t]+\d{1,2}:\d\d(:\d\d([.,]\d+)?)? ?([ap]m)? ?(z|utc|[+-]\
 _YEAR = re.compile(r"(\d{1,4})(?:\.0*)?")
 _MARKED = re.compile(
     r"(?:ca?\.? ?|['’\[(])?(\d{4}(?: ?[-/] ?\d{1,4})?)[\])]?"
-    r"(?: ?[.,:;'’‘`\u0301\"”′?!#+°*†]{1,3}| ?[a-e]\)?| ?[(\[](?:\?|!|sic|est\.?|\d\d?)[)\]]| n\. ?s\.?)?"
+    r"(?: ?[.,:;'’‘`\u0301\"”′?!#+°*†]{1,3}| ?[a-e]\)?| \d\)|jj00"
+    r"| ?[(\[](?:\?|!|sic|est\.?|\d\d?)[)\]]| n\. ?s\.?)?"
 )
 _WORDY_YEAR = re.compile(  # A.D. 1701, Anno 1701, 1701 (Kangxi 40)
     r"(?=.*[a-z])(?:(?:a\.? ?d\.?|anno|ao\.?|año|année|jahr|jaar|år|year) )?(1\d{3}|20\d\d)"
@@ -48,7 +49,9 @@ _YEAR_LAST = re.compile(r"(\d{1,2}) ?[-/. ] ?(\d{1,2}) ?[-/. ] ?(\d{2,4})(?:/(\d
 _COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)?")
 _YEAR_AND_NUMBER = re.compile(r"(\d{3,4}) ?([-/_:]|\.(?=\d\d)| ) ?(\d{1,4})")
 _MONTH_AND_YEAR = re.compile(r"(\d{1,2}) ?[-/. ] ?(\d{4})")
-_LETTERED = re.compile(r"(?:(\d{1,4})[-/ :]?)?(m|q|w|h|s|t|week |kw ?)(\d{1,2})(?:[-/ ](\d{4}))?")
+_LETTERED = re.compile(
+    r"(?:(\d{1,4})[-/ :]?)?(mm?|q|w|h|s|t|k(?=[1-4]$)|week |kw ?)(\d{1,2})(?:[-/ ](\d{4}))?"
+)
 _CHINESE = re.compile(r"(?:(\d{1,4})年)? ?(?:(\d{1,2})月)? ?(?:(\d{1,2})日)?")
 _HALF_YEAR = re.compile(r"(1st|first|2nd|second) half ?(?:of )?'?(\d{2,4})")
 _HALF_MONTH = re.compile(r"(1st|first|2nd|second) half (.+)|(.+) (ii?|1st|first|2nd|second)(?: half)?")
@@ -56,7 +59,7 @@ _DUAL_YEAR = re.compile(r"(\d{4}) ?/ ?(\d{1,4})$")
 _TOKEN = re.compile(r"(?:7|8|9|10)b(?:re|er)|\d+(?:st|nd|rd|th|er|o)?(?![a-z])|\d+|[^\W\d_]+")
 _FILLERS = WEEKDAYS | {"de", "del", "of", "the", "den", "le", "г", "r", "week", "ending"}
 _DAY_AND_MONTH = re.compile(r"(\d\d?)[-/](\d\d?)|(\d\d?)\. ?(\d\d?)\.")
-_QUARTER_WORD = "(?:quarter|qtr|quartal|kwartaal|kvartal|trimestre|trim)"
+_QUARTER_WORD = "(?:quarter|qtr|quartal|kwartaal|kvartal|vierteljahr|vj|trimestre|trim)"
 _QUARTER = re.compile(
     rf"(?:(\d{{4}}) )?(?:(\w+?)(?:st|nd|rd|th|er|e|o)?? ?{_QUARTER_WORD}|{_QUARTER_WORD} ?(\w+?))"
     r"(?: (\d{4}))?"
@@ -98,7 +101,9 @@ def parse_date(text: str) -> Written | None:
     if found := _MONTH_AND_YEAR.fullmatch(text):
         return _checked(int(found[2]), int(found[1]))
     if found := _LETTERED.fullmatch(text):
-        return _lettered(int(found[1] or found[4] or 0), found[2][0], int(found[3]))
+        return _lettered(
+            int(found[1] or found[4] or 0), "q" if found[2] == "k" else found[2][0], int(found[3])
+        )
     if text and (found := _CHINESE.fullmatch(text)):
         year, month, day = (int(part or 0) for part in found.groups())
         return Written(year, month, day) if month <= 12 and day <= 31 and year + month + day else None

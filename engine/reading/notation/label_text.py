@@ -98,7 +98,9 @@ def _bracketed(found: re.Match[str], parts: Parts) -> str:
 def _unit(found: re.Match[str], parts: Parts) -> str:
     money = (found[2] or found[3]).strip()
     stays = not found[1] and not (words.is_unit(money) or words.is_coin(money) or money.islower())
-    stays |= words.exact_role(money) == "price" or goods.is_surely_commodity(money)
+    stays |= words.exact_role(money) == "price" or (
+        goods.is_surely_commodity(money) and not words.is_unit(money)
+    )
     parts.unit = found[4] if stays else f"{money} {found[4]}".strip()
     return f"{money} " if stays else ""
 

@@ -89,7 +89,11 @@ def heading_role(heading: str) -> tuple[Role | None, int]:
     halves = [_ROLES.get(fold(half)) for half in re.split(r"/| - |\n", heading[:200])]  # Year / Jahr
     if halves[0] and all(half and half[0] == halves[0][0] for half in halves):
         return halves[0]
-    roles = {_ROLES[word][0] for word in fold(heading).split() if word in _ROLES and word != "an"}
+    roles = {
+        _ROLES[word][0]
+        for word in fold(heading).split()
+        if word in _ROLES and word not in ("an", "geo", "centre")
+    }
     if "price" in plain or _MARKET_PRICE.fullmatch(plain) or " per " in f" {plain} ":
         return "price", LOOSE
     return next((role for role in _LOOSE_ROLES if role in roles), None), LOOSE

@@ -21,6 +21,7 @@ _SHORT = re.compile(r"['’]?(\d\d)(?: ?[-/–] ?(\d\d))?")
 _BEFORE_CHRIST = re.compile(
     r"[-−]\d{1,4}|\d{1,4} ?(b\.? ?c\.?(e\.?)?|v\. ?chr\.?|a\. ?c\.|av\. ?j.*)", re.IGNORECASE
 )
+_UP_TO_FOUR = re.compile(r"\d{4}[ ./:-]+([1-4]|I{1,3}|IV)\.?|([1-4]|I{1,3}|IV)[ ./-]+\d{4}")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d")
 _NO = "no"
 
@@ -74,6 +75,21 @@ def with_short_years(layout: Layout, line: Line, texts: list[str], dates: Dates,
         else date
         for code, date in enumerate(dates)
     ]
+
+
+def with_quarters(name: str, texts: list[str], dates: Dates, quote: Quote, report: Report) -> Dates:
+    """1801 I to 1801 IV, or 1801-1 to 1801-4, read as January to April."""
+    numbered = [date for text, date in zip(texts, dates, strict=True) if date and _UP_TO_FOUR.fullmatch(text)]
+    if len(numbered) < max(6, sum(bool(date and date.month) for date in dates)) or not any(
+        d.month == 4 for d in numbered
+    ):
+        return dates
+    example = quote(dates.index(numbered[0]))
+    question = f"In {name}, dates such as {example} count from 1 to 4 within each year. Are these quarters?"
+    answers = {"yes": "quarters", _NO: "months: January to April"}
+    if report.decide(Choice("confirm", question, answers, key="quarters")) != "yes":
+        return dates
+    return [Written(date.year, quarter=date.month) if date and date.month else date for date in dates]
 
 
 def refuse_years_before_christ(layout: Layout) -> None:

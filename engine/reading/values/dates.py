@@ -222,6 +222,7 @@ def _settle_line(
         if counts := date_doubts.read_counts(layout, line, texts, quote, report):
             return counts
         dates = date_doubts.with_short_years(layout, line, texts, dates, report)
+        dates = date_doubts.with_quarters(grid.name, texts, dates, quote, report)
     if year_elsewhere:  # the year in a date cell is then a filler
         dates = [d._replace(year=0) if d and d.month and d.year > 99 and not d.origin else d for d in dates]
     if line.role == "date" and (serials := _serials(texts, dates)):
@@ -245,7 +246,7 @@ def _settle_line(
     # 1900-01 is a month among months, and 1900/01 a harvest year among harvest years.
     numbered = [date for date in dates if date and (date.two_years or (date.month and not date.day))]
     months, spans = sum(not date.two_years for date in numbered), sum(not date.month for date in numbered)
-    harvest = spans > months or (not months and len(numbered) > 1)
+    harvest = spans > months or (not months and (len(numbered) > 1 or bool(layout.line("month"))))
     for code, date in enumerate(dates):
         if date and date.two_years and date.month and not date.new_style:
             dates[code] = date._replace(month=0) if harvest else date._replace(two_years=False)
