@@ -87,5 +87,10 @@ def _merged(address: Address) -> Address:
     return Address(path, {"tab": tab, **address.parameters})
 
 
+def _listed_fits(address: Address) -> Address:
+    listing = address.path == "/over-time" and address.parameters.get("list_pairs") == "true"
+    return Address(address.path, {"tab": "fits", **address.parameters}) if listing else address
+
+
 # When a path or a setting is renamed, append the function that rewrites old links. They run in order.
-MIGRATIONS: tuple[Callable[[Address], Address], ...] = (_merged,)
+MIGRATIONS: tuple[Callable[[Address], Address], ...] = (_merged, _listed_fits)

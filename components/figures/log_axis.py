@@ -5,8 +5,14 @@ import numpy as np
 from components.figures import charts
 
 
-def log_axis(title: str, low: float, high: float) -> charts.Axis:
-    steps = (1, 3) if high / low > 300 else (1, 2, 5) if high / low > 20 else (1, 1.5, 2, 3, 5, 7)
+def log_axis(title: str, low: float, high: float, sparse: bool = False) -> charts.Axis:
+    steps = (
+        (1, 3)
+        if high / low > (20 if sparse else 300)
+        else (1, 2, 5)
+        if high / low > (4 if sparse else 20)
+        else (1, 1.5, 2, 3, 5, 7)
+    )
     ticks = [round(step * 10.0**power, 6) for power in range(-3, 6) for step in steps]
     ticks = [tick for tick in ticks if low <= tick <= high]
     marked = {"tickvals": ticks, "ticktext": [f"{tick:,g}" for tick in ticks]} if len(ticks) > 2 else {}

@@ -52,5 +52,7 @@ def into_compare(view: View[Any], only: Sequence[str] = ()) -> Link:
     """Compare, on this page's two periods and its pairs, or on `only` some of its markets."""
     settings = view.settings
     periods = f"{settings.before_start}..{settings.before_end},{settings.after_start}..{settings.after_end}"
-    changes = {"grouping": "all", "periods": periods} | ({"only": tuple(only)} if only else {})
+    changes: dict[str, Any] = {"grouping": "all", "periods": periods, "pairs": settings.pairs}
+    if only:
+        changes |= {"only": tuple(only)} | ({"pairs": "all", "neighbours": None} if len(only) == 2 else {})
     return Link("Test the change between two periods in Compare", changes, "/compare")

@@ -6,11 +6,13 @@ import numpy as np
 import pandas as pd
 
 from components.figures import charts
+from components.figures.log_axis import log_axis
 from components.figures.speed.pair_detail import OTHER_LAGS, labelled_bars
 from components.figures.speed.pair_measures import MEASURES, PART_NAMES, SQUARED_GAP
-from components.figures.theme import FAINT, INK, PALETTE, Figure
+from components.figures.theme import FAINT, INK, PALETTE, Figure, Trace
 from components.figures.windows import middles, window_axis
-from engine.core.wording import count
+from engine.core.wording import count, time_unit
+from engine.models.pair_model.products import Integers
 from engine.panel import Panel
 
 CAUSE_NAMES = {
@@ -21,6 +23,7 @@ CAUSE_NAMES = {
     "unexplained": "Unexplained",
     "observed": "Observed change",
 }
+THREE = {"shock_size": PALETTE[1], "comovement": PALETTE[2], "half_life": PALETTE[3]}  # as in `causes`
 
 
 def _placed(panel: Panel, table: pd.DataFrame) -> tuple[list[str], dict[str, Any]]:
@@ -112,8 +115,44 @@ def decomposition(panel: Panel, table: pd.DataFrame) -> Figure:
     )
 
 
-def causes(changes: pd.Series) -> Figure:
+def causes(changes: pd.Series, height: int) -> Figure:
     colours = [*PALETTE[:4], FAINT, INK]
-    return labelled_bars(
-        changes[list(CAUSE_NAMES)].rename(CAUSE_NAMES), colours, "Change in mean squared gap (%²)"
+    bars = labelled_bars(
+        changes[list(CAUSE_NAMES)].rename(CAUSE_NAMES), colours, "Change in squared gap (%²)"
     )
+    return {**bars, "layout": {**bars["layout"], "height": height}}
+
+
+def three_measures(panel: Panel, windows: pd.DataFrame, cells: pd.DataFrame, periods: Integers) -> Figure:
+    """One panel for each of THREE above one time axis, with its level in each of two periods from `cells`."""
+    x, hover = _placed(panel, windows)
+    titles = ("Size of shocks (%)", "Correlation of shocks", f"Half-life ({time_unit(panel)})")
+    traces: list[Trace] = []
+    axes, labels = {}, []
+    for place, (measure, title) in enumerate(zip(THREE, titles, strict=True)):
+        number, top, colour = str(place + 1) * bool(place), 1 - place / 3 - 0.045, THREE[measure]
+        on: dict[str, Any] = {"yaxis": f"y{number}", "showlegend": False}
+        values = windows[measure].where(np.isfinite(windows[measure]))
+        levels = cells.estimate[cells.measure == measure].to_numpy()
+        axis = charts.axis("", rangemode="tozero", nticks=5)
+        if measure == "half_life":
+            known = np.concatenate([values, levels])
+            known = known[np.isfinite(known) & (known > 0)]
+            low, high = (known.min() / 1.6, known.max() * 1.6) if len(known) else (1, 10)
+            axis = log_axis("", low, high, sparse=True)
+            limits = (
+                windows[f"half_life_{end}"].clip(low, high).where(values.notna()) for end in ("low", "high")
+            )
+            traces.append(charts.band(x, next(limits), next(limits), "95% interval", colour, **on))
+        traces.append(charts.line(x, values, title, colour, width=2.5, **on, **hover))
+        for (first, stop), level in zip(periods.tolist(), levels, strict=True):
+            if np.isfinite(level):
+                dates = [panel.dates[first], panel.dates[stop - 1]]
+                traces.append(
+                    charts.line(dates, [level] * 2, "The period", INK, width=1.3, dash="dash", **on)
+                )
+        axes[f"yaxis{number}"] = axis | {"domain": [max(top - 0.265, 0), top]}
+        spot = {"xref": "paper", "yref": "paper", "x": 0, "y": top, "xanchor": "left", "yanchor": "bottom"}
+        labels.append({"text": f"<b>{title}</b>", "font": {"color": colour}, "showarrow": False, **spot})
+    time = charts.time_axis(panel.calendar, anchor="y3")
+    return charts.figure(traces, time, axes.pop("yaxis"), 400, annotations=labels, **axes)

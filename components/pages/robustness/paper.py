@@ -6,6 +6,7 @@ import pandas as pd
 
 from components.figures.speed import paper_checks as figures
 from components.frame.blocks import Block, Caution, Chart, Controls, Finding, Table
+from components.frame.journal import Entry, Journal, Line
 from components.pages.robustness.link import RobustnessView
 from engine.core.result import OK
 from engine.core.wording import count, duration, listed, number, time_unit
@@ -57,12 +58,21 @@ def frequency_finding(table: pd.DataFrame, panel: Panel) -> str:
     return f"{text} Here the frequency makes little difference."
 
 
-def frequency_table(table: pd.DataFrame) -> pd.DataFrame:
+def _entries(values: pd.Series, decimals: int) -> list[Entry]:
+    return [
+        Entry("–") if pd.isna(value) else Entry(f"{value:,.{decimals}f}", value=value) for value in values
+    ]
+
+
+def frequency_journal(table: pd.DataFrame, note: str) -> Journal:
     """Laid out as Table A8.1: a column for each sample and frequency."""
     table = table[table.status == OK]
-    names = table["sample"].str.capitalize() + ", " + table.frequency
-    wide = table.set_index(names)[list(STATISTICS)].round(1).T.rename(index=STATISTICS)
-    return wide.rename_axis(index="Half-life", columns=None).reset_index()
+    columns = list(zip(table["sample"].str.capitalize(), table.frequency, strict=True))
+    lines = [
+        Line(label, _entries(table[name], int(name not in ("pairs", "without"))))
+        for name, label in STATISTICS.items()
+    ]
+    return Journal("Frequency of the prices", columns, lines, [note, WITHOUT])
 
 
 def frequency(view: RobustnessView) -> Iterator[Block]:
@@ -80,12 +90,9 @@ def frequency(view: RobustnessView) -> Iterator[Block]:
         "As Brunt and Cannon’s Figure 5. Each curve is a smoothed count of pairs; a dot marks its median.",
     )
     reading = "the last price" if view.settings.sampling == "last" else "the average price"
-    yield Table(
-        f"Half-lives by frequency ({unit})",
-        frequency_table(table),
-        f"As their Table A8.1. Least squares with {count(view.settings.lags, 'lag')}, from the loadings, on "
-        f"{reading} of each period. {WITHOUT}",
-    )
+    note = f"Least squares with {count(view.settings.lags, 'lag')}, from the loadings, on {reading} of each period."
+    journal = frequency_journal(table, note)
+    yield Table(f"Half-lives by frequency ({unit})", table, "As their Table A8.1.", journal=journal)
 
 
 def lag_finding(table: pd.DataFrame, panel: Panel) -> str:
@@ -110,19 +117,20 @@ def lag_finding(table: pd.DataFrame, panel: Panel) -> str:
     return text
 
 
-def lag_table(table: pd.DataFrame) -> pd.DataFrame:
+def lag_journal(table: pd.DataFrame, note: str) -> Journal:
     """Laid out as Table 1: a column for each number of lags."""
-    rows = {}
+    lines = []
     for (sample, estimator), part in table.groupby(["sample", "estimator"], sort=False):
-        by_lags = part.set_index("lags")
+        source = ESTIMATORS[str(estimator)]
         if sample in (ALL_PAIRS, NEIGHBOURS):
-            name = str(sample).capitalize()
-            rows |= {f"{name}, {statistic}": by_lags[statistic] for statistic in ("mean", "median")}
-            rows[f"{name}, number"] = by_lags.pairs
+            panel = f"{str(sample).capitalize()}, {source}"
+            rows = {"mean": 2, "median": 2, "pairs": 0}.items()
+            lines += [
+                Line(STATISTICS[name], _entries(part[name], decimals), panel) for name, decimals in rows
+            ]
         else:
-            rows[f"{sample}, {ESTIMATORS[str(estimator)]}"] = by_lags["mean"]
-    wide = pd.DataFrame(rows).round(2).T.rename(columns=lambda lags: count(lags, "lag"))
-    return wide.rename_axis(index="Half-life", columns=None).reset_index()
+            lines.append(Line(source.capitalize(), _entries(part["mean"], 2), str(sample)))
+    return Journal("Number of lags", [("", str(lags)) for lags in table.lags.unique()], lines, [note])
 
 
 def lags(view: RobustnessView) -> Iterator[Block]:
@@ -139,15 +147,13 @@ def lags(view: RobustnessView) -> Iterator[Block]:
             f"{every.pairs.min():,} to {every.pairs.max():,} pairs."
         )
     yield Controls("a", "b")
-    yield Table(
-        f"Half-lives by the number of lags ({unit})",
-        lag_table(table),
-        f"As Brunt and Cannon’s Table 1. Least squares on {panel.calendar.frequency} prices. All pairs and "
-        "neighbours are from the impulse response, leaving out gaps that do not close.",
-    )
     yield Chart(
         "The mean half-life at each number of lags",
         figures.by_lags(table, unit, ESTIMATORS),
         table,
         "The loadings ignore the lagged changes, so with lags they can mislead.",
+    )
+    journal = lag_journal(table, f"Least squares on {panel.calendar.frequency} prices. {WITHOUT}")
+    yield Table(
+        f"Half-lives by the number of lags ({unit})", table, "As Brunt and Cannon’s Table 1.", journal=journal
     )

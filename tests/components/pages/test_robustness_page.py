@@ -25,6 +25,6 @@ def test_the_sentence_names_the_widest_group_of_bars_in_its_chart():
 def test_figure_5_its_sentence_and_its_table_hold_the_same_medians():
     shown = blocks("/robustness?data=england-simulated&tab=frequency", 1)
     dots = [trace["x"][0] for trace in shown[Chart].figure["data"] if trace["mode"] == "markers"]
-    printed = shown[Table].table.set_index("Half-life").loc["Median"]
-    np.testing.assert_allclose(printed.astype(float), dots, atol=0.051)
+    (medians,) = (line for line in shown[Table].journal.lines if line.label == "Median")
+    np.testing.assert_allclose([float(entry.text) for entry in medians.entries], dots, atol=0.051)
     assert f"all pairs is {number(dots[0])} weeks on weekly prices" in shown[Finding].text
