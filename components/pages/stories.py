@@ -15,6 +15,7 @@ from components.frame.outline import outline
 from components.frame.page import Page, Section
 from components.frame.view import View, open_view
 from components.link import Address, site_url
+from components.pages.story_england import ENGLAND
 from engine.core.settings import Date, Settings, setting
 
 STORIES: list[dict[str, Any]] = tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))["story"]
@@ -25,10 +26,14 @@ class StorySettings(Settings):
 
 
 def _step(story: Mapping[str, Any], step: Mapping[str, Any], view: View[StorySettings]) -> Iterator[Block]:
+    if "link" not in step:
+        yield Text(step["text"])
+        return
     address = Address.parse(step["link"]).changed({"data": story["dataset"], "events": story["events"]})
     if view.settings.date and "date" in address.parameters:  # the reader has moved the map's slider
         address = address.changed({"date": view.settings.date})
-    source = outline(open_view(address), step.get("section", 0))
+    target = open_view(address)
+    source = outline(target, step.get("section", target.tab.indices[0]))
     view.used |= source.view.used
     view.awaited |= source.view.awaited
     yield Text(step["text"])
@@ -38,6 +43,8 @@ def _step(story: Mapping[str, Any], step: Mapping[str, Any], view: View[StorySet
     for chart in charts[:1]:
         figure = with_events(chart.figure, source.view.events, source.view.panel)
         yield replace(chart, figure=figure, hint="")  # clicks lead to detail that a story does not show
+    if "beside" in step:
+        yield step["beside"](source.view.fresh())
     yield Link(f"Explore this on the {source.view.page.name} page", address.parameters, address.path)
 
 
@@ -64,13 +71,11 @@ def layout(_parameters: Mapping[str, str]) -> Any:
             ],
             className="card",
         )
-        for story in STORIES
+        for story in (*STORIES, ENGLAND)
     ]
-    lead = (
-        "Each story follows one question through a real dataset. Every figure in it is computed as you read."
-    )
+    lead = "Each story follows one question through one dataset. Every figure in it is computed as you read."
     return [html.P(lead, className="finding"), html.Div(cards, className="cards")]
 
 
-STORY_PAGES = [_declare(story) for story in STORIES]
+STORY_PAGES = [_declare(story) for story in (*STORIES, ENGLAND)]
 PAGE = Page("/stories", "Stories", "What can prices tell a historian?", "data", 20, custom=layout)

@@ -81,12 +81,15 @@ def through_time(view: OverTimeView) -> Iterator[Block]:
             f"Shocks and speed between {sample}, in {settings.window}-year windows",
             figures.three_measures(panel, windows, compared.table, settings.periods(panel)),
             windows,
-            "Like for like. Dashes mark the two periods; the band is a 95% interval."
+            "Like for like. Dashes mark the two periods; the band is a 95% interval. Recording error "
+            "counts as a shock."
             + " A line breaks where its window cannot tell."
             * bool(windows[list(figures.THREE)].isna().any(axis=None)),
         )
         yield Beside(chart, *causes.in_brief(view, compared))
 
+    if "from about" in (dated := speeds.summary["sentence"].partition(":")[0]):
+        sharpest["half_life"] = f"At the likeliest date, {dated[0].lower()}{dated[1:]}."
     sentences = [f"{changes.sentence[name]} {sharpest.get(name, '')}".strip() for name in figures.THREE]
     yield from map(Text, [*sentences[:-1], _between(sample, sentences[-1])])
     if not settings.pair:

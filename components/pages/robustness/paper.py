@@ -90,7 +90,8 @@ def frequency(view: RobustnessView) -> Iterator[Block]:
         "As Brunt and Cannon’s Figure 5. Each curve is a smoothed count of pairs; a dot marks its median.",
     )
     reading = "the last price" if view.settings.sampling == "last" else "the average price"
-    note = f"Least squares with {count(view.settings.lags, 'lag')}, from the loadings, on {reading} of each period."
+    fitted = f"Least squares with {count(view.settings.lags, 'lag')}"
+    note = f"{fitted}, from the loadings, on {reading} of each period."
     journal = frequency_journal(table, note)
     yield Table(f"Half-lives by frequency ({unit})", table, "As their Table A8.1.", journal=journal)
 

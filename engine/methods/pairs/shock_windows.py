@@ -1,4 +1,4 @@
-"""The `shock-windows` analysis: the size of shocks and their correlation through time, as Compare has them."""
+"""The `shock-windows` analysis: the size of shocks and their correlation through time, as in Compare."""
 
 from typing import Any
 
@@ -21,6 +21,7 @@ from engine.panel import Panel
 
 MEASURES = ("shock_size", "comovement")
 MOST_FITS = 300_000  # pairs × windows; beyond that, an even sample of the pairs stands for all
+SEARCH_LEVEL = 0.02  # under 5%, since each window's error is itself only roughly known
 FEWEST_DATES = 8  # on which some pair has a shock
 TOO_FEW = f"fewer than {FEWEST_DATES} dates on which two of these markets have a price change"
 SHARPEST = (
@@ -41,7 +42,9 @@ def _sampled(pairs: Mask, most: int) -> Mask:
     return kept
 
 
-def _sharpest(record: Record, pairs: Mask, windows: Integers, values: Any, measure: str) -> tuple[Any, ...] | None:
+def _sharpest(
+    record: Record, pairs: Mask, windows: Integers, values: Any, measure: str
+) -> tuple[Any, ...] | None:
     """The two adjoining windows that differ most, compared as Compare would, and Bonferroni's verdict."""
     panel = record.panel
     scaled = np.log(values) if measure == "shock_size" else np.arctanh(np.clip(values, -0.999, 0.999))
@@ -57,10 +60,20 @@ def _sharpest(record: Record, pairs: Mask, windows: Integers, values: Any, measu
     # Each figure's error is read from its interval, on the side that faces the other.
     facing = (before.high, after.low) if change.direction > 0 else (before.low, after.high)
     error = np.hypot(facing[0] - before.estimate, facing[1] - after.estimate) / Z_95
-    tries = 2 * len(panel.prices) / np.diff(two[0]).item()
-    clear = abs(after.estimate - before.estimate) >= error * scipy.special.ndtri(1 - 0.025 / tries)
+    clear = abs(after.estimate - before.estimate) >= error * scipy.special.ndtri(
+        1 - SEARCH_LEVEL / 2 / max(np.isfinite(steps).sum(), 2)
+    )
     dates = [panel.dates[row] for row in (two - [0, 1]).ravel()]
-    return measure, *dates, before.estimate, after.estimate, change.ratio, change.low, change.high, bool(clear)
+    return (
+        measure,
+        *dates,
+        before.estimate,
+        after.estimate,
+        change.ratio,
+        change.low,
+        change.high,
+        bool(clear),
+    )
 
 
 def shock_windows(panel: Panel, settings: WindowSettings) -> Result:
@@ -76,13 +89,16 @@ def shock_windows(panel: Panel, settings: WindowSettings) -> Result:
     enough = np.array([dated[each].sum() for each in rows]) >= FEWEST_DATES
     levels = np.full((2, len(windows)), np.nan)
     if enough.any():
-        levels[:, enough] = shock_levels(shocks, some, [each for each, kept in zip(rows, enough, strict=True) if kept])
+        levels[:, enough] = shock_levels(
+            shocks, some, [each for each, kept in zip(rows, enough, strict=True) if kept]
+        )
     table = pd.DataFrame(window_columns(panel, windows) | dict(zip(MEASURES, levels, strict=True)))
     sharpest = [_sharpest(record, pairs, windows, table[name].to_numpy(), name) for name in MEASURES]
     notes = (
-        "shock_size is the standard deviation of a market's shocks, in per cent, and comovement the correlation "
-        "of two markets' shocks. sharpest has, for each, the two adjoining windows that differ most, if their "
-        "95% interval shows a change. beyond_chance allows for their having been picked among so many.",
+        "shock_size is the standard deviation of a market's shocks, in per cent, and comovement the "
+        "correlation of two markets' shocks. sharpest has, for each, the two adjoining windows that differ "
+        "most, if their 95% interval shows a change. beyond_chance allows for their having been picked "
+        "among so many.",
         *record.notes,
     )
     tables = {
@@ -97,9 +113,12 @@ SHOCK_WINDOWS = Analysis(
     "The size and correlation of shocks through time, like for like",
     WindowSettings,
     shock_windows,
-    "A shock is a price's change less what its last gap from the common level foretold, on the cleaned record. "
-    "In each window of whole years, pairs' sums of squared shocks are fitted as a pair's own level times a "
-    "window's, so that markets entering or leaving the record move neither the size nor the correlation.",
+    "A shock is a price's change less what its last gap from the common level foretold, on the cleaned "
+    "record. In each window of whole years, pairs' sums of squared shocks are fitted as a pair's own level "
+    "times a window's, so that markets entering or leaving the record move neither the size nor the "
+    "correlation.",
     (BRUNT_CANNON,),
-    lambda panel, settings: 0.05 + 2e-6 * panel.prices.size + 2e-8 * len(panel.markets) ** 2 * len(settings.windows(panel)),
+    lambda panel, settings: (
+        0.05 + 2e-6 * panel.prices.size + 2e-8 * len(panel.markets) ** 2 * len(settings.windows(panel))
+    ),
 )

@@ -49,8 +49,11 @@ def said(shown, kind=Finding):
 
 @pytest.mark.parametrize("link", ["/over-time", "/convergence", "/robustness?lags_tried=0", "/compare"])
 def test_unconnected_markets_get_a_warning_and_connected_ones_do_not(section, link):
-    assert "cannot rule out gaps that never close" in said(section(link, make_panel(walks(240, 4))), Caution)
-    assert "never close" not in said(section(link, make_panel(connected())), Caution)
+    index = 2 if link == "/over-time" else 0  # its least squares
+    assert "cannot rule out gaps that never close" in said(
+        section(link, make_panel(walks(240, 4)), index), Caution
+    )
+    assert "never close" not in said(section(link, make_panel(connected()), index), Caution)
 
 
 SPEED_PAGES = ["/pairs", "/over-time", "/convergence", "/robustness?lags_tried=0&pairs=all", "/compare"]
@@ -81,10 +84,17 @@ def test_the_fragmentation_test_is_not_believed_where_noise_explains_it(section)
 @pytest.mark.parametrize("kind", [{"noise": (1.5, 0)}, {"turnover": "replace"}], ids=str)
 @pytest.mark.parametrize(
     ("link", "index"),
-    [("/answer", 4), ("/over-time", 0), ("/compare", 0)],
+    [("/answer", 4), ("/compare", 0)],
 )
 def test_better_clerks_and_other_markets_are_no_change_of_speed(section, link, index, kind):
     assert "no clear change of speed" in said(section(link, invented(inflation=0.7, **kind), index))
+
+
+@pytest.mark.parametrize("kind", [{"noise": (1.5, 0)}, {"turnover": "replace"}], ids=str)
+def test_over_time_finds_no_change_of_speed_in_them_either(section, kind):
+    assert "speed showed no clear change" in said(
+        section("/over-time", invented(inflation=0.7, **kind)), Text
+    )
 
 
 def test_noise_is_not_credited_to_speed_and_more_lags_are_not_advised(section):
@@ -112,7 +122,7 @@ def test_the_warning_catches_most_random_walks_and_quotes_their_half_life(market
     assert "about 19 days" in never_closing_warning(panel, 119, "Here")
 
 
-@pytest.mark.parametrize(("link", "index"), [("/over-time", 1), ("/convergence?window=10", 0)])
+@pytest.mark.parametrize(("link", "index"), [("/over-time", 2), ("/convergence?window=10", 0)])
 def test_harvest_years_are_named_alike_on_every_page(section, link, index):
     link += "&year_start=10" if "?" in link else "?year_start=10"
     shown = section(link, make_panel(connected(), start="1800-10"), index)

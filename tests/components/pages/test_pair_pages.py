@@ -16,7 +16,6 @@ from engine.methods.pairs import PAIRS
 from tests.support import integrated_logs, make_panel, with_gaps
 
 PATHS = ("/pairs", "/over-time")
-QUESTION = {"/pairs": "speed", "/over-time": "speed_change"}
 
 
 def blocks_of(path, **parameters):
@@ -48,12 +47,18 @@ def logs(markets, periods=240):
     return with_gaps(integrated_logs(periods, markets, rng), 0.03, rng)
 
 
-@pytest.mark.parametrize("path", PATHS)
+def test_over_time_opens_without_a_job_and_says_that_spains_correlation_doubled(spain):
+    blocks = blocks_of("/over-time", data=spain.about.id)
+    assert re.search(
+        r"correlation of shocks rose most sharply from 0\.[12]\d in \S+ to 0\.4\d in 18[45]", blocks[0].text
+    )
+
+
 @pytest.mark.parametrize("dataset", ["finland", "spain", "europe"])
-def test_library_datasets_open_without_a_job_and_on_the_answers_words(request, path, dataset):
+def test_library_datasets_open_without_a_job_and_on_the_answers_words(request, dataset):
     panel = request.getfixturevalue(dataset)
-    blocks, answer = blocks_of(path, data=panel.about.id), ANSWER.run(panel).table.set_index("question")
-    assert blocks[0].text.split(" The papers'")[0] in answer.sentence[QUESTION[path]]
+    blocks, answer = blocks_of("/pairs", data=panel.about.id), ANSWER.run(panel).table.set_index("question")
+    assert blocks[0].text.split(" The papers'")[0] in answer.sentence["speed"]
     assert len(charts(blocks)) >= 9
 
 
@@ -65,9 +70,11 @@ def test_the_neighbours_median_is_given():
 
 def test_over_time_names_the_planted_change_and_its_cause():
     blocks = blocks_of("/over-time", data="england-simulated")
-    assert "faster from about 1800" in blocks[0].text
-    assert "fall came from gaps that closed faster" in words(blocks)
-    half_life = charts(blocks)["Half-life, in windows of 5 years"]
+    assert "gaps closed faster" in blocks[0].text and re.search(
+        "faster from about (1799|180[01])", words(blocks)
+    )
+    assert "fall in gaps came from gaps that closed faster" in words(blocks)
+    half_life = charts(blocks)["Half-life between neighbours, in windows of 5 years"]
     assert set(half_life.table.lags) == {0, 1, 2, 3}
 
 
@@ -83,7 +90,7 @@ def test_harvest_years_can_be_listed():
 def test_two_markets_without_coordinates_give_valid_figures(use, path):
     use(make_panel(logs(2), markets=["<b>A</b>", "B %{x}"], start="1500"))
     blocks = blocks_of(path, **({"shocks": "cholesky"} if path == "/pairs" else {}))
-    assert "closed within" in words(blocks) and len(charts(blocks)) >= 6
+    assert re.search("(closed|halved) within", words(blocks)) and len(charts(blocks)) >= 6
     for chart in charts(blocks).values():
         drawn = Figure(chart.figure).to_dict()
         drawn["layout"].pop("meta", None)

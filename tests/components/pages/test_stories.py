@@ -2,11 +2,12 @@ import re
 
 import pytest
 
-from components.frame.blocks import Caution, Chart, Link
+from components.frame.blocks import Caution, Chart, Link, Table
 from components.frame.outline import FAULT, outline
 from components.frame.view import open_view
 from components.link import Address
 from components.pages.stories import STORIES
+from components.pages.story_england import ENGLAND
 
 
 @pytest.mark.parametrize("story", STORIES, ids=lambda story: story["dataset"])
@@ -23,3 +24,14 @@ def test_every_step_has_a_chart_and_leads_to_its_view(story, finland, spain, eur
 def test_stories_type_no_figure_but_years():
     typed = " ".join(step["text"] for story in STORIES for step in story["step"])
     assert all(re.fullmatch(r"1[3-9]\d\d", digits) for digits in re.findall(r"\d+(?:\.\d+)?", typed))
+
+
+def test_the_english_story_sets_our_figures_under_the_papers():
+    view = open_view(Address(ENGLAND["path"]))
+    steps = [outline(view, index).blocks for index in range(len(ENGLAND["step"]))]
+    assert all(Caution(FAULT) not in blocks for blocks in steps)
+    tables = [block.table for blocks in steps for block in blocks if isinstance(block, Table)]
+    assert len(tables) == 4
+    medians = tables[1].set_index(["Figure", "From"]).loc["All pairs, median"]
+    assert list(medians.loc["Printed"]) == [7.7, 10.4, 20.7]
+    assert list(medians.loc["Simulated"]) == pytest.approx([7.7, 8.8, 18], abs=0.1)
