@@ -129,8 +129,8 @@ ENGLAND: dict[str, Any] = {
         {
             "heading": "The frequency changes the half-life",
             "text": "The same prices, read less often, seem to close their gaps more slowly. On annual "
-            "prices neighbours look no quicker than distant counties. So studies at different frequencies "
-            "cannot be compared.",
+            "prices neighbours look hardly quicker than distant counties. So studies at different "
+            "frequencies cannot be compared.",
             "link": "/robustness?tab=frequency",
             "beside": _frequencies,
         },
@@ -146,7 +146,8 @@ ENGLAND: dict[str, Any] = {
             "heading": "Three parts, three stories",
             "text": "The paper’s point is that a gap has parts that move apart. In the wars, shocks grew "
             "and became more alike while gaps closed faster, so that prices drew no closer although markets "
-            "worked better. Here only speed and the size of shocks were made to change.",
+            "worked better. Here only speed and the size of shocks were made to change, so the two "
+            "correlations in the table arise from sampling error and the canals alone.",
             "link": f"/over-time?pairs=neighbours&before_end={WAR_BEGINS - 1}",
             "beside": _harvest_years,
         },
