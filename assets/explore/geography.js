@@ -1,11 +1,12 @@
 // Explore's routes as they stood at the date on show, and its map as a file for a GIS.
 import { ask } from "../frame/site.js";
+import { openIn } from "../markets/geometry.js";
 import { NEVER } from "../markets/numbers.js";
 import { saveFile } from "../sharing/files.js";
 import { middle } from "./view.js";
 
 const NEW_FOR_YEARS = 3;
-const [STANDING, NEW] = ["#4a3b2a", "#c2188f"];
+const NEW = "#c2188f";
 
 /** A window is shown at its middle, and the whole period at its end. @param {Picture} picture @param {WholeRecord} record */
 const yearOf = ({ kind, shown, step }, { years }) => years[kind === "links" && step >= 0 ? middle(shown) : shown.last];
@@ -17,12 +18,10 @@ export function withRoutes(picture, record) {
   const year = yearOf(picture, record);
   const first = year - NEW_FOR_YEARS + 1;
   const isNew = (opened) => picture.step >= 0 && picture.kind !== "shock" && (opened ?? -Infinity) >= first;
-  const drawn = routes.lines
-    .filter(({ opened, closed }) => (opened ?? -Infinity) <= year && year < (closed ?? Infinity))
-    .map(({ d, opened }) => ({ d, colour: isNew(opened) ? NEW : STANDING }));
+  const drawn = openIn(year, routes.lines).map((line) => (isNew(line.opened) ? { ...line, colour: NEW } : line));
   const fresh = drawn.some(({ colour }) => colour === NEW);
   const routeKey = [
-    { label: `Routes in ${year}`, colour: STANDING, kind: "line", unused: !drawn.length },
+    { label: `Routes in ${year}`, colour: routes.lines[0].colour, kind: "line", unused: !drawn.length },
     { label: `Opened since ${first}`, colour: NEW, kind: "line", unused: !fresh },
   ];
   return { ...picture, routes: drawn, routeKey };

@@ -91,3 +91,7 @@ export function lineEnds(lines, points, aside) {
 
 export const lineWidth = (tightness, radius) =>
   Number((1 + tightness * (Math.min(Math.max(radius * 1.1, 2), 4.5) - 1)).toFixed(1));
+
+/** The routes that stood at the end of a year. One with no dates always does. @param {number} year @param {Route[]} routes */
+export const openIn = (year, routes) =>
+  routes.filter(({ opened, closed }) => !(year < (opened ?? -Infinity)) && !(year >= (closed ?? Infinity)));

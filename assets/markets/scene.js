@@ -2,7 +2,7 @@
 import * as address from "../frame/address.js";
 import { html } from "../frame/dom.js";
 import { site } from "../frame/site.js";
-import { WHOLE } from "./geometry.js";
+import { openIn, WHOLE } from "./geometry.js";
 import { mapKey } from "./key.js";
 import { MarketMap } from "./map.js";
 import * as Numbers from "./numbers.js";
@@ -31,6 +31,7 @@ export function atFrame(scene, frame = scene.player?.frame) {
   return {
     ...scene,
     caption: (player.captions ?? player.keys)[frame],
+    routes: openIn(Number.parseInt(player.keys[frame], 10), scene.routes ?? []),
     dots: values.map((value) => (Number.isNaN(value) ? null : scale.colours[Numbers.shade(scale, value)])),
     readings: values.map((value) => (Number.isNaN(value) ? player.missing : worded(value))),
   };

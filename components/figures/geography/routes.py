@@ -1,13 +1,13 @@
 """Pictures of routes: the lines by year, one journey along them, and its cost through time."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from components.figures import charts
-from components.figures.maps import Map, Scale, route_paths
+from components.figures.maps import Map, Scale
+from components.figures.maps.routes import by_dates
 from components.figures.theme import INK, PALETTE, Figure
 from engine.models.route_costs import Journey
 from engine.panel import Calendar, Panel
@@ -17,28 +17,8 @@ from engine.routes.served import Served, year_text
 FAINT = "#b4bcc2"
 
 
-def _by_dates(lines: Lines) -> pd.DataFrame:
-    """opened, closed and one shape for all the lines that share them."""
-    import shapely
-
-    dates, group = np.unique([lines.opened, lines.closed], axis=1, return_inverse=True)
-    order = np.argsort(group.ravel(), kind="stable")
-    shapes = shapely.line_merge(shapely.multilinestrings(lines.shapes[order], indices=group.ravel()[order]))
-    return pd.DataFrame({"opened": dates[0], "closed": dates[1], "shape": shapes})
-
-
-def dated_paths(panel: Panel, lines: Lines) -> list[dict[str, Any]]:
-    """For the browser, which draws those of the date on show. None stands for always, and for never."""
-    table = _by_dates(lines)
-    years = table[["opened", "closed"]].astype(object).where(np.isfinite(table[["opened", "closed"]]), None)
-    return [
-        {"d": d, **own}
-        for d, own in zip(route_paths(panel, table["shape"]), years.to_dict("records"), strict=True)
-    ]
-
-
 def network_map(panel: Panel, served: Served) -> Figure:
-    table, years = _by_dates(served.network.lines), served.network.years
+    table, years = by_dates(served.network.lines), served.network.years
     every = np.append(years[np.isfinite(years)], served.connected[np.isfinite(served.connected)])
     drawn = Map(panel, select=None)
     if not len(every):
@@ -65,7 +45,7 @@ def journey_legs(journey: Journey) -> pd.DataFrame:
 
 
 def journey_map(panel: Panel, lines: Lines, legs: pd.DataFrame, year: int, a: str, b: str) -> Figure:
-    table = _by_dates(lines)
+    table = by_dates(lines)
     drawn = Map(panel).routes(
         table["shape"][(table.opened <= year) & (year < table.closed)], colour=FAINT, name="Other lines"
     )

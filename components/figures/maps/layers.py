@@ -11,6 +11,7 @@ from components.figures.maps.areas import sites
 from components.figures.maps.ground import best_recorded, mapped, route_paths
 from components.figures.maps.placing import can_map, unplaced_note
 from components.figures.maps.player import packed_frames
+from components.figures.maps.routes import dated_routes
 from components.figures.maps.scale import PALEST_LINE, SHADES, Scale
 from components.figures.theme import INK, MUTED, PALETTE, Figure
 from engine.errors import InputError
@@ -95,6 +96,9 @@ class Map:
             "missing": missing,
         }
         self._key(missing if np.isnan(numbers[:, self._placed]).any() else "", NO_VALUE, "absent")
+        if setting == "date" and (lines := dated_routes(self._panel).get("lines")):
+            self._scene["routes"] += lines
+            self._key("Routes open at the date", lines[0]["colour"], "line")
         return self._fill(areas)
 
     def categories(

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from components.figures import explore as figures
+from components.figures.maps.routes import dated_routes
 from components.figures.maps.scale import Numbers
 from components.frame.outline import Outline
 from components.frame.view import NotReady, View
 from components.pages.explore.choices import IN_BROWSER, ExploreSettings
-from components.pages.explore.geography import routes_drawn
 from engine.core.analysis import Analysis
 from engine.core.result import Result
 from engine.errors import InputError
@@ -45,7 +45,7 @@ def _finished(view: Explored, analysis: Analysis[Any], where: str, **overrides: 
 def record(view: Explored) -> Mapping[str, Any]:
     panel = whole_record(view)
     whole = figures.record(panel)
-    return whole | {"routes": routes_drawn(panel, whole["ground"]["shapes"] is not None)}
+    return whole | {"routes": {} if whole["ground"]["shapes"] is None else dated_routes(panel)}
 
 
 def usual_premiums(view: Explored) -> Numbers:

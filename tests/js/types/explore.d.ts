@@ -24,7 +24,7 @@ interface Ground {
 interface WholeRecord {
   ground: Ground;
   prices: PackedTable;
-  routes?: { lines?: { d: string; opened: number | null; closed: number | null }[]; refusal?: string } | null;
+  routes?: { lines?: Route[]; refusal?: string };
   unit: string;
   sameUnit: boolean;
   starts: string[];

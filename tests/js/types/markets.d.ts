@@ -17,13 +17,14 @@ type Line = {
 };
 
 // What is painted on the ground. Lists other than `lines`, `routes` and `ringed` have an entry for each market.
+type Route = { d: string; colour: string; dashed?: boolean; opened?: number | null; closed?: number | null };
 interface Marks {
   lines: Line[];
   dots?: (string | null)[];
   plain?: boolean; // without `dots`, a market that has no link is drawn like the others
   strengths?: number[];
   areas?: string[];
-  routes?: { d: string; colour: string; dashed?: boolean }[];
+  routes?: Route[];
   ringed?: number[];
   scale?: ColourScale;
 }
