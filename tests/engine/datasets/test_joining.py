@@ -220,7 +220,7 @@ def test_the_command_joins_a_converted_file_to_the_library(tmp_path, capsys):
     logs = np.log(
         [archive.in_silver().loc[1670, "Ulm"], wide(load_dataset("allen-unger")).loc[1670, "Leipzig"]]
     )
-    assert pd.read_csv(io.StringIO(printed.out))["sd_log"][0] == pytest.approx(np.std(logs, ddof=1))
+    assert pd.read_csv(io.StringIO(printed.out))["sd_log"][0] == pytest.approx(np.std(logs))
     assert "taken to be in grams of silver per litre" in printed.err
     tables["measures"].assign(size=1).to_csv(measures, index=False)  # far from any price in silver per litre
     assert main(["run", "dispersion", *words], None) == 2
