@@ -1,7 +1,7 @@
 """The Python interface, on which the command line is built."""
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -25,6 +25,7 @@ File = str | os.PathLike[str]
 Source: TypeAlias = File | pd.DataFrame
 EVERY_GOOD = "all"
 _ALSO_THE_READERS = ("commodity", "same_unit")
+_CONVERTS = {"money": "currency", "measures": "unit"}  # the reader's question that each table answers
 JOINING = ("same_place", "into", "sampling")
 _AFTER_READING: tuple[str, ...] = (
     "corrections",
@@ -80,9 +81,7 @@ def _as_csv(table: pd.DataFrame) -> bytes:
 
 
 def _id_and_good(source: Source) -> tuple[str, str] | None:
-    """A dataset's id, and the good that follows it after a colon. A library id wins over a folder of
-    its name.
-    """
+    """A dataset's id, and any good after a colon. A library id wins over a folder of its name."""
     from engine.datasets import is_library, is_study_id, is_upload_id
 
     if not isinstance(source, str):
@@ -149,48 +148,52 @@ def _read_beside(
     return _read(files, {name: value for name, value in options.items() if name != "commodity"}, side_files)
 
 
+def _each_source(
+    sources: Sequence[Source],
+    options: Mapping[str, Any],
+    geography: Mapping[str, Source],
+    tables: Collection[str],
+) -> tuple[list[tuple[Panel, str]], tuple[str, ...]]:
+    """The prices of each source, with the good asked of it, and the reader's notes. Files are one source."""
+    found = [_stored(source, as_quoted=bool(tables) or len(sources) > 1) for source in sources]
+    opened = list(filter(None, found))
+    if (good := options.get("commodity") or EVERY_GOOD) != EVERY_GOOD and len(sources) > 1:
+        opened = [(panel, own or (good if panel.goods else "")) for panel, own in opened]
+    if opened and None not in found:
+        unfit = [name for name in (*options, *geography) if name not in _ALSO_THE_READERS]
+        if unfit and not is_file_source(sources[0]):
+            raise InputError(
+                f"{', '.join(unfit)}: this applies when reading a file, but {sources[0]} is a dataset."
+            )
+        return opened, ()
+    files = [source for source, stored in zip(sources, found, strict=True) if stored is None]
+    kept = {facet: "convert" for table, facet in _CONVERTS.items() if table in tables}
+    panel, notes = _read_beside(files, {**kept, **options}, geography, alone=not opened)
+    opened.insert(found.index(None), (panel, ""))
+    return opened, notes
+
+
 def open_source(
     sources: Sequence[Source], options: Mapping[str, Any], side_files: Mapping[str, Source | None]
 ) -> tuple[Panel, tuple[str, ...]]:
-    """The panel of dataset ids and files, and notes on what was understood. Files are one source together."""
+    """The panel of dataset ids and files, and notes on what was understood."""
     from engine.datasets.studies import unsaved
 
     given = {name: file for name, file in side_files.items() if file is not None}
     conversions = given.pop("conversions", None)
     tables = {name: _named_bytes(given.pop(name)) for name in unsaved.SIDE_FILES if name in given}
-    joining = {name: options[name] for name in unsaved.JoinSettings.model_fields if name in options}
-    options = {name: value for name, value in options.items() if name not in JOINING}
-    found = [_stored(source, as_quoted=bool(tables) or len(sources) > 1) for source in sources]
-    opened, files = (
-        list(filter(None, found)),
-        [s for s, stored in zip(sources, found, strict=True) if not stored],
-    )
-    notes: tuple[str, ...] = ()
-    if files or not sources:
-        kept = {
-            facet: "convert"
-            for facet, table in (("currency", "money"), ("unit", "measures"))
-            if table in tables
-        }
-        panel, notes = _read_beside(files, kept | options, given, alone=not opened)
-        opened.insert(found.index(None), (panel, ""))
-    elif (unfit := [n for n in (*options, *given) if n not in _ALSO_THE_READERS]) and not is_file_source(
-        sources[0]
-    ):
-        raise InputError(
-            f"{', '.join(unfit)}: this applies when reading a file, but {sources[0]} is a dataset."
-        )
+    reading = {name: value for name, value in options.items() if name not in JOINING}
+    opened, notes = _each_source(sources, reading, given, tables)
     if len(opened) > 1 or tables:
+        joining = {name: options[name] for name in unsaved.JoinSettings.model_fields if name in options}
         panel, remarks = unsaved.joined(opened, tables, joining)
         notes += remarks
     else:
         panel, good = kept_apart(opened[0][0]), opened[0][1]
         panel = panel.good(good) if good else panel
-    if any(found):
-        if (good := options.get("commodity", EVERY_GOOD)) not in (None, EVERY_GOOD) and (
-            panel.goods or not files
-        ):
-            panel = PeriodSettings.parse({"commodity": good}).edited(panel)
+    if len(opened) == 1 and opened[0][0].about.id:  # stored prices, which the reader has not seen
+        if (wanted := options.get("commodity")) not in (None, EVERY_GOOD):
+            panel = PeriodSettings.parse({"commodity": wanted}).edited(panel)
         if "same_unit" in options:
             panel = _for_every_good(panel, PeriodSettings.parse({"same_unit": options["same_unit"]}).edited)
     if conversions is not None:
@@ -272,6 +275,9 @@ def run(analysis: str, source: Panel | Source | Sequence[Source], /, **settings:
             is_file_source(source) and Path(source).suffix != ".oneprice"
         )
         loading = ["money", "measures", "outside", "same_place", "into", *_ALSO_THE_READERS * unread]
-        source = load(source, **{name: settings.pop(name) for name in loading if name in settings})
+        options = {name: settings.pop(name) for name in loading if name in settings}
+        source = load(
+            source, **options, **({"sampling": settings["sampling"]} if "sampling" in settings else {})
+        )
     settings = held_by(source, declared.settings) | settings
     return declared.run_or_recall(source, **_with_files_attached(declared.settings, settings))

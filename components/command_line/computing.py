@@ -65,6 +65,8 @@ def _open(
     options = {
         name: given.pop(name) if name != "sampling" else given[name] for name in JOINING if name in given
     }
+    for name in ("commodity", "same_unit") if len(sources) > 1 else ():  # they bear on the joining
+        options |= {name: given.pop(name)} if name in given else {}
     for name in list(given):
         if name in readers:
             if name in ("year_start", "commodity", "same_unit") or name not in own.model_fields:

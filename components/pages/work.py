@@ -121,7 +121,7 @@ def _deleted() -> Any:
 
 def layout(_parameters: Mapping[str, str]) -> Any:
     if is_own_computer():
-        holds = [
+        holds: list[Any] = [
             "A backup is one zip of all that is stored in ",
             html.Code(str(home())),
             ". Restoring adds to it.",
@@ -135,7 +135,9 @@ def layout(_parameters: Mapping[str, str]) -> Any:
     studies, faults = my_studies(), {upload: damage(upload.id) for upload in my_uploads()}
     uploads = sorted(faults, key=lambda upload: not faults[upload])
     damaged = [f"“{upload.label}” ({upload.id})" for upload in uploads if faults[upload]]
-    way_in = [] if config().read_only else [html.A("Import your prices", href=site_url("/import")), "."]
+    way_in: list[Any] = (
+        [] if config().read_only else [html.A("Import your prices", href=site_url("/import")), "."]
+    )
     have = f"You have {count(len(studies), 'study', 'studies')} and {count(len(uploads), 'dataset')} here. "
     return [
         html.P(

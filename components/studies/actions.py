@@ -1,20 +1,17 @@
 """What the browser may ask of a study: `POST /api/studies/<action>`, with the link that it shows."""
 
-from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
 
 import flask
-from pydantic import BaseModel, Field
 
 from components.frame.page import pages
 from components.frame.view import open_view, ready_dataset
-from components.link import MAX_LINK_LENGTH, Address
 from components.server import own_work
 from components.server.hosting import guards
 from components.server.hosting.visitor import acting_owner
 from components.studies import exhibits, saving
-from components.studies.saving import Change, dataset_of, require_study, save, study_of
+from components.studies.asking import ACTIONS, Asked, Reply, action, changes
+from components.studies.saving import dataset_of, require_study, save, study_of
 from engine.core.attachments import load_attachment
 from engine.core.edit_text import parse_edits
 from engine.core.settings import split_list
@@ -24,56 +21,16 @@ from engine.datasets.studies import changing, store
 from engine.datasets.studies.converting import KINDS
 from engine.datasets.studies.held import EDITS
 from engine.datasets.studies.opening import OUTSIDE_FILE, as_quoted
-from engine.datasets.studies.study import MAX_ROWS, Exhibit, Match, Rate, Study, new_key
-from engine.datasets.studies.tables import RowsRefused, read_outside, read_rates, row_problems, typed_date
+from engine.datasets.studies.study import MAX_ROWS, Exhibit, Match, Study, new_key
+from engine.datasets.studies.tables import (
+    Kind,
+    RowsRefused,
+    read_outside,
+    read_rates,
+    row_problems,
+    typed_date,
+)
 from engine.errors import InputError
-
-
-class Asked(BaseModel):
-    link: str = Field(max_length=MAX_LINK_LENGTH)
-    values: dict[str, str] = {}
-    tables: dict[str, list[Rate]] = {}
-
-    @property
-    def address(self) -> Address:
-        return Address.parse(self.link)
-
-    def __getitem__(self, name: str) -> str:
-        return self.values.get(name, "").strip()
-
-    def number(self, name: str) -> int:
-        if not self[name].removeprefix("-").isdecimal():
-            raise InputError(f"The request's {name} should be a whole number.")
-        return int(self[name])
-
-
-Reply = dict[str, Any]
-ACTIONS: dict[str, Callable[[Asked], Reply]] = {}
-
-
-def action(function: Callable[[Asked], Reply]) -> Callable[[Asked], Reply]:
-    ACTIONS[function.__name__.replace("_", "-")] = function
-    return function
-
-
-def changes(function: Callable[[Asked, Study], tuple[Study, str]]) -> None:
-    """An action that gives the next revision, and words for the history."""
-
-    def saved(asked: Asked) -> Reply:
-        change: Change = lambda study: function(asked, study)  # noqa: E731
-        return {"changes": save(asked.address, change)}
-
-    ACTIONS[function.__name__.replace("_", "-")] = saved
-
-
-def respond(name: str, asked: Asked) -> flask.Response:
-    if name not in ACTIONS:
-        flask.abort(404)
-    try:
-        with guards.turn(), guards.storing():
-            return flask.jsonify(ACTIONS[name](asked))
-    except RowsRefused as refusal:
-        return flask.jsonify(refused=str(refusal), table=refusal.kind, rows=refusal.problems)
 
 
 @action
@@ -203,7 +160,7 @@ def convert(asked: Asked, study: Study) -> tuple[Study, str]:
 @action
 def read_table(asked: Asked) -> Reply:
     """A file's rows, for the editor. Nothing is saved."""
-    kind = "money" if asked["table"] == "money" else "measures"
+    kind: Kind = "money" if asked["table"] == "money" else "measures"
     rates, _, notes = read_rates(kind, asked["name"][:100], load_attachment(asked["file"]))
     return {"rows": [dict(rate) for rate in rates], "said": " ".join(notes)}
 
@@ -309,3 +266,13 @@ def bring_back(asked: Asked) -> Reply:
 @action
 def purge(asked: Asked) -> Reply:
     return {"said": own_work.purge(asked["id"])}
+
+
+def respond(name: str, asked: Asked) -> flask.Response:
+    if name not in ACTIONS:
+        flask.abort(404)
+    try:
+        with guards.turn(), guards.storing():
+            return flask.jsonify(ACTIONS[name](asked))
+    except RowsRefused as refusal:
+        return flask.jsonify(refused=str(refusal), table=refusal.kind, rows=refusal.problems)

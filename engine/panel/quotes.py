@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from engine.panel.about import NO_UNIT, Run
 from engine.panel.panel import Panel
@@ -70,7 +70,8 @@ def kept_apart(panel: Panel) -> Panel:
 def _apart(panel: Panel) -> Panel:
     if not panel.about.quoted:
         return panel
-    series, units, towns = {}, {}, {}
+    series: dict[str, NDArray[np.float64]] = {}
+    units, towns = {}, {}
     for column, (market, stretches) in enumerate(quotations(panel).items()):
         priced = [(rows, unit) for rows, unit in stretches if not np.isnan(panel.prices[rows, column]).all()]
         several = len({str(unit).casefold() for _, unit in priced}) > 1

@@ -20,7 +20,7 @@ def prices(panel: Panel, towns: Sequence[str], title: str, typical: Panel | None
     traces: list[Trace] = []
     if typical is not None:
         priced = typical.observed.any(axis=1)
-        middle = np.full(len(priced), np.nan)
+        middle = np.full(len(typical.prices), np.nan)
         middle[priced] = np.nanmedian(typical.prices[priced], axis=1)
         traces.append(charts.line(typical.dates, middle, "Others", MUTED, width=1.5, dash="dot"))
     for town, colour in zip(towns, PALETTE, strict=False):

@@ -42,7 +42,9 @@ def _exhibit(shown: Shown, place: int, exhibit: Exhibit) -> html.Article:
     return html.Article(
         [
             html.H3(
-                html.A(f"Exhibit {place}. {exhibit.caption}", href=address.url, title=page and page.name)
+                html.A(
+                    f"Exhibit {place}. {exhibit.caption}", href=address.url, title=page.name if page else None
+                )
             ),
             widgets.Live(
                 name="exhibitMoves",

@@ -19,7 +19,7 @@ DRAWN = 4
 
 def tab(shown: Shown) -> list[Any]:
     panel = shown.built.panel
-    outside, rows, charts, notes = panel.about.outside, [], [], list[str]()
+    outside, rows, charts, notes = panel.about.outside, [], list[Any](), list[str]()
     for file in shown.study.outside:
         series, said = read_outside([(OUTSIDE_FILE, load_attachment(file))], panel.markets_of_all_goods)
         notes += said

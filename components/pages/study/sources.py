@@ -167,22 +167,13 @@ def _unit(shown: Shown, built: Built) -> Iterator[Any]:
     if built.panel.about.same_unit is False and not said:
         units = list(dict.fromkeys(unit for _, unit in built.panel.about.units if unit))
         which = f" ({listed(units, 3)})" if len(units) > 1 else ""
-        yield html.P(
-            [
-                f"These prices are not known to be in one unit{which}, so the size of gaps is withheld. ",
-                html.A("Convert them", href=shown.url("/study", tab="units")),
-                *(
-                    []
-                    if config().read_only
-                    else [
-                        ", or ",
-                        html.A("vouch that they are", href=shown.address.changed({"same_unit": True}).url),
-                    ]
-                ),
-                ".",
-            ],
-            className="caution",
-        )
+        parts: list[Any] = [
+            f"These prices are not known to be in one unit{which}, so the size of gaps is withheld."
+        ]
+        if not config().read_only:
+            vouch = html.A("vouch that they are", href=shown.address.changed({"same_unit": True}).url)
+            parts += [" ", html.A("Convert them", href=shown.url("/study", tab="units")), ", or ", vouch, "."]
+        yield html.P(parts, className="caution")
     elif said:
         back = html.A("Take that back", href=shown.address.changed({"same_unit": ""}).url)
         yield html.P(

@@ -3,7 +3,8 @@
 import flask
 
 from components.server.routes.bodies import body
-from components.studies.actions import Asked, respond
+from components.studies.actions import respond
+from components.studies.asking import Asked
 from engine.datasets.studies.study import MAX_BYTES
 
 routes = flask.Blueprint("studies", __name__)

@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -137,28 +138,32 @@ class _Builder:
     def target(self, parts: Mapping[str, Panel]) -> tuple[str, str]:
         """The unit that conversions lead to, and what must be said of that.
 
-        If none was named, it is that of the library dataset beside them, if the prices bear this out.
+        If none was named, it is that of a published or silver series beside them, if the prices bear this out.
         """
         if self.study.unit or len(parts) == 1:
             return self.study.unit, ""
-        changed = {
+        changed = [
             label
             for label, panel in parts.items()
             if self.converter.touches(panel) or any(a.kind == "conversion" for a in self.amendments[label])
-        }
-        published = [
-            p for label, p in parts.items() if label not in changed and p.about.library and p.about.same_unit
         ]
-        if not changed or len({panel.about.unit for panel in published}) != 1:
+        standards = {
+            panel.about.unit: label
+            for label, panel in parts.items()
+            if label not in changed
+            and panel.about.same_unit
+            and (panel.about.library or "silver" in panel.about.unit)
+        }
+        if not changed or len(standards) != 1:
             return "", ""
-        unit = published[0].about.unit
-        ratios = [_level_ratio(self.prepared(label, parts[label], "")[0], published[0]) for label in changed]
-        if all(1 / FAR_APART < ratio < FAR_APART for ratio in ratios):
-            return (
-                unit,
-                f"Converted prices are taken to be in {unit}, the unit of “{published[0].about.title}”.",
-            )
-        return "", ""
+        ((unit, standard),) = standards.items()
+        for label in changed:
+            ratio = _level_ratio(self.prepared(label, parts[label], "")[0], parts[standard])
+            if max(ratio, 1 / ratio) > FAR_APART:
+                doubt = f"Once converted, prices in {label} are {number(ratio)} times those in {standard}"
+                self.doubts.append(f"{doubt}, so they are not taken to be in {unit}. Check the tables.")
+                return "", ""
+        return unit, f"Converted prices are taken to be in {unit}, the unit of {standard}."
 
     def joined(self, good: str, parts: Mapping[str, Panel]) -> tuple[Joined, dict[str, Panel]]:
         study, (target, assumed) = self.study, self.target(parts)
@@ -245,10 +250,12 @@ def build(
     joins = {good: joined for good, (joined, _) in results.items()}
     series, notes = read_outside(outside, list(dict.fromkeys(m for j in joins.values() for m in j.members)))
     held = tuple(study.settings.items())
-    shared = {
+    shared: dict[str, Any] = {
         "id": study_id,
         "title": study.name,
-        "drawn_from": tuple(dict.fromkeys(i for s in study.sources for i in panels[s.data].about.made_from)),
+        "drawn_from": tuple(
+            dict.fromkeys(i for s in study.sources for i in panels[s.data].about.made_from or (s.data,))
+        ),
         "held": held,
         "applied": tuple(item for item in held if item[0] == "same_unit"),
         **({"outside": series} if outside else {}),

@@ -150,7 +150,7 @@ class Converter:
                 f"No price of “{panel.about.title}” could be converted. {' '.join(left_out[:3])}"
             )
         converted = replace(panel, prices=prices, about=replace(panel.about, quoted=tuple(runs)))
-        kept = [m for m, priced in zip(panel.markets, converted.observed.any(axis=0), strict=True) if priced]
+        kept = [panel.markets[at] for at in np.flatnonzero(converted.observed.any(axis=0))]
         return Converted(converted.select(kept), left_out)
 
     def unused(self) -> dict[Kind, dict[int, str]]:

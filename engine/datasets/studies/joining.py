@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -123,7 +124,7 @@ def _geography(parts: Mapping[str, Panel], members: Mapping[str, list[Member]]) 
     """A place takes each fact from the first source that has it. Its source is its region, failing any
     other.
     """
-    facts: dict[str, dict] = {name: {} for name in ("places", "regions", "kinds", "boundaries")}
+    facts: dict[str, Any] = {name: {} for name in ("places", "regions", "kinds", "boundaries")}
     names = {member: name for name, behind in members.items() for member in behind}
     for (label, market), name in names.items():
         for kind, known in facts.items():

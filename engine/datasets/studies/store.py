@@ -130,7 +130,7 @@ def _history_at(path: Path, *_which_file: int) -> History:
 
 def _recovered(key: str) -> History:
     """A damaged history hides no work: the revisions name their study, and the disk has their dates."""
-    steps, name = [], "A damaged study"
+    steps, name = list[Step](), "A damaged study"
     for path in sorted(folder().glob("s-*.json"), key=lambda path: path.stat().st_mtime_ns):
         try:
             study = _parsed(path)

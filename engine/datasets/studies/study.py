@@ -93,14 +93,14 @@ class Study(_Part):
     notes: Paragraphs = ""
     sources: tuple[Source, ...] = Field(min_length=1, max_length=MAX_SOURCES)
     sampling: Literal["last", "mean"] | None = None  # how a finer source is brought to a coarser one's dates
-    matches: tuple[Match, ...] = Field((), max_length=MAX_ROWS)
+    matches: tuple[Match, ...] = Field(default=(), max_length=MAX_ROWS)
     unit: Words = ""  # that into which the money and measures convert
-    money: tuple[Rate, ...] = Field((), max_length=MAX_ROWS)
-    measures: tuple[Rate, ...] = Field((), max_length=MAX_ROWS)
-    amendments: tuple[Amendment, ...] = Field((), max_length=MAX_ROWS)
-    outside: tuple[Words, ...] = Field((), max_length=50)  # the ids of side files
-    settings: dict[Words, Paragraphs] = Field({}, max_length=100)
-    exhibits: tuple[Exhibit, ...] = Field((), max_length=MAX_EXHIBITS)
+    money: tuple[Rate, ...] = Field(default=(), max_length=MAX_ROWS)
+    measures: tuple[Rate, ...] = Field(default=(), max_length=MAX_ROWS)
+    amendments: tuple[Amendment, ...] = Field(default=(), max_length=MAX_ROWS)
+    outside: tuple[Words, ...] = Field(default=(), max_length=50)  # the ids of side files
+    settings: dict[Words, Paragraphs] = Field(default={}, max_length=100)
+    exhibits: tuple[Exhibit, ...] = Field(default=(), max_length=MAX_EXHIBITS)
 
     @property
     def dataset_ids(self) -> tuple[str, ...]:

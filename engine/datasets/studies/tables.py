@@ -2,7 +2,7 @@
 
 import hashlib
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from itertools import pairwise
 from typing import Literal
@@ -15,7 +15,7 @@ from engine.datasets.studies.study import MAX_ROWS, Rate
 from engine.errors import InputError
 from engine.panel import Calendar
 from engine.panel.dated import day_spans
-from engine.panel.outside import Outside
+from engine.panel.outside import Outside, Series
 from engine.places.names import fold
 
 Kind = Literal["money", "measures"]
@@ -134,7 +134,8 @@ def read_outside(files: Sequence[tuple[str, bytes]], markets: Sequence[str]) -> 
     """The series of these files, and notes. A later file's series replaces an earlier one of its name."""
     if not files:
         return Outside(), []
-    series, notes = {}, []
+    series: dict[str, Mapping[str, Series]] = {}
+    notes = []
     for name, content in files:
         found, said = _outside_file(name, content, tuple(markets))
         series |= found

@@ -224,3 +224,14 @@ def test_the_command_joins_a_converted_file_to_the_library(tmp_path, capsys):
     assert "taken to be in grams of silver per litre" in printed.err
     tables["measures"].assign(size=1).to_csv(measures, index=False)  # far from any price in silver per litre
     assert main(["run", "dispersion", *words], None) == 2
+
+
+def test_the_good_that_is_asked_for_is_the_one_that_unnamed_prices_join(home, capsys):
+    goods = {
+        good: make_panel(np.full((3, 1), n), "annual", markets=["Far"])
+        for n, good in enumerate(["wheat", "rye"])
+    }
+    sources = [save_upload(several_goods(**goods), {}, {}, None), stored([[2], [2], [2]], ["Own"], "Mine")]
+    assert "Mine names no good, and is taken to be wheat" in oneprice.load(sources).about.changes[-1]
+    assert main(["read", *sources, "commodity=rye", "end=1800"], None) == 0
+    assert pd.read_csv(io.StringIO(capsys.readouterr().out))["price"].tolist() == pytest.approx([np.e, 2])
