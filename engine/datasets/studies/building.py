@@ -138,7 +138,7 @@ class _Builder:
     def target(self, parts: Mapping[str, Panel]) -> tuple[str, str]:
         """The unit that conversions lead to, and what must be said of that.
 
-        If none was named, it is that of a published or silver series beside them, if the prices bear this out.
+        Unless named, it is that of a published or silver series beside them, if the prices bear this out.
         """
         if self.study.unit or len(parts) == 1:
             return self.study.unit, ""
