@@ -42,6 +42,13 @@ def sharpest_sentence(row: Any, panel: Panel) -> str:
     )
 
 
+def _drawn(windows: pd.DataFrame, cells: pd.DataFrame, dates: list[str]) -> pd.DataFrame:
+    """Each window's row, and then each period's."""
+    periods = pd.DataFrame({"span": "period", "start": dates[::2], "end": dates[1::2]})
+    levels = {name: cells.estimate[cells.measure == name].to_numpy() for name in figures.THREE}
+    return pd.concat([windows.assign(span="window"), periods.assign(**levels)], ignore_index=True)
+
+
 def through_time(view: OverTimeView) -> Iterator[Block]:
     settings, panel, sample = view.settings, view.panel, view.settings.sample
     controls = Controls("window", "step", *which_pairs(view))
@@ -80,7 +87,7 @@ def through_time(view: OverTimeView) -> Iterator[Block]:
         chart = Chart(
             f"Shocks and speed between {sample}, in {settings.window}-year windows",
             figures.three_measures(panel, windows, compared.table, settings.periods(panel)),
-            windows,
+            _drawn(windows, compared.table, [getattr(settings, name) for name in PERIODS]),
             "Like for like. Dashes mark the two periods; the band is a 95% interval. Recording error "
             "counts as a shock."
             + " A line breaks where its window cannot tell."

@@ -61,7 +61,7 @@ def test_a_chosen_pair_is_shown_alone(shown):
     blocks = shown(panel, "a=M1&b=M4")
     assert blocks(Finding)[0].text.startswith("Between M1 and M4, ")
     alone = SHOCK_WINDOWS.run(panel.select(["M1", "M4"])).table
-    np.testing.assert_allclose(blocks(Chart)[0].table.comovement, alone.comovement)
+    np.testing.assert_allclose(blocks(Chart)[0].table.comovement[:-2], alone.comovement)
 
 
 def test_a_cause_is_named_only_if_its_own_test_bears_it_out():
