@@ -107,3 +107,11 @@ def test_the_command_writes_files_that_gdal_opens(extension, prices, tmp_path, c
 def test_starting_up_does_not_load_geopandas():
     script = "import sys, app, engine; engine.analyses(); print({'geopandas', 'shapely'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, text=True).strip() == "set()"
+
+
+def test_the_manuals_notebook_draws_a_map(monkeypatch):
+    monkeypatch.setenv("MPLBACKEND", "agg")
+    names = {}
+    exec((ROOT / "docs/geography.md").read_text("utf-8").split("```python")[1].split("```")[0], names)
+    lines, points = names["axes"].collections
+    assert (len(lines.get_paths()), len(points.get_offsets())) == (95, 40)
