@@ -48,6 +48,7 @@ ACT = """async ([action, value]) => {
         },
         play: () => set(all(".explore-player input")[0], "input", value),
         market: () => set(all(".explore-find input")[0], "change", all(".explore option")[value].value),
+        shock: () => actions.market(),
         pair: () => all(".ranking button")[0].click(),
         period: () => address.change({ start: value, date: null }),
     };
@@ -91,7 +92,11 @@ def actions(site, page, name, dataset):
     steps = [("hover", share) for share in (0.4, 0.45, 0.5)] + [("play", step) for step in (1, 2, 3)]
     steps += [(action, market) for market in (3, 20, 50) for action in ("market", "pair")]
     found = {}
-    for action, value in [*steps, *(("period", start) for start in PERIODS[name])]:
+    steps += [("period", start) for start in PERIODS[name]] + [("shock", market) for market in (5, 25, 55)]
+    for action, value in steps:
+        if action == "shock" and action not in found:
+            page.get_by_role("button", name="Shock", exact=True).click()
+            settle(page)
         before = spent()
         seconds, requests, size = page.evaluate(ACT, [action, value])
         found.setdefault(action, []).append([seconds, *(spent() - before), requests, size])

@@ -73,7 +73,9 @@ class Address:
         )
 
     def on_page(self, path: str) -> "Address":
-        return Address(path, {name: value for name, value in self.parameters.items() if name in CARRIED})
+        # Explore's `pairs` are the links that its map draws, and no sample to carry to or from it.
+        kept = set(CARRIED) - ({"pairs"} if [self.path, path].count("/explore") == 1 else set())
+        return Address(path, {name: value for name, value in self.parameters.items() if name in kept})
 
 
 # Pages that are now a tab of another.

@@ -46,7 +46,9 @@ function served(element) {
       );
     },
     page(path, settings) {
-      const carried = [...new URLSearchParams(location.search)].filter(([name]) => site.carried.includes(name));
+      const carried = [...new URLSearchParams(location.search)].filter(
+        ([name]) => name !== "pairs" && site.carried.includes(name),
+      );
       return `${site.prefix}/${path}?${new URLSearchParams({ ...Object.fromEntries(carried), ...settings })}`;
     },
   });

@@ -172,3 +172,9 @@ def test_a_saved_screen_holds_every_market_and_link_and_the_chosen_pair(logs):
     links = {f"{a},{b}" for a, b in held["period"]["links"]}
     assert "0,5" not in links and set(held["cards"]) == {*"012345", *links, "0,5"}
     assert held["view"] == {"layer": "gap", "a": "F", "b": NAMES[0]}
+
+
+def test_the_sample_of_pairs_is_carried_between_other_pages_but_not_onto_the_map():
+    assert Address("/over-time", {"pairs": "all"}).on_page("/robustness").parameters == {"pairs": "all"}
+    assert not Address("/over-time", {"pairs": "all"}).on_page("/explore").parameters
+    assert not Address("/explore", {"pairs": "partners"}).on_page("/pairs").parameters
