@@ -24,8 +24,12 @@ COMPARISON = Analysis(
     "index fitted over all dates by Poisson pseudo-likelihood, as a pair's own level times a date's, so that "
     "every period describes the same pairs. The size and the correlation of shocks are fitted likewise, from "
     "price changes less what the last gap foretold. The half-life is that of passing gaps, from their mean "
-    "squared changes at each lag, on the markets recorded in every period; it needs no usual level, so a "
-    "short period does not look fast. Intervals treat all the pairs in a run of dates as one observation, "
+    "squared changes at each lag, on the markets recorded in every period. In spells of five years or less "
+    "it is the "
+    "base's, times a ratio of closing rates estimated by instrumental variables on forward orthogonal "
+    "deviations, "
+    "which neither shortness nor bigger shocks bias. Intervals treat all the pairs in a run of dates as "
+    "one observation, "
     "allow for persistence and, for changes of the gap, for premiums that wander. Each change is estimated "
     "again under a set of checks, and is firm if none overturns it. Missing prices are not filled.",
     references=(),

@@ -10,7 +10,7 @@ from engine.models.adjustment.speed import whole_curve
 from engine.models.cells.estimates import Measured
 from engine.models.cells.gap import gap_in_periods, period_means
 from engine.models.cells.shocks import Shocks, shock_levels, shocks_in_periods
-from engine.models.cells.speed import half_lives, speed_in_periods
+from engine.models.cells.speed import speed_again, speed_in_periods
 from engine.models.gap_change import index_root
 from engine.models.gap_index import gap_index
 from engine.models.grouping import Cell
@@ -60,11 +60,12 @@ class Measurer:
             found["shock_size"], found["comovement"] = shock_levels(
                 self.shocks.select(columns), pairs, self.rows
             )
-        spans = {}
-        if "half_life" in first:
-            low, found["half_life"], high = half_lives(self.record, cell, self.rows).T
-            spans["half_life"] = high / low
-        return {measure: one.moved_to(found[measure], spans.get(measure)) for measure, one in first.items()}
+        return {
+            measure: one.moved_to(found[measure])
+            if measure in found
+            else speed_again(self.record, cell, self.rows, one)
+            for measure, one in first.items()
+        }
 
     def _root(self, speed: Measured) -> float:
         """How the swings of a cell's gap persist: by its own half-lives, or else by the record's."""

@@ -86,6 +86,16 @@ def no_change(base: Figure, figure: Figure, linking: int) -> Change | None:
     return next((Change(status=why, markets=linking) for why, holds in reasons.items() if holds), None)
 
 
+def fieller(values: Floats, errors: Floats, quantile: float) -> tuple[float, float] | None:
+    """Fieller's limits for the second value over the first: the r for which second − r · first is within its
+    own margin of zero. `errors` is 2 × parts. None unless the first is clearly positive."""
+    (curve, across), (_, last) = np.outer(values, values) - quantile**2 * errors @ errors.T
+    if values[0] <= 0 or curve <= 0:
+        return None
+    reach = math.sqrt(max((across / curve) ** 2 - last / curve, 0))
+    return across / curve - reach, across / curve + reach
+
+
 def contrast(one: Change, other: Change, like: tuple[Change, Change] | None = None) -> Change:
     """The first change over the second.
 

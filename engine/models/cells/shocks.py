@@ -12,7 +12,7 @@ import numpy as np
 from engine.cleaning.record import Record
 from engine.models.cells.coverage import Coverage
 from engine.models.cells.errors import Errors, Runs, errors_of, some_pairs
-from engine.models.cells.estimates import Change, Figure, Measured, no_change
+from engine.models.cells.estimates import Change, Figure, Measured, fieller, no_change
 from engine.models.gap_index import LEAST_SHARED
 from engine.numerics.least_squares import Floats
 from engine.numerics.like_for_like import ratio, table_levels
@@ -127,19 +127,16 @@ def _comovement(correlations: Floats, errors: Errors, coverage: Coverage) -> Mea
     changes = []
     for period, figure in enumerate(figures[1:], 1):
         change = no_change(figures[0], figure, linking := coverage.linking(period))
-        changes.append(change or _fieller(correlations[0], figure.estimate, errors, period, linking))
+        changes.append(change or _ratio(correlations[0], figure.estimate, errors, period, linking))
     return Measured(figures, changes)
 
 
-def _fieller(base: float, value: float, errors: Errors, period: int, linking: int) -> Change:
-    """The ratios r for which value − r · base is within its own margin of zero."""
-    below, above = errors.by_run[[0, period]]
-    variance, quantile = errors.variance(above - below)
+def _ratio(base: float, value: float, errors: Errors, period: int, linking: int) -> Change:
+    parts = errors.by_run[[0, period]]
+    variance, quantile = errors.variance(parts[1] - parts[0])
+    if limits := fieller(np.array([base, value]), parts, quantile):
+        return Change.within(
+            value / base, *limits, linking, errors.by_date(parts[1] - value / base * parts[0])
+        )
     direction = int(np.sign(value - base)) * bool((value - base) ** 2 > quantile**2 * variance)
-    curve = base**2 - quantile**2 * below @ below
-    if base <= 0 or curve <= 0:
-        return Change(status=NEAR_NOTHING, markets=linking, direction=direction)
-    middle = (base * value - quantile**2 * below @ above) / curve
-    reach = np.sqrt(max(middle**2 - (value**2 - quantile**2 * above @ above) / curve, 0))
-    by_date = errors.by_date(above - value / base * below)
-    return Change.within(value / base, middle - reach, middle + reach, linking, by_date)
+    return Change(status=NEAR_NOTHING, markets=linking, direction=direction)

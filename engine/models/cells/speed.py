@@ -1,7 +1,7 @@
 """The half-life of a cell's passing gaps in each period: the Answer's, on the markets in them all."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Container, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,10 +10,10 @@ from engine.core.result import OK
 from engine.models.adjustment.curve import FEWEST_ROWS, MAY_NOT_CLOSE, TOO_FEW, Curve
 from engine.models.adjustment.speed import as_speed, whole_curve
 from engine.models.adjustment.speed_change import FEWEST_EACH, like_for_like, speed_ratio
+from engine.models.cells.crises import Crisis, crisis_change, is_short
 from engine.models.cells.errors import Runs, some_pairs
 from engine.models.cells.estimates import NO_BASE, NO_LINK, NO_PAIRS, Change, Figure, Measured
 from engine.models.grouping import Cell
-from engine.numerics.least_squares import Floats
 from engine.numerics.overlaps import Mask
 
 NOT_IN_ALL = "too few of its markets are recorded in all the periods; compare this one with the base alone"
@@ -56,10 +56,14 @@ class CellGaps:
     def figure(self, curve: Curve, series: Mask, rows: Mask) -> Figure:
         if curve.fit is None:
             return Figure(status=curve.status)
-        speed, markets = as_speed(curve, self.gaps), self.markets(series)
+        speed = as_speed(curve, self.gaps)
         estimate = speed.half_life if speed.status == OK else np.nan  # as on the Answer
-        prices = int(np.isfinite(self.values[np.ix_(rows, markets)]).sum())
-        return Figure(estimate, speed.low, speed.high, speed.status, len(markets), prices)
+        return Figure(estimate, speed.low, speed.high, speed.status, *self.counts(series, rows))
+
+    def counts(self, series: Mask, rows: Mask) -> tuple[int, int]:
+        """Of markets and of their prices."""
+        markets = self.markets(series)
+        return len(markets), int(np.isfinite(self.values[np.ix_(rows, markets)]).sum())
 
 
 @dataclass(frozen=True)
@@ -71,7 +75,7 @@ class CellCurves:
     apart: dict[int, Change]  # with the reason
 
     @classmethod
-    def of(cls, own: CellGaps, periods: Sequence[Mask]) -> "CellCurves":
+    def of(cls, own: CellGaps, periods: Sequence[Mask], passed_over: Container[int]) -> "CellCurves":
         series = [own.recorded(rows) for rows in periods]
         curves, apart = [Curve(TOO_FEW)] * len(periods), {}
         together: list[int] = []
@@ -80,7 +84,7 @@ class CellCurves:
             dates = (np.isfinite(own.gaps.values[rows]).sum(axis=1) > (own.ends is None)).sum()
             linking, left = (len(own.markets(some & series[period])) for some in (series[0], shared))
             enough = len(together) == 1 or left >= LEAST_KEPT * max(linking, len(own.markets(shared)))
-            if dates <= FEWEST_ROWS or not len(own.markets(series[period])):
+            if period in passed_over or dates <= FEWEST_ROWS or not len(own.markets(series[period])):
                 curves[period] = Curve(TOO_FEW if dates else NO_PAIRS)
                 apart[period] = Change(status=curves[period].status)
             elif not period or (together and left and enough):
@@ -94,28 +98,60 @@ class CellCurves:
         return cls(curves, series, apart)
 
 
+def _crises(own: CellGaps, periods: Sequence[Mask]) -> dict[int, Crisis]:
+    """The periods that are too short for curves of their own."""
+    return {
+        n: crisis_change(own.gaps, own.other, periods[0], rows)
+        for n, rows in enumerate(periods)
+        if n and is_short(rows, periods[0], own.gaps.rows_per_year)
+    }
+
+
 def speed_in_periods(record: Record, cell: Cell, periods: Sequence[Mask]) -> Measured:
     own = CellGaps(record, cell)
-    found = CellCurves.of(own, periods)
+    crises = _crises(own, periods)
+    found = CellCurves.of(own, periods, crises)
     figures = list(map(own.figure, found.curves, found.series, periods))
-    changes = [
-        found.apart.get(n)
-        or _change(found.curves[0], found.curves[n], figures[n].markets, [periods[0], periods[n]])
-        for n in range(1, len(periods))
-    ]
+    changes = []
+    for n in range(1, len(periods)):
+        if n in crises:
+            figures[n], change = _in_crisis(own, figures[0], crises[n], periods[n])
+        else:
+            change = found.apart.get(n) or _change(
+                found.curves[0], found.curves[n], figures[n].markets, [periods[0], periods[n]]
+            )
+        changes.append(change)
     return Measured(figures, changes)
 
 
-def half_lives(record: Record, cell: Cell, periods: Sequence[Mask]) -> Floats:
-    """Periods × (low, estimate, high), of the periods that can be compared. NaN for the others."""
-    found = CellCurves.of(CellGaps(record, cell), periods)
-    return record.gaps.periods_per_row * np.array(
-        [
-            (curve.low, curve.half_life, curve.high)
-            if curve.status == OK and n not in found.apart
-            else (np.nan,) * 3
-            for n, curve in enumerate(found.curves)
-        ]
+def _in_crisis(own: CellGaps, base: Figure, crisis: Crisis, rows: Mask) -> tuple[Figure, Change]:
+    """Its half-life is the base's times the change, with the errors of both."""
+    markets, prices = own.counts(crisis.series, rows)
+    change = replace(crisis.change, markets=markets)
+    if change.status != OK or base.status != OK or np.isinf(change.high):
+        status = change.status if change.status != OK else base.status if base.status != OK else MAY_NOT_CLOSE
+        return Figure(status=status, markets=markets, observations=prices), change
+    spans = np.diff(np.log([[base.low, base.estimate, base.high], [change.low, change.ratio, change.high]]))
+    estimate, (below, above) = base.estimate * change.ratio, np.exp(np.hypot(*spans))
+    return Figure(estimate, estimate / below, estimate * above, OK, markets, prices), change
+
+
+def speed_again(record: Record, cell: Cell, periods: Sequence[Mask], first: Measured) -> Measured:
+    """For a check, at less cost: two curves' ratio takes its precision from the `first` one's."""
+    own = CellGaps(record, cell)
+    crises = _crises(own, periods)
+    if crises and len(crises) == len(periods) - 1:
+        return Measured([Figure()] * len(periods), [crisis.change for crisis in crises.values()])
+    found = CellCurves.of(own, periods, crises)
+    usable = [
+        curve if curve.status == OK and n not in found.apart else Curve("")
+        for n, curve in enumerate(found.curves)
+    ]
+    low, rows, high = np.array([(curve.low, curve.half_life, curve.high) for curve in usable]).T
+    moved = first.moved_to(rows * own.gaps.periods_per_row, high / low)
+    return replace(
+        moved,
+        changes=[crises[n].change if n in crises else change for n, change in enumerate(moved.changes, 1)],
     )
 
 
