@@ -102,6 +102,7 @@ class Grouped:
         gap = scipy.stats.foldnorm.mean(np.abs(premiums[a] - premiums[b]) / spread, scale=spread)
         # Recorded shocks include the noise of both prices.
         variances = np.diag(shocks) + COMMON_SHOCK**2 + (1 + roots**2) * self.noise**2
+        variances += self.wander**2 * (1 - 0.5 ** (0.2 / Calendar(self.frequency).periods_per_year))
         together = (shocks[a, b] + COMMON_SHOCK**2) / np.sqrt(variances[a] * variances[b])
         size = np.sqrt((variances[a] + variances[b]) / 2)
         return [100 * gap.mean(), half_life, 100 * size.mean(), together.mean()]

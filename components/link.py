@@ -10,6 +10,8 @@ from engine.core.common_settings import PanelSettings
 from engine.core.settings import to_text
 from engine.datasets import is_study_id
 from engine.datasets.studies.held import HELD, ROWS
+from engine.errors import InputError
+from engine.panel import Calendar
 
 DEFAULT_DATASET = "england-simulated"
 MAX_PARAMETERS = 200
@@ -32,6 +34,8 @@ CARRIED = (
         "connections",
         "connected",
         "connection",
+        "grouping",
+        "group_file",
     ),
 )
 
@@ -49,12 +53,16 @@ class Address:
     @classmethod
     def parse(cls, url: str) -> "Address":
         """Read a link without the site's prefix, bringing one from an earlier release up to date."""
-        parts = urlsplit("/" + url.lstrip("/"))
-        parameters = dict(parse_qsl(parts.query, keep_blank_values=True)[:MAX_PARAMETERS])
-        address = cls(parts.path.rstrip("/") or "/", parameters)
+        address = cls.as_written(url)
         for migrate in MIGRATIONS:
             address = migrate(address)
         return address
+
+    @classmethod
+    def as_written(cls, url: str) -> "Address":
+        parts = urlsplit("/" + url.lstrip("/"))
+        parameters = dict(parse_qsl(parts.query, keep_blank_values=True)[:MAX_PARAMETERS])
+        return cls(parts.path.rstrip("/") or "/", parameters)
 
     def __str__(self) -> str:
         query = urlencode(self.parameters, safe=",:", quote_via=quote)
@@ -94,5 +102,39 @@ def _listed_fits(address: Address) -> Address:
     return Address(address.path, {"tab": "fits", **address.parameters}) if listing else address
 
 
+def _two_sides(address: Address) -> Address:
+    """Compare once had two sides: two periods of one dataset, or two datasets. `grade` marks a newer link."""
+    given = address.parameters
+    sides = [[given.get(f"{side}{end}", "") for end in ("start", "end")] for side in ("", "other_")]
+    if address.path != "/compare" or "grade" in given or not (given.get("other") or any(sides[1])):
+        return address
+    if (
+        "tab" in given
+        or given.get("other", "") not in ("", given.get("data", DEFAULT_DATASET))
+        or _overlap(sides)
+    ):
+        return address.changed({"tab": given.get("tab", "datasets"), "grade": True})
+    periods = (
+        ",".join("..".join(side) if any(side) else "rest" for side in sides) if any(map(any, sides)) else None
+    )
+    gone = dict.fromkeys(("start", "end", "other", "other_version", "other_start", "other_end"))
+    return address.changed(gone | {"grouping": "all", "periods": periods, "shown": "half_life"})
+
+
+def _overlap(sides: list[list[str]]) -> bool:
+    days = Calendar("daily")
+    try:
+        spans = [
+            (days.span(start or "1")[0], days.span(end or "9999")[1]) for start, end in sides if start or end
+        ]
+    except InputError:
+        return True  # the tab names what is wrong with the date
+    return len(spans) == 2 and max(spans)[0] <= min(spans)[1]
+
+
 # When a path or a setting is renamed, append the function that rewrites old links. They run in order.
-MIGRATIONS: tuple[Callable[[Address], Address], ...] = (_merged, _listed_fits)
+MIGRATIONS: tuple[Callable[[Address], Address], ...] = (
+    _merged,
+    _listed_fits,
+    _two_sides,
+)

@@ -14,6 +14,7 @@ class Entry:
     beneath: str = ""
     value: float | None = None  # at full precision, for a spreadsheet
     mark: str = ""  # such as a dagger, which a note explains
+    counts: str = ""  # a third line, only for downloads
 
 
 @dataclass(frozen=True)

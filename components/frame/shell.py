@@ -67,7 +67,7 @@ def _view_body(view: View[Any]) -> list[Any]:
     headings = [[index, view.page.sections[index].heading] for index in view.tab.indices]
     return [
         tabs(view),
-        html.Div([*second_datasets(view), *notices]),
+        html.Div([*(second_datasets(view) if view.tab.name == "datasets" else ()), *notices]),
         widgets.Sections(path=view.page.path, tab=view.tab.name, headings=headings),
     ]
 
@@ -117,9 +117,9 @@ def _draw_top(visit: Mapping[str, Any]) -> tuple[Any, ...]:
     heading = html.Div([html.H1(question), html.Div(notes, className="about")], className="heading")
     title = " · ".join([page.name if page else "Not found", *names, "One Price"])
     this = {"href": visit["href"], "number": visit.get("number")}
-    refused = {
-        name: address.parameters.get(name) for name in asked if asked[name] != address.parameters.get(name)
-    }
+    written = Address.as_written(str(visit["href"])).parameters  # an old link is brought up to date likewise
+    used = {name: address.parameters.get(name) for name in (*written, *asked)}
+    refused = {name: text for name, text in used.items() if text != written.get(name)}
     frame = widgets.Frame(visit=this, title=title, complete=not later, delivery=delivery, refused=refused)
     top = [
         *orjson.loads(to_json([bar, heading, html.Div(body)])),

@@ -162,6 +162,7 @@ def overview(view: EventsView) -> Iterator[Block]:
     except InputError as refusal:
         yield Caution(str(refusal), "grave")
         yield controls
+        yield from [Controls("grouping")] * bool(settings.grouping)
         yield from _dates(view)
         return
     if result:

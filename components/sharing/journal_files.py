@@ -35,8 +35,8 @@ def _rows(journal: Journal) -> Iterator[_Row]:
             yield _Row(
                 "figures", single(line.label, *texts), [None, *(entry.value for entry in line.entries)]
             )
-            if any(entry.beneath for entry in line.entries):
-                yield _Row("beneath", single("", *(entry.beneath for entry in line.entries)))
+            for smaller in zip(*((entry.beneath, entry.counts) for entry in line.entries), strict=True):
+                yield from [_Row("beneath", single("", *smaller))] * any(smaller)
 
 
 def notes_of(journal: Journal) -> str:

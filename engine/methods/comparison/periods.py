@@ -26,6 +26,7 @@ class Period:
 
     name: str
     spans: tuple[tuple[int, int], ...]
+    word: str = ""  # rest or dearths, if that gave the spans
 
     def rows(self, panel: Panel) -> Mask:
         """At a lower frequency, a row belongs where its middle lies."""
@@ -63,6 +64,7 @@ def _periods(text: str, panel: Panel) -> list[Period]:
         items.insert(0, REST)
     calendar, (first, last) = panel.own_calendar, _extent(panel)
     spans: dict[str, list[tuple[int, int]]] = {}
+    words: dict[str, str] = {}
     remainder = None
     for item in items:
         dates, *named = split_unquoted(item, ":", 1)
@@ -73,6 +75,7 @@ def _periods(text: str, panel: Panel) -> list[Period]:
             spans |= {f"{start}..{end}": [_own_span(start, end, panel)] for start, end in _phases(panel)}
             continue
         own = spans.setdefault(name or dates, [])
+        words[name or dates] = dates.casefold() * (dates.casefold() in (REST, DEARTHS) and not own)
         if dates.casefold() == REST:
             if remainder:
                 raise InputError(f"only one period can be the {REST}.")
@@ -91,7 +94,7 @@ def _periods(text: str, panel: Panel) -> list[Period]:
         if not left:
             raise InputError(f"the other periods cover every date, so there is no {REST}.")
         spans[remainder] += left
-    return [Period(name, tuple(sorted(own))) for name, own in spans.items()]
+    return [Period(name, tuple(sorted(own)), words.get(name, "")) for name, own in spans.items()]
 
 
 def _extent(panel: Panel) -> tuple[int, int]:

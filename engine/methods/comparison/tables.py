@@ -156,7 +156,11 @@ def comparison(panel: Panel, settings: ComparisonSettings) -> Result:
         tables,
         int(sum(seen.sum() for seen in used)),
         _notes(panel, parts),
-        summary={"finding": wording.finding(cells, changes), "goods": wording.goods},
+        summary={
+            "finding": wording.finding(cells, changes),
+            "goods": wording.goods,
+            "time_unit": time_unit(panel),
+        },
     )
 
 

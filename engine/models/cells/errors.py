@@ -35,7 +35,11 @@ class Runs:
         owners, members = [], []
         for period, rows in enumerate([*periods, ~np.any(periods, axis=0)]):
             if len(dates := np.flatnonzero(rows & dated)):
-                parts = np.array_split(dates, min(RUNS, len(dates)))
+                # Cells that have most of a period's dates share its runs, so that their errors line up.
+                cut = np.flatnonzero(rows) if len(dates) >= max(0.7 * rows.sum(), 2 * RUNS) else dates
+                parts = [
+                    run[dated[run]] for run in np.array_split(cut, min(RUNS, len(cut))) if dated[run].any()
+                ]
                 owners, members = owners + [period] * len(parts), members + parts
         averaging = np.zeros((len(members), len(dated)))
         for run, dates in enumerate(members):
@@ -95,21 +99,32 @@ class Errors:
 
     def margin(self, period: int) -> float:
         variance, quantile = self.variance(self.by_run[period])
-        return quantile * np.sqrt(variance) if self.freedom[period] else np.nan
+        # A market's usual gaps are partly this period's own, which hides that share of its wandering.
+        hidden = min(self.runs.lengths[self.runs.owner == period].sum() / self.runs.lengths.sum(), 0.8)
+        wandering = self._for_wandering(self.by_market[period]) / (1 - hidden)
+        return float(np.sqrt(quantile**2 * variance + wandering)) if self.freedom[period] else np.nan
 
     def margin_of_change(self, period: int) -> float:
-        """From the base. Wandering premiums outlast any run, and show in how markets' changes differ."""
+        """From the base."""
         parts = self.by_run[period] - self.by_run[0]
         variance, quantile = self.variance(parts)
         own = [np.linalg.norm(parts[self.runs.owner == owner]) for owner in (0, period)]
-        margin = quantile * np.sqrt(variance - 2 * self.shared[0, period] * own[0] * own[1])
-        effects = self.by_market[period] - self.by_market[0]
-        if self.wandering and (count := np.count_nonzero(effects)) > 2:
-            across = (
-                scipy.special.stdtrit(count - 1, 0.975) * np.linalg.norm(effects) * np.sqrt(1 - 1 / count)
-            )
-            margin += self.wandering * max(across - margin, 0)
-        return float(margin)
+        variance -= 2 * self.shared[0, period] * own[0] * own[1]
+        return float(
+            np.sqrt(quantile**2 * variance + self._for_wandering(self.by_market[period] - self.by_market[0]))
+        )
+
+    def _for_wandering(self, effects: Floats) -> float:
+        """A squared margin. Wandering outlasts any run, and shows in how markets differ: a jackknife."""
+        if (count := np.count_nonzero(effects)) < 3:
+            return 0.0
+        return float(
+            self.wandering
+            * scipy.special.stdtrit(count - 1, 0.975) ** 2
+            * (1 - 1 / count)
+            * effects
+            @ effects
+        )
 
     @property
     def swaying(self) -> tuple[int, ...]:

@@ -1,32 +1,26 @@
-"""Compare: two datasets, or two periods of one, read at a common frequency."""
+"""The tab of Compare that sets two datasets side by side, read at a common frequency."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from components.figures.speed import robustness as figures
-from components.frame.blocks import Block, Caution, Chart, Finding, Link, Table, Text
-from components.frame.page import Page, Section
-from components.frame.view import VERSION_LENGTH, NotDownloaded, NotReady, View, ready_dataset
-from components.pages.speed_lines import WHY_THEY_DIFFER, allowing_for_error, between_periods
+from components.frame.blocks import Block, Caution, Chart, Finding, Table, Text
+from components.frame.view import NotReady, View
+from components.pages.compare.link import CompareView
+from components.pages.speed_lines import WHY_THEY_DIFFER
 from components.server.results import Request
-from engine.core.common_settings import PeriodSettings
 from engine.core.dataset_settings import ABOUT_ONE_DATASET
 from engine.core.result import OK, Result
-from engine.core.settings import Dataset, setting
-from engine.core.settings import Text as Words
 from engine.core.wording import listed, number
-from engine.errors import InputError, SettingError
 from engine.methods.closing import CLOSING_SPEED
 from engine.methods.robustness import SUMMARY
 from engine.methods.robustness.summary import obstacles_to_comparing
-from engine.methods.robustness.variations import SummarySettings
 from engine.models.pair_model.windows import spoken_years
-from engine.panel import FREQUENCIES, Panel
-from engine.panel.resampling import available_frequencies
+from engine.panel import FREQUENCIES
 
 _FACTS = {
     "half_life_months": "Least-squares half-life, bias-corrected (months)",
@@ -43,67 +37,11 @@ _OWN = (*ABOUT_ONE_DATASET, "year_start", "neighbours")  # not imposed on anothe
 ROBUST = "allowing for error"
 
 
-class CompareSettings(SummarySettings):
-    other: Dataset = setting(None, "Compare with")
-    other_version: Words | None = setting(None, "Version of the second dataset")
-    other_start: Words | None = setting(None, "From", "The first date of the second side.")
-    other_end: Words | None = setting(None, "To", "The last date of the second side.")
-
-    def second(self, panel: Panel) -> Panel:
-        try:
-            return panel if self.other in (None, panel.about.id) else ready_dataset(str(self.other))
-        except NotDownloaded:
-            raise
-        except InputError as refusal:
-            raise SettingError("other", str(refusal)) from None
-
-    def choices(self, name: str, panel: Panel) -> Sequence[Any] | None:
-        if name == "frequency":
-            return [f for f in available_frequencies(panel) if f in available_frequencies(self.second(panel))]
-        return super().choices(name, panel)
-
-    def resolved(self, panel: Panel) -> Self:
-        second = self.second(panel)
-        version = second.fingerprint[:VERSION_LENGTH]
-        if self.other_version not in (None, version):
-            raise SettingError("other_version", "the link was made with another, so the numbers may differ.")
-        common = max(panel.calendar.frequency, second.calendar.frequency, key=FREQUENCIES.index)
-        if FREQUENCIES.index(self.frequency or common) < FREQUENCIES.index(common):
-            raise SettingError("frequency", f"the finest that both sides share is {common}.")
-        filled = {"frequency": self.frequency or common, "other": second.about.id, "other_version": version}
-        years = panel.calendar.years([panel.first, panel.last])
-        if second is panel and years[0] < years[1]:
-            filled |= self._unchosen_side(panel, int(years.sum() + 1) // 2)
-        checked = super(CompareSettings, self.replace(**filled)).resolved(panel)
-        try:
-            dates = PeriodSettings.parse({"start": checked.other_start, "end": checked.other_end}).resolved(
-                second
-            )
-        except SettingError as refusal:
-            raise SettingError(f"other_{refusal.name}", refusal.problem) from None
-        return checked.replace(other_start=dates.start, other_end=dates.end)
-
-    def _unchosen_side(self, panel: Panel, middle: int) -> dict[str, str]:
-        """Within one dataset: the dates after the first side or else before it, or else the two halves."""
-        filled = {} if self.start or self.end else {"end": str(middle - 1)}
-        if self.other_start or self.other_end:
-            return filled
-        if not filled:
-            dates = {name: getattr(self, name) for name in ("start", "end", "year_start")}
-            chosen = PeriodSettings.parse(dates).resolved(panel).prepare(panel)
-            if chosen.last < panel.last:
-                return {"other_start": panel.calendar.label(chosen.last + 1)}
-            if chosen.first > panel.first:
-                return {"other_end": panel.calendar.label(chosen.first - 1)}
-        return filled | {"other_start": str(middle)}
-
-
-CompareView = View[CompareSettings]
-
-
 def _requests(view: CompareView) -> tuple[Request, Request]:
-    settings, first = view.settings, view.request(SUMMARY)
+    settings = view.settings
     second = settings.second(view.dataset)
+    common = max(str(settings.frequency), second.calendar.frequency, key=FREQUENCIES.index)
+    first = view.request(SUMMARY, frequency=common)
     values = dict(first.settings) | {"start": settings.other_start, "end": settings.other_end}
     if second is not view.dataset:
         values = {name: value for name, value in values.items() if name not in _OWN}
@@ -160,15 +98,6 @@ def _finding(speeds: dict[str, pd.Series], *, comparable: bool) -> str:
     )
 
 
-def _periods(view: CompareView) -> dict[str, str | None]:
-    """The two sides of one dataset, the earlier first."""
-    settings = view.settings
-    spans = [(settings.start, settings.end), (settings.other_start, settings.other_end)]
-    before, after = sorted(spans, key=lambda span: view.dataset.calendar.span(str(span[0])))
-    names = ("before_start", "before_end", "after_start", "after_end")
-    return dict(zip(names, (*before, *after), strict=True)) | {"start": None, "end": None}
-
-
 def _overlap(requests: Sequence[Request]) -> list[str]:
     if requests[0].dataset is not requests[1].dataset:
         return []
@@ -192,8 +121,14 @@ def _mismatches(requests: Sequence[Request]) -> list[str]:
     return reasons
 
 
-def comparison(view: CompareView) -> Iterator[Block]:
-    requests, frequency = _requests(view), str(view.settings.frequency)
+def two_datasets(view: CompareView) -> Iterator[Block]:
+    if not view.settings.other:
+        yield Finding(
+            "Choose a second dataset, to see whose gaps closed faster at the frequency that both share."
+        )
+        return
+    requests = _requests(view)
+    frequency = requests[0].settings.as_text()["frequency"]
     results = [view.attempt_request(request) for request in requests]
     sides = {name: result for name, result in zip(_names(requests), results, strict=True) if result}
     if len(sides) < 2:
@@ -215,11 +150,7 @@ def comparison(view: CompareView) -> Iterator[Block]:
         for name, result in robust.items()
         if result.summary["pull"] == "none found"
     ]
-    one_dataset = requests[0].dataset is requests[1].dataset
-    if one_dataset and (change := between_periods(view, **_periods(view))):
-        yield Finding(allowing_for_error(change))
-    else:
-        yield Finding(_finding(speeds, comparable=not obstacles))
+    yield Finding(_finding(speeds, comparable=not obstacles))
     yield from map(Caution, [*obstacles, *_overlap(requests), *_mismatches(requests)])
     yield Chart(
         f"Half-lives from {frequency} prices, with 95% intervals",
@@ -245,18 +176,3 @@ def comparison(view: CompareView) -> Iterator[Block]:
     yield Table(
         "Side by side", pd.DataFrame({"Measure": list(_FACTS.values()), **facts}), "Medians over pairs."
     )
-    if one_dataset:
-        changes = _periods(view) | {"pairs": view.settings.pairs, "scope": "dataset"}
-        yield Link("Test the change on the same pairs, under every method", changes, "/robustness")
-
-
-PAGE = Page(
-    "/compare",
-    "Compare",
-    "Did gaps close faster in one place or period than in another?",
-    "trust",
-    30,
-    CompareSettings,
-    (Section("", comparison),),
-    rare=("pairs", "min_obs", "most_pairs", "draws"),
-)
