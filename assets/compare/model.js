@@ -40,9 +40,10 @@ export const snapped = ([first, last], { years }) =>
   years.at(-1) - years[0] < 20 ? [first, last] : [years.indexOf(years[first]), years.lastIndexOf(years[last])];
 
 /** One span is moved, or added as a new period if `at` is null. The others give way to it.
- * @param {Period[]} periods @param {number[] | null} at the period's place and the span's @param {number[]} span @returns {Period[]} */
-export function withSpan(periods, at, [first, last]) {
-  const beside = ([from, to]) =>
+ * @param {Period[]} periods @param {number[] | null} at the period's place and the span's @param {number[]} dragged @returns {Period[]} */
+export function withSpan(periods, at, dragged) {
+  const [first, last] = dragged;
+  const beside = (/** @type {number[]} */ [from, to]) =>
     [
       [from, Math.min(to, first - 1)],
       [Math.max(from, last + 1), to],

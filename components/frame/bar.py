@@ -148,7 +148,10 @@ def shared_bar(view: View[Any]) -> widgets.Bar:
             _markets(view) if "exclude" in fields else None,
             *(field(view, name) if name in fields else None for name in ("start", "end")),
             _period(view) if "start" in fields else None,
-            *(field(view, name) if name in fields else None for name in ("frequency", "lags")),
+            *(
+                field(view, name) if name in fields.keys() - view.page.rare else None
+                for name in ("frequency", "lags")
+            ),
             _edits(view),
             _more(view),
             share(view),

@@ -19,13 +19,13 @@ PAGE = Page(
     "Compare",
     "Here against there, then against now",
     "answer",
-    60,
+    15,
     CompareSettings,
     (
         Section("", overview, "What changed, and where?"),
         Section("Does it survive the checks?", firmness, tab="checks", when=has_changes),
         Section("And another dataset?", two_datasets, tab="datasets"),
     ),
-    rare=("pairs", "group_file", "grade", "min_obs", "most_pairs", "draws"),
+    rare=("pairs", "group_file", "grade", "lags", "min_obs", "most_pairs", "draws"),
     inline_seconds=12,
 )

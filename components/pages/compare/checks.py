@@ -1,6 +1,7 @@
 """The tab of Compare that shows each change under each of the Answer's checks."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 import pandas as pd
@@ -17,7 +18,7 @@ from components.pages.compare.journal import (
     titles,
 )
 from components.pages.compare.link import CompareView
-from engine.core.result import Result
+from engine.core.result import OK, Result
 from engine.core.wording import count, listed
 from engine.methods.comparison import COMPARISON
 from engine.methods.comparison.choices import MEASURES, Measure
@@ -37,13 +38,14 @@ def has_changes(view: CompareView) -> bool:
 
 def firmness(view: CompareView) -> Iterator[Block]:
     result, shown = view.run(COMPARISON, grade=True), view.settings.shown or "gap"
-    changes = result.tables["changes"].query("status == @OK")
+    changes = result.tables["changes"]
+    changes = changes[changes.status == OK]
     if changes.empty:
         yield Finding("There is no change to check: none could be estimated.")
         return
     fragile = changes[changes.strength == "fragile"]
     tried = result.tables["checks"].check.nunique()
-    culprits = fragile.rests_on.str.split("; ").explode().value_counts().index.tolist()
+    culprits = [name for name, _ in Counter("; ".join(fragile.rests_on).split("; ")).most_common()]
     yield Finding(
         f"{len(changes) - len(fragile)} of {count(len(changes), 'verdict')} on change survive every check. "
         f"{'The other turns' if len(fragile) == 1 else 'The others turn'} on {listed(culprits, 4)}."

@@ -30,7 +30,7 @@ def titles(result: Result) -> dict[Measure, str]:
         "gap": "Gap (%)",
         "half_life": f"Half-life ({result.summary['time_unit']})",
         "shock_size": "Size of shocks (%)",
-        "comovement": "Co-movement (correlation)",
+        "comovement": "Co-movement",
     }
 
 
@@ -102,6 +102,7 @@ def comparison_table(
     cells = cells[cells.measure.isin(measures) & ((cells.group_a == cells.group_b) | (not within))]
     ratios = {(row.group_a, row.group_b, row.period, row.measure): row for row in changes.itertuples()}
     periods, reasons, lines = list(dict.fromkeys(cells.period)), Reasons(), []
+    alone = cells.groupby(CELL).ngroups == 1
     for measure in measures:
         for (a, b), rows in cells[cells.measure == measure].groupby(CELL, sort=False):
             entries = [
@@ -115,11 +116,13 @@ def comparison_table(
                 for row in rows.itertuples()
             ]
             entries += [change_entry(ratios[a, b, period, measure], reasons) for period in periods[1:]]
-            lines.append(Line(cell_name(str(a), str(b)), entries, titles(result)[measure]))
+            name, title = cell_name(str(a), str(b)), titles(result)[measure]
+            lines.append(Line(title, entries) if alone else Line(name, entries, title))
     labels = [period_label(period) for period in periods]
+    over = [("", "Ratio")] if len(labels) == 2 else [(f"Ratio to {labels[0]}", label) for label in labels[1:]]
     journal = Journal(
-        "",
-        [("", label) for label in labels] + [(f"Ratio to {labels[0]}", label) for label in labels[1:]],
+        cell_name(cells.group_a.iloc[0], cells.group_b.iloc[0]) * alone,
+        [("", label) for label in labels] + over,
         lines,
         ["95% intervals in parentheses.", *mark_notes(lines), *reasons.notes],
         [

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from components.figures import comparison as figures
-from components.frame.blocks import Block, Caution, Chart, Controls, Finding, Fold, Link, Table, Text
+from components.frame.blocks import Beside, Block, Caution, Chart, Controls, Finding, Fold, Link, Table, Text
 from components.pages.compare.editor import editor
 from components.pages.compare.journal import CELL, comparison_table, titles
 from components.pages.compare.link import CompareView
@@ -18,7 +18,8 @@ from engine.methods.comparison.measuring import UNLIKE_UNITS
 from engine.methods.comparison.sentences import UNTOLD, clearness, period_label, stands_out
 from engine.wording.groups import cell_name
 
-MOST_ENTRIES, MOST_LINES = 40, 12  # in the table on the page; the rest are in a fold
+MOST_LINES = 15  # in the table on the page; the rest are in a fold
+PERIODS_BESIDE = 3  # up to here the table leaves room for the sentences beside it
 MOST_DRAWN = 6  # cells; with more, the picture keeps to those within groups
 
 
@@ -46,16 +47,19 @@ def overview(view: CompareView) -> Iterator[Block]:
     if (cells.status == UNLIKE_UNITS).any():
         yield Caution(view.panel.about.withheld("The size of gaps"))
     count, periods = cells.groupby(CELL).ngroups, cells.period.nunique()
-    fits = count * len(MEASURES) * (2 * periods - 1) <= MOST_ENTRIES and count * len(MEASURES) <= MOST_LINES
-    if fits or count == 1:
-        yield comparison_table(result)
-    yield from [Controls("shown")] * (count > 1 and (periods > 1 or not fits))
-    if not fits and count > 1:
-        yield comparison_table(result, [shown], within=count * (2 * periods - 1) > 1.5 * MOST_ENTRIES)
-    yield from map(Text, _sentences(result, shown) if count > 1 else _of_one_cell(result))
+    whole = count * len(MEASURES) <= MOST_LINES
+    table = (
+        comparison_table(result) if whole else comparison_table(result, [shown], within=count > MOST_LINES)
+    )
+    choice = [Controls("shown")] * (count > 1 and (periods > 1 or not whole))
+    said = [Text(sentence) for sentence in (_sentences(result, shown) if count > 1 else _of_one_cell(result))]
+    if said and periods <= PERIODS_BESIDE and (whole or periods < PERIODS_BESIDE):
+        yield Beside(table, *choice, *said)
+    else:
+        yield from (*choice, table, *said[: 2 if whole else None])
     if not result.summary["goods"] and (cells.status[cells.measure == "half_life"] == OK).any():
         yield from (block for block in isolation(view.quietly(CLOSING_SPEED)) if isinstance(block, Caution))
-    if not fits and count > 1:
+    if not whole:
         yield Fold("The whole table, for an article", [comparison_table(result)])
     if periods > 1:
         yield Fold("Every change, in words", list(_in_words(result)))
@@ -98,7 +102,7 @@ def _sentences(result: Result, shown: Measure) -> Iterator[str]:
         yield (
             _clearest(clear if len(clear) else contrasts).sentence
             if len(clear) or len(contrasts) == 1
-            else f"In no row did {MEASURES[shown]} clearly change more than in another, given how many there are."
+            else f"Among so many rows, {MEASURES[shown]} did not clearly change more in one than in another."
         )
 
 

@@ -11,7 +11,7 @@ from engine.errors import InputError
 from engine.methods.comparison.periods import halves
 from engine.models.grouping import GroupingSettings
 from engine.models.pair_model.pair_choice import WhichPairs
-from engine.panel import Panel
+from engine.panel import FREQUENCIES, Panel
 
 Measure = Literal["gap", "half_life", "shock_size", "comovement"]
 MEASURES: dict[Measure, str] = {
@@ -34,6 +34,13 @@ class ComparisonSettings(GroupingSettings, WhichPairs):
     grade: bool = setting(True, "Grade the changes", "Estimates each again under every check.")
 
     def resolved(self, panel: Panel) -> Self:
+        dataset = self.edited(panel)
+        if goods := [dataset.goods[name].calendar.frequency for name in self._goods(dataset)]:
+            coarsest = max(
+                dataset.calendar.frequency, self.frequency or goods[0], *goods, key=FREQUENCIES.index
+            )
+            if coarsest != self.frequency:
+                return self.replace(frequency=coarsest).resolved(panel)
         checked = super().resolved(panel).with_usual_grouping(panel)
         if checked.periods and checked.periods.strip():
             return checked
@@ -42,15 +49,18 @@ class ComparisonSettings(GroupingSettings, WhichPairs):
     def prepare(self, panel: Panel) -> Panel:
         """Where goods are the groups, each comes along, prepared alike and on the same rows."""
         prepared = super().prepare(panel)
-        try:
-            goods = self.goods_named(self.edited(panel))
-        except InputError:
-            return prepared
+        goods = self._goods(self.edited(panel))
         return (
             replace(prepared, goods={name: self._good(name, panel, prepared) for name in goods})
             if goods
             else prepared
         )
+
+    def _goods(self, dataset: Panel) -> list[str]:
+        try:
+            return self.goods_named(dataset)
+        except InputError:  # said when the groups are used
+            return []
 
     def _good(self, name: str, dataset: Panel, beside: Panel) -> Panel:
         nothing = replace(beside, prices=np.full(beside.prices.shape, np.nan))
@@ -63,5 +73,10 @@ class ComparisonSettings(GroupingSettings, WhichPairs):
         inside = (rows >= 0) & (rows < len(prices))
         prices[rows[inside]] = good.prices[inside]
         return replace(
-            good, first=beside.first, prices=prices, goods={}, about=replace(good.about, commodity=name)
+            good,
+            resampled_from=beside.resampled_from,
+            first=beside.first,
+            prices=prices,
+            goods={},
+            about=replace(good.about, commodity=name),
         )

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import scipy
 
@@ -116,7 +117,9 @@ class Wording:
             )
         limits = [row["ratio"], row["low"], row["high"]]
         if row["verdict"] == "no clear difference":
-            claim = f"{now}, {subject} did not clearly change more {places[0]} than {places[1]}, or less"
+            claim = (
+                f"{now}, the change in {subject} {places[0]} is not clearly different from that {places[1]}"
+            )
         else:
             first = abs(math.log(ratios[0])) > abs(math.log(ratios[1]))  # the larger change is named first
             if not first:
@@ -162,17 +165,25 @@ class Wording:
             places = [self.where(a, b).strip() for a, b in zip(found.group_a, found.group_b, strict=True)]
             where = " " * bool(places[0]) + listed(places)
             if len(found) == len(rows) > 1:
-                where = " for every good" if self.goods else " throughout"
+                where = " for every good" if self.goods else " for every set of pairs"
             elif len(found) > 2:
-                where = f" in {len(found)} of the {len(rows)} rows"
+                where = f" for {len(found)} of the {len(rows)} {'goods' if self.goods else 'sets of pairs'}"
             remarks = ["fragile"] * bool((found.strength == "fragile").all())
             remarks += ["perhaps by chance, among so many"] * (not stands_out(found, len(rows)).any())
-            if len(rows) == 1 and rows.measure.iloc[0] == "gap":
-                own = cells[cells.measure == "gap"].set_index("period").estimate
+            if rows.measure.iloc[0] == "gap":
+                most = found.iloc[int(np.abs(np.log(found.ratio)).argmax())]
+                own = cells[
+                    (cells.measure == "gap")
+                    & (cells.group_a == most.group_a)
+                    & (cells.group_b == most.group_b)
+                ]
                 before, after = (
-                    self.amount("gap", own[name]) for name in (rows.base.iloc[0], rows.period.iloc[0])
+                    self.amount("gap", own.estimate[own.period == name].item())
+                    for name in (most.base, most.period)
                 )
-                remarks.insert(0, f"{after} against {before}")
+                remarks.insert(
+                    0, f"{after} against {before}" + self.where(most.group_a, most.group_b) * (len(found) > 1)
+                )
             yield _CLAIMS[str(verdict)] + where + f" ({'; '.join(remarks)})" * bool(remarks)
 
     def _levels(self, cells: pd.DataFrame) -> str:

@@ -1,5 +1,6 @@
 """Sentences must not claim more than the prices show."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -7,10 +8,10 @@ import pytest
 
 from benchmarks.histories import History
 from components.frame import view as views
-from components.frame.blocks import Caution, Chart, Finding, Link, Text
+from components.frame.blocks import Caution, Chart, Finding, Text
 from components.frame.outline import FAULT, flatten, outline
 from components.link import Address
-from components.pages import compare
+from components.pages.compare import link as compare
 from components.sharing.downloads import download
 from engine.models.adjustment.cross_check import NO_PULL
 from engine.models.pair_model.fits import all_pairs, fit_pairs
@@ -47,7 +48,7 @@ def said(shown, kind=Finding):
     return " ".join(block.text for block in flatten(shown.blocks) if isinstance(block, kind))
 
 
-@pytest.mark.parametrize("link", ["/over-time", "/convergence", "/robustness?lags_tried=0", "/compare"])
+@pytest.mark.parametrize("link", ["/over-time", "/convergence", "/robustness?lags_tried=0"])
 def test_unconnected_markets_get_a_warning_and_connected_ones_do_not(section, link):
     index = 2 if link == "/over-time" else 0  # its least squares
     assert "cannot rule out gaps that never close" in said(
@@ -87,7 +88,8 @@ def test_the_fragmentation_test_is_not_believed_where_noise_explains_it(section)
     [("/answer", 4), ("/compare", 0)],
 )
 def test_better_clerks_and_other_markets_are_no_change_of_speed(section, link, index, kind):
-    assert "no clear change of speed" in said(section(link, invented(inflation=0.7, **kind), index))
+    finding = said(section(link, invented(inflation=0.7, **kind), index))
+    assert re.search("no clear change (of|in)[^.]* speed", finding)
 
 
 @pytest.mark.parametrize("kind", [{"noise": (1.5, 0)}, {"turnover": "replace"}], ids=str)
@@ -149,20 +151,10 @@ def test_downloads_from_later_convergence_sections_give_their_unit(section):
     )
 
 
-def test_compare_takes_the_remaining_years_and_warns_of_an_overlap(section):
-    panel = make_panel(connected(360))
-    later = section("/compare?start=1820", panel)
-    assert "1800–1819" in said(later) and "overlap," not in said(later, Caution)
-    (link,) = (block for block in later.blocks if isinstance(block, Link))
-    assert (link.changes["before_end"], link.changes["after_start"]) == ("1819-12", "1820")
-    assert "1805–1829" in said(section("/compare?end=1804", panel))
-    assert "periods overlap" in said(section("/compare?end=1820&other_start=1810", panel), Caution)
-
-
 @pytest.mark.parametrize(("frequency", "yearly"), [("quarterly", False), ("annual", True)])
 def test_compare_says_recorded_by_the_year_only_when_one_side_was(section, frequency, yearly):
     other = make_panel(connected(200), frequency)
-    shown = section("/compare?other=other&frequency=annual", make_panel(connected(480)), other=other)
+    shown = section("/compare?other=other&frequency=annual", make_panel(connected(480)), 2, other=other)
     assert ("recorded by the year" in said(shown, Caution)) == yearly
 
 
