@@ -57,7 +57,7 @@ function ReplicationPart({ pinned, upload }) {
       "p",
       { className: "muted" },
       "Settings, tables, citations and a script that gives the same numbers. ",
-      upload ? "It includes the uploaded prices. " : "Library data is named, not copied. ",
+      upload ? "It includes the uploaded prices, and any side file whole. " : "Library data is named, not copied. ",
       "Dropping it on the import page of another One Price restores this view.",
     ),
     files.length > 0 &&

@@ -155,7 +155,8 @@ def check(
 
     `entry` is the analysis in the zip's list of contents, and `compute(**changed_settings)` runs it.
     """
-    precision, result, reruns = entry["precision"], compute(), []
+    precision, result = entry["precision"], compute()
+    reruns: list[Any] = []
     seeds = [seed for seed in range(1, MOST_SEEDS + 2) if str(seed) != entry["settings"].get("seed")]
     for number, table in enumerate(entry["tables"]):
         file = f"{name}-{number}.csv"

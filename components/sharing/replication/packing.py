@@ -23,6 +23,7 @@ from components.sharing.replication.comparison import column_means, prices_diges
 from components.sharing.replication.opening import FORMAT_VERSION, MANIFEST
 from components.sharing.replication.script import script
 from engine.core import attachments, progress
+from engine.core.analysis import Analysis
 from engine.core.common_settings import PanelSettings
 from engine.core.references import bibtex_entries
 from engine.core.result import Result
@@ -67,7 +68,8 @@ def _with_answer(view: View[Any], used: list[tuple[Request, Result]]) -> list[st
     }
     progress.report(0.1, "Working out the Answer")
     said = ["The Answer for these markets and dates:"]
-    for analysis, (start, stop) in {ANSWER: (0.1, 0.25), ANSWER_CHECKS: (0.25, 0.4)}.items():
+    steps: dict[Analysis[Any], tuple[float, float]] = {ANSWER: (0.1, 0.25), ANSWER_CHECKS: (0.25, 0.4)}
+    for analysis, (start, stop) in steps.items():
         result = next((result for request, result in used if request.analysis is analysis), None)
         try:
             if result is None:
