@@ -6,19 +6,26 @@ from typing import Any
 import orjson
 
 from components.frame import widgets
-from components.frame.outline import WHOLE, outline
+from components.frame.blocks import Caution
+from components.frame.outline import FAULT, WHOLE, Outline, outline
 from components.frame.pieces import Pieces
 from components.frame.rendering import drawn
 from components.frame.view import View
 from components.server.cache import code_version, digest_key, shared_cache
 from components.server.hosting.config import config
 from components.server.hosting.turns import Busy, in_shared_turn
+from components.server.results import has_begun_to_arrive
+
+
+def _only_waits(section: Outline) -> bool:
+    unsettled = section.preliminary or section.cut_short or Caution(FAULT) in section.blocks
+    return bool(section.awaited) and not unsettled
 
 
 def section_pieces(view: View[Any], index: int, needs: int = WHOLE) -> tuple[Pieces, bool]:
     """At least the first `needs` blocks of a section, and whether they are all of it.
 
-    A section that is complete is cached, and identical requests render it once.
+    A section is cached if it is complete, or until a job that it offers has something to show.
     """
     versions = code_version("engine"), code_version("components"), config().prefix
     key = digest_key(
@@ -26,19 +33,28 @@ def section_pieces(view: View[Any], index: int, needs: int = WHOLE) -> tuple[Pie
     )
     cache = shared_cache()
 
+    def recalled() -> tuple[Pieces, bool] | None:
+        awaited, _, content = (cache.get(key) or b"").partition(b"\n")
+        if not content or any(map(has_begun_to_arrive, awaited.decode().split())):
+            return None
+        return Pieces.from_bytes(content), True
+
     def draw() -> tuple[Pieces, bool]:
         with cache.only_one("section", key):
-            if (content := cache.get(key)) is not None:
-                return Pieces.from_bytes(content), True
+            if found := recalled():
+                return found
             section = outline(view, index, needs)
             pieces = Pieces.of(drawn(section))
             # A second dataset is not in the key, and may be deleted while this one stays.
-            if section.complete and all(request.dataset is view.dataset for request, _ in section.used):
-                cache.set(key, pieces.to_bytes(), about=view.dataset.about.id)
+            requests = [*section.awaited, *(request for request, _ in section.used)]
+            if (section.complete or _only_waits(section)) and all(
+                r.dataset is view.dataset for r in requests
+            ):
+                awaited = " ".join(request.key for request in section.awaited).encode()
+                cache.set(key, awaited + b"\n" + pieces.to_bytes(), about=view.dataset.about.id)
             return pieces, not section.cut_short
 
-    content = cache.get(key)
-    return (Pieces.from_bytes(content), True) if content else in_shared_turn(f"{key} {needs}", draw)
+    return recalled() or in_shared_turn(f"{key} {needs}", draw)
 
 
 def deliver(view: View[Any], wanted: Mapping[int, int], held: Set[str]) -> dict[str, Any]:

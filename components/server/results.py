@@ -66,6 +66,11 @@ def preliminary_result(key: str) -> Result | None:
     return read_result(preliminary_path(key))
 
 
+def has_begun_to_arrive(key: str) -> bool:
+    """Whether there is a result of this key, final or preliminary."""
+    return kept_path(key).exists() or preliminary_path(key).exists() or shared_cache().get(key) is not None
+
+
 def store_result(request: Request, content: bytes) -> bool:
     """False if the cache had no room. A result that is to be kept raises OSError instead."""
     if not request.analysis.kept:

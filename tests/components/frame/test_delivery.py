@@ -7,13 +7,15 @@ import orjson
 from hypothesis import given
 from hypothesis import strategies as st
 
+from components.frame import delivery
 from components.frame.delivery import deliver
-from components.frame.outline import WHOLE
+from components.frame.outline import WHOLE, outline
 from components.frame.page import pages
 from components.frame.pieces import Pieces, to_json
 from components.frame.view import open_view
 from components.link import CARRIED, Address
 from components.server.hosting import turns
+from components.server.results import Request, compute
 from engine.core.dataset_settings import ABOUT_ONE_DATASET
 from engine.datasets import save_upload
 from tests.support import integrated_logs, make_panel
@@ -70,3 +72,12 @@ def test_a_busy_server_gives_cached_sections_and_says_why_it_draws_no_others(hom
 
 def test_every_choice_of_data_follows_the_reader_between_pages():
     assert set(ABOUT_ONE_DATASET) <= set(CARRIED)
+
+
+def test_a_section_that_offers_a_job_is_drawn_once_and_again_when_its_result_is_there(home, monkeypatch):
+    view, drawings = open_view(Address.parse("/dearth?data=england-simulated&end=1775")), []
+    monkeypatch.setattr(delivery, "outline", lambda *asked: drawings.append(outline(*asked)) or drawings[-1])
+    monkeypatch.setattr(Request, "seconds", 30)
+    assert all(b'"Job"' in to_json(deliver(view, {0: WHOLE}, set())) for _ in range(3)) and len(drawings) == 1
+    compute(drawings[0].awaited[0])
+    assert b'"finding"' in to_json(deliver(view, {0: WHOLE}, set())) and len(drawings) == 2
