@@ -1,13 +1,15 @@
 """The menu of the historian's questions and of methods by name, and a page's tabs."""
 
+from functools import lru_cache
 from typing import Any
 
 from dash import html
 
 from components.frame import widgets
 from components.frame.page import Group, Page, pages
+from components.frame.pieces import to_json
 from components.frame.view import View
-from components.link import Address
+from components.link import Address, site_url
 
 QUESTIONS: dict[Group, str] = {
     "levels": "How far apart were prices?",
@@ -60,6 +62,18 @@ def menu(address: Address, here: Page | None) -> list[Any]:
         _group("By method", main, "group methods"),
         widgets.Details(others, name="methods", title="More methods"),
     ]
+
+
+@lru_cache(maxsize=16)
+def _recent(path: str, parameters: tuple[tuple[str, str], ...], here: Page | None, _prefix: str) -> bytes:
+    return to_json(menu(Address(path, dict(parameters)), here))
+
+
+def menu_json(address: Address, here: Page | None) -> bytes:
+    """The menu is most of the work of a cached page, and a class asks for the same one together."""
+    if len(str(address)) > 2000:  # every entry repeats the link
+        return to_json(menu(address, here))
+    return _recent(address.path, tuple(address.parameters.items()), here, site_url(""))
 
 
 def questions() -> dict[str, dict[str, str]]:

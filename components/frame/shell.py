@@ -15,7 +15,7 @@ from components.frame import market_list, widgets
 from components.frame.bar import bar_without_view, second_datasets, share, shared_bar
 from components.frame.browser_code import ASSETS, module_tags
 from components.frame.delivery import deliver, in_sight
-from components.frame.menu import menu, questions, tabs
+from components.frame.menu import menu, menu_json, questions, tabs
 from components.frame.outline import FAULT, WHOLE
 from components.frame.page import pages
 from components.frame.pieces import to_json
@@ -131,7 +131,7 @@ def _draw_top(visit: Mapping[str, Any]) -> tuple[Any, ...]:
         "later": later,
         "held": sorted(held) if later else [],
     }
-    return orjson.loads(to_json(menu(address, page))), top, drawn
+    return orjson.loads(menu_json(address, page)), top, drawn
 
 
 def _draw_rest(drawn: Mapping[str, Any]) -> list[Any]:
