@@ -1,8 +1,9 @@
-"""How often the Answer is right on realistic histories: python -m benchmarks.hard_verdicts [SAMPLES [SEED
-[ONLY]]]
+"""How often the Answer is right on realistic histories.
 
-ONLY keeps the rows whose size and kind contain it. The constants of the closing curve, of episodes, steps and
-blocks were set on seeds 0 to 9; published figures use another.
+    python -m benchmarks.hard_verdicts [SAMPLES [GRADED [SEED [ONLY]]]]
+
+True verdicts are graded in the first GRADED samples, false ones in all. ONLY keeps the rows whose size and
+kind contain it. The constants of the closing curve, episodes, steps and blocks were set on seeds below 100.
 """
 
 import sys
@@ -21,7 +22,8 @@ from engine.datasets import load_dataset
 from engine.models.adjustment.speed import Speed, closing_speed
 from engine.models.blocks import find_blocks
 from engine.models.findings import Findings, find
-from engine.models.trials import is_firm
+from engine.models.grading import Grade
+from engine.models.trials import grades, is_firm, trials
 from engine.panel import Frequency, Panel
 from engine.panel.resampling import resample
 
@@ -31,6 +33,7 @@ CHANGES = {"gaps": ("narrowed", "widened"), "speed_change": ("faster", "slower")
 @dataclass
 class Sample:
     drawn: Drawn
+    graded: bool  # where grading is slow
 
     @cached_property
     def found(self) -> Findings:
@@ -42,6 +45,15 @@ class Sample:
     def firmly(self, question: str, *verdicts: str) -> bool:
         return self.says(question, *verdicts) and is_firm(self.found, question)
 
+    @cached_property
+    def grades(self) -> dict[str, Grade]:
+        return grades(self.found, list(trials(self.found)))
+
+
+def slowly(measure: "Measure") -> "Measure":
+    """A firm verdict must pass every check, which takes thirty times as long as finding it."""
+    return lambda sample: measure(sample) if sample.graded else np.nan
+
 
 Measure = Callable[[Sample], float]
 
@@ -52,6 +64,13 @@ def says(question: str, *verdicts: str) -> Measure:
 
 def firmly(question: str, *verdicts: str) -> Measure:
     return lambda sample: sample.firmly(question, *verdicts)
+
+
+def among_all(question: str, verdict: str) -> Measure:
+    """As `firmly`, where every question is graded and can share its checks."""
+    return slowly(
+        lambda sample: sample.says(question, verdict) and sample.grades[question].strength == "firm"
+    )
 
 
 def covers(sample: Sample) -> float:
@@ -101,21 +120,25 @@ NO_CHANGE: dict[str, Measure] = {"false gaps": says("gaps"), "false speed": says
 MEASURES: dict[str, dict[str, Measure]] = {
     "plain trade": {
         "neighbours": says("pull", "neighbours"),
-        "firm": firmly("pull", "neighbours"),
-        "firm half-life": firmly("speed", "estimated"),
-        "firm no change of gaps": firmly("gaps", "no clear change"),
-        "of speed": firmly("speed_change", "no clear change"),
+        "firm": among_all("pull", "neighbours"),
+        "firm half-life": among_all("speed", "estimated"),
+        "firm no change of gaps": among_all("gaps", "no clear change"),
+        "of speed": among_all("speed_change", "no clear change"),
         **NO_CHANGE,
         **HALF_LIFE,
         "false episode": lambda sample: bool(sample.found.episodes),
         "false blocks": blocks,
         "false step": lambda sample: bool(sample.found.record.steps),
     },
-    "band": {"neighbours": says("pull", "neighbours"), "firm": firmly("pull", "neighbours"), **NO_CHANGE},
+    "band": {
+        "neighbours": says("pull", "neighbours"),
+        "firm": slowly(firmly("pull", "neighbours")),
+        **NO_CHANGE,
+    },
     "band narrows": {
-        "firm narrowed": firmly("gaps", "narrowed"),
+        "firm narrowed": slowly(firmly("gaps", "narrowed")),
         "faster": says("speed_change", "faster"),
-        "firm": firmly("speed_change", "faster"),
+        "firm": slowly(firmly("speed_change", "faster")),
         "false slower": says("speed_change", "slower"),
     },
     "premiums wander": {
@@ -147,7 +170,7 @@ MEASURES: dict[str, dict[str, Measure]] = {
 }
 
 
-def rows(samples: int, seed: int, only: str) -> Iterator[list[object]]:
+def rows(samples: int, graded: int, seed: int, only: str) -> Iterator[list[object]]:
     for place, size in SIZES.items():
         for kind, measures in MEASURES.items():
             if only not in (name := f"{place}: {kind}."):
@@ -155,7 +178,7 @@ def rows(samples: int, seed: int, only: str) -> Iterator[list[object]]:
             outcomes = []
             for number in range(samples):
                 rng = np.random.default_rng([seed, number, zlib.crc32(name.encode())])
-                sample = Sample(KINDS[kind].draw(rng, size))
+                sample = Sample(KINDS[kind].draw(rng, size), number < graded)
                 outcomes.append([measure(sample) for measure in measures.values()])
             with warnings.catch_warnings(action="ignore"):  # a measure that never applies
                 shares = np.nanmean(np.array(outcomes, float), axis=0)
@@ -168,8 +191,8 @@ def rows(samples: int, seed: int, only: str) -> Iterator[list[object]]:
         yield ["England", "simulated", f"thinned overlaps {overlap:.0%}"]
 
 
-def main(samples: str = "100", seed: str = "100", only: str = "") -> None:
-    print_table(["Size", "Kind", "Share of samples"], rows(int(samples), int(seed), only))
+def main(samples: str = "100", graded: str = "100", seed: str = "100", only: str = "") -> None:
+    print_table(["Size", "Kind", "Share of samples"], rows(int(samples), int(graded), int(seed), only))
 
 
 if __name__ == "__main__":

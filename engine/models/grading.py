@@ -52,10 +52,10 @@ class Grade:
         return f"This is fragile: it turns on {listed(self.overturned_by, MOST_NAMED)}."
 
 
-def overturns(base: Claim, checked: Claim, moves: bool = True) -> bool:
+def overturns(base: Claim, checked: Claim) -> bool:
     """Whether a check tells another story, and does not merely tell the same one less precisely.
 
-    An estimate that `moves` by more than a factor of 1.5 does, unless the check is too vague to tell: its own
+    An estimate that moves by more than a factor of 1.5 does, unless the check is too vague to tell: its own
     interval is then much the wider, and holds the first estimate.
     """
     if math.isnan(checked.estimate):
@@ -69,11 +69,12 @@ def overturns(base: Claim, checked: Claim, moves: bool = True) -> bool:
     if not base.side:
         # Nothing was found. A check that only tips the interval over the null has changed nothing.
         return bool(checked.side) and abs(after - before) > min(widths) / 4
-    if checked.side != base.side and not after / before > 1 / FACTOR:
-        return True
-    if base.null == 0:
-        return moves and not 1 / FACTOR <= after / before <= FACTOR
-    return moves and abs(after - before) > math.log(FACTOR)
+    if checked.side != base.side:
+        return not after / before > 1 / FACTOR
+    # The verdict stands. Its size must move by more than the check's own doubt, and much of the way to
+    # nothing or as far again: a ratio of 0.2 and one of 0.3 tell the same story.
+    moved = not 1 / FACTOR <= after / before <= FACTOR and not checked.low <= base.estimate <= checked.high
+    return moved and (base.null == 0 or abs(after - before) > math.log(FACTOR))
 
 
 def grade(base: Claim, checked: Mapping[str, Claim]) -> Grade:

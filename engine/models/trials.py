@@ -57,6 +57,12 @@ def trials(found: Findings, questions: Sequence[str] = QUESTIONS) -> Iterator[Tr
             continue
         again = under(found, check)
         fewer = int(prices - np.isfinite(again.record.levels).sum())
+        if (
+            check.kind == "frequency"
+            and "speed_change" in asked
+            and _closes_within(found, again.record.panel.own_periods_per_row)
+        ):
+            asked = [question for question in asked if question != "speed_change"]
         for question in asked:
             claim = again.claim(question)
             against = (
@@ -65,6 +71,13 @@ def trials(found: Findings, questions: Sequence[str] = QUESTIONS) -> Iterator[Tr
             yield Trial(
                 check, question, claim, against and found.claim(question).verdict != "cannot tell", fewer
             )
+
+
+def _closes_within(found: Findings, periods: float) -> bool:
+    """Whether gaps did so in either of the periods compared: a coarser record then holds no news of the
+    change."""
+    change = found.change.comparison
+    return change.before.half_life < periods or change.after.half_life < periods
 
 
 def _against_pull(found: Findings, again: Findings) -> bool:
