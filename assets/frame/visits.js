@@ -9,30 +9,6 @@ import { sayWorking } from "./waiting.js";
 const root = document.documentElement;
 let visits = 0;
 
-const onRemembered = (listener) => {
-  address.news.addEventListener("remembered", listener);
-  return () => address.news.removeEventListener("remembered", listener);
-};
-
-widgets.PageLink = ({ text, href, title, current }) => {
-  const changes = React.useSyncExternalStore(onRemembered, () => address.standing.remembered);
-  return React.createElement(
-    "a",
-    { href: withChanges(href, changes), title, "aria-current": current ?? undefined },
-    text,
-  );
-};
-
-widgets.Tabs = ({ tabs, open }) => {
-  const h = React.createElement;
-  const here = React.useSyncExternalStore(onRemembered, address.here);
-  const tab = ([name, question]) => {
-    const href = withChanges(here, { ...address.standing.spent, tab: name || null, chart: null });
-    return h("li", { key: name }, h("a", { href, "aria-current": name === open ? "page" : undefined }, question));
-  };
-  return h("nav", { className: "tabs", "aria-label": "Questions on this page" }, h("ul", null, tabs.map(tab)));
-};
-
 // The page is "loading" until what is in sight is drawn, "partial" until the rest is, then "ready".
 function beginVisit() {
   const number = ++visits;

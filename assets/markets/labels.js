@@ -22,7 +22,7 @@ export function placeLabels(points, widthOf, order, forced, radius, box, segment
   const seen = (point) => point && point[0] >= 0 && point[0] <= width && point[1] >= 0 && point[1] <= height;
   for (const [x, y] of points.filter(seen)) take(x - radius / 2, y - radius / 2, x + radius / 2, y + radius / 2);
   take(0, 0, 210, 36); // the date
-  take(width - 40, 0, width, 130); // the buttons
+  take(width - 100, 0, width, 36); // the buttons
   const crossed = new Uint8Array(taken.length);
   for (const [one, other] of segments.filter((ends) => ends.some(seen))) {
     const steps = Math.ceil(Math.hypot(other[0] - one[0], other[1] - one[1]) / CELL) || 1;

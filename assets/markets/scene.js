@@ -80,7 +80,7 @@ class SceneMap {
     this.scene = scene;
     this.player.stop();
     const shape = Math.max(ground.size[0] / ground.size[1], 0.8);
-    this.host.style.cssText = `aspect-ratio: ${shape}; max-height: ${height - KEY_HEIGHT}px`;
+    this.host.style.cssText = `--shape: ${shape}; max-height: ${height - KEY_HEIGHT}px`;
     this.key.replaceChildren(...mapKey(scene.scale, scene.legend));
     controls.replaceChildren(...(player?.keys.length > 1 ? [this.player.element] : []));
     if (player) this.player.slider.ariaLabel = player.label;

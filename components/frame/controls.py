@@ -60,7 +60,7 @@ def field(view: View[Any], name: str) -> widgets.Field:
         kind=kind,
         value=[to_text(item) for item in value or ()] if kind == "several" else to_text(value),
         options=options,
-        placeholder="automatic" if value is None else "",
+        placeholder=("auto" if kind == "whole" else "automatic") if value is None else "",
         # Changing one market of a pair keeps the other, even where that one was only a default.
         also={partner: other} if (other := getattr(settings, partner, None)) else {},
     )

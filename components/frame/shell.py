@@ -15,7 +15,7 @@ from components.frame import market_list, widgets
 from components.frame.bar import bar_without_view, second_datasets, share, shared_bar
 from components.frame.browser_code import ASSETS, module_tags
 from components.frame.delivery import deliver, in_sight
-from components.frame.menu import menu, menu_json, questions, tabs
+from components.frame.menu import menu, menu_entries, questions, tabs
 from components.frame.outline import FAULT, WHOLE
 from components.frame.page import pages
 from components.frame.pieces import to_json
@@ -131,7 +131,7 @@ def _draw_top(visit: Mapping[str, Any]) -> tuple[Any, ...]:
         "later": later,
         "held": sorted(held) if later else [],
     }
-    return orjson.loads(menu_json(address, page)), top, drawn
+    return orjson.loads(to_json(menu(address))), top, drawn
 
 
 def _draw_rest(drawn: Mapping[str, Any]) -> list[Any]:
@@ -155,7 +155,7 @@ def _layout() -> html.Div:
             className="brand",
         ),
         html.Button("Menu", id="menu-button", className="button", **closed),
-        html.Nav(menu(Address("/"), None), id="menu", **labelled),
+        html.Nav(menu(Address("/")), id="menu", **labelled),
     ]
     gone = "The server is not answering. Start One Price again, then reload this page."
     page = [
@@ -184,6 +184,7 @@ def build() -> Dash:
         "template": TEMPLATE,
         "maxArchiveBytes": MAX_ARCHIVE_BYTES,
         "carried": CARRIED,
+        "menu": menu_entries(),
         "questions": questions(),
         "held": [name for name in HELD if name not in ROWS],
         "study": None

@@ -55,10 +55,10 @@ class Sections(Widget):
     properties = ("path", "tab", "headings")
 
 
-class PageLink(Widget):
-    """A link to another page, which also carries what was selected since the page was drawn."""
+class Menu(Widget):
+    """The menu. Its links hold the `carried` settings, and whatever was selected since the page was drawn."""
 
-    properties = ("text", "href", "title", "current")
+    properties = ("here", "carried")
 
 
 class Tabs(Widget):

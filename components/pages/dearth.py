@@ -217,7 +217,7 @@ PAGE = Page(
     30,
     DearthPageSettings,
     (
-        Section("", spikes, "When was there dearth?", methods=("Dearths",)),
+        Section("", spikes, "When was there dearth?", ahead=1, methods=("Dearths",)),
         Section("Did prices grow steadier?", volatility, tab="volatility", methods=("Volatility",)),
         Section(
             "How much did they rise between harvests?",

@@ -45,11 +45,11 @@ def _plain(heading: object) -> str:
 
 def market_keys(table: pd.DataFrame, ground: Ground) -> tuple[str, ...]:
     """The column of a table of markets, or the two of a table of pairs, told by what they hold."""
-    known, naming = pd.Index(ground.markets), {}
+    known, naming = set(ground.markets), {}
     for heading, dtype in table.dtypes.items():
         if dtype.kind == "O" and table.columns.is_unique:
-            names = pd.Series(table[heading].head(20_000).astype(str).dropna().unique())
-            if len(names := names[names != ""]) and names.isin(known).mean() > 0.5:
+            names = {str(cell) for cell in table[heading].array[:20_000].dropna().tolist()} - {""}
+            if 2 * len(names & known) > len(names):
                 naming[_plain(heading)] = heading
     for first, second in _PAIRS:
         if first in naming and second in naming:

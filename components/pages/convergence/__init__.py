@@ -12,7 +12,9 @@ PAGE = Page(
     30,
     PageSettings,
     (
-        Section("", overview.overview, "How fast, and when?", methods=("Panel convergence (mean group)",)),
+        Section(
+            "", overview.overview, "How fast, and when?", methods=("Panel convergence (mean group)",), ahead=1
+        ),
         Section("Did gaps close at all?", fragmentation.tests, tab="tests", methods=("CIPS tests",)),
         Section("Was my town connected?", ties.by_market, tab="markets"),
         Section(
@@ -21,7 +23,7 @@ PAGE = Page(
             tab="checks",
             methods=("Common shocks (CD test)",),
         ),
-        Section("Do pairs of markets tell the same story?", speed.pairwise, tab="checks"),
+        Section("Do pairs agree?", speed.pairwise, tab="pairs"),
     ),
     rare=("min_obs", "replications"),
 )

@@ -25,7 +25,7 @@ _IMPLIES = {BEGAN: "faster", QUICKENED: "faster", STOPPED: "slower", SLOWED: "sl
 
 
 def tests(view: PageView) -> Iterator[Block]:
-    quick = view.recall(ESTIMATES)
+    quick = view.quietly(ESTIMATES)
     where = place(view, quick.table)
     result = view.attempt(CONVERGENCE) if quick.table.cips.notna().any() else None
     windows = in_focus(view, (result or quick).table)

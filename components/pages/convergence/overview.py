@@ -46,8 +46,11 @@ def overview(view: PageView) -> Iterator[Block]:
         return
     windows = result.table
     estimated = windows.dropna(subset="beta")
-    finding, *rest = _one_region(view, result) if windows.region.nunique() == 1 else _regions(view, result)
-    yield from (finding, controls, *rest, *on_least_squares(result))
+    blocks = _one_region(view, result) if windows.region.nunique() == 1 else _regions(view, result)
+    yield next(blocks)  # the finding
+    yield controls
+    yield from blocks
+    yield from on_least_squares(result)
     yield from _unanswered(windows, windows.region.isin(estimated.region))
     yield own_regions
     if view.settings.window != "all":
@@ -58,10 +61,11 @@ def overview(view: PageView) -> Iterator[Block]:
 
 def _one_region(view: PageView, result: Result) -> Iterator[Block]:
     panel, windows, whole = view.panel, result.table, result.tables["whole_period"].iloc[0]
-    speed, robust = view.run(CLOSING_SPEED, pairs="all"), robust_windows(view)
+    speed = view.run(CLOSING_SPEED, pairs="all")
     papers = f" The paper's least squares gives {duration(whole.half_life, panel)}." * (whole.status == OK)
     yield Finding(speed.summary["sentence"] + papers)
     yield from isolation(speed)
+    robust = robust_windows(view)
     title = "Time for half of a gap from the average price to close"
     if len(windows) > 1:
         figure = speed_through_time(panel, robust.table, robust.tables["periods"], windows)

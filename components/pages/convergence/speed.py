@@ -109,7 +109,7 @@ def variant(table: pd.DataFrame, column: str) -> pd.DataFrame:
 
 
 def pairwise(view: PageView) -> Iterator[Block]:
-    regional, panel = view.recall(ESTIMATES), view.panel
+    regional, panel = view.quietly(ESTIMATES), view.panel
     result = view.attempt(PAIRWISE)
     if result is None:
         yield Controls("pairs")

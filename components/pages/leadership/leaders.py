@@ -28,7 +28,7 @@ from engine.errors import InputError
 from engine.methods.leadership import GRANGER, TODA_PHILLIPS
 from engine.panel import Panel
 
-MOST_ARROWS, MOST_BARS = 2000, 24
+MOST_ARROWS, MOST_BARS = 2000, 16
 SUSPECT_GAIN = 50.0
 FEW_PERIODS = 150  # below this, Toda-Yamamoto often misses a plain follower
 LINK_COLUMNS = {
@@ -217,14 +217,12 @@ def leaders(view: LeadershipView) -> Iterator[Block]:
         *([_ranking(markets)] if links.leads.any() else []),
     ]
     if pictures:
-        yield Beside(pictures[0], *_selected(view, links, leader))
+        yield Beside(pictures[0], *_selected(view, links, leader), *pictures[1:])
     yield from _doubts(links)
     if leader:
         yield from _coverage(view.panel, leader)
     if not mapped:
         yield Text(unplaced_note(view.panel))
-    elif pictures[1:]:
-        yield Fold("Every market, from leaders to followers", pictures[1:])
     harvests = " An earlier harvest does the same, unless you allow for seasons under More settings."
     yield Text(
         "Moving first (Granger causality) is not causing, and close ranks may be chance. A market also "

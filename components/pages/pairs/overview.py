@@ -53,7 +53,11 @@ def overview(view: View[PairsPageSettings]) -> Iterator[Block]:
     links = table[table.neighbours] if "neighbours" in table else table[:0]
     if can_map(panel) and 0 < len(links) <= MOST_LINKS:
         islands = [market for market in result.summary["islands"] if market in panel.geography.places]
-        remarks = [measure.reading, unplaced_note(panel)]
+        remarks = [
+            measure.reading,
+            "Darker is more closely tied." if measure.closer else "",
+            unplaced_note(panel),
+        ]
         remarks.append(f"Without a neighbour: {listed(islands)}." if islands else "")
         figure = figures.link_map(panel, links, settings.measure, settings.a, settings.b)
         reading, hint = " ".join(filter(None, remarks)), "Click a link to choose that pair."

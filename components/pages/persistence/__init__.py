@@ -16,6 +16,7 @@ PAGE = Page(
             "",
             overview.verdict_section,
             "Did shocks fade?",
+            ahead=1,
             methods=("Unit-root tests (ADF, KPSS)", "Cochrane's variance ratio"),
         ),
         Section(

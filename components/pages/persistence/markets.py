@@ -14,7 +14,7 @@ from engine.core.wording import count, duration, listed, number
 from engine.methods.persistence import PERSISTENCE_MAP
 from engine.methods.unit_roots import PANEL_UNIT_ROOTS, UNIT_ROOTS
 
-MOST_ROWS, MOST_LINKS = 24, 3000
+MOST_ROWS, MOST_LINKS = 16, 3000
 VERDICT_WORDS = {
     "shocks fade": "shocks faded in {}",
     "shocks probably fade": "they probably faded in {}",
@@ -54,7 +54,7 @@ def _ranking(view: PageView, measured: pd.DataFrame, reading: str) -> Chart:
         title,
         figures.measure_dots(list(rows.series), rows, selects),
         measured,
-        f"{reading} Lines are 95% bands.",
+        f"{reading} Lines are 95% bands.".strip(),
     )
 
 
@@ -99,8 +99,7 @@ def map_section(view: PageView) -> Iterator[Block]:
     yield controls
     reading = f"Cochrane's measure after {horizon}. Higher means that shocks lasted longer."
     if can_map(view.panel) and len(table) <= MOST_LINKS:
-        yield Beside(_map(view, table, reading), *_selected(view, table))
-        yield Fold("Ranked, with bands", [_ranking(view, measured, reading)])
+        yield Beside(_map(view, table, reading), *_selected(view, table), _ranking(view, measured, ""))
     else:
         yield _ranking(view, measured, reading)
     if absent := len(table) - len(measured):

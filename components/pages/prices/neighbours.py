@@ -86,6 +86,8 @@ def alike(view: PricesView) -> Iterator[Block]:
         )
     for note in settings.left_out(panel):
         yield Text(note)
+    if result and (resemblance := list(_resemblance(view))):
+        yield Fold("Which markets resembled their neighbours?", resemblance)
     yield Fold("See who counts as a neighbour", list(_neighbours(view)))
 
 
@@ -157,9 +159,9 @@ def _standing(row: pd.Series) -> str:
     )
 
 
-def local_clusters(view: PricesView) -> Iterator[Block]:
+def _resemblance(view: PricesView) -> Iterator[Block]:
     panel, settings = view.panel, view.settings
-    if not (result := view.recall(CLUSTERS)).summary["tested"]:
+    if not (result := view.attempt(CLUSTERS)) or not result.summary["tested"]:
         return
     date = panel.calendar.spoken(panel.first + settings.row(panel))
     chart = Chart(

@@ -45,12 +45,12 @@ def test_choosing_a_market_among_many_sends_little(home):
     rng = np.random.default_rng(0)
     places = {f"M{n}": (45 + 8 * rng.random(), 12 * rng.random()) for n in range(200)}
     data = save_upload(make_panel(integrated_logs(120, 200, rng), places=places), {}, {}, "owner")
-    every_section = dict.fromkeys(range(len(pages()["/prices"].sections)), WHOLE)
+    every_section = dict.fromkeys(pages()["/prices"].tabs[""].indices, WHOLE)
     first = deliver(open_view(Address("/prices", {"data": data, "a": "M1"})), every_section, set())
     second = deliver(
         open_view(Address("/prices", {"data": data, "a": "M2"})), every_section, set(first["pieces"])
     )
-    assert len(to_json(first)) > 200_000 and len(to_json(second)) < 60_000
+    assert len(to_json(second)) < len(to_json(first)) / 4
 
 
 def test_a_section_stops_at_the_blocks_in_sight_and_is_not_cached_so(home):

@@ -51,5 +51,4 @@ def test_a_tab_that_does_not_apply_is_neither_offered_nor_run(computed):
 
 
 def test_the_menu_leads_to_a_tab_by_its_methods_name(computed):
-    link = method_links(Address.parse("/prices?data=x&tab=other"))["A standard name"]
-    assert str(link) == "/tabbed?data=x&tab=why"
+    assert str(method_links()["A standard name"]) == "/tabbed?tab=why"

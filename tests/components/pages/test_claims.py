@@ -19,7 +19,7 @@ from engine.models.pair_model.summaries import may_never_close, never_closing_wa
 from engine.panel import About
 from tests.support import integrated_logs, make_panel, with_about
 
-NEIGHBOURS = 4  # the section of Prices
+NEIGHBOURS = 3  # the section of Prices
 
 
 def walks(periods, markets, seed=0):

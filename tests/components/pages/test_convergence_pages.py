@@ -77,13 +77,12 @@ def test_region_names_stay_text_in_charts(showing):
         assert "<b>Coast" not in drawn
 
 
-def test_a_warning_is_shown_once_a_tab_but_goes_with_every_download(showing):
+def test_a_warning_stands_where_it_bears_but_goes_with_every_download(showing):
     showing(make_panel(integrated_logs(60, 6, np.random.default_rng(1), 0.9)))
-    first, *_, same_tab = sections("/convergence?window=all")
+    first, tests, *_ = sections("/convergence?window=all")
     warning = first.used[0][1].warnings[0]
     assert warning in [caution.text for caution in of_kind(first, Caution)]
-    assert warning not in [caution.text for caution in of_kind(same_tab, Caution)]
-    assert f"Warning: {warning}" in download(same_tab, "0", "csv")[1].decode()
+    assert f"Warning: {warning}" in download(tests, "0", "csv")[1].decode()
 
 
 def test_drivers_words_the_known_effect(home):

@@ -24,6 +24,7 @@ type Site = {
   prefix: string;
   plotly: string;
   template: any;
+  menu: { first: string[][]; groups: [string, string[][]][]; methods: string[][]; more: string[][] };
   questions: Record<string, Record<string, string>>;
   carried: string[];
   held: string[];
