@@ -6,12 +6,15 @@ The baseline is one pass of NumPy over every pair's absolute gap at every date, 
 import tracemalloc
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 from benchmarks.histories import History
 from benchmarks.measure import print_table, timed
+from engine.cleaning.record import forget
+from engine.core.analysis import Analysis
 from engine.datasets import load_dataset
 from engine.methods.answer import ANSWER
 from engine.methods.gaps import GAP_INDEX
@@ -22,22 +25,27 @@ def every_gap(panel: Panel) -> list[float]:
     return [np.nansum(np.abs(row[:, None] - row)) for row in panel.logs]
 
 
-def measured(name: str, panel: Panel) -> list[object]:
+def measured(name: str, panel: Panel, graded: bool = False) -> list[object]:
+    def afresh(analysis: Analysis[Any], **settings: Any) -> None:
+        forget()
+        analysis.run(panel, **settings)
+
     baseline = timed(partial(every_gap, panel), 2)[0]
-    answer, index = (timed(partial(analysis.run, panel))[0] for analysis in (ANSWER, GAP_INDEX))
+    answer, index = timed(partial(afresh, ANSWER, grade=False))[0], timed(partial(afresh, GAP_INDEX))[0]
+    with_grades = timed(partial(afresh, ANSWER))[0] if graded else ""
     tracemalloc.start()
-    ANSWER.run(panel), GAP_INDEX.run(panel)
+    afresh(ANSWER, grade=graded)
     megabytes = tracemalloc.get_traced_memory()[1] / 1e6
     tracemalloc.stop()
-    return [name, answer, index, f"{answer / baseline:.1f}×", round(megabytes)]
+    return [name, answer, with_grades, index, f"{answer / baseline:.1f}×", round(megabytes)]
 
 
 def rows() -> Iterator[list[object]]:
     ANSWER.run(History(markets=6, periods=100).draw(np.random.default_rng(0)))  # SciPy loads on first use
     for name in ("finland-rye", "spain-wheat", "england-simulated", "europe-wheat"):
-        yield measured(name, load_dataset(name))
+        yield measured(name, load_dataset(name), graded=True)
     # Ten times the dates, and then ten times the pairs.
-    for markets, periods in [(100, 600), (100, 6000), (316, 600)]:
+    for markets, periods in [(100, 600), (100, 6000), (316, 600), (2000, 600)]:
         panel = History(markets, periods, inflation=0.2).draw(np.random.default_rng(0))
         yield measured(f"{markets} markets × {periods:,} months", panel)
 
@@ -45,5 +53,6 @@ def rows() -> Iterator[list[object]]:
 if __name__ == "__main__":
     with threadpool_limits(1):
         print_table(
-            ["Prices", "answer (s)", "gap-index (s)", "answer ÷ baseline", "Peak arrays (MB)"], rows()
+            ["Prices", "answer (s)", "graded (s)", "gap-index (s)", "answer ÷ baseline", "Peak arrays (MB)"],
+            rows(),
         )

@@ -130,6 +130,12 @@ def record_of(panel: Panel) -> Record:
     return record
 
 
+def forget() -> None:
+    """Drop the records that are kept."""
+    with _lock:
+        _recent.clear()
+
+
 def clean(panel: Panel) -> Record:
     """As `record_of`, for prices that are used once. Each price left out has one reason."""
     doubts = doubts_of(panel)

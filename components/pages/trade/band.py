@@ -95,6 +95,6 @@ def band(view: TradeView) -> Iterator[Block]:
         yield Text(_reading(view, row, unit))
     if len(slips):
         yield Text(
-            f"The fit leaves out {count(len(slips), 'gap')} that leapt away and straight back, as a "
-            f"miscopied price does: {listed(slips.date.tolist())}. Check the source."
+            f"The fit leaves out {count(len(slips), 'gap')} in which Data health doubts a price: "
+            f"{listed(slips.date.tolist())}. Check the source."
         )

@@ -1,9 +1,12 @@
 """The gap that the pair models see, and what in the data would mislead them."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
+from engine.cleaning.record import record_of
 from engine.methods.trade.fitting.estimation import FitTest
 from engine.methods.trade.model_choices import GapSettings
 from engine.models.band import MIN_CHANGES
@@ -22,6 +25,11 @@ _DICKEY_FULLER_10 = -2.57
 def pair_prices(panel: Panel, settings: GapSettings) -> Floats:
     prices = panel.select([str(settings.a), str(settings.b)]).prices
     return np.where(np.isnan(prices).any(axis=1, keepdims=True), np.nan, prices)
+
+
+def doubted_dates(panel: Panel, markets: Sequence[str | None]) -> NDArray[np.bool_]:
+    """Dates × these markets: the prices that Data health doubts."""
+    return record_of(panel).doubted[:, [panel.column(str(market)) for market in markets]]
 
 
 def pair_gap(panel: Panel, settings: GapSettings) -> Floats:

@@ -14,34 +14,11 @@ from numpy.typing import NDArray
 from engine.numerics.least_squares import Floats
 from engine.panel import Panel
 
-SLIP_SIZE = 3.5  # standard deviations of a change
 _LAGS = 3  # enough to mimic the short memory that recording noise or averaging adds
 _ROWS_PER_LAG = 30
 _BURN_IN = 50
 _SIGN_GROUPS = 6
 _CELLS_PER_BATCH = 200_000
-
-
-def slips(gap: Floats) -> NDArray[np.bool_]:
-    """Gaps that leap away and straight back, as miscopied prices do: alone, two together, or at an end.
-
-    A leap is judged against the usual change, or against the changes nearby if those are larger.
-    """
-    found, rows = np.zeros(len(gap), bool), np.flatnonzero(np.isfinite(gap))
-    changes = np.diff(gap[rows])
-    sizes = np.abs(changes)
-    moving = sizes > 1e-9 * np.abs(gap[rows]).max(initial=1e-3)
-    if moving.sum() < 10:
-        return found
-    nearby = scipy.ndimage.median_filter(sizes, 41, mode="mirror") / scipy.special.ndtri(0.75)
-    usual = np.maximum(nearby, np.quantile(sizes[moving], 0.75) / scipy.special.ndtri(0.875))
-    leaps = np.sign(changes) * (sizes > SLIP_SIZE * usual)
-    alone = np.pad(leaps[1:] * leaps[:-1] < 0, 1)
-    leaps[alone[1:] | alone[:-1]] = 0
-    first_of_two = np.pad(leaps[2:] * leaps[:-2] < 0, (1, 2))
-    found[rows] = alone | first_of_two | np.roll(first_of_two, 1)
-    found[rows[[0, -1]]] = (leaps[[0, -1]] != 0) & ~found[rows[[1, -2]]]
-    return found
 
 
 def orientation(gap: Floats) -> int:

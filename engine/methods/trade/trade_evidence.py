@@ -10,7 +10,7 @@ from functools import cache
 import numpy as np
 import scipy
 
-from engine.methods.trade.linear_gap import Floats, LinearGap, orientation, slips
+from engine.methods.trade.linear_gap import Floats, LinearGap, orientation
 from engine.numerics.significance import monte_carlo_p
 
 LEVEL = 0.05
@@ -71,14 +71,13 @@ def _statistics(gaps: Floats, log_ratios: Floats) -> Floats:
 def trade_p(
     prices: Floats, in_money: bool, waves: Floats, rng: np.random.Generator, draws: int = DRAWS
 ) -> float:
-    """The p-value of no trade ever, for periods × two prices.
+    """The p-value of no trade ever, for periods × two prices, without those that are doubted.
 
     Without trade, a gap may be linear in money or in logs, and inflation alone bends the latter when it is
     seen in money. So the null is whichever of the two fits better.
     """
     a, b = prices.T[:: orientation(np.log(prices[:, 0] / prices[:, 1]))]
     ratio = np.log(a / b)
-    ratio[slips(ratio)] = np.nan
     gap = np.where(np.isnan(ratio), np.nan, a - b) if in_money else ratio
     log_ratios = _log_ratios(float(np.nanmean(gap) / max(np.nanstd(gap), 1e-300)))
     observed = _statistics(gap[None], log_ratios)[0]

@@ -9,8 +9,8 @@ from engine.core.analysis import Analysis
 from engine.core.result import Result
 from engine.methods.trade.band.evidence import BandEvidence, band_evidence
 from engine.methods.trade.band.intervals import BandIntervals, band_intervals, reversal
-from engine.methods.trade.gaps import gap_unit, pair_cautions, pair_gap, pair_prices
-from engine.methods.trade.linear_gap import seasonal_waves, slips
+from engine.methods.trade.gaps import doubted_dates, gap_unit, pair_cautions, pair_gap
+from engine.methods.trade.linear_gap import seasonal_waves
 from engine.methods.trade.model_choices import GapSettings
 from engine.methods.trade.references import HANSEN, OBSTFELD_TAYLOR
 from engine.models.band import fit_band
@@ -32,8 +32,7 @@ def threshold(panel: Panel, settings: GapSettings) -> Result:
     recorded, unlike = pair_gap(panel, settings), panel.about.same_unit is False
     if unlike and np.isfinite(recorded).any():
         recorded = recorded - np.nanmean(recorded)
-    a, b = pair_prices(panel, settings).T
-    doubted = slips(np.log(a / b))
+    doubted = doubted_dates(panel, (settings.a, settings.b)).any(axis=1) & np.isfinite(recorded)
     gap = np.where(doubted, np.nan, recorded)
     band, evidence, bounds, noisy = fit_band(gap), BandEvidence(), BandIntervals(), False
     if not np.isnan(band.speed):
@@ -67,7 +66,10 @@ def threshold(panel: Panel, settings: GapSettings) -> Result:
     if evidence.p > LEVEL:
         notes.append("The test finds no band, so the edges are not costs and have no intervals.")
     if doubted.any():
-        notes.append(f"Gaps set aside as likely slips, and listed in the table “slips”: {doubted.sum()}.")
+        notes.append(
+            f"Gaps set aside because Data health doubts a price, and listed in the table “slips”: "
+            f"{doubted.sum()}."
+        )
     cautions = pair_cautions(panel, settings)
     if noisy:
         cautions.insert(
@@ -96,8 +98,8 @@ THRESHOLD = Analysis(
     threshold,
     "The price gap follows a random walk inside a band and closes a fixed share of its distance from the "
     "nearer edge each period outside it. The edges are found by least squares on a grid of quantiles of the "
-    "gap, from 5% to 95%, after setting aside one or two gaps that leap over 3.5 standard deviations "
-    "and straight back. The test against a linear autoregression is the largest robust t-ratio of the pull "
+    "gap, from 5% to 95%, after setting aside the prices that the checks of data health doubt. "
+    "The test against a linear autoregression is the largest robust t-ratio of the pull "
     "beyond nine candidate bands, controlling for seasons and for terms in the latest surprise, which absorb "
     "recording errors. The test and the intervals each use a recursive wild bootstrap with 499 draws. Only "
     "changes between consecutive observed periods are used.",

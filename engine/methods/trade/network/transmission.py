@@ -17,6 +17,7 @@ from engine.methods.trade.gaps import (
     POOR_FIT,
     WIDEST_INTERVAL,
     disowned,
+    doubted_dates,
     fit_cautions,
     price_cautions,
     trimmed,
@@ -175,7 +176,8 @@ def transmission(panel: Panel, settings: NetworkSettings) -> Result:
     if obstacle := _obstacle(prices):
         return Result({"transmission": _pair_table(prices, markets, obstacle)}, nobs)
     rng = np.random.default_rng(settings.seed)
-    p = pair_p_values(prices, seasonal_waves(panel)[: len(prices)], settings.seed)
+    trusted = trimmed(np.where(doubted_dates(panel, markets), np.nan, _prices(panel, settings)))
+    p = pair_p_values(trusted, seasonal_waves(panel)[: len(trusted)], settings.seed)
     isolated = isolated_markets(p)
     effort = settings.starts, settings.draws
     models, test = fit_network(prices, settings.moments == "shape", *effort, rng, isolated)

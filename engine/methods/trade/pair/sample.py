@@ -15,6 +15,7 @@ from engine.methods.trade.gaps import (
     NO_SIGN,
     NOT_IDENTIFIED,
     WIDEST_INTERVAL,
+    doubted_dates,
     gap_unit,
     pair_gap,
     pair_prices,
@@ -71,6 +72,7 @@ class PairSample:
     def p(self) -> float:
         """Of no trade ever."""
         prices, rng = pair_prices(self.panel, self.settings), np.random.default_rng([self.settings.seed, 1])
+        prices[doubted_dates(self.panel, (self.settings.a, self.settings.b)).any(axis=1)] = np.nan
         return trade_p(prices, self.settings.units == "price", seasonal_waves(self.panel), rng)
 
     @property

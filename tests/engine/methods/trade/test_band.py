@@ -8,7 +8,6 @@ from benchmarks.calibration.cases.trade import PAIR, linear_gap, miscopied, pair
 from engine.core.result import OK
 from engine.methods.trade import THRESHOLD
 from engine.methods.trade.band.evidence import band_evidence
-from engine.methods.trade.linear_gap import slips
 from engine.models.band import fit_band
 from tests.support import with_gaps
 
@@ -85,15 +84,12 @@ def test_a_band_is_found_and_bounded_despite_slips():
     assert row.half_life_low < 1 < row.half_life_high
 
 
-@pytest.mark.parametrize(
-    ("flaw", "set_aside"), [("none", True), ("noise", True), ("slips", True), ("slips", False)]
-)
-def test_bad_records_make_no_band(flaw, set_aside):
+@pytest.mark.parametrize("flaw", ["none", "noise", "slips"])
+def test_bad_records_make_no_band(flaw):
     """Slips are set aside first, but the test must withstand those that are missed."""
     rng, p = np.random.default_rng(5), []
     for _ in range(50):
         gap = with_gaps(linear_gap(rng, 300, 0.8, "steady", flaw, 0), 0.1, rng)
-        gap[slips(gap) & set_aside] = np.nan
         p.append(band_evidence(gap, np.empty((300, 0)), rng, 39).p)
     assert np.mean(np.array(p) <= 0.05) < 0.15
     assert 0.35 < np.mean(p) < 0.7
@@ -111,11 +107,3 @@ def test_unlike_units_withhold_the_edges_and_keep_the_test():
     unlike = replace(panel, prices=panel.prices * [12, 1], about=replace(panel.about, same_unit=False))
     same, other = (THRESHOLD.run(each, units="percent", **PAIR).table.iloc[0] for each in (panel, unlike))
     assert np.isnan(other.lower) and (other.p, other.half_life) == pytest.approx((same.p, same.half_life))
-
-
-@pytest.mark.parametrize("places", [[0], [1], [40], [40, 41], [40, 42], [98], [99]])
-def test_slips_are_found_alone_in_twos_and_at_the_ends(places):
-    gap = np.sin(np.arange(100.0))
-    gap[places] += 20
-    gap[60:] += 30  # a lasting step is no slip
-    assert np.flatnonzero(slips(gap)).tolist() == ([40, 41, 42] if places == [40, 42] else places)
