@@ -7,8 +7,8 @@ from itertools import combinations, permutations
 import numpy as np
 
 from benchmarks.measure import peak_memory, print_table, timed
-from engine.core.analysis import find_analysis
 from engine.datasets import is_ready, load_dataset
+from engine.methods import find_analysis
 from engine.methods.cointegration import COINTEGRATION
 from engine.methods.leadership import GRANGER
 from engine.models.relations.gapped_fit import Floats

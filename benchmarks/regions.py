@@ -10,8 +10,8 @@ from functools import partial
 from threadpoolctl import threadpool_limits
 
 from benchmarks.measure import peak_memory, print_table
-from engine.core.analysis import find_analysis
 from engine.datasets import load_dataset
+from engine.methods import find_analysis
 from engine.models import found_regions
 
 # Only to give the event study its work: these are not dates of anything.

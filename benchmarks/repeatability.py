@@ -15,7 +15,7 @@ from pathlib import Path
 
 from benchmarks.measure import print_table
 from components.sharing.replication.comparison import MOST_SEEDS, difference
-from engine.core.analysis import analyses
+from engine.methods import analyses
 from tests.support import ROOT
 
 OLD_PROCESSOR = {

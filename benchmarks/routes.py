@@ -14,8 +14,8 @@ import scipy
 from threadpoolctl import threadpool_limits
 
 from benchmarks.measure import peak_memory, print_table
-from engine.core.analysis import find_analysis
 from engine.core.attachments import save_attachment
+from engine.methods import find_analysis
 from engine.models.route_costs import route_costs
 from engine.panel import Calendar, Geography, Panel
 

@@ -5,9 +5,9 @@ One Price, import from submodules only, since a user's own `engine.py` may take 
 """
 
 from engine.api import load, run
-from engine.core.analysis import analyses
 from engine.core.result import Result
 from engine.errors import InputError
+from engine.methods import analyses
 from engine.panel import Panel
 
 __all__ = ["InputError", "Panel", "Result", "analyses", "load", "run"]

@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
-from engine.core.analysis import find_analysis
+from engine.core import services
 from engine.core.attachments import is_attachment_id, save_attachment
 from engine.core.common_settings import PanelSettings, PeriodSettings
 from engine.core.dataset_settings import held_by
@@ -17,7 +17,9 @@ from engine.core.route_settings import RouteSettings, route_library
 from engine.core.settings import Settings, to_text
 from engine.errors import InputError, SettingError
 from engine.gis.frames import as_geojson, as_markets_table, has_geometry, shapefile_bytes
+from engine.methods import find_analysis
 from engine.panel import Panel
+from engine.panel.about import Edit
 from engine.panel.editing import converted
 from engine.panel.quotes import kept_apart
 
@@ -38,6 +40,16 @@ _AFTER_READING: tuple[str, ...] = (
 )
 _AFTER_READING += tuple(RouteSettings.model_fields)
 _MAPS = ("boundaries", "border_map", "route_map")
+
+
+def _read_conversions(content: bytes, markets: Sequence[str]) -> tuple[tuple[Edit, ...], tuple[str, ...]]:
+    from engine.reading import read_conversions  # slow to load
+
+    return read_conversions(content, markets)
+
+
+services.read_conversions = _read_conversions
+services.find_regions = lambda dataset: find_analysis("found-regions").run(dataset).table
 
 
 def _named_bytes(file: Source, role: str = "") -> tuple[str, bytes]:

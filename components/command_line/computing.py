@@ -12,12 +12,12 @@ import pandas as pd
 
 from engine.api import EVERY_GOOD, JOINING, is_file_source, open_source, prices, run
 from engine.core import progress
-from engine.core.analysis import analyses, find_analysis
 from engine.core.common_settings import PanelSettings
 from engine.core.settings import Settings, to_text
 from engine.errors import InputError, SettingError
 from engine.export import to_csv
 from engine.gis.layers import LAYER_FORMATS, as_layer, layer_bytes
+from engine.methods import analyses, find_analysis
 from engine.panel import Panel
 
 if TYPE_CHECKING:

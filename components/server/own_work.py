@@ -14,7 +14,6 @@ from components.server.hosting.visitor import acting_owner, is_own_computer, own
 from components.server.jobs import board
 from components.sharing import short_links
 from engine.core import kept
-from engine.core.analysis import find_analysis
 from engine.core.attachments import remove_attachment
 from engine.core.dataset_settings import DatasetSettings
 from engine.core.wording import count, listed
@@ -33,6 +32,7 @@ from engine.datasets.claims import DELETED, dataset_path
 from engine.datasets.deleting import ANYBODY
 from engine.datasets.studies import store
 from engine.errors import InputError
+from engine.methods import find_analysis
 from engine.panel import Panel
 
 KEPT_DAYS = 30

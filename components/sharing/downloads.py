@@ -22,13 +22,13 @@ from components.sharing.drawn import numbers_drawn
 from components.sharing.journal_files import journal_latex, write_journal_excel
 from components.sharing.names import block_names, file_words, section_names, table_name
 from engine.core import progress
-from engine.core.analysis import find_analysis
 from engine.core.result import Result
 from engine.core.versions import RELEASE
 from engine.datasets import is_library
 from engine.errors import InputError
 from engine.export import require_excel_size, to_latex, write_csv, write_excel
 from engine.gis.layers import LAYER_FORMATS, Ground, as_layer, layer_bytes
+from engine.methods import find_analysis
 
 GONE = "That download is not part of this view, or its result is not ready. Reload the page and try again."
 # The formats, each with the number of cells that it writes in about a fifth of a second.

@@ -1,10 +1,7 @@
 """An analysis is declared once; links, controls, cache keys, commands and downloads derive from it."""
 
-import importlib
-import pkgutil
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from functools import cache
 from typing import Any, Generic, TypeVar
 
 from engine.core.kept import keep, kept_path, note_made_from, read_result, result_key
@@ -12,7 +9,6 @@ from engine.core.precision import EXACT, Precision
 from engine.core.references import Reference
 from engine.core.result import OK, Result
 from engine.core.settings import Settings
-from engine.errors import InputError
 from engine.panel import Panel
 from engine.panel.obstacles import obstacle
 
@@ -104,20 +100,6 @@ def _with_obstacle(result: Result, panel: Panel) -> Result:
     return result
 
 
-@cache
-def _import_methods() -> None:
-    methods = importlib.import_module("engine.methods")
-    for family in pkgutil.iter_modules(methods.__path__, "engine.methods."):
-        importlib.import_module(family.name)
-
-
-def analyses() -> dict[str, Analysis[Any]]:
-    """Every analysis that a family of methods declares or imports in its `__init__`, by name."""
-    _import_methods()
+def declared() -> dict[str, Analysis[Any]]:
+    """The analyses declared so far, by name. `engine.methods.analyses` gives them all."""
     return dict(sorted(_declared.items()))
-
-
-def find_analysis(name: str) -> Analysis[Any]:
-    if name not in (known := analyses()):
-        raise InputError(f"There is no analysis “{name}”. Choose from: {', '.join(known)}.")
-    return known[name]

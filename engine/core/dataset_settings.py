@@ -6,6 +6,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, StringConstraints
 
+from engine.core import services
 from engine.core.attachments import load_attachment
 from engine.core.edit_text import edits_as_text, parse_edits
 from engine.core.regrouping import regrouped
@@ -27,9 +28,7 @@ Conversions = Annotated[LongText, AfterValidator(lambda text: edits_as_text(pars
 
 
 def _conversions(attachment: str, panel: Panel) -> tuple[tuple[Edit, ...], tuple[str, ...]]:
-    from engine.reading import read_conversions  # the reader's own settings build on this package
-
-    return read_conversions(load_attachment(attachment), panel.markets_of_all_goods)
+    return services.read_conversions(load_attachment(attachment), panel.markets_of_all_goods)
 
 
 def _with_unit_stated(panel: Panel, text: str) -> Panel:

@@ -8,6 +8,7 @@ import string
 from collections.abc import Mapping
 from dataclasses import replace
 
+from engine.core import services
 from engine.core.settings import split_list, to_text
 from engine.errors import InputError
 from engine.panel import Panel
@@ -48,11 +49,9 @@ def _written_regions(dataset: Panel, text: str) -> dict[str, str]:
 
 
 def _found_regions(dataset: Panel) -> dict[str, str]:
-    from engine.core.analysis import find_analysis
-
     regions = _found.get(dataset.fingerprint)
     if regions is None:
-        table = find_analysis("found-regions").run(dataset).table.dropna(subset="region")
+        table = services.find_regions(dataset).dropna(subset="region")
         regions = {str(m): to_text(r) for m, r in zip(table.market, table.region, strict=True) if to_text(r)}
         if len(_found) > 32:
             _found.clear()

@@ -10,9 +10,9 @@ from functools import cache
 import numpy as np
 import pytest
 
-from engine.core.analysis import analyses
 from engine.core.attachments import save_attachment
 from engine.core.result import OK
+from engine.methods import analyses
 from engine.methods.trade.network.model import Network
 from tests.engine.invariance import CHANGES, FIRST_YEAR, MARKETS, Change, differences, seed_slack
 from tests.support import geojson, integrated_logs, make_panel

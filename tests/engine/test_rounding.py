@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from engine.core.analysis import find_analysis
 from engine.errors import InputError
+from engine.methods import find_analysis
 from tests.engine.test_invariance import EFFORT
 from tests.support import integrated_logs, make_panel
 

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from engine.core.analysis import analyses
 from engine.core.attachments import save_attachment
+from engine.methods import analyses
 from engine.panel import UnlikeUnits
 from tests.engine.test_invariance import cheap_settings, dataset, side_file
 from tests.support import with_about

@@ -13,9 +13,9 @@ from components.server.jobs import board
 from components.server.jobs.board import Order, State, Task
 from components.server.jobs.supervisor import supervise
 from components.server.results import Request, refuse_if_too_long, stored_result
-from engine.core.analysis import find_analysis
 from engine.datasets import is_library
 from engine.errors import InputError
+from engine.methods import find_analysis
 
 log = logging.getLogger(__name__)
 MAX_ACTIVE = 24

@@ -14,12 +14,12 @@ from components.server.hosting import guards
 from components.sharing.archives import Source, opened
 from components.sharing.replication.comparison import changed_data, check, closing_lines
 from engine.core import attachments
-from engine.core.analysis import find_analysis
 from engine.core.versions import versions
 from engine.core.wording import count
 from engine.datasets import import_dataset, load_dataset, panel_from_file
 from engine.errors import InputError
 from engine.files import write_atomically
+from engine.methods import find_analysis
 
 FORMAT_VERSION = 1
 MANIFEST = "oneprice-replication.json"

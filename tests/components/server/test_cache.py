@@ -8,7 +8,7 @@ import pytest
 from components.server import results
 from components.server.cache import Cache
 from components.server.results import Request, compute, stored_result
-from engine.core.analysis import find_analysis
+from engine.methods import find_analysis
 from tests.server import eventually
 from tests.support import ROOT, integrated_logs, make_panel
 

@@ -13,12 +13,12 @@ from components.server.hosting import own_computer, staging
 from components.server.hosting.own_computer import PRIVATE_PORT
 from components.sharing import backup, short_links
 from components.sharing.exports import Export
-from engine.core.analysis import find_analysis
 from engine.core.attachments import load_attachment, save_attachment
 from engine.core.kept import keep, kept_path, read_result, result_key
 from engine.core.result import Result
 from engine.datasets import all_uploads, list_uploads, load_dataset, save_upload, upload_originals
 from engine.errors import InputError
+from engine.methods import find_analysis
 from engine.panel import About
 from tests.server import draw_request
 from tests.support import integrated_logs, make_panel

@@ -6,9 +6,9 @@ import pandas as pd
 import pytest
 
 from components.sharing.replication.comparison import check, closing_lines, difference
-from engine.core.analysis import analyses
 from engine.core.precision import EXACT, OPTIMISED, SAMPLED, SIMULATED
 from engine.core.result import Result
+from engine.methods import analyses
 
 TABLE = "year,market,mean,low,high,ess\n1650,A,0.5,0.4,0.6,410.5\n1651,NA,inf,,,380.5\n"
 

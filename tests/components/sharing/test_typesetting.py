@@ -6,10 +6,10 @@ import subprocess
 import pandas as pd
 import pytest
 
-from engine.core.analysis import analyses
 from engine.core.references import bibtex_entries
 from engine.datasets import catalogue
 from engine.export import to_latex
+from engine.methods import analyses
 from engine.panel import About
 from tests.components.sharing.everything import every_section, every_table
 from tests.support import require

@@ -8,9 +8,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from engine.core.analysis import analyses
 from engine.errors import InputError
 from engine.export import to_csv
+from engine.methods import analyses
 from engine.reading import Question, ReadSettings, limits, read, read_table
 from tests.engine.reading.support import long, prices, question, reading, refusal, series, workbook
 from tests.support import make_panel, with_gaps
