@@ -23,7 +23,6 @@ from components.sharing.replication.comparison import column_means, prices_diges
 from components.sharing.replication.opening import FORMAT_VERSION, MANIFEST
 from components.sharing.replication.script import script
 from engine.core import attachments, progress
-from engine.core.analysis import Analysis
 from engine.core.common_settings import PanelSettings
 from engine.core.references import bibtex_entries
 from engine.core.result import Result
@@ -31,7 +30,7 @@ from engine.core.versions import RELEASE, versions
 from engine.datasets import export_dataset, is_library, library_sources, load_dataset, simulated
 from engine.errors import InputError
 from engine.export import to_csv, write_csv
-from engine.methods.answer import ANSWER, ANSWER_CHECKS
+from engine.methods.answer import ANSWER
 from engine.panel import Panel
 
 Results = dict[str, tuple[Request, Result]]
@@ -67,26 +66,21 @@ def _with_answer(view: View[Any], used: list[tuple[Request, Result]]) -> list[st
         name: text for name, text in view.settings.as_text().items() if name in PanelSettings.model_fields
     }
     progress.report(0.1, "Working out the Answer")
-    said = ["The Answer for these markets and dates:"]
-    steps: dict[Analysis[Any], tuple[float, float]] = {ANSWER: (0.1, 0.25), ANSWER_CHECKS: (0.25, 0.4)}
-    for analysis, (start, stop) in steps.items():
-        result = next((result for request, result in used if request.analysis is analysis), None)
-        try:
-            if result is None:
-                request = Request(analysis, view.dataset, analysis.resolve(view.dataset, values))
-                if (
-                    analysis is ANSWER_CHECKS
-                    and request.seconds > LONGEST_CHECKS
-                    and not stored_result(request)
-                ):
-                    return [*said, "What would change it is left out: start that on the Answer page first."]
-                refuse_if_too_long(request)
-                with progress.within(start, stop):
-                    used.append((request, result := compute(request)))
-        except InputError as refusal:
-            return [f"There is no Answer for these prices: {refusal}"]
-        said += [*result.notes, *result.table.get("sentence", ()), *result.warnings]
-    return list(dict.fromkeys(said))
+    ungraded = []
+    try:
+        request = Request(ANSWER, view.dataset, ANSWER.resolve(view.dataset, values))
+        if request.seconds > LONGEST_CHECKS and not stored_result(request):
+            request = Request(ANSWER, view.dataset, request.settings.replace(grade=False))
+            ungraded = ["What would change it is left out: start that on the Answer page first."]
+        refuse_if_too_long(request)
+        with progress.within(0.1, 0.4):
+            result = compute(request)
+    except InputError as refusal:
+        return [f"There is no Answer for these prices: {refusal}"]
+    if all(other.key != request.key for other, _ in used):
+        used.append((request, result))
+    said = [*result.notes, *result.table.sentence, *result.warnings, *ungraded]
+    return ["The Answer for these markets and dates:", *dict.fromkeys(said)]
 
 
 def _attachments_of(requests: Iterable[Request], sections: Sequence[Outline]) -> set[str]:
@@ -206,7 +200,7 @@ def _readme(
         release=RELEASE,
         versions=", ".join(f"{name} {number}" for name, number in versions().items() if name != "oneprice"),
         source=sections[0].source,
-        paragraphs="".join(f"\n{textwrap.fill(text, 105)}\n" for text in said),
+        paragraphs="".join(f"\n{textwrap.fill(text, 105, break_on_hyphens=False)}\n" for text in said),
         manifest=MANIFEST,
         omissions="".join(
             f"\nNot included, because {why}:\n  " + "\n  ".join(what) + "\n"

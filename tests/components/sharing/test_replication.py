@@ -59,8 +59,9 @@ def test_the_script_gives_the_same_numbers_and_notices_different_ones(view, tmp_
 def test_every_zip_carries_the_answer_and_what_would_change_it(view):
     archive = zipfile.ZipFile(io.BytesIO(replication.build(view)))
     readme = " ".join(archive.read("README.txt").decode().split())
-    assert "Over the whole period, half of a gap closed" in readme and "Data health doubts" in readme
-    assert any("answer-checks" in name for name in archive.namelist())
+    (file,) = (name for name in archive.namelist() if name.endswith("-answer-0.csv"))
+    answer = pd.read_csv(archive.open(file))
+    assert answer.strength.notna().any() and all(" ".join(text.split()) in readme for text in answer.sentence)
 
 
 def test_restoring_brings_back_the_dataset_its_original_and_the_view(view, tmp_path, monkeypatch):
