@@ -9,7 +9,7 @@ from typing import Any
 
 from dash import html
 
-from components.frame.blocks import Block, Caution, Chart, Finding, Link, Text
+from components.frame.blocks import Block, Caution, Chart, Finding, Link, Table, Text
 from components.frame.events import with_events
 from components.frame.outline import outline
 from components.frame.page import Page, Section
@@ -33,13 +33,15 @@ def _step(story: Mapping[str, Any], step: Mapping[str, Any], view: View[StorySet
     if view.settings.date and "date" in address.parameters:  # the reader has moved the map's slider
         address = address.changed({"date": view.settings.date})
     target = open_view(address)
-    source = outline(target, step.get("section", target.tab.indices[0]))
+    source = outline(target, target.tab.indices[0])
     view.used |= source.view.used
     view.awaited |= source.view.awaited
     yield Text(step["text"])
     yield from [block for block in source.blocks if isinstance(block, Finding)][:1]
     yield from (block for block in source.blocks if isinstance(block, Caution))
-    charts = [block for block in source.downloads if isinstance(block, Chart)]
+    charts = [block for block in source.downloads if isinstance(block, Chart) and not step.get("table")]
+    if step.get("table"):  # the whole one comes after any part of it
+        yield from [block for block in source.downloads if isinstance(block, Table) and block.journal][-1:]
     for chart in charts[:1]:
         figure = with_events(chart.figure, source.view.events, source.view.panel)
         yield replace(chart, figure=figure, hint="")  # clicks lead to detail that a story does not show

@@ -27,5 +27,5 @@ PAGE = Page(
         Section("And another dataset?", two_datasets, tab="datasets"),
     ),
     rare=("pairs", "group_file", "grade", "lags", "min_obs", "most_pairs", "draws"),
-    inline_seconds=12,
+    inline_seconds=8,
 )

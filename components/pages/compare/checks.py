@@ -13,6 +13,7 @@ from components.pages.compare.journal import (
     Reasons,
     change_entry,
     mark_notes,
+    period_labels,
     period_notes,
     printed,
     titles,
@@ -23,7 +24,6 @@ from engine.core.wording import count, listed
 from engine.methods.comparison import COMPARISON
 from engine.methods.comparison.choices import MEASURES, Measure
 from engine.methods.comparison.periods import DEARTHS, PHASES
-from engine.methods.comparison.sentences import period_label
 from engine.wording.groups import cell_name
 
 TITLE = "The changes under each check"
@@ -100,8 +100,9 @@ def checks_table(
                         title,
                     )
                 )
+    labels = period_labels(result)
     notes = [
-        f"Ratios to {period_label(changes.base.iloc[0])}. A blank: the check does not touch that column.",
+        f"Ratios to {labels[changes.base.iloc[0]]}. A blank: the check does not touch that column.",
         *["‡ This check overturns the verdict."] * bool(checks.overturns.any()),
         *mark_notes(lines),
         *reasons.notes,
@@ -109,7 +110,7 @@ def checks_table(
     ]
     printed_table = Journal(
         "",
-        [(cell_name(a, b), period_label(period)) for a, b, period in heads],
+        [(cell_name(a, b), labels[period]) for a, b, period in heads],
         lines,
         notes,
         period_notes(result),

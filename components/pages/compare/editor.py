@@ -11,7 +11,6 @@ from engine.core.settings import split_list
 from engine.errors import InputError, SettingError
 from engine.methods.comparison.layout import are_goods
 from engine.methods.comparison.periods import DEARTHS, PHASES, Period, halves, periods_from
-from engine.methods.comparison.sentences import period_label
 from engine.models import grouping
 from engine.models.grouping import ALL, REST, quoted
 from engine.panel import Calendar, Panel
@@ -64,10 +63,13 @@ def _groups(view: CompareView) -> list[dict[str, Any]]:
 
 def _period(period: Period, panel: Panel) -> dict[str, Any]:
     """`word` is kept in place of the dates while they are not moved."""
-    calendar, label = panel.own_calendar, period_label(period.name)
-    days = [calendar.days(span).astype(str).tolist() for span in period.spans]
-    named = period.name if label == period.name and not period.name.isdigit() else ""
-    return {"label": label, "name": named, "word": period.word, "days": days}
+    days = [panel.own_calendar.days(span).astype(str).tolist() for span in period.spans]
+    return {
+        "label": period.label(panel),
+        "name": period.name * period.named,
+        "word": period.word,
+        "days": days,
+    }
 
 
 def _date(calendar: Calendar, period: int, side: int) -> str:

@@ -12,7 +12,7 @@ from components.frame.journal import Entry, Journal, Line
 from engine.core.result import OK, Result
 from engine.methods.comparison import COMPARISON
 from engine.methods.comparison.choices import MEASURES, Measure
-from engine.methods.comparison.sentences import UNCLEAR, UNTOLD, period_label
+from engine.methods.comparison.sentences import UNCLEAR, UNTOLD
 from engine.wording.groups import cell_name
 
 CELL = ["group_a", "group_b"]
@@ -78,13 +78,15 @@ def mark_notes(lines: Sequence[Line]) -> list[str]:
     return [f"{mark} {meaning}" for mark, meaning in meanings.items() if mark in marks]
 
 
+def period_labels(result: Result) -> dict[str, str]:
+    return dict(zip(result.tables["periods"].period, result.tables["periods"].label, strict=True))
+
+
 def period_notes(result: Result) -> list[str]:
     """What the names of periods stand for."""
     dates = result.tables["periods"].assign(span=lambda table: table.start + " to " + table.end)
-    spans = dates.groupby("period", sort=False).span.agg(", ".join)
-    return [
-        f"{period_label(str(name))}: {span}." for name, span in spans.items() if not str(name)[0].isdigit()
-    ]
+    spans = dates.groupby("label", sort=False).span.agg(", ".join)
+    return [f"{label}: {span}." for label, span in spans.items() if not str(label)[-1].isdigit()]
 
 
 def _group_notes(result: Result) -> list[str]:
@@ -118,7 +120,7 @@ def comparison_table(
             entries += [change_entry(ratios[a, b, period, measure], reasons) for period in periods[1:]]
             name, title = cell_name(str(a), str(b)), titles(result)[measure]
             lines.append(Line(title, entries) if alone else Line(name, entries, title))
-    labels = [period_label(period) for period in periods]
+    labels = list(period_labels(result).values())
     over = [("", "Ratio")] if len(labels) == 2 else [(f"Ratio to {labels[0]}", label) for label in labels[1:]]
     journal = Journal(
         cell_name(cells.group_a.iloc[0], cells.group_b.iloc[0]) * alone,

@@ -7,7 +7,7 @@ import pandas as pd
 from components.figures import comparison as figures
 from components.frame.blocks import Beside, Block, Caution, Chart, Controls, Finding, Fold, Link, Table, Text
 from components.pages.compare.editor import editor
-from components.pages.compare.journal import CELL, comparison_table, titles
+from components.pages.compare.journal import CELL, comparison_table, period_labels, titles
 from components.pages.compare.link import CompareView
 from components.pages.speed_lines import isolation
 from engine.core.result import OK, Result
@@ -15,7 +15,7 @@ from engine.methods.closing import CLOSING_SPEED
 from engine.methods.comparison import COMPARISON
 from engine.methods.comparison.choices import MEASURES, Measure
 from engine.methods.comparison.measuring import UNLIKE_UNITS
-from engine.methods.comparison.sentences import UNTOLD, clearness, period_label, stands_out
+from engine.methods.comparison.sentences import UNTOLD, clearness, stands_out
 from engine.wording.groups import cell_name
 
 MOST_LINES = 15  # in the table on the page; the rest are in a fold
@@ -73,7 +73,7 @@ def picture(result: Result) -> Chart:
         cells = cells[cells.group_a == cells.group_b]
     drawn = cells.assign(
         name=[cell_name(a, b) for a, b in zip(cells.group_a, cells.group_b, strict=True)],
-        label=cells.period.map(period_label),
+        label=cells.period.map(period_labels(result)),
     )
     return Chart(
         "Four measures of integration, like for like",

@@ -7,6 +7,7 @@ import numpy as np
 from engine.methods.comparison.choices import MEASURES, Measure
 from engine.methods.comparison.layout import Part
 from engine.models.adjustment.speed import whole_curve
+from engine.models.cells.clerks import GAP_PER_NOISE, SHOCK_PER_NOISE, allowing_for_clerks
 from engine.models.cells.estimates import Measured
 from engine.models.cells.gap import gap_in_periods, period_means
 from engine.models.cells.shocks import Shocks, shock_levels, shocks_in_periods
@@ -49,7 +50,12 @@ class Measurer:
         if self.one_unit(cell):
             gap = gap_in_periods(self.record.levels[:, columns], pairs, self.rows, self._root(speed))
         size, comovement = shocks_in_periods(self.shocks.select(columns), pairs, self.rows)
-        return {"gap": gap, "half_life": speed, "shock_size": size, "comovement": comovement}
+        return {
+            "gap": allowing_for_clerks(gap, gap, speed, GAP_PER_NOISE, 0.5),
+            "half_life": speed,
+            "shock_size": allowing_for_clerks(size, size, speed, SHOCK_PER_NOISE, 0.5),
+            "comovement": allowing_for_clerks(comovement, size, speed, SHOCK_PER_NOISE, -1),
+        }
 
     def remeasure(self, cell: Cell, first: dict[Measure, Measured]) -> dict[Measure, Measured]:
         """The measures that were `first` found, for a check: new estimates, at less cost."""

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import pairwise
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from engine.errors import InputError, SettingError
 from engine.models.dearths import DearthSettings, dearths
 from engine.models.findings import find
 from engine.models.grouping import ALL, LONGEST_NAME, REST, Mask, split_unquoted, unquoted
+from engine.models.pair_model.windows import spoken_years
 from engine.panel import Calendar, Panel
 
 DEARTHS, PHASES = "dearths", "phases"
@@ -27,6 +28,19 @@ class Period:
     name: str
     spans: tuple[tuple[int, int], ...]
     word: str = ""  # rest or dearths, if that gave the spans
+    named: bool = False  # or `name` is what was typed for its dates
+
+    def label(self, panel: Panel) -> str:
+        """As a heading: its name, its (harvest) years, or its first and last dates."""
+        if self.named or self.word:
+            return self.name if self.named else {REST: "Other dates", DEARTHS: "Dearths"}[self.word]
+        calendar, (first, last) = panel.own_calendar, self.spans[0]
+        years = calendar.years([first - 1, first, last, last + 1])
+        extent = _extent(panel) if years[2] - years[1] > 2 else (None, None)
+        if (years[0] < years[1] or first == extent[0]) and (years[2] < years[3] or last == extent[1]):
+            return spoken_years(calendar, first, last)
+        dates = " to ".join(dict.fromkeys(map(calendar.spoken, (first, last))))
+        return re.sub("(?<=[A-Z][a-z]{2})[a-z]+", "", dates)
 
     def rows(self, panel: Panel) -> Mask:
         """At a lower frequency, a row belongs where its middle lies."""
@@ -65,7 +79,7 @@ def _periods(text: str, panel: Panel) -> list[Period]:
     calendar, (first, last) = panel.own_calendar, _extent(panel)
     spans: dict[str, list[tuple[int, int]]] = {}
     words: dict[str, str] = {}
-    remainder = None
+    names, remainder = set(), None
     for item in items:
         dates, *named = split_unquoted(item, ":", 1)
         dates, name = dates.strip(), unquoted("".join(named))
@@ -74,6 +88,7 @@ def _periods(text: str, panel: Panel) -> list[Period]:
         if dates.casefold() == PHASES:
             spans |= {f"{start}..{end}": [_own_span(start, end, panel)] for start, end in _phases(panel)}
             continue
+        names.add(name)
         own = spans.setdefault(name or dates, [])
         words[name or dates] = dates.casefold() * (dates.casefold() in (REST, DEARTHS) and not own)
         if dates.casefold() == REST:
@@ -94,7 +109,9 @@ def _periods(text: str, panel: Panel) -> list[Period]:
         if not left:
             raise InputError(f"the other periods cover every date, so there is no {REST}.")
         spans[remainder] += left
-    return [Period(name, tuple(sorted(own)), words.get(name, "")) for name, own in spans.items()]
+    return [
+        Period(name, tuple(sorted(own)), words.get(name, ""), name in names) for name, own in spans.items()
+    ]
 
 
 def _extent(panel: Panel) -> tuple[int, int]:
@@ -124,8 +141,7 @@ def _span(text: str, panel: Panel) -> tuple[int, int]:
 
 
 def _refuse_overlaps(spans: dict[str, list[tuple[int, int]]], calendar: Calendar) -> None:
-    named = [(name, span) for name, own in spans.items() for span in own]
-    for (one, a), (other, b) in combinations(named, 2):
+    for (a, one), (b, other) in pairwise(sorted((span, name) for name, own in spans.items() for span in own)):
         if (start := max(a[0], b[0])) <= (end := min(a[1], b[1])):
             shared = " to ".join(dict.fromkeys(calendar.labels([start, end])))
             raise InputError(

@@ -1,7 +1,6 @@
 """What each change and contrast allows one to say."""
 
 import math
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -13,10 +12,10 @@ import scipy
 from engine.core.result import OK
 from engine.core.wording import listed, number, time_unit
 from engine.methods.comparison.choices import MEASURES, Measure
-from engine.methods.comparison.periods import DEARTHS
+from engine.methods.comparison.periods import DEARTHS, Period
 from engine.models.cells.estimates import Change, Figure
 from engine.models.grading import Grade
-from engine.models.grouping import ALL, REST
+from engine.models.grouping import REST
 from engine.numerics.significance import Z_95
 from engine.panel import Panel
 from engine.wording.groups import cell_words
@@ -46,34 +45,12 @@ _SUBJECTS = {
     "shock_size": "the size of shocks",
     "comovement": "co-movement",
 }
-_DATES = re.compile(r"[-0-9 ]*(\.\.[-0-9 ]*)?")
 
 
 def verdict_of(measure: Measure, change: Change) -> str:
     if change.direction:
         return VERDICTS[measure][change.direction > 0]
     return UNCLEAR if change.status == OK else UNTOLD
-
-
-def period_label(name: str) -> str:
-    """As a heading: 1814–1840 for `1814..1840`."""
-    if not _DATES.fullmatch(name):
-        return {REST: "Other dates", DEARTHS: "Dearths", ALL: "All dates"}.get(name, name)
-    start, dots, end = (part.strip() for part in name.partition(".."))
-    if dots and not (start and end):
-        return f"From {start}" if start else f"To {end}"
-    return f"{start} to {end}" if dots and "-" in name else start + "–" * bool(dots) + end
-
-
-def _during(name: str) -> str:
-    if not _DATES.fullmatch(name):
-        return {REST: "at other times", DEARTHS: "in the dearths", ALL: "over all dates"}.get(
-            name, f"in “{name}”"
-        )
-    label = period_label(name)
-    return (
-        f"in the dates {label.lower()}" if label[0] in "FT" else f"{'from' if ' ' in label else 'in'} {label}"
-    )
 
 
 def _sentence(text: str) -> str:
@@ -85,6 +62,14 @@ class Wording:
     panel: Panel
     goods: bool  # the groups are goods
     alone: bool  # there is one cell, of all the markets, so it needs no name
+    periods: list[Period]
+
+    def during(self, name: str) -> str:
+        period = next(period for period in self.periods if period.name == name)
+        label = period.label(self.panel)
+        if period.named:
+            return f"in “{label}”"
+        return {REST: "at other times", DEARTHS: "in the dearths"}.get(period.word, f"in {label}")
 
     def where(self, a: str, b: str) -> str:
         return "" if self.alone else " " + cell_words(a, b, self.goods)
@@ -92,9 +77,9 @@ class Wording:
     def amount(self, measure: str, value: float) -> str:
         return number(value) + {"half_life": f" {time_unit(self.panel)}", "comovement": ""}.get(measure, "%")
 
-    def change(self, row: dict[str, Any], figures: tuple[Figure, Figure], grade: Grade) -> str:
+    def change(self, row: dict[str, Any], figures: tuple[Figure, Figure], grade: Grade, clerks: bool) -> str:
         measure, where = row["measure"], self.where(row["group_a"], row["group_b"])
-        then, now = _during(row["base"]), _during(row["period"])
+        then, now = self.during(row["base"]), self.during(row["period"])
         if row["verdict"] == UNTOLD:
             return f"Whether {_SUBJECTS[measure]}{where} was different {now} cannot be told: {row['status']}."
         claim = _CLAIMS.get(row["verdict"], f"{_SUBJECTS[measure]} showed no clear change") + f"{where} {now}"
@@ -103,13 +88,14 @@ class Wording:
             noun = {"half_life": "a half-life of ", "comovement": "a correlation of "}.get(measure, "")
             claim += f": {noun}{self.amount(measure, after)}, against {self.amount(measure, before)} {then}"
         else:
-            claim += f"{' than' if row['verdict'] in _CLAIMS else ' from'} {then}"
+            claim += f" than {then}" if row["verdict"] in _CLAIMS else f", against {then.partition(' ')[2]}"
         if 0 < abs(row["ratio"]) < math.inf:
             claim += f" ({ratio_words(row['ratio'], row['low'], row['high'])})"
-        return f"{_sentence(claim)} {grade.words}".strip()
+        records = " A change in recording error could explain the difference." * clerks
+        return f"{_sentence(claim)}{records} {grade.words}".strip()
 
     def contrast(self, row: dict[str, Any], ratios: tuple[float, float], grade: Grade) -> str:
-        subject, now = MEASURES[row["measure"]], _during(row["period"])
+        subject, now = MEASURES[row["measure"]], self.during(row["period"])
         places = [cell_words(row[f"{side}_a"], row[f"{side}_b"], self.goods) for side in ("group", "other")]
         if row["status"] != OK:
             return (
@@ -152,7 +138,7 @@ class Wording:
             if _SUBJECTS[measure] not in untold
             and not latest.verdict[latest.measure == measure].isin(_CLAIMS).any()
         ]
-        opening = f"{_during(period)}, against {_during(base).partition(' ')[2]},"
+        opening = f"{self.during(period)}, against {self.during(base).partition(' ')[2]},"
         if not claims and not unclear:
             return _sentence(f"{opening} nothing can be compared: {latest.status.iloc[0]}")
         nothing = f"there was no clear change in {listed(unclear, joiner='or')}"
@@ -164,12 +150,16 @@ class Wording:
         for verdict, found in rows[rows.verdict.isin(_CLAIMS)].groupby("verdict", sort=False):
             places = [self.where(a, b).strip() for a, b in zip(found.group_a, found.group_b, strict=True)]
             where = " " * bool(places[0]) + listed(places)
+            told = int((rows.verdict != UNTOLD).sum())
             if len(found) == len(rows) > 1:
                 where = " for every good" if self.goods else " for every set of pairs"
             elif len(found) > 2:
-                where = f" for {len(found)} of the {len(rows)} {'goods' if self.goods else 'sets of pairs'}"
+                where = f" for {len(found)} of {told} {'goods' if self.goods else 'sets of pairs'}"
+                where += " that can be compared" * (told < len(rows))
             remarks = ["fragile"] * bool((found.strength == "fragile").all())
-            remarks += ["perhaps by chance, among so many"] * (not stands_out(found, len(rows)).any())
+            remarks += ["perhaps by chance, among so many"] * (
+                len(found) <= 1 + told / 8 and not stands_out(found, told).any()
+            )
             if rows.measure.iloc[0] == "gap":
                 most = found.iloc[int(np.abs(np.log(found.ratio)).argmax())]
                 own = cells[

@@ -15,11 +15,12 @@ from engine.methods.comparison.checking import Checked, check_cells, claim_of
 from engine.methods.comparison.choices import MEASURES, ComparisonSettings, Measure
 from engine.methods.comparison.layout import Part, are_goods, parts_of
 from engine.methods.comparison.measuring import Measurer
+from engine.methods.comparison.periods import DEARTHS, PHASES
 from engine.methods.comparison.sentences import UNTOLD, Wording, verdict_of
 from engine.models.cells.estimates import Change, Measured, contrast
 from engine.models.findings import finding_seconds
 from engine.models.grading import Grade, grade
-from engine.models.grouping import ALL, Cell
+from engine.models.grouping import ALL, DISTANCE, Cell
 from engine.models.route_costs import route_seconds
 from engine.panel import Panel
 
@@ -88,7 +89,7 @@ class _Tables:
                     row |= self._names(at)
                     yield row | {
                         "sentence": self.wording.change(
-                            row, (found.figures[0], found.figures[step + 1]), graded
+                            row, (found.figures[0], found.figures[step + 1]), graded, change.records_explain
                         )
                     }
 
@@ -135,7 +136,7 @@ class _Tables:
 def comparison(panel: Panel, settings: ComparisonSettings) -> Result:
     parts = parts_of(panel, settings)
     alone = len(parts) == 1 and [cell.name_a for cell in parts[0].cells] == [ALL]
-    wording = Wording(panel, are_goods(settings), alone)
+    wording = Wording(panel, are_goods(settings), alone, parts[0].periods)
     found = _Tables(parts, wording, settings.grade)
     cells, changes = pd.DataFrame(found.figures()), pd.DataFrame(found.changes(), columns=CHANGES)
     calendar = panel.own_calendar
@@ -145,8 +146,12 @@ def comparison(panel: Panel, settings: ComparisonSettings) -> Result:
         "contrasts": pd.DataFrame(found.contrasts(), columns=CONTRASTS),
         "checks": pd.DataFrame(found.checks(), columns=CHECKS),
         "periods": pd.DataFrame(
-            [(period.name, *calendar.labels(span)) for period in parts[0].periods for span in period.spans],
-            columns=["period", "start", "end"],
+            [
+                (period.name, *calendar.labels(span), period.label(panel))
+                for period in parts[0].periods
+                for span in period.spans
+            ],
+            columns=["period", "start", "end", "label"],
         ),
         "groups": pd.DataFrame(list(_members(parts)), columns=["group", "market"]),
     }
@@ -198,6 +203,12 @@ def comparison_seconds(panel: Panel, settings: ComparisonSettings) -> float:
         groups = len(panel.goods) if are_goods(settings) else len(settings.groups(panel))
     except InputError:
         return 0.0
-    periods = (settings.periods or "").count(",") + 1
-    once = finding_seconds(panel) + 0.01 * periods * groups * (groups + 1) / 2
-    return route_seconds(panel) + once * (6 if settings.grade else 1)
+    text = (settings.periods or "").casefold()
+    cells = (
+        groups
+        if are_goods(settings)
+        else max(groups * (groups + 1) / 2, 3 * (settings.grouping or "").startswith(DISTANCE))
+    )
+    fits = cells * (text.count(",") + 1 + (DEARTHS in text) + 3 * (PHASES in text))
+    once = finding_seconds(panel) * (groups if are_goods(settings) else 1)
+    return route_seconds(panel) + (3 * once + 0.08 * fits if settings.grade else once + 0.02 * fits)

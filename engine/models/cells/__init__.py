@@ -6,5 +6,6 @@ errors     sampling errors from runs of dates, and from markets where premiums w
 gap        the size of gaps
 shocks     the size of shocks, and their co-movement
 speed      the half-life
+clerks     allowing for a change in recording error
 crises     its change in a period too short for a curve
 """

@@ -15,7 +15,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from engine.cleaning.holes import carried
+from engine.cleaning.holes import ages, carried
 from engine.cleaning.record import Gaps
 from engine.models.adjustment.curve import NO_MEMORY
 from engine.models.cells.errors import FEWEST_RUNS, Runs
@@ -27,7 +27,8 @@ from engine.numerics.overlaps import Mask
 CRISIS_YEARS = 5  # the longest spell that counts as short
 YEARS_AROUND, ROWS_AROUND = 5, 12  # at least, from which a usual level is taken on either side
 FEWEST_EACH = 3  # dates of a series in each period
-OLDEST_INSTRUMENT = 3
+LONGEST_STEP = 4  # rows from one price to the next, across missing or repeated ones
+USUAL_ROOT = 0.85  # scales such a step to one row's; a wrong one would move both periods nearly alike
 CRISIS_TRUST = 0.3  # a stormy date says less about the usual level; any weight leaves the rates unbiased
 TOO_FEW = "too few consecutive prices in this period, not counting any carried forward"
 TOO_VAGUE = "the prices do not pin down how fast gaps closed in both periods"
@@ -49,16 +50,18 @@ class Crisis:
 def crisis_change(gaps: Gaps, other: Mask | None, base: Mask, rows: Mask) -> Crisis:
     """`other` marks one side's markets, if the pairs lie between two groups."""
     values, reach = gaps.values, max(round(YEARS_AROUND * gaps.rows_per_year), ROWS_AROUND)
-    before = np.vstack([np.full_like(values[:1], np.nan), values[:-1]])
-    known = ~np.isnan(values - before) & (base | rows)[:, None]
-    terms = np.where(known, [before, (values - before) * base[:, None], (values - before) * rows[:, None]], 0)
+    before, age = _previous(values), np.roll(ages(~np.isnan(values)), 1, axis=0).clip(0, LONGEST_STEP) + 1
+    unbroken = np.where(rows, *(ages(~period[:, None])[:, 0] for period in (rows, base)))
+    known = ~np.isnan(values - before) & (base | rows)[:, None] & (age <= np.maximum(unbroken, 1)[:, None])
+    step = (values - before) * (1 - USUAL_ROOT) / (1 - USUAL_ROOT**age)
+    terms = np.where(known, [before, step * base[:, None], step * rows[:, None]], 0)
     trust = np.where(rows, CRISIS_TRUST, 1)[:, None]
     later = _earlier_sums((trust * known)[::-1], reach)[::-1]
     terms -= [ratio(_earlier_sums((trust * term)[::-1], reach)[::-1], later) for term in terms]
 
     earlier = _earlier_sums(1.0 * ~np.isnan(values), reach)
     departures = values - _earlier_sums(np.nan_to_num(values), reach) / np.where(earlier > 2, earlier, np.nan)
-    instrument = np.vstack([np.full_like(values[:2], np.nan), carried(departures, OLDEST_INSTRUMENT)[:-2]])
+    instrument = _previous(_previous(departures) + 0 * values)
     usable = known & (later > 3.5 * CRISIS_TRUST) & ~np.isnan(instrument)
     counts = np.array([usable[period].sum(axis=0) for period in (base, rows)])
     shared = counts.min(axis=0) * (counts.min(axis=0) >= FEWEST_EACH) * gaps.weights
@@ -67,6 +70,11 @@ def crisis_change(gaps: Gaps, other: Mask | None, base: Mask, rows: Mask) -> Cri
         [_over_pairs(np.nan_to_num(instrument), term, weights, gaps, other) for term in terms]
     )
     return Crisis(_solved(products, base, rows), shared > 0)
+
+
+def _previous(values: Floats) -> Floats:
+    """The last value before each row, if it is recent."""
+    return np.vstack([np.full_like(values[:1], np.nan), carried(values, LONGEST_STEP - 1)[:-1]])
 
 
 def _earlier_sums(values: Floats, reach: int) -> Floats:
@@ -95,7 +103,11 @@ def _solved(products: Floats, base: Mask, rows: Mask) -> Change:
     inverse = np.linalg.inv(sums[:, 1:])
     times = -inverse @ sums[:, 0]  # one over each share closed
     closed = 1 / np.where(times == 0, np.nan, times)
-    by_run = (runs.averaging > 0) @ (np.r_[1, times] @ products) * np.sqrt(counts / (counts - 1))[runs.owner]
+    by_run = (runs.averaging > 0) @ (np.r_[1, times] @ products)
+    own = ((runs.averaging > 0) @ products[1:].T)[np.arange(len(by_run)), runs.owner]
+    by_run /= 1 - np.clip(
+        own / sums[:, 1:].diagonal()[runs.owner], 1 / counts[runs.owner], 0.5
+    )  # a jackknife
     errors = closed[:, None] ** 2 * inverse[:, runs.owner] * by_run
     if not (closed < 1).all():
         return Change(status=NO_MEMORY)
@@ -108,5 +120,5 @@ def _solved(products: Floats, base: Mask, rows: Mask) -> Change:
     high, estimate, low = (
         1 / share if share > 0 else np.inf for share in (found[0], rates[1] / rates[0], found[1])
     )
-    by_date = (parts[0] * rates[1] / rates[0] - parts[1]) @ np.sqrt(runs.averaging)
+    by_date = (parts[0] / rates[0] - parts[1] / max(rates[1], rates[0] / 10)) @ np.sqrt(runs.averaging)
     return Change.within(estimate, low, high, 0, by_date)

@@ -24,6 +24,7 @@ class Figure:
     status: str = OK
     markets: int = 0
     observations: int = 0  # prices
+    noise: tuple[float, float] = (0, math.inf)  # with a half-life: the limits of recording error, in per cent
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,7 @@ class Change:
     markets: int = 0  # that link the two periods
     direction: int = 0
     by_date: Floats | None = field(default=None, repr=False)  # parts of the error, to correlate two changes
+    records_explain: bool = False  # it is clear only if a change in recording error is ignored
 
     @classmethod
     def within(cls, ratio: float, low: float, high: float, markets: int, by_date: Floats | None) -> "Change":

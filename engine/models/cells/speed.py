@@ -12,7 +12,7 @@ from engine.models.adjustment.speed import as_speed, whole_curve
 from engine.models.adjustment.speed_change import FEWEST_EACH, like_for_like, speed_ratio
 from engine.models.cells.crises import Crisis, crisis_change, is_short
 from engine.models.cells.errors import Runs, some_pairs
-from engine.models.cells.estimates import NO_BASE, NO_LINK, NO_PAIRS, Change, Figure, Measured
+from engine.models.cells.estimates import NO_BASE, NO_LINK, NO_PAIRS, Change, Figure, Measured, contrast
 from engine.models.grouping import Cell
 from engine.numerics.overlaps import Mask
 
@@ -58,7 +58,14 @@ class CellGaps:
             return Figure(status=curve.status)
         speed = as_speed(curve, self.gaps)
         estimate = speed.half_life if speed.status == OK else np.nan  # as on the Answer
-        return Figure(estimate, speed.low, speed.high, speed.status, *self.counts(series, rows))
+        return Figure(
+            estimate,
+            speed.low,
+            speed.high,
+            speed.status,
+            *self.counts(series, rows),
+            (speed.noise_low, speed.noise_high),
+        )
 
     def counts(self, series: Mask, rows: Mask) -> tuple[int, int]:
         """Of markets and of their prices."""
@@ -107,7 +114,32 @@ def _crises(own: CellGaps, periods: Sequence[Mask]) -> dict[int, Crisis]:
     }
 
 
+def _anchor(record: Record, periods: Sequence[Mask]) -> int:
+    """The base or, if that is itself a crisis, the longest period."""
+    longest = int(np.argmax([rows.sum() for rows in periods]))
+    return longest * is_short(periods[0], periods[longest], record.gaps.rows_per_year)
+
+
+def _from_anchor(record: Record, cell: Cell, periods: Sequence[Mask], anchor: int) -> Measured:
+    order = list(range(len(periods)))
+    order[0], order[anchor] = anchor, 0
+    swapped = speed_in_periods(record, cell, [periods[n] for n in order])
+    base, changes = swapped.changes[anchor - 1], []
+    for n, change in enumerate(swapped.changes, 1):
+        own = (
+            Change(1, 1, 1, markets=base.markets, by_date=np.zeros(len(periods[0])))
+            if n == anchor
+            else change
+        )
+        found = next((c for c in (base, own) if c.status != OK), None) or contrast(own, base)
+        by_date = None if own.by_date is None or base.by_date is None else own.by_date - base.by_date
+        changes.append(replace(found, markets=min(own.markets, base.markets), by_date=by_date))
+    return Measured([swapped.figures[n] for n in order], changes)
+
+
 def speed_in_periods(record: Record, cell: Cell, periods: Sequence[Mask]) -> Measured:
+    if anchor := _anchor(record, periods):
+        return _from_anchor(record, cell, periods, anchor)
     own = CellGaps(record, cell)
     crises = _crises(own, periods)
     found = CellCurves.of(own, periods, crises)
@@ -138,6 +170,8 @@ def _in_crisis(own: CellGaps, base: Figure, crisis: Crisis, rows: Mask) -> tuple
 
 def speed_again(record: Record, cell: Cell, periods: Sequence[Mask], first: Measured) -> Measured:
     """For a check, at less cost: two curves' ratio takes its precision from the `first` one's."""
+    if anchor := _anchor(record, periods):
+        return _from_anchor(record, cell, periods, anchor)
     own = CellGaps(record, cell)
     crises = _crises(own, periods)
     if crises and len(crises) == len(periods) - 1:

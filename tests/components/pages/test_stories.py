@@ -8,14 +8,18 @@ from components.frame.view import open_view
 from components.link import Address
 from components.pages.stories import STORIES
 from components.pages.story_england import ENGLAND
+from engine.methods.comparison.choices import MEASURES
 
 
 @pytest.mark.parametrize("story", STORIES, ids=lambda story: story["dataset"])
-def test_every_step_has_a_chart_and_leads_to_its_view(story, finland, spain, europe):
+def test_every_step_has_a_chart_and_its_link_and_the_last_a_table(story, finland, spain, europe):
     view = open_view(Address(story["path"]))
     for index in range(len(story["step"])):
         blocks = outline(view, index).blocks
-        assert Caution(FAULT) not in blocks and sum(isinstance(block, Chart) for block in blocks) == 1
+        (shown,) = (block for block in blocks if isinstance(block, Chart | Table))
+        assert Caution(FAULT) not in blocks
+        if index == len(story["step"]) - 1:
+            assert shown.journal and set(shown.table.measure) == set(MEASURES)
         (link,) = (block for block in blocks if isinstance(block, Link))
         target = open_view(Address(link.path, link.changes))
         assert target.notices == () and target.dataset.about.id == story["dataset"] and target.events

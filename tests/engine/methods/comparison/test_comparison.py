@@ -103,6 +103,22 @@ def test_bigger_shocks_in_a_crisis_do_not_pass_for_slower_trade(name, truth):
     assert changes.verdict["half_life"] == ("slower" if truth > 1 else "no clear change")
 
 
+def test_a_crisis_may_be_the_base():
+    panel, settings, _ = CRISES["and speed halves"].draw(np.random.default_rng(1))
+    crisis = settings["periods"].split(",")[1]
+    one, other = (
+        run(panel, periods=text)["changes"].iloc[1] for text in (f"rest,{crisis}", f"{crisis},rest")
+    )
+    assert (other.ratio, other.low, other.high) == pytest.approx((1 / one.ratio, 1 / one.high, 1 / one.low))
+
+
+def test_better_clerks_are_no_change():
+    noise = np.random.default_rng(1).normal(0, 0.06, (480, 10)) * (np.arange(480) < 240)[:, None]
+    changes = run(altered(history(480, 10), noise))["changes"]
+    assert set(changes.verdict) == {"no clear change"} and changes.ratio[2] < 0.7
+    assert "recording error could explain" in changes.sentence[2]
+
+
 def test_a_change_that_one_market_makes_is_fragile_and_names_it():
     panel = altered(history(), np.linspace(0.8, -0.2, 240).clip(0)[:, None] * (np.arange(6) == 4))
     tables = run(panel, grouping="all", grade=True)
@@ -194,6 +210,9 @@ def test_periods_are_read_as_people_write_them():
         list(spans("dearths")) == ["rest", "dearths"]
         and ["1812-01", "1812-12"] in spans("dearths")["dearths"]
     )
+    harvest = replace(panel, calendar=replace(panel.calendar, year_start=10))
+    labels = [period.label(harvest) for period in periods_from("1801..1809,1812-09..1813-02,rest", harvest)]
+    assert labels == ["1801/02–1809/10", "Sep 1812 to Feb 1813", "Other dates"]
     assert spans("rest,1812")["rest"] == [["1800-01", "1811-12"], ["1813-01", "1819-12"]]
 
 
