@@ -1,13 +1,13 @@
-"""A comparison's error rates: `python -m benchmarks.comparison_accuracy [samples] [first seed] [crises]`."""
+"""How often a comparison's intervals hold the truth, and what it makes of a crisis."""
 
-import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 import pandas as pd
 
 from benchmarks.grouped_markets import CRISES, KINDS, Grouped
 from benchmarks.measure import print_table
+from benchmarks.sampling import Sampling
 from engine.methods.comparison import COMPARISON
 from engine.methods.comparison.choices import MEASURES
 
@@ -26,8 +26,8 @@ def outcomes(kind: Grouped, rng: np.random.Generator) -> Iterator[tuple[str, str
             yield name, row.measure, truth, *((row.low, row.high) if row.status == "ok" else (np.nan, np.nan))
 
 
-def sampled(kind: Grouped, number: int, seeds: range) -> pd.DataFrame:
-    rows = [row for seed in seeds for row in outcomes(kind, np.random.default_rng([number, seed]))]
+def sampled(kind: Grouped, generators: Iterable[np.random.Generator]) -> pd.DataFrame:
+    rows = [row for rng in generators for row in outcomes(kind, rng)]
     found = pd.DataFrame(rows, columns=["table", "measure", "truth", "low", "high"])
     return found.assign(
         covered=((found.low <= found.truth) & (found.truth <= found.high)).where(found.low.notna()),
@@ -35,9 +35,9 @@ def sampled(kind: Grouped, number: int, seeds: range) -> pd.DataFrame:
     )
 
 
-def coverage(seeds: range) -> Iterator[list[object]]:
-    for number, (name, kind) in enumerate(KINDS.items()):
-        found = sampled(kind, number, seeds)
+def coverage(sampling: Sampling) -> Iterator[list[object]]:
+    for name, kind, generators in sampling.of(KINDS):
+        found = sampled(kind, generators)
         for measure in MEASURES:
             own = found[found.measure == measure]
             covered = own.groupby("table").covered.mean()
@@ -46,18 +46,14 @@ def coverage(seeds: range) -> Iterator[list[object]]:
             yield [name, measure, *(f"{share:.1%}" for share in shares)]
 
 
-def crises(seeds: range) -> Iterator[list[object]]:
-    for number, (name, kind) in enumerate(CRISES.items(), 100):
-        found = sampled(kind, number, seeds).query("table == 'changes' and measure == 'half_life'")
+def crises(sampling: Sampling) -> Iterator[list[object]]:
+    for name, kind, generators in sampling.of(CRISES):
+        found = sampled(kind, generators).query("table == 'changes' and measure == 'half_life'")
         yield [name, *(f"{share.mean():.1%}" for share in (found.low > 1, found.high < 1, found.low.isna()))]
 
 
 if __name__ == "__main__":
-    given = [int(text) for text in sys.argv[1:3]]
-    samples, first = *given, *[200, 1000][len(given) :]
-    print_table(
-        ["A crisis of 30 months", "Slower", "Faster", "Untold"], crises(range(first, first + samples))
-    )
-    if "crises" not in sys.argv:
-        header = ["History", "Measure", "Cells covered", "Changes", "Contrasts", "False changes", "Untold"]
-        print_table(header, coverage(range(first, first + samples)))
+    asked = Sampling.asked(__doc__)
+    print_table(["A crisis of 30 months", "Slower", "Faster", "Untold"], crises(asked))
+    header = ["History", "Measure", "Cells covered", "Changes", "Contrasts", "False changes", "Untold"]
+    print_table(header, coverage(asked))

@@ -1,21 +1,20 @@
-"""Event studies' error rates: `python -m benchmarks.events_accuracy [samples] [first seed]`."""
+"""How often an event study's verdict is right, on invented railways."""
 
-import sys
 from collections.abc import Iterator
 
-import numpy as np
 import pandas as pd
 
 from benchmarks.measure import print_table
 from benchmarks.railways import KINDS
+from benchmarks.sampling import Sampling
 from engine.methods.events import EVENT_STUDY
 
 
-def rows(samples: int, first_seed: int) -> Iterator[list[object]]:
-    for number, (name, kind) in enumerate(KINDS.items()):
+def rows(sampling: Sampling) -> Iterator[list[object]]:
+    for name, kind, generators in sampling.of(KINDS):
         verdicts = []
-        for seed in range(first_seed, first_seed + samples):
-            panel, dates = kind.draw(np.random.default_rng([number, seed]))
+        for rng in generators:
+            panel, dates = kind.draw(rng)
             verdicts.append(EVENT_STUDY.run(panel, connected=dates).tables["verdict"])
         found = pd.concat(verdicts)
         claimed = found.verdict.isin(["narrowed", "widened"])
@@ -26,11 +25,9 @@ def rows(samples: int, first_seed: int) -> Iterator[list[object]]:
             found.verdict == "cannot tell",
             found.design != "plain",
         ]
-        yield [name, kind.effect, found.effect.mean(), *(f"{share.mean():.0%}" for share in shares)]
+        yield [name, kind.effect, found.effect.mean(), *(f"{share.mean():.1%}" for share in shares)]
 
 
 if __name__ == "__main__":
-    given = [int(text) for text in sys.argv[1:]]
-    samples, first_seed = *given, *[200, 1000][len(given) :]
     header = ["Railways", "True", "Mean", "Covered", "Claimed", "Firmly", "Untold", "Not plain"]
-    print_table(header, rows(samples, first_seed))
+    print_table(header, rows(Sampling.asked(__doc__)))

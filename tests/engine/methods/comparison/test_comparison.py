@@ -87,7 +87,7 @@ def test_the_answers_figures_are_compares():
 
 def test_intervals_cover_the_truth_for_groups_of_four():
     kind = Grouped((4, 4), ((200, 0), (200, 1)), shocks=(1, 0.6), speed=(1, 2), premiums=(1, 0.5))
-    found = sampled(kind, 0, range(10))
+    found = sampled(kind, map(np.random.default_rng, range(10)))
     assert (found.groupby("measure").covered.mean() > 0.85).all() and 0.9 < found.covered.mean() < 0.99
     assert found.query("table == 'contrasts' and measure == 'gap' and truth < 0.7").claimed.mean() > 0.7
 
