@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from components.frame.blocks import Caution, Chart, Link, Table
+from components.frame.blocks import Caution, Chart, Finding, Link, Table
 from components.frame.outline import FAULT, outline
 from components.frame.view import open_view
 from components.link import Address
@@ -16,10 +16,11 @@ def test_every_step_has_a_chart_and_its_link_and_the_last_a_table(story, finland
     view = open_view(Address(story["path"]))
     for index in range(len(story["step"])):
         blocks = outline(view, index).blocks
-        (shown,) = (block for block in blocks if isinstance(block, Chart | Table))
-        assert Caution(FAULT) not in blocks
+        shown = [block for block in blocks if isinstance(block, Chart | Table)]
+        assert Caution(FAULT) not in blocks and any(isinstance(block, Finding) for block in blocks)
+        assert len(shown) == ("tab=pull" not in story["step"][index]["link"])
         if index == len(story["step"]) - 1:
-            assert shown.journal and set(shown.table.measure) == set(MEASURES)
+            assert shown[0].journal and set(shown[0].table.measure) == set(MEASURES)
         (link,) = (block for block in blocks if isinstance(block, Link))
         target = open_view(Address(link.path, link.changes))
         assert target.notices == () and target.dataset.about.id == story["dataset"] and target.events
