@@ -26,7 +26,7 @@ function table(element, rows) {
     const box = html("input", { "aria-label": `Corrected year of ${market}`, size: 6, autocomplete: "off" });
     box.addEventListener("change", () => send(market, box));
     boxes.set(market, box);
-    const cells = [market, year || "not on the map", km, box].map((cell) => html("td", {}, cell));
+    const cells = [market, year || "not on the map", box, km].map((cell) => html("td", {}, cell));
     return html("tr", {}, cells);
   });
   const search = html("input", { type: "search", placeholder: "Find a market", "aria-label": "Find a market" });
@@ -34,7 +34,7 @@ function table(element, rows) {
     const wanted = folded(search.value.trim());
     for (const [row, line] of lines.entries()) line.hidden = !folded(rows[row][0]).includes(wanted);
   });
-  const heads = ["Market", "Connected, by the map", "Nearest line", "Corrected to"];
+  const heads = ["Market", "By the map", "Corrected to", "Nearest line"];
   const head = html(
     "thead",
     {},

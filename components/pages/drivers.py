@@ -1,7 +1,7 @@
 """What went with closer integration? The user's covariates against a measure for each pair and period."""
 
 import math
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -103,6 +103,10 @@ def _upload(view: PageView) -> Iterator[Block]:
     )
 
 
+def _quoted(names: Iterable[str]) -> str:
+    return listed([f"“{name}”" for name in names])
+
+
 def _lead(view: PageView, result: Result) -> str:
     settings = view.settings
     table = result.table[result.table.lags == settings.lags]
@@ -110,15 +114,16 @@ def _lead(view: PageView, result: Result) -> str:
     if fitted.empty:
         return f"No effect can be estimated for {listed(table.covariate.tolist())}: {table.status.iloc[0]}."
     clear = fitted[fitted.p_markets < 0.05].sort_values("p_markets")
+    clear = clear.sort_values("covariate", key=lambda names: names == HALF_JOINED, kind="stable")
     if clear.empty:
-        return f"The data shows no clear link between {measure} and {listed(fitted.covariate.tolist())}."
+        return f"The data shows no clear link between {measure} and {_quoted(fitted.covariate)}."
     best = clear.iloc[0]
     cause = _CAUSES.get(best.covariate, f"A rise of 1 in “{best.covariate}”")
     sentence = f"{cause} went with {_effect(view, best)} in {measure}."
     if len(clear) > 1:
-        return f"{sentence} There is also a link with {listed(clear.covariate.tolist()[1:])}."
+        return f"{sentence} There is also a link with {_quoted(clear.covariate[1:])}."
     others = [name for name in fitted.covariate if name != best.covariate]
-    return sentence + (f" There is no clear link with {listed(others)}." if others else "")
+    return sentence + (f" There is no clear link with {_quoted(others)}." if others else "")
 
 
 def _effect(view: PageView, row: Any) -> str:
@@ -219,7 +224,7 @@ def _printed(table: pd.DataFrame, models: pd.DataFrame) -> pd.DataFrame:
 PAGE = Page(
     "/drivers",
     "Drivers",
-    "What drove integration: roads, canals, railways or news?",
+    "Did routes, news or weather drive integration?",
     "causes",
     20,
     DriversSettings,

@@ -12,6 +12,7 @@ import numpy as np
 import scipy
 from numpy.typing import NDArray
 
+from engine.errors import InputError
 from engine.numerics.compiled import compiled
 from engine.numerics.least_squares import Floats
 
@@ -19,6 +20,7 @@ Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 Steps = NDArray[np.signedinteger]
 Unsigned = NDArray[np.uint32]  # indices that need no test for a sign
+MAX_EDGES = 10_000_000  # with those that elimination adds
 LANES = 64  # sources that move together
 
 
@@ -71,10 +73,14 @@ class Elimination:
         later: list[set[int]] = [set() for _ in range(nodes)]
         for node, other in zip(low[low < high].tolist(), high[low < high].tolist(), strict=True):
             later[node].add(other)
-        rows = []
+        rows, total = [], 0
         for node in range(nodes):  # its neighbours become neighbours of the first of them to go
             rows.append(row := sorted(later[node]))
             later[node].clear()
+            if (total := total + len(row)) > MAX_EDGES:
+                raise InputError(
+                    "This network has too many junctions. Simplify it, or keep fewer kinds of line."
+                )
             if row:
                 later[row[0]].update(row[1:])
         sizes = np.fromiter(map(len, rows), np.intp, nodes)

@@ -89,7 +89,7 @@ def test_drivers_words_the_known_effect(home):
     (section,) = sections("/drivers?data=england-simulated")
     sentence = of_kind(section, Finding)[0].text
     assert "“canal” went with a fall of 18%" in sentence  # exp(-0.2) = 0.82
-    assert "no clear link with newspapers" in sentence
+    assert "no clear link with “newspapers”" in sentence
     assert "not proof of cause" in of_kind(section, Caution)[0].text
     assert list(of_kind(section, Table)[0].table)[1:] == ["0 lags", "1 lag", "2 lags", "3 lags"]
 
