@@ -1,7 +1,7 @@
 """80 yearly networks of 50,000 segments between 600 markets: python -m benchmarks.routes
 
 Times are of CPU, from the file's bytes to the result. The baseline is scipy's Dijkstra on the same graphs,
-timed in two of the years. A lattice is the hard case: no junction can be passed over.
+timed for a tenth of the markets in the middle year. A lattice is the hard case.
 """
 
 import json
@@ -20,6 +20,7 @@ from engine.models.route_costs import route_costs
 from engine.panel import Calendar, Geography, Panel
 
 SEGMENTS, MARKETS, YEARS, FIRST_YEAR = 50_000, 600, 80, 1835
+TIMED = 60
 CORNER, SIZE = np.array([0, 42]), np.array([20, 12])  # degrees
 
 
@@ -69,9 +70,9 @@ def rows() -> Iterator[list[object]]:
             megabytes = max(megabytes, used)
         costs = route_costs(find_analysis("routes").settings.parse({"route_map": source}).edited(panel))
         started = time.process_time()
-        plain = {year: costs.plainly(year) for year in FIRST_YEAR + np.array([10, 50])}
-        baseline = (time.process_time() - started) * YEARS / len(plain)
-        error = max(np.abs(costs.by_elimination(year) - found).max() for year, found in plain.items())
+        plain = costs.plainly(FIRST_YEAR + YEARS // 2, slice(TIMED))
+        baseline = (time.process_time() - started) * YEARS * MARKETS / TIMED
+        error = np.abs(costs.by_elimination(FIRST_YEAR + YEARS // 2)[:TIMED] - plain).max()
         yield [draw.__name__, seconds[0], sum(seconds), baseline / seconds[1], round(megabytes), float(error)]
 
 

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from engine.errors import InputError
 from engine.export import cell_text, to_csv
-from engine.gis.layers import Ground, as_layer, is_mappable
+from engine.gis.layers import MAX_FEATURES, Ground, as_layer, is_mappable
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -93,8 +93,8 @@ class Result:
         others = [name for name, other in self.tables.items() if is_mappable(other, self.ground)]
         if others and not is_mappable(found, self.ground):
             raise InputError(
-                f"The table “{table or next(iter(self.tables))}” cannot be put on a map, as it is too long "
-                f"or not of markets or pairs. These can: {', '.join(others)}."
+                f"The table “{table or next(iter(self.tables))}” cannot be put on a map: a layer needs "
+                f"markets or pairs, in at most {MAX_FEATURES:,} rows. These can: {', '.join(others)}."
             )
         return as_layer(found, self.ground)
 

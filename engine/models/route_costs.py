@@ -73,11 +73,11 @@ class Costs:
             count + len(graph.degrees),
         )
 
-    def plainly(self, year: float) -> Floats:
-        """Markets × markets, by Dijkstra's algorithm. NaN for a market with no place."""
+    def plainly(self, year: float, starts: slice = slice(None)) -> Floats:
+        """Markets × markets, or those rows, by Dijkstra's algorithm. NaN for a market with no place."""
         markets = np.arange(len(self.served.markets))
-        found = scipy.sparse.csgraph.dijkstra(self._whole_graph(year, True), False, markets)[:, markets]
-        return np.where(np.isnan(self.straight_km), np.nan, found)
+        found = scipy.sparse.csgraph.dijkstra(self._whole_graph(year, True), False, markets[starts])
+        return np.where(np.isnan(self.straight_km[starts]), np.nan, found[:, markets])
 
     def yearly(self, years: Sequence[float] | Floats) -> Iterator[Floats]:
         """As `plainly`, for each year. One in which nothing changed repeats the last."""
