@@ -23,7 +23,9 @@ def dataset_field(name: str, label: str, dataset_id: str, **properties: Any) -> 
     titles = {entry.id: entry.about.title for entry in catalogue()}
     titles |= {upload.id: upload.label for upload in my_uploads()}
     titles |= {history.latest.id: f"Study: {history.name}" for history in my_studies()}
-    if dataset_id not in titles:
+    if not dataset_id:
+        titles = {"": "(choose one)", **titles}
+    elif dataset_id not in titles:
         titles[dataset_id] = "(not found)"
         with suppress(InputError):
             kind = (
@@ -41,7 +43,9 @@ def second_datasets(view: View[Any]) -> Iterator[html.Div]:
     fields = type(view.settings).model_fields
     for name in (name for name in fields if view.settings.role(name) == "dataset"):
         forgotten = dict.fromkeys(["frequency", *(other for other in fields if other.startswith(f"{name}_"))])
-        menu = dataset_field(name, fields[name].title or name, getattr(view.settings, name), also=forgotten)
+        menu = dataset_field(
+            name, fields[name].title or name, getattr(view.settings, name) or "", also=forgotten
+        )
         dates = [field(view, f"{name}_{date}") for date in ("start", "end") if f"{name}_{date}" in fields]
         yield html.Div([menu, *dates], className="controls")
 
