@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from itertools import islice
 
 from benchmarks.round_trip.files import Saved
-from engine.core.settings import to_text
 from engine.errors import InputError
 from engine.reading import Question, read
 
@@ -19,7 +18,7 @@ def outcome(saved: Saved, options: Mapping[str, str] = {}, asked: int = 0) -> st
     except Question as question:
         choice = question.choice
         for answer in islice(choice.answers, _ANSWERS_TRIED if asked < _MOST_QUESTIONS else 0):
-            value = to_text([f"{choice.key}={answer}"]) if choice.key else answer
+            value = choice.value(answer)
             if choice.key and choice.setting in options:
                 value = f"{options[choice.setting]},{value}"
             if outcome(saved, {**options, choice.setting: value}, asked + 1) in (UNASKED, ANSWERED):

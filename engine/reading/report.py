@@ -41,10 +41,14 @@ class Choice:
         """Whether the setting is a list, in which an answer with a comma must be quoted."""
         return self.setting in _LISTS
 
+    def value(self, answer: str) -> str:
+        """The answer as its setting takes it."""
+        value = f"{self.key}={answer}" if self.key else answer
+        return to_text([value]) if self.key or self.is_list else value
+
     def command(self, answer: str) -> str:
         """The answer as an argument of `oneprice read`."""
-        value = f"{self.key}={answer}" if self.key else answer
-        argument = f"{self.setting}={to_text([value]) if self.key or self.is_list else value}"
+        argument = f"{self.setting}={self.value(answer)}"
         if all(letter.isalnum() or letter in "=-_./:" for letter in argument):
             return argument
         return f"'{argument}'" if '"' in argument or "$" in argument else f'"{argument}"'
