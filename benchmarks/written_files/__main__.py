@@ -4,6 +4,7 @@ import json
 import sys
 import tarfile
 from collections import Counter, deque
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -57,18 +58,22 @@ def outcome(file: tuple[str, bytes], rows: list[list[Any]]) -> tuple[str, str]:
     return UNANSWERABLE, ""
 
 
-def main(*only: str) -> None:
+def outcomes(only: tuple[str, ...]) -> Iterator[tuple[str, str, str]]:
     with tarfile.open(Path(__file__).with_name("files.tar.xz")) as archive:
         files = {
             member.name: content.read() for member in archive if (content := archive.extractfile(member))
         }
-    counts: Counter[str] = Counter()
     for name, case in json.loads(files["expected.json"]).items():
         if not only or name.startswith(only):
-            found, detail = outcome((name, files[name]), case["rows"])
-            counts[found] += 1
-            if found != UNASKED:
-                print(f"{name}: {found}. {detail}", file=sys.stderr)
+            yield name, *outcome((name, files[name]), case["rows"])
+
+
+def main(*only: str) -> None:
+    counts: Counter[str] = Counter()
+    for name, found, detail in outcomes(only):
+        counts[found] += 1
+        if found != UNASKED:
+            print(f"{name}: {found}. {detail}", file=sys.stderr)
     kinds = (UNASKED, ONE, SEVERAL, UNANSWERABLE, REFUSED, WRONG)
     print_table(["outcome", "files"], [(kind, counts[kind]) for kind in kinds])
 

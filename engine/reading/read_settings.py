@@ -166,7 +166,9 @@ class ReadSettings(Settings):
     julian_until: Day | None = setting(
         None, "Last Julian day", "Where the calendar changes within the data: 1752-09-02 in Britain."
     )
-    numbered: Literal["weeks", "half-months"] | None = setting(None, "Numbers up to 24 in a year are")
+    numbered: Literal["weeks", "half-months", "quarters"] | None = setting(
+        None, "Numbers up to 24 in a year are"
+    )
     counted: Literal["years", "months-1960", "quarters-1960", "days-1960"] | None = setting(
         None, "Dates that are bare numbers count", "Stata counts months, quarters or days from 1960."
     )

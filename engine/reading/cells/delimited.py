@@ -36,6 +36,7 @@ def read_delimited(name: str, content: bytes, report: Report) -> Grid:
     choice = Choice("separator", "What separates the columns?", {word: word for word in SEPARATORS})
     separator = SEPARATORS[report.decide(choice, _guess_separator(text))]
     spaced = separator == " "
+    text = _with_row_names_headed(name, text, separator)
     if spaced:
         if b'"' not in text and (rows := split_by_position(name, text.decode())):
             report.note(f"{name} has fixed-width columns, and its cells were read by their position.")
@@ -51,6 +52,14 @@ def read_delimited(name: str, content: bytes, report: Report) -> Grid:
     if (row := _swallowed_row(grid)) is not None:
         raise InputError(f"Row {row + 1} of “{name}” opens a quotation mark that it does not close.")
     return grid
+
+
+def _with_row_names_headed(name: str, text: bytes, separator: str) -> bytes:
+    """R writes each row's name in quotation marks, and no heading over them."""
+    if not re.match(rb'"[^\n]*\n"', text[:_SAMPLE_BYTES]):
+        return text
+    first, *rest = map(len, islice(_records(name, text, separator), 50))
+    return b'""' + separator.encode() + text if first > 1 and set(rest) == {first + 1} else text
 
 
 def split_single_column(grid: Grid, report: Report) -> Grid:

@@ -186,7 +186,7 @@ def _odd_names(names: list[str], unnamed: bool, some: pd.DataFrame) -> list[str]
         if goods.commodities_in([name]) - shared:
             return goods.is_surely_commodity(name) or (len(named) > 1 and len(named) >= len(names) / 2)
         measure = _OTHER_MEASURE.search(plain) or ((" " in plain or all_units) and words.is_unit(name))
-        return goods.is_qualifier(name) or bool(measure)
+        return goods.is_qualifier(name) or bool(measure or (unnamed and re.search("[$€£]", name)))
 
     named = [name for name in names if goods.commodities_in([name]) - shared]
     named = named if any(map(goods.is_surely_commodity, named)) or len(named) > 2 else []

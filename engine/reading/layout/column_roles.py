@@ -38,6 +38,7 @@ _PERIODS_COUNTED = re.compile(
     r"(months|weeks|monate|wochen|maanden|weken|meses|semaines|mesi|manader)( [a-z]+){0,2}"
 )
 _CODED = re.compile(r"\b(id|code|no|nr|level|type)$")
+_SERIES_KEY = re.compile(r"(?=.*[\d_])(?!(1\d|20)\d\d)[A-Z\d_.]{7,}")
 _GIVEN = -1  # the rank of a role that the user gave
 FROM_CELLS = 2 * words.LOOSE
 
@@ -97,9 +98,17 @@ def main_heading_row(table: Table, report: Report) -> int | None:
         aside = aside or (roles[0] in ("latitude", "longitude", *FACETS) and not any(roles[1:]))
         aside = aside and not any(kind_of(text) in DATED for text in cells[2:])
         named = any(role in (*DATE_ROLES, "market", "price") for role in roles)
+        aside = (
+            aside or are_codes(cells[1:]) or (len(cells) > 3 and len(set(cells[1:])) == 1 and not roles[0])
+        )
         return not aside, len(cells) + named * len(table.columns) // 2, len(set(cells)), row
 
     return int(max(table.head, key=merit)) if len(table.head) else None
+
+
+def are_codes(cells: list[str]) -> bool:
+    """A database's keys for its series, such as A2325806K or EMM_EPMR_PTE."""
+    return bool(cells) and all(_SERIES_KEY.fullmatch(cell) and kind_of(cell) not in DATED for cell in cells)
 
 
 def assign_roles(table: Table, main: int | None, report: Report) -> list[Column]:
@@ -192,7 +201,11 @@ def _guess_role(column: Column) -> None:
         column.role, column.rank = role, rank  # KES is a currency here, not a Finnish June
     elif sample.mostly("date") or _are_months(sample) or (sample.kinds["date"] and sample.mostly(*DATED)):
         column.role = "month" if sample.mostly("month") else "date"
-    elif (exact and role == "ignore") or (sample.mostly(*NUMERIC) and goods.is_quantity(column.heading)):
+    elif (
+        (exact and role == "ignore")
+        or column.heading == "_index"
+        or (sample.mostly(*NUMERIC) and goods.is_quantity(column.heading))
+    ):
         column.leave_out("their heading says that they are not prices")
     elif role and exact and role not in DATE_ROLES:
         column.role, column.rank = role if sample or role == "market" else "ignore", rank

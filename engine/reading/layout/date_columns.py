@@ -32,7 +32,7 @@ def settle_date_columns(table: Table, columns: list[Column], main: int | None, r
         decades.role = "year"
         return
     _demote_false_dates(columns)
-    _leave_out_bookkeeping(columns, Sample(column.heading for column in columns[-6:]).mostly("year", "date"))
+    _leave_out_bookkeeping(columns, Sample(column.heading for column in columns[-3:]).mostly("year", "date"))
     _find_unnamed_dates(table, columns, main)
     _find_dates_by_their_run(table, columns)
     _find_month_codes(columns)

@@ -26,8 +26,14 @@ def spelled_out(cells: list[str], dated: set[Role]) -> list[str]:
 
 
 def _as_dates(cells: list[str]) -> list[str]:
-    if len(cells) > 2 and all(map(YEAR_AND_MONTH.fullmatch, cells)):
-        return [f"{cell[:4]}-{cell[4:]}" for cell in cells]
+    months = [YEAR_AND_MONTH.fullmatch(re.sub(r"\.1$", "10", cell).replace(".", "")) for cell in cells]
+    if (
+        len(cells) > 2
+        and all(months)
+        and len(set(cells)) == len(cells)
+        and (cells == sorted(cells) or cells == sorted(cells)[::-1] or "." not in cells[0])
+    ):
+        return [f"{month[0][:4]}-{month[0][4:]}" for month in months if month]
     if len(cells) > 3 and all(len(cell) == 5 and parse_serial(cell) for cell in cells):
         if {int(after) - int(before) for before, after in pairwise(cells)} <= _DAYS_APART:
             return ["{:04}-{:02}-{:02}".format(*parse_serial(cell) or ()) for cell in cells]
@@ -61,9 +67,10 @@ def are_short_years(cells: list[str]) -> bool:
 def without_dates(cells: list[str]) -> tuple[list[str], list[str]] | None:
     """The dates and the rest of labels such as `Oxford 1801`, if each has both and the dates differ."""
     stated = dict.fromkeys(filter(None, cells))
-    if not all(any(map(str.isdigit, text)) for text in stated):
+    parts = {
+        text: p for text in stated if re.search(r"\d{4}", text) and (p := parse_label(text)).date and p.whole
+    }
+    if len(parts) < 0.8 * len(stated) or len({p.date for p in parts.values()}) < 2:
         return None
-    parts = {text: parse_label(text) for text in stated}
-    if not all(p.date and p.whole for p in parts.values()) or len({p.date for p in parts.values()}) < 2:
-        return None
-    return [cell and parts[cell].date for cell in cells], [cell and parts[cell].whole for cell in cells]
+    dates = [parts[cell].date if cell in parts else cell for cell in cells]
+    return dates, [parts[cell].whole if cell in parts else "" for cell in cells]

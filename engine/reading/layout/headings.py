@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from engine.places import known_places
 from engine.reading.grid import tidy
-from engine.reading.layout.column_roles import DATE_ROLES, FACETS, PLACE_ROLES, Column
+from engine.reading.layout.column_roles import DATE_ROLES, FACETS, PLACE_ROLES, Column, are_codes
 from engine.reading.layout.date_columns import decades_column
 from engine.reading.layout.date_headings import are_short_years, spelled_out, without_dates
 from engine.reading.layout.tables import Table
@@ -14,7 +14,7 @@ from engine.reading.notation import goods, words
 from engine.reading.notation.calendars import feast_month, is_saint
 from engine.reading.notation.common_words import is_common
 from engine.reading.notation.date_text import has_short_year, parse_date, parse_part
-from engine.reading.notation.kinds import DATED, Sample, kind_of
+from engine.reading.notation.kinds import DATED, NUMERIC, Sample, kind_of
 from engine.reading.notation.label_text import parse_label
 from engine.reading.read_settings import Role, assignments
 from engine.reading.report import Choice, Report, listed
@@ -78,7 +78,12 @@ def heading_rows(
         if row in given:
             found.append(HeadingRow(row, cells, given[row]))  # type: ignore[arg-type]
             continue
-        if row in sections and row != main:
+        describes = (
+            row > main
+            and label is None
+            and (are_codes(filled) or (dated and stub and Sample(filled).mostly("date", *NUMERIC)))
+        )
+        if row != main and (row in sections or describes or (are_codes(filled) and stub)):
             continue
         apart = row < main and (row < main - _ROWS_ABOVE or not set(range(row, main)) <= set(table.head))
         title = row < main and len(filled) == 1 and label is None and bool(cells[0])
@@ -95,7 +100,7 @@ def heading_rows(
         if dated.isdisjoint(("date", "year")) and (both := without_dates(cells)):
             found.append(HeadingRow(row, both[0], "date", "date"))
             dated.add("date" if any(map(_has_month, both[0])) else "year")
-            if len(set(both[1])) == 1:
+            if len(set(both[1]) - {""}) == 1:
                 continue
             cells, part = both[1], "name"
         role = _role(cells, label, row == main and not (described and label in FACETS), dated)

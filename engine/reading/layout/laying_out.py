@@ -22,6 +22,7 @@ from engine.reading.layout.missing_years import may_be_dated, no_dates, with_ful
 from engine.reading.layout.other_numbers import check_values_are_not_totals, leave_out_other_numbers
 from engine.reading.layout.price_columns import PriceColumns
 from engine.reading.layout.sources import find_sections
+from engine.reading.layout.splitting import are_places
 from engine.reading.layout.tables import Table
 from engine.reading.notation import goods, words
 from engine.reading.notation.date_text import parse_date
@@ -189,6 +190,8 @@ def _find_market_column(
     others = [column for column in columns if column.role in ("other", "region") and not column.given]
     full = layout.table.grid.filled[layout.table.body[:2000]].mean(axis=0) > 0.9
     others = [c for c in others if c.sample and (c.index < priced[0].index or full[c.index])]
+    headed = [column.heading for column in columns]  # a flag beside each series names no market
+    others = [c for c in others if c.index < priced[0].index or not c.heading or headed.count(c.heading) == 1]
     others = [column for column in others if not _translates_goods(layout, column)]
     choice = Choice(
         "market_column",
@@ -212,6 +215,9 @@ def _find_market_column(
     likely = [c for c in others if len(set(c.sample.texts)) > 1] or others
     likely = [c for c in likely if not _MARKET_CODE.fullmatch(words.fold(c.heading))] or likely
     likely = [c for c in likely if c.role == "other"] or likely
+    if len(likely) > 1 and is_long:
+        placed = [c for c in likely if are_places(list(dict.fromkeys(c.sample.texts)))]
+        likely = placed if len(placed) == 1 else likely
     sure = len(likely) == 1 and (is_long or len(priced) == 1)
     report.decide(choice, likely[0].name if sure else None)
     likely[0].role = "market"

@@ -19,7 +19,7 @@ from engine.reading.layout.headings import (
 )
 from engine.reading.layout.lines import Layout, Line
 from engine.reading.layout.other_numbers import check_for_small_change, other_coins
-from engine.reading.layout.splitting import are_places
+from engine.reading.layout.splitting import are_places, is_list
 from engine.reading.notation import goods, words
 from engine.reading.notation.kinds import Sample
 from engine.reading.read_settings import ALL, MEASURES, Role, assignments
@@ -266,6 +266,8 @@ class PriceColumns:
             cells = self._in_use(heading)
             if not all(map(_says_price, cells)):
                 continue
+            if len(cells) > 1 and all(map(is_list, cells)):
+                continue  # split later
             if len(cells) > 1:
                 heading.cells = [words.without_price_word(cell) for cell in heading.cells]
             elif (unit := _UNIT_IN_HEADING.search(cells[0])) and not self._has("unit"):
@@ -273,7 +275,11 @@ class PriceColumns:
 
     def _find_market_row(self) -> None:
         """Decide which row of names holds the markets. Other rows group them, or tell series apart."""
-        names = [h for h in self._names if any(cell and not _says_price(cell) for cell in self._in_use(h))]
+        names = [
+            h
+            for h in self._names
+            if any(cell and (is_list(cell) or not _says_price(cell)) for cell in self._in_use(h))
+        ]
         market = None if self._has("market") else self._likeliest_market_row(names)
         if market and self._describes_goods(market):
             market = None
@@ -335,7 +341,9 @@ class PriceColumns:
         if any(heading.role in DATE_ROLES for heading in self.headings):  # not a title over the months
             candidates = [heading for heading in candidates if different(heading) > 1]
         unique = [heading for heading in candidates if different(heading) == sum(self.used)]
-        unique = [h for h in unique if not all(re.search(r"\d", cell) for cell in self._in_use(h))] or unique
+        unique = [
+            h for h in unique if not all(re.fullmatch(r"\S*\d\S*", cell) for cell in self._in_use(h))
+        ] or unique
         if not unique and len(candidates) > 1:  # towns under currencies, or currencies under towns?
             candidates.sort(key=lambda h: len(known_places(h.cells[:100])) < different(h) / 2)
         return next(iter([h for h in unique if h.row == self.layout.main] or unique or candidates), None)

@@ -18,7 +18,7 @@ from engine.reading.layout.lines import Layout, NoPrices
 from engine.reading.layout.pointing import check_pointed_cells, with_pointed_roles
 from engine.reading.layout.proposing import Proposal
 from engine.reading.layout.sources import DEFAULT_SHEET
-from engine.reading.layout.splitting import parts_of
+from engine.reading.layout.splitting import are_places, parts_of
 from engine.reading.layout.tables import Table, find_tables
 from engine.reading.notation.common_words import is_common
 from engine.reading.notation.goods import commodities_in, is_commodity
@@ -113,8 +113,11 @@ def _belong_together(trials: dict[str, Trial], grids: list[Grid], report: Report
         return False
     if not any(layout.has_years for layout in layouts) and len(parts.get("good", ())) < 2:
         return len(parts.get("date", ())) == len(trials) or _told_apart(layouts, report)
-    if any(layout.line("market") for layout in layouts):
-        return False
+    if lines := [line for layout in layouts if (line := layout.line("market"))]:
+        # The same headings on the sheets of several towns are no markets, which is asked next.
+        names = {tuple(line.cells.to_pylist()) for line in lines if not line.down}
+        same = len(names) == 1 and len(lines) == len(layouts) and not any(map(is_commodity, trials))
+        return same and are_places(list(trials)) and not are_places(names.pop())
     if len(parts.get("good", ())) > 1:
         return 1 < len(parts.get("name", ())) < len(trials)
     plain = not any(DEFAULT_SHEET.fullmatch(name) or is_common(name) for name in trials)

@@ -1,5 +1,6 @@
 """Splitting a source whose labels say several things, such as `Wheat at Oxford` or `Price, Delhi (Rs/kg)`."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import cast
@@ -25,8 +26,15 @@ def are_places(names: Sequence[str]) -> bool:
     shared = set.intersection(*(set(name.split()) for name in names)) if len(names) > 1 else set()
     own = {name: " ".join(word for word in name.split() if word not in shared) for name in names}
     plausible = [name for name in names if not is_common(own[name]) and not words.is_unit(own[name])]
+    plausible = [name for name in plausible if len(own[name]) > 2 or not own[name].isascii()]
+    plausible = [name for name in plausible if not re.search("[$€£%]", own[name])]
     known = known_places([*plausible, *(own[name] for name in plausible)])
     return 2 * sum(name in known or own[name] in known for name in plausible) >= max(len(names), 1)
+
+
+def is_list(text: str) -> bool:
+    """`Kenya, Wholesale, Nairobi` is three labels in one."""
+    return sum(map(text.count, (", ", " - ", "|", ";"))) > 1
 
 
 def parts_of(texts: Sequence[str]) -> dict[str, dict[str, str]]:
@@ -62,7 +70,18 @@ def parts_of(texts: Sequence[str]) -> dict[str, dict[str, str]]:
                 else ("" if number else p.whole)
                 for text, p in parsed.items()
             }
+    if of_goods and "name" in parts and all(p.worded for p in parsed.values()):
+        parts["name"] = _without_shared_words(parts["name"])
     return {part: values for part, values in parts.items() if any(values.values())}
+
+
+def _without_shared_words(names: dict[str, str]) -> dict[str, str]:
+    """Boston and Denver from `Boston Regular` and `Denver Regular`, but San Juan and San Pedro stay."""
+    distinct = list(set(names.values()))
+    shared = set.intersection(*(set(name.split()) for name in distinct))
+    own = {name: " ".join(word for word in name.split() if word not in shared) for name in distinct}
+    better = shared and all(own.values()) and not known_places(distinct) and are_places(distinct)
+    return {text: own[name] for text, name in names.items()} if better else names
 
 
 def split_lines(layout: Layout, given: Mapping[str, str], settings: ReadSettings) -> list[str]:
@@ -127,10 +146,10 @@ def _roles(
         ):
             return line.role
         recur = counts[place] < len(parts[place])
-        listing = all(text.count(", ") + text.count(" - ") + text.count("|") > 1 for text in parts[place])
+        listing = all(map(is_list, parts[place]))
         worded = all(parse_label(text).worded or parse_label(text).placed for text in parts[place])
         worded |= not line.down and parse_label(layout.heading(layout.series[0])).worded
-        if not (recur or listing or (worded and line.role in ("market", "unit")) or counts[place] < 2):
+        if not (recur or listing or (worded and line.role != "commodity") or counts[place] < 2):
             # Only the name differs, so the whole label names the market, as `Paris wheat` does.
             alone = all(count == 1 for part, count in counts.items() if part != place)
             return (

@@ -1,5 +1,7 @@
 """Finding the tables on a sheet: where the headings end, and where another table begins."""
 
+import re
+from collections import Counter
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
@@ -18,6 +20,8 @@ from engine.reading.report import Report
 _HEADER_ROWS = 200  # how far down the first price is looked for
 _METADATA_ROWS = 20
 _MOST_TABLES = 2_000
+_DETAIL = re.compile(r"\D+")
+_CODED_NAME = re.compile(r"\d{1,7}[.)]? +([^\W\d]{2}\D*)")
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,9 +45,11 @@ class Table:
         counts = filled.sum(axis=1, dtype=np.int32)
         alone, pairs = counts == 1, np.flatnonzero(counts == 2)
         numbered = (self.grid.holds_number[pairs][:, self.columns]).any(axis=1)
+        heading = self.head[-1] if len(self.head) else 0
         for row in np.setdiff1d(pairs[~numbered][:_MOST_TABLES], self.head[-1:]):
-            key = self.grid.cell(row, self.columns[filled[row].argmax()])
-            alone[row] = key.endswith(":") or exact_role(key) in ("market", "commodity", "unit")
+            key, value = self.grid.texts(row, self.columns[filled[row]])
+            keyed = key.endswith(":") or exact_role(key) in ("market", "commodity", "unit")
+            alone[row] = keyed and not exact_role(value) and key != self.grid.cell(heading, self.columns[0])
         return alone
 
     def label_in(self, row: int) -> tuple[str, int]:
@@ -62,6 +68,13 @@ class Table:
     def sample(self, column: int) -> Sample:
         """Section rows say nothing of the column in which they happen to stand."""
         found = Sample.of_column(self.grid, self._full_rows, column)
+        names = [_CODED_NAME.fullmatch(text) for text in set(found.texts[:50])]
+        if (
+            all(names)
+            and 1 < len({name[1] for name in names if name}) == len(names)
+            and found.mostly("number")
+        ):
+            found.kinds = Counter({"text": len(found.texts)})  # 02 Albacete is no price of two albacetes
         return found or Sample.of_column(self.grid, self.body, column)
 
     def titles(self) -> list[str]:
@@ -78,15 +91,49 @@ def find_tables(grid: Grid, report: Report) -> list[Table]:
             raise InputError(f"rows: “{number}” is not a row number.")
         if role == "ignore" and 1 <= int(number) <= grid.height:
             used[int(number) - 1] = False
-    rows, columns = np.flatnonzero(used), np.flatnonzero(grid.filled.any(axis=0))
+    columns = np.flatnonzero(grid.filled.any(axis=0))
+    if report.settings.header_row != 0 and len(
+        numbering := _column_numbers(grid, np.flatnonzero(used), columns)
+    ):
+        used[numbering] = False
+        report.pass_over(grid, "they number the columns", numbering, columns)
+    rows = np.flatnonzero(used)
     if report.settings.cells:
         start: int | None = int(np.searchsorted(rows, cell_position(report.settings.cells[0])[0]))
     else:
         start = _body_start(grid, rows, columns, report.settings.header_row)
+        if start and report.settings.header_row is None:
+            start += _rows_of_details(grid, rows[start:], columns)
     if start is None or start == len(rows):
         return []
     whole = Table(grid, columns, rows[:start], rows[start:])
     return [table for part in _one_below_another(whole) for table in _side_by_side(part)]
+
+
+def _column_numbers(grid: Grid, rows: Indices, columns: Indices) -> Indices:
+    """Yearbooks number their columns, as (1), (2), (3), under the headings on every page."""
+
+    def counts(row: int) -> bool:
+        cells = grid.texts(row, columns[:12])
+        cells = cells[1:] if cells[1:2] == ["(1)"] else cells
+        bare = [cell.strip("()[].") for cell in cells]
+        return len(cells) > 3 - (bare != cells) and bare == [str(n + 1) for n in range(len(cells))]
+
+    for above, row, below in zip(rows[:30], rows[1:], rows[2:], strict=False):
+        if counts(row) and grid.filled[above].sum() > 1 and grid.texts(below, columns[:2]) != ["2", "3"]:
+            same = np.array(grid.texts(rows[:50_000], columns[1])) == grid.cell(row, columns[1])
+            return np.array([other for other in rows[:50_000][same] if counts(other)], np.int64)
+    return rows[:0]
+
+
+def _rows_of_details(grid: Grid, rows: Indices, columns: Indices) -> int:
+    """Above a column of dates, `Series start` and `No. obs` describe the series and are not yet prices."""
+    stubs = grid.texts(rows[: 2 * _METADATA_ROWS], columns[0])
+    details = next(
+        (n for n, stub in enumerate(stubs) if not _DETAIL.fullmatch(stub) or kind_of(stub) != "text"), 0
+    )
+    dated = Sample(stubs[details:]).kinds
+    return details if dated["date"] + dated["year"] > max(5, 0.8 * len(stubs[details:])) else 0
 
 
 def _body_start(grid: Grid, rows: Indices, columns: Indices, header_row: int | None) -> int | None:
@@ -144,9 +191,9 @@ def _is_data(cells: list[str], below_named_columns: bool = False) -> bool:
         return len(filled) - len(sample.texts) >= len(sample.texts)  # Paris, -, -
     if below_named_columns:
         return True
-    if _run_across(values, cells[0]):
+    if _run_across(values, next((cell for cell in cells[:4] if exact_role(cell) == "market"), cells[0])):
         return False
-    if not sample.kinds["date"] and {"date", "year"} & set(map(exact_role, filled)):
+    if not sample.kinds["date"] + sample.kinds["number"] and {"date", "year"} & set(map(exact_role, filled)):
         return False  # markets that go by numbers
     return not (sample.kinds["text"] >= sample.kinds["month"] == len(values))  # a town called March
 
@@ -183,7 +230,7 @@ def _one_below_another(table: Table) -> list[Table]:
     tables, keep, start, head = [], np.ones(len(body), bool), 0, table.head
     for position in np.flatnonzero(suspects).tolist():
         row = body[position]
-        if position <= start or grid.filled[row, priced].sum() < 2:
+        if position <= start or table.alone[row] or grid.filled[row, priced].sum() < 2:
             continue
         again = len(columns) > 2 and grid.texts(row, columns[1:]) == grid.texts(head[-1], columns[1:])
         if not again and _is_data(_leading_cells(grid, row, columns)):
@@ -196,7 +243,7 @@ def _one_below_another(table: Table) -> list[Table]:
             if not again and not _could_head(table, head, position, length):
                 continue
             above = position  # and its titles
-            while above > start + 1 and grid.filled[body[above - 1]].sum() == 1:
+            while above > start + 1 and table.alone[body[above - 1]]:
                 if above < position and kind_of(max(grid.row(body[above - 1]))) != "text":
                     break
                 above -= 1

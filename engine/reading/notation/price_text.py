@@ -43,7 +43,7 @@ _LABELLED = re.compile(
 
 def parse_price(text: str) -> Amount | None:
     """None if the text is no price. A sign is kept, so that negative prices can be reported."""
-    if len(text) > 60:
+    if len(text) > 60 or "_" in text:
         return None
     bare = _FOOTNOTE.sub("", text).strip()
     if not bare or bare[0] + bare[-1] in ("[]", "()"):  # brackets mark an estimate

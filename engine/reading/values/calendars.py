@@ -19,7 +19,12 @@ def settle_numbered_parts(
 ) -> None:
     """Weeks that never pass 24 are probably half-months, and half-months may be numbered through the year."""
     name = layout.table.grid.name
-    if "week" in parts and not has_months and (highest := int(parts["week"].max())) <= _HALF_MONTHS:
+    if "week" in parts and not has_months and parts["week"].max() == 4 and len(set(dated["year"]) - {0}) > 1:
+        question = f"In {name}, the numbers within a year stop at 4. Are they quarters?"
+        answers = {"quarters": "quarters, as the Dutch KW1 to KW4 are", "weeks": "the weeks of January"}
+        if report.decide(Choice("numbered", question, answers)) == "quarters":
+            parts["quarter"] = parts.pop("week")
+    if "week" in parts and not has_months and 4 < (highest := int(parts["week"].max())) <= _HALF_MONTHS:
         years = np.ptp(dated["year"][dated["year"] > 0])
         if highest == _HALF_MONTHS or (years and highest > 20) or report.settings.numbered:
             question = f"In {name}, the numbers within a year stop at {highest}. Are they half-months?"
