@@ -98,9 +98,8 @@ def main_heading_row(table: Table, report: Report) -> int | None:
         aside = aside or (roles[0] in ("latitude", "longitude", *FACETS) and not any(roles[1:]))
         aside = aside and not any(kind_of(text) in DATED for text in cells[2:])
         named = any(role in (*DATE_ROLES, "market", "price") for role in roles)
-        aside = (
-            aside or are_codes(cells[1:]) or (len(cells) > 3 and len(set(cells[1:])) == 1 and not roles[0])
-        )
+        detail = len(cells) > 3 and len(set(cells[1:])) == 1 and table.grid.filled[row, table.columns[0]]
+        aside = aside or are_codes(cells[1:]) or bool(detail and not roles[0])
         return not aside, len(cells) + named * len(table.columns) // 2, len(set(cells)), row
 
     return int(max(table.head, key=merit)) if len(table.head) else None

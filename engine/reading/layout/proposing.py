@@ -226,6 +226,7 @@ class Proposal:
             return
         sheets = [c for c in names if c.source.key == SHEET and self._names_one_market(c)]
         titles = [c for c in names if c.source.key not in (SHEET, FILE) and not c.varies]
+        titles = [c for c in titles if not any(found[0].position for found in c.source.mentions.values())]
         titles.sort(key=lambda candidate: not parse_label(next(iter(candidate.values))).placed)
         if not all(layout.line("market") for layout in unnamed):
             self._fill("market", sheets or [c for c in titles if self._is_the_market(c)])
