@@ -19,7 +19,7 @@ from engine.datasets import fetch, load_dataset
 from engine.methods.ties import MARKET_TIES, SHOCK_SPREAD
 from tests.support import SHARED_DATA
 
-SEED = 28_000  # the method was shaped on seeds under 100
+SEED = 51_000  # the method was shaped on other seeds
 HORIZON = 6
 TOWNS = {
     ("Spain", "plain trade"): Towns(),
@@ -71,8 +71,9 @@ def shock_scores(trade, samples, seed=SEED):
 
 def verdicts(samples):
     kinds = [*ODD, "plain"]
-    rows = ([*case, *loosely_tied(towns, case[0], samples)[kinds]] for case, towns in TOWNS.items())
-    print_table(["size", "history", *(f"{kind}: loosely tied" for kind in kinds)], rows)
+    counts = {case: samples if case[1] == "plain trade" else samples // 3 for case in TOWNS}
+    rows = ([*case, n, *loosely_tied(TOWNS[case], case[0], n)[kinds]] for case, n in counts.items())
+    print_table(["size", "history", "samples", *(f"{kind}: loosely tied" for kind in kinds)], rows)
 
 
 def spread(samples):
@@ -105,6 +106,6 @@ def speed(_samples):
 
 if __name__ == "__main__":
     count = next((int(word) for word in sys.argv[1:] if word.isdigit()), 100)
-    for part in (verdicts, spread, speed):
+    for part in (spread, verdicts, speed):
         if part.__name__ in sys.argv or all(word.isdigit() for word in sys.argv[1:]):
             part(count)

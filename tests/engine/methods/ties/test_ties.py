@@ -127,3 +127,11 @@ def test_a_true_spread_is_traced_and_none_is_drawn_among_isolated_towns():
 def test_the_verdicts_error_rates():
     shares = loosely_tied(Towns(), "Spain", 40, seed=1)
     assert shares["cut off"] >= 0.9 and shares.drop("cut off").max() <= 0.08
+
+
+def test_on_annual_prices_a_shifting_premium_is_not_called_a_loose_tie():
+    rng = np.random.default_rng(4)
+    logs = 3 + autoregression(0.3, (300, 8), rng) + rng.normal(0, 0.1, (300, 1))
+    logs[:, 0] += 0.4 * autoregression(0.99, 300, rng)
+    first = MARKET_TIES.run(make_panel(with_gaps(logs, 0.1, rng), "annual")).table.iloc[0]
+    assert first.verdict == "cannot tell" and "usual premium" in first.status
