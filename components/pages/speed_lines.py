@@ -6,8 +6,7 @@ from typing import Any
 from components.frame.blocks import Block, Caution, Link, Text
 from components.frame.view import View
 from engine.core.result import Result
-from engine.errors import InputError
-from engine.methods.closing import CLOSING_SPEED, CLOSING_TWO_PERIODS
+from engine.methods.closing import CLOSING_SPEED
 from engine.models.adjustment.cross_check import NO_PULL
 
 WHY_THEY_DIFFER = (
@@ -33,14 +32,6 @@ def as_in_the_answer(view: View[Any]) -> Iterator[Block]:
     if view.settings.pairs == "neighbours":
         sentence = view.run(CLOSING_SPEED, pairs="all").summary["sentence"]
         yield Text(f"The Answer uses all pairs, not just neighbours. {sentence}")
-
-
-def between_periods(view: View[Any], **scope: Any) -> Result | None:
-    """The like-for-like comparison of the page's two periods, unless they overlap or are in reverse."""
-    try:
-        return view.run(CLOSING_TWO_PERIODS, **scope)
-    except InputError:
-        return None
 
 
 def allowing_for_error(change: Result) -> str:

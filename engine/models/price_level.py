@@ -27,7 +27,7 @@ def level_and_usual(panel: Panel, tied: NDArray[np.bool_]) -> tuple[Floats, Floa
     level -= np.nanmean(level)
     usual = np.full(len(tied), np.nan)
     usual[tied] = row_means(logs.T - level)
-    return level, usual
+    return level.astype(float), usual
 
 
 def premiums_over_average(panel: Panel, usual: Floats) -> Floats:

@@ -35,4 +35,5 @@ def test_a_released_link_still_shows_its_view(link):
     if page.sections:
         view = open_view(address)
         assert view.notices == () and address.parameters.items() <= view.pinned.parameters.items()
-        assert '"finding"' in shown or '"Job"' in shown or page.path == "/drivers"  # which asks for a file
+        # Drivers asks for a file, and Explore words its finding in the browser.
+        assert '"finding"' in shown or '"Job"' in shown or page.path in ("/drivers", "/explore")

@@ -6,19 +6,14 @@ import numpy as np
 
 from components.figures.explore.compact import short
 from components.figures.maps.scale import Scale
-from components.figures.theme import PALETTE, TIES
+from components.figures.speed.ties import TIES_READING, VERDICT_COLOURS
 from engine.core.result import OK, Result
 from engine.core.wording import count, time_unit
 from engine.methods.ties.network import RISE, Network
-from engine.methods.ties.sentences import CLOSELY, LIKE_THE_REST, LOOSELY, NOTICEABLE
+from engine.methods.ties.sentences import NOTICEABLE
 from engine.methods.ties.spread import follow
 from engine.panel import Panel
 
-VERDICT_COLOURS = {CLOSELY: TIES[-1][1], LIKE_THE_REST: TIES[2][1], LOOSELY: PALETTE[1]}
-TIES_READING = (
-    "A market is loosely tied if its gap from its four nearest clearly closed more slowly than the usual "
-    "market’s. Being dear, volatile or carelessly recorded does not count."
-)
 CURVES = 4  # of other markets
 SCALE_ENDS = np.array([0.2, 0.4, 0.8, 1, 2, 4, 8, RISE])
 

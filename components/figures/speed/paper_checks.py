@@ -1,6 +1,7 @@
 """Pairs' half-lives by frequency and by lags."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -33,8 +34,12 @@ def distributions(pairs: pd.DataFrame, unit: str) -> Figure:
         on = f"y{place + 1}" if place else "y"
         for frequency, rows in pairs[pairs["sample"] == sample].groupby("frequency", sort=False):
             logs, colour, name = np.log(rows.half_life.to_numpy()), colours[frequency], str(frequency)
-            look = {"fill": "tozeroy", "fillcolor": translucent(colour, 0.08), "hoverinfo": "skip"}
-            shared = {"yaxis": on, "legendgroup": name, "showlegend": not place}
+            look: dict[str, Any] = {
+                "fill": "tozeroy",
+                "fillcolor": translucent(colour, 0.08),
+                "hoverinfo": "skip",
+            }
+            shared: dict[str, Any] = {"yaxis": on, "legendgroup": name, "showlegend": not place}
             curve = charts.line(np.exp(grid), _density(logs, grid), name, colour, **look, **shared)
             median = np.array([rows.half_life.median()])
             dot = charts.points(median, _density(logs, np.log(median)), name, colour, size=9, **shared)
@@ -42,7 +47,7 @@ def distributions(pairs: pd.DataFrame, unit: str) -> Figure:
             traces += [{**curve, "hovertemplate": None}, {**dot, "showlegend": False, "hovertemplate": hover}]
         top, share = 1 - place / len(samples), 1 / len(samples)
         domain = [top - share + 0.04 * (place < len(samples) - 1), top]
-        bare = {"showticklabels": False, "showgrid": False, "rangemode": "tozero"}
+        bare: dict[str, Any] = {"showticklabels": False, "showgrid": False, "rangemode": "tozero"}
         axes.append(charts.axis("Share of pairs", domain=domain, **bare))
         spot = {"xref": "paper", "yref": "paper", "x": 1, "y": top, "xanchor": "right", "yanchor": "top"}
         titles.append({"text": f"<b>{sample.capitalize()}</b>", "showarrow": False, **spot})
@@ -58,12 +63,12 @@ def by_lags(table: pd.DataFrame, unit: str, estimators: Mapping[str, str]) -> Fi
     traces = []
     for (sample, estimator), rows in table.groupby(["sample", "estimator"], sort=False):
         name = str(sample).capitalize() if sample in colours else f"{sample}, {estimators[str(estimator)]}"
-        look = {
+        look: dict[str, Any] = {
             "width": 2.5 if sample in colours else 1.3,
             "dash": "dot" if estimator == "loadings" else "solid",
         }
         colour = colours.get(str(sample), INK)
-        line = charts.line(rows.lags.astype(str), rows["mean"], name, colour, **look)  # type: ignore[arg-type]
+        line = charts.line(rows.lags.astype(str), rows["mean"], name, colour, **look)
         traces.append({**line, "mode": "lines+markers", "marker": {"size": 6, "color": colour}})
     x, y = charts.axis("Lags", type="category"), charts.axis(f"Half-life ({unit})", rangemode="tozero")
     return charts.figure(traces, x, y, 340, showlegend=True)

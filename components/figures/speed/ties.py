@@ -1,14 +1,21 @@
 """Each market's half-life and interval, beside the usual market's."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
 from components.figures import charts
-from components.figures.explore.single_markets import VERDICT_COLOURS
 from components.figures.log_axis import log_axis
-from components.figures.theme import FAINT, Figure, escape
+from components.figures.theme import FAINT, PALETTE, TIES, Figure, escape
 from engine.core.wording import number
-from engine.methods.ties.sentences import CANNOT_TELL, CLOSELY, LOOSELY
+from engine.methods.ties.sentences import CANNOT_TELL, CLOSELY, LIKE_THE_REST, LOOSELY
+
+VERDICT_COLOURS = {CLOSELY: TIES[-1][1], LIKE_THE_REST: TIES[2][1], LOOSELY: PALETTE[1]}
+TIES_READING = (
+    "A market is loosely tied if its gap from its four nearest clearly closed more slowly than the usual "
+    "market’s. Being dear, volatile or carelessly recorded does not count."
+)
 
 
 def intervals(table: pd.DataFrame, unit: str, chosen: str | None, most: int) -> Figure | None:
@@ -36,8 +43,11 @@ def intervals(table: pd.DataFrame, unit: str, chosen: str | None, most: int) -> 
                 f"{escape(r.market)}: {number(r.half_life)} ({number(r.low)} to {number(r.high)})"
                 for r in part.itertuples()
             ]
-            hover = {"hovertext": texts, "hovertemplate": "%{hovertext}<extra></extra>"}
-            look = {"marker": {"color": colour, "size": 9}, "error_x": whiskers | {"color": colour}}
+            hover: dict[str, Any] = {"hovertext": texts, "hovertemplate": "%{hovertext}<extra></extra>"}
+            look: dict[str, Any] = {
+                "marker": {"color": colour, "size": 9},
+                "error_x": whiskers | {"color": colour},
+            }
             selects = [{"a": name} for name in names]
             traces.append(charts.points(x, [*map(escape, names)], verdict, selects=selects, **look, **hover))
     usual = known.usual.mode().max()

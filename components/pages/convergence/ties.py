@@ -2,9 +2,8 @@
 
 from collections.abc import Iterator
 
-from components.figures.explore.single_markets import TIES_READING, VERDICT_COLOURS
 from components.figures.maps import Map, can_map, unplaced_note
-from components.figures.speed.ties import intervals
+from components.figures.speed.ties import TIES_READING, VERDICT_COLOURS, intervals
 from components.frame.blocks import Block, Chart, Controls, Finding, Fold, Link, Row, Table, Text
 from components.frame.view import View
 from components.pages.convergence.link import PageSettings

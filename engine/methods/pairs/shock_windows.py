@@ -63,7 +63,7 @@ def _sharpest(
     clear = abs(after.estimate - before.estimate) >= error * scipy.special.ndtri(
         1 - SEARCH_LEVEL / 2 / max(np.isfinite(steps).sum(), 2)
     )
-    dates = [panel.dates[row] for row in (two - [0, 1]).ravel()]
+    dates = [panel.dates[row] for row in (two - [0, 1]).ravel().astype(int).tolist()]
     return (
         measure,
         *dates,
@@ -85,7 +85,7 @@ def shock_windows(panel: Panel, settings: WindowSettings) -> Result:
     pairs[tuple(settings.chosen_pairs(panel).T)] = True
     pairs = shocks.counted(pairs | pairs.T)
     some, seen = _sampled(pairs, max(MOST_FITS // len(windows), 500)), np.isfinite(shocks.plain)
-    dated = ((some @ seen.astype(np.float32) > 0) & seen).any(axis=0)
+    dated = np.asarray(((some @ seen.astype(np.float32) > 0) & seen).any(axis=0))
     enough = np.array([dated[each].sum() for each in rows]) >= FEWEST_DATES
     levels = np.full((2, len(windows)), np.nan)
     if enough.any():

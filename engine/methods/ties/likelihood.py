@@ -101,7 +101,7 @@ def filtered(gaps: Floats, model: Model, wandering: Floats, slow_root: float, ea
     count, constant = seen.sum(axis=0) - 1, products[0] / products[1]
     scale = np.maximum((squares - constant * products[0]) / count, 1e-300)
     if each:
-        errors, ones, precisions, logs = np.moveaxis(dated, 1, 0)
+        errors, ones, precisions, logs = np.array(dated).swapaxes(0, 1)
         return (errors - constant * ones) ** 2 * precisions / scale + logs + seen * np.log(scale)
     return count * np.log(scale) + logs + np.log(products[1])
 

@@ -76,7 +76,8 @@ def _fitted(panel: Panel, seed: int) -> tuple[Network, np.ndarray]:
     links, pooled = links_of(record), pulls(record).neighbours
     status = _reasons(panel, links, "" if pooled.status == OK else pooled.status)
     if links is None or pooled.status != OK:
-        return Network(np.zeros(0, np.intp), np.zeros((0, 2), np.intp), *np.zeros((2, 0, 1)), False), status
+        nothing = np.zeros((0, 1))
+        return Network(np.zeros(0, np.intp), np.zeros((0, 2), np.intp), nothing, nothing, found=False), status
     terms = neighbour_terms(record.gaps, links, stretch_for(record.gaps))
     assert not isinstance(terms, str)
     network = fit_network(terms, links, pooled, np.random.default_rng(seed))

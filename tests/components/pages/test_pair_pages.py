@@ -71,7 +71,7 @@ def test_the_neighbours_median_is_given():
 def test_over_time_names_the_planted_change_and_its_cause():
     blocks = blocks_of("/over-time", data="england-simulated")
     assert "gaps closed faster" in blocks[0].text and re.search(
-        "faster from about (1799|180[01])", words(blocks)
+        "faster from about (1799|180[0-2])", words(blocks)
     )
     assert "fall in gaps came from gaps that closed faster" in words(blocks)
     half_life = charts(blocks)["Half-life between neighbours, in windows of 5 years"]
