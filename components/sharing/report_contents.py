@@ -25,7 +25,11 @@ _SENTENCE = re.compile(r"(?<=[a-z0-9)”][.?]) (?=[A-Z])")
 _INSTRUCTION = re.compile(
     r"^(Or )?(Click|Drag|Choose|Press|Select|Pick|Tick|Hover|Point at|Type|Upload|Start|Draw|Mark"
     r"|Download|Send|Import|Convert them|Turn on|Switch|Set the|Try|Add|Open|Play)\b(?! (of|in|is|was)\b)"
-    r"|More settings|in the bar|Markets menu|the button"
+    r"|you can (click|drag|press)"
+)
+# Within a sentence that also says something of the prices, only the pointer goes.
+_POINTER = re.compile(
+    r"[:;,] (so |or |and )?(tick|choose|click|drag|press) .*(?=\.$)| under [Mm]ore settings"
 )
 
 
@@ -52,7 +56,8 @@ class Chapter:
 
 
 def _told(text: str) -> str:
-    return " ".join(sentence for sentence in _SENTENCE.split(text) if not _INSTRUCTION.search(sentence))
+    sentences = (sentence for sentence in _SENTENCE.split(text) if not _INSTRUCTION.search(sentence))
+    return " ".join(_POINTER.sub("", sentence) for sentence in sentences)
 
 
 def _without_controls(blocks: Sequence[b.Block]) -> Iterator[b.Block]:

@@ -25,3 +25,17 @@ def test_a_report_works_out_a_slow_answer_for_the_views_markets_and_names_other_
         "Answer",
         "Prices",
     ]
+
+
+def test_instructions_go_and_what_is_said_of_the_prices_stays():
+    from components.sharing.report_contents import _told
+
+    assert (
+        _told("Darker is dearer. Click a market. Type of price matters.")
+        == "Darker is dearer. Type of price matters."
+    )
+    assert _told("That is the seasons: tick “Allow for seasons” to look past them.") == "That is the seasons."
+    assert (
+        _told("It lags, unless you allow for seasons under More settings.")
+        == "It lags, unless you allow for seasons."
+    )
