@@ -37,7 +37,8 @@ address.keeping.edit = (before, after) => {
   const watched = [...site.study.edits, ...(inStudy ? site.study.choices : [])];
   const names = watched.filter((name) => now.has(name) && now.get(name) !== then.get(name));
   if (!names.length || !(inStudy || samePage)) return null;
-  return save("edits", { values: { names: names.join() } }, { push: false });
+  // A link from another page, such as an exhibit's, asks a question of its own and chooses nothing for the study.
+  return save("edits", { values: { names: samePage ? names.join() : "" } }, { push: false });
 };
 
 // With a setting left out of the link, the study's own would come back, so clearing it is spelled out.

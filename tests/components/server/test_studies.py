@@ -334,3 +334,15 @@ def test_the_report_and_the_zip_are_made_of_the_exhibits_and_state_each_rule_onc
     )
     lines = list(replication.reproduce(content))
     assert len(lines) > 3 and not any(line.startswith("DIFFERENT") for line in lines)
+
+
+def test_groups_are_saved_in_ones_own_study_and_an_exhibit_keeps_those_it_was_made_with(ann):
+    ann.do("keep", path="/compare")
+    ann.do("edits", "grouping=One:A,B;Two:C", path="/compare", names="grouping")
+    kept_before, held = exhibits.links(ann.data)[0], Address("/compare", {"data": ann.data})
+    assert [open_view(link).settings.grouping for link in (kept_before, held)] == ["all", "One:A,B;Two:C"]
+    assert oneprice.run("comparison", ann.data, grade=False).settings["grouping"] == "One:A,B;Two:C"
+    bob = stranger(ann)
+    bob.do("edits", "grouping=all", path="/compare", names="grouping")
+    ann.do("edits", "grouping=all", path="/compare", names="")
+    assert bob.data == ann.data == held.parameters["data"]
