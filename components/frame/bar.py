@@ -77,7 +77,9 @@ def _markets(view: View[Any]) -> widgets.MarketChooser:
 def _period(view: View[Any]) -> html.Div:
     """The time strip, on which the period can be dragged. It is fetched only when it is opened."""
     own = view.dataset.calendar
-    first, last = own.labels([own.span(view.settings.start)[0], own.span(view.settings.end)[1]])
+    dates = view.dataset.dates  # a page of several goods leaves its period open
+    start, end = view.settings.start or dates[0], view.settings.end or dates[-1]
+    first, last = own.labels([own.span(start)[0], own.span(end)[1]])
     strip = widgets.Live(name="period", data={"first": first, "last": last, "link": str(view.address)})
     fold = widgets.Details([strip], name="period", title="Drag the period", floating=True)
     return html.Div(fold, className="field period", title="Drag the period on the time strip")

@@ -15,7 +15,7 @@ from components.frame.view import View, open_view
 from components.link import Address
 from components.server.cache import digest_key
 from engine.core.wording import number
-from engine.datasets.studies.held import ASKED, CHOICES, EDITS
+from engine.datasets.studies.held import ASKED, CHOICES, EDITS, HELD
 from engine.datasets.studies.store import read_study
 from engine.datasets.studies.study import Exhibit
 from engine.errors import InputError
@@ -75,7 +75,7 @@ def _figures(title: str, table: pd.DataFrame) -> Iterator[tuple[str, str]]:
 
 
 def _drawn_from(view: View[Any]) -> str:
-    held = {name: text for name, text in view.address.parameters.items() if name in (*EDITS, *CHOICES)}
+    held = {name: text for name, text in view.address.parameters.items() if text and name in HELD}
     return digest_key(view.dataset.fingerprint, sorted(held.items()))[:16]
 
 

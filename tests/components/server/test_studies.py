@@ -338,6 +338,7 @@ def test_the_report_and_the_zip_are_made_of_the_exhibits_and_state_each_rule_onc
 
 def test_groups_are_saved_in_ones_own_study_and_an_exhibit_keeps_those_it_was_made_with(ann):
     ann.do("keep", path="/compare")
+    assert "as they were" in ann.do("moved", key=ann.study.exhibits[0].key)["said"]
     ann.do("edits", "grouping=One:A,B;Two:C", path="/compare", names="grouping")
     kept_before, held = exhibits.links(ann.data)[0], Address("/compare", {"data": ann.data})
     assert [open_view(link).settings.grouping for link in (kept_before, held)] == ["all", "One:A,B;Two:C"]
