@@ -7,7 +7,7 @@ months as years, and may add a trend. So the figure is read back and compared wi
 import html
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -44,7 +44,9 @@ def _along(values: Any, axis: Mapping[str, Any]) -> pd.Series:
         return cells.map({cell: _plain(cell) for cell in cells.dropna().unique()}).astype(object)
     if axis.get("type") != "log" and len(names := [*map(_plain, axis.get("ticktext", ()))]):
         ticks = np.asarray(axis["tickvals"], float)
-        if not pd.Series(names).str.contains(r"^[-−+]?[\d.,]+%?$").all():  # named rows, perhaps jittered
+        if not np.allclose(
+            pd.to_numeric(pd.Series(names), errors="coerce"), ticks
+        ):  # named rows, perhaps jittered
             nearest = np.abs(numbers.to_numpy()[:, None] - ticks).argmin(axis=1)
             return pd.Series(np.array(names, object)[nearest]).where(numbers.notna())
     return numbers
@@ -75,8 +77,8 @@ def _within(values: pd.Series, axis: Mapping[str, Any], known: np.ndarray) -> pd
 
 def _heatmap(trace: Trace) -> pd.DataFrame:
     scale = trace.get("colorbar", {})
-    if not _title(scale) or not pd.Series(scale.get("ticktext", ["0"])).str.contains(r"\d").all():
-        return pd.DataFrame()  # its colours are kinds, not amounts
+    if not _title(scale) or "ticktext" in scale:
+        return pd.DataFrame()  # its numbers only stand for what the colours mean
     z = np.asarray(trace["z"], float)
     y, x = (
         pd.Series([*map(_plain, trace.get(side, range(n)))]) for side, n in zip("yx", z.shape, strict=True)
@@ -137,23 +139,31 @@ def _series(figure: Figure, known: np.ndarray) -> Iterator[_Series]:
             yield _Series(_plain(trace.get("name", "")), rows, trace.get("fill") == "toself")
 
 
-def _among(values: np.ndarray, known: np.ndarray, slack: float = 0) -> np.ndarray:
+def _among(values: np.ndarray, known: np.ndarray, slack: float | np.ndarray = 0) -> np.ndarray:
     """Whether each is missing, zero, or one of the sorted numbers."""
     allowed = slack + CLOSE * np.abs(values)
     found = np.searchsorted(known, values - allowed) < np.searchsorted(known, values + allowed, "right")
     return found | ~np.isfinite(values) | (values == 0)
 
 
-def _is_held(series: _Series, known: np.ndarray) -> bool:
+def _held(series: _Series, known: np.ndarray) -> pd.DataFrame:
+    """For each of the series' numbers, whether the table has it."""
+    held = {}
     for name, column in series.rows.select_dtypes("float").items():
         values = column.dropna().to_numpy()
         digits = next((n for n in (2, 3, 4) if np.allclose(values, values.round(n), CLOSE, 0)), None)
         rounding = 0.51 * 10.0**-digits if digits and len(values) > 9 else 0
         sizes = series.rows[["low", "high"]].to_numpy() if name in ("low", "high") else values
         slack = max(rounding, CLOSE * np.abs(sizes[np.isfinite(sizes)]).max(initial=0))
-        if not _among(values, known, slack).all():
-            return False
-    return True
+        held[name] = _among(column.to_numpy(), known, slack)
+    return pd.DataFrame(held, series.rows.index)
+
+
+def _is_something_else(series: _Series, known: np.ndarray) -> bool:
+    """Whether the table lacks most of it. A few points may merely have been moved to fit the picture."""
+    held = _held(series, known).drop(columns=["low", "high"], errors="ignore")
+    telling = series.rows[held.columns].fillna(0) != 0
+    return len(held) > 1 and bool(((~held).sum() > telling.sum() / 2).any())
 
 
 def _seven_digits(rows: pd.DataFrame) -> pd.DataFrame:
@@ -191,23 +201,37 @@ def _with(table: pd.DataFrame, series: _Series) -> pd.DataFrame | None:
     )
 
 
+def _with_readings(table: pd.DataFrame, scene: Mapping[str, Any], known: np.ndarray) -> pd.DataFrame:
+    """A map's table, with what pointing at each market shows if that is not in it."""
+    if not ({"scale", "readings"} <= scene.keys() and "market" in table):
+        return table
+    worded = pd.Series(scene["readings"], scene["ground"]["names"]).str.replace("−", "-").str.replace(",", "")
+    parts = worded.str.extract(r"^([+-]?\d+\.?(\d*))")
+    values, places = parts[0].astype(float), parts[1].fillna("").str.len().to_numpy()
+    slack = np.maximum(0.51 * 10.0**-places, 5e-4 * np.abs(values.to_numpy()))
+    if _among(values.to_numpy(), known, slack).all():
+        return table
+    return table.assign(**{f"On the map: {scene['scale']['title']}": table.market.map(values)})
+
+
 def numbers_drawn(figure: Figure, table: pd.DataFrame) -> pd.DataFrame:
     """The table, with whatever else is drawn; or only what is drawn, if the table is something else."""
     cells = [
         pd.to_numeric(column, errors="coerce") for _, column in table.items() if column.dtype.kind != "b"
     ]
     known = np.sort(np.concatenate([[], *(column.dropna().to_numpy(float) for column in cells)]))
+    if scene := figure["layout"].get("meta", {}).get("map"):
+        return _with_readings(table, scene, known)
     every = list(_series(figure, known))
-    lacking = [series for series in every if not _is_held(series, known)]
+    lacking = [series for series in every if not _held(series, known).all(axis=None)]
     if not lacking:
         return table
-    main = max(every, key=lambda series: (not series.is_band, len(series.rows)))
-    if len(main.rows) > 1 and not _is_held(main, known):
+    if _is_something_else(max(every, key=lambda series: (not series.is_band, len(series.rows))), known):
         return _stacked(every)
     apart = []
     for series in lacking:
         if (wider := _with(table, series)) is None:
-            apart.append(series)
+            apart.append(replace(series, rows=series.rows[~_held(series, known).all(axis=1)]))
         else:
             table = wider
     if not apart:

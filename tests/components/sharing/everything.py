@@ -42,7 +42,7 @@ def pages_with_data():
 
 def every_section():
     dataset = small_dataset()
-    return [section for page in pages_with_data() for section in sections_of(page, dataset, patience=120)]
+    return [section for page in pages_with_data() for section in sections_of(page, dataset, patience=30)]
 
 
 def every_table(section):

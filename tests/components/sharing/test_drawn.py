@@ -49,6 +49,11 @@ def test_a_bands_end_that_is_cut_off_at_the_edge_is_not_passed_off_as_a_number()
     np.testing.assert_array_equal(table[["low", "high"]], [[11, 14], [15, 30], [22, np.nan]])
 
 
+def test_a_point_that_was_moved_to_fit_does_not_displace_the_true_one():
+    table = drawn(charts.line(TABLE.date, TABLE.observed.clip(upper=3.2), "Ely"))
+    pd.testing.assert_frame_equal(table[TABLE.columns], TABLE)
+
+
 @pytest.mark.slow
 def test_every_chart_of_every_page_and_job():
     assert [title for section in every_section() for title in drawn_but_not_downloaded(section)] == []
