@@ -112,13 +112,19 @@ def pull(test: pd.Series) -> Figure:
 def closing_curve(panel: Panel, curve: pd.DataFrame, half_life: float, small: bool = False) -> Figure:
     """How much of a gap is left, its band, the part that never closes, and the half-life of the rest."""
     x, lasting = curve.periods, 100 * float(curve.lasting.iloc[0])
-    half = (100 + lasting) / 2
+    half, at = (100 + lasting) / 2, int(x.searchsorted(half_life))
     hover: dict[str, Any] = {
         "hovertemplate": f"After %{{x:.3~r}} {time_unit(panel)}: %{{y:.0f}}% left<extra></extra>"
     }
     traces = [
         charts.band(x, 100 * curve.low, 100 * curve.high, "95% band"),
-        charts.line(x, 100 * curve.left, "Fitted", width=2.5, **hover),
+        charts.line(
+            np.insert(x.to_numpy(), at, half_life),
+            np.insert(100 * curve.left.to_numpy(), at, half),
+            "Fitted",
+            width=2.5,
+            **hover,
+        ),
         charts.line(
             [0, half_life, half_life],
             [half, half, 0],

@@ -69,7 +69,8 @@ def opening(view: AnswerView) -> Iterator[Block]:
         view.panel.geography.boundaries
     )
     if can_map(view.panel) and markets.ratio[placed].count() > 2:
-        title = f"Where gaps {'widened' if row_of(result, 'gaps').verdict == 'widened' else 'narrowed'}"
+        verdict = row_of(result, "gaps").verdict
+        title = f"Where gaps {verdict if verdict in ('narrowed', 'widened') else 'narrowed or widened'}"
         reading = "Each market's late years against its early ones."
         yield Beside(Chart(title, figures.where_narrowed(view.panel, markets), markets, reading), cards)
     else:
@@ -91,7 +92,8 @@ def _cards(view: AnswerView, result: Result) -> Iterator[Chart]:
         title = _TITLES[question].get(row.verdict, f"{name}: cannot tell")
         why = row.sentence.partition("cannot be told: ")[2] or row.sentence
         figure = figure or figures.nothing(why[0].upper() + why[1:])
-        yield Chart(title, figure, table, reading, grade=row.strength)
+        pending = "grading" if view.expected and row.verdict != "cannot tell" else ""
+        yield Chart(title, figure, table, reading, grade=row.strength or pending)
 
 
 def _picture(view: AnswerView, result: Result, question: str) -> tuple[Figure | None, pd.DataFrame, str]:
@@ -104,7 +106,7 @@ def _picture(view: AnswerView, result: Result, question: str) -> tuple[Figure | 
     if question == "pull":
         test = tables["pull"][tables["pull"].deciding].iloc[0]
         figure = figures.pull(test) if test.status == OK else None
-        return figure, tables["pull"], f"Share of a gap closed each {panel.calendar.period_name}"
+        return figure, tables["pull"], f"Share of a town's gap closed each {panel.calendar.period_name}"
     if question == "speed":
         curve = tables["curve"]
         figure = figures.closing_curve(panel, curve, row.estimate, small=True) if len(curve) else None

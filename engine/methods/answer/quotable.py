@@ -55,7 +55,7 @@ def paragraph(found: Findings, panel: Panel) -> str:
     if speed.status == OK:
         took = f"about {duration(speed.half_life, panel)}"
         if speed.high > VAGUE * speed.low:
-            took = f"between {number(speed.low)} and {duration(speed.high, panel)}"
+            took = f"{number(speed.low)} to {duration(speed.high, panel)}"
         closing = f"Over the whole period, half of a passing gap closed in {took}"
         joined = f", {'but' if pull == 'none found' else 'and'} {_PULL[pull]}" if pull in _PULL else ""
         return f"{text}. {closing}{joined}."
