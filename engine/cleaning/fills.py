@@ -74,7 +74,8 @@ def _mark_lines(chances: Floats, steps: Floats, slack: Floats) -> None:
         )
         low, high, moves = np.minimum(low, step), np.maximum(high, step), moves + (np.abs(step) > STILL)
         straight = (high - low <= slack[rows, columns]) & (low * high >= 0)
-        rows, columns, low, high, moves = (part[straight] for part in (rows, columns, low, high, moves))
+        rows, columns, moves = rows[straight], columns[straight], moves[straight]
+        low, high = low[straight], high[straight]
         if not len(rows):
             return
         if length >= SHORTEST and (line := 2 * moves > length).any():

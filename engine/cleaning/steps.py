@@ -50,7 +50,7 @@ def find_steps(logs: Floats, rows_per_year: float) -> list[Step]:
     real = (row_medians(far[:, 3 * window :]) - row_medians(far[:, : 3 * window])) / size >= 0.6
     taken: dict[int, list[int]] = {}
     steps = []
-    for n in sorted(np.flatnonzero(real), key=lambda n: -round(abs(size[n]), 9)):
+    for n in np.flatnonzero(real)[np.argsort(-np.abs(size[real]).round(9), kind="stable")].tolist():
         market, place = int(at[0][n]), int(at[1][n])
         if all(abs(place - other) >= window // 2 for other in taken.setdefault(market, [])):
             taken[market].append(place)

@@ -8,6 +8,7 @@ import scipy
 from engine.cleaning.packed import Mask
 from engine.cleaning.record import Gaps
 from engine.core.result import OK
+from engine.models.adjustment.curve import NO_MEMORY
 from engine.models.adjustment.speed import speed_of, whole_curve
 from engine.models.gap_index import LEAST_SHARED, GapIndex
 from engine.numerics.least_squares import Floats
@@ -85,7 +86,9 @@ def allowing_for_records(change: GapChange, gaps: Gaps) -> GapChange:
     true_shares = []
     for rows, gap in zip(change.periods, (change.early, change.late), strict=True):
         speed = speed_of(gaps, rows)
-        noise_gap = 2 / np.sqrt(np.pi) * speed.noise if speed.noise_low > 0 else 0
+        # Where no gap outlasts a period, the fit cannot say how much of it was noise.
+        shows = speed.noise_low > 0 or (speed.status != NO_MEMORY and speed.noise > 0)
+        noise_gap = 2 / np.sqrt(np.pi) * speed.noise if shows else 0
         true_shares.append(np.sqrt(max(1 - (noise_gap / gap) ** 2, 0.05)))
     factor = float(true_shares[1] / true_shares[0])
     wider = replace(change, low=change.low * min(factor, 1), high=change.high * max(factor, 1))

@@ -85,7 +85,7 @@ def _groups(found: Findings, overall: GapIndex) -> Iterator[tuple[str, str, GapI
     for done, (name, (low, high)) in enumerate(zip(names, pairwise([0, near, far, np.inf]), strict=True)):
         report(0.5 + done / 6, "Measuring gaps at each distance")
         if (among := (km >= low) & (km < high)).sum() >= 2 * FEWEST_IN_GROUP:
-            yield "distance", name, gap_index(logs, among), among.any(axis=1)
+            yield "distance", name, gap_index(logs, among), among.sum(axis=1) > 0
 
 
 def _change_row(panel: Panel, change: GapChange) -> dict[str, Any]:

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from engine.cleaning.packed import Mask
 from engine.core.result import OK
 from engine.models.adjustment.changes import Changes, Errors
 from engine.models.adjustment.shapes import GRID, STEP, Shapes, passing_left, shapes_for
@@ -107,7 +108,7 @@ class Curve:
         return np.sqrt(np.clip([best, *limits], 0, fit.changes.means[0]))
 
     @property
-    def admitted(self) -> Floats:
+    def admitted(self) -> Mask:
         """The shapes that fit well enough for the interval."""
         assert self.fit is not None
         return _profile(self.fit, self.fit.cost.min(axis=2, keepdims=True)) <= BAR
@@ -151,7 +152,7 @@ def _fit(changes: Changes, rows_per_year: float) -> Fit | str:
     rough = (np.eye(len(means)) - 0.9 * np.eye(len(means), k=-1)) / (means * np.sqrt(shapes.lags))[:, None]
     cost, sizes, _ = shapes.fit(means, rough)
     at = _best(cost[..., : np.searchsorted(GRID, shapes.lags[-1])] * (1 + 0.08 * TO_BE_CHOSEN))
-    curve = np.r_[0, shapes.curve(at, sizes[:, *at], np.arange(1.0, 3 * shapes.lags[-1] + 2))]
+    curve = np.r_[0, shapes.curve(at, sizes[:, at[0], at[1], at[2]], np.arange(1.0, 3 * shapes.lags[-1] + 2))]
     # No true curve starts flatter than that of averaged prices; one that did would give impossible weights.
     curve[1:] += max(0, 0.42 * curve[2] - curve[1]) / 0.58 + 0.02 * means[0]
     errors = Errors.of(changes, curve)

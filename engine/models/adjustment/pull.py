@@ -261,7 +261,7 @@ def _regress(terms: Terms | str, stretch: Stretch) -> Pull:
     def by_date(values: Floats) -> Floats:
         return (values @ weights)[:, None]
 
-    cells = Cells.of(by_date(used), by_date(change**2))
+    cells = Cells.of(by_date(used.astype(float)), by_date(change**2))
     foretold, reach = by_date(instrument * net_change), by_date(instrument * net_other)
     if not cells.clearly_positive(reach)[0] or reach.sum() <= STILL:
         return Pull(markets=len(rows), status=NO_INSTRUMENT)

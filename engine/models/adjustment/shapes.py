@@ -51,7 +51,7 @@ def _kept_by_averaging(rates: Floats) -> Floats:
 
 def wandering(lags: Floats, rows_per_year: float, at: object = slice(None)) -> Floats:
     """Kinds of premium × (half-lives ×) lags: its part of V(k) as if prices were averages, in any unit."""
-    shortest = np.maximum(PREMIUM_YEARS * rows_per_year, PREMIUM_TIMES * GRID[at])[..., None]  # type: ignore[index]
+    shortest = np.maximum(PREMIUM_YEARS * rows_per_year, PREMIUM_TIMES * GRID[at])[..., None]
     rates = [np.log(2) / (times * shortest) for times in PREMIUMS]
     walk = np.zeros(shortest.shape) + lags - 1 / 3
     return np.array(

@@ -117,7 +117,7 @@ def _bounds(rows: Rows, count: int) -> slice:
 def speed_change(gaps: Gaps, passed: Mask | None = None) -> Change:
     """The halves are compared at the 5% level, and the best date at a stricter one. Rows of an episode that
     `passed` belong to neither period."""
-    used = ~np.isnan(gaps.values).all(axis=1) & (True if passed is None else ~passed)
+    used = ((~np.isnan(gaps.values)).sum(axis=1) > 0) & (True if passed is None else ~passed)
     dates, rows = np.flatnonzero(used), np.arange(len(used))
 
     def split_at(row: int) -> Comparison:

@@ -45,7 +45,7 @@ def curve_table(curve: Curve, panel: Panel) -> pd.DataFrame:
     columns = ["periods", "left", "low", "high", "lasting", "passing", "observed"]
     if (fit := curve.fit) is None or curve.status != OK:
         return pd.DataFrame(columns=columns, dtype=float)
-    _, spread, place = curve.at
+    kind, spread, place = curve.at
     fitted, means = fit.shapes.lags, fit.changes.means
     last = min(max(np.ceil(5 * curve.half_life), 4), max(fitted[-1], np.ceil(1.5 * curve.half_life)))
     lags = np.union1d(np.arange(0, last + 1, np.ceil(last / 120)), fitted[fitted <= last])
@@ -56,7 +56,7 @@ def curve_table(curve: Curve, panel: Panel) -> pd.DataFrame:
     others = 1 - (1 - lasting[kinds, spreads, places, None]) * (1 - passing_left(lags, spreads, places))
     left = passing_left(lags * GRID[place] / curve.half_life, spread, place)
     floor = lasting[curve.at]
-    misfit = (means - fit.shapes.curve(curve.at, fit.sizes[:, *curve.at], fitted)) / max(
+    misfit = (means - fit.shapes.curve(curve.at, fit.sizes[:, kind, spread, place], fitted)) / max(
         passing[curve.at], 1e-300
     )
     whole = floor + (1 - floor) * left
