@@ -2,18 +2,29 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from engine.errors import InputError
+from engine.panel.calendar import Calendar
 from engine.panel.dated import day_spans, on_periods
 
-if TYPE_CHECKING:
-    from engine.panel.panel import Panel
-
 Series = Mapping[tuple[str, str], float]  # by the first and last date for which each value holds
+
+
+class _Dated(Protocol):
+    """As much of a Panel, which holds these series, as places them."""
+
+    @property
+    def calendar(self) -> Calendar: ...
+    @property
+    def own_calendar(self) -> Calendar: ...
+    @property
+    def periods(self) -> NDArray[np.int64]: ...
+    @property
+    def markets(self) -> tuple[str, ...]: ...
 
 
 @dataclass(frozen=True)
@@ -37,13 +48,13 @@ class Outside:
     def by_market(self, name: str) -> bool:
         return any(self.series[self.named(name)])
 
-    def values(self, name: str, panel: "Panel") -> NDArray[np.float64]:
+    def values(self, name: str, panel: _Dated) -> NDArray[np.float64]:
         """Periods × markets. A coarser series holds through its period, and a finer one is averaged."""
         series = self.series[self.named(name)]
-        table = np.full(panel.prices.shape, np.nan)
+        table = np.full((len(panel.periods), len(panel.markets)), np.nan)
         for market in sorted(series.keys() & {"", *panel.markets}):
             spans = day_spans(list(series[market]), panel.own_calendar)
             numbers = np.array(list(series[market].values()), float)
             placed = on_periods(spans, numbers, panel.calendar, panel.periods, in_part=True)
-            table[:, [panel.column(market)] if market else slice(None)] = placed[:, None]
+            table[:, [panel.markets.index(market)] if market else slice(None)] = placed[:, None]
         return table
