@@ -234,4 +234,5 @@ PAGE = Page(
         Section("Can I add my own causes?", own_table, tab="file", when=_has_covariates),
     ),
     rare=("log", "min_obs", "skip_harvest", "harvest_from", "harvest_to"),
+    inline_seconds=4,
 )

@@ -275,5 +275,5 @@ PAGE = Page(
         Section("Which way was cheapest?", journey, tab="journey", when=has_routes),
         Section("How was the map read?", reading, tab="reading", when=has_routes),
     ),
-    inline_seconds=8,
+    inline_seconds=5,
 )

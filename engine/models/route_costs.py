@@ -177,7 +177,7 @@ def route_seconds(panel: Panel, years: int | None = None) -> float:
         return 0.0
     megabytes, count = routes.size / 1e6, len(panel.markets)
     years = min(len(np.unique(panel.calendar.years(panel.periods))) if years is None else years, 100)
-    return 0.4 * megabytes + years * (2e-5 * megabytes * count + 2e-10 * count**3)
+    return 0.8 * megabytes + years * (2e-5 * megabytes * count + 2e-10 * count**3)
 
 
 def route_groups(panel: Panel) -> dict[str, list[str]]:

@@ -39,7 +39,7 @@ ROUTE = Analysis(
     function=cheapest_route,
     method=_NETWORK + _COSTS,
     references=(),
-    seconds=lambda panel, _: 3 * route_seconds(panel, 0),
+    seconds=lambda panel, _: 2 * route_seconds(panel, 0),
 )
 
 ROUTE_COSTS = Analysis(
