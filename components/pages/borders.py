@@ -124,7 +124,8 @@ def overview(view: BordersView) -> Iterator[Block]:
             ROUTES,
         )
     else:
-        yield from (*said, OWN_FILES)
+        yield from said
+        yield OWN_FILES
     traits = effects.iloc[2:]
     for row in traits.itertuples():
         yield Text(_trait_sentence(result, row))

@@ -23,7 +23,9 @@ class MarketEffects:
 
     def removed(self, values: Floats, weights: Floats) -> Floats:
         """What weighted least squares on v_a + v_b leaves of each column of pairs × columns."""
-        between = np.bincount(self._cells, weights, self._markets**2).reshape(self._markets, -1)
+        between = np.asarray(np.bincount(self._cells, weights, self._markets**2), float).reshape(
+            self._markets, -1
+        )
         sums = self._ends.T @ (values * weights[:, None])
         return values - self._ends @ market_effects(between + between.T, sums)
 

@@ -4,13 +4,14 @@ Overland, goods go straight: from market to market, from a market to the nearest
 between two junctions whose line is not open. The cost of a stretch is its km times its cost per km.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
 import scipy
+from numpy.typing import NDArray
 
 from engine.core.progress import report
 from engine.gis.systems import great_circle_km
@@ -79,7 +80,7 @@ class Costs:
         found = scipy.sparse.csgraph.dijkstra(self._whole_graph(year, True), False, markets[starts])
         return np.where(np.isnan(self.straight_km[starts]), np.nan, found[:, markets])
 
-    def yearly(self, years: Sequence[float] | Floats) -> Iterator[Floats]:
+    def yearly(self, years: NDArray[np.int64]) -> Iterator[Floats]:
         """As `plainly`, for each year. One in which nothing changed repeats the last."""
         states = self.served.network.years.searchsorted(years, "right")
         count, graph = len(self.served.markets), self.served.graph[0]

@@ -48,7 +48,7 @@ class Ruler:
         )
 
     def lengths(self, steps: Steps) -> Floats:
-        return steps * self._step
+        return steps.astype(np.float64) * self._step
 
 
 @dataclass(frozen=True)

@@ -102,7 +102,7 @@ def _weight_around(centres: Floats, index: Gazetteer, code: bytes | None) -> Flo
 
 
 @lru_cache(maxsize=1)
-def _by_degree(index: Gazetteer) -> tuple[np.ndarray, Floats, Floats]:
+def _by_degree(index: Gazetteer) -> tuple[np.ndarray, Floats, np.ndarray]:
     """The gazetteer's places, merged within each country and square degree."""
     places = pd.DataFrame(index.coordinates.round()).assign(country=index.countries.view(np.int16))
     _, first, cell = np.unique(

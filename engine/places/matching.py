@@ -90,10 +90,10 @@ def _brought_home(matches: list[Match], home: CountrySet) -> list[Match]:
     inside = {match.market: match for match in match_places([m.market for m in matches], country=home.code)}
     for match in abroad:
         own = inside[match.market]
-        assert match.place and own.place
-        own = replace(own, alternatives=(*own.alternatives[: MAX_ALTERNATIVES - 1], match.place))
-        if match.place.population > FAR_LARGER * (own.place.population + 1000):
-            own = replace(own, doubtful=True, reason=f"It could also be {match.place.label}.")
+        if (foreign := match.place) and (near := own.place):
+            own = replace(own, alternatives=(*own.alternatives[: MAX_ALTERNATIVES - 1], foreign))
+            if foreign.population > FAR_LARGER * (near.population + 1000):
+                own = replace(own, doubtful=True, reason=f"It could also be {foreign.label}.")
         inside[match.market] = own
     return [inside[m.market] if m.market in home.places else m for m in matches]
 

@@ -123,7 +123,7 @@ class Network:
     def km(self) -> Floats:
         """The length of each of the map's own lines."""
         graph = self._own_graph
-        return np.bincount(graph.line, graph.km, len(self.shapes))[: len(self.lines.shapes)]
+        return np.bincount(graph.line, graph.km, len(self.shapes))[: len(self.lines.shapes)].astype(float)
 
     def pieces(self, year: float | None = None) -> Indices:
         """A number for each of the map's lines, shared by those that connect in that year, or ever."""

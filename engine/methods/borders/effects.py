@@ -108,7 +108,8 @@ def _products(squares: Squares, controls: list[Floats], weights: Floats, groups:
         ends = np.array([a.take(rows), b.take(rows)])
         cells = groups[ends[::-1]] * count + ends
         touched = np.bincount(cells.ravel(), minlength=number * count) > 0
-        by_cell = regression.pair_ends(*(touched.cumsum() - 1)[cells], int(touched.sum())).T @ weighted
+        first, second = (touched.cumsum() - 1)[cells]
+        by_cell = regression.pair_ends(first, second, int(touched.sum())).T @ weighted
         with_group.reshape(-1, size)[touched] += by_cell
     between = np.zeros((count, count))
     between[a, b] = between[b, a] = weights

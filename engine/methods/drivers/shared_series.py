@@ -6,8 +6,7 @@ import numpy as np
 
 from engine.core.result import OK
 from engine.methods.drivers.fixed_effects import FixedEffectsFit, identified
-from engine.numerics.common_level import CommonLevel
-from engine.numerics.least_squares import Floats
+from engine.numerics.common_level import CommonLevel, Floats
 
 LEAST_FREEDOM = 6
 TOO_FEW_PERIODS = "it is the same for all markets, so it needs more periods: make them shorter"

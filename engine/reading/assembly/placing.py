@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 from engine.errors import InputError
 from engine.panel import Geography, Panel
@@ -47,7 +48,7 @@ def add_geography(
 
 def _among(facts: Geography, markets: Sequence[str]) -> Geography:
     kept = set(markets)
-    by_market = {
+    by_market: dict[str, Any] = {
         name: {market: fact for market, fact in getattr(facts, name).items() if market in kept}
         for name in ("places", "regions", "kinds", "boundaries")
     }
