@@ -31,7 +31,7 @@ def _label(x: Any, y: float, text: str, **place: Any) -> dict[str, Any]:
 
 
 def where_narrowed(panel: Panel, markets: pd.DataFrame) -> Figure:
-    change = 100 * (markets.set_index("market").ratio - 1)
+    change = markets.set_index("market").change_per_cent
     reach = float(np.clip(np.ceil(change.abs().quantile(0.9) / 10) * 10, 20, 80))
     scale = Scale("Change in a market's gaps to the others", "diverging", "%", -reach, reach, decimals=0)
     notes = dict(

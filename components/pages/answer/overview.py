@@ -71,6 +71,7 @@ def opening(view: AnswerView) -> Iterator[Block]:
     if can_map(view.panel) and markets.ratio[placed].count() > 2:
         verdict = row_of(result, "gaps").verdict
         title = f"Where gaps {verdict if verdict in ('narrowed', 'widened') else 'narrowed or widened'}"
+        markets = markets.assign(change_per_cent=100 * (markets.ratio - 1))
         reading = "Each market's late years against its early ones."
         yield Beside(Chart(title, figures.where_narrowed(view.panel, markets), markets, reading), cards)
     else:

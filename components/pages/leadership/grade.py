@@ -30,8 +30,9 @@ def _variants(view: LeadershipView, leader: str) -> Iterator[tuple[str, str, dic
     """What a verdict would turn on, how to say that it was changed, and the settings that change it."""
     settings, panel, own = view.settings, view.panel, view.dataset.about.commodity
     alike = [good for good in view.dataset.goods if good != own and _first_word(good) == _first_word(own)]
+    alike = [good for good in alike if leader in view.dataset.goods[good].markets]
     for good in sorted(alike, key=lambda good: -view.dataset.goods[good].nobs)[:MOST_SERIES]:
-        whole = dict.fromkeys(("a", "b", "start", "end"))
+        whole = dict.fromkeys(("start", "end"))
         yield "the series", f"in “{good}”", {"commodity": good, **whole}
     recorded = [
         date for date, seen in zip(panel.dates, panel.observed[:, panel.column(leader)], strict=True) if seen
@@ -72,7 +73,7 @@ def graded_leader(view: LeadershipView, markets: pd.DataFrame, forms_agree: bool
             kept = again.net_gain[again.market == leader.market].max()
             if not FACTOR * kept > again.net_gain.iloc[0]:
                 against.append(name)
-                links.append(Link(f"{other} leads {change}", settings))
+                links.append(Link(f"{other} leads {change}", settings | {"a": None, "b": None}))
     if against:
         yield Finding(f"That is fragile: it turns on {listed(list(dict.fromkeys(against)), MOST_NAMED)}.")
     elif complete:

@@ -66,7 +66,7 @@ def test_trade_is_firm_and_lasting_weather_is_not():
 
 
 def test_a_recoinage_is_found_where_it_is_and_straight_fills_are_left_out():
-    steps = find(drawn("recoinage").panel).record.steps
+    steps = find(drawn("recoinage", 1).panel).record.steps
     assert [abs(step.size) for step in steps] == pytest.approx([0.4] * 3, abs=0.1)
     panel = drawn("straight fills").panel
     assert find(panel).record.filled.sum() / panel.nobs == pytest.approx(0.26, abs=0.03)
