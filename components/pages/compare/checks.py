@@ -102,7 +102,7 @@ def checks_table(
                 )
     labels = period_labels(result)
     notes = [
-        f"Ratios to {labels[changes.base.iloc[0]]}. A blank: the check does not touch that column.",
+        f"Ratios to {labels[changes.base.iloc[0]]}. A blank: the check has little or no bearing there.",
         *["‡ This check overturns the verdict."] * bool(checks.overturns.any()),
         *mark_notes(lines),
         *reasons.notes,

@@ -11,7 +11,7 @@ from engine.methods.comparison.choices import MEASURES, Measure
 from engine.methods.comparison.layout import Part
 from engine.methods.comparison.measuring import Measurer
 from engine.models.cells.estimates import Change, Measured
-from engine.models.checks import FEW_MARKETS, Check, checks_for
+from engine.models.checks import FEW_MARKETS, MANY_MARKETS, Check, checks_for
 from engine.models.grading import Claim
 
 Cells = list[dict[Measure, Measured]]
@@ -34,14 +34,15 @@ def claim_of(change: Change) -> Claim:
 
 def check_cells(measurer: Measurer, part: Part, measured: Cells) -> list[list[Checked]]:
     """For each cell, the checks that can move it. Its markets are left out as the Answer's are: each if they
-    are few, or else those that sway a change most."""
+    are few, or else those that sway a change most. The costly half-life goes without only those."""
     names = np.array(part.record.panel.markets, object)
     checks = [check for check in checks_for(part.record) if check.kind not in ("market", "neighbours")]
     found: list[list[Checked]] = []
     for cell, first in zip(part.cells, measured, strict=True):
         report(0.3 + 0.3 * len(found) / len(measured), "Leaving out markets and regions")
-        swaying = {column for one in first.values() for column in one.swaying}
-        singles = names[cell.columns if len(cell.columns) <= FEW_MARKETS else cell.columns[sorted(swaying)]]
+        swaying = {names[cell.columns[column]] for one in first.values() for column in one.swaying}
+        count = len(cell.columns)
+        singles = names[cell.columns] if count <= FEW_MARKETS else swaying if count <= MANY_MARKETS else ()
         omissions = [("market", market, (market,)) for market in sorted(singles)]
         omissions += [(check.kind, check.name, check.markets) for check in checks if check.markets]
         found.append([])
@@ -49,7 +50,9 @@ def check_cells(measurer: Measurer, part: Part, measured: Cells) -> list[list[Ch
             kept = ~np.isin(names, markets)
             rest = replace(cell, a=cell.a & kept, b=cell.b & kept)
             if len(rest.columns) < len(cell.columns) and not measurer.obstacle(rest):
-                again = measurer.remeasure(rest, _worth_checking(first, tuple(MEASURES)))
+                costly = kind == "market" and name not in swaying
+                measures = tuple(measure for measure in MEASURES if measure != "half_life" or not costly)
+                again = measurer.remeasure(rest, _worth_checking(first, measures))
                 found[-1].append(Checked(kind, name, f"without {name}", again))
     readings = [check for check in checks if not check.markets]
     for done, check in enumerate(readings):

@@ -211,4 +211,4 @@ def comparison_seconds(panel: Panel, settings: ComparisonSettings) -> float:
     )
     fits = cells * (text.count(",") + 1 + (DEARTHS in text) + 3 * (PHASES in text))
     once = finding_seconds(panel) * (groups if are_goods(settings) else 1)
-    return route_seconds(panel) + (3 * once + 0.08 * fits if settings.grade else once + 0.02 * fits)
+    return route_seconds(panel) + (4 * once + 0.08 * fits if settings.grade else once + 0.02 * fits)

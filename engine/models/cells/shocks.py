@@ -15,7 +15,7 @@ from engine.models.cells.errors import Errors, Runs, errors_of, some_pairs
 from engine.models.cells.estimates import Change, Figure, Measured, fieller, no_change
 from engine.models.gap_index import LEAST_SHARED
 from engine.numerics.least_squares import Floats
-from engine.numerics.like_for_like import ratio, table_levels
+from engine.numerics.like_for_like import date_levels, ratio, table_levels
 from engine.numerics.overlaps import Indices, Mask
 
 FEW_CHANGES = f"no two of these markets have {LEAST_SHARED} price changes on the same dates"
@@ -84,7 +84,9 @@ def shock_levels(shocks: Shocks, pairs: Mask, periods: Sequence[Mask]) -> tuple[
         tables[:, :, period] = (seen @ seen.T)[a, b], *both, apart
     counts, found = tables[0], []
     for sums, power in zip(tables[1:], (0.5, 1, 1), strict=True):
-        usual, level = table_levels(sums, counts)
+        by_pair = sums.sum(axis=1)
+        level = date_levels(by_pair, sums.sum(axis=0), counts.__matmul__, counts.__rmatmul__, memory=4)
+        usual = ratio(by_pair, counts @ level)
         found.append((usual**power).sum() / max(len(a), 1) * level**power)
     known = np.where(found[1] > 0, 1, np.nan)
     return 100 * found[0] * known / np.sqrt(2), 1 - ratio(found[2], found[1]) * known

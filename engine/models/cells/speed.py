@@ -8,7 +8,7 @@ import numpy as np
 from engine.cleaning.record import Gaps, Record
 from engine.core.result import OK
 from engine.models.adjustment.curve import FEWEST_ROWS, MAY_NOT_CLOSE, TOO_FEW, Curve
-from engine.models.adjustment.speed import as_speed, whole_curve
+from engine.models.adjustment.speed import as_speed, sway, whole_curve
 from engine.models.adjustment.speed_change import FEWEST_EACH, like_for_like, speed_ratio
 from engine.models.cells.crises import Crisis, crisis_change, is_short
 from engine.models.cells.errors import Runs, some_pairs
@@ -153,7 +153,20 @@ def speed_in_periods(record: Record, cell: Cell, periods: Sequence[Mask]) -> Mea
                 found.curves[0], found.curves[n], figures[n].markets, [periods[0], periods[n]]
             )
         changes.append(change)
-    return Measured(figures, changes)
+    return Measured(figures, changes, _swaying(own, found, periods))
+
+
+def _swaying(own: CellGaps, found: CellCurves, periods: Sequence[Mask]) -> tuple[int, ...]:
+    """The market that most sways a change or, where there is one curve, that curve."""
+    effects = [
+        sway(own.gaps, curve, rows) for curve, rows in zip(found.curves, periods, strict=True) if curve.fit
+    ]
+    if not effects:
+        return ()
+    sizes = np.abs(np.array(effects[1:]) - effects[0] if len(effects) > 1 else effects).max(axis=0)
+    if own.ends is not None:
+        sizes = np.bincount(own.columns.searchsorted(own.ends.ravel()), sizes.repeat(2), len(own.columns))
+    return (int(sizes.argmax()),)
 
 
 def _in_crisis(own: CellGaps, base: Figure, crisis: Crisis, rows: Mask) -> tuple[Figure, Change]:
