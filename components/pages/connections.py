@@ -156,13 +156,13 @@ def overview(view: EventsView) -> Iterator[Block]:
         example = dict.fromkeys(view.address.parameters) | {"data": simulated.ID}
         yield Link("See an example: canals in simulated England", example)
         return
-    controls = Controls("measure", *("connection",) * bool(settings.connection), "horizon", "design")
+    controls = Controls("measure", *("connection",) * bool(settings.connection), "horizon")
     try:
         result = view.attempt(EVENT_STUDY)
     except InputError as refusal:
         yield Caution(str(refusal), "grave")
         yield controls
-        yield from [Controls("grouping")] * bool(settings.grouping)
+        yield from (Controls(name) for name in ("design", "grouping") if getattr(settings, name))
         yield from _dates(view)
         return
     if result:
@@ -227,7 +227,7 @@ def _rows(title: str, names: Sequence[str], table: pd.DataFrame, reading: str) -
 
 
 def rivals(view: EventsView) -> Iterator[Block]:
-    result = view.run(EVENT_STUDY)
+    result = yield from view.under(Controls("design"), EVENT_STUDY)
     checks = result.tables["checks"]
     placebos = checks[(checks.check == "placebo") & (checks.status == OK)]
     trends = result.tables["designs"].set_index("design").status["trends"]
@@ -239,6 +239,7 @@ def rivals(view: EventsView) -> Iterator[Block]:
         else f"is not possible: {trends}."
     )
     yield Finding(f"{said} {_spillover_sentence(result)}")
+    yield Controls("design")
     designs = result.tables["designs"].query("status == @OK")
     names = [SHORT_DESIGNS[row.design] + " (reported)" * row.headline for row in designs.itertuples()]
     charts = [
@@ -319,7 +320,8 @@ def _dates(view: EventsView) -> Iterator[Block]:
     markets = view.panel.markets
     year = int(view.panel.dates[len(view.panel.dates) // 2][:4])
     yield Text(
-        f"Type them as {markets[0]}:{year}, {markets[-1]}:{year + 3}, or upload a table. A region's or "
+        f"Type the dates of connection as {markets[0]}:{year}, {markets[-1]}:{year + 3}, or upload a "
+        "table. A region's or "
         "group's name "
         "stands for all its markets. A market without a date counts as never connected, so leave out any "
         "whose date you do not know."

@@ -1,16 +1,18 @@
 """A journal's table for Word, LaTeX and Excel. Each interval has a row of its own, under its figure."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import IO, Any, Literal
 from xml.sax.saxutils import escape
 
 import pandas as pd
 
-from components.frame.journal import Journal
+from components.frame.journal import Journal, Line
 from components.sharing.word_tables import add_rows, clean, fitted_widths, rules
 from engine.export import latex_comments, write_cell, write_sheet
 from engine.latex_text import latex_text
+
+LATEX_ROWS = 40  # that fit a page, with the notes
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,28 @@ def notes_of(journal: Journal) -> str:
 
 
 def journal_latex(journal: Journal, header: Sequence[str]) -> str:
-    """A floating table for the booktabs package. `header` is its title, its source, and then comments."""
+    """Floating tables for the booktabs package. `header` is the title, the source, and then comments.
+
+    A float cannot break across pages, so a long table is continued in another, between panels if it can be.
+    """
+    pages: list[list[Line]] = [[]]
+    for _, lines in journal.panels:
+        for number, line in enumerate(lines):
+            coming = replace(journal, lines=[*pages[-1], *([line] if number else lines)])
+            if pages[-1] and len(list(_rows(coming))) > LATEX_ROWS:
+                pages.append([])
+            pages[-1].append(line)
+    floats = latex_comments(header)
+    for number, lines in enumerate(pages):
+        notes = f"{notes_of(journal)} {header[1]}" if lines is pages[-1] else ""
+        floats += [r"\addtocounter{table}{-1}"] * bool(number)
+        floats += _latex_float(
+            replace(journal, lines=lines), header[0] + " (continued)" * bool(number), notes
+        )
+    return "\n".join(floats) + "\n"
+
+
+def _latex_float(journal: Journal, title: str, notes: str) -> list[str]:
     body = []
     for row in _rows(journal):
         texts = [latex_text(text) for text, _ in row.cells]
@@ -65,23 +88,20 @@ def journal_latex(journal: Journal, header: Sequence[str]) -> str:
             body += [rf"\cmidrule(lr){{{column}-{column + span - 1}}}"] * bool(text)
             column += span
         body += [r"\midrule"] * (row.kind == "heading")
-    notes = latex_text(f"{notes_of(journal)} {header[1]}")
-    lines = [
-        *latex_comments(header),
+    return [
         r"\begin{table}",
         r"\centering\small"
         if len(journal.columns) < 5
         else r"\centering\scriptsize\setlength{\tabcolsep}{2pt}",
-        rf"\caption{{{latex_text(header[0])}}}",
+        rf"\caption{{{latex_text(title)}}}",
         rf"\begin{{tabular}}{{l{'c' * len(journal.columns)}}}",
         r"\toprule",
         *body,
         r"\bottomrule",
         r"\end{tabular}",
-        rf"\par\smallskip\parbox{{\linewidth}}{{\footnotesize {notes}}}",
+        rf"\par\smallskip\parbox{{\linewidth}}{{\footnotesize {latex_text(notes)}}}",
         r"\end{table}",
     ]
-    return "\n".join(lines) + "\n"
 
 
 def plain_table(journal: Journal) -> pd.DataFrame:

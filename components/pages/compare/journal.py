@@ -35,8 +35,8 @@ def titles(result: Result) -> dict[Measure, str]:
 
 
 def printed(value: float, measure: str = "ratio") -> str:
-    if math.isinf(value):
-        return "∞"
+    if not math.isfinite(value):
+        return "∞" if value > 0 else "–"
     decimals = 2 if measure in ("ratio", "comovement") or abs(value) < 1 else 1
     return f"{value:,.{decimals if abs(value) < 100 else 0}f}".replace("-", "−")
 
@@ -60,7 +60,7 @@ class Reasons:
 
 
 def _entry(value: float, row: Any, measure: str, mark: str, counts: str = "") -> Entry:
-    if math.isnan(value):
+    if math.isnan(value) and not (row.low > 0 and row.high < math.inf):  # limits alone still say something
         return Entry("–", mark=mark)
     limits = [printed(limit, measure) for limit in (row.low, row.high)]
     interval = "" if math.isnan(row.low) else f"({(', ' if row.low < 0 else '–').join(limits)})"

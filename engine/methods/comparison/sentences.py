@@ -138,10 +138,14 @@ class Wording:
             if _SUBJECTS[measure] not in untold
             and not latest.verdict[latest.measure == measure].isin(_CLAIMS).any()
         ]
+        patchy = latest[(latest.verdict == UNTOLD)].measure.map(_SUBJECTS).isin(unclear).any()
         opening = f"{self.during(period)}, against {self.during(base).partition(' ')[2]},"
         if not claims and not unclear:
             return _sentence(f"{opening} nothing can be compared: {latest.status.iloc[0]}")
-        nothing = f"there was no clear change in {listed(unclear, joiner='or')}"
+        nothing = (
+            f"there was no clear change in {listed(unclear, joiner='or')}"
+            + ", where it can be told" * bool(patchy)
+        )
         said = [f"{opening} {'; '.join(claims) or nothing}", *[nothing] * bool(claims and unclear)]
         said += [f"the prices cannot tell whether {listed(untold, joiner='or')} changed"] * bool(untold)
         return " ".join(map(_sentence, said))
