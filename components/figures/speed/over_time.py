@@ -9,7 +9,7 @@ from components.figures import charts
 from components.figures.log_axis import log_axis
 from components.figures.speed.pair_detail import OTHER_LAGS, labelled_bars
 from components.figures.speed.pair_measures import MEASURES, PART_NAMES, SQUARED_GAP
-from components.figures.theme import FAINT, INK, PALETTE, Figure, Trace
+from components.figures.theme import FAINT, INK, MUTED, PALETTE, Figure, Trace
 from components.figures.windows import middles, window_axis
 from engine.core.wording import count, time_unit
 from engine.models.pair_model.products import Integers
@@ -136,7 +136,13 @@ def three_measures(panel: Panel, windows: pd.DataFrame, cells: pd.DataFrame, per
         levels = cells.estimate[cells.measure == measure].to_numpy()
         axis = charts.axis("", rangemode="tozero", nticks=5)
         if measure == "half_life":
-            known = np.concatenate([values, levels])
+            plain = windows.get("half_life_least_squares", values[:0]).replace(np.inf, np.nan)
+            if len(plain):
+                title += "; dotted, by least squares"
+                traces.append(
+                    charts.line(x, plain, "Least squares", MUTED, width=1.3, dash="dot", **on, **hover)
+                )
+            known = np.concatenate([values, levels, plain])
             known = known[np.isfinite(known) & (known > 0)]
             low, high = (known.min() / 1.6, known.max() * 1.6) if len(known) else (1, 10)
             axis = log_axis("", low, high, sparse=True)

@@ -38,6 +38,12 @@ def explanation(changes: pd.Series, verdicts: pd.Series) -> str:
     widened = bool(changes.observed > 0)
     towards = changes[list(_CAUSES)] * (1 if widened else -1)
     if verdicts["gap"] != ("widened" if widened else "narrowed") or not towards.max() > 0:
+        wider, narrower = str(changes[list(_CAUSES)].idxmax()), str(changes[list(_CAUSES)].idxmin())
+        offset = changes[narrower] < 0 < changes[wider] and backed(wider, True) and backed(narrower, False)
+        if offset and verdicts["gap"] == "no clear change" and "permanent_gap" not in (wider, narrower):
+            return (
+                f"The gaps show no clear change: {_CAUSES[wider][1]} worked against {_CAUSES[narrower][0]}."
+            )
         return "The gaps show no clear change that these parts could explain."
     main, against, move = str(towards.idxmax()), str(towards.idxmin()), "rise" if widened else "fall"
     if not backed(main, widened):

@@ -1,5 +1,6 @@
 """The size of shocks, their correlation and the speed of closing on one time axis, and what moved gaps."""
 
+import math
 from collections.abc import Iterator
 from types import SimpleNamespace
 from typing import Any
@@ -16,7 +17,7 @@ from components.pages.speed_lines import as_in_the_answer, into_compare, isolati
 from engine.core.wording import number
 from engine.errors import InputError
 from engine.methods.closing import CLOSING_SPEED, CLOSING_WINDOWS
-from engine.methods.pairs import SHOCK_WINDOWS
+from engine.methods.pairs import ROLLING, SHOCK_WINDOWS
 from engine.panel import Panel
 
 NOTABLE_FACTOR = 1.5  # a sharp change that may be chance is mentioned only if it is as large
@@ -64,6 +65,7 @@ def through_time(view: OverTimeView) -> Iterator[Block]:
         raise
     changes = compared.tables["changes"].set_index("measure")
     sharp = shocks.tables["sharpest"]
+    sharp = sharp[sharp.beyond_chance.astype(bool) | sharp.measure.map(changes.verdict).eq("no clear change")]
     sharpest = {row.measure: sharpest_sentence(row, panel) for row in sharp.itertuples()}
     # A rise that passed hides between two long periods, so it is said at once.
     hidden = [
@@ -79,6 +81,8 @@ def through_time(view: OverTimeView) -> Iterator[Block]:
         columns={"low": "half_life_low", "high": "half_life_high"}
     )
     windows = pd.concat([shocks.table.drop(columns=["year", "status"]), speed], axis=1)
+    if (speed.half_life < math.inf).mean() < 0.5:  # one pair, or a short window, seldom has enough prices
+        windows["half_life_least_squares"] = view.quietly(ROLLING, **settings.scope).table.half_life
     if windows[list(figures.THREE)].isna().all(axis=None):
         yield Text(
             f"No window could be estimated: {shocks.table.status.mode()[0]}. A longer window may help."

@@ -26,7 +26,7 @@ NOISE = (0.0, 30.0, 0.3)  # its part of a squared change, over the passing gap's
 WANDERING = (0.0, 1.5, 0.01)  # likewise, for the usual market
 FINE = (240, 50)
 PREMIUM_YEARS, USUAL_YEARS = 10, 3  # a premium's half-life, and the longest of the usual passing gap
-SLOW_YEARS, QUICK_ROWS = 2, 2  # see `HalfLives.inseparable`
+SLOW_YEARS, QUICK_ROWS, MOSTLY_NOISE = 2, 2, 8  # see `HalfLives.inseparable`
 ODD_ONE = 6  # the most that one gap's own half-life may count against the usual one, in −2 log likelihood
 ANY_NOISE = 0.2  # the weight given to a market being recorded unlike all the others
 BORROWED_PRICES = 200  # a shorter record's correction leans on the others'
@@ -42,8 +42,8 @@ class HalfLives:
     half_life: Floats
     low: Floats
     high: Floats
-    # The usual gap is quick enough to pass for noise, most of this one's changes are taken for noise, and the
-    # rest lasts for years. A premium that wandered more than the others' would give the same fit.
+    # The gap lasts for years, but nearly all of each change is taken for noise, or most of it where the usual
+    # gap is quick enough to pass for noise. A premium that wandered more than the others' would fit as well.
     inseparable: NDArray[np.bool_]
 
 
@@ -214,5 +214,7 @@ def half_lives(gaps: Floats, rows_per_year: float) -> HalfLives:
     found = in_rows(best, (before - after) / (2 * (before + after) + 1e-300))
     quick = np.sort(found)[len(found) // 2] < QUICK_ROWS
     long = (~np.isnan(gaps)).sum(axis=0) > 2 * PREMIUM_YEARS * rows_per_year
-    inseparable = quick & long & (found > SLOW_YEARS * rows_per_year) & (noises[each, best] > 1)
+    inseparable = (found > SLOW_YEARS * rows_per_year) & (
+        noises[each, best] > np.where(quick & long, 1, MOSTLY_NOISE)
+    )
     return HalfLives(found, limit(low, -1), limit(high, 1), inseparable)

@@ -92,6 +92,8 @@ def _fitted(gaps: Floats, rows_per_year: float) -> pd.DataFrame:
         )
         unsure = np.flatnonzero(kept)[found.inseparable]
         table.loc[unsure, ["half_life", "low", "high", "status"]] = np.nan, np.nan, np.nan, INSEPARABLE
+    # Where every half-life fits, the best is arbitrary, and must not count towards the usual one.
+    table.loc[(table.low == 0) & np.isinf(table.high), ["half_life", "status"]] = np.nan, TOO_WIDE
     return table
 
 

@@ -72,3 +72,8 @@ def test_a_cause_is_named_only_if_its_own_test_bears_it_out():
     assert "came from gaps that closed faster" in explanation(changes, verdicts)
     assert "does not bear it out" in explanation(changes, verdicts.replace("faster", "no clear change"))
     assert "no clear change" in explanation(changes, verdicts.replace("narrowed", "no clear change"))
+    offsetting = pd.Series(
+        {"permanent_gap": 0, "shock_size": 9, "shock_correlation": 0, "speed": -9, "observed": 0}
+    )
+    steady = verdicts.replace({"narrowed": "no clear change", "": "larger"})
+    assert explanation(offsetting, steady).endswith("larger shocks worked against gaps that closed faster.")
