@@ -130,7 +130,7 @@ def test_a_market_or_a_pair_is_chosen_on_the_map_and_kept_in_the_link(page, new_
     titles = ["Price", "Gap", "Half-life", f"Shock in {AWKWARD}", "Shock in Town B"]
     expect(panel.locator("figcaption b")).to_have_text(titles)
     assert panel.evaluate("(panel) => panel.scrollHeight <= panel.clientHeight")
-    assert set(asked) == {"/api/explore/selection", "/api/explore/ties"} and violations(page) == []
+    assert set(asked) - {"/api/queue"} == {"/api/explore/selection", "/api/explore/ties"} and violations(page) == []
     assert "b=Town" in page.locator("#menu").get_by_role("link", name="Pairs", exact=True).get_attribute(
         "href"
     )
@@ -307,6 +307,6 @@ def test_in_a_report_it_plays_and_selects_with_no_server(site, page, new_page, u
     other = new_page()
     other.goto(page.url)
     expect(other.locator(".explore h2")).to_contain_text(["Town C and Town D", "Town K"])
-    expect(other.locator(".map-caption").first).to_have_text("1820–1829")
+    expect(other.locator(".explore .map-caption").first).to_have_text("1820–1829")
     find(other.locator(".explore").first, "Town I", "Compare with")
     expect(other.locator(".sentence").first).to_contain_text("only for the pairs that are linked")

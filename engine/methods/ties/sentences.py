@@ -19,6 +19,7 @@ NO_PULL_AT_ALL = (
     "they were."
 )
 SHORTEST = 0.5  # rows; the dates cannot tell shorter half-lives apart
+BY_CHANCE = 0.025  # of usual markets, whose 95% interval lies above the usual half-life
 NOTICEABLE = 0.1  # per cent
 
 
@@ -98,6 +99,8 @@ def ties_sentence(table: pd.DataFrame, panel: Panel) -> str:
 
     apart = "; ".join(filter(None, [named(LOOSELY, True), named(CLOSELY, False)]))
     text = f"{apart}." if apart else "No market was clearly more or less closely tied than the others."
+    if apart and (lucky := round(BY_CHANCE * table.half_life.count())) > 1:
+        text += f" Among so many, chance alone would mark about {lucky:,} as loose."
     if len(near := told[told.against == NEAREST_FOUR]):
         usual, other = near.usual.iloc[0], "its nearest neighbours"
     else:
