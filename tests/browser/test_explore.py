@@ -130,7 +130,10 @@ def test_a_market_or_a_pair_is_chosen_on_the_map_and_kept_in_the_link(page, new_
     titles = ["Price", "Gap", "Half-life", f"Shock in {AWKWARD}", "Shock in Town B"]
     expect(panel.locator("figcaption b")).to_have_text(titles)
     assert panel.evaluate("(panel) => panel.scrollHeight <= panel.clientHeight")
-    assert set(asked) - {"/api/queue"} == {"/api/explore/selection", "/api/explore/ties"} and violations(page) == []
+    assert (
+        set(asked) - {"/api/queue"} == {"/api/explore/selection", "/api/explore/ties"}
+        and violations(page) == []
+    )
     assert "b=Town" in page.locator("#menu").get_by_role("link", name="Pairs", exact=True).get_attribute(
         "href"
     )
