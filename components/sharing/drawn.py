@@ -211,7 +211,10 @@ def _with_readings(table: pd.DataFrame, scene: Mapping[str, Any], known: np.ndar
     slack = np.maximum(0.51 * 10.0**-places, 5e-4 * np.abs(values.to_numpy()))
     if _among(values.to_numpy(), known, slack).all():
         return table
-    return table.assign(**{f"On the map: {scene['scale']['title']}": table.market.map(values)})
+    title, unit = scene["scale"]["title"], scene["scale"]["suffix"].strip()
+    return table.assign(
+        **{f"On the map: {title}" + f" ({unit})" * (unit not in title): table.market.map(values)}
+    )
 
 
 def numbers_drawn(figure: Figure, table: pd.DataFrame) -> pd.DataFrame:
