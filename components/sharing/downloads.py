@@ -182,16 +182,20 @@ def _counted(link: str, view: View[Any], place: str, item: str, extension: str) 
     raise released_downloads.outdated(path)
 
 
+def _same(one: Download, other: Download) -> bool:
+    return isinstance(one.content, pd.DataFrame) and one.content.equals(other.content)
+
+
 def find(link: str, place: str, item: str, extension: str) -> tuple[Outline, Download]:
     """The download that an address names, and the section that it is in. `place` names that section; if a
-    later release has reworded or split it, the page's only download of that name is meant."""
+    later release has reworded or split it, the page's only table of that name is meant."""
     view = open_view(Address.parse(link))
     if place.isdigit():
         return _counted(link, view, place, item, extension)
     places = section_names(view.page)
     sections = [outline(view, places.index(place))] if place in places else _outlines(view)
     found = [(section, named) for section in sections if (named := _named(section, item, extension))]
-    if len(found) != 1:
+    if not found or not all(_same(found[0][1], other) for _, other in found[1:]):
         raise InputError(GONE)
     return found[0]
 

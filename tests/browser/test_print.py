@@ -50,7 +50,7 @@ def blurred(image, size):
     ("title", "label"), [("Prices through time", "Devon"), ("Prices on the map", "1770")]
 )
 def test_pdf_svg_and_image_are_one_picture_at_a_columns_width(site, page, tmp_path, title, label):
-    visit(page, site.url + PRICES + "&date=1770-11-03")
+    visit(page, site.url + PRICES + "&date=1770-11-03" + "&tab=series" * ("time" in title))
     dialog = offered(page, title, "Column")
     pdf, svg, png, caption = (file_of(dialog, name, tmp_path) for name in ("PDF", "SVG", "PNG", "as text"))
 
@@ -71,7 +71,7 @@ def test_pdf_svg_and_image_are_one_picture_at_a_columns_width(site, page, tmp_pa
 
 
 def test_in_greyscale_lines_are_told_apart_and_the_page_keeps_its_colours(site, page, tmp_path):
-    visit(page, site.url + PRICES + "&lines=Essex,Norfolk")
+    visit(page, site.url + PRICES + "&tab=series&lines=Essex,Norfolk")
     dialog = offered(page, "Prices through time", "Greyscale")
     pixels = np.asarray(Image.open(file_of(dialog, "PNG", tmp_path)).convert("RGB"), np.int16)
     assert pixels.shape[1] == round(170 / 25.4 * 600) and np.ptp(pixels[::3, ::3], axis=2).max() <= 1
@@ -106,7 +106,7 @@ def test_european_names_stay_text_and_right_to_left_ones_stand_where_the_browser
 def test_download_picture_pressed_while_the_chart_is_drawn_waits_for_it(site, page):
     held = []
     page.route("**/plotly-*.js", lambda route: held.append(route))
-    page.goto(site.url + PRICES)
+    page.goto(site.url + PRICES + "&tab=series")
     chart = page.locator(".chart", has_text="Prices through time").first
     chart.get_by_role("button", name="Download picture").dblclick()
     while not held:

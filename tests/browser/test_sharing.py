@@ -7,6 +7,7 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import docx
 import numpy as np
+import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
@@ -124,6 +125,7 @@ def test_a_busy_page_says_so_and_goes_on_by_itself(site, page):
     expect(page.locator(".finding").first).to_be_visible()
 
 
+@pytest.mark.slow
 def test_a_backup_that_was_unpacked_restores_from_its_folder(site, page, tmp_path):
     zipfile.ZipFile(ROOT / "tests" / "released" / "backup-1.zip").extractall(tmp_path / "backup")
     visit(page, site.url + "/work")
