@@ -13,7 +13,7 @@ from flask.testing import FlaskClient
 from benchmarks.measure import print_table
 from tests.server import draw_request, rest_request
 
-SOURCE, CORRECTIONS, ROWS, REPEATS = "spain-wheat", 2000, 500, 5
+SOURCE, CORRECTIONS, ROWS, REPEATS = "spain-wheat", 2000, 500, 3
 
 
 def heavy_study(client: FlaskClient, seed: int) -> str:

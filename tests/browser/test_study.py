@@ -94,7 +94,6 @@ def test_three_towns_are_converted_joined_corrected_and_kept_and_a_fourth_follow
         assert len(latest) < 300
         for link, towns in ((latest, 4), (site.url + first_link, 3)):
             visit(page, link)
-            named = page.get_by_text(re.compile(r"Swabia: (\w+, )+\w+\.")).first.text_content()
-            assert re.search(r"Swabia: (.*?)\.", named)[1].split(", ") == list(archive.TOWNS)[:towns]
+            expect(page.get_by_text(f"Swabia ({towns})").first).to_be_visible()
             expect(page.get_by_role("link", name="1 edit")).to_be_visible()
         page.goto("about:blank")
