@@ -31,7 +31,7 @@ def test_work_is_listed_without_cookies_and_comes_back_from_its_backup(home, pag
         expect(page.locator(".card")).to_have_count(2)
         expect(title).to_have_count(0)
 
-        page.locator(".restore input").set_input_files(backup)
+        page.locator(".restore input").first.set_input_files(backup)
         expect(title).to_be_visible()
         expect(page.get_by_text("Restored 3 datasets.")).to_be_visible()
         page.goto("about:blank")
