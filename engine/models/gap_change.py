@@ -104,9 +104,7 @@ def _margin_through_time(gap: Floats, ties: Floats, root: float) -> float:
     """From the steps between blocks of dates, which a trend hardly enlarges, allowing for persistence."""
     count = BLOCKS if len(gap) >= 3 * BLOCKS else BLOCKS // 2
     means = np.array([block.mean() for block in np.array_split(gap, count)])
-    squares = np.sort((2 * np.diff(means) / np.maximum(means[1:] + means[:-1], 1e-300)) ** 2)
-    # The largest may be the change itself. The factor gives back what it holds of normal steps.
-    steps = min(squares.mean(), squares[:-1].mean() * (1.35 if count == BLOCKS else 1.55))
+    steps = np.mean((2 * np.diff(means) / np.maximum(means[1:] + means[:-1], 1e-300)) ** 2)
     size = len(gap) // count
     within = np.arange(1 - size, size)
     covariances = index_root(root) ** np.abs(size * np.arange(count)[:, None] + within) @ (
