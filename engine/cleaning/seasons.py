@@ -13,18 +13,20 @@ SHORTEST_ERA, MOST_ERAS = 4, 6  # years; eras
 
 def changing_seasons(values: Floats, per_year: float) -> Floats:
     """The columns' cycles over the whole record, plus whatever cycle each era has besides."""
-    cycles = seasons(values, per_year)
     eras = min(int(len(values) / per_year) // SHORTEST_ERA, MOST_ERAS)
+    # Whatever is left of a fading cycle falls on the early years. A long record can spare the shocks instead.
+    cycles = seasons(values, per_year, keenness=0.5 if eras < MOST_ERAS else 1.5)
     for first, stop in pairwise(np.linspace(0, len(values), eras + 1).astype(int) if eras > 1 else ()):
         cycles[first:stop] += seasons(values[first:stop] - cycles[first:stop], per_year)
     return cycles
 
 
-def seasons(values: Floats, per_year: float, whole: bool = False) -> Floats:
+def seasons(values: Floats, per_year: float, whole: bool = False, keenness: float = 0.5) -> Floats:
     """Each column's yearly cycle, as up to six harmonics fitted to its changes.
 
     A fitted cycle also takes some of the shocks with it, and gaps would then look slower. So unless the
-    `whole` is wanted, a harmonic is taken only if it stands out, and only by as much as it exceeds chance.
+    `whole` is wanted, a harmonic is taken only if it stands out, and only by as much as it exceeds chance:
+    the share left is its power over chance's, to the minus `keenness`.
     """
     count = min(int(per_year) // 2, 6)
     if not count or len(values) < 2.5 * per_year:
@@ -55,4 +57,4 @@ def seasons(values: Floats, per_year: float, whole: bool = False) -> Floats:
     ratio = ratio.sum(axis=0) / series
     freedom = together.sum(axis=0) * max(series // 2, 1)  # series share their shocks
     clear = ratio > scipy.special.chdtri(freedom, 0.005) / freedom
-    return waves @ (fitted * clear * (1 - np.maximum(ratio, 1) ** -0.5)).T
+    return waves @ (fitted * clear * (1 - np.maximum(ratio, 1) ** -keenness)).T

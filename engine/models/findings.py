@@ -17,10 +17,12 @@ from engine.models.episodes import Episode, gap_episode, rows_of, speed_episode
 from engine.models.gap_change import GapChange, allowing_for_records, gap_change, gap_root
 from engine.models.gap_index import GapIndex, gap_index, index_seconds
 from engine.models.grading import Claim
+from engine.models.jackknife import market_groups
 from engine.models.phases import phases
 from engine.panel import Panel
 
 UNLIKE_UNITS = "the markets are priced in different units"
+AREAS = 10  # of neighbouring markets, which share their shocks
 QUESTIONS = ("gaps", "pull", "speed", "speed_change")
 
 
@@ -51,7 +53,10 @@ class Findings:
         if self.index is None:
             return GapChange(status=UNLIKE_UNITS)
         passed, gaps = rows_of(self.gap_episodes, len(self.index.gap)), self.record.gaps
-        return allowing_for_records(gap_change(self.index, gap_root(gaps), passed), gaps)
+        panel, areas = self.record.panel, None
+        if sum(market in panel.geography.places for market in panel.markets) >= 3 * AREAS:
+            areas = market_groups(self.record.levels, panel.geography.coordinates(panel.markets), AREAS)
+        return allowing_for_records(gap_change(self.index, gap_root(gaps), passed, areas), gaps)
 
     @cached_property
     def phases(self) -> pd.DataFrame:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import scipy
 
-from engine.cleaning.packed import Mask
+from engine.cleaning.packed import Indices, Mask
 from engine.cleaning.record import Gaps
 from engine.core.result import OK
 from engine.models.adjustment.curve import NO_MEMORY
@@ -44,10 +44,12 @@ class GapChange:
         return "narrowed" if self.high < 1 else "widened" if self.low > 1 else "no clear change"
 
 
-def gap_change(index: GapIndex, root: float, passed: Mask | None = None) -> GapChange:
+def gap_change(
+    index: GapIndex, root: float, passed: Mask | None = None, areas: Indices | None = None
+) -> GapChange:
     """`root` is the share of a gap that outlasts a row. The interval is the wider of two: from how the index
     wanders through time, and from how it depends on single markets, which also covers a changing sample.
-    Rows of an episode that `passed` are left aside."""
+    Rows of an episode that `passed` are left aside. Markets of one of the `areas` may err together."""
     dated = np.flatnonzero(np.isfinite(index.gap))
     if not (index.gap > 0).any():
         return GapChange(status=NO_PAIRS)
@@ -68,6 +70,9 @@ def gap_change(index: GapIndex, root: float, passed: Mask | None = None) -> GapC
     if (markets := int(index.counted.any(axis=1).sum())) >= 5:
         error = np.sqrt((by_market**2).sum() * (markets - 1) / markets)
         margin = max(margin, float(scipy.special.stdtrit(markets - 1, 0.975) * error))
+    if areas is not None and (count := len(np.unique(areas))) > 2:
+        error = np.sqrt((np.bincount(areas, by_market) ** 2).sum() * (count - 1) / count)
+        margin = max(margin, float(scipy.special.stdtrit(count - 1, 0.975) * error))
     first, second = (slice(int(rows[0]), int(rows[-1]) + 1) for rows in sides)
     low, high = (late / early * np.exp([-margin, margin])).tolist()
     leaning = tuple(np.argsort(-np.abs(by_market), kind="stable")[:2].tolist())

@@ -29,7 +29,10 @@ def ratio_of(first: Curve, second: Curve) -> Ratio:
     in that ratio fit both under one shape."""
     if first.fit is None or second.fit is None:
         return Ratio()
-    a = (first.fit.cost + TO_BE_ADMITTED + TO_BLUR * PREMIUM_COSTS).reshape(-1, len(GRID)) / WIDER
+    # A premium that was overlooked makes the calmer period look the slower, so there it is admitted readily.
+    calmer = second.fit.changes.means[2] < first.fit.changes.means[2]
+    blur = 0.5 if calmer == (second.half_life > first.half_life) else TO_BLUR
+    a = (first.fit.cost + TO_BE_ADMITTED + blur * PREMIUM_COSTS).reshape(-1, len(GRID)) / WIDER
     b = second.fit.cost.reshape(a.shape) / WIDER
     early, late = (fit.premium.reshape(2, *a.shape) for fit in (first.fit, second.fit))
 
