@@ -22,6 +22,7 @@ LEAST_SHARE_SURE = 0.4
 NEARBY_KM = 400.0
 STRAY_KM = 2500.0
 FAR_LARGER = 50
+FEW_NAMES = 5
 
 
 @dataclass(frozen=True)
@@ -59,9 +60,20 @@ def match_places(
         return [
             replace(m, place=likeliest.get(m.market, m.place), doubtful=True, reason=reason) for m in matches
         ]
-    if sets and sets[0].code == SEVERAL:
-        return [_doubted_unless(match, sets[0].places.get(match.market)) for match in matches]
-    return _brought_home(matches, sets[0]) if sets else matches
+    if sets and sets[0].code != SEVERAL:
+        return _brought_home(matches, sets[0])
+    if sets:
+        matches = [_doubted_unless(match, sets[0].places.get(match.market)) for match in matches]
+    scattered = len(names) <= FEW_NAMES and len({match.place.country for match in matches if match.place}) > 1
+    return [_doubted_unless(m, _city_abroad(m)) for m in matches] if scattered and not known else matches
+
+
+def _city_abroad(match: Match) -> Place | None:
+    """A few towns in several countries say little of where the next one is, so any such city may be meant."""
+    if not (own := match.place):
+        return None
+    alike = (p for p in match.alternatives if p.country != own.country and fold(p.name) == fold(match.market))
+    return next((place for place in alike if place.population >= max(100_000, own.population / 10)), None)
 
 
 def _doubted_unless(match: Match, second_opinion: Place | None) -> Match:

@@ -152,6 +152,7 @@ def test_a_set_that_fits_one_country_needs_no_question(names):
 
 def test_towns_of_several_countries_are_not_gathered_in_one_that_has_all_their_names():
     assert countries("Lisbon", "Madrid") == {"Lisbon": "Portugal", "Madrid": "Spain"}
+    assert "Trujillo" not in accepted_places(match_places(["Trujillo", "Setúbal", "Porto"]))
     assert all(
         latitude < 0 for latitude, _ in accepted_places(match_places(["Lima", "Potosí", "Santiago"])).values()
     )
