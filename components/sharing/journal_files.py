@@ -12,7 +12,9 @@ from components.sharing.word_tables import add_rows, clean, fitted_widths, rules
 from engine.export import latex_comments, write_cell, write_sheet
 from engine.latex_text import latex_text
 
-LATEX_ROWS = 40  # that fit a page, with the notes
+WIDE = 5  # columns, from which LaTeX takes a smaller type
+LATEX_ROWS = (38, 50)  # that fit a page with the notes, in each type
+LONGEST_LABEL = 24  # letters; longer ones wrap
 
 
 @dataclass(frozen=True)
@@ -54,7 +56,7 @@ def journal_latex(journal: Journal, header: Sequence[str]) -> str:
     for _, lines in journal.panels:
         for number, line in enumerate(lines):
             coming = replace(journal, lines=[*pages[-1], *([line] if number else lines)])
-            if pages[-1] and len(list(_rows(coming))) > LATEX_ROWS:
+            if pages[-1] and len(list(_rows(coming))) > LATEX_ROWS[len(journal.columns) >= WIDE]:
                 pages.append([])
             pages[-1].append(line)
     floats = latex_comments(header)
@@ -88,13 +90,14 @@ def _latex_float(journal: Journal, title: str, notes: str) -> list[str]:
             body += [rf"\cmidrule(lr){{{column}-{column + span - 1}}}"] * bool(text)
             column += span
         body += [r"\midrule"] * (row.kind == "heading")
+    stub = r"p{0.24\linewidth}" if max(len(line.label) for line in journal.lines) > LONGEST_LABEL else "l"
     return [
         r"\begin{table}",
         r"\centering\small"
-        if len(journal.columns) < 5
+        if len(journal.columns) < WIDE
         else r"\centering\scriptsize\setlength{\tabcolsep}{2pt}",
         rf"\caption{{{latex_text(title)}}}",
-        rf"\begin{{tabular}}{{l{'c' * len(journal.columns)}}}",
+        rf"\begin{{tabular}}{{{stub}{'c' * len(journal.columns)}}}",
         r"\toprule",
         *body,
         r"\bottomrule",

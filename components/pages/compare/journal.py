@@ -51,12 +51,12 @@ class Reasons:
         return (
             ""
             if status == OK
-            else self.letters.setdefault(status, string.ascii_letters[len(self.letters) % 52])
+            else self.letters.setdefault(status, f"({string.ascii_letters[len(self.letters) % 52]})")
         )
 
     @property
     def notes(self) -> list[str]:
-        return [f"({letter}) {status[0].upper()}{status[1:]}." for status, letter in self.letters.items()]
+        return [f"{letter} {status[0].upper()}{status[1:]}." for status, letter in self.letters.items()]
 
 
 def _entry(value: float, row: Any, measure: str, mark: str, counts: str = "") -> Entry:
