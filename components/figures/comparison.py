@@ -51,7 +51,10 @@ def measures_by_period(cells: pd.DataFrame, titles: Mapping[Any, str]) -> Figure
         y = charts.axis("", rangemode="tozero", visible=bool(len(known)))
         if measure == "half_life" and len(known):
             y = log_axis("", known.low.min() / 1.2, known.high.max() * 1.2)
-        ticks = {"tickvals": list(range(len(labels))), "ticktext": [_wrapped(label) for label in labels]}
+        ticks: dict[str, Any] = {
+            "tickvals": list(range(len(labels))),
+            "ticktext": [_wrapped(label) for label in labels],
+        }
         layout[f"xaxis{suffix}"] = charts.axis(
             "", domain=across, anchor=f"y{suffix}", range=[-0.5, len(labels) - 0.5], zeroline=False, **ticks
         )

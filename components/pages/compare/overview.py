@@ -56,7 +56,9 @@ def overview(view: CompareView) -> Iterator[Block]:
     if said and periods <= PERIODS_BESIDE and (whole or periods < PERIODS_BESIDE):
         yield Beside(table, *choice, *said)
     else:
-        yield from (*choice, table, *said[: 2 if whole else None])
+        yield from choice
+        yield table
+        yield from said[: 2 if whole else None]
     if not result.summary["goods"] and (cells.status[cells.measure == "half_life"] == OK).any():
         yield from (block for block in isolation(view.quietly(CLOSING_SPEED)) if isinstance(block, Caution))
     if not whole:

@@ -43,6 +43,7 @@ def check_cells(measurer: Measurer, part: Part, measured: Cells) -> list[list[Ch
         swaying = {names[cell.columns[column]] for one in first.values() for column in one.swaying}
         count = len(cell.columns)
         singles = names[cell.columns] if count <= FEW_MARKETS else swaying if count <= MANY_MARKETS else ()
+        omissions: list[tuple[str, str, tuple[str, ...]]]
         omissions = [("market", market, (market,)) for market in sorted(singles)]
         omissions += [(check.kind, check.name, check.markets) for check in checks if check.markets]
         found.append([])
@@ -65,8 +66,9 @@ def check_cells(measurer: Measurer, part: Part, measured: Cells) -> list[list[Ch
 
 
 def _measures_of(check: Check) -> Iterator[Measure]:
-    for measure in ("half_life",) if check.kind in _ONLY_SPEED else MEASURES:
-        if ("gaps" if measure == "gap" else "speed") in check.bears_on:
+    for measure in MEASURES:
+        bears = ("gaps" if measure == "gap" else "speed") in check.bears_on
+        if bears and (measure == "half_life" or check.kind not in _ONLY_SPEED):
             yield measure
 
 

@@ -39,7 +39,7 @@ class _Tables:
         self.measured: list[dict[Measure, Measured]] = []
         self.checked: list[list[Checked]] = []
         for part in parts:
-            measurer, measured = Measurer(part), []
+            measurer, measured = Measurer(part), list[dict[Measure, Measured]]()
             for cell in part.cells:
                 report(0.3 * (len(self.measured) + len(measured)) / len(self.cells), "Measuring each cell")
                 measured.append(measurer.measure(cell))

@@ -94,7 +94,7 @@ def _kinds_in_file(content: bytes, panel: Panel) -> dict[str, pd.DataFrame]:
         return switches
     dated = [name for name in others if table[name].str.contains(_YEAR).any() and fold(name) not in _CLOSING]
     named = [name for name in ("date", "year") if name in table] or [n for n in dated if fold(n) in _OPENING]
-    kinds = {}
+    kinds: dict[str, pd.DataFrame] = {}
     for name in named[:1] or dated or ["date"]:
         try:
             file = read((*keys, "date"), headings={"date": [name]})

@@ -46,12 +46,12 @@ def spillover(panel: Panel, connections: Connections, sample: Sample) -> Spillov
     """
     on_line = connections.by_market
     sizes, seen = _town_sizes(sample, sample.year_of(on_line))
-    time = np.arange(sample.years)
+    time = np.arange(sample.years, dtype=np.float64)
     trend = _within(np.isfinite(on_line)[:, None] * time, seen)
     sizes = _less(_within(sizes, seen), trend)
     found = []
     for reach, exposed in _reaches(panel, connections):
-        near = _less(_within(1.0 * (time >= sample.year_of(exposed)[:, None]), seen), trend)
+        near = _less(_within((time >= sample.year_of(exposed)[:, None]) * seen, seen), trend)
         weights = (near**2).sum(axis=1)
         if (weights > 1e-6).sum() < FEWEST_MARKETS or weights.max() > 0.9 * weights.sum():
             found.append(Spillover(reach, exposed))

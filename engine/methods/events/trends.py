@@ -39,7 +39,7 @@ def without_trends(sample: Sample, trends: Floats) -> Sample:
 
 
 def _time(years: int) -> Floats:
-    return np.arange(years) - years / 2
+    return np.arange(years, dtype=np.float64) - years / 2
 
 
 def _design(sample: Sample, markets: int) -> "scipy.sparse.csr_array":

@@ -32,7 +32,8 @@ class Runs:
 
     @classmethod
     def of(cls, periods: Sequence[Mask], dated: Mask) -> "Runs":
-        owners, members = [], []
+        owners: list[int] = []
+        members: list[Indices] = []
         for period, rows in enumerate([*periods, ~np.any(periods, axis=0)]):
             if len(dates := np.flatnonzero(rows & dated)):
                 # Cells that have most of a period's dates share its runs, so that their errors line up.

@@ -99,7 +99,7 @@ def shocks_in_periods(shocks: Shocks, pairs: Mask, periods: Sequence[Mask]) -> t
     sizes, correlations = shock_levels(shocks, pairs, periods)
     plain, standard, seen = shocks.plain, shocks.standard, np.isfinite(shocks.plain.T)
     ends, coverage = some_pairs(counted, standard.T), Coverage.of(seen, counted, periods)
-    runs = Runs.of(periods, ((seen @ counted.astype(np.float32) > 0) & seen).any(axis=1))
+    runs = Runs.of(periods, ((seen @ counted.astype(np.float32)) * seen).sum(axis=1) > 0)
     squares, standard_squares = plain**2, standard**2
     of_size, of_squares, of_apart = (
         errors_of(*runs.sums(sizes_of, *ends), ends, runs)
