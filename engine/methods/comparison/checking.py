@@ -10,11 +10,14 @@ from engine.core.result import OK
 from engine.methods.comparison.choices import MEASURES, Measure
 from engine.methods.comparison.layout import Part
 from engine.methods.comparison.measuring import Measurer
+from engine.methods.comparison.periods import Period
 from engine.models.cells.estimates import Change, Measured
 from engine.models.checks import FEW_MARKETS, MANY_MARKETS, Check, checks_for
 from engine.models.grading import Claim
+from engine.models.grouping import REST
 
 Cells = list[dict[Measure, Measured]]
+NEARBY_YEARS = 5
 _ONLY_SPEED = ("stretch", "frequency")  # shocks at another frequency are another quantity
 
 
@@ -55,14 +58,28 @@ def check_cells(measurer: Measurer, part: Part, measured: Cells) -> list[list[Ch
                 measures = tuple(measure for measure in MEASURES if measure != "half_life" or not costly)
                 again = measurer.remeasure(rest, _worth_checking(first, measures))
                 found[-1].append(Checked(kind, name, f"without {name}", again))
-    readings = [check for check in checks if not check.markets]
-    for done, check in enumerate(readings):
+    readings = [(check, part.periods) for check in checks if not check.markets] + list(_nearby(part))
+    for done, (check, periods) in enumerate(readings):
         report(0.6 + 0.4 * done / len(readings), "Reading the prices in other ways")
-        other = Measurer(replace(part, record=check.record()))
+        other = Measurer(replace(part, record=check.record(), periods=periods))
         for own, cell, first in zip(found, part.cells, measured, strict=True):
             if wanted := _worth_checking(first, tuple(_measures_of(check))):
                 own.append(Checked(check.kind, check.name, check.change, other.remeasure(cell, wanted)))
     return found
+
+
+def _nearby(part: Part) -> Iterator[tuple[Check, list[Period]]]:
+    """Bad years early in a record of narrowing gaps would look wider than the rest for that alone."""
+    base, *others = part.periods
+    if base.word != REST or not others:
+        return
+    reach = round(NEARBY_YEARS * part.record.panel.own_calendar.periods_per_year)
+    around = [(start - reach, end + reach) for period in others for start, end in period.spans]
+    shared = ((max(a, c), min(b, d)) for a, b in base.spans for c, d in around)
+    near = replace(base, spans=tuple(span for span in shared if span[0] <= span[1]))
+    if near.rows(part.record.panel).sum() < 0.8 * part.rows[0].sum():
+        name, change = "the long-run trend", f"against only the {NEARBY_YEARS} years on either side"
+        yield Check("nearby", "trend", name, change, lambda: part.record), [near, *others]
 
 
 def _measures_of(check: Check) -> Iterator[Measure]:

@@ -141,7 +141,9 @@ class Wording:
         patchy = latest[(latest.verdict == UNTOLD)].measure.map(_SUBJECTS).isin(unclear).any()
         opening = f"{self.during(period)}, against {self.during(base).partition(' ')[2]},"
         if not claims and not unclear:
-            return _sentence(f"{opening} nothing can be compared: {latest.status.iloc[0]}")
+            return _sentence(
+                f"{opening} nothing can be compared: {latest.status.iloc[int(latest.markets.argmax())]}"
+            )
         nothing = (
             f"there was no clear change in {listed(unclear, joiner='or')}"
             + ", where it can be told" * bool(patchy)

@@ -135,6 +135,12 @@ def test_a_change_that_one_market_makes_is_fragile_and_names_it():
     assert set(run(panel)["changes"].strength) == {""}
 
 
+def test_bad_years_early_in_a_long_convergence_turn_on_the_trend():
+    panel = altered(history(480), np.linspace(0.2, 0, 480)[:, None] * np.arange(6))
+    gap = run(panel, periods="rest,1805..1807", grade=True)["changes"].iloc[0]
+    assert (gap.verdict, gap.rests_on) == ("widened", "the long-run trend")
+
+
 def test_periods_that_no_market_links_have_figures_but_no_change():
     early = (np.arange(240)[:, None] < 120) == (np.arange(6) < 3)
     tables = run(altered(history(), np.where(early, 0, np.nan)), grouping="all")
