@@ -19,7 +19,7 @@ from engine.datasets import is_library, is_ready, is_study_id
 from engine.datasets.studies import store
 from engine.datasets.studies.building import Built
 from engine.datasets.studies.changing import amended, started
-from engine.datasets.studies.held import CHOICES, EDITS, ROWS
+from engine.datasets.studies.held import ASKED, CHOICES, EDITS, ROWS
 from engine.datasets.studies.merging import merged
 from engine.datasets.studies.opening import build_stored, open_study
 from engine.datasets.studies.study import Study, new_key
@@ -73,8 +73,12 @@ def save(
     dataset_id, given = dataset_of(address), address.parameters
     base, history = study_of(dataset_id), own_history(dataset_id)
     # A look at an earlier version, or at somebody else's study, changes nothing.
-    choosing = history is not None and history.latest.id == dataset_id
-    names = [name for name in given if name in EDITS or (name in CHOICES and name in choices and choosing)]
+    chosen = set(choices) if history and history.latest.id == dataset_id else set()
+    if not is_study_id(dataset_id):  # a new study takes the link's choices with it
+        chosen = set(CHOICES)
+    elif given.get("route_dates", "") not in ("", base.settings.get("route_dates")):
+        chosen |= set(CHOICES) - set(ASKED)  # corrected dates mean nothing without their map
+    names = [name for name in given if name in EDITS or (name in CHOICES and name in chosen)]
     study, said = _with_edits_of(base, dataset_id, {name: given[name] for name in names})
     if change:
         study, what = change(study)

@@ -146,10 +146,9 @@ def _changed(amendment: Amendment, then: Panel, now: Panel) -> bool:
     )
     rows = np.arange(len(then.prices))[edited_cells(then, amendment.as_edit())[0]]
     rows = rows[(rows + then.first >= now.first) & (rows + then.first <= now.last)]
-    before = then.prices[np.ix_(rows, [then.column(market) for market in markets])]
-    ratios = (
-        now.prices[np.ix_(rows + then.first - now.first, [now.column(market) for market in markets])] / before
-    )
+    if not markets:
+        return False
+    ratios = now.select(markets).prices[rows + then.first - now.first] / then.select(markets).prices[rows]
     ratios = ratios[~np.isnan(ratios)]
     return bool(len(ratios) and (np.abs(ratios - 1) > 1e-9).mean() >= 0.5)
 

@@ -336,6 +336,11 @@ def test_the_report_and_the_zip_are_made_of_the_exhibits_and_state_each_rule_onc
     assert len(lines) > 3 and not any(line.startswith("DIFFERENT") for line in lines)
 
 
+def test_a_new_study_takes_the_links_choices_with_it(ann):
+    ann.do("edits", "events=1801:Fire&grouping=One:A,B;Two:C", names="events")
+    assert ann.study.settings == {"events": "1801:Fire", "grouping": "One:A,B;Two:C"}
+
+
 def test_groups_are_saved_in_ones_own_study_and_an_exhibit_keeps_those_it_was_made_with(ann):
     ann.do("keep", path="/compare")
     assert "as they were" in ann.do("moved", key=ann.study.exhibits[0].key)["said"]
