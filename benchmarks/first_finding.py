@@ -1,6 +1,6 @@
 """CPU seconds from a link to the first answer that holds a finding, here and in another checkout.
 
-    python -m benchmarks.first_finding OTHER_CHECKOUT [DATASET]
+    python -m benchmarks.first_finding OTHER_CHECKOUT [DATASET [PATH ...]]
 
 Each page is opened on several periods that nothing has cached. The first opening also loads its libraries.
 """
@@ -21,7 +21,7 @@ PAGES = (
 OPENINGS = 5
 
 
-def measure(dataset):
+def measure(dataset, *paths):
     """Runs in the checkout that is measured."""
     import app
     from engine.datasets import load_dataset
@@ -29,7 +29,7 @@ def measure(dataset):
 
     client, dates = app.server.test_client(), load_dataset(dataset).dates
     seconds = {}
-    for number, path in enumerate(PAGES):
+    for number, path in enumerate(paths):
         for opening in range(OPENINGS):
             link = f"{path}?data={dataset}&end={dates[-1 - number * OPENINGS - opening]}"
             started = time.process_time()
@@ -39,20 +39,23 @@ def measure(dataset):
     print(json.dumps(seconds))
 
 
-def measured_in(checkout, dataset):
+def measured_in(checkout, dataset, paths):
     from tests.server import environment
 
     with tempfile.TemporaryDirectory() as home:
         env = environment(home, shared=0) | {"PYTHONPATH": str(checkout)}
-        command = [sys.executable, "-P", __file__, "--measure", dataset]
+        command = [sys.executable, "-P", __file__, "--measure", dataset, *paths]
         return json.loads(subprocess.check_output(command, cwd=checkout, env=env))
 
 
-def main(other, dataset="spain-wheat"):
+def main(other, dataset="spain-wheat", *paths):
     from benchmarks.measure import print_table
 
-    then, now = (measured_in(Path(root).resolve(), dataset) for root in (other, Path(__file__).parents[1]))
-    usual = {path: [float(np.median(run[path][1:])) for run in (then, now)] for path in PAGES}
+    paths = paths or PAGES
+    then, now = (
+        measured_in(Path(root).resolve(), dataset, paths) for root in (other, Path(__file__).parents[1])
+    )
+    usual = {path: [float(np.median(run[path][1:])) for run in (then, now)] for path in paths}
     print_table(
         [
             "page",
@@ -67,4 +70,4 @@ def main(other, dataset="spain-wheat"):
 
 
 if __name__ == "__main__":
-    measure(sys.argv[2]) if sys.argv[1] == "--measure" else main(*sys.argv[1:])
+    measure(*sys.argv[2:]) if sys.argv[1] == "--measure" else main(*sys.argv[1:])
