@@ -27,7 +27,8 @@ function head(ends, short) {
   const [ux, uy] = [0, 1].map((axis) => (to[axis] - from[axis]) / length);
   const corner = (back, aside) =>
     `${(to[0] - ux * back - uy * aside).toFixed(1)} ${(to[1] - uy * back + ux * aside).toFixed(1)}`;
-  return `M${corner(short, 0)}L${corner(short + 10, 4)}L${corner(short + 10, -4)}z`;
+  const size = Math.min(1.5 * short, 10); // small among many markets
+  return `M${corner(short, 0)}L${corner(short + size, 0.4 * size)}L${corner(short + size, -0.4 * size)}z`;
 }
 const segment = (one, other) =>
   `M${one[0].toFixed(1)} ${one[1].toFixed(1)}L${other[0].toFixed(1)} ${other[1].toFixed(1)}`;
