@@ -69,7 +69,7 @@ def breaks(release, today):
 @pytest.mark.parametrize("release", RELEASES)
 def test_nothing_that_was_offered_is_gone_or_narrower(release):
     today = deepcopy(now())
-    for owner in ("run health", "/health"):  # unset, it is filled in with the released default
+    for owner in ("run health", "/health") * (release == "interface-1"):  # unset, it takes that default
         today["settings"][owner]["factor"]["default"] = engine.run("health", dataset()).settings["factor"]
     assert breaks(RELEASES[release], today) == []
 

@@ -121,6 +121,12 @@ def finished_file(key: str) -> flask.Response:
     raise InputError("That file is no longer kept. Ask for it again.")
 
 
+@routes.get("/download/<page>/<int:index>/<item>.<extension>")
+def download_by_position(page: str, index: int, item: str, extension: str) -> flask.Response:
+    """The released form of the address, which counts sections."""
+    return download(page, str(index), item, extension)
+
+
 @routes.get("/download/<page>/<section>/<item>.<extension>")
 def download(page: str, section: str, item: str, extension: str) -> flask.Response:
     link = f"/{page}?{flask.request.query_string.decode(errors='replace')}"
