@@ -39,7 +39,7 @@ widgets.Menu = ({ here, carried }) => {
 };
 
 widgets.Tabs = ({ tabs, open }) => {
-  const here = useSyncExternalStore(onRemembered, address.here);
+  const here = useSyncExternalStore(onRemembered, () => withChanges(address.here(), address.standing.spent));
   const row = useRef(null);
   // On a phone the row scrolls sideways.
   useEffect(() => {
@@ -47,7 +47,7 @@ widgets.Tabs = ({ tabs, open }) => {
     row.current.scrollLeft = offsetLeft - (row.current.clientWidth - offsetWidth) / 2;
   }, [open]);
   const tab = ([name, question]) => {
-    const href = withChanges(here, { ...address.standing.spent, tab: name || null, chart: null });
+    const href = withChanges(here, { tab: name || null, chart: null });
     return h("li", { key: name }, h("a", { href, "aria-current": name === open ? "page" : undefined }, question));
   };
   return h("nav", { className: "tabs", "aria-label": "Questions on this page" }, h("ul", { ref: row }, tabs.map(tab)));

@@ -6,6 +6,7 @@ from typing import Any
 from components.frame.blocks import Block, Caution, Link, Text
 from components.frame.view import View
 from components.pages import borders, connections, dearth, regions
+from components.pages.event_sentences import is_measured, measures_sentence
 from engine.core.analysis import Analysis
 from engine.core.result import Result
 from engine.errors import InputError
@@ -56,9 +57,9 @@ def _borders(view: View[Any]) -> Iterator[Block]:
 def _connections(view: View[Any]) -> Iterator[Block]:
     """The user asked this question by giving dates, so every measure is reported, clear or not."""
     if connections.has_dates(view):
-        studies = [_telling(view, EVENT_STUDY, connections.is_measured, measure=m) for m in OUTCOMES]
+        studies = [_telling(view, EVENT_STUDY, is_measured, measure=m) for m in OUTCOMES]
         if measured := [study for study in studies if study]:
-            yield from _line(connections.measures_sentence(measured), measured[0])
+            yield from _line(measures_sentence(measured), measured[0])
             yield Link("See before and after", {}, connections.PAGE.path)
 
 

@@ -24,6 +24,15 @@ from components.frame.blocks import (
 )  # fmt: skip
 from components.frame.page import Page, Section
 from components.frame.view import View
+from components.pages.event_sentences import (
+    event_sentence,
+    is_clear,
+    is_measured,
+    measures_sentence,
+    per_cent,
+    size_words,
+    spillover_sentence,
+)
 from engine.core.result import OK, Result
 from engine.core.wording import count, duration, listed, number
 from engine.datasets import simulated
@@ -35,7 +44,6 @@ from engine.methods.events.connections import dated_kinds, find_connections, has
 from engine.methods.events.study import CAUSE
 from engine.panel import Panel
 from engine.wording.groups import cell_name, cell_words
-from engine.wording.sentences import interval_words
 
 MEANINGS = {
     "gap": "The gap is how far apart two markets' prices lay, on average over a year.",
@@ -75,77 +83,9 @@ def has_dates(view: View[Any]) -> bool:
     return bool(given or view.dataset.geography.routes or has_own_connections(view.dataset))
 
 
-def _per_cent(table: pd.DataFrame) -> pd.DataFrame:
-    return table.assign(**100 * np.expm1(table[["effect", "low", "high"]].astype(float)))
-
-
 def _as_drawn(table: pd.DataFrame) -> pd.DataFrame:
     """For a chart's download: the per cents that it shows, after the log changes."""
-    return table.join(_per_cent(table)[["effect", "low", "high"]].add_suffix("_percent"))
-
-
-def _is_clear(row: Any) -> bool:
-    return bool(row.low > 0 or row.high < 0)
-
-
-def is_measured(result: Result) -> bool:
-    return bool(result.tables["checks"].status.iloc[0] == OK)
-
-
-def _measure(result: Result) -> str:
-    return next(words for name, words in OUTCOMES.items() if name == result.settings["measure"])
-
-
-def _connection(result: Result) -> str:
-    return f"connection (“{name}”)" if (name := result.summary["connection"]) else "connection"
-
-
-def _size(row: Any) -> str:
-    low, high = sorted(np.abs([row.low, row.high]))
-    return (
-        f"{number(abs(row.effect))}% {'higher' if row.effect > 0 else 'lower'} ({interval_words(low, high)}%)"
-    )
-
-
-def _grade(result: Result) -> str:
-    verdict = result.tables["verdict"].iloc[0]
-    return (
-        f"Fragile: it rests on {verdict.rests_on}."
-        if verdict.strength == "fragile"
-        else "Firm: no other design contradicts it."
-    )
-
-
-def measures_sentence(results: Sequence[Result]) -> str:
-    """For the Answer, from a study of each measure."""
-    clauses, unclear = [], []
-    for result in results:
-        after = _per_cent(result.tables["verdict"]).iloc[0]
-        if _is_clear(after):
-            clauses.append(
-                f"{_measure(result)} was {_size(after)}{', a fragile result' * (after.strength == 'fragile')}"
-            )
-        else:
-            unclear.append(_measure(result))
-    clauses += [f"{listed(unclear)} showed no clear change"] * bool(unclear)
-    return f"After {_connection(results[0])}, against pairs not yet connected, {'; '.join(clauses)}."
-
-
-def event_sentence(result: Result) -> str:
-    after, measure = _per_cent(result.tables["verdict"]).iloc[0], _measure(result)
-    if after.status != OK:
-        return f"The effect on {measure} cannot be measured: {after.status}."
-    years = result.table.years_since.max()
-    when = f"In the year of {_connection(result)}"
-    when += f" and the {count(years, 'year')} after" if years else ""
-    others = (
-        "towns with no line nearby" if after.design in ("unexposed", "both") else "pairs not yet connected"
-    )
-    trends = ", allowing for each town's own earlier trend" * (after.design in ("trends", "both"))
-    if _is_clear(after):
-        return f"{when}, {measure} was {_size(after)} than {others} would suggest{trends}. {_grade(result)}"
-    limits = f"{number(after.effect)}%, {interval_words(after.low, after.high)}%"
-    return f"{when}, {measure} showed no clear change against {others}{trends} ({limits}). {_grade(result)}"
+    return table.join(per_cent(table)[["effect", "low", "high"]].add_suffix("_percent"))
 
 
 def overview(view: EventsView) -> Iterator[Block]:
@@ -172,7 +112,7 @@ def overview(view: EventsView) -> Iterator[Block]:
         yield Beside(
             Chart(
                 f"{OUTCOMES[settings.measure].capitalize()}, before and after connection",
-                figures.by_year(_per_cent(result.table)),
+                figures.by_year(per_cent(result.table)),
                 _as_drawn(result.table),
                 f"{DESIGNS[result.summary['design']].capitalize()}, with a 95% band. Years with only one end "
                 "connected are left out.",
@@ -192,7 +132,7 @@ def _reading(view: EventsView, result: Result) -> Iterator[str]:
     if facts["drifting"]:
         yield "These towns were drifting already, before any line reached them."
     if facts["spills"]:
-        yield _spillover_sentence(result)
+        yield spillover_sentence(result)
     if facts["placebo_markets"]:
         yield (
             f"With so few, the interval comes from dealing their dates to {facts['placebo_markets']} "
@@ -210,20 +150,8 @@ def _reading(view: EventsView, result: Result) -> Iterator[str]:
         )
 
 
-def _spillover_sentence(result: Result) -> str:
-    near = _per_cent(result.tables["spillover"]).iloc[0]
-    if near.status != OK:
-        return f"Whether lines also served nearby towns cannot be told: {near.status}."
-    if not _is_clear(near):
-        return "Unconnected towns showed no clear change when a line came near them."
-    return (
-        f"Between two unconnected towns, {_measure(result)} was {_size(near)} once each had {near.near}"
-        + (": lines also served their neighbours." if result.summary["spills"] else ".")
-    )
-
-
 def _rows(title: str, names: Sequence[str], table: pd.DataFrame, reading: str) -> Chart:
-    return Chart(title, figures.side_by_side(list(names), _per_cent(table)), _as_drawn(table), reading)
+    return Chart(title, figures.side_by_side(list(names), per_cent(table)), _as_drawn(table), reading)
 
 
 def rivals(view: EventsView) -> Iterator[Block]:
@@ -238,7 +166,7 @@ def rivals(view: EventsView) -> Iterator[Block]:
         if trends == OK
         else f"is not possible: {trends}."
     )
-    yield Finding(f"{said} {_spillover_sentence(result)}")
+    yield Finding(f"{said} {spillover_sentence(result)}")
     yield Controls("design")
     designs = result.tables["designs"].query("status == @OK")
     names = [SHORT_DESIGNS[row.design] + " (reported)" * row.headline for row in designs.itertuples()]
@@ -246,7 +174,7 @@ def rivals(view: EventsView) -> Iterator[Block]:
         _rows("The effect under each design", names, designs, "A firm result is one that none contradicts.")
     ]
     if len(placebos):
-        failed = [str(row.years) for row in placebos.itertuples() if _is_clear(row)]
+        failed = [str(row.years) for row in placebos.itertuples() if is_clear(row)]
         reading = (
             "A placebo uses only the years before the real connection, with no allowance for trends. "
             + (
@@ -293,9 +221,9 @@ def by_group(view: EventsView) -> Iterator[Block]:
     shown = table[table.status == OK]
     names = [cell_name(row.group_a, row.group_b) for row in shown.itertuples()]
     clear = [
-        f"{_size(row)} {cell_words(row.group_a, row.group_b)}"
-        for row in _per_cent(shown).itertuples()
-        if _is_clear(row)
+        f"{size_words(row)} {cell_words(row.group_a, row.group_b)}"
+        for row in per_cent(shown).itertuples()
+        if is_clear(row)
     ]
     measure = OUTCOMES[view.settings.measure]
     yield Finding(

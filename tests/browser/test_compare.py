@@ -46,7 +46,10 @@ def test_groups_are_drawn_and_periods_dragged_and_a_mistake_loses_nothing(site, 
 
 
 def test_a_released_address_of_two_datasets_leads_on_to_the_first_tab(site, page):
-    visit(page, f"{site.url}/compare?data=england-simulated&frequency=annual&end=1800&other_start=1790")
+    visit(
+        page,
+        f"{site.url}/compare?data=england-simulated&frequency=annual&only=East&end=1800&other_start=1790",
+    )
     expect(page.get_by_label("Compare with")).to_be_visible()
     page.get_by_role("link", name="What changed, and where?").click()
     expect(page.locator(".compare-opener").first).to_be_visible()
