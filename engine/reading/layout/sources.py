@@ -7,6 +7,7 @@ nearest is the first level, and a shorter run further down replaces only the nea
 import re
 from dataclasses import dataclass, field
 from pathlib import PurePosixPath
+from statistics import mode
 
 import numpy as np
 
@@ -100,12 +101,22 @@ def find_sources(layouts: list[Layout]) -> list[Source]:
     levels = [word, *(f"{word} {level}" for level in range(2, _LEVELS + 1))]
     sources = {key: Source(key) for key in (DATE_LINE, UNIT_LINE, *levels, CORNER, SHEET, FILE)}
     standing: dict[str, Mention] = {}
+    runs = {layout: list(map(_sorted_out, _runs(layout))) for layout in layouts}
+    nearest = [_wording(named[-1]) for own in runs.values() for _, named in own if named]
+    usual = mode(reversed(nearest)) if nearest else None
     for before, layout in zip([None, *layouts], layouts, strict=False):
         grid = layout.table.grid
         standing = standing if before and before.table.grid is grid else {}
         stated = {key: [mention._replace(position=0)] for key, mention in standing.items()}
-        for run in _runs(layout):
-            for key, mention in _by_level(run, levels).items():
+        for lines, named in runs[layout]:
+            # A remark under one title only must not take that title's place.
+            alike = [
+                m
+                for m in named
+                if usual and any(usual) and _wording(m) == usual and parse_label(named[-1].text).good == ""
+            ][-1:]
+            named = [*(mention for mention in named if mention not in alike), *alike]
+            for key, mention in (lines | dict(zip(levels, reversed(named), strict=False))).items():
                 standing[key] = mention
                 stated[key] = [*(m for m in stated.get(key, []) if m.position < mention.position), mention]
         stated[CORNER] = _corner(layout)
@@ -149,7 +160,13 @@ def _unit_among_headings(layout: Layout) -> list[Mention]:
     return list(found.values()) if len(found) == 1 else []
 
 
-def _by_level(run: list[Mention], levels: list[str]) -> dict[str, Mention]:
+def _wording(mention: Mention) -> tuple[bool, bool]:
+    parts = parse_label(mention.text)
+    return bool(parts.good), parts.placed
+
+
+def _sorted_out(run: list[Mention]) -> tuple[dict[str, Mention], list[Mention]]:
+    """The lines that give only a date or a unit, and those that name something."""
     found, named = {}, []
     for mention in run:
         parts = parse_label(mention.text)
@@ -163,7 +180,7 @@ def _by_level(run: list[Mention], levels: list[str]) -> dict[str, Mention]:
             named.append(mention)
     # "Monthly averages" under the first title only must not push that title up a level.
     telling = [m for m in named if not is_filler(m.text) or goods.is_commodity(m.text)] or named
-    return found | dict(zip(levels, reversed(telling), strict=False))
+    return found, telling
 
 
 def _corner(layout: Layout) -> list[Mention]:

@@ -30,6 +30,9 @@ def cells(text):
 
 PLACES = {
     "titles": blocks("Table 3. Price of {good} at {town} (shillings per quarter)|Year,Price|{rows}|"),
+    "a remark under the first": blocks("{good} at {town}|Year,Price|{rows}").replace(
+        "|", "|From the rolls|", 1
+    ),
     "two titles": blocks("{town}|{good}|Year,Price|{rows}|Source: rolls.|"),
     "keyed": blocks("Market,{town}|Commodity,{good}||Year,Price|{rows}|"),
     "nested": f"Year,Price|Oxford|Wheat|{WHEAT_OXFORD}|Barley|{OXFORD}|"
