@@ -7,7 +7,7 @@ from engine.reading.checks.selection import BLANK, narrow_facet, spelled_alike
 from engine.reading.limits import MAX_GOODS
 from engine.reading.read_settings import ALL
 from engine.reading.report import Choice, Report, counted, listed
-from engine.reading.values.observations import Observations
+from engine.reading.values.observations import Observations, values_in
 
 
 def wants_all_goods(observations: Observations, by_sheet: bool, report: Report) -> bool:
@@ -42,6 +42,8 @@ def split_goods(observations: Observations, report: Report) -> dict[str, Observa
 
 
 def _split(name: str, part: pd.DataFrame, facet: str) -> list[tuple[str, pd.DataFrame]]:
+    if len(values_in(part, facet)) == 1:
+        return [(name, part)]
     kinds = list(part.groupby(spelled_alike(part, facet), observed=True))
     one_each = sum(kind["market"].nunique() for _, kind in kinds) == part["market"].nunique()
     if len(kinds) == 1 or (one_each and facet != "price_type"):

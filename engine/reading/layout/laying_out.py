@@ -16,8 +16,8 @@ from engine.reading.layout.column_roles import (
 )
 from engine.reading.layout.date_columns import decades_column, settle_date_columns
 from engine.reading.layout.date_headings import without_dates
-from engine.reading.layout.headings import HeadingRow, heading_rows
-from engine.reading.layout.lines import Layout, Line
+from engine.reading.layout.headings import heading_rows
+from engine.reading.layout.lines import HeadingRow, Layout, Line
 from engine.reading.layout.missing_years import may_be_dated, no_dates, with_full_years
 from engine.reading.layout.other_numbers import check_values_are_not_totals, leave_out_other_numbers
 from engine.reading.layout.price_columns import PriceColumns

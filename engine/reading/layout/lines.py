@@ -15,12 +15,27 @@ from engine.reading.grid import Indices, column_letters
 from engine.reading.layout.column_roles import DATE_ROLES, FROM_CELLS, Column
 from engine.reading.layout.tables import Table
 from engine.reading.mapping import Cell, Label, TableMapping, column_source, row_source
+from engine.reading.notation import words
 from engine.reading.read_settings import MEASURES, Role
 from engine.reading.report import Report, listed
 
 
 class NoPrices(InputError):
     """A sheet or table that holds something other than dated prices."""
+
+
+@dataclass
+class HeadingRow:
+    row: int
+    cells: list[str]  # one for each column of prices
+    role: Role | None = None  # None: names, of markets or of something else
+    part: str = ""
+
+    def spread_right(self) -> None:
+        """A merged cell is stored in its first column only."""
+        for position in range(1, len(self.cells)):
+            if not self.cells[position] or words.ditto_remark(self.cells[position]) == "":
+                self.cells[position] = self.cells[position - 1]
 
 
 class Mention(NamedTuple):

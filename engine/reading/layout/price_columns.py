@@ -12,12 +12,11 @@ from engine.places import known_places
 from engine.reading.grid import column_letters
 from engine.reading.layout.column_roles import DATE_ROLES, FACETS, Column
 from engine.reading.layout.headings import (
-    HeadingRow,
     join_split_names,
     name_kinds_by_their_place,
     split_crossed,
 )
-from engine.reading.layout.lines import Layout, Line
+from engine.reading.layout.lines import HeadingRow, Layout, Line
 from engine.reading.layout.other_numbers import check_for_small_change, other_coins
 from engine.reading.layout.splitting import are_places, is_list
 from engine.reading.notation import goods, words

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -75,6 +76,7 @@ def _follows(year: int, ending: str) -> bool:
     return str(year + 1).endswith(ending)
 
 
+@lru_cache(maxsize=20_000)
 def parse_date(text: str) -> Written | None:
     """None if the text is no date. A day that its month lacks is found later, with the calendar."""
     if iso := _ISO.fullmatch(text):

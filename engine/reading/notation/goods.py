@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
 from engine.reading.notation.word_lists import word_lists
 from engine.reading.notation.words import fold, word_set
@@ -28,6 +29,7 @@ _COMPOUND = re.compile(
 _ORDINAL = re.compile(r"\d+(?:st|nd|rd|th|ere?|re|e|eme|me|de|ste|te|[ao])?")
 
 
+@lru_cache(maxsize=20_000)
 def _good_in(word: str) -> str:
     if word in _GOODS:
         return word
