@@ -50,7 +50,7 @@ def layout(parameters: Mapping[str, str]) -> Any:
     if "converting" in parameters:
         return conversion_step(parameters)
     context = {name: parameters[name] for name in ("reopen", "replaces", "study") if parameters.get(name)}
-    opened = importing.reopened(context["reopen"]) if "reopen" in context else importing.State()
+    opened = importing.reopened(context["reopen"]) if "reopen" in context else importing.State.parse({})
     opened.replaces, opened.study = opened.replaces or context.get("replaces"), context.get("study")
     names = {
         "long": "a row for each price",

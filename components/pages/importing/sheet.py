@@ -166,7 +166,8 @@ class _Shown:
     def row(self, row: int) -> list[dict[str, Any]]:
         own = self.again.get(row, row)
         tables = [table for table in self.tables if own in table.head or own in table.body]
-        cells, texts = [], self.grid.texts(row, self.columns)
+        cells: list[dict[str, Any]] = []
+        texts = self.grid.texts(row, self.columns)
         for position, (column, text) in enumerate(zip(self.columns.tolist(), texts, strict=True)):
             table = next((table for table in tables if column in table.columns), None)
             cells.append({"text": text[:300], "address": self.grid.address(row, column)})
@@ -193,7 +194,7 @@ class _Shown:
             return {"sources": [down, across]}
         if not priced:
             return {"sources": [down, across], "colours": self._colours(down)}
-        first = int(table.series[max(np.searchsorted(table.series, column, "right") - 1, 0)])
+        first = int(table.series[max(int(np.searchsorted(table.series, column, "right")) - 1, 0)])
         says = self.spoken.get((row, column)) or (
             table.columns[column] != "price" and self.spoken.get((row, first))
         )

@@ -44,7 +44,7 @@ def keep_labels(observations: Observations, report: Report, where_present: bool 
         frame = observations.frame
         roles = [label.role for table in report.tables for label in table.labels if label.key == key]
         column = next(
-            (c for c in frame if c.casefold() in (OTHER + key.casefold(), key)), next(iter(roles), None)
+            (c for c in frame if c.casefold() in (OTHER + key.casefold(), key)), str(next(iter(roles), ""))
         )
         if column not in frame or not isinstance(frame[column].dtype, pd.CategoricalDtype):
             raise InputError(f"keep: there is no column of labels “{key}”.")

@@ -52,7 +52,7 @@ def body_start(grid: Grid, rows: Indices, columns: Indices, header_row: int | No
     named = header_row is not None and "price" in map(exact_role, grid.row(min(header_row, grid.height) - 1))
     for row in rows[first : first + _HEADER_ROWS]:
         cells.append(leading_cells(grid, row, columns))
-        is_data.append(is_data(cells[-1], named))
+        is_data.append(holds_prices(cells[-1], named))
         if is_data[-1] and not any(is_data[:-1]) and _is_dated_corner(grid, cells[-1], row, columns):
             is_data[-1] = False
         roles = set() if is_data[-1] else set(map(exact_role, cells[-1]))
@@ -85,7 +85,7 @@ def leading_cells(grid: Grid, row: int, columns: Indices) -> list[str]:
     return grid.texts(row, np.r_[columns[0], others])
 
 
-def is_data(cells: list[str], below_named_columns: bool = False) -> bool:
+def holds_prices(cells: list[str], below_named_columns: bool = False) -> bool:
     filled = [cell for cell in cells if cell]
     if len(filled) < 2 or filled[0].startswith("# "):
         return False

@@ -13,7 +13,7 @@ from engine.reading.grid import Grid, Indices, Mask, cell_position, tidy
 from engine.reading.layout.first_prices import (
     body_start,
     column_numbers,
-    is_data,
+    holds_prices,
     leading_cells,
     rows_of_details,
 )
@@ -131,7 +131,7 @@ def _one_below_another(table: Table) -> list[Table]:
         if position <= start or table.alone[row] or grid.filled[row, priced].sum() < 2:
             continue
         again = len(columns) > 2 and grid.texts(row, columns[1:]) == grid.texts(head[-1], columns[1:])
-        if not again and is_data(leading_cells(grid, row, columns)):
+        if not again and holds_prices(leading_cells(grid, row, columns)):
             continue
         if tuple(map(fold, grid.texts(row, columns))) in known:
             keep[position] = False
