@@ -14,7 +14,7 @@ Span = tuple[int, int]
 _LONGEST_LINE = 2_000
 _LARGEST_TEXT = 20_000_000
 _WORD, _PHRASE = re.compile(r"\S+"), re.compile(r"\S+(?: \S+)*")
-_NUMBER = re.compile(r"(?<!\S)[0-9.][0-9.,/-]*(?!\S)")
+_NUMBER = re.compile(r"(?<!\S)[0-9.][0-9.,/-]*(?:/[A-Za-z]{1,8}|[*†']{1,2})?(?!\S)")
 _MONEY = re.compile(r"(?<!\S)(?:(£|li?|lb)[. ]+|£)?s[. ]+d\b\.?", re.IGNORECASE)
 _SENTENCE = re.compile(r" (of|the|in|and|at|per|from) ")
 _RULE = re.compile(r"[-=_+ ]{4,}")

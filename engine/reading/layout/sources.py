@@ -104,6 +104,15 @@ def find_sources(layouts: list[Layout]) -> list[Source]:
     runs = {layout: list(map(_sorted_out, _runs(layout))) for layout in layouts}
     nearest = [_wording(named[-1]) for own in runs.values() for _, named in own if named]
     usual = mode(reversed(nearest)) if nearest else None
+    usual = (
+        usual
+        if usual
+        and (
+            usual[1]
+            or any(goods.is_surely_commodity(n[-1].text) for own in runs.values() for _, n in own if n)
+        )
+        else None
+    )
     for before, layout in zip([None, *layouts], layouts, strict=False):
         grid = layout.table.grid
         standing = standing if before and before.table.grid is grid else {}

@@ -47,9 +47,9 @@ def parts_of(texts: Sequence[str]) -> dict[str, dict[str, str]]:
     if all(p.date == text for text, p in parsed.items()) and (len(texts) > 1 or not texts[0].isalpha()):
         return {"date": {text: text for text in texts}}
     named = [p.good for p in parsed.values() if p.good]
-    sure = any(map(goods.is_surely_commodity, named)) or not any(p.names for p in parsed.values() if p.good)
+    sure = any(map(goods.is_surely_commodity, named)) or not any(p.names for p in parsed.values())
     of_goods = most([p.good for p in parsed.values()]) and (
-        sure or any(p.placed or p.worded for p in parsed.values())
+        sure or most([p.placed or p.worded for p in parsed.values()])
     )
     parts = {
         "unit": {text: p.unit for text, p in parsed.items()},
@@ -62,8 +62,8 @@ def parts_of(texts: Sequence[str]) -> dict[str, dict[str, str]]:
             text: p.good if p.good and (with_names or not p.names or p.placed) else p.whole
             for text, p in parsed.items()
         }
-    if with_names if of_goods else most([p.names for p in parsed.values()]):
-        for number in range(min(max(len(p.names) for p in parsed.values()), _MOST_NAMES)):
+    if with_names if of_goods else most([p.names or (p.good and len(texts) > 1) for p in parsed.values()]):
+        for number in range(min(max(len(p.names) or 1 for p in parsed.values()), _MOST_NAMES)):
             parts["name" + f" {number + 1}" * bool(number)] = {
                 text: "".join(p.names[number : number + 1])
                 if of_goods or p.placed or p.worded or p.type

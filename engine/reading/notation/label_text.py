@@ -36,7 +36,8 @@ _DATE = re.compile(
 _SEGMENTS = re.compile(r"(?:[,;:|]| [-–—/] |—|(?<=\w{4})\. )(?![^(]*\))")
 _AT = re.compile(r"(.*?)(?:^| )(at|in|à|a|zu|te|en|i|em|w) (?:the |la |le )?(.+)", re.IGNORECASE)
 _OF = re.compile(
-    r"\b(?:prices?|prix|precios?|prezz[oi]|prijs|prijzen|preise?) (?:of|d[eui]l?|des|van|für) (.+)", re.I
+    r"\b(?:prices?|prix|precios?|prezz[oi]|prijs|prijzen|preise?) (?:of|d[eui]l?|des|van|für) (?!the )(.+)",
+    re.I,
 )
 _KEYS = {"market": "name", "commodity": "good", "unit": "unit", "currency": "unit", "price_type": "type"}
 

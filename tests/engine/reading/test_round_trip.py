@@ -9,7 +9,11 @@ from benchmarks.round_trip.outcomes import ANSWERED, UNASKED, WRONG, outcome
 
 
 @pytest.mark.parametrize(
-    "seeds", [[*range(120), 548, 599, 688], pytest.param(range(20_000, 21_000), marks=pytest.mark.slow)]
+    "seeds",
+    [
+        [*range(120), 548, 599, 688, 50163, 50637, 50980],
+        pytest.param(range(20_000, 21_000), marks=pytest.mark.slow),
+    ],
 )
 def test_what_was_written_is_read(seeds):
     found = {saved.description: outcome(saved) for saved in map(random_file, seeds)}
