@@ -35,12 +35,12 @@ def test_a_click_shows_its_detail_beside_it(site, page):
 def test_a_wait_keeps_the_old_picture_and_says_what_is_being_worked_out(site, page):
     visit(page, site.url + PRICES)
     held = []
-    page.route("**/_dash-update-component", lambda route: held.append(route))
+    page.route("**/_dash-update-component*", lambda route: held.append(route))
     page.get_by_role("link", name="What is missing?").click()
     expect(page.locator(".working")).to_have_text("Working out: What is missing?")
     expect(page.locator(".working")).to_be_visible()
     expect(page.locator(".block:has(.market-map)")).to_have_css("opacity", "0.35")
     held[0].continue_()
-    page.unroute("**/_dash-update-component")
+    page.unroute("**/_dash-update-component*")
     settle(page)
     expect(page.locator(".working")).to_be_hidden()
