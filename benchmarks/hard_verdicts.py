@@ -3,7 +3,7 @@
     python -m benchmarks.hard_verdicts [SAMPLES [GRADED [SEED [ONLY]]]]
 
 True verdicts are graded in the first GRADED samples, false ones in all. ONLY keeps the rows whose size and
-kind contain it. The constants of the closing curve, episodes, steps and blocks were set on seeds below 100.
+kind contain it. The constants of the closing curve, episodes, steps and blocks were set on seeds up to 100.
 """
 
 import sys
@@ -191,7 +191,7 @@ def rows(samples: int, graded: int, seed: int, only: str) -> Iterator[list[objec
         yield ["England", "simulated", f"thinned overlaps {overlap:.0%}"]
 
 
-def main(samples: str = "100", graded: str = "100", seed: str = "100", only: str = "") -> None:
+def main(samples: str = "100", graded: str = "100", seed: str = "200", only: str = "") -> None:
     print_table(["Size", "Kind", "Share of samples"], rows(int(samples), int(graded), int(seed), only))
 
 
