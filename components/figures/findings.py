@@ -21,7 +21,7 @@ def _small(figure: Figure, unit: str = "") -> Figure:
     """Without a legend or an upright title, for which there is no room: the subtitle names the quantity."""
     layout = figure["layout"]
     layout["yaxis"] |= {"title": {"text": ""}, "ticksuffix": unit, "nticks": 4, "fixedrange": True}
-    layout["xaxis"] |= {"nticks": 6, "fixedrange": True}
+    layout["xaxis"] |= {"nticks": 5, "tickangle": 0, "fixedrange": True}
     layout |= {"height": SMALL, "showlegend": False, "margin": {"l": 4, "r": 10, "t": 6, "b": 4}}
     return figure
 
