@@ -47,7 +47,7 @@ class Overlaps:
     def by_market(self, of_pairs: Floats) -> Floats:
         """The sum over each market's pairs."""
         count = self.seen.shape[1]
-        return np.bincount(self.a, of_pairs, count) + np.bincount(self.b, of_pairs, count)
+        return np.asarray(np.bincount(self.a, of_pairs, count) + np.bincount(self.b, of_pairs, count), float)
 
     def absolute_gaps(self, values: Floats, weights: Floats | None = None) -> tuple[Floats, Floats]:
         """|values_a − values_b| times each pair's weight, summed by pair, and by date and market."""

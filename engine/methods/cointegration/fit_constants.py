@@ -52,7 +52,7 @@ def wandering(rng: np.random.Generator, effort: float) -> list[float]:
     """
     ratios = []
     for length in rng.choice([50, 120, 400], draws(300, effort)):
-        model = st_aubyn.LocalLevel(rng.standard_normal(length))
+        model = st_aubyn.LocalLevel(rng.standard_normal(int(length)))
         best = model.best([0, 1, 2], model.best([0, 2]))
         ratios.append(model.misfit(np.array([40, 0, best[2]])) - model.misfit(best))
     edge = np.quantile(ratios, 0.95)

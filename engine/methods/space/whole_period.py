@@ -24,7 +24,7 @@ def likeness_test(logs: Floats, links: Adjacency, seed: int) -> tuple[bool, floa
     z /= np.where(deviations > 1e-12, deviations, np.inf)
     # An order that comes from the prices, so that names and columns cannot change the draws.
     order = np.argsort(np.einsum("tm,tm->m", z, z).round(6), kind="stable")
-    order = order[present.any(axis=0)[order]]
+    order = order[present[:, order].any(axis=0)]
     seen, z = 1.0 * present.take(order, 1), z.take(order, 1)
     products, shared = z.T @ z, seen.T @ seen
     rng = np.random.default_rng(seed)

@@ -36,7 +36,7 @@ def network_stretch(rng: np.random.Generator, effort: float) -> list[float]:
     for _ in range(draws(10, effort)):
         model = Network(**paper.parts() | {"log_costs": paper.log_costs + rng.uniform(-0.4, 0.4)})
         prices = model.simulate(model.noise(int(rng.integers(400, 1000)), rng)).prices
-        fitted = network.fit_network(prices, True, STARTS, REFITS, rng)[0]
+        fitted: Ensemble[Any] = network.fit_network(prices, True, STARTS, REFITS, rng)[0]
         fits.append((fitted.map(ratios), ratios(model)))
     return [_stretch_needed(fits, np.asarray)]
 

@@ -133,7 +133,9 @@ class Regressions:
 
 def _slope(products: Floats, scale: Floats, free: NDArray[np.int64], x: int, y: int) -> Slope:
     cross = products[max(x, y), min(x, y)]
-    fit = solve_products(np.array([[products[x, x], cross], [cross, products[y, y]]]), 1, scale[[x, y]])
+    fit = solve_products(
+        np.array([[products[x, x], cross], [cross, products[y, y]]]), 1, np.asarray(scale[[x, y]], float)
+    )
     unexplained = fit.residual_products[0, 0]
     valid = fit.full_rank & (unexplained > NEGLIGIBLE * scale[y]) & (free > 1)
     se = np.sqrt(np.where(valid, unexplained / np.maximum(free - 1, 1), np.nan)) / fit.factor[0, 0]

@@ -78,8 +78,8 @@ def _assembled(
     squares = np.einsum("iic->ic", products)[1:].reshape(lags + 1, 2, pairs)
     scale = np.vstack([square_a + square_b, np.tile(squares.max(axis=0), (lags, 1)), squares[-1]])
     means = sums / count
-    for row in range(len(sums) - 2):
-        products[row, : row + 1] -= sums[row] * means[: row + 1]
+    for k in range(len(sums) - 2):
+        products[k, : k + 1] -= sums[k] * means[: k + 1]
     products[-2:] -= sums[-2:, None] * means
     return products, scale
 
@@ -145,7 +145,8 @@ class _Ends:
             levels = self._levels.take(cells)
             weights = np.stack([(levels[..., 0] - levels[..., 1]) * real, [real, real]], axis=2)
             out = found[start : start + TOGETHER]
-            np.subtract(*(weights @ both), out=out[:, -2:])
+            at_starts, at_ends = weights @ both
+            out[:, -2:] = at_starts - at_ends
             # F'F − L'L is the symmetric part of (F − L)'(F + L), which is half the work.
             np.matmul((first - last).mT, np.add(first, last, out=last), out=out[:, :-2])
         found = found.transpose(1, 2, 0)
