@@ -20,6 +20,7 @@ from engine.panel import About
 from tests.support import integrated_logs, make_panel, with_about
 
 NEIGHBOURS = 3  # the section of Prices
+ONE_PAIR, PARTS = 2, 5  # those of Pairs
 
 
 def walks(periods, markets, seed=0):
@@ -102,13 +103,13 @@ def test_over_time_finds_no_change_of_speed_in_them_either(section, kind):
 def test_noise_is_not_credited_to_speed_and_more_lags_are_not_advised(section):
     panel = invented(inflation=0.7, noise=(1.5, 0))
     assert "came from gaps that closed" not in said(section("/over-time", panel, 1))
-    advice = said(section("/pairs", invented(noise=(1, 1), periods=2000), 1), Caution)
+    advice = said(section("/pairs", invented(noise=(1, 1), periods=2000), ONE_PAIR), Caution)
     assert "allows for recording error" in advice and "more lags" not in advice
 
 
 @pytest.mark.parametrize(
     ("link", "index"),
-    [("/answer", 0), ("/pairs?measure=abs_gap", 0), ("/pairs", 1), ("/over-time", 0), ("/over-time", 1)],
+    [("/answer", 0), ("/pairs?measure=abs_gap", 0), ("/pairs", PARTS), ("/over-time", 0), ("/over-time", 1)],
 )
 def test_unlike_units_withhold_the_size_of_gaps(section, link, index):
     text = said(section(link, with_about(invented(), same_unit=False), index), Finding | Text | Caution)

@@ -86,12 +86,12 @@ def test_a_warning_stands_where_it_bears_but_goes_with_every_download(showing):
 
 
 def test_drivers_words_the_known_effect(home):
-    (section,) = sections("/drivers?data=england-simulated")
+    section, regression, _ = sections("/drivers?data=england-simulated")
     sentence = of_kind(section, Finding)[0].text
     assert "“canal” went with a fall of 18%" in sentence  # exp(-0.2) = 0.82
     assert "no clear link with “newspapers”" in sentence
     assert "not proof of cause" in of_kind(section, Caution)[0].text
-    assert list(of_kind(section, Table)[0].table)[1:] == ["0 lags", "1 lag", "2 lags", "3 lags"]
+    assert list(of_kind(regression, Table)[0].table)[1:] == ["0 lags", "1 lag", "2 lags", "3 lags"]
 
 
 @pytest.mark.parametrize(("markets", "expected"), [(6, "link|went with"), (2, "too few estimates")])
@@ -102,13 +102,13 @@ def test_a_filled_template_gives_an_answer_or_a_reason(showing, markets, expecte
     for file in files:
         heading, *rows = file.content().decode().splitlines()
         filled = "\n".join([heading, *(row.removesuffix(",,,") + f"{RNG.random()},,," for row in rows)])
-        (section,) = sections(f"/drivers?covariates={save_attachment(filled.encode())}")
+        section, *_ = sections(f"/drivers?covariates={save_attachment(filled.encode())}")
         assert re.search(expected, of_kind(section, Finding)[0].text)
 
 
 def test_a_bad_file_leaves_the_upload_on_offer(showing):
     showing(make_panel(LOGS))
-    attachment = save_attachment(b"town,when\nA,1800\n")
-    (section,) = sections(f"/drivers?covariates={attachment}")
+    attachment = save_attachment(b"what,when\nA,1800\n")
+    section, *_ = sections(f"/drivers?covariates={attachment}")
     assert "no column “market”" in of_kind(section, Caution)[0].text
     assert len(of_kind(section, File)) == 2
