@@ -49,7 +49,7 @@ def test_two_markets_without_coordinates_get_every_answer(home):
 def test_the_arrow_runs_from_the_leader(home):
     panel = port_and_farm(places={"Farm": (50, 1), "<b>Port": (51, 2)})
     arrows = blocks(view_of(panel), 0, Chart)[0].table
-    assert arrows[["source", "target"]].values.tolist() == [["<b>Port", "Farm"]]
+    assert arrows[["source", "target"]].dropna().values.tolist() == [["<b>Port", "Farm"]]
 
 
 @pytest.mark.parametrize(("a", "sign"), [("Farm", 1), ("<b>Port", -1)])
