@@ -22,7 +22,7 @@ PAGE = Page(
     15,
     CompareSettings,
     (
-        Section("", overview, "What changed, and where?"),
+        Section("", overview, "What changed, and where?", ahead=3),
         Section("Does it survive the checks?", firmness, tab="checks", when=has_changes),
         Section("And another dataset?", two_datasets, tab="datasets"),
     ),
