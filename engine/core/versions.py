@@ -3,7 +3,7 @@
 import platform
 from importlib import metadata
 
-RELEASE = "0.2.0"
+RELEASE = "0.3.0"
 _NUMERICAL = ("numpy", "scipy", "pandas", "numba", "statsmodels", "arch")
 
 

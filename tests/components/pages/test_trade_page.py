@@ -95,24 +95,25 @@ def test_two_more_estimators_are_offered_as_a_check(network):
 def test_the_what_if_reuses_the_stored_fit(network):
     compute(view_of(network, **QUICK).request(TRANSMISSION))
     view = view_of(network, cost_change=100, congestion=50, routes="Port", a="Port", **QUICK)
-    assert outline(view, 3).complete
-    scenario = blocks(view, 3, Finding)[1].text
+    assert outline(view, 4).complete
+    scenario = blocks(view, 4, Finding)[0].text
     assert "to and from Port 100% higher but rising with volume" in scenario
     assert "less would have been shipped" in scenario
-    charts = {chart.title: chart for chart in blocks(view, 3, Chart)}
+    charts = {chart.title: chart for tab in (3, 4) for chart in blocks(view, tab, Chart)}
     assert {"Price transmission", "Plain correlation", "Trade flows after the change"} <= set(charts)
-    assert all("<b>Mill" not in str(chart.figure.get("layout")) for chart in charts.values())
+    # `meta` is data for the shared map, which draws names as text.
+    assert all("<b>Mill" not in str(chart.figure["layout"] | {"meta": None}) for chart in charts.values())
 
 
 def test_two_short_series_get_a_reason_in_every_section():
     view = view_of(make_panel(integrated_logs(20, 2, np.random.default_rng(0))))
-    reasons = [blocks(view, section, Caution)[0].text for section in (0, 1, 3)]
+    reasons = [blocks(view, section, Caution)[0].text for section in (0, 1)]
     assert ["too few prices" in reason for reason in reasons[:2]] == [True, True]
-    assert "at least three markets" in reasons[2]
+    assert not any(section.when(view) for section in view.page.sections[3:])  # a network needs three
 
 
 @pytest.mark.parametrize("dataset", ["finland", "spain", "europe"])
 def test_library_datasets_open_with_an_answer_and_an_offer(dataset, request):
     view = view_of(request.getfixturevalue(dataset))
     assert blocks(view, 0, Finding)
-    assert all(blocks(view, section, Text | Caution) for section in (1, 2, 3))
+    assert all(blocks(view, section, Finding | Text | Caution) for section in (1, 2, 3, 4))

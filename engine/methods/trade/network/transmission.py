@@ -251,6 +251,6 @@ TRANSMISSION = Analysis(
     "with Bonferroni's correction, finds one of its gaps unlike a linear one.",
     (TASTAN,),
     seconds=_seconds,
-    kept="4",
+    kept="5",
     precision=SIMULATED,
 )
