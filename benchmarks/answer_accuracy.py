@@ -1,7 +1,7 @@
 """How often the Answer is right on invented histories: python -m benchmarks.answer_accuracy [SAMPLES [PART]]
 
 False findings are counted on histories of varied size, length, frequency and gaps; power on 20 markets × 600
-months with 8% gaps; the half-life on both.
+months with 8% missing; the half-life on both.
 """
 
 import sys

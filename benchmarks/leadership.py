@@ -11,7 +11,7 @@ from engine.datasets import is_ready, load_dataset
 from engine.methods import find_analysis
 from engine.methods.cointegration import COINTEGRATION
 from engine.methods.leadership import GRANGER
-from engine.models.relations.gapped_fit import Floats
+from engine.models.relations.regression import Floats
 from engine.panel import Calendar, Panel
 
 LAGS = 2

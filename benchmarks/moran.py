@@ -1,4 +1,4 @@
-"""Moran's I for every week of 40 markets × 2,604 weeks with 1% gaps, beside a loop over esda."""
+"""Moran's I for every week of 40 markets × 2,604 weeks with 1% missing, beside a loop over esda."""
 
 import esda
 import numpy as np
@@ -15,7 +15,7 @@ TARGET = 200
 
 
 def esda_loop(panel: Panel) -> NDArray[np.float64]:
-    """I, z and p for each week. The weights are cut down only for a week that has a gap."""
+    """I, z and p for each week. The weights are cut down only for a week that has a hole."""
     everyone = full2W(adjacency(panel, "given").astype(float))
     rows = []
     for logs, seen in zip(panel.logs, panel.observed, strict=True):

@@ -20,7 +20,7 @@ COMPARED = ["nobs", "alpha_a", "alpha_b", "half_life", "shock_size", "shock_corr
 
 
 def weekly_panel(markets: int) -> Panel:
-    """2,604 weeks with 1% gaps, half-lives near 7 weeks, and 100 neighbour pairs."""
+    """2,604 weeks with 1% missing, half-lives near 7 weeks, and 100 neighbour pairs."""
     rng = np.random.default_rng(0)
     logs = with_gaps(integrated_logs(2604, markets, rng, 0.9), 0.01, rng)
     names = tuple(f"M{i}" for i in range(markets))

@@ -22,7 +22,7 @@ MODELS = {
 
 
 def simulate(coefficients: Floats, periods: int, rng: np.random.Generator) -> Floats:
-    """Samples × periods × 2 log prices with 5% gaps."""
+    """Samples × periods × 2 log prices with 5% missing."""
     logs = rng.multivariate_normal([0, 0], OMEGA, (SAMPLES, periods + 100))
     for t in range(2, periods + 100):
         terms = np.column_stack([logs[:, t - 1] @ [1, -1], logs[:, t - 1] - logs[:, t - 2]])

@@ -18,7 +18,7 @@ FINNISH_SCALARS = {
 
 @dataclass(frozen=True)
 class Truth:
-    logs: Floats  # periods × markets, with gaps
+    logs: Floats  # periods × markets, with holes
     latent: Floats
     trend: Floats  # row t drives the step from period t
     exposure: Floats

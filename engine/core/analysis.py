@@ -24,7 +24,7 @@ class Analysis(Generic[S]):
     title: str
     settings: type[S]
     function: Callable[[Panel, S], Result]
-    method: str  # a paragraph that an author can put in a paper, saying how gaps are treated
+    method: str  # a paragraph that an author can put in a paper, saying how missing prices are treated
     references: tuple[Reference, ...]
     seconds: Callable[[Panel, S], float] | None = None  # expected run time; None if it is always quick
     kept: str | None = None  # a version label: results are then stored for good, until the label changes

@@ -2,7 +2,7 @@
 
 dataset.json    the format's version, calendar, markets, geography, labels, reading options, and the name
                 and SHA-256 of each original
-prices.f8       periods × markets, little-endian doubles, row by row; NaN is a gap
+prices.f8       periods × markets, little-endian doubles, row by row; NaN is a hole
 goods/N.f8      the same for the Nth of the other goods (format 2)
 originals/N     the Nth original file, byte for byte
 

@@ -49,7 +49,7 @@ def premiums(panel: Panel) -> Floats:
 def yearly_relative_prices(panel: Panel, logs: Floats) -> pd.DataFrame:
     """Each market's mean log price in each (harvest) year, relative to the other markets: years × markets.
 
-    Without gaps this is the yearly mean log price, less a constant for the year. With gaps, comparing date
+    Without holes this is the yearly mean log price, less a constant for the year. With holes, comparing date
     by date first keeps a market that reported only in the dear months from looking dear.
     """
     return pd.DataFrame(relative(logs)).groupby(panel.calendar.years(panel.periods)).mean()

@@ -36,7 +36,7 @@ class NoisyWalks:
         self._signs = wild_signs(np.random.default_rng(seed), (longest, DRAWS)).T.copy()
 
     def p(self, values: Floats, trend: bool) -> float:
-        """`values` may hold NaN. The walk moves across a gap as the series did; no regression row does."""
+        """`values` may hold NaN. The walk moves across a hole as the series did; no regression row does."""
         dates = np.flatnonzero(np.isfinite(values))
         y, used = values[dates], np.diff(dates) == 1
         running = used[1:] & used[:-1]

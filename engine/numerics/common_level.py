@@ -14,8 +14,8 @@ class CommonLevel:
     """Cross-section averages for one pattern of gaps (markets × periods).
 
     The level is the period effect `c_t` of the least-squares fit `p_it = a_i + c_t`. The change is the mean
-    change of the markets priced in both periods. Without gaps these are the mean log price and its
-    difference. With gaps neither is derived from the other: cumulated changes would drift away from markets
+    change of the markets priced in both periods. Without holes these are the mean log price and its
+    difference. With holes neither is derived from the other: cumulated changes would drift away from markets
     that are integrated, and a differenced level would jump with every gap among markets that are not.
     """
 

@@ -1,4 +1,4 @@
-"""The Panel: one price per market and period, with NaN for a gap."""
+"""The Panel: one price per market and period, with NaN for a hole."""
 
 import difflib
 import hashlib

@@ -16,13 +16,13 @@ from benchmarks.calibration.histories import (
 from engine.methods.cointegration import COINTEGRATION, PEDRONI, ST_AUBYN
 from engine.methods.cointegration.every_pair import NULLS, Battery
 from engine.models.relations.cointegration_tests import ResidualTests, johansen
-from engine.models.relations.gapped_fit import Model
+from engine.models.relations.regression import Model
 
 PAIRS = 25
 
 
 def pairs(rng, longest=2000, volatilities=VOLATILITIES):
-    """With gaps, a row needs so many prices in a run that only a few lags leave any."""
+    """With holes, a row needs so many prices in a run that only a few lags leave any."""
     length, gaps = spread(rng, 50, longest), pick(rng, 0, 0, 0.03, 0.15)
     most = min(24, (length - 20) // 7, int(0.25 / gaps) if gaps else 24)
     return {

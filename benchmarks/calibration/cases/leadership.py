@@ -12,7 +12,7 @@ from engine.methods.leadership.ravallion import TESTS, radial_tests
 from engine.methods.leadership.shock_graph import BACKWARD, FORWARD
 from engine.methods.leadership.shocks import variance_shares
 from engine.methods.leadership.toda_phillips import sequential
-from engine.models.relations.gapped_fit import Model
+from engine.models.relations.regression import Model
 
 PAIRS = 25
 

@@ -1,4 +1,4 @@
-"""Found regions, borders, events and seasons, on invented maps with gaps and changing samples."""
+"""Found regions, borders, events and seasons, on invented maps with holes and changing samples."""
 
 from dataclasses import replace
 

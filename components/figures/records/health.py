@@ -70,7 +70,7 @@ def _marks(kind: Kind, x: list[str | None], y: list[object], **options: object) 
         "x": x,
         "y": y,
         "name": kind.name,
-        # A jump joins two prices, perhaps across a gap: its line must not pass for data.
+        # A jump joins two prices, perhaps across a hole: its line must not pass for data.
         "line": {"color": kind.colour, "width": 3, "dash": "dot" if kind is KINDS["jump"] else "solid"},
         "marker": {"color": kind.colour, "symbol": kind.symbol, "size": 9},
         "hovertemplate": f"{kind.name}<br>%{{x}}<extra></extra>",

@@ -67,7 +67,8 @@ def layout(parameters: Mapping[str, str]) -> Any:
         for name, words in names.items()
     ]
     advice = html.P(
-        "Each price needs a date and a market; leave a gap empty. Markets' coordinates or regions, a list of "
+        "Each price needs a date and a market; leave a missing price empty. "
+        "Markets' coordinates or regions, a list of "
         "neighbours and boundaries (GeoJSON, GeoPackage or a zipped shapefile) are optional: send them as "
         "further files. The prices in the templates are made up."
     )

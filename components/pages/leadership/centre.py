@@ -14,7 +14,7 @@ from engine.core.wording import count, listed, percent
 from engine.methods.cointegration import PEDRONI
 from engine.methods.leadership import RAVALLION
 from engine.methods.leadership.ravallion import AT_ONCE, IN_TIME, NO_LINK, NOT_ONE, UNCERTAIN
-from engine.models.relations.gapped_fit import LEVEL
+from engine.models.relations.regression import LEVEL
 
 MOST_ROWS = 20
 RADIAL_COLUMNS = {

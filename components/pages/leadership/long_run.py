@@ -35,7 +35,7 @@ from engine.methods.cointegration.gap_classes import (
     WANDERING,
     WIDENING,
 )
-from engine.models.relations.gapped_fit import LEVEL
+from engine.models.relations.regression import LEVEL
 from engine.models.series import gap_series
 
 MOST_LINKS, MOST_IN_MATRIX = 4000, 250

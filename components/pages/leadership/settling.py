@@ -11,7 +11,7 @@ from engine.core.result import OK
 from engine.core.wording import number
 from engine.methods.cointegration import ST_AUBYN
 from engine.methods.cointegration.st_aubyn import CHANGING_NOISE, PLAIN
-from engine.models.relations.gapped_fit import LEVEL
+from engine.models.relations.regression import LEVEL
 
 TEST_NAMES = {PLAIN: "St Aubyn", CHANGING_NOISE: "St Aubyn, with changing noise"}
 

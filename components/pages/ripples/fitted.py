@@ -103,8 +103,8 @@ def common_trend(view: RippleView, fit: Result) -> Iterator[Block]:
 def latent_prices(view: RippleView, fit: Result) -> Iterator[Block]:
     market, means = view.settings.a, fit.table.set_index("parameter")["mean"]
     rows = fit.tables["prices"].loc[lambda table: table.market == market]
-    gaps = int(rows.observed.isna().sum())
-    filled = f" In {market} the model estimates {count(gaps, 'missing price')} too." if gaps else ""
+    holes = int(rows.observed.isna().sum())
+    filled = f" In {market} the model estimates {count(holes, 'missing price')} too." if holes else ""
     yield Finding(
         f"A recorded price typically strayed {percent(means['sigma_y'])} from the underlying one.{filled}"
     )

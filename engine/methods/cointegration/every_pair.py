@@ -20,7 +20,11 @@ from engine.methods.cointegration.wild_pairs import bootstrapped, without_season
 from engine.models.autoregression.references import SURVEY
 from engine.models.recording_noise import NOISE_METHOD, NoisyWalks
 from engine.models.relations.cointegration_tests import ResidualTests, Statistic, johansen
-from engine.models.relations.gapped_fit import (
+from engine.models.relations.lags_and_pairs import (
+    ManyPairs,
+    RelationSettings,
+)
+from engine.models.relations.regression import (
     GAPS,
     LEVEL,
     Floats,
@@ -28,10 +32,6 @@ from engine.models.relations.gapped_fit import (
     batches,
     first_failure,
     movement,
-)
-from engine.models.relations.lags_and_pairs import (
-    ManyPairs,
-    RelationSettings,
 )
 from engine.models.series import comparable
 from engine.numerics.critical_values import UNIT_ROOT, Outcome

@@ -6,7 +6,7 @@ import numpy as np
 import scipy
 
 from engine.methods.cointegration import gap_classes, st_aubyn
-from engine.models.relations.gapped_fit import LEVEL, Model
+from engine.models.relations.regression import LEVEL, Model
 from engine.numerics.fitted_constants import (
     Recipe,
     autoregressions,

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from engine.core.result import OK
 from engine.models.relations.cointegration_tests import Statistic, dickey_fuller, level_statistic
-from engine.models.relations.gapped_fit import LEVEL, Fit, Floats, Model, Statuses
+from engine.models.relations.regression import LEVEL, Fit, Floats, Model, Statuses
 
 # A trend changes the class, so it must pass a stricter mark.
 TREND_LEVEL = 0.01

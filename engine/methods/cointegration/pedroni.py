@@ -11,7 +11,11 @@ from engine.methods.cointegration import references
 from engine.methods.cointegration.every_pair import NO_RELATION
 from engine.models.autoregression.wild import stable_filter
 from engine.models.relations.cointegration_tests import ResidualTests, kernel_sums
-from engine.models.relations.gapped_fit import (
+from engine.models.relations.lags_and_pairs import (
+    Central,
+    Simulated,
+)
+from engine.models.relations.regression import (
     GAPS,
     LEVEL,
     Fit,
@@ -24,10 +28,6 @@ from engine.models.relations.gapped_fit import (
     first_failure,
     lagged,
     movement,
-)
-from engine.models.relations.lags_and_pairs import (
-    Central,
-    Simulated,
 )
 from engine.numerics.bootstrap import wild_signs
 from engine.numerics.critical_values import Outcome, Tail

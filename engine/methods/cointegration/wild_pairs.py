@@ -1,4 +1,4 @@
-"""The tests of a pair on wild-bootstrap random walks that keep its gaps and its calm and wild spells.
+"""The tests of a pair on wild-bootstrap random walks that keep its holes and its calm and wild spells.
 
 Stored critical values assume unbroken prices with steady shocks. Gaps make them too cautious, and changing
 volatility too bold. The draws are tested without lags, which change the distributions only in short samples;
@@ -12,7 +12,7 @@ import numpy as np
 from engine.core.result import OK
 from engine.models.autoregression.wild import is_steady
 from engine.models.relations.cointegration_tests import SURFACES, Statistic
-from engine.models.relations.gapped_fit import Floats, Model, Rows, change, lagged
+from engine.models.relations.regression import Floats, Model, Rows, change, lagged
 from engine.numerics.bootstrap import wild_signs
 from engine.numerics.critical_values import PROBABILITIES
 

@@ -21,7 +21,8 @@ DEARTHS = Analysis(
     method="A market's trend is a straight line plus a centred running median of its yearly log prices, and "
     "its usual season is taken out. It is dear when its price is a set share above that. A dearth is a run "
     "of dates on which at least a third of the markets with prices, and at least two, were dear. Dearths are "
-    "ranked by the markets' mean excess at the peak, less two standard errors. Gaps are not filled.",
+    "ranked by the markets' mean excess at the peak, less two standard errors. Missing prices are not "
+    "filled in.",
     references=(),
     seconds=lambda panel, _: 5e-7 * panel.prices.size,
 )

@@ -1,4 +1,4 @@
-"""The straight trend of a yearly series with gaps, with an interval that allows for long swings."""
+"""The straight trend of a yearly series with holes, with an interval that allows for long swings."""
 
 import numpy as np
 import scipy

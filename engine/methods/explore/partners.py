@@ -104,7 +104,8 @@ PARTNERS = Analysis(
     list_partners,
     "A market's partners are those whose changes in log price have the highest Pearson correlation with its "
     f"own, over the dates on which both have a change. Two markets must share {SHARED_CHANGES} changes, or "
-    "half of those in a shorter record. No change is taken across a gap, and a series that looks like a "
+    "half of those in a shorter record. No change is taken across a missing price, and a series that looks "
+    "like a "
     "copy is left out.",
     (),
     lambda panel, settings: correlation_seconds(panel, 1 if settings.a else len(panel.markets)),

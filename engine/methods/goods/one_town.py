@@ -157,7 +157,8 @@ GOODS = Analysis(
     GoodsSettings,
     goods,
     "The goods of one market were put on the calendar of the least frequent. For each two, we correlated "
-    "changes in log price between consecutive periods, never across a gap, and compared the median ratio of "
+    "changes in log price between consecutive periods, never across a missing price, and compared the "
+    "median ratio of "
     "their prices in the first and last thirds of the dates on which both were quoted. Neither depends on "
     "the goods' units. These are descriptions, not tests.",
     (),

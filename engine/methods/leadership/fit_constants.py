@@ -6,7 +6,7 @@ import numpy as np
 import scipy
 
 from engine.methods.leadership import ravallion, shocks
-from engine.models.relations.gapped_fit import LEVEL, Fit, Model, lagged
+from engine.models.relations.regression import LEVEL, Fit, Model, lagged
 from engine.numerics.fitted_constants import Recipe, autoregressions, best_fit, draws, print_constants
 
 

@@ -15,7 +15,10 @@ from engine.methods.leadership import references
 from engine.methods.leadership.inference import Inference
 from engine.models.autoregression.references import SURVEY
 from engine.models.relations.cointegration_tests import johansen
-from engine.models.relations.gapped_fit import (
+from engine.models.relations.lags_and_pairs import (
+    ManyPairs,
+)
+from engine.models.relations.regression import (
     GAPS,
     Fit,
     Floats,
@@ -27,9 +30,6 @@ from engine.models.relations.gapped_fit import (
     lagged,
     movement,
     status_unless,
-)
-from engine.models.relations.lags_and_pairs import (
-    ManyPairs,
 )
 from engine.numerics.significance import false_discovery_p
 from engine.panel import Panel

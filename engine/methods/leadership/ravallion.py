@@ -12,7 +12,10 @@ from engine.methods.leadership import references
 from engine.methods.leadership.inference import Inference
 from engine.models.references import TASTAN
 from engine.models.relations.cointegration_tests import Statistic
-from engine.models.relations.gapped_fit import (
+from engine.models.relations.lags_and_pairs import (
+    Central,
+)
+from engine.models.relations.regression import (
     GAPS,
     LEVEL,
     Fit,
@@ -24,9 +27,6 @@ from engine.models.relations.gapped_fit import (
     lag,
     lagged,
     movement,
-)
-from engine.models.relations.lags_and_pairs import (
-    Central,
 )
 from engine.numerics.significance import false_discovery_p
 from engine.panel import Panel

@@ -12,7 +12,7 @@ import pandas as pd
 import scipy
 from numpy.typing import NDArray
 
-from engine.models.relations.gapped_fit import LEVEL, Floats
+from engine.models.relations.regression import LEVEL, Floats
 
 Links = NDArray[np.bool_]
 FORWARD, BACKWARD, UNDIRECTED, MORAL = "a to b", "b to a", "undirected", "only through a third"

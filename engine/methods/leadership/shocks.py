@@ -15,7 +15,11 @@ from engine.methods.leadership.inference import Inference
 from engine.methods.leadership.shock_graph import Shocks, direct_links, directions
 from engine.models.autoregression.references import SURVEY
 from engine.models.pair_model.references import GENERALISED_RESPONSES
-from engine.models.relations.gapped_fit import (
+from engine.models.relations.lags_and_pairs import (
+    Simulated,
+    shared_moves,
+)
+from engine.models.relations.regression import (
     FEWEST_CHANGES,
     ROWS_PER_REGRESSOR,
     Floats,
@@ -23,10 +27,6 @@ from engine.models.relations.gapped_fit import (
     Rows,
     change,
     lagged,
-)
-from engine.models.relations.lags_and_pairs import (
-    Simulated,
-    shared_moves,
 )
 from engine.numerics.least_squares import solve_products
 from engine.numerics.significance import false_discovery_p

@@ -15,7 +15,7 @@ from engine.methods.leadership.granger import (
 )
 from engine.models.autoregression.references import SURVEY
 from engine.models.relations.cointegration_tests import Johansen, johansen
-from engine.models.relations.gapped_fit import (
+from engine.models.relations.regression import (
     GAPS,
     Fit,
     Floats,

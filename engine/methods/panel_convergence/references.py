@@ -19,7 +19,7 @@ HAMILTON = Reference(
 )
 
 GAPS = (
-    "Only rows with every term observed are used, and nothing is interpolated. With gaps, the average level "
+    "Only rows with every term observed are used, and nothing is interpolated. With holes, the average level "
     "is the period effect of a two-way fit of log prices, and the average change is that of the markets "
     "priced in both periods. Markets with a fixed price are left out."
 )

@@ -188,7 +188,7 @@ def decompose(
         raise NotEstimable(f"needs {MIN_OBSERVATIONS} observations, and has {len(seen)}")
     if len(values) > MAX_PERIODS:
         raise NotEstimable(f"takes at most {MAX_PERIODS:,} periods: choose a lower frequency")
-    steps = np.diff(seen)  # only a unit of measurement, so it may reach across gaps
+    steps = np.diff(seen)  # only a unit of measurement, so it may reach across holes
     if np.count_nonzero(np.abs(steps - np.median(steps)) > 1e-10) < 10:
         raise NotEstimable("prices change too seldom or too regularly")
     # Rounded, and turned so that its first clear move is up: the search then takes the same path whatever

@@ -15,7 +15,7 @@ MANY_UNCHANGED = 0.25
 
 
 def cell_states(panel: Panel) -> NDArray[np.uint8]:
-    """The state of each date and market. A price after a gap is never counted as unchanged."""
+    """The state of each date and market. A price after a hole is never counted as unchanged."""
     states = np.where(panel.observed, RECORDED, MISSING).astype(np.uint8)
     states[1:][np.abs(np.diff(panel.logs, axis=0)) < 1e-12] = UNCHANGED
     return states
@@ -70,7 +70,7 @@ COVERAGE = Analysis(
     "Coverage",
     PanelSettings,
     coverage,
-    "A gap is a date without a price between a market's first and last. A price is unchanged if it equals "
+    "A hole is a date without a price between a market's first and last. A price is unchanged if it equals "
     "the price of the period just before; the share unchanged is taken over the dates on which both exist.",
     (),
 )

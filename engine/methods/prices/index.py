@@ -54,7 +54,8 @@ PRICE_INDEX = Analysis(
     price_index,
     "Each observed log price is fitted by least squares as the sum of a market effect and a date effect. The "
     "date effects give the price level, which therefore does not move when a dear or cheap market enters or "
-    "leaves the record, and the market effects give the premiums. Gaps are not filled; without gaps the "
+    "leaves the record, and the market effects give the premiums. Missing prices are not filled in; without"
+    " any the "
     "level is the geometric mean. Markets that no chain of shared dates ties to the rest are left out.",
     (),
     repeats_prices=True,

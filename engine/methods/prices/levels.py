@@ -58,7 +58,8 @@ PRICES = Analysis(
     PanelSettings,
     price_levels,
     "The mean, geometric mean, lowest and highest price are taken on each date over the markets that have a "
-    "price on that date. Gaps are not filled, so the set of markets can change from one date to the next.",
+    "price on that date. Missing prices are not filled in, so the set of markets can change from one date "
+    "to the next.",
     (),
     repeats_prices=True,
 )

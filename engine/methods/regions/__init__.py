@@ -47,7 +47,7 @@ REGIONAL_SPLIT = Analysis(
     "regions have in common, and its regional share the further part explained by what the rest of its own "
     "region has in common, both on its own dates and corrected for the noise in those averages. "
     "Two regions' closeness is the mean correlation between them over the geometric mean of that within "
-    "each. Its change compares the two halves of the record on the same pairs. Gaps in the record are not "
+    "each. Its change compares the two halves of the record on the same pairs. Missing prices are not "
     "filled.",
     references=(),
     seconds=regional_split_seconds,

@@ -110,7 +110,7 @@ CLUSTERS = Analysis(
     "log price less the mean of the markets observed on that date. Its two-sided p-value comes from "
     "holding the market's own price fixed and drawing its neighbours' prices at random from the other "
     "markets. Adjusted p-values control the false discovery rate by the method of Benjamini and Hochberg. "
-    "Gaps are not filled.",
+    "Missing prices are not filled in.",
     (
         Reference(
             ("Anselin, L.",),

@@ -89,7 +89,8 @@ CORRELATIONS = Analysis(
     CorrelationSettings,
     correlations,
     "For every two markets we take Pearson's correlation of their changes in log price (or of log prices, "
-    "if chosen) over the dates on which both have one. A change is never taken across a gap. Pairs are "
+    "if chosen) over the dates on which both have one. A change is never taken across a missing price. "
+    "Pairs are "
     "grouped by great-circle distance into bands of equal size, and each band's median and quartiles are "
     "reported.",
     (),

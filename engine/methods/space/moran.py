@@ -185,7 +185,8 @@ MORAN = Analysis(
     MoranSettings,
     moran,
     "Moran's I is computed on each date from the log prices of the markets observed on that date, with "
-    "binary weights unless row-standardised ones are chosen. Gaps are not filled. A market whose "
+    "binary weights unless row-standardised ones are chosen. Missing prices are not filled in. A market "
+    "whose "
     "neighbours are all missing stays in n and in the mean; a market whose place is unknown is left out. "
     "The z-score uses the mean and variance of I under normality for that date's own links, and p is "
     "two-sided. The optional permutation p-value is twice the smaller tail over random reassignments of "

@@ -1,4 +1,4 @@
-"""Correlations between every two columns of a table with gaps."""
+"""Correlations between every two columns of a table with holes."""
 
 import numpy as np
 from numpy.typing import NDArray

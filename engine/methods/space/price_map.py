@@ -63,7 +63,7 @@ PRICE_MAP = Analysis(
     price_map,
     "For every two (harvest) years we take Pearson's correlation between the markets' yearly mean log "
     "prices, over the markets observed in both. Each price is first taken relative to the mean of its "
-    "date. Without gaps this changes nothing; with gaps it keeps a market observed only in dear months "
+    "date. Without holes this changes nothing; with holes it keeps a market observed only in dear months "
     "from looking dear.",
     (BRUNT_CANNON,),
     lambda panel, settings: min(len(panel.prices) / panel.calendar.periods_per_year, MOST_YEARS) ** 2 * 4e-7,

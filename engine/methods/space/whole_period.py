@@ -15,7 +15,7 @@ def likeness_test(logs: Floats, links: Adjacency, seed: int) -> tuple[bool, floa
     """Whether neighbours were more alike than markets taken at random, and the two-sided p.
 
     The statistic is the mean of z_it · z_jt over links and their shared dates, with z standardised on each
-    date. Whole series are dealt out to places at random, so each keeps its persistence and its gaps.
+    date. Whole series are dealt out to places at random, so each keeps its persistence and its holes.
     """
     present = ~np.isnan(logs)
     z = np.where(present, relative(logs), 0)

@@ -1,6 +1,6 @@
 """Regions from prices alone: markets grouped by how their price changes went together.
 
-co_movement      correlations through gaps, reduced to the movements that markets share
+co_movement      correlations through holes, reduced to the movements that markets share
 cuts             Ward's tree of those, and whether a cut is cleaner than a map without regions gives
 beyond_distance  where it is not, whether the groups still beat distance on dates that did not form them
 

@@ -1,4 +1,4 @@
-"""Correlations of price changes through gaps, and the few shared movements that account for them."""
+"""Correlations of price changes through holes, and the few shared movements that account for them."""
 
 from dataclasses import dataclass
 

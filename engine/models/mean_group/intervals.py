@@ -26,7 +26,7 @@ class Bias:
 
     @classmethod
     def of(cls, sample: Sample, prices: ArrayLike) -> "Bias":
-        """For series with so many prices. Scattered gaps add less bias than a shorter series would."""
+        """For series with so many prices. Scattered holes add less bias than a shorter series would."""
         design, level = sample.design, sample.common_level
         seen = design.observed[design.tested]
         spans = seen.shape[1] - seen.argmax(axis=1) - seen[:, ::-1].argmax(axis=1)

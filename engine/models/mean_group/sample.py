@@ -39,7 +39,7 @@ class Design:
 
 
 class Sample:
-    """`logs` is markets × periods with NaN for a gap; `seasons` gives each period's seasonal constant."""
+    """`logs` is markets × periods with NaN for a hole; `seasons` gives each period's seasonal constant."""
 
     def __init__(self, logs: Floats, seasons: NDArray[np.int64], lags: int, min_obs: int) -> None:
         observed = ~np.isnan(logs)

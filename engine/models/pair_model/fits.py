@@ -105,7 +105,7 @@ def fit_pairs(
 ) -> PairFits:
     """Fit each pair of columns (pairs × 2) in each window (windows × 2: first row, row after the last).
 
-    The default is one window, the whole panel. Lags never reach outside a window or across a gap, so a
+    The default is one window, the whole panel. Lags never reach outside a window or across a hole, so a
     window's fit is that of the panel cut to the window.
     """
     if len(pairs) * (1 if windows is None else len(windows)) > MAX_FITS:

@@ -31,7 +31,7 @@ class Products:
 
 @dataclass(frozen=True)
 class Samples:
-    """Log prices as samples × markets × periods, with NaN for a gap, and each period's season if wanted."""
+    """Log prices as samples × markets × periods, with NaN for a hole, and each period's season if wanted."""
 
     logs: Floats
     lags: int
@@ -43,7 +43,7 @@ class Samples:
 
     @cached_property
     def levels(self) -> Floats:
-        """Log prices less each period's mean, 0 in gaps: price gaps are the same and lose fewer digits."""
+        """Log prices less each period's mean, 0 in holes: gaps are the same and lose fewer digits."""
         filled = np.where(self.seen, self.logs, 0.0)
         filled -= filled.sum(axis=1, keepdims=True) / np.maximum(self.seen.sum(axis=1, keepdims=True), 1)
         filled *= self.seen
@@ -225,7 +225,7 @@ def _season_sums(samples: Samples, variables: Floats, partner_rows: Floats) -> F
 
 
 def _one_by_one(samples: Samples, sample: Integers, a: Integers, b: Integers) -> Iterator[Products]:
-    """One product per case on its own rows only: better when pairs are few or gaps remove most rows."""
+    """One product per case on its own rows only: better when pairs are few or holes remove most rows."""
     lags, width = samples.lags, 2 * samples.lags + 3
     history = sliding_window_view(samples.changes, lags + 1, axis=2)  # oldest change first
     from_a = 1 + np.roll(np.arange(lags + 1)[::-1], -1)

@@ -39,7 +39,7 @@ def year_windows(panel: Panel, window: int = 1, step: int = 1) -> Integers:
 
 
 def without_harvest(panel: Panel, first: int = HARVEST_WEEKS[0], last: int = HARVEST_WEEKS[1]) -> Panel:
-    """The panel with gaps from week `first` to week `last` of each calendar year, which may span New Year.
+    """The panel with holes from week `first` to week `last` of each calendar year, which may span New Year.
 
     A day or a week goes by its date, and a longer period by its middle day.
     """

@@ -8,7 +8,7 @@ import numpy as np
 import scipy
 
 from engine.core.result import OK
-from engine.models.relations.gapped_fit import (
+from engine.models.relations.regression import (
     TOO_REGULAR,
     Fit,
     Floats,

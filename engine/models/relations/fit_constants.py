@@ -6,7 +6,7 @@ import numpy as np
 import scipy
 
 from engine.models.relations.cointegration_tests import PER_EVIDENCE, PER_REGRESSOR, johansen
-from engine.models.relations.gapped_fit import LEVEL, Model
+from engine.models.relations.regression import LEVEL, Model
 from engine.numerics.fitted_constants import Recipe, autoregressions, best_fit, draws, print_constants
 
 

@@ -10,7 +10,7 @@ from engine.core.result import OK
 from engine.core.settings import Market, setting
 from engine.errors import InputError
 from engine.models.pair_model.pair_choice import ModelSettings, PairsSettings
-from engine.models.relations.gapped_fit import (
+from engine.models.relations.regression import (
     Floats,
     Integers,
     Model,

@@ -11,7 +11,7 @@ from engine.models.relations.cointegration_tests import (
     johansen,
     level_statistic,
 )
-from engine.models.relations.gapped_fit import Model, batches
+from engine.models.relations.regression import Model, batches
 from engine.numerics.critical_values import PROBABILITIES, fit_surface, random_walks, write_surfaces
 
 SEED = 1987

@@ -13,7 +13,7 @@ from tests.support import integrated_logs, make_panel, with_gaps
 
 
 def clean(markets=8, gaps=0.05, seed=1, periods=240):
-    """Prices to two decimals, with gaps outside the rows where faults are planted."""
+    """Prices to two decimals, with holes outside the rows where faults are planted."""
     rng = np.random.default_rng(seed)
     prices = np.exp(integrated_logs(periods, markets, rng)).round(2)
     gappy = with_gaps(prices, gaps, rng)

@@ -12,7 +12,7 @@ from engine.methods.leadership import GRANGER, RAVALLION, SHOCKS
 from engine.methods.leadership.granger import FORMS, WITHHELD
 from engine.methods.leadership.ravallion import TESTS
 from engine.models.relations.cointegration_tests import ResidualTests, Statistic, johansen
-from engine.models.relations.gapped_fit import Model
+from engine.models.relations.regression import Model
 from tests.support import ROOT, make_panel
 
 FOLDER = ROOT / "tests" / "reference" / "leadership"

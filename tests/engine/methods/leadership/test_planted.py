@@ -14,7 +14,7 @@ from engine.methods.cointegration.gap_classes import classify, gap_tests
 from engine.methods.leadership import GRANGER, RAVALLION, SHOCKS, TODA_PHILLIPS
 from engine.methods.leadership.granger import FORMS, causality, where_valid
 from engine.models.relations.cointegration_tests import ResidualTests, johansen
-from engine.models.relations.gapped_fit import Model
+from engine.models.relations.regression import Model
 from tests.support import integrated_logs, make_panel, with_gaps
 
 EVERY = (COINTEGRATION, PAIR_COINTEGRATION, GRANGER, TODA_PHILLIPS, RAVALLION, PEDRONI, SHOCKS)

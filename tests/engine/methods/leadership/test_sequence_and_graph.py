@@ -9,13 +9,13 @@ from engine.methods.leadership import SHOCKS, toda_phillips
 from engine.methods.leadership.granger import causality
 from engine.methods.leadership.shock_graph import BACKWARD, FORWARD, MORAL, UNDIRECTED
 from engine.methods.leadership.toda_phillips import sequential
-from engine.models.relations.gapped_fit import Model
+from engine.models.relations.regression import Model
 from tests.engine.methods.unit_roots.cases import autoregression
 from tests.support import make_panel, with_gaps
 
 
 def prices(kind, length=300, count=200):
-    """A source and a target, with gaps."""
+    """A source and a target, with holes."""
     rng = np.random.default_rng(0)
     leader = autoregression(rng, 0.6 if kind == "stationary" else 1, length, count)
     if kind in ("unrelated", "stationary"):

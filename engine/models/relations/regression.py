@@ -1,6 +1,6 @@
 """Least squares for many series at once, each on the periods in which all of its variables exist.
 
-Variables are problems × periods, with NaN for a missing period, so a lag never reaches across a gap.
+Variables are problems × periods, with NaN for a missing period, so a lag never reaches across a hole.
 """
 
 from collections.abc import Iterator, Sequence
