@@ -105,7 +105,7 @@ class Overlaps:
             packed = ends(self.a[start : start + size], self.b[start : start + size])
             places = np.flatnonzero(packed > 0)
             bits = np.flatnonzero(np.unpackbits(packed.take(places)).view(bool))
-            columns.append((8 * (places % now.shape[1])).astype(np.int32)[bits >> 3] + (bits & 7))
+            columns.append((8 * (places % now.shape[1])[bits >> 3] + (bits & 7)).astype(np.int32))
             counts.append(np.bitwise_count(packed).sum(axis=1, dtype=np.int32))
         rows = np.concatenate(counts).cumsum(dtype=np.int32)
         signs = np.tile([-1.0, 1.0], rows[-1] // 2)

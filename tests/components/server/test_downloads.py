@@ -93,7 +93,7 @@ def test_a_visitors_backup_holds_only_their_own_uploads(serve, ordered):
     reply = client.post("/api/backup", headers=LATER)
     finish(ordered[0])
     names = zipfile.ZipFile(io.BytesIO(client.get(reply.json["file"]).data)).namelist()
-    assert names == ["oneprice-backup.json", f"uploads/{mine}.oneprice"]
+    assert sorted(names) == ["oneprice-backup.json", f"uploads/{mine}.oneprice"]
 
 
 def test_old_files_give_way_to_new_ones(serve, ordered, monkeypatch):
