@@ -28,7 +28,7 @@ def test_the_wheel_serves_the_dashboard_from_outside_the_checkout(tmp_path):
         visitor = Visitor(site)
         assets = re.findall(r'"(/assets/[^"]+)"', visitor.ask("GET", "/").text)
         assert len(assets) > 5 and {visitor.ask("GET", asset).status_code for asset in assets} == {200}
-        page = visitor.draw("/prices?data=england-simulated")
+        page = visitor.draw("/answer?data=england-simulated")
         assert '"Plot"' in page and "fault of its own" not in page and not site.log
 
 
@@ -42,6 +42,7 @@ def test_every_library_that_the_product_imports_is_declared_and_none_is_idle():
     modules = set(re.findall(r"(?m)^ *(?:import (?=[\w.]+(?: as \w+)?$)|from (?=[\w.]+ import ))(\w+)", text))
     ours = {"engine", "components", "oneprice", *sys.stdlib_module_names}
     named = {"docx": "python-docx", "werkzeug": "flask"}
+    modules |= set(re.findall(r'engine="(pyogrio)"', text))  # which geopandas imports for us
     imported = {named.get(name, name).replace("_", "-") for name in modules - ours}
     assert imported - {"celery", "kombu", "redis"} == declared  # those three are the cluster extra
 

@@ -73,7 +73,11 @@ def outlier_sizes(relative: Floats, own: Floats, least: float = np.log(OUTLIER_F
     size = excursions[at]
     # A price at the edge of a jump, or on a steep slope, is not far from the prices on both sides.
     apart = (relative[at] - row_medians(around(relative, at, 0, 3))) / size >= 0.7
-    apart &= (own[at] - row_medians(around(own, at, 1, 3))) / size >= 0.5
+    nearby = around(own, at, 1, 3)
+    apart &= (own[at] - row_medians(nearby)) / size >= 0.5
+    # The first or last price of a dearth is far from that median, but level with two on one side.
+    for side in (nearby[:, 1:3], nearby[:, 3:5]):
+        apart &= ~(np.abs(own[at][:, None] - side) < 0.3 * np.abs(size)[:, None]).all(axis=1)
     sizes = np.zeros(relative.shape)
     sizes[at] = size * apart
     return packing.unpack(sizes, 0)

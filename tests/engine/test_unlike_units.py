@@ -9,7 +9,7 @@ import pytest
 from engine.core.attachments import save_attachment
 from engine.methods import analyses
 from engine.panel import UnlikeUnits
-from tests.engine.test_invariance import cheap_settings, dataset, side_file
+from tests.engine.test_invariance import cheap_settings, dataset, route_map, side_file
 from tests.support import with_about
 
 # Columns that give each market's own prices, in its own unit, and compare nothing.
@@ -22,6 +22,8 @@ def run(name, factor):
     for setting in analysis.settings.model_fields:
         if text := side_file(setting, np.random.default_rng(1)):
             values[setting] = save_attachment(text.encode())
+    if name.startswith("route"):
+        values["route_map"] = save_attachment(route_map().encode())
     factors = np.where(np.array(panel.markets) == "Borne", factor, 1)
     return analysis.run(replace(panel, prices=panel.prices * factors), **values)
 

@@ -32,7 +32,7 @@ from engine.datasets.deleting import ANYBODY
 from engine.datasets.studies import store
 from engine.datasets.studies.opening import open_study
 from engine.errors import InputError
-from tests.server import draw_request
+from tests.server import draw_request, rest_request
 from tests.support import integrated_logs, make_panel, with_about
 
 LOGS = integrated_logs(72, 4, np.random.default_rng(0))
@@ -216,7 +216,10 @@ def test_an_exhibit_follows_the_data_and_tells_what_moved(ann):
 
 def test_an_outside_series_is_drawn_beside_time_charts(ann):
     ann.do("add-outside", file=save_attachment(b"year,wages\n1800,2\n1801,3\n1802,4\n"), name="w.csv")
-    assert "wages (dashed)" in ann.sees("/prices", "beside=wages") and "50%" in ann.sees(query="tab=outside")
+    rest = rest_request(f"/prices?data={ann.data}&beside=wages")
+    rest["inputs"][0]["value"]["later"] = [0]  # the chart follows the finding
+    assert "wages (dashed)" in ann.client.post("/_dash-update-component", json=rest).text
+    assert "50%" in ann.sees(query="tab=outside")
 
 
 def test_a_study_travels_as_one_file_without_giving_away_originals(ann, tmp_path, monkeypatch):
