@@ -67,6 +67,8 @@ def _sentences(found: Findings, least_squares: float) -> list[str]:
 
 
 def answer(panel: Panel, settings: AnswerSettings) -> Result:
+    """Four verdicts: σ-convergence by a PPML index, error correction by instrumental variables, and the
+    half-life and its change from the variogram of gaps."""
     report(0, "Measuring gaps, pull and speed")
     found, check = find(panel), None
     if settings.without:

@@ -34,6 +34,7 @@ _COLUMNS = [
 
 
 def borders(panel: Panel, settings: BordersSettings) -> Result:
+    """The border effect: pairs' mean squared gaps on log distance and a border dummy, with market effects."""
     if settings.compare == "prices" and panel.about.same_unit is False:
         raise UnlikeUnits(panel.about.withheld("The gap between prices") + " Compare price changes instead.")
     if len(panel.markets) > SORTED_FROM:  # so that the pairs between two groups lie together in memory

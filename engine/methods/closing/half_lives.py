@@ -61,6 +61,7 @@ class ClosingPeriodSettings(ClosingSettings, TwoPeriods):
 
 
 def closing_speed(panel: Panel, settings: ClosingSettings) -> Result:
+    """The half-life from the variogram V(k) = 2n² + 2f²(1 − ρ^k) + 2s²(1 − r^k), fitted by GLS."""
     found: dict[str, pd.DataFrame] = {}
     summary: dict[str, Any] = {}
     speed = speed_of(settings.gaps(panel))
@@ -75,6 +76,7 @@ def closing_speed(panel: Panel, settings: ClosingSettings) -> Result:
 
 
 def in_windows(panel: Panel, settings: ClosingWindowSettings) -> Result:
+    """The half-life of `closing_speed` in rolling windows."""
     gaps, windows = settings.gaps(panel), settings.windows(panel)
     table = tables.windows_table(panel, windows, window_speeds(gaps, windows))
     passed = rows_of(find(panel).episodes, len(panel.prices))
@@ -82,6 +84,7 @@ def in_windows(panel: Panel, settings: ClosingWindowSettings) -> Result:
 
 
 def in_two_periods(panel: Panel, settings: ClosingPeriodSettings) -> Result:
+    """The half-life of `closing_speed` in two periods, and their ratio."""
     first, second = (slice(*rows) for rows in settings.periods(panel).tolist())
     if second.start < first.stop:
         raise InputError("The first period must end before the second starts.")

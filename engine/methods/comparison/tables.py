@@ -134,6 +134,8 @@ class _Tables:
 
 
 def comparison(panel: Panel, settings: ComparisonSettings) -> Result:
+    """Groups × periods, each cell by PPML with pair and date effects. `contrasts` are differences in
+    differences of logs."""
     parts = parts_of(panel, settings)
     alone = len(parts) == 1 and [cell.name_a for cell in parts[0].cells] == [ALL]
     wording = Wording(panel, are_goods(settings), alone, parts[0].periods)

@@ -26,6 +26,7 @@ class SeasonSettings(EraSettings):
 
 
 def seasonal_rise(panel: Panel, settings: SeasonSettings) -> Result:
+    """Classical seasonal decomposition by a centred moving average, and the rise from trough to peak."""
     if panel.calendar.frequency == "annual":
         raise InputError("Seasons cannot be seen in annual prices.")
     calendar = Calendar("quarterly" if panel.calendar.frequency == "quarterly" else "monthly")

@@ -15,6 +15,7 @@ LEAST_PRICES = 8
 
 
 def volatility(panel: Panel, settings: EraSettings) -> Result:
+    """The coefficient of variation of prices and the standard deviation of log changes, by market and era."""
     logs = record_of(panel).levels
     prices, changes = pd.DataFrame(np.exp(logs)), pd.DataFrame(100 * logs).diff()
     eras = []

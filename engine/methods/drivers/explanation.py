@@ -39,6 +39,8 @@ _LEFT_OUT = {
 
 
 def drivers(panel: Panel, settings: DriversSettings) -> Result:
+    """Two-way fixed-effects regression of a pair-period measure on covariates, with errors clustered by pair
+    and dyadic ones (Brunt and Cannon 2013, Tables 2 and 3)."""
     on_offer = offered(settings.covariates, panel)
     sources, pairs = on_offer.chosen(settings.variables), _pairs(on_offer, panel, settings)
     names, file, window = list(sources), _file_in_use(on_offer, settings), settings.window or 1

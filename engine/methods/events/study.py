@@ -27,6 +27,7 @@ CAUSE = "The effect is a cause only if nothing else came to these towns with the
 
 
 def event_study(panel: Panel, settings: EventSettings) -> Result:
+    """Staggered difference in differences against pairs not yet connected (Callaway and Sant'Anna 2021)."""
     if settings.measure == "gap" and panel.about.same_unit is False:
         raise UnlikeUnits(panel.about.withheld("The effect on the gap") + " Measure volatility or speed.")
     panel = panel.select([panel.markets[column] for column in by_prices(panel.logs)])

@@ -27,6 +27,8 @@ MOST_REGIONS = 30
 
 
 def like_for_like(panel: Panel, settings: PanelSettings) -> Result:
+    """Price dispersion by PPML, E|p_i − p_j| = a_ij · d_t, with Bai and Perron's (2003) breaks in its
+    trend."""
     panel.require_same_unit("the size of gaps")
     if len(panel.markets) < 2:
         raise InputError("A price gap needs at least two markets.")

@@ -27,6 +27,7 @@ class ChangeSettings(TwoPeriods, PairsSettings):
 
 
 def gap_change(panel: Panel, settings: ChangeSettings) -> Result:
+    """The Shapley decomposition of a change in E[gap²] into premium, shocks, correlation and speed."""
     panel.require_same_unit("the causes of a change in gaps")
     pairs, windows = settings.chosen_pairs(panel), settings.periods(panel)
     fits = fit_pairs(panel, pairs, settings.model, windows)

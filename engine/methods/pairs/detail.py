@@ -58,6 +58,8 @@ class DetailSettings(PairChoice, ModelSettings, SeedSettings):
 
 
 def pair_detail(panel: Panel, settings: DetailSettings) -> Result:
+    """One pair's VECM, with its persistence profile (Pesaran and Shin 1996), and its generalised and Cholesky
+    impulse responses and forecast-error variance decomposition (Pesaran and Shin 1998)."""
     panel = panel.select([str(settings.a), str(settings.b)])
     compared = sorted({0, 1, 2, 3, _A_SEASON_OF_LAGS.get(panel.calendar.frequency, 0), settings.lags})
     models = {lags: replace(settings.model, lags=lags) for lags in compared}

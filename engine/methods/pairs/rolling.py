@@ -48,6 +48,7 @@ class PairYearSettings(WindowSettings):
 
 
 def rolling(panel: Panel, settings: RollingSettings) -> Result:
+    """Brunt and Cannon's (2013, eq. 6) bivariate vector error-correction model (VECM), in rolling windows."""
     pairs, windows = settings.chosen_pairs(panel), settings.windows(panel)
     compared = sorted({settings.lags, *settings.compare_lags})
     by_lags = {}
@@ -140,6 +141,8 @@ def _warnings(panel: Panel, table: pd.DataFrame) -> tuple[str, ...]:
 
 
 def pair_years(panel: Panel, settings: PairYearSettings) -> Result:
+    """Brunt and Cannon's (2013, eq. 6) bivariate vector error-correction model (VECM), for each pair and
+    year."""
     pairs, windows = settings.chosen_pairs(panel), (settings.window or 1, settings.step or 1)
     table = pair_year_table(panel, pairs, settings.model, *windows, intervals=True)
     doubtful = (table.status == OK) & np.isinf(table.half_life_high)

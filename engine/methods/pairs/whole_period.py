@@ -18,6 +18,8 @@ from engine.panel import Panel
 
 
 def fit_each_pair(panel: Panel, settings: PairsSettings) -> Result:
+    """Brunt and Cannon's (2013, eq. 6) bivariate vector error-correction model (VECM): Δp = c + α · (p_a −
+    p_b) lagged + lagged changes."""
     pairs = settings.chosen_pairs(panel)
     a, b = pairs.T
     fits = fit_pairs(panel, pairs, settings.model, intervals=True)[0]

@@ -51,6 +51,7 @@ def region_names(grouping: Grouping) -> list[str]:
 
 
 def found_regions(panel: Panel, settings: FoundRegionsSettings) -> Result:
+    """Ward's (1963) hierarchical clustering of price changes' shared movements, cut by the silhouette."""
     grouping = find_regions(panel, settings.groups, settings.seed)
     status = np.full(len(panel.markets), TOO_FEW_CHANGES, object)
     status[grouping.used] = np.where(grouping.labels[grouping.used] >= 0, OK, WITH_NO_GROUP)

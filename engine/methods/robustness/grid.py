@@ -135,6 +135,7 @@ def is_own_choice(table: pd.DataFrame, panel: Panel, settings: RobustnessSetting
 
 
 def robustness(panel: Panel, settings: RobustnessSettings) -> Result:
+    """A specification curve: the median half-life under each frequency, sampling, lag order and estimator."""
     panel, pairs, notes = settings.in_scope(panel)
     readings, rows = list(settings.readings(panel)), []
     for done, (reading, variants) in enumerate(readings):

@@ -88,6 +88,7 @@ def _fitted(panel: Panel, seed: int) -> tuple[Network, np.ndarray]:
 
 
 def shock_spread(panel: Panel, settings: SpreadSettings) -> Result:
+    """Impulse responses of a spatial VAR(1): powers of the matrix of own and neighbour coefficients."""
     network, status = _fitted(panel, settings.seed)
     slopes = pd.DataFrame({"closing": network.closing[:, 0], "pull": network.pull[:, 0]}, network.columns)
     markets = pd.DataFrame({"market": panel.markets}).join(slopes).assign(status=status)

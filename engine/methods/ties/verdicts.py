@@ -121,6 +121,8 @@ def _judged(table: pd.DataFrame, together: Mask) -> pd.DataFrame:
 
 
 def market_ties(panel: Panel, settings: PanelSettings) -> Result:
+    """Each market's half-life, by restricted maximum likelihood (REML) in an unobserved components model of
+    its gap: noise + AR(1) + a wandering premium."""
     markets = len(panel.markets)
     if markets < 2:
         raise InputError("A price gap needs at least two markets.")

@@ -11,7 +11,12 @@ from components.pages.story_england import ENGLAND
 from engine.methods.comparison.choices import MEASURES
 
 
-@pytest.mark.parametrize("story", STORIES, ids=lambda story: story["dataset"])
+def case(story):
+    dataset = story["dataset"]
+    return pytest.param(story, id=dataset, marks=[pytest.mark.slow] * (dataset == "europe-wheat"))
+
+
+@pytest.mark.parametrize("story", [case(story) for story in STORIES])
 def test_every_step_has_a_chart_and_its_link_and_the_last_a_table(story, finland, spain, europe):
     view = open_view(Address(story["path"]))
     for index in range(len(story["step"])):
