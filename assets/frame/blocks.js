@@ -190,6 +190,8 @@ const startedAlone = new Set(); // so that a job that is cancelled or fails does
 function JobCard({ jobKey, task, title, estimate, start }) {
   const [job, setJob] = useState(null);
   const [error, setError] = useState("");
+  // Whether the job is about to start by itself, or the page to show its result: then there is nothing to press.
+  const [goesOn, setGoesOn] = useState(!startedAlone.has(jobKey));
   const last = useRef(null);
   const follow = async (path, options) => {
     try {
@@ -200,7 +202,10 @@ function JobCard({ jobKey, task, title, estimate, start }) {
         : options?.json && next.stage === "done";
       setError("");
       setJob((last.current = next));
-      if (news) address.refresh();
+      if (news) {
+        setGoesOn(next.stage === "done");
+        address.refresh();
+      }
       return next;
     } catch (failure) {
       setError(failure.message);
@@ -248,6 +253,8 @@ function JobCard({ jobKey, task, title, estimate, start }) {
       h("p", { className: "caution", role: "alert" }, job.message),
       button("Try again", begin, "primary"),
     );
+  } else if (start === "at-once" && goesOn && !error) {
+    body = h("progress", { "aria-label": title });
   } else if (job) {
     body = h(
       React.Fragment,

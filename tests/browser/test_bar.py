@@ -53,6 +53,7 @@ def use(page, summary):
 def test_markets_are_chosen_by_region_and_by_search_and_the_choice_follows_the_reader(page):
     chooser(page).get_by_role("button", name="East (3)").click()
     assert use(page, "East (3)") == {"only": "East"}
+    open_tab(page, "/prices", "series")
     names = page.locator(".chart", has_text="Prices through time").locator(".legendtext")
     assert set(names.all_text_contents()) & {*WEST, *EAST} == set(EAST)
 
@@ -62,8 +63,8 @@ def test_markets_are_chosen_by_region_and_by_search_and_the_choice_follows_the_r
     for typed in ("lodz", "york"):
         dialog.get_by_role("searchbox").fill(typed)
         dialog.get_by_role("button", name="Add the 1 found").click()
-    assert use(page, "2 of 6") == {"only": '"York, St Mary",Łódź'}
-    open_tab(page, "/prices")
+    assert use(page, "2 of 6") == {"only": '"York, St Mary",Łódź', "tab": "series"}
+    open_tab(page, "/pairs")
     expect(page.locator(".markets > button")).to_have_text("2 of 6")
 
 
@@ -89,10 +90,10 @@ def test_the_good_menu_changes_the_prices_and_explains_a_selection_that_it_loses
     expect(page.locator(".markets > button")).to_have_text("All 3")
     expect(page.locator(".notice")).to_contain_text("León")
     expect(page.locator(".source").first).to_contain_text("(rye)")
-    page.get_by_label("Ratio scale").check()
+    page.locator("[name=show]").select_option("premium")
     expect(page.locator(".notice")).to_have_count(0)
-    assert link_of(page) == {"commodity": "rye", "log_axis": "true"}
-    open_tab(page, "/prices")
+    assert link_of(page) == {"commodity": "rye", "show": "premium"}
+    open_tab(page, "/pairs")
     expect(page.get_by_label("Good", exact=True)).to_have_value("rye")
     page.get_by_label("Dataset").select_option("england-simulated")
     expect(page.get_by_label("Good", exact=True)).to_have_count(0)
