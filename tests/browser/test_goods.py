@@ -2,7 +2,7 @@ from urllib.parse import parse_qs, urlsplit
 
 from playwright.sync_api import expect
 
-from tests.browser.driving import settle, visit
+from tests.browser.driving import open_tab, settle, visit
 
 
 def test_goods_are_compared_and_one_is_followed_to_its_answer(site, page, four_grains):
@@ -15,10 +15,12 @@ def test_goods_are_compared_and_one_is_followed_to_its_answer(site, page, four_g
     expect(caution).to_have_count(0)
     settle(page)
 
+    open_tab(page, "/goods", "town")
     page.get_by_label("Town").select_option("Vienna")
     expect(page.get_by_role("figure", name="The prices of goods in Vienna")).to_be_visible()
     settle(page)
 
+    open_tab(page, "/goods", "")
     page.get_by_role("link", name="Answer for rye").click()
     menu = page.get_by_label("Good", exact=True)
     expect(menu).to_have_value("rye")

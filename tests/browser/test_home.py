@@ -19,6 +19,8 @@ def test_the_library_is_described_and_a_market_can_be_left_out(site, page, finla
         expect(card).to_contain_text(entry.about.caveats[-1])
         assert card.locator("img.small-map").evaluate("(map) => map.decode().then(() => map.width)") > 200
     page.get_by_role("link", name=f"Data health: {finland.about.title}").click()
+    settle(page)
+    page.locator("[name=a]").select_option("Kemi")
     page.get_by_role("link", name="Leave out Kemi").first.click()
     expect(page.locator(".finding").first).to_contain_text("of 79 markets")
     settle(page)

@@ -15,22 +15,27 @@ def findings(page):
     return page.locator(".finding").all_inner_texts()
 
 
+def drawn(page):
+    """The map too, since a small change may round away in the findings."""
+    return findings(page), page.locator(".map-links").first.inner_html()
+
+
 def test_controls_go_into_the_link_and_back_and_reload_follow_it(site, page):
     visit(page, site.url + PAIRS)
-    weekly = findings(page)
+    weekly = drawn(page)
     page.select_option("[name=frequency]", "monthly")
-    monthly = findings(page)
-    assert monthly != weekly and "frequency=monthly" in page.url
+    monthly = drawn(page)
+    assert monthly[0] != weekly[0] and "frequency=monthly" in page.url
     page.fill("[name=lags]", "2")
     page.press("[name=lags]", "Enter")
-    lagged = findings(page)
+    lagged = drawn(page)
     assert lagged != monthly
     expect(page.locator("[name=lags]")).to_be_focused()
     page.reload()
-    assert findings(page) == lagged
+    assert drawn(page) == lagged
     page.go_back()
     expect(page.locator("[name=lags]")).to_have_value("0")
-    assert findings(page) == monthly
+    assert drawn(page) == monthly
     open_tab(page, "/over-time")
     assert "/over-time" in page.url and page.input_value("[name=frequency]") == "monthly"
 
