@@ -240,6 +240,7 @@ SAVED_FILES = [  # the answers, then the prices, markets and goods that are save
 ]
 
 
+@pytest.mark.slow
 def test_files_as_people_saved_them(site, page):
     visit(page, f"{site.url}/import")
     for path, answers, prices, markets, goods in SAVED_FILES:

@@ -108,7 +108,7 @@ def every_tab(page):
 
 # Each dataset takes a few minutes, and axe as long again, so most of the sweep is a slow test.
 SWEEPS = [
-    *(pytest.param(dataset, False, id=dataset) for dataset in ("spain-wheat", "two-markets")),
+    pytest.param("spain-wheat", False, id="spain-wheat"),
     *(
         pytest.param(dataset, True, id=f"{dataset}-with-axe", marks=pytest.mark.slow)
         for dataset in (*(entry.id for entry in catalogue()), "two-markets")
