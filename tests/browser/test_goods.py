@@ -26,6 +26,6 @@ def test_goods_are_compared_and_one_is_followed_to_its_answer(site, page, four_g
     expect(menu).to_have_value("rye")
     settle(page)
     menu.select_option("wheat")
-    expect(page.get_by_text("Ljungqvist and Seim (wheat)").first).to_be_visible()
+    expect(page.get_by_text("Ljungqvist and Seim (wheat)").filter(visible=True).first).to_be_visible()
     link = parse_qs(urlsplit(page.url).query)
     assert link["commodity"] == ["wheat"] and "Strasbourg" in link["only"][0]

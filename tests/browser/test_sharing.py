@@ -33,7 +33,8 @@ def test_a_report_of_two_views_opens_with_no_network_and_from_any_web_space(site
     finding = page.locator(".finding").first.inner_text()
     page.get_by_role("button", name="Share").click()
     expect(page.locator("dialog[open]")).to_contain_text("works only on this computer")
-    page.get_by_role("button", name="Keep it").click()
+    kept = {"views": [{"link": PAIRS, "name": "Pairs"}]}  # as earlier releases left it in the browser
+    page.evaluate("(kept) => localStorage.setItem('oneprice-report', JSON.stringify(kept))", kept)
     visit(page, site.url + "/prices?data=england-simulated&end=1772")
     page.get_by_role("button", name="Share").click()
     page.get_by_label("Your notes").fill("</script><b>Mine</b>")

@@ -1,5 +1,6 @@
 """Nothing that was typed is lost, however slow the server is."""
 
+import re
 from urllib.parse import parse_qs, urlsplit
 
 from playwright.sync_api import expect
@@ -54,9 +55,11 @@ def test_a_shared_link_opens_at_the_chart_that_was_in_sight(site, page, new_page
     visit(page, f"{site.url}/prices?data=england-simulated&frequency=annual")
     page.get_by_text("Rank the markets").click()
     chart = "[data-chart=the-dearest-and-the-cheapest-markets]"
-    page.locator(chart).evaluate("(chart) => chart.scrollIntoView()")
-    page.locator(".share-button").click()
-    expect(page.locator("input.link").first).not_to_have_value("")
+    expect(page.locator(f"{chart} [data-plot]")).to_have_attribute("data-drawn", "true")
+    page.locator(chart).evaluate("(chart) => chart.scrollIntoView({behavior: 'instant'})")
+    box = page.locator(".share-button").bounding_box()
+    page.mouse.click(box["x"] + 5, box["y"] + 5)  # a locator's click would first scroll the page
+    expect(page.locator("input.link").first).to_have_value(re.compile("chart=the-dearest"))
     other = new_page()
     visit(other, page.locator("input.link").first.input_value())
     expect(other.locator(chart)).to_be_in_viewport(ratio=0.5)
