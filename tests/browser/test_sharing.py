@@ -43,7 +43,8 @@ def test_a_report_of_two_views_opens_with_no_network_and_from_any_web_space(site
     reader = new_page(offline=True)
     reader.goto(report.as_uri())
     expect(reader.locator(".chart:not(:has(.main-svg, .map-surface))")).to_have_count(0, timeout=90_000)
-    assert reader.locator(".chart").count() > 8 and reader.locator(".player").count() == 1
+    assert reader.locator(".chart").count() > 8
+    expect(reader.locator(".chart .explore-player")).to_have_count(1)
     text = reader.inner_text("main")
     assert all(part in text for part in (finding, "</script><b>Mine</b>", "Methods", "Brunt", "SIMULATED"))
     assert "Click" not in " ".join(reader.locator(".chart figcaption").all_inner_texts())
