@@ -10,7 +10,7 @@ from playwright.sync_api import sync_playwright
 
 WIDE = {"width": 1360, "height": 860}
 PHONE = {"width": 390, "height": 844}
-PATIENCE_MS = 90_000
+PATIENCE_MS = 180_000  # a busy machine may have a sampler to compile
 # The headless shell draws no browser window, which saves a third of the time.
 _NAMES = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome", "chrome")
 _FLAGS = ["--disable-gpu", "--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]

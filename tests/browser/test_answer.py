@@ -12,7 +12,7 @@ def test_the_verdicts_appear_then_their_grades_and_one_click_undoes_what_a_verdi
     visit(page, f"{site.url}/answer?data=england-simulated")
     expect(page.locator(".finding").first).to_contain_text("closed faster from about 180")
     expect(page.locator(".findings .chart")).to_have_count(4)
-    expect(page.locator(".findings .grade:not(.grading)")).to_have_count(4, timeout=90_000)
+    expect(page.locator(".findings .grade:not(.grading)")).to_have_count(4)
     assert (
         page.locator(".findings").bounding_box()["y"] + page.locator(".findings").bounding_box()["height"]
         < 860

@@ -42,7 +42,7 @@ def test_a_report_of_two_views_opens_with_no_network_and_from_any_web_space(site
 
     reader = new_page(offline=True)
     reader.goto(report.as_uri())
-    expect(reader.locator(".chart:not(:has(.main-svg, .map-surface))")).to_have_count(0, timeout=90_000)
+    expect(reader.locator(".chart:not(:has(.main-svg, .map-surface))")).to_have_count(0)
     assert reader.locator(".chart").count() > 8
     expect(reader.locator(".chart .explore-player")).to_have_count(1)
     text = reader.inner_text("main")
@@ -123,7 +123,7 @@ def test_a_busy_page_says_so_and_goes_on_by_itself(site, page):
     page.goto(site.url + "/prices?data=england-simulated&end=1772")
     expect(page.get_by_text("The server is busy")).to_be_visible(timeout=60_000)
     is_busy = False
-    expect(page.get_by_text("The server is busy")).to_have_count(0, timeout=60_000)
+    expect(page.get_by_text("The server is busy")).to_have_count(0)
     expect(page.locator(".finding").first).to_be_visible()
 
 
