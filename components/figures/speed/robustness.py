@@ -20,7 +20,12 @@ CHOICE_NAMES = {
 }
 
 
+# The two estimators whose own names mean nothing to a historian.
+_PLAIN_ESTIMATORS = {"loadings": "first period's closing", "profile": "whole path"}
+
+
 def option_name(choice: str, value: Any) -> str:
+    value = _PLAIN_ESTIMATORS.get(value, value)
     if choice == "lags":
         return count(int(value), "lag")
     if choice == "seasonal":
